@@ -1,0 +1,135 @@
+//! Which reports a bulk or unattended action touches, and why it leaves the others.
+
+use crate::base::address::Address;
+use crate::inbox::{Advice, Entry, EntryId, Flag, Inbox, Status, Why};
+use crate::ledger::Scope;
+use crate::report::{Found, TagKind};
+use crate::setup::Setup;
+use compact_str::CompactString;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(crate) enum ScopeBy {
+    List,
+    Customer,
+}
+
+/// One address to suppress because of one report.
+#[derive(Clone, Debug)]
+pub(crate) struct Pick {
+    pub(crate) id: EntryId,
+    pub(crate) address: Found<Address>,
+    pub(crate) scope: Scope,
+    pub(crate) note: CompactString,
+}
+
+/// Why an open report waits for a person.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hold {
+    Review(Why),
+    Lifted,
+    Undone,
+    Unverified,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    /// By address, and for one address the earliest report first.
+    pub(crate) picks: Vec<Pick>,
+    pub(crate) held: Vec<(EntryId, Hold)>,
+}
+
+impl Pick {
+    pub(crate) fn new(entry: &Entry, address: &Found<Address>) -> Self {
+        Self { id: entry.id(), address: address.clone(), scope: Scope::default(), note: CompactString::default() }
+    }
+}
+
+impl Hold {
+    /// A clause that can follow "because".
+    pub(crate) fn text(self) -> &'static str {
+        match self {
+            Self::Review(why) => why.text(),
+            Self::Lifted => "a person lifted the suppression after this mail was sent",
+            Self::Undone => "a person undid this suppression",
+            Self::Unverified => "the report is unverified, and trust.unattended is \"verified\"",
+        }
+    }
+}
+
+impl Plan {
+    /// Every open report among these whose advice is `suppress`.
+    pub(crate) fn bulk<'a>(entries: impl Iterator<Item = &'a Entry>, scope_by: Option<ScopeBy>) -> Self {
+        Self::of(entries.filter(|entry| entry.status == Status::Open), scope_by, |_| None)
+    }
+
+    /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
+    pub(crate) fn unattended(inbox: &Inbox, setup: &Setup) -> Self {
+        let decisions = inbox.decisions();
+        // A complaint by someone who is suppressed already still makes an event.
+        let owes_an_event = |entry: &Entry| {
+            let states = entry.address().map(|address| decisions.states(address)).unwrap_or_default();
+            let in_force = states.iter().find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
+            setup.webhook.is_some()
+                && entry.advice() == Advice::Suppress
+                && decisions.handled(entry.report.id).is_none()
+                && in_force.is_some_and(|state| state.by_hand || entry.trust() >= setup.unattended)
+        };
+        let wanted = |entry: &&Entry| {
+            entry.status == Status::Open || (entry.status == Status::Suppressed && owes_an_event(entry))
+        };
+        Self::of(inbox.entries().iter().filter(wanted), None, |entry| match decisions.handled(entry.report.id) {
+            Some(handled) if handled.undone => Some(Hold::Undone),
+            _ => (entry.status == Status::Open && entry.trust() < setup.unattended).then_some(Hold::Unverified),
+        })
+    }
+
+    fn of<'a>(
+        entries: impl Iterator<Item = &'a Entry>,
+        scope_by: Option<ScopeBy>,
+        further: impl Fn(&Entry) -> Option<Hold>,
+    ) -> Self {
+        let (mut chosen, mut held) = (Vec::new(), Vec::new());
+        for entry in entries.filter(|entry| !entry.is_duplicate()) {
+            let hold = match (entry.advice(), entry.flag) {
+                (Advice::None, _) => continue,
+                (Advice::Review, _) => Some(Hold::Review(entry.why())),
+                (Advice::Suppress, Some(Flag::Lifted(_))) => Some(Hold::Lifted),
+                (Advice::Suppress, _) => further(entry),
+            };
+            match hold {
+                Some(hold) => held.push((entry.id(), hold)),
+                None => chosen.extend(entry.complainant.certain().map(|found| (entry, found))),
+            }
+        }
+        chosen.sort_by_cached_key(|(entry, found)| {
+            (CompactString::from(found.value.key()), entry.report.reported_at, entry.report.id)
+        });
+        let kind = scope_by.map(|by| match by {
+            ScopeBy::List => TagKind::List,
+            ScopeBy::Customer => TagKind::Customer,
+        });
+        let scope = |entry: &Entry| Scope::new(kind.and_then(|kind| entry.report.tag(kind)).unwrap_or_default());
+        Self {
+            picks: chosen
+                .into_iter()
+                .map(|(entry, found)| Pick { scope: scope(entry), ..Pick::new(entry, found) })
+                .collect(),
+            held,
+        }
+    }
+
+    /// The picks with each address and scope once.
+    pub(crate) fn distinct(&self) -> Vec<&Pick> {
+        let mut seen = std::collections::HashSet::new();
+        self.picks.iter().filter(|pick| seen.insert((pick.address.value.key(), &pick.scope))).collect()
+    }
+
+    /// How many reports are held for each reason, the most common first.
+    pub(crate) fn reasons(&self) -> Vec<(usize, &'static str)> {
+        let mut counts = std::collections::BTreeMap::new();
+        self.held.iter().for_each(|(_, hold)| *counts.entry(hold.text()).or_default() += 1);
+        let mut reasons: Vec<_> = counts.into_iter().map(|(text, count)| (count, text)).collect();
+        reasons.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
+        reasons
+    }
+}

@@ -1,0 +1,149 @@
+//! Posts the outbox: at least once, signed, with time-outs and back-off, following no redirect.
+
+use crate::base::clock::{Clock, Time};
+use crate::config::Webhook;
+use crate::ledger::{Actor, Event, Ledger};
+use crate::setup::Setup;
+use anyhow::{Result, ensure};
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use chrono::TimeDelta;
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::Sha256;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+use ureq::tls::{RootCerts, TlsConfig};
+
+const TIMEOUT: Duration = Duration::from_secs(10);
+/// For a command that has other work to get back to.
+const BRIEF: Duration = Duration::from_secs(2);
+const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Round {
+    /// The events whose time has come.
+    Due,
+    /// The same, for two seconds at most.
+    Brief,
+    /// Every event, once, whatever its back-off.
+    All,
+}
+
+pub(crate) struct Poster {
+    webhook: Webhook,
+    ledger: Ledger,
+    clock: Clock,
+    agent: ureq::Agent,
+}
+
+impl Poster {
+    /// `None` if no webhook is configured.
+    pub(crate) fn new(setup: &Setup) -> Result<Option<Self>> {
+        let Some(webhook) = setup.webhook.clone() else { return Ok(None) };
+        #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds minutes faster than aws-lc")]
+        let cryptography = rustls::crypto::ring::default_provider().into();
+        let tls = TlsConfig::builder()
+            .root_certs(RootCerts::PlatformVerifier)
+            .unversioned_rustls_crypto_provider(cryptography);
+        let config = ureq::Agent::config_builder()
+            .tls_config(tls.build())
+            .proxy(None)
+            .max_redirects(0)
+            .http_status_as_error(false)
+            .max_idle_connections(0)
+            .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
+        Ok(Some(Self { webhook, ledger: setup.ledger()?, clock: setup.clock, agent: config.build().into() }))
+    }
+
+    /// Tells `failed` of each failure. Returns when the next event is due, if any waits.
+    pub(crate) fn run(&mut self, round: Round, failed: &impl Fn(String)) -> Result<Option<Time>> {
+        let started = Instant::now();
+        for post in self.ledger.outbox()? {
+            let now = self.clock.now();
+            let timeout = if round == Round::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
+            if timeout.is_zero() || (round != Round::All && post.due_at > now) {
+                break;
+            }
+            let (claimed, _) =
+                self.ledger.write(Actor::Unattended, now, |change| change.claim(post, now + 2 * TIMEOUT))?;
+            let Some(event) = claimed else { continue };
+            let outcome = self.post(&event, timeout);
+            let now = self.clock.now();
+            self.ledger.write(Actor::Unattended, now, |change| match &outcome {
+                Ok(()) => change.mark_sent(post),
+                Err(_) => change.postpone(post, now + pause(post.attempts)),
+            })?;
+            if let Err(error) = outcome {
+                failed(format!(
+                    "webhook: event {} stays in the outbox after attempt {}: {error}",
+                    event.id,
+                    post.attempts + 1
+                ));
+            }
+        }
+        Ok(self.ledger.outbox()?.first().map(|post| post.due_at))
+    }
+
+    fn post(&self, event: &Event, timeout: Duration) -> Result<()> {
+        let mut request = self.agent.post(&self.webhook.url).config().timeout_global(Some(timeout)).build();
+        request = request.content_type("application/json").header("X-EE-Wh-Event-Id", &event.id);
+        if let Some(secret) = &self.webhook.secret {
+            request = request.header("X-EE-Wh-Signature", signature(secret, &event.body)?);
+        }
+        let status = request.send(&event.body)?.status();
+        ensure!(status.is_success(), "the receiver answered {status}");
+        Ok(())
+    }
+
+    /// Posts on a thread of its own, so that a slow receiver holds up nothing. Send to the
+    /// result when there may be new events; drop it to stop.
+    pub(crate) fn spawn(mut self, failed: impl Fn(String) + Send + 'static) -> Sender<()> {
+        let (wake, woken) = mpsc::channel();
+        std::thread::spawn(move || {
+            loop {
+                let wait = match self.run(Round::Due, &failed) {
+                    Ok(Some(due)) => {
+                        (due - self.clock.now()).to_std().unwrap_or_default().max(Duration::from_millis(200))
+                    }
+                    Ok(None) => Duration::MAX,
+                    Err(error) => {
+                        failed(format!("webhook: {error:#}"));
+                        TIMEOUT
+                    }
+                };
+                if woken.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected) {
+                    return;
+                }
+                woken.try_iter().for_each(drop);
+            }
+        });
+        wake
+    }
+}
+
+/// Two seconds, doubling with each failure.
+fn pause(earlier_attempts: u32) -> TimeDelta {
+    TimeDelta::seconds(2 << earlier_attempts.min(20)).min(LONGEST_PAUSE)
+}
+
+fn signature(secret: &str, body: &str) -> Result<String> {
+    let mac = Hmac::<Sha256>::new_from_slice(secret.as_bytes())?.chain_update(body);
+    Ok(BASE64_URL_SAFE_NO_PAD.encode(mac.finalize().into_bytes()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_signature_is_rfc_4231_case_2_in_base64url() {
+        assert_eq!(
+            signature("Jefe", "what do ya want for nothing?").unwrap(),
+            "W9zBRr9gdU5qBCQmCJV1x1oAPwidJzmDnexYuWTsOEM"
+        );
+    }
+
+    #[test]
+    fn pauses_double_up_to_a_quarter_of_an_hour() {
+        assert_eq!([0, 1, 5, 9, u32::MAX].map(|attempts| pause(attempts).num_seconds()), [2, 4, 64, 900, 900]);
+    }
+}

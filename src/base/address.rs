@@ -1,0 +1,183 @@
+//! An email address that a person can really have.
+
+use super::placeholder::{self, Placeholder};
+use super::{domain, text};
+use compact_str::{CompactString, format_compact};
+use std::borrow::Cow;
+use std::fmt;
+
+/// Well formed, and no placeholder or hash. Compares without regard to case; keeps its spelling.
+#[derive(Clone, Debug)]
+pub(crate) struct Address(CompactString);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NotAnAddress {
+    Malformed,
+    Placeholder(Placeholder),
+}
+
+/// RFC 5321 section 4.5.3.1.3.
+const MAX_BYTES: usize = 254;
+
+impl Address {
+    /// Reads `a@b`, `<a@b>`, `Name <a@b>` or `mailto:a@b`.
+    pub(crate) fn parse(text: &str) -> Result<Self, NotAnAddress> {
+        let text = addr_spec(text);
+        let (local, domain) = text.rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
+        Self::from_parts(local, domain)
+    }
+
+    pub(crate) fn from_parts(local: &str, domain: &str) -> Result<Self, NotAnAddress> {
+        let domain = domain.strip_suffix('.').unwrap_or(domain);
+        let quoted = local.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        // Needless quotes name the same mailbox (RFC 5322 section 3.4.1).
+        let local = quoted.filter(|inner| is_atom(inner)).unwrap_or(local);
+        if local.is_empty() || local.len() + domain.len() >= MAX_BYTES {
+            return Err(NotAnAddress::Malformed);
+        }
+        if let Some(placeholder) = placeholder::classify(local, domain) {
+            return Err(NotAnAddress::Placeholder(placeholder));
+        }
+        if !domain::is_valid(domain) || !(is_atom(local) || quoted.is_some_and(is_quoted_text)) {
+            return Err(NotAnAddress::Malformed);
+        }
+        Ok(Self(format_compact!("{local}@{domain}")))
+    }
+
+    /// An address from our own database. It is not judged again: a later, stricter rule must
+    /// not drop what a user stored.
+    pub(crate) fn stored(text: &str) -> Self {
+        Self(text.into())
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub(crate) fn local(&self) -> &str {
+        self.0.rsplit_once('@').map_or("", |(local, _)| local)
+    }
+
+    pub(crate) fn domain(&self) -> &str {
+        domain::of(&self.0)
+    }
+
+    /// The form in which addresses are matched.
+    pub(crate) fn key(&self) -> Cow<'_, str> {
+        text::lowercase(&self.0)
+    }
+}
+
+/// The `a@b` of `Name <a@b>`. Text that holds a second address is left whole, so that it fails.
+pub(crate) fn addr_spec(text: &str) -> &str {
+    use text::Caseless;
+    let text = text.trim();
+    let bracketed = text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
+    let inner = bracketed.filter(|(name, _)| !name.contains(['>', '\n'])).map_or(text, |(_, inner)| inner.trim());
+    inner.strip_prefix_ci("mailto:").unwrap_or(inner)
+}
+
+/// Dots may stand anywhere: some mobile carriers issued addresses with two in a row.
+fn is_atom(local: &str) -> bool {
+    let allowed = |c: char| match c {
+        '(' | ')' | '<' | '>' | '[' | ']' | ':' | ';' | '@' | '\\' | ',' | '"' | '\u{fffd}' => false,
+        '!'..='~' => true,
+        _ => !c.is_whitespace() && !text::is_unsafe(c),
+    };
+    !local.is_empty() && local.chars().all(allowed)
+}
+
+fn is_quoted_text(inner: &str) -> bool {
+    let mut escaped = false;
+    let allowed = |c: char| {
+        let stray_quote = c == '"' && !escaped;
+        escaped = c == '\\' && !escaped;
+        !stray_quote && !text::is_unsafe(c)
+    };
+    inner.chars().all(allowed) && !escaped
+}
+
+impl PartialEq for Address {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0 || self.key() == other.key()
+    }
+}
+
+impl Eq for Address {}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl fmt::Display for NotAnAddress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Malformed => "not an email address",
+            Self::Placeholder(Placeholder::Word) => "a placeholder, not an address",
+            Self::Placeholder(Placeholder::Hash) => "a provider's hash, not an address",
+        })
+    }
+}
+
+impl std::error::Error for NotAnAddress {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn real_addresses_keep_their_spelling() {
+        for (given, kept) in [
+            (" <Ana@Example.org> ", "Ana@Example.org"),
+            ("\"Ruiz, Ana\" <ana+shop@example.org>", "ana+shop@example.org"),
+            ("mailto:o'neil@example.org.", "o'neil@example.org"),
+            ("\"ana\"@example.org", "ana@example.org"),
+            ("\"a b:c\"@example.org", "\"a b:c\"@example.org"),
+            ("josé@bücher.example", "josé@bücher.example"),
+            ("x@example.org", "x@example.org"),
+            ("JohnSmithMarketing2024Team@example.org", "JohnSmithMarketing2024Team@example.org"),
+        ] {
+            assert_eq!(Address::parse(given).unwrap().as_str(), kept);
+        }
+    }
+
+    #[test]
+    fn placeholders_and_hashes_are_refused() {
+        for (given, kind) in [
+            ("redacted@aol.example", Placeholder::Word),
+            ("[redacted]@example.org", Placeholder::Word),
+            ("xxxxx@example.org", Placeholder::Word),
+            ("an***@example.org", Placeholder::Word),
+            ("ana@email.xxx", Placeholder::Word),
+            ("0123456789abcdef0123456789abcdef@comcast.example", Placeholder::Hash),
+            ("q7Lm2Vx0cT9bY4wKe1RuZp8HdNs=@example.org", Placeholder::Hash),
+            ("q7Lm2Vx0cT9bY4wKe1RuZp8HdNs@example.org", Placeholder::Hash),
+        ] {
+            assert_eq!(Address::parse(given), Err(NotAnAddress::Placeholder(kind)), "{given}");
+        }
+    }
+
+    #[test]
+    fn malformed_text_is_refused() {
+        let two = "<a@example.org>, <b@example.org>";
+        for given in ["", "@example.org", "example.org", "a@", "a@b", "a b@example.org", "a\n@example.org", two] {
+            assert_eq!(Address::parse(given), Err(NotAnAddress::Malformed), "{given}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn an_accepted_address_is_one_safe_line_and_reads_back(given in r#"["<]?[a-cé"\\ <>@.\n\x1b=]{0,8}"?@[a.é]{0,3}\.example>?"#) {
+            if let Ok(address) = Address::parse(&given) {
+                prop_assert!(!address.as_str().chars().any(text::is_unsafe));
+                prop_assert!(!address.local().is_empty());
+                prop_assert_eq!(Address::parse(address.as_str()), Ok(address));
+            }
+        }
+    }
+}

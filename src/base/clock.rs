@@ -1,0 +1,69 @@
+//! The time and the time zone, passed in so that tests and the demo can fix them.
+
+use chrono::{DateTime, Local, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, TimeZone, Utc};
+
+pub(crate) type Time = DateTime<Utc>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Clock {
+    /// The machine's clock and zone.
+    System,
+    /// A stopped clock, in UTC.
+    Fixed(Time),
+}
+
+impl Clock {
+    /// Whole seconds, as mail dates and the database have them.
+    pub(crate) fn now(self) -> Time {
+        match self {
+            Self::System => Utc::now().trunc_subsecs(0),
+            Self::Fixed(time) => time,
+        }
+    }
+
+    pub(crate) fn local(self, time: Time) -> NaiveDateTime {
+        match self {
+            Self::System => time.with_timezone(&Local).naive_local(),
+            Self::Fixed(_) => time.naive_utc(),
+        }
+    }
+
+    pub(crate) fn day(self, time: Time) -> NaiveDate {
+        self.local(time).date()
+    }
+
+    pub(crate) fn today(self) -> NaiveDate {
+        self.day(self.now())
+    }
+
+    /// The moment that a wall clock here shows. An hour that summer time skips is read as UTC.
+    pub(crate) fn moment(self, local: NaiveDateTime) -> Time {
+        match self {
+            Self::System => Local.from_local_datetime(&local).earliest().map_or(local.and_utc(), |t| t.to_utc()),
+            Self::Fixed(_) => local.and_utc(),
+        }
+    }
+
+    /// `Dec 19 14:02`, or `Dec 19  2025` for another year, as `ls` does.
+    pub(crate) fn short(self, time: Time) -> String {
+        use chrono::Datelike;
+        let local = self.local(time);
+        let recent = local.year() == self.today().year() || (self.now() - time).num_days().abs() < 180;
+        local.format(if recent { "%b %d %H:%M" } else { "%b %d  %Y" }).to_string()
+    }
+
+    /// `2026-12-19 14:02`.
+    pub(crate) fn long(self, time: Time) -> String {
+        self.local(time).format("%Y-%m-%d %H:%M").to_string()
+    }
+}
+
+/// `2026-12-19T14:02:00Z`.
+pub(crate) fn rfc3339(time: Time) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Secs, true)
+}
+
+/// The number of an English month name or its first three letters, from 1.
+pub(crate) fn month_number(name: &str) -> Option<u32> {
+    name.parse::<chrono::Month>().ok().map(|month| month.number_from_month())
+}

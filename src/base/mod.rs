@@ -1,0 +1,10 @@
+//! Small types that every layer shares. Nothing here imports from another layer.
+
+pub(crate) mod address;
+pub(crate) mod clock;
+pub(crate) mod domain;
+pub(crate) mod encoding;
+pub(crate) mod limits;
+pub(crate) mod placeholder;
+pub(crate) mod providers;
+pub(crate) mod text;

@@ -1,0 +1,133 @@
+//! The catalogue of mailbox providers in `assets/providers.toml`.
+
+use super::domain::{self, is_within};
+use super::text::{Caseless, lowercase};
+use serde::Deserialize;
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+/// Providers whose formats the code treats specially.
+pub(crate) const APPLE: &str = "Apple";
+pub(crate) const GMAIL: &str = "Gmail";
+pub(crate) const MICROSOFT: &str = "Microsoft";
+pub(crate) const SPAMCOP: &str = "SpamCop";
+pub(crate) const YAHOO: &str = "Yahoo";
+pub(crate) const ZOHO: &str = "Zoho";
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Provider {
+    pub(crate) name: String,
+    aliases: Vec<String>,
+    agents: Vec<String>,
+    domains: Vec<String>,
+    mx: Vec<String>,
+    hosts: Vec<String>,
+    reporters: Vec<String>,
+    part_of: Option<String>,
+    pub(crate) relay: bool,
+}
+
+impl Provider {
+    /// Whether a report from `provider` can be about one of this provider's users.
+    pub(crate) fn is_covered_by(&self, provider: &str) -> bool {
+        self.name == provider || self.part_of.as_deref() == Some(provider)
+    }
+
+    pub(crate) fn owns_host(&self, host: &str) -> bool {
+        self.hosts.iter().chain(&self.mx).any(|parent| is_within(host, parent))
+    }
+}
+
+#[derive(Default, Deserialize)]
+struct Catalogue {
+    provider: Vec<Provider>,
+}
+
+/// A test below proves that the asset parses.
+static ALL: LazyLock<Catalogue> =
+    LazyLock::new(|| toml::from_str(include_str!("../../assets/providers.toml")).unwrap_or_default());
+
+type Index = LazyLock<HashMap<String, &'static Provider>>;
+
+static NAMES: Index = LazyLock::new(|| index(|p| p.aliases.iter().chain([&p.name]).map(|name| squash(name)).collect()));
+static DOMAINS: Index = LazyLock::new(|| index(|p| p.domains.iter().map(|d| d.trim_end_matches('*').into()).collect()));
+
+fn index(keys: fn(&Provider) -> Vec<String>) -> HashMap<String, &'static Provider> {
+    let pairs = |provider| keys(provider).into_iter().map(move |key| (key, provider));
+    ALL.provider.iter().flat_map(pairs).collect()
+}
+
+fn squash(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// By its name, an alias or one of its mail domains.
+pub(crate) fn named(name: &str) -> Option<&'static Provider> {
+    NAMES.get(&squash(name)).copied().or_else(|| of_mailbox(name))
+}
+
+/// Our spelling of a known provider's name; any other name as it is.
+pub(crate) fn canonical(name: &str) -> &str {
+    named(name).map_or(name, |provider| &provider.name)
+}
+
+/// By the domain of a user's address.
+pub(crate) fn of_mailbox(name: &str) -> Option<&'static Provider> {
+    let name = lowercase(name);
+    let registered = domain::organisation(&name);
+    let first_label = registered.split_inclusive('.').next().filter(|label| label.ends_with('.'))?;
+    DOMAINS.get(registered).or_else(|| DOMAINS.get(first_label)).copied()
+}
+
+/// By the host that took delivery.
+pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
+    ALL.provider.iter().find(|p| p.mx.iter().any(|parent| is_within(host, parent)))
+}
+
+/// By any domain that it sends from.
+pub(crate) fn of_sender(name: &str) -> Option<&'static Provider> {
+    of_mailbox(name).or_else(|| ALL.provider.iter().find(|p| p.owns_host(name)))
+}
+
+pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
+    let starts_a_word = |hint: &String| user_agent.split([' ', '-', '/']).any(|word| word.starts_with_ci(hint));
+    ALL.provider.iter().find(|p| p.agents.iter().any(starts_a_word))
+}
+
+/// The provider whose feedback loop mails from this address.
+pub(crate) fn of_reporter(address: &str) -> Option<&'static Provider> {
+    ALL.provider.iter().find(|p| is_listed(&p.reporters, address))
+}
+
+/// Matches an exact address, or any address within a listed domain.
+pub(crate) fn is_listed(reporters: &[String], address: &str) -> bool {
+    reporters.iter().any(|reporter| match reporter.contains('@') {
+        true => reporter.eq_ignore_ascii_case(address),
+        false => is_within(domain::of(address), reporter),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_asset_parses_and_holds_the_names_that_the_code_uses() {
+        toml::from_str::<Catalogue>(include_str!("../../assets/providers.toml")).unwrap();
+        let parents = ALL.provider.iter().filter_map(|p| p.part_of.as_deref());
+        for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, YAHOO, ZOHO].into_iter().chain(parents) {
+            assert_eq!(named(name).unwrap().name, name);
+        }
+    }
+
+    #[test]
+    fn names_and_domains_find_their_provider() {
+        assert_eq!(
+            ["hotmail.co.uk", "OUTLOOK", "mail.ru", "Acme"].map(canonical),
+            [MICROSOFT, MICROSOFT, "Mail.ru", "Acme"]
+        );
+        assert!(of_mailbox("hotmail.evil.example").is_none());
+        assert!(of_reporter("someone@hotmail.com").is_none());
+    }
+}

@@ -1,0 +1,141 @@
+//! String helpers, and the one gate that text from mail passes on its way to a terminal.
+
+use std::borrow::Cow;
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+/// Characters that move the cursor, reorder text or hide in it.
+pub(crate) fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}'
+            | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+/// One line with every unsafe character shown as a symbol.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|b| (b' '..=b'~').contains(&b)) || !text.chars().any(is_unsafe) {
+        return Cow::Borrowed(text);
+    }
+    let symbol = |c: char| match c {
+        '\t' => ' ',
+        '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or('\u{fffd}'),
+        c if is_unsafe(c) => '\u{fffd}',
+        c => c,
+    };
+    Cow::Owned(text.chars().map(symbol).collect())
+}
+
+/// Printable text of at most `width` columns, ending in `…` if it was cut.
+pub(crate) fn fit(text: &str, width: usize) -> String {
+    let text = printable(text);
+    if text.width() <= width {
+        return text.into_owned();
+    }
+    let mut used = 1;
+    let fits = |grapheme: &&str| {
+        used += grapheme.width();
+        used <= width
+    };
+    let kept: String = text.graphemes(true).take_while(fits).collect();
+    if width == 0 { kept } else { kept + "…" }
+}
+
+/// The first `bytes` bytes or fewer, cut between characters.
+pub(crate) fn clip(text: &str, bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(bytes)]
+}
+
+pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|b| b.is_ascii() && !b.is_ascii_uppercase()) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.to_lowercase())
+    }
+}
+
+/// `1 report`, `2 reports`, `2 addresses`.
+pub(crate) fn count(n: usize, noun: &str) -> String {
+    let number = thousands(n as u64);
+    match noun.strip_suffix('y') {
+        _ if n == 1 => format!("1 {noun}"),
+        Some(stem) if !stem.ends_with('a') => format!("{number} {stem}ies"),
+        _ if noun.ends_with('s') => format!("{number} {noun}es"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+/// `12,345`.
+pub(crate) fn thousands(n: u64) -> String {
+    match n {
+        0..1000 => n.to_string(),
+        _ => format!("{},{:03}", thousands(n / 1000), n % 1000),
+    }
+}
+
+/// Searches that ignore ASCII case, as mail syntax does.
+pub(crate) trait Caseless {
+    fn find_ci(&self, needle: &str) -> Option<usize>;
+    fn strip_prefix_ci(&self, prefix: &str) -> Option<&str>;
+    fn strip_suffix_ci(&self, suffix: &str) -> Option<&str>;
+    /// What follows the first `needle`.
+    fn after_ci(&self, needle: &str) -> Option<&str>;
+
+    fn contains_ci(&self, needle: &str) -> bool {
+        self.find_ci(needle).is_some()
+    }
+    fn starts_with_ci(&self, prefix: &str) -> bool {
+        self.strip_prefix_ci(prefix).is_some()
+    }
+}
+
+impl Caseless for str {
+    fn find_ci(&self, needle: &str) -> Option<usize> {
+        let first = needle.bytes().next()?;
+        let (lower, upper) = (first.to_ascii_lowercase(), first.to_ascii_uppercase());
+        memchr::memchr2_iter(lower, upper, self.as_bytes())
+            .find(|&at| self.get(at..).is_some_and(|rest| rest.starts_with_ci(needle)))
+    }
+
+    fn strip_prefix_ci(&self, prefix: &str) -> Option<&str> {
+        let (head, rest) = self.split_at_checked(prefix.len())?;
+        head.eq_ignore_ascii_case(prefix).then_some(rest)
+    }
+
+    fn strip_suffix_ci(&self, suffix: &str) -> Option<&str> {
+        let (rest, tail) = self.split_at_checked(self.len().checked_sub(suffix.len())?)?;
+        tail.eq_ignore_ascii_case(suffix).then_some(rest)
+    }
+
+    fn after_ci(&self, needle: &str) -> Option<&str> {
+        self.get(self.find_ci(needle)? + needle.len()..)
+    }
+}
+
+/// What stands between the first `open` and the next `close`.
+pub(crate) fn between(text: &str, open: char, close: char) -> Option<&str> {
+    Some(text.split_once(open)?.1.split_once(close)?.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_and_direction_marks_become_symbols() {
+        assert_eq!(printable("a\x1b[2Jb\u{9b}\u{202e}\n"), "a␛[2Jb\u{fffd}\u{fffd}␊");
+    }
+
+    #[test]
+    fn wide_characters_are_cut_by_columns() {
+        assert_eq!(fit("冬のセール", 6), "冬の…");
+        assert_eq!(fit("冬のセール", 10), "冬のセール");
+        assert_eq!(fit("abc", 0), "");
+    }
+
+    #[test]
+    fn counts_read_as_english() {
+        let counts = [(1, "address"), (2, "address"), (1200, "entry"), (0, "day")];
+        let said = counts.map(|(n, noun)| count(n, noun));
+        assert_eq!(said, ["1 address", "2 addresses", "1,200 entries", "0 days"]);
+    }
+}

@@ -1,0 +1,42 @@
+//! `fblview check`
+
+use super::Exit;
+use super::output::{note, print_lines};
+use crate::base::clock::rfc3339;
+use crate::ledger::{Scope, Suppression};
+use crate::setup::Setup;
+use anyhow::Result;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The address to look up
+    address: String,
+    /// Also count a suppression for this list or customer
+    #[arg(long, value_name = "NAME")]
+    scope: Option<Scope>,
+}
+
+pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
+    let (address, scope) = (super::address(&args.address)?, args.scope.clone().unwrap_or_default());
+    let found = super::existing_ledger(setup)?.suppressions_of(&address)?;
+    let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|entry| entry.scope.covers(&scope));
+    if covering.is_empty() {
+        let elsewhere: String = other.iter().map(|entry| format!("; it is{}", entry.scope.suffix())).collect();
+        note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
+        return Ok(Exit::No);
+    }
+    print_lines(covering.into_iter().map(why))?;
+    Ok(Exit::Done)
+}
+
+fn why(entry: &Suppression) -> String {
+    let facts = [&entry.reason, &entry.provider, &entry.campaign, &entry.evidence, &entry.note];
+    let facts: Vec<&str> = facts.into_iter().map(|fact| fact.as_str()).filter(|fact| !fact.is_empty()).collect();
+    format!(
+        "{} is suppressed{} since {}: {}",
+        entry.address,
+        entry.scope.suffix(),
+        rfc3339(entry.suppressed_at),
+        facts.join("; ")
+    )
+}

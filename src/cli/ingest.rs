@@ -1,0 +1,46 @@
+//! `fblview ingest`
+
+use super::Exit;
+use super::output::note;
+use super::unattended::{self, Unattended};
+use crate::act::webhook::Round;
+use crate::mailbox;
+use crate::setup::Setup;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// It is made if it does not exist
+    maildir: PathBuf,
+}
+
+/// The message is stored before anything else is read, the configuration included. After that
+/// the mail server must see success, or it would deliver the message again or bounce it.
+pub(super) fn run(args: &Args, setup: impl FnOnce() -> Result<Setup>) -> Exit {
+    let stored = match mailbox::deliver(&args.maildir, &mut std::io::stdin().lock()) {
+        Ok(path) => path,
+        Err(error) => {
+            note(format_args!(
+                "cannot store the message in {}: {error:#}; check its permissions and free space",
+                args.maildir.display()
+            ));
+            return Exit::TryAgain;
+        }
+    };
+    let act = || {
+        let setup = setup()?;
+        let mut pass = Unattended::new(stored.clone(), &setup)?;
+        pass.read_mail();
+        pass.act()?;
+        unattended::post(&setup, Round::Brief);
+        anyhow::Ok(())
+    };
+    if let Err(error) = act() {
+        note(format_args!(
+            "stored {}, but could not act on it: {error:#}; `fblview watch --once` completes the work",
+            stored.display()
+        ));
+    }
+    Exit::Done
+}

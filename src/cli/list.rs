@@ -1,0 +1,102 @@
+//! `fblview list`
+
+use super::output::{note, print, print_lines};
+use super::table;
+use crate::base::text::count;
+use crate::export::record::{self, Record};
+use crate::export::{event, json};
+use crate::inbox::{Column, Counts, Entry, Sort};
+use crate::setup::Setup;
+use anyhow::{Result, anyhow};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Maildirs, folders of messages, mbox files or messages
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// JSON and events are one object a line
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+    /// Words, and terms such as provider:yahoo ip:203.0.113.0/24 status:open since:7d
+    #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
+    filter: Vec<String>,
+    /// reported, provider, ip, recipient, type, subject, campaign, trust, status, advice, list, customer, sender or arrived
+    #[arg(long, value_name = "COLUMN[:desc]", default_value = "reported:desc")]
+    sort: Sort,
+    /// Add other mail, unreadable files and duplicates
+    #[arg(long)]
+    all: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+    Json,
+    Events,
+}
+
+pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    let filter = super::filter(&args.filter, setup)?;
+    let inbox = super::load(&args.paths, setup, &mut setup.ledger()?)?;
+    let ordered = args.sort.order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
+    let rows: Vec<&Entry> =
+        ordered.filter(|entry| (args.all || entry.is_listed()) && filter.matches(entry, setup.clock)).collect();
+    match args.format {
+        Format::Table => {
+            let titles = Column::SHOWN.map(|column| column.title().into()).to_vec();
+            let cells =
+                rows.iter().map(|entry| Column::SHOWN.map(|column| column.cell(entry, setup.clock).into()).to_vec());
+            print_lines(table::lines([titles].into_iter().chain(cells).collect(), |_| false))?;
+        }
+        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.knowledge.trust)))?)?,
+        Format::Json => {
+            print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.knowledge.trust)))?
+        }
+        Format::Events => print_each(&rows, |entry, out| {
+            if entry.report.is_report() {
+                out.extend(
+                    event::build(entry, &event::named(entry), &setup.account, setup.clock.now())?
+                        .body
+                        .bytes()
+                        .chain(*b"\n"),
+                );
+            }
+            Ok(())
+        })?,
+    }
+    let Counts { other, unreadable, duplicates, .. } = inbox.counts();
+    let left_out = [(other, "other message"), (unreadable, "unreadable file"), (duplicates, "duplicate")];
+    let left_out: Vec<String> = left_out.into_iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(n, noun)).collect();
+    if !args.all && !left_out.is_empty() {
+        note(format_args!("not listed: {}; --all adds them", left_out.join(", ")));
+    }
+    // The process ends here, and freeing every row one by one would only delay that.
+    std::mem::forget(inbox);
+    Ok(())
+}
+
+/// Formats rows on two threads, a block each at a time, and prints them in order.
+fn print_each(rows: &[&Entry], format: impl Fn(&Entry, &mut Vec<u8>) -> Result<()> + Sync) -> Result<()> {
+    const BLOCK: usize = 128;
+    let render = |block: &[&Entry]| {
+        let mut out = Vec::with_capacity(BLOCK * 1024);
+        block.iter().try_for_each(|entry| format(entry, &mut out)).map(|()| out)
+    };
+    std::thread::scope(|scope| {
+        let (done, rendered) = std::sync::mpsc::sync_channel(4);
+        let render = &render;
+        std::thread::Builder::new().spawn_scoped(scope, move || {
+            rows.chunks(BLOCK).skip(1).step_by(2).try_for_each(|block| done.send(render(block)).ok())
+        })?;
+        for (at, block) in rows.chunks(BLOCK).enumerate() {
+            print(&if at % 2 == 0 {
+                render(block)
+            } else {
+                rendered.recv().map_err(|_| anyhow!("a row could not be formatted"))?
+            }?)?;
+        }
+        Ok(())
+    })
+}

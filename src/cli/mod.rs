@@ -1,0 +1,182 @@
+//! The command line: one file for each subcommand.
+
+mod check;
+mod export;
+mod generate;
+mod import;
+mod ingest;
+mod list;
+pub(crate) mod output;
+mod scrub;
+mod show;
+mod stats;
+mod suppress;
+mod table;
+mod unattended;
+mod unsuppress;
+mod watch;
+
+use crate::base::address::Address;
+use crate::inbox::{Filter, Inbox};
+use crate::ledger::Ledger;
+use crate::setup::{Options, Reads, Setup};
+use anyhow::{Result, anyhow};
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+use output::note;
+use std::path::PathBuf;
+
+/// Triage feedback-loop (ARF) spam complaints, and suppress the right person
+#[derive(Parser)]
+#[command(
+    name = "fblview",
+    version,
+    max_term_width = 100,
+    after_help = "Exit status: 0 done, 1 the answer is no (check, --fail-on), 2 an error, 75 ingest could not store the message."
+)]
+pub(crate) struct Cli {
+    /// Maildirs, folders of messages, mbox files or messages to open in the inspector
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Mail delivered, for rates: a CSV or a Google Postmaster Tools reply (repeats)
+    #[arg(long, value_name = "FILE")]
+    volumes: Vec<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print reports
+    List(list::Args),
+    /// Print one report as the detail pane shows it
+    Show(show::Args),
+    /// Suppress addresses by hand, or the complainants of a mailbox
+    Suppress(suppress::Args),
+    /// Lift a suppression; its history stays
+    Unsuppress(unsuppress::Args),
+    /// Print the suppression list
+    Export(export::Args),
+    /// Add an existing suppression list, all of it or none
+    Import(import::Args),
+    /// Exit 0 and say why if an address is suppressed, 1 if not
+    Check(check::Args),
+    /// Print a recipient list without its suppressed rows
+    Scrub(scrub::Args),
+    /// Print counts and rates
+    Stats(stats::Args),
+    /// Deliver the message on standard input into a maildir, then act on it
+    Ingest(ingest::Args),
+    /// Act on what is in a maildir, then on each new arrival
+    Watch(watch::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Done = 0,
+    No = 1,
+    Error = 2,
+    /// `EX_TEMPFAIL`: the mail server keeps the message and tries again.
+    TryAgain = 75,
+}
+
+/// `--sent` is declared at each level, since a global option would lose the files that are given
+/// before the subcommand when more follow it.
+fn command() -> clap::Command {
+    let sent = Arg::new("sent")
+        .long("sent")
+        .value_name("FILE")
+        .action(ArgAction::Append)
+        .value_parser(clap::value_parser!(PathBuf));
+    let sent =
+        sent.help("A send log: Postfix, Exim or CSV, plain or gzip (repeats)").help_heading("Options of every command");
+    Cli::command().arg(&sent).mut_subcommands(|subcommand| subcommand.arg(&sent)).subcommand_precedence_over_arg(false)
+}
+
+impl Cli {
+    /// Prints help or a usage error itself, and then gives the exit status instead.
+    pub(crate) fn from_arguments() -> Result<Self, Exit> {
+        let parsed = command().try_get_matches().and_then(|matches| {
+            let mut cli = Self::from_arg_matches(&matches)?;
+            let levels = [Some(&matches), matches.subcommand().map(|(_, below)| below)];
+            cli.options.sent = levels
+                .into_iter()
+                .flatten()
+                .filter_map(|level| level.get_many::<PathBuf>("sent"))
+                .flatten()
+                .cloned()
+                .collect();
+            Ok(cli)
+        });
+        parsed.map_err(|error| {
+            let _ = error.print();
+            match error.use_stderr() {
+                false => Exit::Done,
+                // A mistake in an alias must not bounce the report.
+                true if std::env::args_os().any(|argument| argument == "ingest") => Exit::TryAgain,
+                true => Exit::Error,
+            }
+        })
+    }
+
+    pub(crate) fn run(self) -> Result<Exit> {
+        let setup = |reads| Setup::new(&self.options, reads).inspect(|setup| setup.warnings.iter().for_each(note));
+        let (reports, database) = (|| setup(Reads::Reports), || setup(Reads::OnlyTheDatabase));
+        match self.command {
+            None => crate::tui::run(Setup::new(&self.options, Reads::Reports)?, &self.paths, &self.volumes)?,
+            Some(Command::List(args)) => list::run(&args, &reports()?)?,
+            Some(Command::Show(args)) => show::run(&args, &reports()?)?,
+            Some(Command::Suppress(args)) => {
+                suppress::run(&args, &if args.from.is_empty() { database() } else { reports() }?)?
+            }
+            Some(Command::Unsuppress(args)) => unsuppress::run(&args, &database()?)?,
+            Some(Command::Export(args)) => export::run(&args, &database()?)?,
+            Some(Command::Import(args)) => import::run(&args, &database()?)?,
+            Some(Command::Check(args)) => return check::run(&args, &database()?),
+            Some(Command::Scrub(args)) => scrub::run(&args, &database()?)?,
+            Some(Command::Stats(args)) => return stats::run(&args, &self.volumes, &reports()?),
+            Some(Command::Ingest(args)) => return Ok(ingest::run(&args, reports)),
+            Some(Command::Watch(args)) => watch::run(&args, &reports()?)?,
+            Some(Command::Completions { shell }) => generate::completions(shell)?,
+            Some(Command::Man) => generate::manual()?,
+        }
+        Ok(Exit::Done)
+    }
+}
+
+/// Reads a mailbox whole, with its send logs and the decisions so far.
+fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
+    let mut scanner = setup.scanner(paths)?;
+    let mut inbox = Inbox::new(ledger.decisions()?);
+    if !inbox.catch_up(&mut scanner) {
+        note("files kept moving while the mailbox was read, so some may be missing; run this again");
+    }
+    if let Some(log) = scanner.read_logs(setup.clock)? {
+        log.warnings.iter().for_each(note);
+        inbox.set_log(log);
+    }
+    output::name_what_needs_a_look(&inbox);
+    Ok(inbox)
+}
+
+fn filter(query: &[String], setup: &Setup) -> Result<Filter> {
+    Filter::parse(&query.join(" "), setup.clock).map_err(|cause| anyhow!("--filter: {cause}"))
+}
+
+fn address(text: &str) -> Result<Address> {
+    Address::parse(text).map_err(|cause| anyhow!("{text:?} is {cause}"))
+}
+
+/// For a command that only reads: a mistyped `--db` must not pass for an empty list.
+fn existing_ledger(setup: &Setup) -> Result<Ledger> {
+    let ledger = setup.ledger()?;
+    if !ledger.exists() {
+        note(format_args!("there is no database at {} yet, so nobody is suppressed", ledger.path().display()));
+    }
+    Ok(ledger)
+}

@@ -1,0 +1,106 @@
+//! `fblview suppress`
+
+use super::output::{note, print_lines};
+use crate::act::{self, Plan, ScopeBy};
+use crate::base::text::count;
+use crate::inbox::Inbox;
+use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
+use crate::setup::Setup;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Addresses to suppress by hand
+    #[arg(value_name = "ADDRESS", required_unless_present = "from", conflicts_with_all = ["from", "filter", "scope_by"])]
+    addresses: Vec<String>,
+    /// Suppress for every open report in PATH whose advice is `suppress`
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    pub(super) from: Vec<PathBuf>,
+    /// Only the reports that match
+    #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
+    filter: Vec<String>,
+    /// Limit each suppression to the report's list or customer
+    #[arg(long, value_enum, conflicts_with = "scope")]
+    scope_by: Option<ScopeBy>,
+    /// Limit the suppressions to this list or customer
+    #[arg(long, value_name = "NAME")]
+    scope: Option<Scope>,
+    /// Why; it is kept with each suppression
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, default_value = "", hide_default_value = true)]
+    note: String,
+    /// Say what would be done, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    if args.from.is_empty() { by_hand(args, setup) } else { from_reports(args, setup) }
+}
+
+fn verb(args: &Args) -> &'static str {
+    if args.dry_run { "would suppress" } else { "suppressed" }
+}
+
+fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
+    let addresses = args.addresses.iter().map(|text| super::address(text)).collect::<Result<Vec<_>>>()?;
+    let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), setup.clock.now(), setup.ledger()?);
+    let are_new: Vec<bool> = if args.dry_run {
+        addresses
+            .iter()
+            .map(|address| Ok(ledger.suppressions_of(address)?.iter().all(|entry| entry.scope != scope)))
+            .collect::<Result<_>>()?
+    } else {
+        let new = |address: &_| Suppression {
+            note: args.note.trim().into(),
+            ..Suppression::new(Clone::clone(address), scope.clone(), BY_HAND, now)
+        };
+        ledger
+            .write(Actor::Command, now, |change| {
+                addresses.iter().map(|address| change.suppress(new(address), None)).collect()
+            })?
+            .0
+    };
+    let line = |(address, is_new)| {
+        format!("{} {address}{}", if is_new { verb(args) } else { "already suppressed" }, scope.suffix())
+    };
+    print_lines(addresses.iter().zip(are_new).map(line))
+}
+
+fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
+    let filter = super::filter(&args.filter, setup)?;
+    let mut ledger = setup.ledger()?;
+    let mut inbox = super::load(&args.from, setup, &mut ledger)?;
+    let make_plan = |inbox: &Inbox| {
+        let mut plan =
+            Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, setup.clock)), args.scope_by);
+        for pick in &mut plan.picks {
+            pick.note = args.note.trim().into();
+            if let Some(scope) = &args.scope {
+                pick.scope = scope.clone();
+            }
+        }
+        plan
+    };
+    let plan = if args.dry_run {
+        make_plan(&inbox)
+    } else {
+        act::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?.plan
+    };
+    std::mem::forget(inbox);
+    let picks = if args.dry_run { plan.distinct() } else { plan.picks.iter().collect() };
+    print_lines(picks.iter().map(|pick| format!("{} {}{}", verb(args), pick.address.value, pick.scope.suffix())))?;
+    note(format_args!("{} {}", verb(args), count(picks.len(), "address")));
+    if args.scope_by.is_some()
+        && let unscoped @ 1.. = picks.iter().filter(|pick| pick.scope.is_all_mail()).count()
+    {
+        note(format_args!("{unscoped} of them for all mail, because the report gives no scope"));
+    }
+    for (reports, reason) in plan.reasons() {
+        note(format_args!("left {} for review: {reason}", count(reports, "report")));
+    }
+    if !args.dry_run {
+        super::unattended::post(setup, act::webhook::Round::Brief);
+    }
+    Ok(())
+}

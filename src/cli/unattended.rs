@@ -1,0 +1,84 @@
+//! The pass that `ingest` and `watch` share: read what is new, act, and say what was held back.
+
+use super::output::{note, print_lines};
+use crate::act::webhook::{Poster, Round};
+use crate::act::{self, Hold, Plan};
+use crate::inbox::{EntryId, Inbox, Scanner, Why};
+use crate::ledger::{Actor, Ledger};
+use crate::report::{Kind, OtherMail};
+use crate::setup::Setup;
+use anyhow::Result;
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+pub(super) struct Unattended<'a> {
+    setup: &'a Setup,
+    scanner: Scanner,
+    ledger: Ledger,
+    inbox: Inbox,
+    /// What has been said about each waiting report, so that it is said once.
+    explained: HashMap<EntryId, Hold>,
+}
+
+impl<'a> Unattended<'a> {
+    pub(super) fn new(path: PathBuf, setup: &'a Setup) -> Result<Self> {
+        Ok(Self {
+            setup,
+            scanner: setup.scanner(&[path])?,
+            ledger: setup.ledger()?,
+            inbox: Inbox::default(),
+            explained: HashMap::new(),
+        })
+    }
+
+    pub(super) fn read_mail(&mut self) {
+        self.inbox.catch_up(&mut self.scanner);
+    }
+
+    /// Nothing is suppressed until the logs have been read, since they may show another recipient.
+    pub(super) fn act(&mut self) -> Result<()> {
+        let setup = self.setup;
+        if let Some(log) = self.scanner.read_logs(setup.clock)? {
+            log.warnings.iter().for_each(note);
+            self.inbox.set_log(log);
+        }
+        self.inbox.follow(&mut self.ledger)?;
+        let done = act::carry_out(&mut self.inbox, &mut self.ledger, setup, Actor::Unattended, |inbox| {
+            Plan::unattended(inbox, setup)
+        })?;
+        for entry in
+            self.inbox.entries().iter().filter(|entry| entry.report.kind == Kind::Other(OtherMail::UnknownForm))
+        {
+            if self.explained.insert(entry.id(), Hold::Review(Why::OtherMail)).is_none() {
+                note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
+            }
+        }
+        for (id, hold) in done.plan.held {
+            let Some(entry) = self.inbox.find(id).filter(|_| self.explained.insert(id, hold) != Some(hold)) else {
+                continue;
+            };
+            let report = &entry.report;
+            let particulars = match hold {
+                Hold::Unverified | Hold::Review(Why::Suspect) => {
+                    format!(" ({})", report.trust.reason(&report.reporter, &setup.knowledge.trust))
+                }
+                Hold::Review(Why::Unreadable) => format!(" ({})", report.warnings.join(" ")),
+                _ => String::new(),
+            };
+            note(format_args!("held {} for review: {}{particulars}", entry.location.path.display(), hold.text()));
+        }
+        print_lines(
+            done.plan.picks.iter().map(|pick| format!("suppressed {} (report {})", pick.address.value, pick.id)),
+        )
+    }
+}
+
+/// Tries the outbox. What fails stays there, so it is no error of the command's.
+pub(super) fn post(setup: &Setup, round: Round) {
+    let outcome = Poster::new(setup).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(round, &note)));
+    match outcome {
+        Ok(None) => {}
+        Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),
+        Err(error) => note(format_args!("webhook: {error:#}")),
+    }
+}

@@ -1,0 +1,52 @@
+//! `fblview unsuppress`
+
+use super::output::{note, print_lines};
+use crate::base::address::Address;
+use crate::ledger::{Actor, Scope};
+use crate::setup::Setup;
+use anyhow::Result;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Addresses to lift
+    #[arg(value_name = "ADDRESS", required = true)]
+    addresses: Vec<String>,
+    /// Lift the suppression for this list or customer, not the one for all mail
+    #[arg(long, value_name = "NAME")]
+    scope: Option<Scope>,
+    /// Lift it in every scope
+    #[arg(long, conflicts_with = "scope")]
+    all_scopes: bool,
+}
+
+pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    let mut ledger = setup.ledger()?;
+    let scope = args.scope.clone().unwrap_or_default();
+    let (mut lifting, mut notes) = (Vec::new(), Vec::new());
+    for text in &args.addresses {
+        // What was stored can be lifted even if today's rules would refuse it.
+        let mut found = ledger.suppressions_of(&Address::stored(text))?;
+        if found.is_empty() {
+            found = ledger.suppressions_of(&super::address(text)?)?;
+        }
+        if found.is_empty() {
+            notes.push(format!("{text} is not suppressed"));
+        }
+        for entry in found {
+            match entry.scope.as_str() {
+                _ if args.all_scopes || entry.scope == scope => lifting.push(entry),
+                "" => notes.push(format!("{text} stays suppressed for all mail; lift that without --scope")),
+                name => {
+                    notes.push(format!("{text} stays suppressed for {name}; lift that with --scope or --all-scopes"))
+                }
+            }
+        }
+    }
+    if !lifting.is_empty() {
+        ledger.write(Actor::Command, setup.clock.now(), |change| {
+            lifting.iter().try_for_each(|entry| change.lift(&entry.address, &entry.scope).map(drop))
+        })?;
+    }
+    notes.iter().for_each(note);
+    print_lines(lifting.iter().map(|entry| format!("lifted {}{}", entry.address, entry.scope.suffix())))
+}

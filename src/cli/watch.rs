@@ -1,0 +1,75 @@
+//! `fblview watch`
+
+use super::output::note;
+use super::unattended::{self, Unattended};
+use crate::act::webhook::{Poster, Round};
+use crate::mailbox::Changes;
+use crate::setup::Setup;
+use anyhow::{Context, Result};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::time::Duration;
+
+/// A pass also runs this often, to retry a failure and for file systems that tell of no change.
+const RETRY: Duration = Duration::from_secs(30);
+/// Lets a burst of deliveries become one pass.
+const SETTLE: Duration = Duration::from_millis(50);
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// With its subfolders
+    maildir: PathBuf,
+    /// End after one pass, trying each waiting event once
+    #[arg(long)]
+    once: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wake {
+    Mail,
+    Database,
+    Stop,
+}
+
+pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    let mut pass = Unattended::new(args.maildir.clone(), setup)?;
+    if args.once {
+        pass.read_mail();
+        let acted = pass.act();
+        unattended::post(setup, Round::All);
+        return acted;
+    }
+    let (wake, woken) = mpsc::channel();
+    let watch = |path: &PathBuf, why: Wake| {
+        let wake = wake.clone();
+        Changes::watch(std::slice::from_ref(path), move || _ = wake.send(why))
+            .with_context(|| format!("cannot watch {}", path.display()))
+    };
+    let _mail = watch(&args.maildir, Wake::Mail)?;
+    let mut database = None;
+    let (mut signals, stop) = (Signals::new([SIGINT, SIGTERM, SIGHUP])?, wake.clone());
+    std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
+    let poster = Poster::new(setup)?.map(|poster| poster.spawn(note));
+
+    let mut reasons = vec![Wake::Mail];
+    while !reasons.contains(&Wake::Stop) {
+        if reasons.contains(&Wake::Mail) {
+            pass.read_mail();
+        }
+        if let Err(error) = pass.act() {
+            note(format_args!("{error:#}; trying again"));
+        }
+        if database.is_none() && setup.database.exists() {
+            database = watch(&setup.database, Wake::Database).ok();
+        }
+        if let Some(poster) = &poster {
+            let _ = poster.send(());
+        }
+        reasons = vec![woken.recv_timeout(RETRY).unwrap_or(Wake::Mail)];
+        std::thread::sleep(SETTLE);
+        reasons.extend(woken.try_iter());
+    }
+    Ok(())
+}

@@ -1,0 +1,136 @@
+//! The configuration file as it is written. A value is checked as it is read, so a mistake has a line.
+
+use crate::base::domain;
+use ipnet::IpNet;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::path::PathBuf;
+use toml::Spanned;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct File {
+    pub(super) mailbox: Paths,
+    pub(super) volumes: Paths,
+    pub(super) ours: Ours,
+    pub(super) trust: Trust,
+    pub(super) recover: Recover,
+    pub(super) rates: Rates,
+    pub(super) webhook: Webhook,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Ours {
+    pub(super) domains: Vec<Domain>,
+    pub(super) networks: Vec<Network>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Trust {
+    pub(super) authserv_id: Option<AuthservId>,
+    pub(super) reporters: Vec<Reporter>,
+    pub(super) unattended: Unattended,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Unattended {
+    #[default]
+    Verified,
+    Unverified,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Recover {
+    pub(super) sent: Paths,
+    pub(super) subscribers: Option<PathBuf>,
+    pub(super) rule: Vec<Rule>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Rule {
+    pub(super) header: String,
+    pub(super) pattern: Spanned<String>,
+}
+
+pub(super) type Fraction = Option<Spanned<f64>>;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Rates {
+    pub(super) warn: Fraction,
+    pub(super) high: Fraction,
+    pub(super) provider: BTreeMap<String, Thresholds>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Thresholds {
+    pub(super) warn: Fraction,
+    pub(super) high: Fraction,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Webhook {
+    pub(super) url: Option<Url>,
+    pub(super) secret: Option<Spanned<String>>,
+    pub(super) account: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(untagged, expecting = "expected a path or a list of paths")]
+pub(super) enum Paths {
+    One(PathBuf),
+    Many(Vec<PathBuf>),
+    #[default]
+    None,
+}
+
+impl Paths {
+    pub(super) fn into_vec(self) -> Vec<PathBuf> {
+        match self {
+            Self::One(path) => vec![path],
+            Self::Many(paths) => paths,
+            Self::None => Vec::new(),
+        }
+    }
+}
+
+/// Declares a value that is written as a string and must pass a check.
+macro_rules! checked {
+    ($name:ident($inner:ty), $wanted:literal, $check:expr) => {
+        #[derive(Deserialize)]
+        #[serde(try_from = "String")]
+        pub(super) struct $name(pub(super) $inner);
+
+        impl TryFrom<String> for $name {
+            type Error = String;
+
+            fn try_from(text: String) -> Result<Self, String> {
+                let check: fn(&str) -> Option<$inner> = $check;
+                check(text.trim()).map(Self).ok_or_else(|| format!("{text:?} is not {}", $wanted))
+            }
+        }
+    };
+}
+
+checked!(Domain(String), "a domain such as example.com", |text| domain::is_valid(text).then(|| text.into()));
+checked!(Network(IpNet), "a network such as 203.0.113.0/24", |text| text
+    .parse()
+    .ok()
+    .or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from)));
+checked!(AuthservId(String), "a server name such as mx.example.com", |text| (!text.is_empty()
+    && !text.contains([' ', ';']))
+.then(|| text.into()));
+checked!(Reporter(String), "an address or a domain", |text| domain::is_valid(domain::of(text))
+    .then(|| text.trim_start_matches('@').into()));
+checked!(Url(String), "an http or https URL", |text| {
+    let uri: ureq::http::Uri = text.parse().ok()?;
+    (matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some()).then(|| text.into())
+});

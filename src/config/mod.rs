@@ -1,0 +1,115 @@
+//! The optional TOML configuration, checked and with its paths resolved.
+
+mod file;
+#[cfg(test)]
+mod tests;
+
+use crate::base::{encoding, providers};
+use crate::report::rules::Rule;
+use crate::report::trust::{Policy, Trust};
+use crate::trends::{Levels, Thresholds};
+use anyhow::{Context, Result, anyhow};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug)]
+pub(crate) struct Config {
+    pub(crate) mailbox: Vec<PathBuf>,
+    pub(crate) volumes: Vec<PathBuf>,
+    pub(crate) sent: Vec<PathBuf>,
+    pub(crate) subscribers: Option<PathBuf>,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) policy: Policy,
+    /// The least trust on which `ingest` and `watch` act.
+    pub(crate) unattended: Trust,
+    pub(crate) levels: Levels,
+    /// The `account` of each event.
+    pub(crate) account: String,
+    pub(crate) webhook: Option<Webhook>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Webhook {
+    pub(crate) url: String,
+    pub(crate) secret: Option<String>,
+}
+
+/// A mistake, and the bytes of the file that it is in.
+type Mistake = (Option<Range<usize>>, String);
+
+impl Config {
+    pub(crate) fn load(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).with_context(|| format!("cannot read the configuration {}", path.display()))?;
+        Self::parse(&encoding::decode(&encoding::normalize(&bytes), None), path)
+    }
+
+    /// Relative paths start at the folder of `path`.
+    pub(crate) fn parse(text: &str, path: &Path) -> Result<Self> {
+        let parsed = toml::from_str(text).map_err(|error: toml::de::Error| (error.span(), error.message().to_owned()));
+        parsed.and_then(|file| Self::check(file, path.parent().unwrap_or(path))).map_err(|(span, cause)| {
+            let line = text.bytes().take(span.map_or(0, |span| span.start)).filter(|&b| b == b'\n').count() + 1;
+            anyhow!("{}, line {line}: {}", path.display(), cause.split_whitespace().collect::<Vec<_>>().join(" "))
+        })
+    }
+
+    fn check(file: file::File, folder: &Path) -> Result<Self, Mistake> {
+        let resolve = |path: PathBuf| folder.join(expand_home(path));
+        let paths = |list: file::Paths| list.into_vec().into_iter().map(resolve).collect();
+        let rule = |rule: &file::Rule| {
+            Rule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
+        };
+        let general = thresholds(Thresholds::default(), &file.rates.warn, &file.rates.high)?;
+        let for_provider = |(name, own): (&String, &file::Thresholds)| {
+            Ok((providers::canonical(name).to_lowercase(), thresholds(general, &own.warn, &own.high)?))
+        };
+        let webhook = match (file.webhook.url, file.webhook.secret) {
+            (None, Some(secret)) => return Err((Some(secret.span()), "[webhook] has a secret but no url".into())),
+            (url, secret) => url.map(|url| Webhook { url: url.0, secret: secret.map(toml::Spanned::into_inner) }),
+        };
+        Ok(Self {
+            mailbox: paths(file.mailbox),
+            volumes: paths(file.volumes),
+            rules: file.recover.rule.iter().map(rule).collect::<Result<_, _>>()?,
+            sent: paths(file.recover.sent),
+            subscribers: file.recover.subscribers.map(resolve),
+            policy: Policy {
+                authserv_id: file.trust.authserv_id.map(|id| id.0),
+                reporters: file.trust.reporters.into_iter().map(|reporter| reporter.0).collect(),
+                our_domains: file.ours.domains.into_iter().map(|name| name.0).collect(),
+                our_networks: file.ours.networks.into_iter().map(|network| network.0).collect(),
+            },
+            unattended: match file.trust.unattended {
+                file::Unattended::Verified => Trust::Verified,
+                file::Unattended::Unverified => Trust::Unverified,
+            },
+            levels: Levels {
+                general,
+                providers: file.rates.provider.iter().map(for_provider).collect::<Result<_, Mistake>>()?,
+            },
+            account: file.webhook.account.unwrap_or("fblview".into()),
+            webhook,
+        })
+    }
+}
+
+/// A leading `~`, in a path that no shell has seen.
+pub(crate) fn expand_home(path: PathBuf) -> PathBuf {
+    path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(path)
+}
+
+fn thresholds(inherited: Thresholds, warn: &file::Fraction, high: &file::Fraction) -> Result<Thresholds, Mistake> {
+    let value = |given: &file::Fraction, inherited: f64| match given {
+        // 0.1 and 0.3 are the usual levels as percentages; as fractions they would never be reached.
+        Some(given) if !(f64::MIN_POSITIVE..0.1).contains(given.get_ref()) => {
+            Err((Some(given.span()), "a level is a fraction above 0 and below 0.1; write 0.001 for 0.1%".into()))
+        }
+        given => Ok(given.as_ref().map_or(inherited, |given| *given.get_ref())),
+    };
+    let both = Thresholds { warn: value(warn, inherited.warn)?, high: value(high, inherited.high)? };
+    match warn.as_ref().or(high.as_ref()) {
+        Some(given) if both.warn > both.high => {
+            Err((Some(given.span()), format!("warn ({}) is above high ({})", both.warn, both.high)))
+        }
+        _ => Ok(both),
+    }
+}

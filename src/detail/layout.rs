@@ -1,0 +1,112 @@
+//! Wraps labelled lines to a width. All text is made printable here.
+
+use crate::base::text::printable;
+use textwrap::Options;
+use unicode_width::UnicodeWidthStr;
+
+const LABEL_WIDTH: usize = 11;
+const VALUE_WIDTH: usize = 25;
+/// A note that would get less room than this goes below its value.
+const LEAST_NOTE_WIDTH: usize = 30;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Tone {
+    #[default]
+    Plain,
+    Strong,
+    Quiet,
+    Label,
+    Good,
+    Warn,
+    Bad,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Line {
+    lead: Lead,
+    value: String,
+    /// How the value is known.
+    note: String,
+    tone: Tone,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Lead {
+    #[default]
+    None,
+    Label(&'static str),
+    HeaderName(String),
+}
+
+/// One screen line.
+pub(crate) type Row = Vec<(Tone, String)>;
+
+impl Line {
+    pub(crate) fn new(label: &'static str, value: impl Into<String>) -> Self {
+        Self { lead: Lead::Label(label), ..Self::text(value) }
+    }
+
+    pub(crate) fn text(value: impl Into<String>) -> Self {
+        Self { value: value.into(), ..Self::default() }
+    }
+
+    pub(crate) fn header(name: &str, value: &str) -> Self {
+        Self { lead: Lead::HeaderName(format!("{name}:")), ..Self::text(value) }
+    }
+
+    pub(crate) fn note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
+    pub(crate) fn tone(self, tone: Tone) -> Self {
+        Self { tone, ..self }
+    }
+
+    fn rows(&self, width: usize) -> Vec<Row> {
+        let label = match &self.lead {
+            Lead::None => String::new(),
+            Lead::Label(label) => format!("{label:LABEL_WIDTH$}"),
+            Lead::HeaderName(name) => return header_rows(name, &self.value, width),
+        };
+        let (room, indent) = (width.saturating_sub(label.len()), " ".repeat(label.len()));
+        let mut rows: Vec<Row> = wrap(&self.value, room, "")
+            .into_iter()
+            .map(|part| vec![(Tone::Label, indent.clone()), (self.tone, part)])
+            .collect();
+        if !self.note.is_empty() {
+            let used = rows.last().map_or(0, |row| row[1].1.width());
+            let column = VALUE_WIDTH.max(used + 2);
+            let beside = room >= column + LEAST_NOTE_WIDTH.min(self.note.width());
+            let column = if beside { column } else { 0 };
+            for (at, part) in wrap(&self.note, room - column, "").into_iter().enumerate() {
+                match rows.last_mut().filter(|_| beside && at == 0) {
+                    Some(row) => row.push((Tone::Quiet, " ".repeat(column - used) + &part)),
+                    None => rows.push(vec![(Tone::Quiet, " ".repeat(label.len() + column) + &part)]),
+                }
+            }
+        }
+        if let Some(first) = rows.first_mut() {
+            first[0].1 = label;
+        }
+        rows
+    }
+}
+
+fn header_rows(name: &str, value: &str, width: usize) -> Vec<Row> {
+    let split = |line: String| match line.strip_prefix(name) {
+        Some(rest) => vec![(Tone::Label, name.into()), (Tone::Plain, rest.into())],
+        None => vec![(Tone::Plain, line)],
+    };
+    wrap(&format!("{name} {value}"), width, if width > 8 { "    " } else { "" }).into_iter().map(split).collect()
+}
+
+/// Breaks only at spaces where it can, so that an address can be selected whole.
+fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
+    let options =
+        Options::new(width.max(2)).word_splitter(textwrap::WordSplitter::NoHyphenation).subsequent_indent(indent);
+    textwrap::wrap(&printable(text), options).into_iter().map(Into::into).collect()
+}
+
+pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<Row> {
+    lines.iter().flat_map(|line| line.rows(width)).collect()
+}

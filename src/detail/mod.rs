@@ -1,0 +1,94 @@
+//! What the detail pane and `show` say about a row, as text with no tie to a terminal library.
+
+mod layout;
+mod summary;
+mod suppression;
+
+pub(crate) use layout::{Line, Row, Tone, lay_out};
+pub(crate) use suppression::describe_suppression;
+
+use crate::base::encoding;
+use crate::base::text::clip;
+use crate::inbox::{Entry, Inbox};
+use crate::report::{Dissection, Headers, body};
+use crate::setup::Setup;
+use anyhow::Result;
+
+/// A section shows no more than this, so that a key press stays quick on the largest message.
+const SHOWN_BYTES: usize = 512 * 1024;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Section {
+    #[default]
+    Summary,
+    Fields,
+    Headers,
+    Message,
+    Raw,
+}
+
+impl Section {
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Summary => "Summary",
+            Self::Fields => "ARF fields",
+            Self::Headers => "Original headers",
+            Self::Message => "Message",
+            Self::Raw => "Raw",
+        }
+    }
+}
+
+/// `bytes` is the row's message, read again.
+pub(crate) fn describe(
+    section: Section,
+    entry: &Entry,
+    bytes: Result<&[u8], &std::io::Error>,
+    inbox: &Inbox,
+    setup: &Setup,
+) -> Vec<Line> {
+    let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", entry.location.path.display()));
+    let parts = || entry.dissect(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
+    let lines = match section {
+        Section::Summary => Ok(summary::describe(entry, parts(), inbox, setup)),
+        Section::Fields => parts().map(|parts| fields(&parts.fields, "This message has no ARF fields.")),
+        Section::Headers if entry.report.is_report() => {
+            parts().map(|parts| fields(&parts.original, "The report does not include the original's headers."))
+        }
+        Section::Headers => parts().map(|parts| fields(&parts.outer, "")),
+        Section::Message => parts().map(|parts| message(&parts)),
+        Section::Raw => bytes.clone().map(|bytes| {
+            text(&encoding::decode(&encoding::normalize(&bytes[..bytes.len().min(4 * SHOWN_BYTES)]), None))
+        }),
+    };
+    lines.unwrap_or_else(|cause| vec![Line::text(cause).tone(Tone::Bad)])
+}
+
+fn fields(headers: &Headers, if_none: &str) -> Vec<Line> {
+    if headers.is_empty() {
+        return vec![Line::text(if_none).tone(Tone::Quiet)];
+    }
+    headers.iter().map(|field| Line::header(field.name, clip(&field.unfolded(), SHOWN_BYTES))).collect()
+}
+
+fn message(parts: &Dissection) -> Vec<Line> {
+    let mut lines = match body::readable(&parts.message) {
+        Ok(body) if body.trim().is_empty() => {
+            vec![Line::text("The report does not include the original's body.").tone(Tone::Quiet)]
+        }
+        Ok(body) => text(&body),
+        Err(limit) => vec![Line::text(format!("The body is {limit}; see Raw.")).tone(Tone::Warn)],
+    };
+    if !parts.prose.trim().is_empty() && parts.feedback_type.is_some() {
+        lines.extend([Line::text(""), Line::text("The report's own text:").tone(Tone::Strong)]);
+        lines.extend(text(&parts.prose));
+    }
+    lines
+}
+
+fn text(all: &str) -> Vec<Line> {
+    let shown = clip(all, SHOWN_BYTES);
+    let cut = (shown.len() < all.len())
+        .then(|| Line::text("… The rest is not shown; open the file to read it.").tone(Tone::Warn));
+    shown.trim_end().lines().map(Line::text).chain(cut).collect()
+}

@@ -1,0 +1,238 @@
+//! The Summary section: who complained, what to do, and how each thing is known.
+
+use super::{Line, Tone};
+use crate::base::text::count;
+use crate::inbox::{Advice, Certainty, Entry, Flag, Inbox, Status};
+use crate::report::trust::{Trust, Verdict};
+use crate::report::{Dissection, Kind, Source, TagKind, Weight, auth_results::AuthResults, original};
+use crate::setup::Setup;
+
+pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: &Inbox, setup: &Setup) -> Vec<Line> {
+    let mut summary = Summary { entry, inbox, setup, lines: Vec::new() };
+    if entry.report.is_report() {
+        summary.recipient();
+    }
+    summary.advice();
+    summary.lines.extend(entry.report.warnings.iter().map(|warning| Line::new("Warning", warning).tone(Tone::Warn)));
+    if let Kind::Report(format) = entry.report.kind {
+        summary.trust(parts.as_ref().ok());
+        summary.origin();
+        summary.lines.push(match &parts {
+            Ok(parts) => original_checks(parts),
+            Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
+        });
+        let incidents =
+            parts.as_ref().ok().and_then(|parts| parts.fields.get("Incidents")).filter(|count| *count != "1");
+        let note =
+            incidents.map_or(format.name().into(), |count| format!("{}; stands for {count} incidents", format.name()));
+        summary.add("Type", entry.report.feedback_type.as_ref().map(|kind| kind.name()).or(Some("unknown")), &note);
+    } else {
+        summary.add("Subject", entry.report.subject.as_deref(), "");
+    }
+    summary.particulars();
+    summary.lines
+}
+
+struct Summary<'a> {
+    entry: &'a Entry,
+    inbox: &'a Inbox,
+    setup: &'a Setup,
+    lines: Vec<Line>,
+}
+
+impl Summary<'_> {
+    fn add(&mut self, label: &'static str, value: Option<impl Into<String>>, note: &str) {
+        self.lines.extend(value.map(|value| Line::new(label, value).note(note)));
+    }
+
+    /// Other complaints that share something with this one.
+    fn others(&self, shares: impl Fn(&Entry) -> bool) -> usize {
+        self.inbox
+            .entries()
+            .iter()
+            .filter(|other| shares(other) && other.is_complaint() && other.report.id != self.entry.report.id)
+            .count()
+    }
+
+    fn recipient(&mut self) {
+        let Entry { report, complainant, .. } = self.entry;
+        let hidden_by = format!("hidden by {}", report.provider_name().unwrap_or("the provider"));
+        let label = if complainant.addresses.len() > 1 { "Candidate" } else { "Recipient" };
+        for found in &complainant.addresses {
+            let note = match found.source {
+                _ if report.redacted && complainant.certain().is_some() => {
+                    format!("{hidden_by}; {}", how(found.source))
+                }
+                source => how(source),
+            };
+            let tone = if complainant.certain().is_some() { Tone::Strong } else { Tone::Warn };
+            self.lines.push(Line::new(label, found.value.as_str()).note(note).tone(tone));
+        }
+        if complainant.certainty == Certainty::Hidden {
+            let note = report.mask.as_ref().map(|mask| format!("{hidden_by} as {}", mask.text)).unwrap_or(hidden_by);
+            self.lines.push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
+        }
+        if let Some(named) = self.entry.forwarded_to() {
+            self.add(
+                "Forwarded",
+                Some(named.address.as_str()),
+                &format!("named in {}; we mailed the address above", named.source.name()),
+            );
+        } else if let Some(address) = self.entry.address() {
+            let overruled = report
+                .leads(Weight::Named)
+                .find(|lead| lead.address != *address)
+                .filter(|_| report.leads(Weight::Named).count() == 1);
+            self.add("Named", overruled.map(|lead| lead.address.as_str()), "by the report");
+        }
+        if complainant.certain().is_none() && self.entry.advice() != Advice::None {
+            self.lines.push(Line::new("To resolve", self.remedy()));
+        }
+        let token = report.mask.as_ref().filter(|mask| mask.is_token);
+        let again = match self.entry.address() {
+            Some(address) => self.others(|other| other.address() == Some(address)),
+            None => self.others(|other| {
+                token.is_some()
+                    && other.report.mask.as_ref() == token
+                    && other.report.provider_name() == report.provider_name()
+            }),
+        };
+        self.add("Repeat", (again > 0).then(|| format!("{} by this person", count(again, "other complaint"))), "");
+    }
+
+    /// What would name the complainant.
+    fn remedy(&self) -> String {
+        let Entry { report, complainant, .. } = self.entry;
+        let log = report.sent_at.map_or("the mail log".into(), |time| {
+            format!("the mail log of {}", self.setup.clock.local(time).format("%b %-d"))
+        });
+        let can_join = !report.message_ids.is_empty() || !report.queue_ids.is_empty();
+        let step = match report.tag(TagKind::Subscriber) {
+            _ if matches!(complainant.certainty, Certainty::Several | Certainty::Conflict) => {
+                return "Press a to pick one.".into();
+            }
+            Some(id) if self.setup.knowledge.subscribers.is_empty() => {
+                format!("Set recover.subscribers to a CSV that lists the id {id}, pass {log} with --sent")
+            }
+            Some(id) => format!("Add the id {id} to the subscribers file, pass {log} with --sent"),
+            None if can_join && self.inbox.log().files > 0 => {
+                format!("It is not in the logs given. Pass {log} with --sent")
+            }
+            None if can_join => format!("Pass {log} with --sent"),
+            None => "The original has no Message-ID to look up. Add a [[recover.rule]] for an id in it".into(),
+        };
+        format!("{step}, or press a to type the address.")
+    }
+
+    fn advice(&mut self) {
+        let (entry, clock) = (self.entry, self.setup.clock);
+        let why = entry.why().text();
+        self.lines.push(match (entry.status, entry.advice()) {
+            (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
+            (Status::Dismissed, _) => Line::new("Status", "Dismissed.").note("x opens it again"),
+            (_, Advice::Suppress) => Line::new("Advice", format!("Suppress this address: {why}.")),
+            (_, Advice::Review) => Line::new("Advice", format!("Review: {why}.")).tone(Tone::Warn),
+            (_, Advice::None) => Line::new("Advice", format!("Nothing to do: {why}.")),
+        });
+        self.lines.extend(entry.flag.map(|flag| match flag {
+            Flag::SentAfterSuppression(at) => {
+                let text = format!("This mail was sent after its recipient was suppressed ({}): the suppression list is not reaching the sender.", clock.long(at));
+                Line::new("Alert", text).tone(Tone::Bad)
+            }
+            Flag::Lifted(at) => Line::new("Lifted", clock.long(at)).note("by a person; bulk actions leave this report alone").tone(Tone::Warn),
+        }));
+    }
+
+    fn trust(&mut self, parts: Option<&Dissection>) {
+        let report = &self.entry.report;
+        let note = match report.trust {
+            Verdict::NotConfigured => {
+                let top = parts
+                    .and_then(|parts| parts.outer.get("Authentication-Results"))
+                    .map(|header| AuthResults::parse(header).authserv_id);
+                match top.filter(|id| !id.is_empty()) {
+                    Some(id) => format!("set authserv_id = \"{id}\" under [trust], if that is your mail server"),
+                    None => "to verify, set authserv_id = \"YOUR-MAIL-SERVER\" under [trust]".into(),
+                }
+            }
+            verdict => verdict.reason(&report.reporter, &self.setup.knowledge.trust),
+        };
+        let tone = match self.entry.trust() {
+            Trust::Verified => Tone::Good,
+            Trust::Unverified => Tone::Plain,
+            Trust::Suspect => Tone::Bad,
+        };
+        self.lines.push(Line::new("Trust", self.entry.trust().name()).note(note).tone(tone));
+    }
+
+    fn origin(&mut self) {
+        let report = &self.entry.report;
+        match report.source_ip {
+            Some(found) => self.add("Source IP", Some(found.value.to_string()), found.source.name()),
+            None => self.add("Source IP", Some("unknown"), "the report does not say"),
+        }
+        if let Some(found) = &report.provider {
+            self.add("Provider", Some(found.value.as_str()), found.source.name());
+        }
+        self.add("Subject", report.subject.as_deref(), "");
+        for (kind, label) in TagKind::ALL.into_iter().zip(["Campaign", "List", "Customer", "Subscriber"]) {
+            let Some(tag) = report.find_tag(kind) else { continue };
+            let others = if kind == TagKind::Campaign {
+                self.others(|other| other.report.tag(kind) == Some(&tag.value))
+            } else {
+                0
+            };
+            let also = if others > 0 { format!("; {}", count(others, "other complaint")) } else { String::new() };
+            self.add(label, Some(tag.value.as_str()), &format!("{}{also}", tag.source.name()));
+        }
+    }
+
+    fn particulars(&mut self) {
+        let (Entry { report, location, .. }, clock) = (self.entry, self.setup.clock);
+        self.add("From", report.sender.as_deref(), "");
+        self.add("Message-ID", report.message_id(), "");
+        if let Some(found) = report.arrived_at {
+            self.add("Arrived", Some(clock.long(found.value)), found.source.name());
+        }
+        let by = Some(&report.reporter)
+            .filter(|from| report.is_report() && !from.is_empty())
+            .map(|from| format!("by {from}"))
+            .unwrap_or_default();
+        self.add(
+            if report.is_report() { "Reported" } else { "Date" },
+            report.reported_at.map(|time| clock.long(time)),
+            &by,
+        );
+        let copies = self.inbox.copies_of(self.entry);
+        self.add(
+            "Copies",
+            (copies > 1 && report.kind != Kind::Unreadable).then(|| copies.to_string()),
+            "listed and counted once",
+        );
+        let place = location.span.as_ref().map(|span| format!("from byte {}", span.start)).unwrap_or_default();
+        self.add("File", Some(location.path.display().to_string()), &place);
+        self.add("Id", Some(self.entry.id().to_string()), "");
+    }
+}
+
+fn how(source: Source) -> String {
+    match source {
+        Source::LogByMessageId => "found in the send log by Message-ID".into(),
+        Source::LogByQueueId => "found in the send log by queue id".into(),
+        Source::Typed | Source::TypedForToken | Source::Decided => source.name().into(),
+        Source::To => "the original's To".into(),
+        source => format!("found in {}", source.name()),
+    }
+}
+
+fn original_checks(parts: &Dissection) -> Line {
+    if parts.original.is_empty() && !parts.fields.has(Source::AuthenticationResults.name()) {
+        return Line::new("Original", "not included").tone(Tone::Quiet);
+    }
+    let check = |method: &str| {
+        format!("{} {}", method.to_uppercase(), original::check_result(parts, method).as_deref().unwrap_or("unknown"))
+    };
+    let unsubscribe =
+        if original::offers_one_click(&parts.original) { "one-click unsubscribe" } else { "no one-click unsubscribe" };
+    Line::new("Original", format!("{} · {unsubscribe}", ["spf", "dkim", "dmarc"].map(check).join(" · ")))
+}

@@ -1,0 +1,103 @@
+//! A row of the inbox as `list` prints it in JSON and CSV.
+
+use crate::base::clock::rfc3339;
+use crate::inbox::{Entry, Flag};
+use crate::report::trust::Policy;
+use crate::report::{FeedbackType, TagKind};
+use serde::Serialize;
+use serde_json::Value;
+use std::borrow::Cow;
+use std::net::IpAddr;
+
+/// The keys are public: add to them, and rename none.
+#[derive(Default, Serialize)]
+pub(crate) struct Record<'a> {
+    id: String,
+    path: Cow<'a, str>,
+    kind: &'a str,
+    feedback_type: Option<&'a str>,
+    provider: Option<&'a str>,
+    source_ip: Option<IpAddr>,
+    recipients: Vec<Recipient<'a>>,
+    redacted: bool,
+    advice: &'a str,
+    trust: &'a str,
+    status: &'a str,
+    reported_at: Option<String>,
+    arrived_at: Option<String>,
+    message_id: Option<&'a str>,
+    subject: Option<&'a str>,
+    sender: Option<&'a str>,
+    campaign: Option<&'a str>,
+    list: Option<&'a str>,
+    customer: Option<&'a str>,
+    subscriber: Option<&'a str>,
+    duplicate_of: Option<String>,
+    warnings: Vec<String>,
+    advice_reason: &'a str,
+    trust_reason: String,
+    sent_after_suppression: bool,
+}
+
+#[derive(Serialize)]
+struct Recipient<'a> {
+    address: &'a str,
+    source: &'a str,
+}
+
+impl<'a> Record<'a> {
+    pub(crate) fn of(entry: &'a Entry, policy: &Policy) -> Self {
+        let (report, why) = (&entry.report, entry.why());
+        Self {
+            id: entry.id().to_string(),
+            path: entry.location.path.to_str().map_or_else(|| entry.location.path.to_string_lossy(), Into::into),
+            kind: report.kind.name(),
+            feedback_type: report.feedback_type.as_ref().map(FeedbackType::name),
+            provider: report.provider_name(),
+            source_ip: report.ip(),
+            recipients: entry
+                .complainant
+                .addresses
+                .iter()
+                .map(|found| Recipient { address: found.value.as_str(), source: found.source.name() })
+                .collect(),
+            redacted: report.redacted,
+            advice: why.advice().name(),
+            trust: entry.trust().name(),
+            status: entry.status.name(),
+            reported_at: report.reported_at.map(rfc3339),
+            arrived_at: report.arrived_at.map(|found| rfc3339(found.value)),
+            message_id: report.message_id(),
+            subject: report.subject.as_deref(),
+            sender: report.sender.as_deref(),
+            campaign: report.tag(TagKind::Campaign),
+            list: report.tag(TagKind::List),
+            customer: report.tag(TagKind::Customer),
+            subscriber: report.tag(TagKind::Subscriber),
+            duplicate_of: entry.is_duplicate().then(|| report.id.to_string()),
+            warnings: entry.warnings(),
+            advice_reason: why.text(),
+            trust_reason: report.trust.reason(&report.reporter, policy),
+            sent_after_suppression: matches!(entry.flag, Some(Flag::SentAfterSuppression(_))),
+        }
+    }
+}
+
+/// Records as CSV, under the keys that they have in JSON. Lists are joined with a space.
+pub(crate) fn csv<T: Serialize + Default>(records: impl Iterator<Item = T>) -> anyhow::Result<Vec<u8>> {
+    fn cell(value: &Value) -> String {
+        match value {
+            Value::Null => String::new(),
+            Value::String(text) => text.clone(),
+            Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
+            Value::Object(fields) => fields.values().next().map(cell).unwrap_or_default(),
+            other => other.to_string(),
+        }
+    }
+    let fields = |record: T| serde_json::to_value(record).and_then(serde_json::from_value::<serde_json::Map<_, _>>);
+    let mut writer = super::CsvWriter::new(&fields(T::default())?.keys().map(String::as_str).collect::<Vec<_>>())?;
+    for record in records {
+        writer.row(fields(record)?.values().map(cell))?;
+    }
+    writer.finish()
+}

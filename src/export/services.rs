@@ -1,0 +1,62 @@
+//! The import files of sending services.
+
+use super::{Format, json};
+use crate::base::address::Address;
+use crate::ledger::Suppression;
+use anyhow::Result;
+use serde_json::json;
+
+pub(super) const SES_ROWS: usize = 100_000;
+
+/// A service needs the exact address, so it cannot be guarded with `'` as in our own CSV.
+/// `+15550100@…` calls nothing in a spreadsheet and stays; what could call something is left out.
+pub(super) fn obstacle(format: Format, address: &Address) -> Option<&'static str> {
+    let text = address.as_str();
+    let runs = text.starts_with('=') || (text.starts_with(['+', '-']) && text.contains(['|', '!']));
+    (runs && format.extension() == "csv" && format != Format::Csv).then_some("a spreadsheet would run it as a formula")
+}
+
+/// Each row is the address, then what `rest` gives.
+fn csv<const N: usize>(
+    header: &[&str],
+    entries: &[Suppression],
+    rest: impl Fn(&Suppression) -> [String; N],
+) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    if !header.is_empty() {
+        writer.write_record(header)?;
+    }
+    for entry in entries {
+        writer.write_field(entry.address.as_str())?;
+        writer.write_record(rest(entry))?;
+    }
+    Ok(writer.into_inner()?)
+}
+
+pub(super) fn ses(entries: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&[], entries, |_| ["COMPLAINT".into()])
+}
+
+pub(super) fn mailgun(entries: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["address", "created_at"], entries, |entry| {
+        [entry.suppressed_at.format("%a, %d %b %Y %H:%M:%S %z").to_string()]
+    })
+}
+
+pub(super) fn sparkpost(entries: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["recipient", "type", "description"], entries, |_| {
+        ["non_transactional".into(), "Suppressed with fblview".into()]
+    })
+}
+
+/// listmonk makes a name from the address where the cell is empty.
+pub(super) fn listmonk(entries: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["email", "name", "attributes"], entries, |_| [String::new(), "{}".into()])
+}
+
+pub(super) fn postmark(entries: &[Suppression]) -> Result<Vec<u8>> {
+    let list: Vec<_> = entries.iter().map(|entry| json!({ "EmailAddress": entry.address.as_str() })).collect();
+    let mut out = Vec::new();
+    json::write_line(&mut out, &json!({ "Suppressions": list }))?;
+    Ok(out)
+}

@@ -1,0 +1,122 @@
+//! The columns of the list: their names, their text and their order.
+
+use super::{Advice, Certainty, Entry, Status};
+use crate::base::clock::Clock;
+use crate::report::trust::Trust;
+use crate::report::{Kind, TagKind};
+use std::borrow::Cow;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub(crate) enum Column {
+    #[value(aliases = ["date", "reported_at"])]
+    Reported,
+    Provider,
+    #[value(aliases = ["source_ip", "source-ip"])]
+    Ip,
+    #[value(alias = "recipients")]
+    Recipient,
+    #[value(alias = "feedback_type")]
+    Type,
+    Subject,
+    Campaign,
+    Trust,
+    Status,
+    Advice,
+    List,
+    Customer,
+    Sender,
+    #[value(alias = "arrived_at")]
+    Arrived,
+}
+
+impl Column {
+    /// Those of the table, from the left.
+    pub(crate) const SHOWN: [Self; 9] = [
+        Self::Reported,
+        Self::Provider,
+        Self::Ip,
+        Self::Recipient,
+        Self::Type,
+        Self::Subject,
+        Self::Campaign,
+        Self::Trust,
+        Self::Status,
+    ];
+
+    /// As `--sort` and a filter spell it.
+    pub(crate) fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Reported => "Reported",
+            Self::Provider => "Provider",
+            Self::Ip => "Source IP",
+            Self::Recipient => "Recipient",
+            Self::Type => "Type",
+            Self::Subject => "Subject",
+            Self::Campaign => "Campaign",
+            Self::Trust => "Trust",
+            Self::Status => "Status",
+            Self::Advice => "Advice",
+            Self::List => "List",
+            Self::Customer => "Customer",
+            Self::Sender => "Sender",
+            Self::Arrived => "Arrived",
+        }
+    }
+
+    /// The value of a column that holds text. `None` if it is unknown, or a date or IP address.
+    pub(crate) fn text(self, entry: &Entry) -> Option<&str> {
+        let report = &entry.report;
+        match self {
+            Self::Reported | Self::Arrived | Self::Ip => None,
+            Self::Provider => report.provider_name(),
+            Self::Recipient => entry.complainant.addresses.first().map(|found| found.value.as_str()),
+            Self::Type => match report.kind {
+                Kind::Report(_) => report.feedback_type.as_ref().map(|kind| kind.name()),
+                Kind::Other(other) => Some(other.name()),
+                Kind::Unreadable => Some(report.kind.name()),
+            },
+            Self::Subject => report.subject.as_deref(),
+            Self::Campaign => report.tag(TagKind::Campaign),
+            Self::List => report.tag(TagKind::List),
+            Self::Customer => report.tag(TagKind::Customer),
+            Self::Sender => report.sender.as_deref(),
+            Self::Trust => report.is_report().then(|| entry.trust().name()),
+            Self::Advice => Some(entry.advice().name()),
+            Self::Status => Some(match (entry.status, entry.advice()) {
+                _ if entry.is_duplicate() => "duplicate",
+                (Status::Open, Advice::None) => "no action",
+                (Status::Open, Advice::Review) if entry.trust() == Trust::Suspect => Trust::Suspect.name(),
+                (Status::Open, Advice::Review) => Advice::Review.name(),
+                (status, _) => status.name(),
+            }),
+        }
+    }
+
+    /// As the table shows it, not yet made printable.
+    pub(crate) fn cell(self, entry: &Entry, clock: Clock) -> Cow<'_, str> {
+        let report = &entry.report;
+        let text = self.text(entry).unwrap_or_default();
+        match self {
+            Self::Reported => report.reported_at.map(|time| clock.short(time)).unwrap_or_default().into(),
+            Self::Arrived => report.arrived_at.map(|found| clock.short(found.value)).unwrap_or_default().into(),
+            Self::Ip => report.ip().map(|ip| ip.to_string()).unwrap_or_default().into(),
+            Self::Subject if report.kind == Kind::Unreadable => report.warnings.join(" ").into(),
+            Self::Recipient if report.kind == Kind::Unreadable => {
+                entry.location.path.file_name().unwrap_or_default().to_string_lossy()
+            }
+            Self::Recipient if report.is_report() => match entry.complainant.certainty {
+                Certainty::Certain | Certainty::Forwarded => text.into(),
+                Certainty::Hidden => "(hidden)".into(),
+                Certainty::Weak | Certainty::Unsure => format!("{text}?").into(),
+                Certainty::Several | Certainty::Conflict => {
+                    format!("{text} +{}", entry.complainant.addresses.len() - 1).into()
+                }
+            },
+            _ => text.into(),
+        }
+    }
+}

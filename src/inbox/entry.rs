@@ -1,0 +1,234 @@
+//! One row: a report, where it lies, who complained and what was decided.
+
+use super::advice::{Advice, Why};
+use super::column::Column;
+use super::complainant::{Certainty, Complainant};
+use crate::base::address::Address;
+use crate::base::clock::{Clock, Time};
+use crate::ledger::{Decisions, Scope};
+use crate::mailbox::Location;
+use crate::report::trust::Trust;
+use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, TagKind, Weight};
+use crate::sendlog::SendLog;
+use anyhow::{Context, Result};
+use std::sync::OnceLock;
+use std::{fmt, path::Path, sync::Arc};
+
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub(crate) report: Report,
+    pub(crate) location: Location,
+    /// Its place among the reports that one mail forwards.
+    pub(super) nth: u16,
+    /// 0 for the copy that stands for all.
+    pub(super) copy: u32,
+    pub(crate) complainant: Complainant,
+    pub(crate) status: Status,
+    pub(crate) flag: Option<Flag>,
+    search_text: OnceLock<Box<str>>,
+}
+
+/// Names a row even where a report has several copies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct EntryId {
+    pub(crate) report: ReportId,
+    pub(super) copy: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Open,
+    Suppressed,
+    Dismissed,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Open => "open",
+            Self::Suppressed => "suppressed",
+            Self::Dismissed => "dismissed",
+        }
+    }
+}
+
+/// How the original stands in time to a decision about its recipient.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flag {
+    /// It was sent after the recipient was suppressed, at this time.
+    SentAfterSuppression(Time),
+    /// A person lifted the suppression after it was sent, at this time.
+    Lifted(Time),
+}
+
+impl Entry {
+    pub(super) fn new(report: Report, location: Location, nth: u16) -> Self {
+        let complainant = Complainant::default();
+        Self {
+            report,
+            location,
+            nth,
+            copy: 0,
+            complainant,
+            status: Status::Open,
+            flag: None,
+            search_text: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn settle(&mut self, decisions: &Decisions, log: &SendLog) {
+        let complainant = Complainant::of(&self.report, decisions, log);
+        if complainant != self.complainant {
+            self.complainant = complainant;
+            self.search_text.take();
+        }
+        (self.status, self.flag) = self.standing(decisions);
+    }
+
+    fn standing(&self, decisions: &Decisions) -> (Status, Option<Flag>) {
+        let report = &self.report;
+        let handled = decisions.handled(report.id).filter(|handled| !handled.undone);
+        let applies = |scope: &Scope| {
+            scope.is_all_mail()
+                || handled.is_some_and(|handled| handled.scope == *scope)
+                || [TagKind::List, TagKind::Customer].into_iter().any(|kind| report.tag(kind) == Some(scope.as_str()))
+        };
+        let states = |address: &Address| decisions.states(address).iter().filter(|state| applies(&state.scope));
+        let since = |address: &Address| {
+            states(address).filter(|state| state.lifted_at.is_none()).map(|state| state.since).min()
+        };
+
+        // With several candidates there is nothing left to do once all of them are suppressed.
+        let candidates = &self.complainant.addresses;
+        let could_be_another = self.complainant.certain().is_none() && report.redacted;
+        let is_for_a_person = handled.is_some() || self.advice() != Advice::None;
+        let suppressed = is_for_a_person
+            && !could_be_another
+            && !candidates.is_empty()
+            && candidates.iter().all(|found| since(&found.value).is_some());
+        let status = match (decisions.is_dismissed(report.id), suppressed) {
+            (true, _) => Status::Dismissed,
+            (false, true) => Status::Suppressed,
+            (false, false) => Status::Open,
+        };
+        let flag =
+            self.complainant.certain().filter(|_| self.is_complaint()).and_then(|found| match since(&found.value) {
+                Some(since) => (report.sent_at > Some(since)).then_some(Flag::SentAfterSuppression(since)),
+                None => {
+                    let lifted_at = states(&found.value).filter_map(|state| state.lifted_at).max()?;
+                    (handled.is_some() || report.sent_at < Some(lifted_at)).then_some(Flag::Lifted(lifted_at))
+                }
+            });
+        (status, flag)
+    }
+
+    pub(crate) fn id(&self) -> EntryId {
+        EntryId { report: self.report.id, copy: self.copy }
+    }
+
+    /// Two unreadable files are never known to be the same.
+    pub(crate) fn is_duplicate(&self) -> bool {
+        self.copy > 0 && self.report.kind != Kind::Unreadable
+    }
+
+    /// A report, and not a further copy of one.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.report.is_report() && self.copy == 0
+    }
+
+    /// Whether it counts in trends and rates.
+    pub(crate) fn is_complaint(&self) -> bool {
+        self.is_listed()
+            && self.trust() != Trust::Suspect
+            && !matches!(self.report.feedback_type, Some(FeedbackType::NotSpam | FeedbackType::AuthFailure))
+    }
+
+    pub(crate) fn trust(&self) -> Trust {
+        self.report.trust.level()
+    }
+
+    pub(crate) fn why(&self) -> Why {
+        Why::of(&self.report, &self.complainant)
+    }
+
+    pub(crate) fn advice(&self) -> Advice {
+        self.why().advice()
+    }
+
+    /// The certain complainant.
+    pub(crate) fn address(&self) -> Option<&Address> {
+        self.complainant.certain().map(|found| &found.value)
+    }
+
+    /// The time that counts in trends (RFC 6449 section 4.3.2).
+    pub(crate) fn counted_at(&self) -> Option<Time> {
+        self.report.sent_at.or(self.report.reported_at)
+    }
+
+    /// The address that the report names, where ours is another.
+    pub(crate) fn forwarded_to(&self) -> Option<&report::Lead> {
+        self.report.leads(Weight::Named).next().filter(|_| self.complainant.certainty == Certainty::Forwarded)
+    }
+
+    /// The report's own warnings, and what the inbox has noticed about it.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.report.warnings.clone();
+        if let Some(named) = self.forwarded_to() {
+            warnings.push(format!(
+                "The report names {}, but we mailed another address: the mail was forwarded.",
+                named.address
+            ));
+        }
+        if let Some(Flag::SentAfterSuppression(_)) = self.flag {
+            warnings.push("This mail was sent after its recipient was suppressed: the suppression list is not reaching the sender.".into());
+        }
+        warnings
+    }
+
+    /// An order among copies that holds when a maildir file moves or its flags change.
+    pub(super) fn place(&self) -> (Vec<u8>, Arc<Path>, Option<u64>, u16) {
+        let location = &self.location;
+        (
+            unique_name(&location.path).to_vec(),
+            location.path.clone(),
+            location.span.as_ref().map(|span| span.start),
+            self.nth,
+        )
+    }
+
+    /// What a word in a filter is matched against, but for the columns that a decision changes.
+    pub(crate) fn search_text(&self, clock: Clock) -> &str {
+        self.search_text.get_or_init(|| {
+            use Column::*;
+            let mut text = String::with_capacity(256);
+            let cells = [Reported, Provider, Ip, Recipient, Type, Subject, Campaign, List, Customer, Sender]
+                .map(|column| column.cell(self, clock));
+            let further = self.complainant.addresses.iter().skip(1).map(|found| found.value.as_str());
+            for cell in cells.iter().map(|cell| &**cell).chain(further).filter(|cell| !cell.is_empty()) {
+                text.extend([cell, "\n"]);
+            }
+            text.to_lowercase().into()
+        })
+    }
+
+    /// Takes the message apart again, for what a row does not keep.
+    pub(crate) fn dissect(&self, bytes: &[u8]) -> Result<Dissection> {
+        let parts = report::dissect(bytes)?.into_iter().nth(self.nth.into());
+        parts.filter(|parts| parts.id() == self.report.id).context("the file has changed since it was listed")
+    }
+}
+
+/// A maildir file's name without its flags.
+pub(super) fn unique_name(path: &Path) -> &[u8] {
+    let name = path.file_name().unwrap_or(path.as_os_str()).as_encoded_bytes();
+    name.split(|&b| b == b':').next().unwrap_or(name)
+}
+
+impl fmt::Display for EntryId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.copy {
+            0 => self.report.fmt(f),
+            copy => write!(f, "{}-{}", self.report, copy + 1),
+        }
+    }
+}

@@ -1,0 +1,318 @@
+//! The query language: words, `key:value`, `-` to negate, quotes to keep spaces.
+
+use super::{Advice, Column, Entry, Status};
+use crate::base::clock::{Clock, Time};
+use crate::base::providers;
+use crate::base::text::{Caseless, lowercase};
+use crate::ledger::Suppression;
+use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
+use clap::ValueEnum;
+use ipnet::IpNet;
+use memchr::memmem::Finder;
+use std::net::IpAddr;
+
+const KEYS: &str = "provider, ip, recipient, type, subject, campaign, list, customer, sender, status, advice, trust, since, until, sent, is";
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Filter {
+    terms: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+struct Term {
+    negated: bool,
+    test: Test,
+}
+
+#[derive(Clone, Debug)]
+enum Test {
+    Word(Box<Finder<'static>>),
+    Value(Column, Pattern),
+    /// When the report was sent: from the first moment, and before the second.
+    Reported(Time, Time),
+    /// When the original was sent, likewise.
+    Sent(Time, Time),
+    Is(fn(&Entry) -> bool),
+}
+
+/// Text is in lower case.
+#[derive(Clone, Debug)]
+enum Pattern {
+    Contains(String),
+    Starts(String),
+    Equals(String),
+    Network(IpNet),
+}
+
+impl Pattern {
+    fn matches(&self, value: &str) -> bool {
+        match self {
+            Self::Contains(part) if value.is_ascii() => value.contains_ci(part),
+            Self::Contains(part) => value.to_lowercase().contains(part),
+            Self::Starts(start) => value.starts_with_ci(start),
+            Self::Equals(whole) => {
+                value.eq_ignore_ascii_case(whole) || (!value.is_ascii() && value.to_lowercase() == *whole)
+            }
+            Self::Network(network) => value.parse::<IpAddr>().is_ok_and(|ip| network.contains(&ip)),
+        }
+    }
+
+    fn matches_entry(&self, column: Column, entry: &Entry) -> bool {
+        let text = column.text(entry).unwrap_or_default();
+        match (column, self) {
+            (Column::Ip, Self::Network(network)) => entry.report.ip().is_some_and(|ip| network.contains(&ip)),
+            (Column::Ip, _) => {
+                self.matches(&entry.report.ip().map(|ip| compact_str::format_compact!("{ip}")).unwrap_or_default())
+            }
+            (Column::Recipient, _) if !text.is_empty() => {
+                entry.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
+            }
+            // `status:open` includes what the column shows as `review`.
+            (Column::Status, _) => self.matches(entry.status.name()) || self.matches(text),
+            (Column::Trust, _) => self.matches(entry.trust().name()),
+            _ => self.matches(text),
+        }
+    }
+}
+
+impl Filter {
+    pub(crate) fn parse(query: &str, clock: Clock) -> Result<Self, String> {
+        let term = |token: Token| {
+            let test = match &token.key {
+                Some(key) => keyed(&key.to_lowercase(), &token.value, clock)?,
+                None => Test::Word(Box::new(Finder::new(&token.value.to_lowercase()).into_owned())),
+            };
+            Ok(Term { negated: token.negated, test })
+        };
+        Ok(Self { terms: tokens(query).into_iter().map(term).collect::<Result<_, String>>()? })
+    }
+
+    /// A term that matches this value and no other, or only an unknown one.
+    pub(crate) fn exact_term(key: &str, value: Option<&str>) -> String {
+        format!("{key}:={}", quoted(value.unwrap_or_default()))
+    }
+
+    pub(crate) fn matches(&self, entry: &Entry, clock: Clock) -> bool {
+        self.terms.iter().all(|term| term.negated != term.test.holds(entry, clock))
+    }
+
+    /// Dates go by when it was suppressed. A key that only reports have matches nothing.
+    pub(crate) fn matches_suppression(&self, entry: &Suppression, lowercase_text: &str) -> bool {
+        let holds = |test: &Test| match test {
+            Test::Word(word) => word.find(lowercase_text.as_bytes()).is_some(),
+            Test::Reported(from, to) => (*from..*to).contains(&entry.suppressed_at),
+            Test::Value(Column::Recipient, pattern) => pattern.matches(entry.address.as_str()),
+            Test::Value(Column::Provider, pattern) => pattern.matches(&entry.provider),
+            Test::Value(Column::Ip, pattern) => pattern.matches(&entry.source_ip),
+            Test::Value(Column::Campaign, pattern) => pattern.matches(&entry.campaign),
+            Test::Value(Column::Type, pattern) => pattern.matches(&entry.reason),
+            Test::Value(Column::List | Column::Customer, pattern) => pattern.matches(entry.scope.as_str()),
+            _ => false,
+        };
+        self.terms.iter().all(|term| term.negated != holds(&term.test))
+    }
+
+    /// The same filter for trends, where dates are whole days on which originals were sent.
+    pub(crate) fn by_day_sent(&self, clock: Clock) -> Self {
+        let convert = |term: &Term| match term.test {
+            Test::Reported(from, to) => {
+                Term { negated: term.negated, test: Test::Sent(day_start(from, clock), day_start(to, clock)) }
+            }
+            _ => term.clone(),
+        };
+        Self { terms: self.terms.iter().map(convert).collect() }
+    }
+
+    /// The same, as text for a person to go on editing.
+    pub(crate) fn by_day_sent_query(query: &str) -> String {
+        let term = |Token { negated, key, value }: Token| {
+            let term = match key.as_deref().map(str::to_lowercase).as_deref() {
+                Some("since") => format!("sent:{value}.."),
+                Some("until") => format!("sent:..{value}"),
+                Some(key) => format!("{key}:{}", quoted(&value)),
+                None => quoted(&value),
+            };
+            if negated { format!("-{term}") } else { term }
+        };
+        tokens(query).into_iter().map(term).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Whether mail sent on this day, with these values, falls under the filter. `None` if the
+    /// filter asks something of a mailing that `value` cannot tell.
+    pub(crate) fn matches_mailing<'a>(
+        &self,
+        day: NaiveDate,
+        value: impl Fn(Column) -> Option<&'a str>,
+        clock: Clock,
+    ) -> Option<bool> {
+        let mut all = true;
+        for term in &self.terms {
+            let holds = match &term.test {
+                Test::Sent(from, to) | Test::Reported(from, to) => (*from..*to).contains(&midnight(day, clock)),
+                // These choose among complaints, and leave the mail behind them the same.
+                Test::Value(Column::Type | Column::Status | Column::Advice | Column::Trust, _) | Test::Is(_) => {
+                    continue;
+                }
+                Test::Value(column, pattern) => pattern.matches(value(*column)?),
+                Test::Word(_) => return None,
+            };
+            all &= holds != term.negated;
+        }
+        Some(all)
+    }
+}
+
+impl Test {
+    fn holds(&self, entry: &Entry, clock: Clock) -> bool {
+        match self {
+            Self::Word(word) => {
+                let found = |text: &str| word.find(text.as_bytes()).is_some();
+                found(entry.search_text(clock))
+                    || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(entry)).any(found)
+            }
+            Self::Value(column, pattern) => pattern.matches_entry(*column, entry),
+            Self::Reported(from, to) => entry.report.reported_at.is_some_and(|time| (*from..*to).contains(&time)),
+            Self::Sent(from, to) => entry.counted_at().is_some_and(|time| (*from..*to).contains(&time)),
+            Self::Is(property) => property(entry),
+        }
+    }
+}
+
+fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
+    if value.is_empty() {
+        return Err(format!("{key}: needs a value"));
+    }
+    let column = match key {
+        "since" => return Ok(Test::Reported(parse_start(value, clock)?, Time::MAX_UTC)),
+        "until" => return Ok(Test::Reported(Time::MIN_UTC, parse_end(value, clock)?)),
+        "sent" => {
+            let (first, last) = value.split_once("..").unwrap_or((value, value));
+            let to = if last.is_empty() { Time::MAX_UTC } else { parse_end(last, clock)? };
+            let from = if first.is_empty() { Time::MIN_UTC } else { parse_start(first, clock)? };
+            return Ok(Test::Sent(day_start(from, clock), day_start(to, clock)));
+        }
+        "is" => {
+            return Ok(Test::Is(match one_of(key, value, &["complaint", "unresolved", "redacted"])? {
+                "complaint" => Entry::is_complaint,
+                "unresolved" => |entry| entry.report.is_report() && entry.address().is_none(),
+                _ => |entry| entry.report.redacted,
+            }));
+        }
+        _ => Column::from_str(key, true).ok().filter(|column| !matches!(column, Column::Reported | Column::Arrived)),
+    };
+    let column =
+        column.ok_or_else(|| format!("unknown key {key}: (quote it to search for that text); the keys are {KEYS}"))?;
+    Ok(Test::Value(column, pattern(column, key, &lowercase(value))?))
+}
+
+fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
+    if let Some(whole) = value.strip_prefix('=') {
+        return Ok(Pattern::Equals(whole.into()));
+    }
+    let choice = |names: &[&'static str]| one_of(key, value, names).map(|name| Pattern::Equals(name.into()));
+    match column {
+        Column::Status => choice(&[
+            Status::Open.name(),
+            Status::Suppressed.name(),
+            Status::Dismissed.name(),
+            Advice::Review.name(),
+            "duplicate",
+        ]),
+        Column::Advice => choice(&[Advice::Suppress, Advice::Review, Advice::None].map(Advice::name)),
+        Column::Trust => choice(&["verified", "unverified", "suspect"]),
+        Column::Type => Ok(Pattern::Starts(value.into())),
+        Column::Provider => Ok(Pattern::Contains(providers::canonical(value).to_lowercase())),
+        Column::Ip => match value.parse().or_else(|_| value.parse::<IpAddr>().map(|ip| ip.to_canonical().into())) {
+            Ok(network) => Ok(Pattern::Network(network)),
+            Err(_) if value.bytes().all(|b| b.is_ascii_hexdigit() || b == b'.' || b == b':') => {
+                Ok(Pattern::Starts(value.into()))
+            }
+            Err(_) => Err(format!("ip:{value} is not an address or a network such as 203.0.113.0/24")),
+        },
+        _ => Ok(Pattern::Contains(value.into())),
+    }
+}
+
+/// The start of a name is enough, so that the list narrows while it is typed.
+fn one_of(key: &str, value: &str, names: &[&'static str]) -> Result<&'static str, String> {
+    names
+        .iter()
+        .copied()
+        .find(|name| name.starts_with_ci(value))
+        .ok_or_else(|| format!("{key}:{value} is not one of {}", names.join(", ")))
+}
+
+fn midnight(day: NaiveDate, clock: Clock) -> Time {
+    clock.moment(day.and_time(NaiveTime::MIN))
+}
+
+fn day_start(time: Time, clock: Clock) -> Time {
+    if time == Time::MIN_UTC || time == Time::MAX_UTC { time } else { midnight(clock.day(time), clock) }
+}
+
+fn day(text: &str) -> Option<NaiveDate> {
+    text.parse().ok().filter(|_| text.find('-') == Some(4))
+}
+
+/// `2026-12-01`, an RFC 3339 time, or an age such as `36h`, `7d` or `2w`.
+pub(crate) fn parse_start(text: &str, clock: Clock) -> Result<Time, String> {
+    let age = || {
+        let (unit, hours) = [('h', 1), ('d', 24), ('w', 168)].into_iter().find(|(unit, _)| text.ends_with(*unit))?;
+        Some(clock.now() - TimeDelta::hours(i64::from(text.strip_suffix(unit)?.parse::<u16>().ok()?) * hours))
+    };
+    let exact = || DateTime::parse_from_rfc3339(text).ok().map(|time| time.to_utc());
+    day(text)
+        .map(|day| midnight(day, clock))
+        .or_else(age)
+        .or_else(exact)
+        .ok_or_else(|| format!("{text} is not a date such as 2026-12-01 or an age such as 7d"))
+}
+
+/// A day includes all of that day.
+fn parse_end(text: &str, clock: Clock) -> Result<Time, String> {
+    day(text).and_then(|day| day.succ_opt()).map_or_else(|| parse_start(text, clock), |next| Ok(midnight(next, clock)))
+}
+
+#[derive(Default)]
+struct Token {
+    negated: bool,
+    key: Option<String>,
+    value: String,
+}
+
+fn tokens(query: &str) -> Vec<Token> {
+    let (mut tokens, mut chars) = (Vec::new(), query.chars().peekable());
+    while chars.peek().is_some() {
+        let mut token = Token { negated: chars.next_if_eq(&'-').is_some(), ..Token::default() };
+        let mut quoted = false;
+        while let Some(c) = chars.next().filter(|c| quoted || !c.is_whitespace()) {
+            match c {
+                '"' => quoted = !quoted,
+                '\\' if quoted => token.value.extend(chars.next()),
+                ':' if !quoted && token.key.is_none() && is_key(&token.value) => {
+                    token.key = Some(std::mem::take(&mut token.value))
+                }
+                c => token.value.push(c),
+            }
+        }
+        if token.key.is_some() || !token.value.is_empty() {
+            tokens.push(token);
+        }
+    }
+    tokens
+}
+
+/// Text that [`tokens`] reads back as one plain value.
+fn quoted(text: &str) -> String {
+    if text.starts_with('-') || text.contains(|c: char| c.is_whitespace() || c == '"' || c == ':') {
+        return format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
+    }
+    text.into()
+}
+
+/// Not the start of an IPv6 address, a time of day, or `Re:`.
+fn is_key(word: &str) -> bool {
+    word.bytes().all(|b| b.is_ascii_alphabetic() || b == b'_')
+        && !word.bytes().all(|b| b.is_ascii_hexdigit())
+        && !["re", "fw", "fwd", "http", "https"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix))
+}

@@ -1,0 +1,142 @@
+//! A snapshot of what has been decided, as much as the inbox needs to give each report its status.
+
+use super::{BY_HAND, Change, Ledger, Scope, text, time};
+use crate::base::address::Address;
+use crate::base::clock::Time;
+use crate::report::{Report, ReportId};
+use anyhow::Result;
+use compact_str::CompactString;
+use rusqlite::{Connection, Row};
+use std::collections::{HashMap, HashSet};
+
+#[derive(Debug, Default)]
+pub(crate) struct Decisions {
+    /// The last row of the history, to which every decision adds.
+    revision: i64,
+    suppressions: HashMap<CompactString, Vec<State>>,
+    handled: HashMap<ReportId, Handled>,
+    dismissed: HashSet<ReportId>,
+    identities: HashMap<Subject, Address>,
+}
+
+/// One address in one scope.
+#[derive(Debug)]
+pub(crate) struct State {
+    pub(crate) scope: Scope,
+    pub(crate) since: Time,
+    pub(crate) lifted_at: Option<Time>,
+    pub(crate) by_hand: bool,
+}
+
+/// What was done about a report.
+#[derive(Clone, Debug)]
+pub(crate) struct Handled {
+    pub(crate) address: Address,
+    pub(crate) scope: Scope,
+    pub(crate) undone: bool,
+}
+
+/// What a person can give an address for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Subject(pub(super) String);
+
+impl Subject {
+    pub(crate) fn report(report: &Report) -> Self {
+        Self(format!("report {}", report.id))
+    }
+
+    /// Equal tokens from one provider are one person (RFC 6590 section 3).
+    pub(crate) fn token(report: &Report) -> Option<Self> {
+        let mask = report.mask.as_ref().filter(|mask| mask.is_token)?;
+        Some(Self(format!("token {} {}", report.provider_name()?, mask.text)))
+    }
+}
+
+fn revision(db: &Connection) -> Result<i64> {
+    Ok(db.query_row("SELECT coalesce(max(id), 0) FROM history", [], |row| row.get(0))?)
+}
+
+impl Decisions {
+    fn since(db: &Connection, seen: &Self) -> Result<Option<Self>> {
+        (revision(db)? != seen.revision).then(|| Self::load(db)).transpose()
+    }
+
+    fn load(db: &Connection) -> Result<Self> {
+        let mut all = Self { revision: revision(db)?, ..Self::default() };
+        each(db, "SELECT address_key, scope, suppressed_at, lifted_at, reason FROM suppression", |row| {
+            let lifted_at = row.get::<_, Option<i64>>(3)?.map(time);
+            let state = State {
+                scope: Scope::new(text(row, 1)?),
+                since: time(row.get(2)?),
+                lifted_at,
+                by_hand: text(row, 4)? == BY_HAND,
+            };
+            all.suppressions.entry(text(row, 0)?.into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
+            Ok(())
+        })?;
+        each(db, "SELECT report_id, address, scope, undone FROM handled", |row| {
+            all.handled.insert(text(row, 0)?.parse()?, Handled::from_row(row)?);
+            Ok(())
+        })?;
+        each(db, "SELECT report_id FROM dismissal", |row| {
+            all.dismissed.insert(text(row, 0)?.parse()?);
+            Ok(())
+        })?;
+        each(db, "SELECT subject, address FROM identity", |row| {
+            all.identities.insert(Subject(row.get(0)?), Address::stored(text(row, 1)?));
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    /// Its suppressions, in force or lifted.
+    pub(crate) fn states(&self, address: &Address) -> &[State] {
+        self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn handled(&self, report: ReportId) -> Option<&Handled> {
+        self.handled.get(&report)
+    }
+
+    pub(crate) fn is_dismissed(&self, report: ReportId) -> bool {
+        self.dismissed.contains(&report)
+    }
+
+    /// `subject` is built only if anything has been typed in.
+    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<Subject>) -> Option<&Address> {
+        if self.identities.is_empty() { None } else { self.identities.get(&subject()?) }
+    }
+}
+
+impl Handled {
+    pub(super) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+        Ok(Self { address: Address::stored(text(row, 1)?), scope: Scope::new(text(row, 2)?), undone: row.get(3)? })
+    }
+}
+
+fn each(db: &Connection, query: &str, mut take: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
+    let mut statement = db.prepare_cached(query)?;
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        take(row)?;
+    }
+    Ok(())
+}
+
+impl Ledger {
+    pub(crate) fn decisions(&mut self) -> Result<Decisions> {
+        self.read(Decisions::load)
+    }
+
+    /// The decisions, if any has been made since that snapshot.
+    pub(crate) fn decisions_since(&mut self, seen: &Decisions) -> Result<Option<Decisions>> {
+        self.read(|db| Decisions::since(db, seen))
+    }
+}
+
+impl Change<'_> {
+    /// The same, as they stand under the write lock.
+    pub(crate) fn decisions_since(&self, seen: &Decisions) -> Result<Option<Decisions>> {
+        Decisions::since(self.db, seen)
+    }
+}

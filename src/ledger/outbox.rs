@@ -1,0 +1,96 @@
+//! Webhook events, kept until the receiver has accepted them.
+
+use super::undo::Step;
+use super::{Actor, Change, Ledger, Scope, time};
+use crate::base::address::Address;
+use crate::base::clock::Time;
+use anyhow::Result;
+use chrono::TimeDelta;
+use rusqlite::OptionalExtension;
+
+/// How long an event from the inspector waits, so that an undo can still withdraw it.
+const TIME_TO_UNDO: TimeDelta = TimeDelta::seconds(10);
+
+#[derive(Debug)]
+pub(crate) struct Event {
+    pub(crate) id: String,
+    pub(crate) body: String,
+}
+
+/// A waiting event's place in the outbox.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Post {
+    row: i64,
+    pub(crate) attempts: u32,
+    pub(crate) due_at: Time,
+}
+
+impl Change<'_> {
+    pub(crate) fn enqueue(&mut self, event: &Event, address: &Address, scope: &Scope) -> Result<()> {
+        let due_at = if self.actor == Actor::Inspector { self.now + TIME_TO_UNDO } else { self.now };
+        let insert =
+            "INSERT OR REPLACE INTO outbox (event_id, address_key, scope, body, due_at) VALUES (?, ?, ?, ?, ?)";
+        let id = self.db.prepare_cached(insert)?.insert((
+            &event.id,
+            address.key(),
+            scope.as_str(),
+            &event.body,
+            due_at.timestamp(),
+        ))?;
+        self.remember(|| Step::Event { id });
+        Ok(())
+    }
+
+    pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
+        let update = "UPDATE outbox SET withdrawn = ? WHERE address_key = ? AND scope = ? AND withdrawn IS NULL";
+        self.db.prepare_cached(update)?.execute((revision, address.key(), scope.as_str()))?;
+        Ok(())
+    }
+
+    pub(super) fn reinstate(&self, address: &Address, revision: i64) -> Result<()> {
+        self.db
+            .prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?
+            .execute((address.key(), revision))?;
+        Ok(())
+    }
+
+    pub(super) fn remove_event(&self, row: i64) -> Result<()> {
+        self.db.prepare_cached("DELETE FROM outbox WHERE id = ?")?.execute([row])?;
+        Ok(())
+    }
+
+    /// Counts an attempt and sets the next, before the post is made: a crash then only delays it.
+    /// `None` if the event was withdrawn, or another program has taken this attempt.
+    pub(crate) fn claim(&self, post: Post, retry_at: Time) -> Result<Option<Event>> {
+        let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
+        let event = |row: &rusqlite::Row<'_>| Ok(Event { id: row.get(0)?, body: row.get(1)? });
+        Ok(self
+            .db
+            .prepare_cached(update)?
+            .query_row((retry_at.timestamp(), post.row, post.attempts), event)
+            .optional()?)
+    }
+
+    pub(crate) fn mark_sent(&self, post: Post) -> Result<()> {
+        self.remove_event(post.row)
+    }
+
+    pub(crate) fn postpone(&self, post: Post, until: Time) -> Result<()> {
+        self.db.prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?.execute((until.timestamp(), post.row))?;
+        Ok(())
+    }
+}
+
+impl Ledger {
+    /// What waits to be sent, soonest first.
+    pub(crate) fn outbox(&mut self) -> Result<Vec<Post>> {
+        self.read(|db| {
+            let mut query = db.prepare_cached(
+                "SELECT id, attempts, due_at FROM outbox WHERE withdrawn IS NULL ORDER BY due_at, id",
+            )?;
+            let posts = query
+                .query_map([], |row| Ok(Post { row: row.get(0)?, attempts: row.get(1)?, due_at: time(row.get(2)?) }))?;
+            Ok(posts.collect::<Result<_, _>>()?)
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! Takes back a change. The history keeps both the change and its undoing.
+
+use super::change::About;
+use super::decisions::Handled;
+use super::suppression::Stored;
+use super::{Change, Scope, Subject};
+use crate::base::address::Address;
+use crate::report::ReportId;
+use anyhow::Result;
+
+#[derive(Debug, Default)]
+pub(crate) struct Undo(pub(super) Vec<Step>);
+
+#[derive(Debug)]
+pub(super) enum Step {
+    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
+    Handled { report: ReportId, restore: Handled },
+    Dismissal { report: ReportId, before: bool },
+    Identity { subject: Subject, before: Option<Address> },
+    Event { id: i64 },
+}
+
+impl Change<'_> {
+    /// Returns how many suppressions were left alone, because something else has since changed
+    /// them or come to rest on them.
+    pub(crate) fn undo(&mut self, undo: &Undo) -> Result<usize> {
+        let mut left_alone = 0;
+        for step in undo.0.iter().rev() {
+            match step {
+                Step::Suppression { address, scope, revision, before } => {
+                    left_alone += usize::from(!self.restore(address, scope, *revision, before.as_deref())?);
+                }
+                Step::Handled { report, restore } => {
+                    self.save_handled(*report, &restore.address, &restore.scope, restore.undone)?;
+                    self.record("reopened", &About { report: Some(*report), ..About::default() })?;
+                }
+                Step::Dismissal { report, before } => self.set_dismissed(*report, *before)?,
+                Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
+                Step::Event { id } => self.remove_event(*id)?,
+            }
+        }
+        Ok(left_alone)
+    }
+
+    fn restore(&self, address: &Address, scope: &Scope, revision: i64, before: Option<&Stored>) -> Result<bool> {
+        let key = (address.key(), scope.as_str());
+        let later = "SELECT 1 FROM history WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector'";
+        let is_unchanged = Stored::find(self.db, address, scope)?.is_some_and(|now| now.revision == revision);
+        if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision))? {
+            return Ok(false);
+        }
+        let undoing = self.record("undone", &About { address: Some((address, scope)), ..About::default() })?;
+        match before {
+            Some(stored) => stored.save(self.db)?,
+            None => drop(
+                self.db.prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?.execute(key)?,
+            ),
+        }
+        if before.is_some_and(Stored::is_in_force) {
+            self.reinstate(address, revision)?;
+        } else {
+            self.withdraw(address, scope, undoing)?;
+        }
+        Ok(true)
+    }
+}

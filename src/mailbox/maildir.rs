@@ -1,0 +1,66 @@
+//! Everything that goes through the `maildir` crate, with its gaps closed.
+
+use anyhow::Result;
+use maildir::Maildir;
+use std::fs::{self, DirBuilder, File, Permissions};
+use std::io::{self, Read};
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+/// `new` comes first: a message that moves to `cur` during the listing is then seen at least once.
+pub(super) const MESSAGE_FOLDERS: [&str; 2] = ["new", "cur"];
+
+pub(super) fn is_maildir(path: &Path) -> bool {
+    MESSAGE_FOLDERS.iter().any(|name| path.join(name).is_dir())
+}
+
+/// The files in one of [`MESSAGE_FOLDERS`].
+pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item = PathBuf> + Send + use<>> {
+    // The crate shows an unreadable folder as empty, so open it ourselves to learn of the error.
+    let mut fallback = fs::read_dir(root.join(folder))?;
+    let maildir = Maildir::from(root.to_path_buf());
+    let mut entries = if folder == "new" { maildir.list_new() } else { maildir.list_cur() }.fuse();
+    let mut skipped = false;
+    Ok(std::iter::from_fn(move || {
+        for entry in entries.by_ref() {
+            match entry {
+                Ok(entry) => return Some(entry.path().clone()),
+                Err(error) if error.kind() == io::ErrorKind::InvalidData => skipped = true,
+                Err(_) => return None,
+            }
+        }
+        // The crate refuses a name in `cur` that lacks flags, without saying which.
+        let unflagged = |entry: &fs::DirEntry| {
+            let name = entry.file_name();
+            let name = name.to_string_lossy();
+            !name.starts_with('.') && !name.contains(":2,")
+        };
+        skipped.then(|| fallback.by_ref().map_while(Result::ok).find(unflagged))?.map(|entry| entry.path())
+    }))
+}
+
+/// Makes whatever is missing of a maildir, private to the user.
+fn create(root: &Path) -> io::Result<()> {
+    for name in ["tmp", "new", "cur"] {
+        let folder = root.join(name);
+        if !folder.is_dir() {
+            DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+            File::open(root)?.sync_all()?;
+            File::open(root.join(".."))?.sync_all()?;
+        }
+    }
+    Ok(())
+}
+
+/// Stores a message of any size. It is on the disk, name and all, when this returns.
+pub(crate) fn deliver(root: &Path, message: &mut impl Read) -> Result<PathBuf> {
+    create(root)?;
+    let maildir = Maildir::from(root.to_path_buf());
+    let mut file = maildir.open_file_in_tmp()?;
+    fs::set_permissions(file.path(), Permissions::from_mode(0o600))?;
+    io::copy(message, &mut file)?;
+    let name = maildir.move_tmp_to_new(file)?;
+    // The crate syncs the file, but not the folder that names it.
+    File::open(root.join("new"))?.sync_all()?;
+    Ok(root.join("new").join(name))
+}

@@ -1,0 +1,14 @@
+//! Paths to bytes: maildirs, folders of messages, mbox files and single messages.
+//!
+//! Only [`deliver`] writes, and it only adds a file.
+
+mod changes;
+mod file;
+mod maildir;
+mod mbox;
+mod walk;
+
+pub(crate) use self::maildir::deliver;
+pub(crate) use changes::Changes;
+pub(crate) use file::{Location, MailFile, Message, Stamp, read_capped};
+pub(crate) use walk::{Listed, Walk, check_roots};

@@ -1,0 +1,153 @@
+//! Finds the mail files below some paths, lazily, so that reading starts with the first one.
+
+use super::file::Stamp;
+use super::maildir::{self, MESSAGE_FOLDERS};
+use anyhow::{Context, Result};
+use std::collections::HashSet;
+use std::fs;
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+pub(crate) enum Listed {
+    /// In a maildir, where a file is one message whatever it holds.
+    Message(PathBuf),
+    /// One message or an mbox.
+    File(PathBuf),
+    Unlistable(PathBuf, io::Error),
+}
+
+impl Listed {
+    pub(crate) fn path(&self) -> &Path {
+        match self {
+            Self::Message(path) | Self::File(path) | Self::Unlistable(path, _) => path,
+        }
+    }
+}
+
+enum Todo {
+    Path(PathBuf),
+    Messages(PathBuf, &'static str),
+}
+
+pub(crate) struct Walk {
+    todo: Vec<Todo>,
+    current: Box<dyn Iterator<Item = Listed> + Send>,
+    /// Device and inode, so that a symlink loop or a folder named twice is entered once.
+    seen: HashSet<(u64, u64)>,
+    folders: Vec<(PathBuf, Stamp)>,
+    database: PathBuf,
+}
+
+/// A path that the user named must be readable: a typing mistake must not look like a quiet inbox.
+pub(crate) fn check_roots(roots: &[PathBuf]) -> Result<()> {
+    for root in roots {
+        let check = || {
+            let metadata = fs::metadata(root)?;
+            if metadata.is_dir() {
+                fs::read_dir(root)?;
+            } else if metadata.is_file() {
+                fs::File::open(root)?;
+            }
+            io::Result::Ok(())
+        };
+        check().with_context(|| format!("cannot read {}", root.display()))?;
+    }
+    Ok(())
+}
+
+impl Walk {
+    /// `database` is passed over with its side files: opening it would release SQLite's locks.
+    pub(crate) fn new(roots: &[PathBuf], database: &Path) -> Self {
+        Self {
+            todo: roots.iter().rev().cloned().map(Todo::Path).collect(),
+            current: Box::new(std::iter::empty()),
+            seen: HashSet::new(),
+            folders: Vec::new(),
+            database: database.into(),
+        }
+    }
+
+    /// Whether a folder changed after it was opened. A listing can miss a file renamed meanwhile.
+    pub(crate) fn was_disturbed(&self) -> bool {
+        self.folders.iter().any(|(path, stamp)| Stamp::of_path(path) != Some(*stamp))
+    }
+
+    fn is_first_visit(&mut self, folder: &Path) -> io::Result<bool> {
+        let metadata = fs::metadata(folder)?;
+        let first = self.seen.insert((metadata.dev(), metadata.ino()));
+        if first {
+            self.folders.push((folder.into(), Stamp::of(&metadata)));
+        }
+        Ok(first)
+    }
+
+    fn is_database(&self, path: &Path) -> bool {
+        let name = |path: &'_ Path| path.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
+        let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+        let ending = name(path).strip_prefix(&name(&self.database)[..]).map(<[u8]>::to_vec);
+        matches!(ending.as_deref(), Some(b"" | b"-wal" | b"-shm")) && folder(path) == folder(&self.database)
+    }
+
+    fn enter_messages(&mut self, root: &Path, name: &str) -> io::Result<()> {
+        if self.is_first_visit(&root.join(name))? {
+            self.current = Box::new(maildir::list(root, name)?.map(Listed::Message));
+        }
+        Ok(())
+    }
+
+    fn enter_folder(&mut self, folder: &Path) -> io::Result<()> {
+        if !self.is_first_visit(folder)? {
+            return Ok(());
+        }
+        let is_maildir = maildir::is_maildir(folder);
+        let mut files = Vec::new();
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let (name, path, kind) = (entry.file_name(), entry.path(), entry.file_type()?);
+            let hidden = name.as_encoded_bytes().starts_with(b".");
+            if kind.is_dir() || (kind.is_symlink() && path.is_dir()) {
+                let reserved = is_maildir && (name == "tmp" || MESSAGE_FOLDERS.iter().any(|known| name == *known));
+                // Maildir++ subfolders start with a dot, but so does `.git`.
+                if !reserved && (!hidden || is_maildir || maildir::is_maildir(&path)) {
+                    self.todo.push(Todo::Path(path));
+                }
+            } else if !hidden && (!is_maildir || is_saved_mail(&path)) && !self.is_database(&path) {
+                files.push(Listed::File(path));
+            }
+        }
+        if is_maildir {
+            let messages = MESSAGE_FOLDERS.into_iter().rev();
+            self.todo.extend(messages.map(|name| Todo::Messages(folder.into(), name)));
+        }
+        self.current = Box::new(files.into_iter());
+        Ok(())
+    }
+}
+
+/// The top of a maildir holds the mail server's index files, and sometimes mail saved by hand.
+fn is_saved_mail(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("eml") || ending.eq_ignore_ascii_case("mbox"))
+}
+
+impl Iterator for Walk {
+    type Item = Listed;
+
+    fn next(&mut self) -> Option<Listed> {
+        loop {
+            if let Some(listed) = self.current.next() {
+                return Some(listed);
+            }
+            self.current = Box::new(std::iter::empty());
+            let (entered, path) = match self.todo.pop()? {
+                Todo::Path(path) if path.is_dir() => (self.enter_folder(&path), path),
+                Todo::Path(path) => return Some(Listed::File(path)),
+                Todo::Messages(root, name) => (self.enter_messages(&root, name), root.join(name)),
+            };
+            match entered {
+                Err(error) if error.kind() != io::ErrorKind::NotFound => return Some(Listed::Unlistable(path, error)),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! fblview: triage feedback-loop spam complaints, and suppress the right person.
+//!
+//! Mail flows one way, and imports never point back up:
+//!
+//! ```text
+//! mailbox   paths to bytes                 sheet    CSV as spreadsheets save it
+//! report    bytes to Report, with no I/O   base     addresses, providers, time, text
+//! sendlog   who was sent what              ledger   decisions, in SQLite
+//! inbox     reports plus logs and decisions: complainant, advice, duplicates, filter, sort
+//! trends    counts and rates               lists    import, scrub, subscriber ids
+//! export    suppressions, rows and events as text
+//! config    the TOML file                  setup    what every command starts from
+//! detail    a row in words                 act      reports to suppressions; the webhook
+//! tui       the inspector                  cli      the subcommands
+//! ```
+
+mod act;
+mod base;
+mod cli;
+mod config;
+mod detail;
+mod export;
+mod inbox;
+mod ledger;
+mod lists;
+mod mailbox;
+mod report;
+mod sendlog;
+mod setup;
+mod sheet;
+#[cfg(test)]
+mod testing;
+mod trends;
+mod tui;
+
+use cli::{Cli, Exit};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    // With a handler, a file size limit is a write error that we can name, not a sudden death.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    let exit = match Cli::from_arguments().map(Cli::run) {
+        Ok(Ok(exit)) | Err(exit) => exit,
+        Ok(Err(error)) => {
+            cli::output::note(format_args!("{error:#}"));
+            Exit::Error
+        }
+    };
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,170 @@
+//! `Authentication-Results` by its grammar (RFC 8601 section 2.2).
+//!
+//! Comments and quoted strings hold text that the sender chose, so nothing in them is a result.
+
+use std::iter::Peekable;
+use std::str::Chars;
+
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct AuthResults {
+    /// Empty where the header has none, as Microsoft writes it.
+    pub(crate) authserv_id: String,
+    /// Empty if the header is malformed.
+    pub(crate) checks: Vec<Check>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Check {
+    /// In lower case, like `result` and the names of properties.
+    pub(crate) method: String,
+    pub(crate) result: String,
+    properties: Vec<(String, String)>,
+}
+
+impl Check {
+    pub(crate) fn passed(&self) -> bool {
+        self.result == "pass"
+    }
+
+    /// The address or domain that the check was about.
+    pub(crate) fn identity(&self) -> Option<&str> {
+        let names: &[&str] = match self.method.as_str() {
+            "dkim" => &["header.d", "header.i"],
+            "spf" => &["smtp.mailfrom", "smtp.mail"],
+            "dmarc" => &["header.from"],
+            _ => &[],
+        };
+        let property = |name: &&str| self.properties.iter().find(|(key, _)| key == name);
+        names.iter().find_map(property).map(|(_, value)| value.as_str())
+    }
+}
+
+impl AuthResults {
+    pub(crate) fn parse(header: &str) -> Self {
+        let start = Scanner { chars: header.chars().peekable(), broken: false };
+        let mut scanner = start.clone();
+        let mut authserv_id = scanner.value();
+        if authserv_id.contains('=') {
+            (scanner, authserv_id) = (start, String::new());
+        } else {
+            scanner.pairs();
+        }
+        let mut checks = Vec::new();
+        while scanner.chars.peek().is_some() {
+            let mut pairs = scanner.pairs().into_iter();
+            if let Some((method, result)) = pairs.next() {
+                let method = method.split('/').next().unwrap_or_default().into();
+                checks.push(Check { method, result: result.to_ascii_lowercase(), properties: pairs.collect() });
+            }
+        }
+        if scanner.broken {
+            checks.clear();
+        }
+        Self { authserv_id, checks }
+    }
+
+    pub(crate) fn of<'a>(&'a self, method: &'a str) -> impl Iterator<Item = &'a Check> {
+        self.checks.iter().filter(move |check| check.method == method)
+    }
+}
+
+#[derive(Clone)]
+struct Scanner<'a> {
+    chars: Peekable<Chars<'a>>,
+    /// A comment or a quoted string does not end, or ends twice.
+    broken: bool,
+}
+
+impl Scanner<'_> {
+    /// The `name=value` pairs up to and past the next `;`.
+    fn pairs(&mut self) -> Vec<(String, String)> {
+        let (mut pairs, mut name) = (Vec::new(), String::new());
+        loop {
+            self.skip_space();
+            match self.chars.next() {
+                None | Some(';') => return pairs,
+                Some('=') => pairs.push((std::mem::take(&mut name), self.value())),
+                Some('"') => {
+                    name.push('"');
+                    self.quoted(&mut name);
+                }
+                Some(')') => self.broken = true,
+                Some(c) => name.push(c.to_ascii_lowercase()),
+            }
+        }
+    }
+
+    fn value(&mut self) -> String {
+        self.skip_space();
+        let mut value = String::new();
+        while let Some(c) = self.chars.next_if(|&c| !c.is_ascii_whitespace() && !";()".contains(c)) {
+            if c == '"' { self.quoted(&mut value) } else { value.push(c) }
+        }
+        value
+    }
+
+    fn quoted(&mut self, into: &mut String) {
+        while let Some(c) = self.chars.next() {
+            match c {
+                '"' => return,
+                '\\' => into.extend(self.chars.next()),
+                c => into.push(c),
+            }
+        }
+        self.broken = true;
+    }
+
+    /// Skips white space and comments, which nest.
+    fn skip_space(&mut self) {
+        let mut depth = 0_usize;
+        while let Some(c) = self.chars.next_if(|&c| depth > 0 || c == '(' || c.is_ascii_whitespace()) {
+            match c {
+                '(' => depth += 1,
+                ')' => depth -= 1,
+                '\\' => drop(self.chars.next()),
+                _ => {}
+            }
+        }
+        self.broken |= depth > 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn outline(header: &str) -> String {
+        let parsed = AuthResults::parse(header);
+        let checks =
+            parsed.checks.iter().map(|c| format!("|{} {} {}", c.method, c.result, c.identity().unwrap_or("-")));
+        parsed.authserv_id.clone() + &checks.collect::<String>()
+    }
+
+    #[test]
+    fn the_whole_grammar_is_read() {
+        assert_eq!(
+            outline(
+                "(a (nested) comment) \"mx.example.com\" 1;\n DKIM/1 (x;y) = Pass reason=\"a; b\" header . d = isp.example header.b=Ab==;\n spf=none smtp.mailfrom=a+b=c@isp.example"
+            ),
+            "mx.example.com|dkim pass isp.example|spf none a+b=c@isp.example"
+        );
+        assert_eq!(
+            outline("spf=pass (sender IP is 192.0.2.1) smtp.mailfrom=example.com;dkim=none"),
+            "|spf pass example.com|dkim none -"
+        );
+        assert_eq!(outline("mx.example.com; none"), "mx.example.com");
+        assert_eq!(outline("mx.example.com; dkim=pass header.d=isp.example (open"), "mx.example.com");
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn no_comment_or_quoted_text_becomes_a_result(text in r#"([ ;()"\\=]|dkim=pass|header\.d=isp\.example){0,12}"#) {
+            let escaped: String = text.chars().flat_map(|c| ["()\"\\".contains(c).then_some('\\'), Some(c)]).flatten().collect();
+            let header = format!("mx; dkim=fail ({escaped}) reason=\"{escaped}\" header.d=evil.example");
+            prop_assert_eq!(outline(&header), "mx|dkim fail evil.example");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! ARF (RFC 5965), as providers really send it.
+
+use super::{Dissection, Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, Role, xarf};
+use crate::base::text::Caseless;
+use std::borrow::Cow;
+
+/// Spam traps and outbound filters say `abuse` though no person complained.
+const AUTOMATED_AGENTS: [&str; 2] = ["abusix", "spamexperts"];
+
+pub(super) fn matches(outline: &Outline<'_>) -> bool {
+    outline.first(Role::Fields).is_some() || outline.report_type.as_deref() == Some("feedback-report")
+}
+
+/// Reads all but the original, which the caller has taken.
+pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+    parts.kind = Kind::Report(Format::Arf);
+    match outline.first(Role::Fields) {
+        Some(part) => {
+            parts.fields = fields(&part.bytes())?;
+            if part.open && outline.first(Role::Message).is_none() {
+                parts.cut_short();
+            }
+        }
+        None => parts.warn("The report has no ARF fields."),
+    }
+    parts.feedback_type = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
+    if parts.feedback_type.is_none() && !parts.fields.is_empty() {
+        parts.warn("The report has no Feedback-Type.");
+    }
+    if parts.fields.get("User-Agent").is_some_and(|agent| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name))) {
+        parts.doubt.get_or_insert(Doubt::Automated);
+    }
+    if parts.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {
+        xarf::read(parts, outline)?;
+    } else if outline.first(Role::Message).is_none() {
+        parts.warn("The report has no copy of the original.");
+    }
+    Ok(())
+}
+
+/// Every field in the part, past blank lines and stray text.
+fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
+    let mut bytes = Cow::Borrowed(bytes.trim_ascii());
+    let (fields, rest) = Headers::split(&bytes)?;
+    if rest.is_empty() {
+        return Ok(fields);
+    }
+    let is_kept = |line: &&[u8]| {
+        super::starts_with_field(line)
+            || (line.first().is_some_and(u8::is_ascii_whitespace) && !line.trim_ascii().is_empty())
+    };
+    bytes = bytes.split_inclusive(|&b| b == b'\n').filter(is_kept).flatten().copied().collect();
+    Ok(Headers::split(&bytes)?.0)
+}

@@ -1,0 +1,208 @@
+//! Tells which format a message is in, and brings every format to one shape.
+
+mod apple;
+mod arf;
+mod dmarc;
+mod jmrp;
+mod other;
+mod ses;
+mod spamcop;
+mod xarf;
+
+use super::headers::{Headers, skip_postmarks, starts_with_field};
+use super::mime::{Budget, Extent, Outline, Part, Role};
+use super::{Doubt, FeedbackType, Format, Kind, OtherMail, Unreadable};
+use crate::base::limits::Limit;
+use crate::base::text::Caseless;
+use crate::base::{domain, providers};
+
+/// A message taken apart.
+#[derive(Debug)]
+pub(crate) struct Dissection {
+    pub(crate) kind: Kind,
+    pub(crate) feedback_type: Option<FeedbackType>,
+    /// The report's own headers.
+    pub(crate) outer: Headers,
+    /// Its From address.
+    pub(crate) reporter: String,
+    /// Its text for people.
+    pub(crate) prose: String,
+    /// The ARF fields, or their like from JSON.
+    pub(crate) fields: Headers,
+    pub(crate) original: Headers,
+    /// The original, or for other mail the message itself. Empty if only the start was read.
+    pub(crate) message: Vec<u8>,
+    /// The headers of the mail that carried the report as an attachment.
+    pub(crate) forwarder: Option<Headers>,
+    pub(super) doubt: Option<Doubt>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Dissection {
+    pub(crate) fn id(&self) -> super::ReportId {
+        super::fingerprint::of(self)
+    }
+
+    pub(super) fn is_from_validity(&self) -> bool {
+        self.fields
+            .get("User-Agent")
+            .is_some_and(|agent| agent.starts_with_ci("ReturnPath") || agent.starts_with_ci("Validity"))
+            || domain::is_within(domain::of(&self.reporter), "senderscore.net")
+    }
+
+    /// What follows the headers in [`Self::message`].
+    pub(super) fn body(&self) -> &[u8] {
+        Headers::split(&self.message).map_or(&[], |(_, body)| body)
+    }
+
+    fn is(&mut self, format: Format, feedback_type: FeedbackType) {
+        self.kind = Kind::Report(format);
+        self.feedback_type = Some(feedback_type);
+    }
+
+    fn warn(&mut self, warning: &str) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Takes the original. Returns what follows its headers.
+    fn take_original<'a>(&mut self, bytes: &'a [u8], extent: Extent) -> Result<&'a [u8], Limit> {
+        let bytes = skip_postmarks(bytes);
+        let (mut headers, mut rest) = Headers::split(bytes)?;
+        // The example in RFC 5965 has a blank line among the headers, and some reporters copy it.
+        if !headers.is_empty()
+            && !["Date", "Subject", "Message-ID"].iter().any(|name| headers.has(name))
+            && starts_with_field(rest)
+        {
+            let (below, body) = Headers::split(rest)?;
+            (headers, rest) = (headers.joined(&below)?, body);
+            self.warn("The original has a blank line among its headers.");
+        }
+        if headers.is_empty() {
+            self.warn("The provider left out the original's headers.");
+        }
+        self.original = headers;
+        if extent == Extent::Whole {
+            self.message = bytes.to_vec();
+        }
+        Ok(rest)
+    }
+
+    /// Takes an attached original. Returns whether more bytes could not change its headers.
+    fn take_attached(&mut self, part: &Part<'_>, extent: Extent) -> Result<bool, Limit> {
+        let bytes = part.bytes();
+        let rest = self.take_original(&bytes, extent)?;
+        let last_line =
+            bytes.rsplit(|&b| b == b'\n').next().filter(|_| part.open && rest.is_empty()).unwrap_or_default();
+        if last_line.contains(&b'@') && !last_line.ends_with(b">") {
+            self.cut_short();
+        }
+        Ok(!part.open || (!part.is_encoded() && !rest.is_empty()))
+    }
+
+    /// `ana@example.co` may have been `ana@example.com`.
+    fn cut_short(&mut self) {
+        self.doubt = Some(Doubt::CutShort);
+        self.warn("The file ends in the middle of the report.");
+    }
+}
+
+/// For [`Extent::Start`] the result is empty unless it is sure to be that of the whole message.
+pub(super) fn dissect(bytes: &[u8], extent: Extent) -> Result<Vec<Dissection>, Unreadable> {
+    dissect_within(bytes, extent, 0, &mut Budget::default())
+}
+
+fn dissect_within(
+    bytes: &[u8],
+    extent: Extent,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Vec<Dissection>, Unreadable> {
+    let message = skip_postmarks(bytes);
+    let (outer, body) = Headers::split(message)?;
+    if !["From", "Received", "Content-Type", "Subject", "Date", "Message-ID", "To"].iter().any(|name| outer.has(name)) {
+        return Err(if bytes.trim_ascii().is_empty() { Unreadable::Empty } else { Unreadable::NotMail });
+    }
+    let reporter = outer.addresses("From").find(|from| from.contains('@')).unwrap_or_default().into_owned();
+    let mut parts = Dissection {
+        kind: Kind::Other(OtherMail::Plain),
+        feedback_type: None,
+        reporter,
+        outer,
+        prose: String::new(),
+        fields: Headers::default(),
+        original: Headers::default(),
+        message: Vec::new(),
+        forwarder: None,
+        doubt: None,
+        warnings: Vec::new(),
+    };
+    let is_from_a_loop = providers::of_reporter(&parts.reporter).is_some();
+    let outline = Outline::of(&parts.outer, body, is_from_a_loop, depth, budget)?;
+    if extent == Extent::Start && (!outline.ends_at_original || outline.repaired) {
+        return Ok(Vec::new());
+    }
+    parts.prose = outline.first(Role::Text).map(Part::text).unwrap_or_default();
+    if outline.repaired {
+        parts.warn("The MIME boundary is not the one that the headers declare.");
+    }
+
+    if outline.ends_at_original || arf::matches(&outline) {
+        let original = outline.parts.iter().rfind(|part| part.role == Role::Message);
+        let settled = original.map(|part| parts.take_attached(part, extent)).transpose()?;
+        if !(jmrp::read_wrapped(&mut parts, &outline) || spamcop::read_attached(&mut parts, &outline)) {
+            arf::read(&mut parts, &outline)?;
+        }
+        let is_sure = extent == Extent::Whole || (settled == Some(true) && parts.kind != Kind::Report(Format::Xarf));
+        return Ok(if is_sure { vec![parts] } else { Vec::new() });
+    }
+
+    let other = other::classify(&parts, &outline);
+    if other != OtherMail::Bounce
+        && (jmrp::read_unwrapped(&mut parts, message)?
+            || apple::read(&mut parts)
+            || ses::read(&mut parts)?
+            || spamcop::read_inline(&mut parts)?
+            || dmarc::read(&mut parts, &outline)?)
+    {
+        return Ok(vec![parts]);
+    }
+    if other == OtherMail::Plain {
+        let forwarded = forwarded(&parts, &outline, depth, budget)?;
+        if !forwarded.is_empty() {
+            return Ok(forwarded);
+        }
+    }
+    parts.kind = Kind::Other(other);
+    parts.message = message.to_vec();
+    other::flag_possible_complaint(&mut parts, &outline);
+    Ok(vec![parts])
+}
+
+/// Every report among the attached messages.
+fn forwarded(
+    carrier: &Dissection,
+    outline: &Outline<'_>,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Vec<Dissection>, Limit> {
+    let mut reports = Vec::new();
+    for part in outline.parts.iter().filter(|part| part.role == Role::Message) {
+        match dissect_within(&part.bytes(), Extent::Whole, depth + 1, budget) {
+            Ok(found) => reports.extend(found.into_iter().filter(|inner| matches!(inner.kind, Kind::Report(_)))),
+            Err(Unreadable::Over(limit)) => return Err(limit),
+            Err(Unreadable::Empty | Unreadable::NotMail) => {}
+        }
+    }
+    if depth == 0 {
+        let trace = carrier
+            .outer
+            .iter()
+            .filter(|field| ["From", "Received", "Authentication-Results"].iter().any(|name| field.is(name)));
+        let trace = Headers::from_pairs(trace.take(100).map(|field| (field.name, super::kept(field.value()))))?;
+        for report in &mut reports {
+            report.forwarder = Some(trace.clone());
+            report.warnings.push(format!("Forwarded as an attachment by {}.", super::kept(&carrier.reporter)));
+        }
+    }
+    Ok(reports)
+}

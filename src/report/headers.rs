@@ -1,0 +1,240 @@
+//! A block of `Name: value` fields: a message's headers, or the fields of an ARF report.
+//!
+//! Splitting only notes where each field lies. `mail-parser` decodes the few that are asked for.
+
+use crate::base::encoding;
+use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
+use crate::base::text::Caseless;
+use mail_parser::HeaderValue;
+use mail_parser::parsers::MessageStream;
+use std::borrow::Cow;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Headers {
+    /// Ends in a line feed, which `mail-parser` needs after a value.
+    text: String,
+    fields: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    start: u32,
+    name_len: u32,
+    value: u32,
+    /// Past the line feed.
+    end: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub(crate) name: &'a str,
+    /// As written, with folds and the final line feed.
+    raw: &'a str,
+}
+
+/// The length of the name and the start of the value, if the line begins a field.
+fn field_start(line: &[u8]) -> Option<(usize, usize)> {
+    let name = line.iter().position(|&b| b == b':' || !b.is_ascii_graphic())?;
+    let colon = name + line[name..].iter().position(|&b| b != b' ' && b != b'\t')?;
+    (name > 0 && line[colon] == b':' && !line.starts_with(b"--")).then_some((name, colon + 1))
+}
+
+pub(super) fn starts_with_field(bytes: &[u8]) -> bool {
+    field_start(bytes).is_some()
+}
+
+/// Finds the fields at the top of `bytes`. Also returns where they end and where the body starts.
+fn index(bytes: &[u8]) -> Result<(Vec<Span>, usize, usize), Limit> {
+    let mut fields: Vec<Span> = Vec::with_capacity(if bytes.starts_with(b"Content-") { 4 } else { 48 });
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]) {
+        let line = &bytes[start..end];
+        if let Some((name_len, value)) = field_start(line) {
+            if fields.len() == HEADER_FIELDS {
+                return Err(Limit::HeaderFields);
+            }
+            fields.push(Span {
+                start: start as u32,
+                name_len: name_len as u32,
+                value: (start + value) as u32,
+                end: end as u32,
+            });
+        } else if line.trim_ascii_start().is_empty() && !is_empty_fold(bytes, &fields, line, end) {
+            return Ok((fields, start, end));
+        } else {
+            // A fold, or a line that should have been one.
+            match fields.last_mut() {
+                Some(last) if !line.starts_with(b"--") => last.end = end as u32,
+                _ => return Ok((fields, start, start)),
+            }
+        }
+        if end > HEADER_BYTES {
+            return Err(Limit::HeaderSize);
+        }
+        start = end;
+    }
+    Ok((fields, start, start))
+}
+
+/// A line of spaces is a fold if more of a message's headers follow. Anywhere else an editor
+/// has padded the blank line.
+fn is_empty_fold(bytes: &[u8], fields: &[Span], line: &[u8], end: usize) -> bool {
+    let is_mime = |span: &Span| {
+        let name = &bytes[span.start as usize..][..span.name_len as usize];
+        name.eq_ignore_ascii_case(b"MIME-Version") || name.get(..8).is_some_and(|n| n.eq_ignore_ascii_case(b"Content-"))
+    };
+    line.len() > 1 && starts_with_field(&bytes[end..]) && !fields.iter().take(8).all(is_mime)
+}
+
+/// Skips blank lines and mbox `From ` lines, which stand above some messages and some originals.
+pub(super) fn skip_postmarks(mut bytes: &[u8]) -> &[u8] {
+    loop {
+        bytes = bytes.trim_ascii_start();
+        bytes = bytes.strip_prefix(encoding::BOM).unwrap_or(bytes);
+        let unquoted = &bytes[bytes.iter().take_while(|&&b| b == b'>').count()..];
+        match memchr::memchr(b'\n', bytes) {
+            Some(end) if unquoted.starts_with(b"From ") && !starts_with_field(bytes) => bytes = &bytes[end + 1..],
+            _ => return bytes,
+        }
+    }
+}
+
+impl Headers {
+    /// The fields at the top of `bytes`, whose lines end in LF, and what follows them.
+    pub(super) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
+        let (mut fields, end, body) = index(bytes)?;
+        let mut text = match std::str::from_utf8(&bytes[..end]) {
+            Ok(text) => text.to_owned(),
+            Err(_) => {
+                let text = decode_legacy(&bytes[..end]);
+                fields = index(text.as_bytes())?.0;
+                text
+            }
+        };
+        if let Some(last) = fields.last_mut().filter(|_| !text.ends_with('\n')) {
+            text.push('\n');
+            last.end = text.len() as u32;
+        }
+        Ok((Self { text, fields }, &bytes[body..]))
+    }
+
+    /// Fields that a report gave in another form, such as JSON.
+    pub(super) fn from_pairs<'a>(pairs: impl IntoIterator<Item = (&'a str, impl AsRef<str>)>) -> Result<Self, Limit> {
+        let is_name = |name: &str| !name.is_empty() && name.bytes().all(|b| b.is_ascii_graphic() && b != b':');
+        let line = |(name, value): (&str, &str)| format!("{name}: {}\n", value.trim().replace(['\r', '\n'], " "));
+        let pairs = pairs.into_iter().filter(|(name, _)| is_name(name));
+        let text: String = pairs.map(|(name, value)| line((name, value.as_ref()))).collect();
+        Ok(Self::split(text.as_bytes())?.0)
+    }
+
+    pub(super) fn joined(&self, below: &Self) -> Result<Self, Limit> {
+        Ok(Self::split([self.text.as_str(), &below.text].concat().as_bytes())?.0)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.fields.is_empty()
+    }
+
+    fn field(&self, span: &Span) -> Field<'_> {
+        let slice = |from: u32, to: u32| self.text.get(from as usize..to as usize).unwrap_or_default();
+        Field { name: slice(span.start, span.start + span.name_len), raw: slice(span.value, span.end) }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Field<'_>> {
+        self.fields.iter().map(|span| self.field(span))
+    }
+
+    /// The fields of this name that have a value, from the top.
+    pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
+        let bytes = self.text.as_bytes();
+        let matches = move |span: &&Span| {
+            span.name_len as usize == name.len()
+                && bytes[span.start as usize..][..name.len()].eq_ignore_ascii_case(name.as_bytes())
+        };
+        self.fields.iter().filter(matches).map(|span| self.field(span)).filter(|field| !field.value().is_empty())
+    }
+
+    pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.named(name).map(Field::value)
+    }
+
+    /// The first value, trimmed but still folded.
+    pub(crate) fn get<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        self.all(name).next()
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
+    /// The first value on one line, with encoded words decoded.
+    pub(crate) fn decoded<'a>(&'a self, name: &'a str) -> Option<Cow<'a, str>> {
+        self.named(name).next().map(Field::decoded)
+    }
+
+    pub(crate) fn addresses<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
+        self.named(name).flat_map(Field::addresses)
+    }
+}
+
+/// Raw 8-bit headers are most often in the charset that the body declares.
+fn decode_legacy(block: &[u8]) -> String {
+    let rough = String::from_utf8_lossy(block);
+    let charset =
+        rough.after_ci("charset=").and_then(|rest| rest.trim_start_matches('"').split(['"', ';', ' ', '\n']).next());
+    block.split_inclusive(|&b| b == b'\n').map(|line| encoding::decode(line, charset)).collect()
+}
+
+impl<'a> Field<'a> {
+    pub(crate) fn value(self) -> &'a str {
+        self.raw.trim_ascii()
+    }
+
+    pub(crate) fn is(self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
+    pub(crate) fn unfolded(self) -> Cow<'a, str> {
+        match self.value() {
+            folded if folded.contains('\n') => {
+                Cow::Owned(folded.split('\n').map(str::trim_ascii).collect::<Vec<_>>().join(" "))
+            }
+            line => Cow::Borrowed(line),
+        }
+    }
+
+    pub(crate) fn decoded(self) -> Cow<'a, str> {
+        if !self.raw.contains("=?") {
+            return self.unfolded();
+        }
+        let line = format!("{}\n", self.unfolded());
+        Cow::Owned(
+            MessageStream::new(line.as_bytes()).parse_unstructured().into_text().unwrap_or_default().into_owned(),
+        )
+    }
+
+    /// The text of each mailbox in an address list. None is checked.
+    pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
+        // One mailbox with no comment, group or list is the usual case, and needs no parser.
+        let value = self.value();
+        let simple = !value.bytes().any(|b| b",;:(\n".contains(&b)) && (value.ends_with('>') || !value.contains(' '));
+        let one = simple.then(|| Cow::Borrowed(crate::base::address::addr_spec(value)));
+        let list = if simple {
+            Vec::new()
+        } else {
+            self.stream().parse_address().into_address().map(|list| list.into_list()).unwrap_or_default()
+        };
+        one.into_iter().chain(list.into_iter().filter_map(|mailbox| mailbox.address.or(mailbox.name)))
+    }
+
+    pub(super) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
+        match self.stream().parse_content_type() {
+            HeaderValue::ContentType(content_type) => Some(content_type),
+            _ => None,
+        }
+    }
+
+    fn stream(self) -> MessageStream<'a> {
+        MessageStream::new(self.raw.as_bytes())
+    }
+}

@@ -1,0 +1,125 @@
+//! Bytes to [`Report`], with no I/O.
+//!
+//! `mime` finds the parts, `dialect` tells which format they are in and yields a [`Dissection`],
+//! and one file for each question (provider, source IP, recipient, trust) fills in the row.
+
+pub(crate) mod auth_results;
+pub(crate) mod body;
+pub(crate) mod date;
+mod dialect;
+mod fingerprint;
+mod headers;
+mod mime;
+mod model;
+pub(crate) mod original;
+mod provider;
+mod received;
+mod recipient;
+pub(crate) mod rules;
+mod source;
+mod source_ip;
+#[cfg(test)]
+mod tests;
+mod tracking;
+pub(crate) mod trust;
+mod verp;
+
+pub(crate) use dialect::Dissection;
+pub(crate) use headers::Headers;
+pub(crate) use model::*;
+pub(crate) use source::{Found, Source};
+
+use crate::base::limits::Limit;
+use crate::base::{encoding, text};
+use compact_str::CompactString;
+use mime::Extent;
+use std::fmt;
+
+/// What the user told us about their own mail.
+#[derive(Debug, Default)]
+pub(crate) struct Knowledge {
+    pub(crate) trust: trust::Policy,
+    pub(crate) rules: Vec<rules::Rule>,
+    pub(crate) subscribers: rules::Subscribers,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unreadable {
+    Empty,
+    NotMail,
+    Over(Limit),
+}
+
+/// The rows for one message: one, or one for each report that it forwards.
+pub(crate) fn read(bytes: &[u8], knowledge: &Knowledge) -> Result<Vec<Report>, Unreadable> {
+    dissect(bytes)?.iter().map(|dissection| Ok(summarize(dissection, knowledge)?)).collect()
+}
+
+/// The row that [`read`] would give, if the start of the message is enough to be sure of it.
+pub(crate) fn read_start(start: &[u8], knowledge: &Knowledge) -> Option<Report> {
+    if knowledge.rules.iter().any(rules::Rule::reads_body) || encoding::utf16(start).is_some() {
+        return None;
+    }
+    let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
+    let dissection = dialect::dissect(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
+    if fingerprint::needs_body(&dissection) {
+        return None;
+    }
+    summarize(&dissection, knowledge).ok()
+}
+
+/// Everything in a message, in the order of [`read`].
+pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
+    dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
+}
+
+/// A row keeps no more than this of any text.
+const TEXT_BYTES: usize = 2_000;
+
+fn kept(text: &str) -> CompactString {
+    text::clip(text, TEXT_BYTES).into()
+}
+
+fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit> {
+    let mut report = Report::blank(parts.id(), parts.kind);
+    report.warnings.clone_from(&parts.warnings);
+    report.reporter = kept(&parts.reporter);
+    report.delivered_at = parts.outer.get("Received").and_then(received::date);
+    let dated = date::checked(&parts.outer, "Date", &mut report.warnings);
+    // An unwrapped report has only the original's Date.
+    report.reported_at = match parts.kind {
+        Kind::Report(Format::JmrpUnwrapped) => report.delivered_at.or(dated),
+        _ => dated.or(report.delivered_at),
+    };
+    if !report.is_report() {
+        report.subject = parts.outer.decoded("Subject").map(|subject| kept(&subject));
+        report.sender = Some(report.reporter.clone()).filter(|from| !from.is_empty());
+        return Ok(report);
+    }
+    report.feedback_type = parts.feedback_type.clone();
+    report.doubt = parts.doubt;
+    report.provider = provider::find(parts);
+    report.source_ip = source_ip::find(parts, &mut report);
+    original::fill(parts, &mut report);
+    recipient::fill(parts, knowledge, &mut report)?;
+    report.trust = trust::judge(parts, &report, &knowledge.trust);
+    Ok(report)
+}
+
+impl From<Limit> for Unreadable {
+    fn from(limit: Limit) -> Self {
+        Self::Over(limit)
+    }
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => f.write_str("the file is empty"),
+            Self::NotMail => f.write_str("not a mail message: it has no mail headers"),
+            Self::Over(limit) => limit.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Unreadable {}

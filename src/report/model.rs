@@ -1,0 +1,292 @@
+//! What a row keeps of a message.
+
+use super::trust::Verdict;
+use super::{Found, Source};
+use crate::base::address::Address;
+use crate::base::clock::Time;
+use compact_str::CompactString;
+use std::fmt;
+use std::net::IpAddr;
+
+/// A hash of what a report says, so it is the same wherever and however the file is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ReportId(pub(crate) u64);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Report {
+    pub(crate) id: ReportId,
+    pub(crate) kind: Kind,
+    pub(crate) feedback_type: Option<FeedbackType>,
+    /// The report's own From address.
+    pub(crate) reporter: CompactString,
+    pub(crate) provider: Option<Found<CompactString>>,
+    pub(crate) source_ip: Option<Found<IpAddr>>,
+    pub(crate) trust: Verdict,
+    pub(crate) doubt: Option<Doubt>,
+    /// Every address that the message offers as the recipient.
+    pub(crate) leads: Box<[Lead]>,
+    pub(crate) redacted: bool,
+    /// What stands in the recipient's place.
+    pub(crate) mask: Option<Box<Mask>>,
+    /// When our mail server took the report in.
+    pub(crate) delivered_at: Option<Time>,
+    pub(crate) reported_at: Option<Time>,
+    pub(crate) arrived_at: Option<Found<Time>>,
+    /// When the original was sent, or failing that when it arrived.
+    pub(crate) sent_at: Option<Time>,
+    /// In angle brackets. The last is the sender's; Cox puts its own above it.
+    pub(crate) message_ids: Box<[CompactString]>,
+    /// From the original's Postfix hops.
+    pub(crate) queue_ids: Box<[CompactString]>,
+    pub(crate) subject: Option<CompactString>,
+    pub(crate) sender: Option<CompactString>,
+    pub(crate) tags: Box<[Tag]>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Report {
+    pub(super) fn blank(id: ReportId, kind: Kind) -> Self {
+        Self {
+            id,
+            kind,
+            feedback_type: None,
+            reporter: CompactString::default(),
+            provider: None,
+            source_ip: None,
+            trust: Verdict::NotAReport,
+            doubt: None,
+            leads: Box::default(),
+            redacted: false,
+            mask: None,
+            delivered_at: None,
+            reported_at: None,
+            arrived_at: None,
+            sent_at: None,
+            message_ids: Box::default(),
+            queue_ids: Box::default(),
+            subject: None,
+            sender: None,
+            tags: Box::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn unreadable(id: ReportId, cause: String) -> Self {
+        Self { warnings: vec![cause], ..Self::blank(id, Kind::Unreadable) }
+    }
+
+    pub(crate) fn is_report(&self) -> bool {
+        matches!(self.kind, Kind::Report(_))
+    }
+
+    /// Not read as a report, though it may be one.
+    pub(crate) fn may_hold_a_complaint(&self) -> bool {
+        matches!(self.kind, Kind::Unreadable | Kind::Other(OtherMail::UnknownForm))
+    }
+
+    pub(crate) fn provider_name(&self) -> Option<&str> {
+        self.provider.as_ref().map(|found| found.value.as_str())
+    }
+
+    pub(crate) fn ip(&self) -> Option<IpAddr> {
+        self.source_ip.map(|found| found.value)
+    }
+
+    pub(crate) fn message_id(&self) -> Option<&str> {
+        self.message_ids.last().map(CompactString::as_str)
+    }
+
+    pub(crate) fn find_tag(&self, kind: TagKind) -> Option<&Tag> {
+        self.tags.iter().find(|tag| tag.kind == kind)
+    }
+
+    pub(crate) fn tag(&self, kind: TagKind) -> Option<&str> {
+        self.find_tag(kind).map(|tag| tag.value.as_str())
+    }
+
+    pub(crate) fn leads(&self, weight: Weight) -> impl Iterator<Item = &Lead> + Clone {
+        self.leads.iter().filter(move |lead| lead.weight == weight)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Report(Format),
+    Other(OtherMail),
+    Unreadable,
+}
+
+impl Kind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Report(_) => "report",
+            Self::Other(_) => "other",
+            Self::Unreadable => "unreadable",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Arf,
+    Xarf,
+    /// Microsoft's old format: the original attached, and no fields.
+    Jmrp,
+    /// Microsoft's old format with no wrapper: the original itself.
+    JmrpUnwrapped,
+    SesNotification,
+    AppleUnsubscribe,
+    SpamCop,
+    DmarcText,
+}
+
+impl Format {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Arf => "ARF",
+            Self::Xarf => "XARF",
+            Self::Jmrp => "Microsoft JMRP",
+            Self::JmrpUnwrapped => "Microsoft JMRP, unwrapped",
+            Self::SesNotification => "Amazon SES notification",
+            Self::AppleUnsubscribe => "Apple Mail unsubscribe",
+            Self::SpamCop => "SpamCop",
+            Self::DmarcText => "DMARC failure in plain text",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OtherMail {
+    Bounce,
+    Receipt,
+    AutoReply,
+    /// It speaks of abuse, in no form that we can read.
+    UnknownForm,
+    Plain,
+}
+
+impl OtherMail {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Bounce => "bounce",
+            Self::Receipt => "receipt",
+            Self::AutoReply => "auto-reply",
+            Self::UnknownForm => "unknown",
+            Self::Plain => "mail",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum FeedbackType {
+    Abuse,
+    OptOut,
+    NotSpam,
+    AuthFailure,
+    /// `fraud`, `virus`, `other` or anything else, in lower case.
+    Else(CompactString),
+}
+
+impl FeedbackType {
+    pub(super) fn parse(value: &str) -> Option<Self> {
+        let word = value.split(|c: char| c.is_whitespace() || "(;\"".contains(c)).find(|word| !word.is_empty())?;
+        let known = [Self::Abuse, Self::OptOut, Self::NotSpam, Self::AuthFailure];
+        let known = known.into_iter().find(|kind| word.eq_ignore_ascii_case(kind.name()));
+        known.or_else(|| Some(Self::Else(super::kept(word).to_lowercase())))
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::Abuse => "abuse",
+            Self::OptOut => "opt-out",
+            Self::NotSpam => "not-spam",
+            Self::AuthFailure => "auth-failure",
+            Self::Else(name) => name,
+        }
+    }
+}
+
+/// Why a report that reads as a complaint still needs a person's look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    /// A spam trap or a filter made it.
+    Automated,
+    /// The file stops among the fields that name the recipient.
+    CutShort,
+    /// Some of its recipients are named and some hidden.
+    PartlyHidden,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Lead {
+    pub(crate) address: Address,
+    pub(crate) source: Source,
+    pub(crate) weight: Weight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Weight {
+    /// The sender's own evidence of whom it mailed. Leads from one source are alternatives.
+    Mailed,
+    /// The provider's word for who complained.
+    Named,
+    /// Only the original's `To` or the like, which in a Bcc mailing is someone else.
+    Weak,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mask {
+    /// Such as `redacted@aol.com`.
+    pub(crate) text: CompactString,
+    /// A hash: equal ones from one provider are one person.
+    pub(crate) is_token: bool,
+}
+
+impl Mask {
+    pub(crate) fn domain(&self) -> Option<&str> {
+        Some(self.text.rsplit_once('@')?.1).filter(|domain| !domain.eq_ignore_ascii_case("email.xxx"))
+    }
+}
+
+/// An identifier that the sender left in the original.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tag {
+    pub(crate) kind: TagKind,
+    pub(crate) value: CompactString,
+    pub(crate) source: Source,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TagKind {
+    Campaign,
+    List,
+    Customer,
+    Subscriber,
+}
+
+impl TagKind {
+    pub(crate) const ALL: [Self; 4] = [Self::Campaign, Self::List, Self::Customer, Self::Subscriber];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Campaign => "campaign",
+            Self::List => "list",
+            Self::Customer => "customer",
+            Self::Subscriber => "subscriber",
+        }
+    }
+}
+
+impl fmt::Display for ReportId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+impl std::str::FromStr for ReportId {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(hex: &str) -> Result<Self, Self::Err> {
+        u64::from_str_radix(hex, 16).map(Self)
+    }
+}

@@ -1,0 +1,66 @@
+//! What the original's headers say about the mail itself.
+
+use super::auth_results::AuthResults;
+use super::{Dissection, Headers, Report, Source, date, kept, received};
+use crate::base::address::addr_spec;
+use crate::base::text::{Caseless, between, clip, lowercase};
+use compact_str::{CompactString, format_compact};
+
+/// More Message-IDs or Postfix hops than this are not real.
+const MOST_IDS: usize = 8;
+
+pub(super) fn fill(parts: &Dissection, report: &mut Report) {
+    let original = &parts.original;
+    report.subject = original.decoded("Subject").map(|subject| kept(&subject));
+    let author = original.addresses("From").next();
+    report.sender =
+        author.as_deref().or_else(|| return_paths(parts).next()).filter(|from| from.contains('@')).map(kept);
+
+    let ids = if original.has("Message-ID") { original } else { &parts.fields };
+    report.message_ids = ids.all("Message-ID").filter_map(message_id).take(MOST_IDS).collect();
+    report.queue_ids = original.all("Received").filter_map(received::queue_id).take(MOST_IDS).map(kept).collect();
+
+    let mut field =
+        |source: Source| Some(source.gave(date::checked(&parts.fields, source.name(), &mut report.warnings)?));
+    let header = |source: Source| Some(source.gave(date::parse(original.get(source.name())?)?));
+    report.arrived_at = field(Source::ArrivalDate)
+        .or_else(|| field(Source::ReceivedDate))
+        .or_else(|| header(Source::CrossTenantArrivalTime))
+        .or_else(|| header(Source::OriginalArrivalTime))
+        .or_else(|| Some(Source::Received.gave(original.all("Received").find_map(received::date)?)));
+    report.sent_at = original.get("Date").and_then(date::parse).or(report.arrived_at.map(|found| found.value));
+}
+
+fn message_id(value: &str) -> Option<CompactString> {
+    let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
+    let id: CompactString = clip(id, super::TEXT_BYTES).split('\n').map(str::trim_ascii).collect();
+    (!id.is_empty()).then(|| format_compact!("<{id}>"))
+}
+
+/// The envelope sender as the report gives it, then as the original does.
+pub(crate) fn return_paths(parts: &Dissection) -> impl Iterator<Item = &str> {
+    let field = parts.fields.get("Original-Mail-From").or_else(|| parts.fields.get("SmtpMailFromAddress"));
+    field.into_iter().chain(parts.original.all("Return-Path")).map(addr_spec).filter(|path| !path.is_empty())
+}
+
+/// The provider's checks of the original: in the report's fields, then in the original's headers.
+pub(super) fn auth_results(parts: &Dissection) -> impl Iterator<Item = AuthResults> {
+    let name = Source::AuthenticationResults.name();
+    parts.fields.all(name).chain(parts.original.all(name)).map(AuthResults::parse)
+}
+
+/// The outcome of `spf`, `dkim` or `dmarc` for the original, such as `pass`.
+pub(crate) fn check_result(parts: &Dissection, method: &str) -> Option<String> {
+    let stated = auth_results(parts).find_map(|header| {
+        // One good signature is enough.
+        header.of(method).min_by_key(|check| !check.passed()).map(|check| check.result.clone())
+    });
+    let received_spf = || parts.original.get(Source::ReceivedSpf.name())?.split_ascii_whitespace().next();
+    stated.or_else(|| received_spf().filter(|_| method == "spf").map(|result| lowercase(result).into_owned()))
+}
+
+/// RFC 8058 section 3.1: an HTTPS link, and the header that allows a POST to it.
+pub(crate) fn offers_one_click(original: &Headers) -> bool {
+    original.get("List-Unsubscribe-Post").is_some_and(|value| value.contains_ci("List-Unsubscribe=One-Click"))
+        && original.decoded(Source::ListUnsubscribe.name()).is_some_and(|links| links.contains_ci("https://"))
+}

@@ -1,0 +1,59 @@
+//! The complainant's mailbox provider, which is not always who mailed the report.
+
+use super::{Dissection, Format, Found, Kind, Source, kept};
+use crate::base::domain;
+use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
+use crate::base::text::{Caseless, lowercase};
+use compact_str::CompactString;
+
+pub(super) fn find(parts: &Dissection) -> Option<Found<CompactString>> {
+    let found = |source: Source, name: &str| source.gave(kept(name));
+    let by_format = match parts.kind {
+        Kind::Report(Format::Jmrp | Format::JmrpUnwrapped) => Some(MICROSOFT),
+        Kind::Report(Format::AppleUnsubscribe) => Some(APPLE),
+        Kind::Report(Format::SpamCop) => Some(SPAMCOP),
+        _ => None,
+    };
+    if let Some(name) = by_format {
+        return Some(found(Source::ReportFormat, name));
+    }
+    if parts.is_from_validity() {
+        if let Some(name) = parts.fields.decoded(Source::SourceField.name()) {
+            return Some(found(Source::SourceField, providers::canonical(&name)));
+        }
+        if let Some(name) = parts.outer.decoded("Subject").as_deref().and_then(named_in_subject) {
+            return Some(found(Source::ReportSubject, providers::canonical(name)));
+        }
+    }
+    let known = |source: Source, look_up: fn(&str) -> Option<&'static providers::Provider>| {
+        Some(found(source, &look_up(parts.fields.get(source.name())?)?.name))
+    };
+    known(Source::SourceField, providers::named)
+        .or_else(|| known(Source::UserAgent, providers::of_agent))
+        .or_else(|| Some(found(Source::ReportFrom, reporter(&lowercase(domain::of(&parts.reporter)))?)))
+        .or_else(|| {
+            parts
+                .original
+                .has(Source::HmXmrOriginalRecipient.name())
+                .then(|| found(Source::HmXmrOriginalRecipient, MICROSOFT))
+        })
+}
+
+/// `Comcast Abuse Report`, perhaps after a tag that a ticket system added.
+fn named_in_subject(subject: &str) -> Option<&str> {
+    let name = subject[..subject.find_ci(" Abuse Report")?].rsplit([':', ']']).next()?.trim();
+    (!name.is_empty() && !name.eq_ignore_ascii_case("email")).then_some(name)
+}
+
+fn reporter(from: &str) -> Option<&str> {
+    match providers::of_sender(from) {
+        Some(known) if !known.relay => Some(&known.name),
+        // Validity mails from a subdomain for each client, such as comcastfbl.senderscore.net.
+        Some(_) => {
+            let client =
+                from.split('.').next().and_then(|label| label.strip_suffix("fbl")).filter(|name| !name.is_empty());
+            Some(client.map_or(from, providers::canonical))
+        }
+        None => domain::is_valid(from).then_some(from),
+    }
+}

@@ -1,0 +1,99 @@
+//! The user's own patterns, and the table that turns a subscriber id into an address.
+
+use super::tracking::Marks;
+use super::{Dissection, Source, TagKind, body};
+use crate::base::address::Address;
+use crate::base::limits::RECIPIENTS;
+use compact_str::CompactString;
+use percent_encoding::percent_decode_str;
+use regex::Regex;
+use std::collections::HashMap;
+
+const ADDRESS_GROUP: &str = "address";
+
+#[derive(Debug)]
+pub(crate) struct Rule {
+    /// `None` for the body.
+    header: Option<String>,
+    pattern: Regex,
+}
+
+impl Rule {
+    pub(crate) fn new(header: &str, pattern: &str) -> Result<Self, String> {
+        let pattern = Regex::new(pattern).map_err(|error| format!("the pattern is not valid: {error}"))?;
+        let groups: Vec<&str> = pattern.capture_names().flatten().collect();
+        let is_known = |group: &&str| *group == ADDRESS_GROUP || TagKind::ALL.iter().any(|kind| kind.name() == *group);
+        let fault = match groups.iter().find(|group| !is_known(group)) {
+            Some(unknown) => format!("unknown group `{unknown}`"),
+            None if groups.is_empty() => "the pattern has no named group".into(),
+            None => {
+                let header = header.trim().trim_end_matches(':');
+                return Ok(Self { header: (!header.eq_ignore_ascii_case("body")).then(|| header.into()), pattern });
+            }
+        };
+        Err(format!("{fault}; use address, subscriber, campaign, list or customer"))
+    }
+
+    pub(super) fn reads_body(&self) -> bool {
+        self.header.is_none()
+    }
+
+    fn search(&self, text: &str, marks: &mut Marks) {
+        for found in self.pattern.captures_iter(text).take(RECIPIENTS) {
+            if let Some(address) = found.name(ADDRESS_GROUP).and_then(|text| address(text.as_str())) {
+                marks.mailed(Source::Rule, address);
+            }
+            for kind in TagKind::ALL {
+                marks.tag(kind, Source::Rule, found.name(kind.name()).map_or("", |value| value.as_str()));
+            }
+        }
+    }
+}
+
+/// As written, as in a link (`ana%40example.org`), or as in a return path (`ana=example.org`).
+fn address(text: &str) -> Option<Address> {
+    let text = percent_decode_str(text).decode_utf8().ok()?;
+    let (local, domain) = text.trim_matches(['<', '>', ' ']).rsplit_once(['@', '='])?;
+    Address::from_parts(local, domain).ok()
+}
+
+pub(super) fn apply(rules: &[Rule], parts: &Dissection, marks: &mut Marks, warnings: &mut Vec<String>) {
+    let mut body = None;
+    for rule in rules {
+        if let Some(name) = &rule.header {
+            parts.original.named(name).for_each(|field| rule.search(&field.decoded(), marks));
+            continue;
+        }
+        let text = body.get_or_insert_with(|| {
+            let decoded = body::searchable(&parts.message);
+            decoded
+                .map_err(|limit| warnings.push(format!("The original's body was not searched: it is {limit}.")))
+                .unwrap_or_default()
+        });
+        rule.search(text, marks);
+    }
+}
+
+/// Subscriber ids and their addresses. An id that is listed with two addresses keeps both.
+#[derive(Debug, Default)]
+pub(crate) struct Subscribers(HashMap<CompactString, Vec<Address>>);
+
+impl Subscribers {
+    pub(crate) fn add(&mut self, id: &str, address: Address) {
+        self.0.entry(id.into()).or_insert_with(|| Vec::with_capacity(1)).push(address);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn look_up(&self, marks: &mut Marks) {
+        for id in std::mem::take(&mut marks.subscriber_ids) {
+            self.0
+                .get(&id)
+                .into_iter()
+                .flatten()
+                .for_each(|address| marks.mailed(Source::Subscribers, address.clone()));
+        }
+    }
+}

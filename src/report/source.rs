@@ -1,0 +1,90 @@
+//! Where a value was found.
+
+/// A value that was looked for in several places, with the one that gave it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Found<T> {
+    pub(crate) value: T,
+    pub(crate) source: Source,
+}
+
+/// Declares each source once, beside its name.
+macro_rules! sources {
+    ($($variant:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Source {
+            $($variant,)*
+        }
+
+        impl Source {
+            /// For a field or header, the name to look it up by.
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+sources! {
+    // Fields of the report.
+    OriginalRcptTo = "Original-Rcpt-To",
+    RemovalRecipient = "Removal-Recipient",
+    SourceIp = "Source-IP",
+    SourceField = "Source",
+    UserAgent = "User-Agent",
+    ArrivalDate = "Arrival-Date",
+    ReceivedDate = "Received-Date",
+    ComplainedRecipients = "complainedRecipients",
+    SmtpRcptToAddress = "SmtpRcptToAddress",
+    XarfSourceIp = "SourceIp",
+    // The report as a whole.
+    ReportFrom = "the report's From",
+    ReportSubject = "the report's subject",
+    ReportText = "the report's text",
+    ReportFormat = "the report's format",
+    // Headers that the provider added to the original.
+    HmXmrOriginalRecipient = "X-HmXmrOriginalRecipient",
+    ApparentlyTo = "X-Apparently-To",
+    DeliveredTo = "Delivered-To",
+    SenderIp = "X-Sender-IP",
+    OriginatingIp = "X-Originating-IP",
+    ReceivedSpf = "Received-SPF",
+    AuthenticationResults = "Authentication-Results",
+    Received = "Received",
+    CrossTenantArrivalTime = "X-MS-Exchange-CrossTenant-OriginalArrivalTime",
+    OriginalArrivalTime = "X-OriginalArrivalTime",
+    // What the sender put in the original.
+    To = "To",
+    Verp = "VERP return path",
+    ListId = "List-Id",
+    ListUnsubscribe = "List-Unsubscribe",
+    FeedbackId = "Feedback-ID",
+    CfblFeedbackId = "CFBL-Feedback-ID",
+    MailgunSid = "X-Mailgun-Sid",
+    MailgunTag = "X-Mailgun-Tag",
+    KumoRef = "X-KumoRef",
+    Msfbl = "X-MSFBL",
+    ListMember = "X-ListMember",
+    PhpListMessage = "X-MessageID",
+    MauticEmail = "X-EMAIL-ID",
+    ListmonkSubscriber = "X-Listmonk-Subscriber",
+    ListmonkCampaign = "X-Listmonk-Campaign",
+    MailWizzSubscriber = "X-Mw-Subscriber-Uid",
+    MailWizzCampaign = "X-Mw-Campaign-Uid",
+    PostalTag = "X-Postal-Tag",
+    // The user's own records.
+    Rule = "recover.rule",
+    Subscribers = "subscribers file",
+    LogByMessageId = "send log, by Message-ID",
+    LogByQueueId = "send log, by queue id",
+    Decided = "as suppressed earlier",
+    Typed = "entered by hand",
+    TypedForToken = "entered by hand for the same token",
+}
+
+impl Source {
+    pub(crate) fn gave<T>(self, value: T) -> Found<T> {
+        Found { value, source: self }
+    }
+}

@@ -1,0 +1,72 @@
+//! The address that sent the original. The report's own trace headers never count: they
+//! describe the report's trip.
+
+use super::received::{self, first_ip, is_internal};
+use super::{Dissection, Format, Found, Kind, Report, Source};
+use crate::base::domain;
+use crate::base::providers::{self, YAHOO};
+use crate::base::text::{Caseless, fit};
+use std::net::IpAddr;
+
+pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAddr>> {
+    for source in [Source::SourceIp, Source::XarfSourceIp] {
+        let Some(value) = parts.fields.get(source.name()) else { continue };
+        match first_ip(value) {
+            Some(ip) => return Some(source.gave(ip)),
+            None => report.warnings.push(format!("{} holds no IP address: {}.", source.name(), fit(value, 60))),
+        }
+    }
+    let header = |source: Source, find: fn(&str) -> Option<IpAddr>| {
+        parts.original.all(source.name()).find_map(find).map(|ip| source.gave(ip))
+    };
+    let subject = || Some(Source::ReportSubject.gave(subject_ip(parts)?));
+    // Elsewhere X-Originating-IP is the author's browser, not the sending server.
+    let by_yahoo = report.provider_name() == Some(YAHOO) || parts.original.has(Source::ApparentlyTo.name());
+    header(Source::SenderIp, first_ip)
+        .or_else(subject)
+        .or_else(|| header(Source::OriginatingIp, first_ip).filter(|_| by_yahoo))
+        .or_else(|| header(Source::ReceivedSpf, checked_ip))
+        .or_else(|| header(Source::AuthenticationResults, checked_ip))
+        .or_else(|| {
+            Some(Source::ReportText.gave(after(&parts.prose, &["from IP address", "from IP", "IP Address:", ", IP"])?))
+        })
+        .or_else(|| Some(Source::Received.gave(handover(parts, report)?)))
+}
+
+/// Many reports repeat the original's subject, so only known wordings count.
+fn subject_ip(parts: &Dissection) -> Option<IpAddr> {
+    let subject = parts.outer.decoded("Subject").filter(|_| parts.kind != Kind::Report(Format::JmrpUnwrapped))?;
+    after(&subject, &["complaint about message from", "[SpamCop (", "Report for IP"])
+}
+
+/// The address that an SPF check was about.
+fn checked_ip(value: &str) -> Option<IpAddr> {
+    after(
+        value,
+        &["client-ip=", "sender IP is", "designates", "does not designate", "smtp.remote-ip=", "policy.iprev="],
+    )
+}
+
+fn after(text: &str, markers: &[&str]) -> Option<IpAddr> {
+    markers.iter().find_map(|marker| first_ip(text.after_ci(marker)?.split_ascii_whitespace().next()?))
+}
+
+/// The hop where the provider took the mail in: the topmost from outside its own servers.
+fn handover(parts: &Dissection, report: &Report) -> Option<IpAddr> {
+    let provider = report.provider_name().and_then(providers::named);
+    let is_relay = |host: &str| providers::of_sender(host).is_some_and(|known| known.relay);
+    let mut fallback = None;
+    for hop in parts.original.all("Received") {
+        let Some((host, ip)) = received::client(hop).filter(|(_, ip)| !ip.is_loopback()) else { continue };
+        let by = received::by_host(hop).unwrap_or_default();
+        if provider.is_some_and(|provider| provider.owns_host(host)) || (parts.is_from_validity() && is_relay(by)) {
+            continue;
+        }
+        let within_reporter = domain::aligned(host, by) && domain::aligned(by, domain::of(&parts.reporter));
+        if !is_internal(ip) && !within_reporter {
+            return Some(ip);
+        }
+        fallback = fallback.filter(|&earlier| !is_internal(earlier)).or(Some(ip));
+    }
+    fallback
+}

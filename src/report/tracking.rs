@@ -1,0 +1,154 @@
+//! What senders leave in their own mail: the recipient, and the campaign, list and customer.
+
+use super::{Headers, Lead, Source, Tag, TagKind, Weight, kept};
+use crate::base::address::Address;
+use crate::base::placeholder::is_blanked;
+use crate::base::text::{Caseless, between};
+use mail_parser::decoders::base64::base64_decode;
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
+
+/// Collects evidence. The first tag of each kind wins.
+#[derive(Default)]
+pub(super) struct Marks {
+    pub(super) leads: Vec<Lead>,
+    pub(super) tags: Vec<Tag>,
+    /// Every subscriber id, since any of them may be the one in the user's table.
+    pub(super) subscriber_ids: Vec<compact_str::CompactString>,
+}
+
+impl Marks {
+    pub(super) fn mailed(&mut self, source: Source, address: Address) {
+        let lead = Lead { address, source, weight: Weight::Mailed };
+        // One past the limit is enough to report it.
+        if self.leads.len() <= crate::base::limits::RECIPIENTS && !self.leads.contains(&lead) {
+            self.leads.push(lead);
+        }
+    }
+
+    fn address(&mut self, source: Source, text: &str) {
+        if let Ok(address) = Address::parse(text) {
+            self.mailed(source, address);
+        }
+    }
+
+    pub(super) fn tag(&mut self, kind: TagKind, source: Source, value: &str) {
+        let value = value.trim();
+        if value.is_empty() || (kind == TagKind::Subscriber && is_blanked(value)) {
+            return;
+        }
+        if kind == TagKind::Subscriber {
+            self.subscriber_ids.push(kept(value));
+        }
+        if self.tags.iter().all(|tag| tag.kind != kind) {
+            self.tags.push(Tag { kind, value: kept(value), source });
+        }
+    }
+}
+
+/// Headers whose whole value is an identifier.
+const PLAIN: [(Source, TagKind); 8] = [
+    (Source::ListmonkCampaign, TagKind::Campaign),
+    (Source::MailWizzCampaign, TagKind::Campaign),
+    (Source::MailgunTag, TagKind::Campaign),
+    (Source::PostalTag, TagKind::Campaign),
+    (Source::MauticEmail, TagKind::Campaign),
+    (Source::PhpListMessage, TagKind::Campaign),
+    (Source::ListmonkSubscriber, TagKind::Subscriber),
+    (Source::MailWizzSubscriber, TagKind::Subscriber),
+];
+
+/// Takes a header's value and notes what it holds.
+type Reader = fn(&str, &mut Marks) -> Option<()>;
+
+const STRUCTURED: [(Source, Reader); 8] = [
+    (Source::KumoRef, kumo),
+    (Source::MailgunSid, mailgun),
+    (Source::Msfbl, momentum),
+    (Source::ListMember, phplist),
+    (Source::ListUnsubscribe, mautic),
+    (Source::CfblFeedbackId, cfbl),
+    (Source::FeedbackId, feedback_id),
+    (Source::ListId, list_id),
+];
+
+pub(super) fn read(original: &Headers, marks: &mut Marks) {
+    for (source, kind) in PLAIN {
+        if let Some(value) = original.decoded(source.name()) {
+            marks.tag(kind, source, &value);
+        }
+    }
+    for (source, reader) in STRUCTURED {
+        for field in original.named(source.name()) {
+            reader(&field.decoded(), marks);
+        }
+    }
+}
+
+fn json(encoded: &str) -> Option<Value> {
+    serde_json::from_slice(&unbase64(encoded)?).ok()
+}
+
+/// Senders fold these values and drop their padding.
+fn unbase64(encoded: &str) -> Option<Vec<u8>> {
+    let mut packed: String = encoded.split_whitespace().collect();
+    packed.extend(std::iter::repeat_n('=', packed.len().wrapping_neg() % 4));
+    base64_decode(packed.as_bytes())
+}
+
+fn kumo(value: &str, marks: &mut Marks) -> Option<()> {
+    let json = json(value)?;
+    let recipient = &json["recipient"];
+    let recipients = recipient.as_array().map_or(std::slice::from_ref(recipient), Vec::as_slice);
+    recipients.iter().filter_map(Value::as_str).for_each(|address| marks.address(Source::KumoRef, address));
+    for (key, kind) in [("campaign", TagKind::Campaign), ("tenant", TagKind::Customer)] {
+        marks.tag(kind, Source::KumoRef, json[key].as_str().unwrap_or_default());
+    }
+    Some(())
+}
+
+fn mailgun(value: &str, marks: &mut Marks) -> Option<()> {
+    marks.address(Source::MailgunSid, json(value)?[1].as_str()?);
+    Some(())
+}
+
+/// `LOCAL@DOMAIN@BINDING@GROUP@TEXT`
+fn momentum(value: &str, marks: &mut Marks) -> Option<()> {
+    let decoded = String::from_utf8(unbase64(value)?).ok()?;
+    let mut pieces = decoded.split('@');
+    marks.mailed(Source::Msfbl, Address::from_parts(pieces.next()?, pieces.next()?).ok()?);
+    Some(())
+}
+
+fn phplist(value: &str, marks: &mut Marks) -> Option<()> {
+    marks.mailed(Source::ListMember, Address::parse(value).ok()?);
+    Some(())
+}
+
+/// `/email/unsubscribe/HASH/EMAIL/SECRET`
+fn mautic(value: &str, marks: &mut Marks) -> Option<()> {
+    let path: String = value.after_ci("/email/unsubscribe/")?.split(['>', '?']).next()?.split_whitespace().collect();
+    marks.address(Source::ListUnsubscribe, &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?);
+    Some(())
+}
+
+/// RFC 9477 section 5.2: white space in the value is ignored.
+fn cfbl(value: &str, marks: &mut Marks) -> Option<()> {
+    marks.tag(TagKind::Subscriber, Source::CfblFeedbackId, &value.split_whitespace().collect::<String>());
+    Some(())
+}
+
+/// `CAMPAIGN:CUSTOMER:MAILTYPE:SENDER`. Only the last is required, so count from the right.
+fn feedback_id(value: &str, marks: &mut Marks) -> Option<()> {
+    // Amazon SES fills the fields with its own ids.
+    let mut fields = value.rsplit(':').skip(2).filter(|_| !value.ends_with(":AmazonSES"));
+    marks.tag(TagKind::Customer, Source::FeedbackId, fields.next()?);
+    marks.tag(TagKind::Campaign, Source::FeedbackId, fields.next()?);
+    Some(())
+}
+
+fn list_id(value: &str, marks: &mut Marks) -> Option<()> {
+    let bracketed = value.rfind('<').and_then(|at| between(&value[at..], '<', '>'));
+    marks.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
+    Some(())
+}

@@ -1,0 +1,154 @@
+//! Gathers what every command starts from: the clock, the configuration and the paths.
+
+use crate::base::clock::Clock;
+use crate::config::{Config, Webhook};
+use crate::inbox::Scanner;
+use crate::ledger::Ledger;
+use crate::report::Knowledge;
+use crate::report::rules::Subscribers;
+use crate::report::trust::Trust;
+use crate::sendlog::LogFiles;
+use crate::trends::{Levels, Volumes, Yardstick};
+use crate::{lists, mailbox};
+use anyhow::{Context, Result};
+use include_dir::{Dir, include_dir};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+use tempfile::TempDir;
+
+static SAMPLES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/samples");
+/// The morning after the samples' week, so that the demo never grows old.
+pub(crate) const DEMO_TIME: &str = "2026-12-20T09:00:00Z";
+/// How long a command waits for another program's write.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Options of every command")]
+pub(crate) struct Options {
+    /// The database [env: FBLVIEW_DB] [default: fblview/fblview.db in the XDG data folder]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) db: Option<PathBuf>,
+    /// The configuration [env: FBLVIEW_CONFIG] [default: fblview/config.toml in the XDG config folder]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) config: Option<PathBuf>,
+    /// Use the built-in samples, with a throwaway database
+    #[arg(long, global = true)]
+    pub(crate) demo: bool,
+    #[arg(skip)]
+    pub(crate) sent: Vec<PathBuf>,
+}
+
+pub(crate) struct Setup {
+    pub(crate) clock: Clock,
+    pub(crate) database: PathBuf,
+    pub(crate) knowledge: Arc<Knowledge>,
+    pub(crate) unattended: Trust,
+    pub(crate) account: String,
+    pub(crate) webhook: Option<Webhook>,
+    pub(crate) warnings: Vec<String>,
+    mailbox: Vec<PathBuf>,
+    logs: LogFiles,
+    volumes: Vec<PathBuf>,
+    levels: Levels,
+    /// Removed when this is dropped.
+    _demo: Option<TempDir>,
+}
+
+/// Whether a command reads reports, and so needs the subscribers file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reads {
+    Reports,
+    OnlyTheDatabase,
+}
+
+fn from_environment(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// A file in an XDG base folder. The specification ignores a relative value.
+fn xdg(variable: &str, fallback: &str, name: &str) -> Option<PathBuf> {
+    let folder = from_environment(variable)
+        .filter(|path| path.is_absolute())
+        .or_else(|| Some(std::env::home_dir()?.join(fallback)))?;
+    Some(folder.join("fblview").join(name))
+}
+
+impl Setup {
+    pub(crate) fn new(options: &Options, reads: Reads) -> Result<Self> {
+        if options.demo {
+            let folder = tempfile::Builder::new()
+                .prefix("fblview-demo-")
+                .tempdir()
+                .context("cannot make a folder for the demo")?;
+            SAMPLES.extract(folder.path()).context("cannot unpack the demo")?;
+            let config = Config::load(&folder.path().join("config.toml"))?;
+            let setup =
+                Self::with(config, folder.path().join("demo.db"), Clock::Fixed(DEMO_TIME.parse()?), &options.sent)?;
+            return Ok(Self { _demo: Some(folder), ..setup });
+        }
+        let default = || xdg("XDG_CONFIG_HOME", ".config", "config.toml").filter(|path| path.exists());
+        let mut config = match options.config.clone().or_else(|| from_environment("FBLVIEW_CONFIG")).or_else(default) {
+            Some(path) => Config::load(&path)?,
+            None => Config::parse("", Path::new(""))?,
+        };
+        config.subscribers = config.subscribers.filter(|_| reads == Reads::Reports);
+        let database = options
+            .db
+            .clone()
+            .or_else(|| from_environment("FBLVIEW_DB"))
+            .or_else(|| xdg("XDG_DATA_HOME", ".local/share", "fblview.db"));
+        Self::with(
+            config,
+            database.context("there is no home folder for the database; name a file with --db")?,
+            Clock::System,
+            &options.sent,
+        )
+    }
+
+    pub(crate) fn with(config: Config, database: PathBuf, clock: Clock, sent: &[PathBuf]) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let subscribers = config
+            .subscribers
+            .map_or_else(|| Ok(Subscribers::default()), |path| lists::read_subscribers(&path, &mut warnings))?;
+        Ok(Self {
+            clock,
+            database,
+            knowledge: Arc::new(Knowledge { trust: config.policy, rules: config.rules, subscribers }),
+            unattended: config.unattended,
+            account: config.account,
+            webhook: config.webhook,
+            warnings,
+            mailbox: config.mailbox,
+            logs: LogFiles([sent, &config.sent].concat()),
+            volumes: config.volumes,
+            levels: config.levels,
+            _demo: None,
+        })
+    }
+
+    pub(crate) fn ledger(&self) -> Result<Ledger> {
+        Ledger::open(&self.database, PATIENCE)
+    }
+
+    pub(crate) fn logs(&self) -> &LogFiles {
+        &self.logs
+    }
+
+    /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
+    pub(crate) fn scanner(&self, paths: &[PathBuf]) -> Result<Scanner> {
+        let choices = [paths.to_vec(), self.mailbox.clone(), Vec::from_iter(from_environment("MAILDIR"))];
+        let roots = choices.into_iter().find(|roots| !roots.is_empty());
+        let roots = roots.context(
+            "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
+        )?;
+        mailbox::check_roots(&roots)?;
+        Ok(Scanner::new(roots, self.database.clone(), self.knowledge.clone(), self.logs.clone()))
+    }
+
+    /// From the given files, else from those in the configuration.
+    pub(crate) fn yardstick(&self, volumes: &[PathBuf]) -> Result<Yardstick> {
+        let volumes = Volumes::read(if volumes.is_empty() { &self.volumes } else { volumes })?;
+        Ok(Yardstick { volumes, levels: self.levels.clone() })
+    }
+}

@@ -1,0 +1,127 @@
+//! Dates, numbers and text in cells. What has two readings is refused, never guessed.
+
+use crate::base::clock::{Clock, Time, month_number};
+use chrono::{DateTime, NaiveDate, NaiveTime};
+use std::borrow::Cow;
+
+/// Whether a spreadsheet would take the cell for a formula.
+pub(crate) fn is_formula(cell: &str) -> bool {
+    cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// Puts `'` before a formula. Text that already looks guarded gets one more, so [`unguard`] is exact.
+pub(crate) fn guard(cell: &str) -> Cow<'_, str> {
+    if is_formula(cell.trim_start_matches('\'')) { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
+}
+
+pub(crate) fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| is_formula(rest.trim_start_matches('\''))).unwrap_or(cell)
+}
+
+/// A date with or without a time. Without a zone it is on the given clock.
+pub(crate) fn time(cell: &str, clock: Clock) -> Result<Time, String> {
+    let zoned = DateTime::parse_from_rfc3339(cell)
+        .or_else(|_| DateTime::parse_from_rfc2822(cell))
+        .or_else(|_| DateTime::parse_from_str(cell, "%Y-%m-%d %H:%M:%S%.f %z"));
+    if let Ok(time) = zoned {
+        return Ok(time.to_utc());
+    }
+    let of_day = split_time(cell).1;
+    let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
+    let parsed = formats.iter().find_map(|format| NaiveTime::parse_from_str(of_day, format).ok());
+    let of_day = parsed.or(of_day.is_empty().then_some(NaiveTime::MIN)).ok_or_else(|| not_a_date(cell))?;
+    Ok(clock.moment(day(cell)?.and_time(of_day)))
+}
+
+fn split_time(cell: &str) -> (&str, &str) {
+    let start = cell.find(':').and_then(|colon| cell[..colon].rfind([' ', 'T']));
+    start.map_or((cell, ""), |at| (&cell[..at], &cell[at + 1..]))
+}
+
+fn not_a_date(cell: &str) -> String {
+    format!("{cell:?} is not a date; write it as YYYY-MM-DD")
+}
+
+/// The day that a cell names; a time of day after it is ignored.
+pub(crate) fn day(cell: &str) -> Result<NaiveDate, String> {
+    let words = split_time(cell).0.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let words: Vec<&str> = words.filter(|word| word.parse::<chrono::Weekday>().is_err()).collect();
+    let number = |word: &str| word.parse::<u32>().ok().or_else(|| month_number(word));
+    let date = |y: &str, m: &str, d: &str| NaiveDate::from_ymd_opt(y.parse().ok()?, number(m)?, d.parse().ok()?);
+    let found = match words[..] {
+        [digits] if digits.len() == 8 => NaiveDate::parse_from_str(digits, "%Y%m%d").ok(),
+        [y, m, d] if y.len() == 4 && y.parse::<u32>().is_ok() => date(y, m, d),
+        [a, b, y] if y.len() == 4 => match (date(y, a, b), date(y, b, a)) {
+            (Some(one), Some(other)) if one != other => {
+                return Err(format!("{cell:?} is ambiguous: {one} or {other}; write it as YYYY-MM-DD"));
+            }
+            (one, other) => one.or(other),
+        },
+        _ => None,
+    };
+    found.ok_or_else(|| not_a_date(cell))
+}
+
+/// A count of messages. `12,000` is twelve thousand or twelve, unless the file's mark is known.
+pub(crate) fn whole_number(cell: &str, thousands_mark: Option<char>) -> Result<u64, String> {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+    let whole = match cell.rsplit_once(['.', ',']) {
+        Some((whole, "0" | "00")) => whole,
+        _ => cell,
+    };
+    let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
+    let grouped = groups.iter().all(|group| is_digits(group))
+        && (groups.len() == 1 || (groups[0].len() <= 3 && groups[1..].iter().all(|group| group.len() == 3)))
+        && !(whole.contains('.') && whole.contains(','));
+    if grouped
+        && groups.len() == 2
+        && whole == cell
+        && cell.contains(|c| matches!(c, '.' | ',') && Some(c) != thousands_mark)
+    {
+        return Err(format!(
+            "{cell:?} is ambiguous: the mark may be a decimal point; write {} for thousands",
+            groups.concat()
+        ));
+    }
+    let number = grouped.then(|| groups.concat().parse().ok()).flatten();
+    number.filter(|&n| n < 1 << 40).ok_or_else(|| format!("{cell:?} is not a whole number of messages"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dates_with_one_reading_are_read() {
+        let wanted = NaiveDate::from_ymd_opt(2026, 12, 14).unwrap();
+        for cell in
+            ["2026-12-14", "2026/12/14 00:00:00", "20261214", "14.12.2026", "12/14/2026", "Dec 14, 2026", "14-Dec-2026"]
+        {
+            assert_eq!(day(cell), Ok(wanted), "{cell}");
+        }
+        assert!(day("01/02/2026").unwrap_err().contains("ambiguous"));
+        assert!(day("12/14/26").is_err() && day("46370").is_err() && day("2026-02-30").is_err());
+    }
+
+    #[test]
+    fn numbers_with_one_reading_are_read() {
+        for (cell, wanted) in
+            [("12000", 12_000), ("12 000", 12_000), ("1,200,000", 1_200_000), ("12,000.00", 12_000), ("7.0", 7)]
+        {
+            assert_eq!(whole_number(cell, None), Ok(wanted), "{cell}");
+        }
+        assert_eq!(whole_number("12,000", Some(',')), Ok(12_000));
+        assert!(whole_number("1.234", Some(',')).unwrap_err().contains("ambiguous"));
+        for cell in ["1,234", "", "-5", "1.5", "1.2E+04", "12,34"] {
+            assert!(whole_number(cell, None).is_err(), "{cell}");
+        }
+    }
+
+    #[test]
+    fn guarding_is_reversible() {
+        for cell in ["=1+1", "'=1+1", "'plain", " @x", "-", "plain"] {
+            assert!(!is_formula(&guard(cell)));
+            assert_eq!(unguard(&guard(cell)), cell);
+        }
+    }
+}

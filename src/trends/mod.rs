@@ -1,0 +1,240 @@
+//! Counts and rates (RFC 6449 section 4.3.2), for the Trends tab and `stats` alike.
+
+mod levels;
+mod notices;
+mod postmaster;
+mod rates;
+#[cfg(test)]
+mod tests;
+mod volumes;
+
+pub(crate) use levels::{Level, Levels, Thresholds};
+pub(crate) use notices::notices;
+pub(crate) use volumes::Volumes;
+
+use crate::base::clock::Clock;
+use crate::base::text::{lowercase, thousands};
+use crate::inbox::{Column, Entry, Filter, Inbox};
+use chrono::NaiveDate;
+use compact_str::{CompactString, ToCompactString};
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+/// Below this much mail, a single complaint reaches the default warning level.
+const LITTLE_MAIL: u64 = 1_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum By {
+    #[default]
+    Provider,
+    Ip,
+    Campaign,
+    List,
+    Customer,
+    Sender,
+    Day,
+}
+
+impl By {
+    pub(crate) fn column(self) -> Option<Column> {
+        match self {
+            Self::Provider => Some(Column::Provider),
+            Self::Ip => Some(Column::Ip),
+            Self::Campaign => Some(Column::Campaign),
+            Self::List => Some(Column::List),
+            Self::Customer => Some(Column::Customer),
+            Self::Sender => Some(Column::Sender),
+            Self::Day => None,
+        }
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        self.column().map_or("Day sent", Column::title)
+    }
+
+    fn key(self, entry: &Entry, day: Option<NaiveDate>) -> Option<CompactString> {
+        match self.column() {
+            None => day.map(|day| day.to_compact_string()),
+            Some(Column::Ip) => entry.report.ip().map(|ip| ip.to_compact_string()),
+            Some(column) => column.text(entry).map(Into::into),
+        }
+    }
+
+    /// The filter term that selects the complaints of one row.
+    pub(crate) fn term(self, key: Option<&str>) -> String {
+        match (self.column(), key) {
+            (Some(column), _) => Filter::exact_term(&column.name(), key),
+            (None, Some(day)) => format!("sent:{day}"),
+            (None, None) => "-sent:..".into(),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Trends {
+    /// Most complaints first; days in order.
+    pub(crate) rows: Vec<Row>,
+    pub(crate) total: Row,
+    /// Complaints by the day that their original was sent.
+    pub(crate) daily: BTreeMap<NaiveDate, usize>,
+    /// Why there are no rates, or what to bear in mind about them.
+    pub(crate) caveat: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Row {
+    /// `None` gathers the complaints where the value is unknown.
+    pub(crate) key: Option<CompactString>,
+    pub(crate) complaints: usize,
+    /// Distinct known addresses.
+    pub(crate) people: usize,
+    /// Complaints with no certain recipient.
+    pub(crate) unresolved: usize,
+    pub(crate) rate: Option<Rate>,
+    pub(crate) own_figure: Option<OwnFigure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rate {
+    /// The complaints about mail that the volumes cover.
+    pub(crate) complaints: usize,
+    pub(crate) delivered: u64,
+    pub(crate) fraction: f64,
+    pub(crate) level: Level,
+}
+
+/// Gmail's own spam rate, on its worst day of the period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct OwnFigure {
+    pub(crate) fraction: f64,
+    pub(crate) day: NaiveDate,
+    pub(crate) level: Level,
+}
+
+impl Rate {
+    pub(crate) fn rests_on_little_mail(self) -> bool {
+        self.delivered < LITTLE_MAIL
+    }
+}
+
+impl Row {
+    pub(crate) fn name(&self) -> &str {
+        self.key.as_deref().unwrap_or("(unknown)")
+    }
+
+    /// The worse of our level and Gmail's.
+    pub(crate) fn level(&self) -> Option<Level> {
+        self.rate.map(|rate| rate.level).max(self.own_figure.map(|own| own.level))
+    }
+
+    /// The cells under [`Row::TITLES`].
+    pub(crate) fn cells(&self) -> [String; 7] {
+        let rate = self.rate.map(|rate| {
+            let little = if rate.rests_on_little_mail() { "~" } else { "" };
+            let partial = if rate.complaints < self.complaints { "*" } else { "" };
+            format!("{little}{}{partial}", percent(rate.fraction))
+        });
+        [
+            thousands(self.complaints as u64),
+            thousands(self.people as u64),
+            thousands(self.unresolved as u64),
+            self.rate.map_or("-".into(), |rate| thousands(rate.delivered)),
+            rate.unwrap_or("-".into()),
+            self.own_figure.map(|own| percent(own.fraction)).unwrap_or_default(),
+            self.level().map(Level::name).unwrap_or_default().into(),
+        ]
+    }
+
+    pub(crate) const TITLES: [&str; 7] = ["Reports", "People", "Unresolved", "Delivered", "Rate", "Gmail", "Level"];
+}
+
+fn percent(fraction: f64) -> String {
+    match fraction * 100.0 {
+        small if small > 0.0 && small < 0.005 => "<0.01%".into(),
+        percent => format!("{percent:.2}%"),
+    }
+}
+
+/// A row while it is being counted.
+#[derive(Default)]
+struct Tally<'a> {
+    row: Row,
+    people: HashSet<Cow<'a, str>>,
+    /// Complaints by day sent and provider, to be set against volumes.
+    mailings: HashMap<(NaiveDate, &'a str), usize>,
+    delivered: rates::Delivered,
+}
+
+impl<'a> Tally<'a> {
+    fn add(&mut self, entry: &'a Entry, day: Option<NaiveDate>) {
+        self.row.complaints += 1;
+        match entry.address() {
+            Some(address) => drop(self.people.insert(address.key())),
+            None => self.row.unresolved += 1,
+        }
+        if let Some(day) = day {
+            *self.mailings.entry((day, entry.report.provider_name().unwrap_or_default())).or_default() += 1;
+        }
+    }
+
+    fn finish(self) -> Row {
+        Row { people: self.people.len(), ..self.row }
+    }
+}
+
+/// Rows by their key in lower case; the unknown one is empty.
+#[derive(Default)]
+struct Tallies<'a>(HashMap<CompactString, Tally<'a>>);
+
+impl<'a> Tallies<'a> {
+    fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
+        let new = || Tally { row: Row { key: key.map(Into::into), ..Row::default() }, ..Tally::default() };
+        self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
+    }
+}
+
+/// Where rates come from, and how they are judged.
+#[derive(Debug, Default)]
+pub(crate) struct Yardstick {
+    pub(crate) volumes: Volumes,
+    pub(crate) levels: Levels,
+}
+
+impl Trends {
+    pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, yardstick: &Yardstick, clock: Clock) -> Self {
+        let filter = filter.by_day_sent(clock);
+        let (mut tallies, mut total, mut daily) = (Tallies::default(), Tally::default(), BTreeMap::new());
+        for entry in inbox.reports().filter(|entry| entry.is_complaint() && filter.matches(entry, clock)) {
+            let day = entry.counted_at().map(|time| clock.day(time));
+            tallies.of(by.key(entry, day).as_deref()).add(entry, day);
+            total.add(entry, day);
+            if let Some(day) = day {
+                *daily.entry(day).or_default() += 1;
+            }
+        }
+        let rating = rates::Rating { inbox, by, filter: &filter, yardstick, clock };
+        let caveat = rating.apply(&mut tallies, &mut total);
+        let mut rows: Vec<Row> = tallies.0.into_values().map(Tally::finish).collect();
+        let rank = |row: &Row| (std::cmp::Reverse(if by == By::Day { 0 } else { row.complaints }), row.key.is_none());
+        rows.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.key.cmp(&b.key)));
+        Self { rows, total: total.finish(), daily, caveat }
+    }
+
+    /// What the marks in the table mean, for those that it holds.
+    pub(crate) fn legend(&self) -> Vec<String> {
+        let any = |test: fn(&Row) -> bool| self.rows.iter().any(test);
+        let marks = [
+            (
+                any(|row| row.rate.is_some_and(Rate::rests_on_little_mail)),
+                format!("~ very little mail (under {})", thousands(LITTLE_MAIL)),
+            ),
+            (
+                any(|row| row.rate.is_some_and(|rate| rate.complaints < row.complaints)),
+                "* some reports have no volume".into(),
+            ),
+            (any(|row| row.own_figure.is_some()), "Gmail: its own figure, worst day".into()),
+        ];
+        let marks: Vec<String> = marks.into_iter().filter_map(|(used, text)| used.then_some(text)).collect();
+        (!marks.is_empty()).then(|| marks.join(" · ")).into_iter().chain(self.caveat.clone()).collect()
+    }
+}

@@ -1,0 +1,104 @@
+//! Changes worth a look. Each rule needs enough reports to stay quiet on a small, steady inbox.
+
+use super::By;
+use crate::base::clock::{Clock, Time};
+use crate::base::text::count;
+use crate::inbox::{Entry, Inbox};
+use chrono::{NaiveDate, TimeDelta};
+use compact_str::CompactString;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// The days that set the usual level.
+const BASELINE: TimeDelta = TimeDelta::days(28);
+const RECENT: TimeDelta = TimeDelta::days(3);
+const SPIKE_AT_LEAST: usize = 5;
+const SPIKE_FACTOR: usize = 3;
+const STEADY_DAYS: usize = 7;
+const SILENCE_AT_LEAST: i64 = 4;
+const SILENCE_FACTOR: i64 = 3;
+/// An inbox with nothing newer than this is an archive, and silence is measured to its end.
+const ARCHIVE_AFTER: TimeDelta = TimeDelta::days(30);
+const UNRESOLVED_RUN: usize = 4;
+const RESOLVED_BEFORE: std::ops::RangeInclusive<usize> = 5..=20;
+
+/// A complaint, and when it was reported.
+#[derive(Clone, Copy)]
+struct Dated<'a> {
+    entry: &'a Entry,
+    at: Time,
+    day: NaiveDate,
+}
+
+/// For the whole inbox, whatever the filter, and by the day that each report came.
+pub(crate) fn notices(inbox: &Inbox, clock: Clock) -> Vec<String> {
+    let today = clock.today();
+    let dated =
+        |entry: &'_ Entry| entry.report.reported_at.map(|at| (at, clock.day(at))).filter(|(_, day)| *day <= today);
+    let complaints = inbox.reports().filter(|entry| entry.is_complaint());
+    let complaints: Vec<Dated<'_>> =
+        complaints.filter_map(|entry| dated(entry).map(|(at, day)| Dated { entry, at, day })).collect();
+    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return Vec::new() };
+    let mut notices = [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, newest)).concat();
+
+    let mut by_provider: BTreeMap<&str, Vec<Dated<'_>>> = BTreeMap::new();
+    for dated in &complaints {
+        by_provider.entry(dated.entry.report.provider_name().unwrap_or_default()).or_default().push(*dated);
+    }
+    let end = if today - newest > ARCHIVE_AFTER { newest } else { today };
+    for (provider, mut reports) in by_provider.into_iter().filter(|(provider, _)| !provider.is_empty()) {
+        reports.sort_unstable_by_key(|dated| std::cmp::Reverse(dated.at));
+        notices.extend(silence(provider, &reports, end));
+        notices.extend(newly_unresolved(provider, &reports));
+    }
+    notices
+}
+
+fn spikes(complaints: &[Dated<'_>], by: By, newest: NaiveDate) -> Vec<String> {
+    let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::new();
+    for dated in complaints.iter().filter(|dated| newest - dated.day < RECENT + BASELINE) {
+        if let Some(key) = by.key(dated.entry, None) {
+            *daily.entry((key, dated.day)).or_default() += 1;
+        }
+    }
+    // The busiest day of each key, in the recent days and before them.
+    let (mut recent, mut earlier) = (BTreeMap::new(), BTreeMap::new());
+    for ((key, day), count) in daily {
+        let busiest = if newest - day < RECENT { &mut recent } else { &mut earlier }.entry(key).or_insert((count, day));
+        *busiest = (count, day).max(*busiest);
+    }
+    // Something new has no level of its own, so it is set against the others.
+    let Some(&(others, _)) = earlier.values().max() else { return Vec::new() };
+    let notice = |(key, (peak, day)): (CompactString, (usize, NaiveDate))| {
+        let (usual, whose) = earlier.get(&key).map_or((others, "any other's"), |&(own, _)| (own, "its"));
+        let text = format!(
+            "{} {key}: {peak} complaints on {}, against {usual} on {whose} busiest earlier day.",
+            by.title(),
+            day.format("%b %-d")
+        );
+        (peak >= SPIKE_AT_LEAST.max(SPIKE_FACTOR * usual)).then_some(text)
+    };
+    recent.into_iter().filter_map(notice).collect()
+}
+
+/// `reports` are newest first.
+fn silence(provider: &str, reports: &[Dated<'_>], end: NaiveDate) -> Option<String> {
+    let last = reports.first()?.day;
+    let days = Vec::from_iter(
+        reports.iter().map(|dated| dated.day).take_while(|day| last - *day < BASELINE).collect::<BTreeSet<_>>(),
+    );
+    let longest_gap = days.windows(2).map(|pair| (pair[1] - pair[0]).num_days()).max()?;
+    let silent = (end - last).num_days();
+    (days.len() >= STEADY_DAYS && silent >= SILENCE_AT_LEAST.max(SILENCE_FACTOR * longest_gap)).then(|| {
+        let gap = count(longest_gap as usize, "day");
+        format!("{provider}: reports stopped {silent} days ago, after coming on {} days at most {gap} apart. Check the enrolment.", days.len())
+    })
+}
+
+fn newly_unresolved(provider: &str, reports: &[Dated<'_>]) -> Option<String> {
+    let run = reports.iter().take_while(|dated| dated.entry.address().is_none()).count();
+    let before = &reports[run..reports.len().min(run + RESOLVED_BEFORE.end())];
+    let resolved = before.iter().filter(|dated| dated.entry.address().is_some()).count();
+    (run >= UNRESOLVED_RUN && RESOLVED_BEFORE.contains(&before.len()) && resolved * 5 >= before.len() * 4).then(|| {
+        format!("{provider}: the last {run} recipients are unresolved, after {resolved} of {} were resolved. Its format may have changed.", before.len())
+    })
+}

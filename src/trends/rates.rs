@@ -1,0 +1,147 @@
+//! Sets complaints against the mail delivered on the same days to the same providers.
+
+use super::volumes::{Mailing, Table};
+use super::{By, OwnFigure, Rate, Tallies, Tally, Yardstick};
+use crate::base::clock::Clock;
+use crate::base::providers::GMAIL;
+use crate::inbox::{Column, Filter, Inbox};
+use crate::report::{Format, Kind};
+use chrono::NaiveDate;
+use std::collections::{HashMap, HashSet};
+
+pub(super) struct Rating<'a> {
+    pub(super) inbox: &'a Inbox,
+    pub(super) by: By,
+    pub(super) filter: &'a Filter,
+    pub(super) yardstick: &'a Yardstick,
+    pub(super) clock: Clock,
+}
+
+/// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
+pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
+
+fn add(delivered: &mut Delivered, table: &Table, mailing: &Mailing) {
+    let provider = table.value(mailing, Column::Provider).map(str::to_lowercase);
+    *delivered.entry((mailing.day, provider)).or_default() += mailing.delivered;
+}
+
+impl Rating<'_> {
+    /// Returns what the reader should know about the rates, or why there are none.
+    pub(super) fn apply(&self, tallies: &mut Tallies<'_>, total: &mut Tally<'_>) -> Option<String> {
+        self.add_own_figures(tallies);
+        let from_logs = Table::of_log(self.inbox.log());
+        let tables = if self.yardstick.volumes.tables.is_empty() {
+            from_logs.as_slice()
+        } else {
+            &self.yardstick.volumes.tables
+        };
+        if tables.is_empty() {
+            return Some("Rates are unknown: pass --volumes FILE, or the mail log with --sent.".into());
+        }
+        // Each table counts the same mail, so use one: by provider if possible.
+        let can_filter = |table: &&Table| {
+            self.filter
+                .matches_mailing(NaiveDate::default(), |column| table.has(column).then_some(""), self.clock)
+                .is_some()
+        };
+        let best = |by: Option<Column>| {
+            tables
+                .iter()
+                .filter(can_filter)
+                .filter(|table| by.is_none_or(|column| table.has(column)))
+                .max_by_key(|table| table.has(Column::Provider))
+        };
+        let reporting = self.reporting_providers();
+
+        let Some(table) = best(None) else {
+            return Some(
+                "Rates are unknown: the volumes cannot be narrowed as this filter is; filter by one of their columns."
+                    .into(),
+            );
+        };
+        self.counted(table, &reporting).for_each(|mailing| add(&mut total.delivered, table, mailing));
+        total.row.rate = self.rate(total);
+        let Some(table) = best(self.by.column()) else {
+            let name = self.by.column().map(Column::name).unwrap_or_default();
+            return Some(format!("Rates are unknown: pass --volumes FILE with a {name} column."));
+        };
+        for mailing in self.counted(table, &reporting) {
+            let key = self.by.column().map_or_else(
+                || mailing.day.to_string(),
+                |column| table.value(mailing, column).unwrap_or_default().into(),
+            );
+            if !key.is_empty() {
+                add(&mut tallies.of(Some(&key)).delivered, table, mailing);
+            }
+        }
+        tallies.0.values_mut().for_each(|tally| tally.row.rate = self.rate(tally));
+        if !table.has(Column::Provider) {
+            return Some("The volumes name no provider, so mail to Gmail may dilute these rates.".into());
+        }
+        let unrated = tallies.0.values().any(|tally| tally.row.complaints > 0 && tally.row.rate.is_none());
+        unrated.then(|| "- no volume for that provider and day; add it with --volumes or --sent".into())
+    }
+
+    /// Mail to a provider that never reports to us must not dilute a rate. An Apple unsubscribe
+    /// is no sign of a feedback loop.
+    fn reporting_providers(&self) -> HashSet<String> {
+        let complaints = self
+            .inbox
+            .reports()
+            .filter(|entry| entry.is_complaint() && entry.report.kind != Kind::Report(Format::AppleUnsubscribe));
+        let names: HashSet<&str> = complaints.filter_map(|entry| entry.report.provider_name()).collect();
+        names.into_iter().filter(|name| *name != GMAIL).map(str::to_lowercase).collect()
+    }
+
+    fn counted<'t>(&'t self, table: &'t Table, reporting: &'t HashSet<String>) -> impl Iterator<Item = &'t Mailing> {
+        table.rows.iter().filter(|mailing| {
+            mailing.delivered > 0
+                && table.value(mailing, Column::Provider).is_none_or(|name| reporting.contains(&name.to_lowercase()))
+                && self.filter.matches_mailing(mailing.day, |column| table.value(mailing, column), self.clock)
+                    == Some(true)
+        })
+    }
+
+    /// `None` if there are complaints and the volumes cover none of them: that rate is not zero.
+    fn rate(&self, tally: &Tally<'_>) -> Option<Rate> {
+        let delivered = Some(&tally.delivered).filter(|delivered| !delivered.is_empty())?;
+        let is_covered = |day, provider: &str| {
+            delivered.contains_key(&(day, None)) || delivered.contains_key(&(day, Some(provider.to_lowercase())))
+        };
+        let complaints: usize = tally
+            .mailings
+            .iter()
+            .filter(|((day, provider), _)| is_covered(*day, provider))
+            .map(|(_, count)| count)
+            .sum();
+        let providers: HashSet<_> = delivered.keys().map(|(_, provider)| provider.as_deref()).collect();
+        let only_provider = providers.iter().next().filter(|_| providers.len() == 1).copied().flatten();
+        let delivered = delivered.values().sum();
+        let fraction = complaints as f64 / delivered as f64;
+        let level = self.yardstick.levels.judge(fraction, only_provider);
+        (complaints > 0 || tally.row.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
+    }
+
+    fn add_own_figures(&self, tallies: &mut Tallies<'_>) {
+        for figure in &self.yardstick.volumes.figures {
+            let key = match (self.by, &figure.campaign) {
+                (By::Provider, None) => GMAIL.into(),
+                (By::Day, None) => figure.day.to_string(),
+                (By::Campaign, Some(campaign)) => campaign.clone(),
+                _ => continue,
+            };
+            let value = |column| match column {
+                Column::Provider => Some(GMAIL),
+                Column::Campaign => figure.campaign.as_deref(),
+                _ => None,
+            };
+            if self.filter.matches_mailing(figure.day, value, self.clock) == Some(true) {
+                let worst = &mut tallies.of(Some(&key)).row.own_figure;
+                if worst.is_none_or(|worst| worst.fraction < figure.fraction) {
+                    let level = self.yardstick.levels.judge(figure.fraction, Some(GMAIL));
+                    *worst = Some(OwnFigure { fraction: figure.fraction, day: figure.day, level });
+                }
+            }
+        }
+    }
+}

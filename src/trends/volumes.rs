@@ -1,0 +1,125 @@
+//! How much mail was delivered: from a CSV, or from the send logs.
+
+use super::postmaster::{self, Figure};
+use crate::base::providers;
+use crate::inbox::Column;
+use crate::sendlog::SendLog;
+use crate::sheet::{self, Names, Peeked, values};
+use anyhow::{Context, Result};
+use chrono::NaiveDate;
+use compact_str::{CompactString, ToCompactString};
+use std::io::Read;
+use std::path::PathBuf;
+
+const DATE: Names = &["date", "day"];
+const DELIVERED: Names = &["delivered"];
+const DIMENSIONS: [(Column, Names); 6] = [
+    (Column::Provider, &["provider"]),
+    (Column::Ip, &["ip", "sourceip"]),
+    (Column::Campaign, &["campaign"]),
+    (Column::List, &["list"]),
+    (Column::Customer, &["customer"]),
+    (Column::Sender, &["sender"]),
+];
+
+#[derive(Debug, Default)]
+pub(crate) struct Volumes {
+    /// Files with the same columns share a table.
+    pub(super) tables: Vec<Table>,
+    pub(super) figures: Vec<Figure>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(super) struct Table {
+    columns: Vec<Column>,
+    pub(super) rows: Vec<Mailing>,
+}
+
+#[derive(Debug)]
+pub(super) struct Mailing {
+    pub(super) day: NaiveDate,
+    values: Vec<CompactString>,
+    pub(super) delivered: u64,
+}
+
+impl Table {
+    pub(super) fn of_log(log: &SendLog) -> Option<Self> {
+        let mailing = |((day, provider), delivered): (&(NaiveDate, CompactString), &u64)| Mailing {
+            day: *day,
+            values: vec![provider.clone()],
+            delivered: *delivered,
+        };
+        (!log.delivered.is_empty())
+            .then(|| Self { columns: vec![Column::Provider], rows: log.delivered.iter().map(mailing).collect() })
+    }
+
+    pub(super) fn has(&self, column: Column) -> bool {
+        self.columns.contains(&column)
+    }
+
+    pub(super) fn value<'a>(&self, mailing: &'a Mailing, column: Column) -> Option<&'a str> {
+        Some(mailing.values.get(self.columns.iter().position(|known| *known == column)?)?)
+    }
+}
+
+impl Volumes {
+    pub(crate) fn read(paths: &[PathBuf]) -> Result<Self> {
+        let mut volumes = Self::default();
+        for path in paths {
+            sheet::open(path)
+                .and_then(|file| volumes.add(file))
+                .with_context(|| format!("cannot read the volumes in {}", path.display()))?;
+        }
+        Ok(volumes)
+    }
+
+    /// A CSV, or a saved reply of Google Postmaster Tools.
+    pub(super) fn add(&mut self, input: impl Read) -> Result<()> {
+        let file = Peeked::new(input)?;
+        if file.start.trim_ascii_start().starts_with(b"{") {
+            self.figures.extend(postmaster::read(&serde_json::from_reader(file.stream)?, &mut self.warnings)?);
+            return Ok(());
+        }
+        let table = read_csv(file)?;
+        match self.tables.iter_mut().find(|known| known.columns == table.columns) {
+            Some(known) => known.rows.extend(table.rows),
+            None => self.tables.push(table),
+        }
+        Ok(())
+    }
+}
+
+fn read_csv(file: Peeked<'_>) -> Result<Table> {
+    let (layout, mut rows) = file.table(&[DATE, DELIVERED])?;
+    let present: Vec<_> =
+        DIMENSIONS.iter().filter_map(|(column, names)| Some((*column, layout.column(names)?))).collect();
+    let mut table = Table { columns: present.iter().map(|(column, _)| *column).collect(), rows: Vec::new() };
+    while let Some(row) = rows.next()? {
+        let date = row.cell(layout.column(DATE));
+        if ["total", "totals", "sum", "grandtotal"].contains(&sheet::simplify(&date).as_str()) {
+            continue;
+        }
+        if row.cells().skip(layout.width()).any(|cell| !cell.is_empty()) {
+            return Err(row.error("there are more cells than the header has; a number may hold an unquoted comma"));
+        }
+        let value = |&(column, at): &(Column, usize)| {
+            let cell = row.cell(Some(at));
+            match column {
+                Column::Provider => Ok(providers::canonical(&cell).into()),
+                Column::Ip if !cell.is_empty() => match cell.parse::<std::net::IpAddr>() {
+                    Ok(ip) => Ok(ip.to_canonical().to_compact_string()),
+                    Err(_) => Err(row.error(format_args!("{cell:?} is not an IP address"))),
+                },
+                _ => Ok(values::unguard(&cell).into()),
+            }
+        };
+        table.rows.push(Mailing {
+            day: values::day(&date).map_err(|cause| row.error(cause))?,
+            values: present.iter().map(value).collect::<Result<_>>()?,
+            delivered: values::whole_number(&row.cell(layout.column(DELIVERED)), layout.thousands_mark())
+                .map_err(|cause| row.error(cause))?,
+        });
+    }
+    Ok(table)
+}

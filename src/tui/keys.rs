@@ -1,0 +1,130 @@
+//! The keys. The footer and the help are built from the same records that act on them.
+
+use super::state::Tab;
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Motion {
+    Up,
+    Down,
+    PageUp,
+    PageDown,
+    HalfUp,
+    HalfDown,
+    First,
+    Last,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    Move(Motion),
+    ScrollPane(Motion),
+    Open,
+    Back,
+    NextSection,
+    PreviousSection,
+    NextSort,
+    ReverseSort,
+    NextPeriod,
+    Filter,
+    ShowAll,
+    Mark,
+    MarkAll,
+    Suppress,
+    Dismiss,
+    Lift,
+    Undo,
+    Identify,
+    Export,
+    Copy,
+    Reload,
+    Help,
+    Quit,
+    Go(Tab),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Key {
+    Char(char),
+    Ctrl(char),
+    Code(KeyCode),
+}
+
+pub(super) struct Binding {
+    keys: &'static [(Key, Action)],
+    tabs: &'static [Tab],
+    /// The keys as the help writes them. The footer shows the first word.
+    pub(super) label: &'static str,
+    pub(super) help: &'static str,
+    /// The word in the footer, and its rank: the lowest stay when there is little room.
+    pub(super) footer: Option<(&'static str, u8)>,
+}
+
+const fn bind(
+    tabs: &'static [Tab],
+    label: &'static str,
+    help: &'static str,
+    keys: &'static [(Key, Action)],
+) -> Binding {
+    Binding { keys, tabs, label, help, footer: None }
+}
+
+impl Binding {
+    const fn footer(self, word: &'static str, rank: u8) -> Self {
+        Self { footer: Some((word, rank)), ..self }
+    }
+}
+
+const ALL: &[Tab] = &Tab::ALL;
+const COMPLAINTS: &[Tab] = &[Tab::Complaints];
+const TRENDS: &[Tab] = &[Tab::Trends];
+const SUPPRESSED: &[Tab] = &[Tab::Suppressed];
+const WITH_PANE: &[Tab] = &[Tab::Complaints, Tab::Suppressed];
+
+#[rustfmt::skip]
+const BINDINGS: &[Binding] = {
+    use {Action::*, Key::{Char, Code, Ctrl}, Motion::*};
+    &[
+        bind(COMPLAINTS, "s", "Suppress the complainant, or the marked rows", &[(Char('s'), Suppress)]).footer("suppress", 1),
+        bind(COMPLAINTS, "x", "Dismiss the report, or open it again", &[(Char('x'), Dismiss)]).footer("dismiss", 1),
+        bind(SUPPRESSED, "x", "Lift the suppression", &[(Char('x'), Lift), (Code(KeyCode::Delete), Lift)]).footer("lift", 1),
+        bind(WITH_PANE, "u", "Undo", &[(Char('u'), Undo)]).footer("undo", 1),
+        bind(COMPLAINTS, "a", "Type in or pick the address of a hidden complainant", &[(Char('a'), Identify)]).footer("address", 4),
+        bind(COMPLAINTS, "Space *", "Mark the row; mark all rows shown", &[(Char(' '), Mark), (Char('*'), MarkAll)]).footer("mark", 5),
+        bind(TRENDS, "Tab S-Tab", "Group by the next or previous thing", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection), (Char('o'), NextSection)]).footer("group by", 1),
+        bind(TRENDS, "Enter", "Show the complaints behind the row", &[(Code(KeyCode::Enter), Open)]).footer("complaints", 1),
+        bind(TRENDS, "p", "Choose the period", &[(Char('p'), NextPeriod)]).footer("period", 1),
+        bind(ALL, "e", "Export the suppression list", &[(Char('e'), Export)]).footer("export", 2),
+        bind(ALL, "/", "Filter: words, provider:yahoo, status:open, since:7d", &[(Char('/'), Filter)]).footer("filter", 2),
+        bind(COMPLAINTS, "o O", "Sort by the next column; reverse", &[(Char('o'), NextSort), (Char('O'), ReverseSort)]).footer("sort", 3),
+        bind(COMPLAINTS, "v", "Show other mail, unreadable files and duplicates", &[(Char('v'), ShowAll)]).footer("all mail", 7),
+        bind(SUPPRESSED, "v", "Show lifted suppressions", &[(Char('v'), ShowAll)]).footer("lifted", 3),
+        bind(ALL, "j k ↓ ↑", "Move", &[(Char('j'), Move(Down)), (Char('k'), Move(Up)), (Code(KeyCode::Down), Move(Down)), (Code(KeyCode::Up), Move(Up))]),
+        bind(ALL, "PgDn PgUp", "Move a page; Ctrl-d and Ctrl-u move half", &[(Code(KeyCode::PageDown), Move(PageDown)), (Code(KeyCode::PageUp), Move(PageUp)), (Ctrl('d'), Move(HalfDown)), (Ctrl('u'), Move(HalfUp))]),
+        bind(ALL, "g G", "Go to the first or last row", &[(Char('g'), Move(First)), (Char('G'), Move(Last)), (Code(KeyCode::Home), Move(First)), (Code(KeyCode::End), Move(Last))]),
+        bind(WITH_PANE, "Enter", "Give the detail pane the whole screen", &[(Code(KeyCode::Enter), Open)]).footer("zoom", 6),
+        bind(ALL, "Esc", "Go back: leave the pane, unmark, clear the filter", &[(Code(KeyCode::Esc), Back)]),
+        bind(COMPLAINTS, "Tab S-Tab", "Next or previous detail section", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection)]).footer("section", 5),
+        bind(WITH_PANE, "J K", "Scroll the detail pane", &[(Char('J'), ScrollPane(Down)), (Char('K'), ScrollPane(Up))]),
+        bind(WITH_PANE, "y", "Copy the address", &[(Char('y'), Copy)]).footer("copy", 8),
+        bind(ALL, "r", "Reload the mail and the logs", &[(Char('r'), Reload)]),
+        bind(ALL, "1 2 3", "Complaints, Trends, Suppressed", &[(Char('1'), Go(Tab::Complaints)), (Char('2'), Go(Tab::Trends)), (Char('3'), Go(Tab::Suppressed))]),
+        bind(ALL, "?", "This help", &[(Char('?'), Help)]).footer("help", 0),
+        bind(ALL, "q", "Quit", &[(Char('q'), Quit)]).footer("quit", 0),
+    ]
+};
+
+pub(super) fn bindings(tab: Tab) -> impl Iterator<Item = &'static Binding> {
+    BINDINGS.iter().filter(move |binding| binding.tabs.contains(&tab))
+}
+
+pub(super) fn action(event: &KeyEvent, tab: Tab) -> Option<Action> {
+    let key = match event.code {
+        // Esc and a letter in quick succession arrive as Alt, and must not suppress anyone.
+        _ if event.modifiers.contains(KeyModifiers::ALT) => return None,
+        KeyCode::Char(c) if event.modifiers.contains(KeyModifiers::CONTROL) => Key::Ctrl(c),
+        KeyCode::Char(c) => Key::Char(c),
+        code => Key::Code(code),
+    };
+    bindings(tab).flat_map(|binding| binding.keys).find(|(bound, _)| *bound == key).map(|(_, action)| *action)
+}

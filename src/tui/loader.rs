@@ -1,0 +1,90 @@
+//! Reads mail and logs on a thread of its own, at the start and whenever the mailbox changes.
+
+use super::Event;
+use crate::base::clock::Clock;
+use crate::inbox::{Batch, Scanner};
+use crate::mailbox::Changes;
+use crate::sendlog::SendLog;
+use std::sync::mpsc::{self, Sender};
+use std::time::{Duration, Instant};
+
+/// Each batch makes the inspector sort again, so later ones come less often.
+const FIRST_PAUSE: Duration = Duration::from_millis(10);
+const LONGEST_PAUSE: Duration = Duration::from_millis(250);
+/// Lets a burst of deliveries become one pass.
+const SETTLE: Duration = Duration::from_millis(50);
+
+pub(super) enum News {
+    /// More rows of the first reading.
+    Rows(Batch),
+    /// New rows come with their logs, so that none can be acted on without them.
+    Done(Vec<Batch>, Option<SendLog>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Request {
+    Changed,
+    Reload,
+}
+
+pub(super) struct Loader(Sender<Request>);
+
+impl Loader {
+    pub(super) fn start(mut scanner: Scanner, clock: Clock, send: Sender<Event>) -> Self {
+        let (ask, requests) = mpsc::channel();
+        let changed = ask.clone();
+        std::thread::spawn(move || {
+            let tell = |event| send.send(event).is_ok();
+            let mut batches = Vec::new();
+            first_reading(&mut scanner, |batch| _ = tell(Event::Mail(News::Rows(batch))));
+            // Setting a watch walks every folder, so it waits until the first rows are on screen.
+            // One more pass then finds what came meanwhile.
+            let mut changes = None;
+            loop {
+                let log = scanner.read_logs(clock).unwrap_or_else(|error| {
+                    tell(Event::Trouble(format!("{error:#}")));
+                    None
+                });
+                if !tell(Event::Mail(News::Done(std::mem::take(&mut batches), log))) {
+                    return;
+                }
+                if changes.is_none() {
+                    let changed = changed.clone();
+                    let watch = Changes::watch(scanner.roots(), move || _ = changed.send(Request::Changed));
+                    changes = Some(watch.map_err(|error| {
+                        tell(Event::Trouble(format!("New mail will not appear by itself ({error}); press r.")))
+                    }));
+                } else {
+                    let Ok(first) = requests.recv() else { return };
+                    std::thread::sleep(SETTLE);
+                    if requests.try_iter().chain([first]).filter(|request| *request == Request::Reload).count() > 0 {
+                        scanner.forget();
+                    }
+                }
+                scanner.scan(|batch| batches.push(batch));
+            }
+        });
+        Self(ask)
+    }
+
+    pub(super) fn reload(&self) {
+        let _ = self.0.send(Request::Reload);
+    }
+}
+
+/// Sends rows as they are read.
+fn first_reading(scanner: &mut Scanner, send: impl Fn(Batch) + Sync) {
+    let (mut pending, mut pause, mut last_sent) = (Batch::default(), FIRST_PAUSE, Instant::now());
+    scanner.scan(|mut batch| {
+        if !batch.gone.is_empty() {
+            send(std::mem::take(&mut pending));
+            return send(batch);
+        }
+        pending.added.append(&mut batch.added);
+        if last_sent.elapsed() >= pause {
+            send(std::mem::take(&mut pending));
+            (pause, last_sent) = ((pause * 4).min(LONGEST_PAUSE), Instant::now());
+        }
+    });
+    send(pending);
+}

@@ -1,0 +1,70 @@
+//! The rows of the Complaints tab.
+
+use super::{Cursor, Showing, Stale};
+use crate::base::clock::Clock;
+use crate::inbox::{Column, Entry, EntryId, Filter, Inbox, Sort};
+use std::collections::HashSet;
+use unicode_width::UnicodeWidthStr;
+
+/// Column widths are taken from this many rows.
+const SAMPLE: usize = 300;
+
+#[derive(Default)]
+pub(crate) struct Complaints {
+    pub(crate) sort: Sort,
+    pub(crate) showing: Showing,
+    /// Every entry in order, and those of them that are shown.
+    order: Vec<u32>,
+    rows: Vec<u32>,
+    pub(crate) cursor: Cursor,
+    /// `None` selects the first row.
+    pub(crate) selected: Option<EntryId>,
+    /// Whether the user has chosen a row. Until then the first stays selected while mail loads.
+    pub(crate) is_pinned: bool,
+    pub(crate) marked: HashSet<EntryId>,
+    /// The widest cell of each of [`Column::SHOWN`].
+    pub(crate) widths: [usize; Column::SHOWN.len()],
+    pub(crate) stale: Stale,
+}
+
+impl Complaints {
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(crate) fn entry<'a>(&self, at: usize, inbox: &'a Inbox) -> Option<&'a Entry> {
+        inbox.entries().get(*self.rows.get(at)? as usize)
+    }
+
+    /// In the order of the list.
+    pub(crate) fn shown<'a>(&self, inbox: &'a Inbox) -> impl Iterator<Item = &'a Entry> {
+        self.rows.iter().filter_map(|&row| inbox.entries().get(row as usize))
+    }
+
+    pub(super) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
+        let (stale, entries) = (std::mem::replace(&mut self.stale, Stale::Nothing), inbox.entries());
+        if stale == Stale::Nothing {
+            return;
+        }
+        let is_offered = |entry: &Entry| self.showing == Showing::Everything || entry.is_listed();
+        if stale == Stale::Everything {
+            self.order = self.sort.order(entries);
+            let sample = || entries.iter().filter(|entry| is_offered(entry)).take(SAMPLE);
+            self.widths =
+                Column::SHOWN.map(|column| sample().map(|entry| column.cell(entry, clock).width()).max().unwrap_or(0));
+        }
+        // In the order of memory, which is several times faster than the order of the list.
+        let is_shown: Vec<bool> =
+            entries.iter().map(|entry| is_offered(entry) && filter.matches(entry, clock)).collect();
+        self.rows = self.order.iter().copied().filter(|&row| is_shown[row as usize]).collect();
+        let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
+        let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row as usize == place));
+        self.cursor.follow(now_at, self.rows.len());
+        self.select(inbox);
+    }
+
+    /// Takes the selection from the cursor.
+    pub(crate) fn select(&mut self, inbox: &Inbox) {
+        self.selected = self.entry(self.cursor.at, inbox).map(Entry::id);
+    }
+}

@@ -1,0 +1,135 @@
+//! Brings what is derived up to date, and no more of it than a change has touched.
+
+use super::{App, Progress, Tab};
+use crate::detail::{self, Line, Section};
+use crate::inbox::EntryId;
+use crate::tui::loader::News;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stale {
+    Nothing,
+    /// The filter has changed, and the data has not.
+    Choice,
+    #[default]
+    Everything,
+}
+
+impl Stale {
+    pub(crate) fn raise(&mut self, to: Self) {
+        *self = to.max(*self);
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct PaneSubject {
+    row: PaneRow,
+    /// `None` once the data has changed.
+    width: Option<u16>,
+}
+
+#[derive(Clone, PartialEq)]
+enum PaneRow {
+    Report(Option<EntryId>, Section),
+    Suppression(Option<(crate::base::address::Address, crate::ledger::Scope)>),
+}
+
+impl App {
+    pub(crate) fn take_news(&mut self, news: News) {
+        let (batches, log, progress) = match news {
+            News::Rows(batch) => (vec![batch], None, self.progress),
+            News::Done(batches, log) => (batches, log, Progress::Done),
+        };
+        let has_changed = !batches.is_empty() || log.is_some();
+        batches.into_iter().for_each(|batch| self.inbox.apply(batch));
+        if let Some(log) = log {
+            log.warnings.first().into_iter().for_each(|warning| self.complain(warning));
+            self.inbox.set_log(log);
+        }
+        if has_changed {
+            self.data_changed();
+        }
+        if progress == Progress::Done {
+            self.refresh_rows();
+            self.complaints.is_pinned = true;
+        }
+        self.progress = progress;
+    }
+
+    /// Takes in what this or another program has decided.
+    pub(crate) fn follow_ledger(&mut self) {
+        match self.inbox.follow(&mut self.ledger) {
+            Ok(false) => {}
+            Ok(true) => self.decisions_changed(),
+            Err(error) => self.complain(format!("{error:#}")),
+        }
+    }
+
+    pub(crate) fn decisions_changed(&mut self) {
+        self.suppressed.stale = Stale::Everything;
+        self.data_changed();
+    }
+
+    fn data_changed(&mut self) {
+        (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
+        self.counts = self.inbox.counts();
+        self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());
+        self.pane.subject.iter_mut().for_each(|subject| subject.width = None);
+        // Done here, bit by bit as mail loads, so that the first key of a filter need not.
+        self.inbox.entries().iter().for_each(|entry| _ = entry.search_text(self.setup.clock));
+    }
+
+    /// Runs before each key, so that keys typed ahead act on what the screen would have shown.
+    pub(crate) fn refresh_rows(&mut self) {
+        match self.tab {
+            Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock),
+            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock),
+            Tab::Suppressed => {
+                self.suppressed.refresh(&mut self.ledger).unwrap_or_else(|error| self.complain(format!("{error:#}")))
+            }
+        }
+    }
+
+    /// Runs before each frame.
+    pub(crate) fn prepare(&mut self) {
+        self.refresh_rows();
+        let geometry = self.geometry();
+        match self.tab {
+            Tab::Complaints => self.complaints.cursor.keep_in_view(self.complaints.len(), geometry.page()),
+            Tab::Trends => self.trends.cursor.keep_in_view(self.trends.data.rows.len(), geometry.page()),
+            Tab::Suppressed => self.suppressed.cursor.keep_in_view(self.suppressed.len(), geometry.page()),
+        }
+        self.refresh_pane();
+    }
+
+    pub(crate) fn refresh_pane(&mut self) {
+        let area = self.geometry().pane;
+        let row = match self.tab {
+            Tab::Complaints => PaneRow::Report(self.complaints.selected, self.pane.section),
+            Tab::Suppressed => PaneRow::Suppression(
+                self.suppressed.selected().map(|entry| (entry.address.clone(), entry.scope.clone())),
+            ),
+            Tab::Trends => return,
+        };
+        let subject = PaneSubject { row, width: Some(area.width) };
+        if self.pane.subject.as_ref() != Some(&subject) {
+            if self.pane.subject.as_ref().is_none_or(|before| before.row != subject.row) {
+                self.pane.scroll = 0;
+            }
+            self.pane.rows = detail::lay_out(&self.pane_lines().unwrap_or_default(), area.width.into());
+            self.pane.subject = Some(subject);
+        }
+        self.pane.scroll = self.pane.scroll.min(self.pane.rows.len().saturating_sub(area.height.into()));
+    }
+
+    fn pane_lines(&mut self) -> Option<Vec<Line>> {
+        if self.tab == Tab::Suppressed {
+            let entry = self.suppressed.selected()?;
+            return Some(match self.ledger.history(&entry.address) {
+                Ok(history) => detail::describe_suppression(entry, &history, self.setup.clock),
+                Err(error) => vec![Line::text(format!("{error:#}"))],
+            });
+        }
+        let entry = self.selected()?;
+        Some(detail::describe(self.pane.section, entry, entry.location.read().as_deref(), &self.inbox, &self.setup))
+    }
+}

@@ -1,0 +1,51 @@
+//! The rows of the Trends tab.
+
+use super::{Cursor, Query, Stale};
+use crate::base::clock::Clock;
+use crate::inbox::{Filter, Inbox};
+use crate::trends::{self, By, Row, Trends, Yardstick};
+use chrono::TimeDelta;
+
+/// In days, today included. `None` is all that there is.
+pub(crate) const PERIODS: [Option<u8>; 4] = [None, Some(7), Some(30), Some(90)];
+
+#[derive(Default)]
+pub(crate) struct TrendsTab {
+    pub(crate) by: By,
+    pub(crate) days: Option<u8>,
+    pub(crate) data: Trends,
+    pub(crate) notices: Vec<String>,
+    pub(crate) cursor: Cursor,
+    pub(crate) stale: Stale,
+}
+
+impl TrendsTab {
+    pub(crate) fn selected(&self) -> Option<&Row> {
+        self.data.rows.get(self.cursor.at)
+    }
+
+    pub(crate) fn next_period(&mut self) {
+        self.days = PERIODS.into_iter().cycle().skip_while(|days| *days != self.days).nth(1).flatten();
+    }
+
+    /// The query and the period, as a query that selects the same reports in the Complaints tab.
+    pub(crate) fn scope(&self, query: &Query, clock: Clock) -> String {
+        let period = self.days.map(|days| format!("sent:{}..", clock.today() - TimeDelta::days(i64::from(days) - 1)));
+        let terms = [Some(Filter::by_day_sent_query(&query.text)), period];
+        terms.into_iter().flatten().filter(|term| !term.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
+    pub(super) fn refresh(&mut self, inbox: &Inbox, query: &Query, yardstick: &Yardstick, clock: Clock) {
+        let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
+        if stale == Stale::Everything {
+            self.notices = trends::notices(inbox, clock);
+        }
+        if stale != Stale::Nothing {
+            let selected = self.selected().filter(|_| self.cursor.at > 0).map(|row| row.key.clone());
+            let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
+            self.data = Trends::of(inbox, self.by, &filter, yardstick, clock);
+            let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
+            self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Takes the terminal over, and gives it back on every way out.
+
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::terminal::{
+    Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
+use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use ratatui::layout::Size;
+use ratatui::{Frame, Terminal};
+use std::io::{self, BufWriter, Stdout, stdout};
+use std::mem::ManuallyDrop;
+
+pub(super) struct Screen {
+    /// Its own `Drop` prints to a terminal that may have hung up, and panics if that fails.
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+}
+
+fn leave() {
+    let _ = execute!(stdout(), DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+    let _ = disable_raw_mode();
+}
+
+impl Screen {
+    pub(super) fn enter() -> io::Result<Self> {
+        let (report_panic, ours) = (std::panic::take_hook(), std::thread::current().id());
+        // A panic in a reading thread becomes an unreadable row, and must not spoil the screen.
+        std::panic::set_hook(Box::new(move |panic| {
+            if std::thread::current().id() == ours {
+                leave();
+                report_panic(panic);
+            }
+        }));
+        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, stdout())))?;
+        let mut screen = Self { terminal: ManuallyDrop::new(terminal) };
+        screen.resume()?;
+        Ok(screen)
+    }
+
+    pub(super) fn size(&self) -> io::Result<Size> {
+        self.terminal.size()
+    }
+
+    pub(super) fn draw(&mut self, draw: impl FnOnce(&mut Frame<'_>)) -> io::Result<()> {
+        self.terminal.draw(draw).map(drop)
+    }
+
+    /// Returns when the shell brings us back.
+    pub(super) fn suspend(&mut self) -> io::Result<()> {
+        leave();
+        signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
+        self.resume()
+    }
+
+    /// Takes the terminal, whatever state it is in, and has the next frame drawn in full.
+    pub(super) fn resume(&mut self) -> io::Result<()> {
+        enable_raw_mode()?;
+        // Without bracketed paste, pasted text would be taken for keys that suppress and dismiss.
+        execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste, Clear(ClearType::All))?;
+        self.terminal.swap_buffers();
+        Ok(())
+    }
+
+    /// OSC 52, which also works over SSH.
+    pub(super) fn copy(&self, text: &str) -> io::Result<()> {
+        execute!(stdout(), CopyToClipboard::to_clipboard_from(text))
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        leave();
+    }
+}

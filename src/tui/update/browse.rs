@@ -1,0 +1,183 @@
+//! Keys outside any prompt: moving, sorting, marking and changing tabs.
+
+use super::{Effect, neighbour};
+use crate::detail::Section;
+use crate::inbox::{Column, Entry, Filter, Sort};
+use crate::trends::By;
+use crate::tui::keys::{Action, Motion};
+use crate::tui::state::{App, Cursor, Mode, Progress, Query, Showing, Stale, Tab};
+use clap::ValueEnum;
+
+impl App {
+    pub(super) fn act(&mut self, action: Action) -> Option<Effect> {
+        match action {
+            Action::Move(motion) if self.pane.zoomed => self.scroll_pane(motion),
+            Action::Move(motion) => self.move_cursor(motion),
+            Action::ScrollPane(motion) => self.scroll_pane(motion),
+            Action::Open if self.tab == Tab::Trends => self.drill_down(),
+            Action::Open => self.pane.zoomed = !self.pane.zoomed,
+            Action::Back => self.back(),
+            Action::NextSection | Action::PreviousSection => self.turn(action == Action::NextSection),
+            Action::NextSort => {
+                let column = neighbour(&Column::SHOWN, self.complaints.sort.column, true);
+                self.sort(Sort { column, descending: column == Column::Reported });
+            }
+            Action::ReverseSort => {
+                self.sort(Sort { descending: !self.complaints.sort.descending, ..self.complaints.sort })
+            }
+            Action::NextPeriod => {
+                self.trends.next_period();
+                self.trends.stale.raise(Stale::Choice);
+            }
+            Action::Filter => {
+                self.pane.zoomed = false;
+                self.mode = Mode::Filter {
+                    input: self.active_query().text.as_str().into(),
+                    before: self.active_query().clone(),
+                };
+            }
+            Action::ShowAll => self.toggle_showing(),
+            Action::Mark => self.mark(),
+            Action::MarkAll => self.mark_all(),
+            Action::Suppress => self.ask_to_suppress(),
+            Action::Dismiss => self.dismiss(),
+            Action::Lift => self.lift(),
+            Action::Undo => self.undo_last(),
+            Action::Identify => self.ask_for_address(),
+            Action::Export => self.ask_to_export(),
+            Action::Copy => return self.copy(),
+            Action::Reload => {
+                self.follow_ledger();
+                if self.progress == Progress::Done {
+                    self.progress = Progress::Reloading;
+                }
+                return Some(Effect::Reload);
+            }
+            Action::Help => self.mode = Mode::Help,
+            Action::Quit => return Some(Effect::Quit),
+            Action::Go(tab) => {
+                (self.tab, self.pane.zoomed) = (tab, false);
+                self.follow_ledger();
+            }
+        }
+        None
+    }
+
+    pub(super) fn move_cursor(&mut self, motion: Motion) {
+        let page = self.geometry().page();
+        match self.tab {
+            Tab::Complaints => {
+                self.complaints.cursor.go(motion, self.complaints.len(), page);
+                self.complaints.select(&self.inbox);
+                self.complaints.is_pinned = true;
+            }
+            Tab::Trends => self.trends.cursor.go(motion, self.trends.data.rows.len(), page),
+            Tab::Suppressed => self.suppressed.cursor.go(motion, self.suppressed.len(), page),
+        }
+    }
+
+    fn scroll_pane(&mut self, motion: Motion) {
+        self.refresh_pane();
+        let page = self.geometry().pane.height.into();
+        self.pane.scroll = motion.from(self.pane.scroll, self.pane.rows.len().saturating_sub(page), page);
+    }
+
+    fn turn(&mut self, forward: bool) {
+        if self.tab == Tab::Trends {
+            self.trends.by = neighbour(By::value_variants(), self.trends.by, forward);
+            self.trends.cursor = Cursor::default();
+            self.trends.stale.raise(Stale::Choice);
+        } else {
+            self.pane.section = neighbour(Section::value_variants(), self.pane.section, forward);
+        }
+    }
+
+    fn sort(&mut self, sort: Sort) {
+        self.complaints.sort = sort;
+        self.complaints.stale = Stale::Everything;
+    }
+
+    fn toggle_showing(&mut self) {
+        let (showing, stale) = match self.tab {
+            Tab::Suppressed => (&mut self.suppressed.showing, &mut self.suppressed.stale),
+            _ => (&mut self.complaints.showing, &mut self.complaints.stale),
+        };
+        *showing = neighbour(&[Showing::Usual, Showing::Everything], *showing, true);
+        *stale = Stale::Everything;
+    }
+
+    fn mark(&mut self) {
+        if let Some(id) = self.complaints.selected
+            && !self.complaints.marked.remove(&id)
+        {
+            self.complaints.marked.insert(id);
+        }
+    }
+
+    fn mark_all(&mut self) {
+        let shown: Vec<_> = self.complaints.shown(&self.inbox).map(Entry::id).collect();
+        let marked = &mut self.complaints.marked;
+        if shown.iter().all(|id| marked.contains(id)) {
+            marked.clear();
+        } else {
+            marked.extend(shown);
+        }
+    }
+
+    /// Goes back one layer.
+    fn back(&mut self) {
+        let in_complaints = self.tab == Tab::Complaints;
+        if self.pane.zoomed {
+            self.pane.zoomed = false;
+        } else if in_complaints && !self.complaints.marked.is_empty() {
+            self.complaints.marked.clear();
+        } else if self.tab != Tab::Suppressed
+            && let Some(query) = self.query_in_trends.take()
+        {
+            self.tab = Tab::Trends;
+            self.set_query(query);
+        } else {
+            self.set_query(Query::default());
+        }
+    }
+
+    pub(super) fn set_query(&mut self, query: Query) {
+        if self.tab == Tab::Suppressed {
+            self.suppressed.query = query;
+            self.suppressed.stale.raise(Stale::Choice);
+        } else {
+            self.query = query;
+            self.complaints.stale.raise(Stale::Choice);
+            self.trends.stale.raise(Stale::Choice);
+        }
+    }
+
+    fn drill_down(&mut self) {
+        let Some(row) = self.trends.selected() else { return };
+        let (term, scope) = (self.trends.by.term(row.key.as_deref()), self.trends.scope(&self.query, self.setup.clock));
+        let text = format!("{term} is:complaint {scope}").trim_end().to_owned();
+        match Filter::parse(&text, self.setup.clock) {
+            Ok(filter) => {
+                self.query_in_trends.get_or_insert(self.query.clone());
+                self.set_query(Query { text, filter });
+                (self.tab, self.complaints.selected, self.complaints.cursor) =
+                    (Tab::Complaints, None, Cursor::default());
+            }
+            Err(cause) => self.complain(cause),
+        }
+    }
+
+    fn copy(&mut self) -> Option<Effect> {
+        let address = match self.tab {
+            Tab::Suppressed => self.suppressed.selected().map(|entry| &entry.address),
+            _ => self.selected().and_then(Entry::address),
+        };
+        let address = address.map(ToString::to_string);
+        self.say(
+            address
+                .as_ref()
+                .map_or("There is no certain address to copy.".into(), |address| format!("Copied {address}.")),
+        );
+        address.map(Effect::Copy)
+    }
+}

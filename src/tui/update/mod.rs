@@ -1,0 +1,58 @@
+//! Applies a key to the state.
+
+mod browse;
+mod decide;
+mod export;
+mod prompt;
+
+use super::keys;
+use super::state::{App, Mode};
+use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
+
+/// What only the outer loop can do.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Effect {
+    Quit,
+    Suspend,
+    Redraw,
+    Reload,
+    Copy(String),
+}
+
+impl App {
+    pub(super) fn handle(&mut self, event: &Event) -> Option<Effect> {
+        let key = match event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => key,
+            Event::Paste(text) => {
+                self.paste(text);
+                return None;
+            }
+            _ => return None,
+        };
+        match key.code {
+            _ if !key.modifiers.contains(KeyModifiers::CONTROL) => {}
+            KeyCode::Char('c') => return Some(Effect::Quit),
+            KeyCode::Char('z') => return Some(Effect::Suspend),
+            KeyCode::Char('l') => return Some(Effect::Redraw),
+            _ => {}
+        }
+        self.message = None;
+        self.refresh_rows();
+        match std::mem::replace(&mut self.mode, Mode::Browse) {
+            Mode::Browse => {
+                self.dialog_scroll = 0;
+                self.act(keys::action(key, self.tab)?)
+            }
+            mode => {
+                self.answer(mode, key);
+                None
+            }
+        }
+    }
+}
+
+/// The item after `current`, or before it, going round.
+fn neighbour<T: Copy + PartialEq>(items: &[T], current: T, forward: bool) -> T {
+    let at = items.iter().position(|item| *item == current).unwrap_or(0);
+    items[(at + if forward { 1 } else { items.len() - 1 }) % items.len()]
+}

@@ -1,0 +1,149 @@
+//! Keys while a prompt or dialog is open. Each handler puts the mode back if it stays open.
+
+use super::neighbour;
+use crate::base::address::Address;
+use crate::base::text::is_unsafe;
+use crate::export::Format;
+use crate::export::file::IfExists;
+use crate::inbox::{EntryId, Filter};
+use crate::report::Source;
+use crate::tui::keys::{self, Action, Motion};
+use crate::tui::state::{App, Confirm, Deed, Mode, Query};
+use clap::ValueEnum;
+use crossterm::event::{Event, KeyCode, KeyEvent};
+use tui_input::Input;
+use tui_input::backend::crossterm::EventHandler;
+
+fn edit(input: &mut Input, key: &KeyEvent) {
+    if !matches!(key.code, KeyCode::Char(c) if is_unsafe(c)) {
+        input.handle_event(&Event::Key(*key));
+    }
+}
+
+/// Whether the key goes to the next choice or to the one before.
+fn choice_key(key: &KeyEvent) -> Option<bool> {
+    match key.code {
+        KeyCode::Tab | KeyCode::Down => Some(true),
+        KeyCode::BackTab | KeyCode::Up => Some(false),
+        _ => None,
+    }
+}
+
+impl App {
+    pub(super) fn answer(&mut self, mode: Mode, key: &KeyEvent) {
+        match mode {
+            Mode::Filter { before, .. } if key.code == KeyCode::Esc => self.set_query(before),
+            _ if key.code == KeyCode::Esc => {}
+            Mode::Browse => {}
+            Mode::Help if self.motion(key).is_none() => {}
+            Mode::Help => {
+                self.mode = Mode::Help;
+                self.scroll_dialog(self.motion(key));
+            }
+            Mode::Filter { input, before } => self.type_filter(input, before, key),
+            Mode::Identify { id, input } => self.type_address(id, input, key),
+            Mode::Export { input, format } => self.type_file_name(input, format, key),
+            Mode::Confirm(confirm) => self.confirm(confirm, key),
+        }
+    }
+
+    /// Pasted text goes only into a prompt.
+    pub(super) fn paste(&mut self, text: &str) {
+        for c in text.trim().chars().take(1000) {
+            if matches!(self.mode, Mode::Filter { .. } | Mode::Identify { .. } | Mode::Export { .. }) {
+                let mode = std::mem::replace(&mut self.mode, Mode::Browse);
+                self.answer(mode, &KeyCode::Char(if c.is_whitespace() { ' ' } else { c }).into());
+            }
+        }
+    }
+
+    fn motion(&self, key: &KeyEvent) -> Option<Motion> {
+        match keys::action(key, self.tab)? {
+            Action::Move(motion) => Some(motion),
+            _ => None,
+        }
+    }
+
+    fn scroll_dialog(&mut self, motion: Option<Motion>) {
+        if let Some((motion, dialog)) = motion.zip(self.dialog()) {
+            self.dialog_scroll = motion.from(dialog.top, dialog.last_top(), dialog.page());
+        }
+    }
+
+    fn type_filter(&mut self, mut input: Input, before: Query, key: &KeyEvent) {
+        match key.code {
+            KeyCode::Up => self.move_cursor(Motion::Up),
+            KeyCode::Down => self.move_cursor(Motion::Down),
+            _ => edit(&mut input, key),
+        }
+        match Filter::parse(input.value(), self.setup.clock) {
+            Ok(_) if key.code == KeyCode::Enter => return,
+            Ok(_) if input.value() == self.active_query().text => {}
+            Ok(filter) => self.set_query(Query { text: input.value().into(), filter }),
+            Err(cause) if key.code == KeyCode::Enter => self.complain(cause),
+            Err(cause) => self.say(cause),
+        }
+        self.mode = Mode::Filter { input, before };
+    }
+
+    fn type_address(&mut self, id: EntryId, mut input: Input, key: &KeyEvent) {
+        let known = self.inbox.find(id).map(|entry| &entry.complainant.addresses[..]).unwrap_or_default();
+        match (key.code, choice_key(key)) {
+            (KeyCode::Enter, _) if input.value().trim().is_empty() => {
+                if known.iter().any(|found| matches!(found.source, Source::Typed | Source::TypedForToken)) {
+                    return self.identify(id, None);
+                }
+            }
+            (KeyCode::Enter, _) => match Address::parse(input.value()) {
+                Ok(address) => return self.identify(id, Some(&address)),
+                Err(cause) => self.complain(format!("That is {cause}.")),
+            },
+            (_, Some(forward)) => {
+                let choices: Vec<&str> =
+                    [""].into_iter().chain(known.iter().map(|found| found.value.as_str())).collect();
+                input = neighbour(&choices, input.value(), forward).into();
+            }
+            _ => edit(&mut input, key),
+        }
+        self.mode = Mode::Identify { id, input };
+    }
+
+    fn type_file_name(&mut self, mut input: Input, mut format: Format, key: &KeyEvent) {
+        match (key.code, choice_key(key)) {
+            (KeyCode::Enter, _) if !input.value().trim().is_empty() => {
+                return self.export_to(input.value().trim(), format);
+            }
+            (_, Some(forward)) => {
+                let is_default = input.value() == self.default_file_name(format);
+                format = neighbour(Format::value_variants(), format, forward);
+                if is_default {
+                    input = self.default_file_name(format).into();
+                }
+            }
+            _ => edit(&mut input, key),
+        }
+        self.mode = Mode::Export { input, format };
+    }
+
+    fn confirm(&mut self, mut confirm: Confirm, key: &KeyEvent) {
+        let motion = self.motion(key);
+        match (key.code, &mut confirm.deed) {
+            (KeyCode::Char('n' | 'q'), _) => return,
+            // A second Enter must not cost someone a file.
+            (KeyCode::Char('y'), Deed::Replace { path, format }) => {
+                return self.write_export(path, *format, IfExists::Replace);
+            }
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks)) => return self.suppress_marked(picks),
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressOne { candidates, chosen: Some(at) }) => {
+                return self.suppress(&candidates[*at..=*at]);
+            }
+            (_, Deed::SuppressOne { candidates, chosen }) => {
+                *chosen =
+                    motion.map(|motion| chosen.map_or(0, |at| motion.from(at, candidates.len() - 1, 10))).or(*chosen);
+            }
+            _ => {}
+        }
+        self.mode = Mode::Confirm(confirm);
+        self.scroll_dialog(motion);
+    }
+}

@@ -1,0 +1,38 @@
+//! Draws the state: one file for each part of the screen.
+
+mod chart;
+mod complaints;
+mod dialog;
+mod footer;
+mod header;
+mod pane;
+mod suppressed;
+mod table;
+mod theme;
+mod trends;
+
+use super::state::{App, Tab};
+use ratatui::Frame;
+
+/// Below this, nothing useful fits.
+const LEAST: (u16, u16) = (30, 8);
+
+pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
+    let area = frame.area();
+    // The window may have changed again since the state was prepared; a resize event follows.
+    if area.as_size() != app.size {
+        return;
+    }
+    if area.width < LEAST.0 || area.height < LEAST.1 {
+        return frame.render_widget("Window too small", area);
+    }
+    let geometry = app.geometry();
+    header::draw(frame, app, &geometry);
+    match app.tab {
+        Tab::Complaints => complaints::draw(frame, app, &geometry),
+        Tab::Trends => trends::draw(frame, app, &geometry),
+        Tab::Suppressed => suppressed::draw(frame, app, &geometry),
+    }
+    dialog::draw(frame, app);
+    footer::draw(frame, app, &geometry);
+}

@@ -1,0 +1,55 @@
+//! The detail pane, and the rule above it.
+
+use crate::detail::{Line as Words, Tone};
+use crate::tui::state::{App, Geometry};
+use ratatui::Frame;
+use ratatui::layout::{Margin, Rect};
+use ratatui::text::Line;
+
+pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
+    let (pane, height) = (&app.pane, usize::from(geometry.pane.height));
+    let hint = match pane.rows.len().saturating_sub(pane.scroll + height) {
+        0 => String::new(),
+        below => format!(" {} ↓ {below} more ", if pane.zoomed { 'j' } else { 'J' }),
+    };
+    rule(frame, app, geometry.bar, titles, current, &hint);
+    frame
+        .render_widget(app.text(pane.rows.get(pane.scroll..).unwrap_or_default(), geometry.pane.height), geometry.pane);
+}
+
+/// A line with choices on it. Brackets mark the current one where there is no reverse video.
+pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str], current: &str, hint: &str) {
+    frame.render_widget(app.span(Tone::Quiet, &"─".repeat(area.width.into())), area);
+    frame.buffer_mut().set_style(area, ratatui::style::Style::new().dim());
+    let fits = titles.iter().map(|title| title.len() + 3).sum::<usize>() <= area.width.into();
+    let spans = |title: &&str| {
+        let title = match *title == current {
+            true => app.span(Tone::Strong, &format!("[{title}]")),
+            false => app.span(Tone::Plain, &format!(" {title} ")),
+        };
+        [app.span(Tone::Quiet, "─"), title.patch_style(ratatui::style::Style::new().not_dim())]
+    };
+    let line: Line<'_> = titles.iter().filter(|title| fits || **title == current).flat_map(spans).collect();
+    let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();
+    if line.width() + hint.width() < area.width.into() {
+        frame.render_widget(hint, area.inner(Margin::new(1, 0)));
+    }
+    frame.render_widget(line, area);
+}
+
+/// What stands in place of a list that has no rows.
+pub(super) fn empty(frame: &mut Frame<'_>, app: &App, area: Rect, title: Words, advice: &str) {
+    let rows = app.wrapped([title, Words::text(advice).tone(Tone::Quiet)]);
+    let area = Rect { y: area.y + area.height / 3, height: area.height - area.height / 3, ..area };
+    frame.render_widget(app.text(&rows, area.height).centered(), area);
+}
+
+pub(super) fn no_match(frame: &mut Frame<'_>, app: &App, area: Rect) {
+    empty(
+        frame,
+        app,
+        area,
+        Words::text("No match for this filter").tone(Tone::Strong),
+        "Press / to change it, or Esc to clear it.",
+    );
+}

@@ -1,0 +1,34 @@
+//! Styles, from the terminal's own palette. Yellow and blue are left out: each is unreadable on
+//! either a light or a dark background.
+
+use crate::base::text::printable;
+use crate::detail::{Row, Tone};
+use crate::tui::state::App;
+use ratatui::style::{Color, Style};
+use ratatui::text::{Line, Span, Text};
+
+impl App {
+    pub(super) fn style(&self, tone: Tone) -> Style {
+        // Under NO_COLOR, crossterm answers any colour with a reset that cancels reverse video.
+        let colour = |colour| if self.has_colour { Style::new().fg(colour) } else { Style::new() };
+        match tone {
+            Tone::Plain => Style::new(),
+            Tone::Strong => Style::new().bold(),
+            Tone::Quiet => Style::new().dim(),
+            Tone::Label => colour(Color::Cyan),
+            Tone::Good => colour(Color::Green),
+            Tone::Warn => colour(Color::Magenta),
+            Tone::Bad => colour(Color::Red).bold(),
+        }
+    }
+
+    pub(super) fn span(&self, tone: Tone, text: &str) -> Span<'static> {
+        Span::styled(printable(text).into_owned(), self.style(tone))
+    }
+
+    /// No more than `height` of the rows.
+    pub(super) fn text(&self, rows: &[Row], height: u16) -> Text<'static> {
+        let line = |row: &Row| row.iter().map(|(tone, text)| self.span(*tone, text)).collect::<Line<'_>>();
+        rows.iter().take(height.into()).map(line).collect()
+    }
+}

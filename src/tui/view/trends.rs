@@ -1,0 +1,77 @@
+//! The Trends tab.
+
+use super::table::{GUTTER, Heading, Table, TableRow};
+use super::{chart, pane};
+use crate::detail::{Line, Tone};
+use crate::trends::{By, Level, Row};
+use crate::tui::state::{App, Geometry};
+use clap::ValueEnum;
+use ratatui::Frame;
+use unicode_width::UnicodeWidthStr;
+
+/// The bar keeps this much room before the name may grow.
+const LEAST_BAR: usize = 6;
+
+pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
+    let tab = &app.trends;
+    chart::draw(frame, app, geometry.chart);
+    let mut notices = app.notice_rows();
+    if let Some(last) = usize::from(geometry.notices.height).checked_sub(1).filter(|last| notices.len() > last + 1) {
+        notices[last] =
+            vec![(Tone::Warn, format!("! {} notices in all; `fblview stats` prints each.", tab.notices.len()))];
+    }
+    frame.render_widget(app.text(&notices, geometry.notices.height), geometry.notices);
+    let titles: Vec<&str> = By::value_variants().iter().map(|by| by.title()).collect();
+    pane::rule(frame, app, geometry.bar, &titles, tab.by.title(), "");
+    frame.render_widget(app.text(&app.legend_rows(), geometry.legend.height), geometry.legend);
+    if tab.data.rows.is_empty() {
+        return pane::empty(
+            frame,
+            app,
+            geometry.table,
+            Line::text("No complaints").tone(Tone::Strong),
+            "Press p for another period, or / for another filter.",
+        );
+    }
+
+    let rows = &tab.data.rows;
+    let visible = &rows[tab.cursor.visible(rows.len(), geometry.page())];
+    let cells: Vec<[String; 7]> = visible.iter().map(Row::cells).collect();
+    let widest = |at: usize| cells.iter().map(|row| row[at].width()).max().filter(|width| *width > 0);
+    let numbers: Vec<(usize, usize)> =
+        (0..Row::TITLES.len()).filter_map(|at| Some((at, widest(at)?.max(Row::TITLES[at].len())))).collect();
+    let room = usize::from(geometry.table.width)
+        .saturating_sub(GUTTER + 2 + numbers.iter().map(|(_, width)| width + 1).sum::<usize>());
+    let name = visible
+        .iter()
+        .map(|row| row.name().width())
+        .max()
+        .unwrap_or(0)
+        .max(tab.by.title().len())
+        .min(room.saturating_sub(LEAST_BAR).max(12));
+    let bar_width = room.saturating_sub(name).min(60);
+
+    let mut headings = vec![Heading::text(tab.by.title(), name), Heading::text("", bar_width)];
+    headings.extend(numbers.iter().map(|&(at, width)| Heading {
+        title: Row::TITLES[at].into(),
+        width,
+        is_number: true,
+    }));
+    let most = rows.iter().map(|row| row.complaints).max().unwrap_or(0).max(1);
+    Table { headings: &headings, cursor: tab.cursor, len: rows.len() }.draw(frame, app, geometry.table, |at| {
+        let row = rows.get(at)?;
+        let tone = match row.level() {
+            Some(Level::High) => Tone::Bad,
+            Some(Level::Warn) => Tone::Warn,
+            Some(Level::Ok) | None => Tone::Plain,
+        };
+        let texts = row.cells();
+        // A thin bar stays a bar in reverse video, where a full block would turn into a gap.
+        let bar = "■".repeat((row.complaints * bar_width).div_ceil(most));
+        let figures = numbers.iter().map(|&(at, _)| (if at >= 4 { tone } else { Tone::Plain }, texts[at].clone()));
+        Some(TableRow {
+            is_marked: false,
+            cells: [(Tone::Plain, row.name().into()), (Tone::Label, bar)].into_iter().chain(figures).collect(),
+        })
+    });
+}
