@@ -35,6 +35,7 @@ enum Lead {
     #[default]
     None,
     Label(&'static str),
+    Bullet(char),
     HeaderName(String),
 }
 
@@ -48,6 +49,10 @@ impl Line {
 
     pub(crate) fn text(value: impl Into<String>) -> Self {
         Self { value: value.into(), ..Self::default() }
+    }
+
+    pub(crate) fn bullet(mark: char, value: &str) -> Self {
+        Self { lead: Lead::Bullet(mark), ..Self::text(value) }
     }
 
     pub(crate) fn header(name: &str, value: &str) -> Self {
@@ -66,6 +71,7 @@ impl Line {
         let label = match &self.lead {
             Lead::None => String::new(),
             Lead::Label(label) => format!("{label:LABEL_WIDTH$}"),
+            Lead::Bullet(mark) => format!("{mark} "),
             Lead::HeaderName(name) => return header_rows(name, &self.value, width),
         };
         let (room, indent) = (width.saturating_sub(label.len()), " ".repeat(label.len()));
@@ -76,7 +82,8 @@ impl Line {
         if !self.note.is_empty() {
             let used = rows.last().map_or(0, |row| row[1].1.width());
             let column = VALUE_WIDTH.max(used + 2);
-            let beside = room >= column + LEAST_NOTE_WIDTH.min(self.note.width());
+            let longest_word = self.note.split(' ').map(str::width).max().unwrap_or(0);
+            let beside = room >= column + LEAST_NOTE_WIDTH.min(self.note.width()).max(longest_word);
             let column = if beside { column } else { 0 };
             for (at, part) in wrap(&self.note, room - column, "").into_iter().enumerate() {
                 match rows.last_mut().filter(|_| beside && at == 0) {

@@ -17,10 +17,12 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
     if let Kind::Report(format) = entry.report.kind {
         summary.trust(parts.as_ref().ok());
         summary.origin();
+        summary.tags(&[TagKind::Campaign]);
         summary.lines.push(match &parts {
             Ok(parts) => original_checks(parts),
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
+        summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
         let incidents =
             parts.as_ref().ok().and_then(|parts| parts.fields.get("Incidents")).filter(|count| *count != "1");
         let note =
@@ -175,8 +177,12 @@ impl Summary<'_> {
             self.add("Provider", Some(found.value.as_str()), found.source.name());
         }
         self.add("Subject", report.subject.as_deref(), "");
-        for (kind, label) in TagKind::ALL.into_iter().zip(["Campaign", "List", "Customer", "Subscriber"]) {
-            let Some(tag) = report.find_tag(kind) else { continue };
+    }
+
+    fn tags(&mut self, kinds: &[TagKind]) {
+        let labelled = TagKind::ALL.into_iter().zip(["Campaign", "List", "Customer", "Subscriber"]);
+        for (kind, label) in labelled.filter(|(kind, _)| kinds.contains(kind)) {
+            let Some(tag) = self.entry.report.find_tag(kind) else { continue };
             let others = if kind == TagKind::Campaign {
                 self.others(|other| other.report.tag(kind) == Some(&tag.value))
             } else {

@@ -120,8 +120,6 @@ pub(super) fn bindings(tab: Tab) -> impl Iterator<Item = &'static Binding> {
 
 pub(super) fn action(event: &KeyEvent, tab: Tab) -> Option<Action> {
     let key = match event.code {
-        // Esc and a letter in quick succession arrive as Alt, and must not suppress anyone.
-        _ if event.modifiers.contains(KeyModifiers::ALT) => return None,
         KeyCode::Char(c) if event.modifiers.contains(KeyModifiers::CONTROL) => Key::Ctrl(c),
         KeyCode::Char(c) => Key::Char(c),
         code => Key::Code(code),

@@ -44,11 +44,7 @@ fn candidate(found: &Found<Address>, is_chosen: bool) -> Line {
 impl App {
     pub(crate) fn dialog(&self) -> Option<Dialog> {
         let (title, hint, lines) = self.dialog_text()?;
-        let body = if matches!(self.mode, Mode::Help) {
-            self.geometry().body.union(self.geometry().status)
-        } else {
-            self.geometry().body
-        };
+        let body = if matches!(self.mode, Mode::Help) { Rect::from(self.size) } else { self.geometry().body };
         let width = body.width.min(WIDEST);
         let rows = detail::lay_out(&lines, width.saturating_sub(FRAME.0).into());
         let height = (rows.len().min(999) as u16 + FRAME.1).min(body.height);

@@ -54,7 +54,7 @@ impl App {
     }
 
     pub(crate) fn notice_rows(&self) -> Vec<Row> {
-        self.wrapped(self.trends.notices.iter().map(|notice| Line::text(format!("! {notice}")).tone(Tone::Warn)))
+        self.wrapped(self.trends.notices.iter().map(|notice| Line::bullet('!', notice).tone(Tone::Warn)))
     }
 
     pub(crate) fn legend_rows(&self) -> Vec<Row> {

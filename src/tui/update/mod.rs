@@ -5,7 +5,7 @@ mod decide;
 mod export;
 mod prompt;
 
-use super::keys;
+use super::keys::{self, Action};
 use super::state::{App, Mode};
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
@@ -29,6 +29,18 @@ impl App {
             }
             _ => return None,
         };
+        // Over SSH, Esc and the next key often arrive together, which reads as Alt and that key.
+        if let KeyCode::Char(c) = key.code
+            && key.modifiers.contains(KeyModifiers::ALT)
+        {
+            self.handle(&Event::Key(KeyCode::Esc.into()));
+            let plain = KeyCode::Char(c).into();
+            let decides = matches!(
+                keys::action(&plain, self.tab),
+                Some(Action::Suppress | Action::Dismiss | Action::Lift | Action::Undo)
+            );
+            return if decides { None } else { self.handle(&Event::Key(plain)) };
+        }
         match key.code {
             _ if !key.modifiers.contains(KeyModifiers::CONTROL) => {}
             KeyCode::Char('c') => return Some(Effect::Quit),

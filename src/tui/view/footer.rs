@@ -16,8 +16,8 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         Mode::Filter { input, .. } => prompt(frame, app, geometry.footer, " Filter: ", input),
         Mode::Identify { input, .. } => prompt(frame, app, geometry.footer, " Address of the complainant: ", input),
         Mode::Export { input, .. } => prompt(frame, app, geometry.footer, " Export to: ", input),
-        Mode::Confirm(_) => {}
-        Mode::Browse | Mode::Help => frame.render_widget(key_hints(app, geometry.footer.width.into()), geometry.footer),
+        Mode::Confirm(_) | Mode::Help => {}
+        Mode::Browse => frame.render_widget(key_hints(app, geometry.footer.width.into()), geometry.footer),
     }
     if let Some((tone, text)) = &app.message {
         let rows = app.wrapped([Words::text(text).tone(*tone)]);

@@ -1,0 +1,235 @@
+//! `cargo bench`: times the release binary beside other readers of the same files, in one run.
+//!
+//! It needs about 3 GB in the temporary folder, GNU `time`, and for the comparisons Debian's
+//! `mblaze` and `libsisimai-perl`. `FBLVIEW_BENCH_DIR` keeps the corpus between runs.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should stop the benchmark")]
+
+mod corpus;
+#[path = "../support/pty.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod pty;
+
+use pty::Pty;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+const SMALL: usize = 10_000;
+const LARGE: usize = 100_000;
+const LOG_LINES: usize = 1_000_000;
+const ROUNDS: usize = 11;
+
+struct Bench {
+    folder: PathBuf,
+}
+
+fn main() {
+    let temporary = tempfile::tempdir().unwrap();
+    let bench = Bench { folder: std::env::var_os("FBLVIEW_BENCH_DIR").map_or(temporary.path().into(), PathBuf::from) };
+    for reports in [SMALL, LARGE] {
+        let maildir = bench.folder.join(reports.to_string());
+        if !maildir.exists() {
+            println!(
+                "made {reports} reports of {} KB on average",
+                corpus::write_maildir(&maildir, reports) / reports / 1000
+            );
+        }
+    }
+    corpus::write_log(&bench.folder.join("mail.log"), LOG_LINES);
+    rustix::fs::sync();
+    bench.remove_database();
+    [SMALL, LARGE].into_iter().for_each(|reports| bench.check(reports));
+    println!("{} cores; medians, with a warm cache", std::thread::available_parallelism().unwrap());
+    bench.listing();
+    bench.screen();
+    bench.bulk();
+}
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let started = Instant::now();
+    work();
+    started.elapsed().as_secs_f64()
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+/// `None` if the program is missing or fails.
+fn time(command: &mut Command) -> Option<f64> {
+    let started = Instant::now();
+    let status = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status().ok()?;
+    status.success().then(|| started.elapsed().as_secs_f64())
+}
+
+fn read_in_parallel(folder: &Path) {
+    let paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    std::thread::scope(|scope| {
+        for share in paths.chunks(paths.len().div_ceil(std::thread::available_parallelism().unwrap().get())) {
+            scope.spawn(move || share.iter().for_each(|path| assert!(!std::fs::read(path).unwrap().is_empty())));
+        }
+    });
+}
+
+impl Bench {
+    fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).current_dir(&self.folder).env_clear();
+        command
+            .env("PATH", std::env::var_os("PATH").unwrap())
+            .env("HOME", &self.folder)
+            .env("FBLVIEW_DB", "db/bench.db");
+        command
+    }
+
+    fn fblview(&self, arguments: &str) -> Command {
+        self.command(env!("CARGO_BIN_EXE_fblview"), arguments)
+    }
+
+    fn remove_database(&self) {
+        let _ = std::fs::remove_dir_all(self.folder.join("db"));
+    }
+
+    fn peak_megabytes(&self, arguments: &str) -> f64 {
+        let mut command = self.command("time", "-f %M");
+        let output = command
+            .arg(env!("CARGO_BIN_EXE_fblview"))
+            .args(arguments.split(' '))
+            .stdout(Stdio::null())
+            .output()
+            .unwrap();
+        String::from_utf8(output.stderr).unwrap().lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
+    }
+
+    /// Speed counts only if every report was read right.
+    fn check(&self, reports: usize) {
+        let output =
+            String::from_utf8(self.fblview(&format!("list --format json {reports}")).output().unwrap().stdout).unwrap();
+        let mut seen = vec![false; reports];
+        for line in output.lines() {
+            let row: serde_json::Value = serde_json::from_str(line).unwrap();
+            let n: usize = row["path"].as_str().unwrap().split(['M', 'P']).nth(1).unwrap().parse().unwrap();
+            let truth = corpus::truth(n);
+            let found = [
+                &row["provider"],
+                &row["recipients"][0]["address"],
+                &row["source_ip"],
+                &row["message_id"],
+                &row["advice"],
+            ];
+            assert_eq!(found, [truth.provider, &truth.recipient, &truth.source_ip, &truth.message_id, "suppress"]);
+            seen[n] = true;
+        }
+        assert!(seen.iter().all(|seen| *seen) && output.lines().count() == reports);
+        println!("all {reports} reports read right");
+    }
+
+    fn listing(&self) {
+        let list = |reports: usize| format!("list --format json {reports}");
+        // The contenders take turns, so that a busy moment falls on all of them.
+        let round = |_| {
+            [
+                Some(seconds(|| read_in_parallel(&self.folder.join(format!("{SMALL}/cur"))))),
+                time(self.command("sh", "-c").arg(format!("mlist {SMALL} | mscan"))),
+                time(&mut self.fblview(&list(SMALL))),
+                time(&mut self.fblview(&list(LARGE))),
+                time(&mut self.fblview(&format!("{} --sent mail.log", list(SMALL)))),
+            ]
+        };
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        let [read, mscan, small, large, logged] =
+            std::array::from_fn(|at| rounds.iter().map(|round| round[at]).collect::<Option<_>>().map(median));
+        let script = format!(
+            "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
+        );
+        let sisimai = time(self.command("perl", "-MSisimai -e").arg(script));
+        let (small, large) = (small.unwrap(), large.unwrap());
+        println!("list --format json, {SMALL} reports: {small:.3} s");
+        for (name, theirs) in [("plain parallel read", read), ("mlist | mscan", mscan), ("Sisimai (one run)", sisimai)]
+        {
+            match theirs {
+                Some(theirs) => println!("  {name}: {theirs:.3} s; fblview takes {:.3} times as long", small / theirs),
+                None => println!("  {name}: not installed"),
+            }
+        }
+        println!(
+            "list --format json, {LARGE} reports: {large:.3} s, {:.1} times as long; peak {:.0} MB",
+            large / small,
+            self.peak_megabytes(&list(LARGE))
+        );
+        let memory =
+            self.peak_megabytes(&format!("{} --sent mail.log", list(SMALL))) - self.peak_megabytes(&list(SMALL));
+        println!(
+            "a log of {LOG_LINES} lines adds {:.2} s and {memory:.0} MB to {SMALL} reports",
+            logged.unwrap() - small
+        );
+    }
+
+    fn screen(&self) {
+        let open = |reports: usize| Pty::spawn(&self.fblview(&reports.to_string()), 160, 48);
+        for reports in [SMALL, LARGE] {
+            let first_screen = |_| {
+                let started = Instant::now();
+                let mut pty = open(reports);
+                pty.wait_for("Suppress this address");
+                let taken = started.elapsed().as_secs_f64();
+                pty.press("q").child.wait().unwrap();
+                taken
+            };
+            println!(
+                "first screen with rows and a summary, {reports} reports: {:.0} ms",
+                1e3 * median((0..ROUNDS).map(first_screen).collect())
+            );
+        }
+        let mut pty = open(LARGE);
+        pty.wait_for("100,000 open");
+        // The inspector looks over the folder once more after loading.
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        let sorts = "o".repeat(9) + "OO";
+        for (name, keys) in [("move", "jjjjkGgjjjj"), ("sort", &sorts), ("filter", "/reader1 yahoo ip:203.0.113.5\r")] {
+            let mut times: Vec<f64> = keys.chars().map(|key| seconds(|| frame_after(&mut pty, key))).collect();
+            times.sort_by(f64::total_cmp);
+            println!(
+                "{name} key, {LARGE} reports: median {:.0} ms, slowest {:.0} ms",
+                1e3 * times[times.len() / 2],
+                1e3 * times[times.len() - 1]
+            );
+        }
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", pty.child.process_id().unwrap())).unwrap_or_default();
+        if let Some(kilobytes) =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok())
+        {
+            println!("inspector, {LARGE} reports: peak {:.0} MB", kilobytes * 1024.0 / 1e6);
+        }
+    }
+
+    fn bulk(&self) {
+        let round = |_| {
+            self.remove_database();
+            let suppress = time(&mut self.fblview(&format!("suppress --from {LARGE}"))).unwrap();
+            let export = time(&mut self.fblview("export --force -o all.csv")).unwrap();
+            assert_eq!(std::fs::read_to_string(self.folder.join("all.csv")).unwrap().lines().count(), LARGE + 1);
+            self.remove_database();
+            [suppress, export, time(&mut self.fblview("import all.csv")).unwrap()]
+        };
+        let rounds: Vec<_> = (0..5).map(round).collect();
+        for (at, name) in ["suppress --from, reading included", "export", "import"].into_iter().enumerate() {
+            println!("{name}, {LARGE} addresses: {:.2} s", median(rounds.iter().map(|round| round[at]).collect()));
+        }
+        println!(
+            "list --format json with all {LARGE} suppressed: peak {:.0} MB",
+            self.peak_megabytes(&format!("list --format json {LARGE}"))
+        );
+        self.remove_database();
+    }
+}
+
+/// Waits for the frame that answers a key. Each frame ends by hiding or placing the cursor.
+fn frame_after(pty: &mut Pty, key: char) {
+    let before = pty.written.len();
+    let is_drawn = |pty: &Pty| pty.written[before..].windows(5).any(|bytes| bytes == b"\x1b[?25");
+    pty.press(&key.to_string()).wait_until("a frame", is_drawn);
+}
