@@ -13,32 +13,24 @@ CREATE TABLE suppression (
     reported_at   INTEGER,
     suppressed_at INTEGER NOT NULL,
     note          TEXT NOT NULL,
-    evidence      TEXT NOT NULL,
     lifted_at     INTEGER,          -- NULL while it is in force
     revision      INTEGER NOT NULL, -- the history row that last changed it
     PRIMARY KEY (address_key, scope)
 ) WITHOUT ROWID;
 
--- Only ever added to.
+-- Only ever added to. The last row with both a report and an address says what was done about that report.
 CREATE TABLE history (
     id          INTEGER PRIMARY KEY,
     at          INTEGER NOT NULL,
     action      TEXT NOT NULL,
     actor       TEXT NOT NULL,
     address_key TEXT,
+    spelling    TEXT, -- where it is not the key
     scope       TEXT NOT NULL,
     report_id   TEXT,
     detail      TEXT NOT NULL
 );
 CREATE INDEX history_by_address ON history (address_key);
-
--- The reports that were acted on.
-CREATE TABLE handled (
-    report_id TEXT PRIMARY KEY,
-    address   TEXT NOT NULL,
-    scope     TEXT NOT NULL,
-    undone    INTEGER NOT NULL
-) WITHOUT ROWID;
 
 CREATE TABLE dismissal (
     report_id TEXT PRIMARY KEY

@@ -1,12 +1,95 @@
 //! Helpers for unit tests.
 
-use proptest::test_runner::{Config, RngSeed};
+#[path = "../tests/support/mail.rs"]
+mod mail;
 
-/// Property tests run the same cases every time. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` explore further.
-pub(crate) fn seeded(cases: u32) -> Config {
-    let from_environment = Config { failure_persistence: None, ..Config::default() };
+pub(crate) use mail::*;
+
+use crate::base::address::Address;
+use crate::base::clock::Clock;
+use crate::config::Config;
+use crate::inbox::{Entry, Inbox};
+use crate::setup::{DEMO_TIME, Setup};
+use proptest::test_runner::RngSeed;
+use std::path::{Path, PathBuf};
+use tempfile::TempDir;
+
+pub(crate) const TRUSTING: &str = "[trust]\nauthserv_id = 'mx.example.com'\n";
+
+/// Property tests run the same cases every time. With `PROPTEST_CASES` set they run that many new ones.
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let from_environment = proptest::test_runner::Config { failure_persistence: None, ..Default::default() };
     if std::env::var_os("PROPTEST_CASES").is_some() {
         return from_environment;
     }
-    Config { cases, rng_seed: RngSeed::Fixed(5965), ..from_environment }
+    proptest::test_runner::Config { cases, rng_seed: RngSeed::Fixed(5965), ..from_environment }
+}
+
+/// 2026-12-20 09:00 UTC.
+pub(crate) fn clock() -> Clock {
+    Clock::Fixed(DEMO_TIME.parse().unwrap())
+}
+
+pub(crate) fn address(text: &str) -> Address {
+    Address::parse(text).unwrap()
+}
+
+/// A folder with a maildir, and whatever files a configuration names.
+pub(crate) struct Desk {
+    folder: TempDir,
+    config: String,
+}
+
+impl Desk {
+    pub(crate) fn new(config: &str) -> Self {
+        let desk = Self { folder: tempfile::tempdir().unwrap(), config: format!("mailbox = 'inbox'\n{config}") };
+        std::fs::create_dir_all(desk.path("inbox/new")).unwrap();
+        desk
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub(crate) fn file(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), bytes).unwrap();
+        self
+    }
+
+    pub(crate) fn mail(self, mails: impl IntoIterator<Item = Mail>) -> Self {
+        let first = std::fs::read_dir(self.path("inbox/new")).unwrap().count();
+        mails
+            .into_iter()
+            .zip(first..)
+            .fold(self, |desk, (mail, n)| desk.file(&format!("inbox/new/{n:04}"), mail.text()))
+    }
+
+    pub(crate) fn setup(&self) -> Setup {
+        Setup::with(Config::parse(&self.config, &self.path("config.toml")).unwrap(), self.path("test.db"), clock(), &[])
+            .unwrap()
+    }
+
+    pub(crate) fn inbox(&self) -> Inbox {
+        let setup = self.setup();
+        let (mut scanner, mut inbox) =
+            (setup.scanner(&[]).unwrap(), Inbox::new(setup.ledger().unwrap().decisions().unwrap()));
+        assert!(inbox.catch_up(&mut scanner));
+        scanner.read_logs(setup.clock).unwrap().into_iter().for_each(|log| inbox.set_log(log));
+        inbox
+    }
+
+    /// Each row in short, in the order of the file names.
+    pub(crate) fn verdicts(&self) -> Vec<String> {
+        let inbox = self.inbox();
+        let mut entries: Vec<&Entry> = inbox.entries().iter().collect();
+        entries.sort_by_key(|entry| entry.location.path.file_name().map(Path::new).map(Path::to_owned));
+        entries.into_iter().map(verdict).collect()
+    }
+}
+
+/// The advice, then the addresses: `suppress ana@example.org`.
+pub(crate) fn verdict(entry: &Entry) -> String {
+    let addresses = entry.complainant.addresses.iter().map(|found| format!(" {}", found.value));
+    entry.advice().name().to_owned() + &addresses.collect::<String>()
 }

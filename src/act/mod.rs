@@ -62,18 +62,13 @@ fn suppress(change: &mut Change<'_>, entry: &Entry, pick: &Pick, setup: &Setup) 
         message_id: text(report.message_id()),
         reported_at: report.reported_at,
         note: pick.note.clone(),
-        evidence: compact_str::format_compact!(
-            "{} report {}; address: {}",
-            entry.trust().name(),
-            report.id,
-            pick.address.source.name()
-        ),
         ..Suppression::new(address.clone(), pick.scope.clone(), &reason, change.now())
     };
     if entry.status == Status::Dismissed {
         change.set_dismissed(report.id, false)?;
     }
-    let is_new = change.suppress(suppression, Some(report.id))?;
+    let evidence = [entry.trust().name(), " report; address: ", pick.address.source.name()].concat();
+    let is_new = change.suppress(suppression, Some(report.id), &evidence)?;
     if setup.webhook.is_some() {
         change.enqueue(&event::build(entry, &[address], &setup.account, change.now())?, address, &pick.scope)?;
     }

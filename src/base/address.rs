@@ -2,13 +2,13 @@
 
 use super::placeholder::{self, Placeholder};
 use super::{domain, text};
-use compact_str::{CompactString, format_compact};
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 /// Well formed, and no placeholder or hash. Compares without regard to case; keeps its spelling.
 #[derive(Clone, Debug)]
-pub(crate) struct Address(CompactString);
+pub(crate) struct Address(Arc<str>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NotAnAddress {
@@ -23,8 +23,8 @@ impl Address {
     /// Reads `a@b`, `<a@b>`, `Name <a@b>` or `mailto:a@b`.
     pub(crate) fn parse(text: &str) -> Result<Self, NotAnAddress> {
         let text = addr_spec(text);
-        let (local, domain) = text.rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
-        Self::from_parts(local, domain)
+        let at = memchr::memrchr(b'@', text.as_bytes()).ok_or(NotAnAddress::Malformed)?;
+        Self::from_parts(&text[..at], &text[at + 1..])
     }
 
     pub(crate) fn from_parts(local: &str, domain: &str) -> Result<Self, NotAnAddress> {
@@ -41,7 +41,7 @@ impl Address {
         if !domain::is_valid(domain) || !(is_atom(local) || quoted.is_some_and(is_quoted_text)) {
             return Err(NotAnAddress::Malformed);
         }
-        Ok(Self(format_compact!("{local}@{domain}")))
+        Ok(Self([local, "@", domain].concat().into()))
     }
 
     /// An address from our own database. It is not judged again: a later, stricter rule must
@@ -84,7 +84,7 @@ fn is_atom(local: &str) -> bool {
         '!'..='~' => true,
         _ => !c.is_whitespace() && !text::is_unsafe(c),
     };
-    !local.is_empty() && local.chars().all(allowed)
+    !local.is_empty() && (local.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'.') || local.chars().all(allowed))
 }
 
 fn is_quoted_text(inner: &str) -> bool {
@@ -99,7 +99,7 @@ fn is_quoted_text(inner: &str) -> bool {
 
 impl PartialEq for Address {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0 || self.key() == other.key()
+        self.0.eq_ignore_ascii_case(&other.0) || (!self.0.is_ascii() && self.key() == other.key())
     }
 }
 

@@ -19,12 +19,21 @@ pub(crate) fn aligned(a: &str, b: &str) -> bool {
 
 /// What follows the last `@`, or all of a bare domain.
 pub(crate) fn of(address: &str) -> &str {
-    address.rsplit('@').next().unwrap_or(address)
+    memchr::memrchr(b'@', address.as_bytes()).map_or(address, |at| &address[at + 1..])
 }
 
 pub(crate) fn is_valid(name: &str) -> bool {
-    let label = |label: &str| !label.is_empty() && label.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
-    name.contains('.') && name.split('.').all(label) && !name.bytes().all(|b| b.is_ascii_digit() || b == b'.')
+    let (mut previous, mut dots, mut only_digits) = ('.', 0, true);
+    for c in name.chars() {
+        match c {
+            '.' if previous != '.' => dots += 1,
+            'a'..='z' | '-' | '_' => only_digits = false,
+            c if c.is_alphanumeric() => only_digits &= c.is_ascii_digit(),
+            _ => return false,
+        }
+        previous = c;
+    }
+    dots > 0 && previous != '.' && !only_digits
 }
 
 #[cfg(test)]

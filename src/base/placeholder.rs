@@ -29,7 +29,7 @@ pub(crate) fn classify(local: &str, domain: &str) -> Option<Placeholder> {
 
 /// Whether part of the text was struck out.
 pub(crate) fn is_blanked(text: &str) -> bool {
-    text.contains_ci("redacted") || text.contains("**") || text.contains("____")
+    text.contains_ci("redacted") || text.contains_ci("**") || text.contains_ci("____")
 }
 
 fn is_hex_digest(local: &str) -> bool {
@@ -45,14 +45,11 @@ fn is_base64_digest(local: &str) -> bool {
     if body.len() < 8 || !body.iter().all(|b| b.is_ascii_alphanumeric() || b"+/-_".contains(b)) {
         return false;
     }
-    if local.ends_with('=') {
-        return true;
+    if local.ends_with('=') || body.len() < 22 {
+        return local.ends_with('=');
     }
     let class = |b: u8| (b.is_ascii_uppercase(), b.is_ascii_lowercase());
     let changes = body.windows(2).filter(|pair| class(pair[0]) != class(pair[1])).count();
     let upper = body.iter().filter(|b| b.is_ascii_uppercase()).count();
-    body.len() >= 22
-        && upper * 5 > body.len()
-        && body.iter().any(u8::is_ascii_lowercase)
-        && changes * 20 >= body.len() * 9
+    upper * 5 > body.len() && body.iter().any(u8::is_ascii_lowercase) && changes * 20 >= body.len() * 9
 }

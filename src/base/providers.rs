@@ -64,7 +64,11 @@ fn squash(name: &str) -> String {
 
 /// By its name, an alias or one of its mail domains.
 pub(crate) fn named(name: &str) -> Option<&'static Provider> {
-    NAMES.get(&squash(name)).copied().or_else(|| of_mailbox(name))
+    ALL.provider
+        .iter()
+        .find(|p| p.name == name)
+        .or_else(|| NAMES.get(&squash(name)).copied())
+        .or_else(|| of_mailbox(name))
 }
 
 /// Our spelling of a known provider's name; any other name as it is.
@@ -91,8 +95,8 @@ pub(crate) fn of_sender(name: &str) -> Option<&'static Provider> {
 }
 
 pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
-    let starts_a_word = |hint: &String| user_agent.split([' ', '-', '/']).any(|word| word.starts_with_ci(hint));
-    ALL.provider.iter().find(|p| p.agents.iter().any(starts_a_word))
+    let hinted = |word: &str| ALL.provider.iter().find(|p| p.agents.iter().any(|hint| word.starts_with_ci(hint)));
+    user_agent.split([' ', '-', '/']).find_map(hinted)
 }
 
 /// The provider whose feedback loop mails from this address.

@@ -13,7 +13,7 @@ pub(crate) fn is_unsafe(c: char) -> bool {
 
 /// One line with every unsafe character shown as a symbol.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|b| (b' '..=b'~').contains(&b)) || !text.chars().any(is_unsafe) {
+    if text.bytes().fold(true, |plain, b| plain & (b' '..=b'~').contains(&b)) || !text.chars().any(is_unsafe) {
         return Cow::Borrowed(text);
     }
     let symbol = |c: char| match c {
@@ -46,7 +46,7 @@ pub(crate) fn clip(text: &str, bytes: usize) -> &str {
 }
 
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|b| b.is_ascii() && !b.is_ascii_uppercase()) {
+    if text.is_ascii() && !text.bytes().fold(false, |found, b| found | b.is_ascii_uppercase()) {
         Cow::Borrowed(text)
     } else {
         Cow::Owned(text.to_lowercase())
@@ -96,6 +96,7 @@ impl Caseless for str {
             .find(|&at| self.get(at..).is_some_and(|rest| rest.starts_with_ci(needle)))
     }
 
+    #[inline]
     fn strip_prefix_ci(&self, prefix: &str) -> Option<&str> {
         let (head, rest) = self.split_at_checked(prefix.len())?;
         head.eq_ignore_ascii_case(prefix).then_some(rest)

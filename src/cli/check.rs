@@ -18,20 +18,24 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
     let (address, scope) = (super::address(&args.address)?, args.scope.clone().unwrap_or_default());
-    let found = super::existing_ledger(setup)?.suppressions_of(&address)?;
+    let mut ledger = super::existing_ledger(setup)?;
+    let found = ledger.suppressions_of(&address)?;
     let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|entry| entry.scope.covers(&scope));
     if covering.is_empty() {
         let elsewhere: String = other.iter().map(|entry| format!("; it is{}", entry.scope.suffix())).collect();
         note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
         return Ok(Exit::No);
     }
-    print_lines(covering.into_iter().map(why))?;
+    for entry in covering {
+        print_lines([why(entry, &ledger.evidence(entry)?)])?;
+    }
     Ok(Exit::Done)
 }
 
-fn why(entry: &Suppression) -> String {
-    let facts = [&entry.reason, &entry.provider, &entry.campaign, &entry.evidence, &entry.note];
-    let facts: Vec<&str> = facts.into_iter().map(|fact| fact.as_str()).filter(|fact| !fact.is_empty()).collect();
+fn why(entry: &Suppression, evidence: &str) -> String {
+    let mut facts: Vec<&str> = vec![&entry.reason, &entry.provider, &entry.campaign, evidence, &entry.note];
+    facts.retain(|fact| !fact.is_empty());
+    facts.dedup();
     format!(
         "{} is suppressed{} since {}: {}",
         entry.address,

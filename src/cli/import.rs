@@ -40,12 +40,13 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     }
     // SQLite inserts fastest in the order of its key. The sort is stable, so the first spelling wins.
     import.suppressions.sort_by_cached_key(|entry| entry.address.key().into_owned());
+    let evidence = format!("imported from {}", args.file.file_name().unwrap_or_default().display());
     let rows = import.suppressions.len();
     let (added, _) = setup.ledger()?.write(Actor::Command, setup.clock.now(), |change| {
         import
             .suppressions
             .into_iter()
-            .try_fold(0, |added, entry| Ok(added + usize::from(change.suppress(entry, None)?)))
+            .try_fold(0, |added, entry| Ok(added + usize::from(change.suppress(entry, None, &evidence)?)))
     })?;
     print_lines([format!("imported {}; {} already suppressed", count(added, "address"), rows - added)])
 }

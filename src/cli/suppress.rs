@@ -57,7 +57,7 @@ fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
         };
         ledger
             .write(Actor::Command, now, |change| {
-                addresses.iter().map(|address| change.suppress(new(address), None)).collect()
+                addresses.iter().map(|address| change.suppress(new(address), None, args.note.trim())).collect()
             })?
             .0
     };

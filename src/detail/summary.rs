@@ -4,7 +4,7 @@ use super::{Line, Tone};
 use crate::base::text::count;
 use crate::inbox::{Advice, Certainty, Entry, Flag, Inbox, Status};
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{Dissection, Kind, Source, TagKind, Weight, auth_results::AuthResults, original};
+use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, auth_results::AuthResults, original};
 use crate::setup::Setup;
 
 pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: &Inbox, setup: &Setup) -> Vec<Line> {
@@ -184,7 +184,7 @@ impl Summary<'_> {
         for (kind, label) in labelled.filter(|(kind, _)| kinds.contains(kind)) {
             let Some(tag) = self.entry.report.find_tag(kind) else { continue };
             let others = if kind == TagKind::Campaign {
-                self.others(|other| other.report.tag(kind) == Some(&tag.value))
+                self.others(|other| other.report.find_tag(kind).is_some_and(|theirs| theirs.value == tag.value))
             } else {
                 0
             };
@@ -201,7 +201,7 @@ impl Summary<'_> {
             self.add("Arrived", Some(clock.long(found.value)), found.source.name());
         }
         let by = Some(&report.reporter)
-            .filter(|from| report.is_report() && !from.is_empty())
+            .filter(|from| report.is_report() && !from.is_empty() && report.kind != Kind::Report(Format::JmrpUnwrapped))
             .map(|from| format!("by {from}"))
             .unwrap_or_default();
         self.add(

@@ -38,10 +38,12 @@ pub(crate) enum Why {
 impl Why {
     pub(super) fn of(report: &Report, complainant: &Complainant) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
-        let is_ours_to_know = complainant
-            .certain()
-            .is_some_and(|found| report.leads(crate::report::Weight::Named).all(|lead| lead.source != found.source));
-        let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know);
+        let is_ours_to_know = || {
+            complainant
+                .certain()
+                .is_some_and(|found| report.leads(crate::report::Weight::Named).all(|lead| lead.source != found.source))
+        };
+        let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know());
         match (report.kind, &report.feedback_type, doubt) {
             (Kind::Other(_), ..) => Self::OtherMail,
             (Kind::Unreadable, ..) => Self::Unreadable,

@@ -62,7 +62,7 @@ impl Complainant {
             _ if certainty == Certainty::Conflict => certainty,
             _ => Certainty::Several,
         };
-        Self { addresses: candidates.into(), certainty }
+        Self { addresses: candidates.as_slice().into(), certainty }
     }
 }
 

@@ -13,6 +13,7 @@ use crate::sendlog::SendLog;
 use anyhow::{Context, Result};
 use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};
+use ustr::Ustr;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -25,7 +26,7 @@ pub(crate) struct Entry {
     pub(crate) complainant: Complainant,
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
-    search_text: OnceLock<Box<str>>,
+    search_text: OnceLock<(Box<str>, Ustr)>,
 }
 
 /// Names a row even where a report has several copies.
@@ -197,18 +198,18 @@ impl Entry {
     }
 
     /// What a word in a filter is matched against, but for the columns that a decision changes.
-    pub(crate) fn search_text(&self, clock: Clock) -> &str {
-        self.search_text.get_or_init(|| {
+    /// The second text is the part that rows have in common.
+    pub(crate) fn search_text(&self, clock: Clock) -> [&str; 2] {
+        let (own, common) = self.search_text.get_or_init(|| {
             use Column::*;
-            let mut text = String::with_capacity(256);
-            let cells = [Reported, Provider, Ip, Recipient, Type, Subject, Campaign, List, Customer, Sender]
-                .map(|column| column.cell(self, clock));
+            let own = [Reported, Ip, Recipient].map(|column| column.cell(self, clock));
             let further = self.complainant.addresses.iter().skip(1).map(|found| found.value.as_str());
-            for cell in cells.iter().map(|cell| &**cell).chain(further).filter(|cell| !cell.is_empty()) {
-                text.extend([cell, "\n"]);
-            }
-            text.to_lowercase().into()
-        })
+            let own = own.iter().map(|cell| &**cell).chain(further).collect::<Vec<_>>().join("\n");
+            let common =
+                [Provider, Type, Subject, Campaign, List, Customer, Sender].map(|column| column.cell(self, clock));
+            (own.to_lowercase().into(), common.join("\n").to_lowercase().into())
+        });
+        [own, common]
     }
 
     /// Takes the message apart again, for what a row does not keep.

@@ -167,7 +167,7 @@ impl Test {
         match self {
             Self::Word(word) => {
                 let found = |text: &str| word.find(text.as_bytes()).is_some();
-                found(entry.search_text(clock))
+                entry.search_text(clock).into_iter().any(found)
                     || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(entry)).any(found)
             }
             Self::Value(column, pattern) => pattern.matches_entry(*column, entry),

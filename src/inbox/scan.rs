@@ -117,7 +117,7 @@ impl Scanner {
             self.known = all.read;
             return !disturbed;
         }
-        let seen_before: HashSet<_> = before.values().map(|known| known.first_id).collect();
+        let seen_before: HashSet<_> = before.values().filter(|_| disturbed).map(|known| known.first_id).collect();
         let is_complete =
             !disturbed || (!all.vanished && all.read.iter().all(|known| seen_before.contains(&known.first_id)));
         let gone = self.replace_known(before, all.unchanged, all.read, disturbed);

@@ -50,7 +50,7 @@ impl Sort {
         let (mut known, mut unknown, mut texts) = (Vec::with_capacity(entries.len()), Vec::new(), Texts::default());
         for (entry, row) in entries.iter().zip(0..) {
             let text = self.column.text(entry);
-            texts.push(text.unwrap_or_default());
+            text.into_iter().for_each(|text| texts.push(row, text));
             let key = self.number(entry).or(text.map(|_| 0));
             let tie =
                 (entry.report.reported_at.map_or(i64::MAX, |time| -time.timestamp()), entry.report.id.0, entry.copy);
@@ -101,7 +101,8 @@ struct Texts {
 }
 
 impl Texts {
-    fn push(&mut self, text: &str) {
+    fn push(&mut self, row: u32, text: &str) {
+        self.spans.resize(row as usize, (0, 0));
         let start = self.bytes.len();
         if text.is_ascii() {
             self.bytes.extend(text.bytes().map(|b| b.to_ascii_lowercase()));

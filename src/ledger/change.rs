@@ -1,6 +1,5 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
-use super::decisions::Handled;
 use super::suppression::Stored;
 use super::undo::{Step, Undo};
 use super::{Scope, Subject, Suppression};
@@ -9,6 +8,10 @@ use crate::base::clock::Time;
 use crate::report::ReportId;
 use anyhow::Result;
 use rusqlite::{Connection, OptionalExtension};
+
+/// Actions in the history that the program reads back.
+pub(super) const SUPPRESSED: &str = "suppressed";
+pub(super) const REOPENED: &str = "reopened";
 
 /// Who made a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,18 +42,19 @@ impl Change<'_> {
     }
 
     /// Returns false if the address was suppressed in that scope already; that entry then stays.
-    pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>) -> Result<bool> {
+    /// `evidence` goes into the history.
+    pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>, evidence: &str) -> Result<bool> {
         let before = Stored::find(self.db, &new.address, &new.scope)?;
         let in_force = before.as_ref().is_some_and(Stored::is_in_force);
-        if let Some(report) = report {
-            self.mark_handled(report, &new)?;
-        } else if in_force {
-            return Ok(false);
+        match report {
+            Some(report) => {
+                self.remember(|| Step::Report { report, address: new.address.clone(), scope: new.scope.clone() })
+            }
+            None if in_force => return Ok(false),
+            None => {}
         }
-        let detail =
-            if new.evidence.is_empty() { [new.reason.as_str(), &new.note].join(" ") } else { new.evidence.to_string() };
-        let about = About { address: Some((&new.address, &new.scope)), report, detail: detail.trim_end() };
-        let revision = self.record(if in_force { "complained again" } else { "suppressed" }, &about)?;
+        let about = About { address: Some((&new.address, &new.scope)), report, detail: evidence };
+        let revision = self.record(if in_force { "complained again" } else { SUPPRESSED }, &about)?;
         if !in_force {
             if let Some(stored) = &before {
                 new.address = stored.suppression.address.clone();
@@ -81,7 +85,7 @@ impl Change<'_> {
         };
         if self.db.prepare_cached(query)?.execute([report.to_string()])? > 0 {
             self.record(
-                if dismissed { "dismissed" } else { "reopened" },
+                if dismissed { "dismissed" } else { REOPENED },
                 &About { report: Some(report), ..About::default() },
             )?;
             self.remember(|| Step::Dismissal { report, before: !dismissed });
@@ -108,23 +112,6 @@ impl Change<'_> {
         Ok(())
     }
 
-    fn mark_handled(&mut self, report: ReportId, by: &Suppression) -> Result<()> {
-        if self.actor == Actor::Inspector {
-            let mut query = self.db.prepare_cached("SELECT * FROM handled WHERE report_id = ?")?;
-            let before = query.query_row([report.to_string()], Handled::from_row).optional()?;
-            // After an undo the report keeps a mark, so that an unattended pass does not redo it.
-            let undone = || Handled { address: by.address.clone(), scope: by.scope.clone(), undone: true };
-            self.undo.0.push(Step::Handled { report, restore: before.unwrap_or_else(undone) });
-        }
-        self.save_handled(report, &by.address, &by.scope, false)
-    }
-
-    pub(super) fn save_handled(&self, report: ReportId, address: &Address, scope: &Scope, undone: bool) -> Result<()> {
-        let mut query = self.db.prepare_cached("INSERT OR REPLACE INTO handled VALUES (?, ?, ?, ?)")?;
-        query.execute((report.to_string(), address.as_str(), scope.as_str(), undone))?;
-        Ok(())
-    }
-
     fn replace(&mut self, before: Option<Stored>, after: Stored) -> Result<()> {
         after.save(self.db)?;
         let Stored { suppression: Suppression { address, scope, .. }, revision, .. } = after;
@@ -146,8 +133,19 @@ impl Change<'_> {
             Actor::Unattended => "unattended",
         };
         let (key, scope) = about.address.map(|(address, scope)| (address.key(), scope.as_str())).unzip();
+        let spelling =
+            about.address.map(|(address, _)| address.as_str()).filter(|spelling| Some(*spelling) != key.as_deref());
         let report = about.report.map(|id| id.to_string());
-        let mut query = self.db.prepare_cached("INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)")?;
-        Ok(query.insert((self.now.timestamp(), action, actor, key, scope.unwrap_or_default(), report, about.detail))?)
+        let mut query = self.db.prepare_cached("INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+        Ok(query.insert((
+            self.now.timestamp(),
+            action,
+            actor,
+            key,
+            spelling,
+            scope.unwrap_or_default(),
+            report,
+            about.detail,
+        ))?)
     }
 }

@@ -39,6 +39,7 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
         File::open(folder)?.sync_all()?;
     }
     let mut connection = open(path, patience)?;
+    connection.pragma_update(None, "page_size", 16_384)?;
     // With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
     // SQLite ignores the busy timeout for this switch, so retry by hand.
     let deadline = Instant::now() + patience;

@@ -1,11 +1,11 @@
 //! A snapshot of what has been decided, as much as the inbox needs to give each report its status.
 
+use super::change::REOPENED;
 use super::{BY_HAND, Change, Ledger, Scope, text, time};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::report::{Report, ReportId};
 use anyhow::Result;
-use compact_str::CompactString;
 use rusqlite::{Connection, Row};
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 pub(crate) struct Decisions {
     /// The last row of the history, to which every decision adds.
     revision: i64,
-    suppressions: HashMap<CompactString, Vec<State>>,
+    suppressions: HashMap<Box<str>, Vec<State>>,
     handled: HashMap<ReportId, Handled>,
     dismissed: HashSet<ReportId>,
     identities: HashMap<Subject, Address>,
@@ -74,8 +74,11 @@ impl Decisions {
             all.suppressions.entry(text(row, 0)?.into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
             Ok(())
         })?;
-        each(db, "SELECT report_id, address, scope, undone FROM handled", |row| {
-            all.handled.insert(text(row, 0)?.parse()?, Handled::from_row(row)?);
+        let handled = "SELECT report_id, coalesce(spelling, address_key), scope, action FROM history
+                       WHERE report_id IS NOT NULL AND address_key IS NOT NULL ORDER BY id";
+        each(db, handled, |row| {
+            let (address, scope) = (Address::stored(text(row, 1)?), Scope::new(text(row, 2)?));
+            all.handled.insert(text(row, 0)?.parse()?, Handled { address, scope, undone: text(row, 3)? == REOPENED });
             Ok(())
         })?;
         each(db, "SELECT report_id FROM dismissal", |row| {
@@ -105,12 +108,6 @@ impl Decisions {
     /// `subject` is built only if anything has been typed in.
     pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<Subject>) -> Option<&Address> {
         if self.identities.is_empty() { None } else { self.identities.get(&subject()?) }
-    }
-}
-
-impl Handled {
-    pub(super) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
-        Ok(Self { address: Address::stored(text(row, 1)?), scope: Scope::new(text(row, 2)?), undone: row.get(3)? })
     }
 }
 

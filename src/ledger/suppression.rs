@@ -14,11 +14,11 @@ pub(crate) const IMPORTED: &str = "import";
 
 /// The list or customer that a suppression is limited to. Empty means all mail.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Scope(CompactString);
+pub(crate) struct Scope(ustr::Ustr);
 
 impl Scope {
     pub(crate) fn new(name: &str) -> Self {
-        Self(name.trim().chars().filter(|&c| !is_unsafe(c)).collect())
+        Self(name.trim().replace(is_unsafe, "").into())
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -46,7 +46,7 @@ impl From<&str> for Scope {
     }
 }
 
-/// It carries its own evidence, so it outlives the report's file. Unknown text is empty.
+/// It carries the facts of its report, so it outlives the report's file. Unknown text is empty.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Suppression {
     pub(crate) address: Address,
@@ -59,7 +59,6 @@ pub(crate) struct Suppression {
     pub(crate) reported_at: Option<Time>,
     pub(crate) suppressed_at: Time,
     pub(crate) note: CompactString,
-    pub(crate) evidence: CompactString,
     pub(crate) lifted_at: Option<Time>,
 }
 
@@ -77,7 +76,6 @@ impl Suppression {
             reported_at: None,
             suppressed_at: now,
             note: blank(),
-            evidence: blank(),
             lifted_at: None,
         }
     }
@@ -109,10 +107,9 @@ impl Stored {
             reported_at: moment(8)?,
             suppressed_at: time(row.get(9)?),
             note: text(10)?.into(),
-            evidence: text(11)?.into(),
-            lifted_at: moment(12)?,
+            lifted_at: moment(11)?,
         };
-        Ok(Self { suppression, revision: row.get(13)? })
+        Ok(Self { suppression, revision: row.get(12)? })
     }
 
     pub(super) fn find(db: &Connection, address: &Address, scope: &Scope) -> rusqlite::Result<Option<Self>> {
@@ -122,7 +119,7 @@ impl Stored {
 
     pub(super) fn save(&self, db: &Connection) -> rusqlite::Result<()> {
         let (it, seconds) = (&self.suppression, |time: Time| time.timestamp());
-        db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)")?.execute(
+        db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)")?.execute(
             params![
                 it.address.key(),
                 it.scope.as_str(),
@@ -135,7 +132,6 @@ impl Stored {
                 it.reported_at.map(seconds),
                 seconds(it.suppressed_at),
                 it.note.as_str(),
-                it.evidence.as_str(),
                 it.lifted_at.map(seconds),
                 self.revision,
             ],
@@ -181,6 +177,12 @@ impl Ledger {
                 .query_map(params, |row| Ok(Stored::from_row(row)?.suppression))?
                 .collect::<Result<_, _>>()?)
         })
+    }
+
+    /// How a suppression came about, in words.
+    pub(crate) fn evidence(&mut self, entry: &Suppression) -> Result<String> {
+        let made_it = |item: &HistoryItem| item.action == super::change::SUPPRESSED && item.scope == entry.scope;
+        Ok(self.history(&entry.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
     }
 
     /// Oldest first.

@@ -1,7 +1,6 @@
 //! Takes back a change. The history keeps both the change and its undoing.
 
-use super::change::About;
-use super::decisions::Handled;
+use super::change::{About, REOPENED};
 use super::suppression::Stored;
 use super::{Change, Scope, Subject};
 use crate::base::address::Address;
@@ -14,7 +13,7 @@ pub(crate) struct Undo(pub(super) Vec<Step>);
 #[derive(Debug)]
 pub(super) enum Step {
     Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
-    Handled { report: ReportId, restore: Handled },
+    Report { report: ReportId, address: Address, scope: Scope },
     Dismissal { report: ReportId, before: bool },
     Identity { subject: Subject, before: Option<Address> },
     Event { id: i64 },
@@ -30,9 +29,12 @@ impl Change<'_> {
                 Step::Suppression { address, scope, revision, before } => {
                     left_alone += usize::from(!self.restore(address, scope, *revision, before.as_deref())?);
                 }
-                Step::Handled { report, restore } => {
-                    self.save_handled(*report, &restore.address, &restore.scope, restore.undone)?;
-                    self.record("reopened", &About { report: Some(*report), ..About::default() })?;
+                Step::Report { report, address, scope } => {
+                    // This mark keeps an unattended pass from doing it again.
+                    self.record(
+                        REOPENED,
+                        &About { address: Some((address, scope)), report: Some(*report), detail: "" },
+                    )?;
                 }
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,

@@ -84,7 +84,6 @@ impl Columns {
             message_id,
             note,
             reported_at: time(self.reported_at)?,
-            evidence: compact_str::format_compact!("imported, line {}", row.line),
             ..Suppression::new(
                 address,
                 Scope::new(&scope),

@@ -6,6 +6,7 @@ use crate::base::limits::{Limit, MESSAGE_BYTES};
 use rustix::fs::{Mode, OFlags};
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::num::NonZero;
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -16,14 +17,12 @@ const START_BYTES: usize = 12 * 1024;
 
 /// Changes when a file does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stamp {
-    len: u64,
-    changed: (i64, i64),
-}
+pub(crate) struct Stamp(NonZero<u64>);
 
 impl Stamp {
     pub(super) fn of(metadata: &Metadata) -> Self {
-        Self { len: metadata.len(), changed: (metadata.ctime(), metadata.ctime_nsec()) }
+        let facts = [metadata.len().to_le_bytes(), metadata.ctime().to_le_bytes(), metadata.ctime_nsec().to_le_bytes()];
+        Self(NonZero::<u64>::MIN | xxhash_rust::xxh3::xxh3_64(facts.as_flattened()))
     }
 
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
@@ -79,6 +78,7 @@ impl<T: BufRead + Seek> Stream for T {}
 
 pub(crate) struct MailFile<'a> {
     file: File,
+    len: u64,
     pub(crate) stamp: Stamp,
     bytes: &'a mut Vec<u8>,
 }
@@ -95,21 +95,21 @@ impl<'a> MailFile<'a> {
         }
         bytes.resize(metadata.len().min(START_BYTES as u64) as usize, 0);
         file.read_exact(bytes)?;
-        Ok(Self { file, stamp: Stamp::of(&metadata), bytes })
+        Ok(Self { file, len: metadata.len(), stamp: Stamp::of(&metadata), bytes })
     }
 
     /// What has been read so far, if more is to come.
     pub(crate) fn start(&self) -> io::Result<Option<&[u8]>> {
-        check_size(self.stamp.len)?;
-        Ok(((self.bytes.len() as u64) < self.stamp.len).then_some(self.bytes))
+        check_size(self.len)?;
+        Ok(((self.bytes.len() as u64) < self.len).then_some(self.bytes))
     }
 
     /// The whole file, as long as it was when opened.
     pub(crate) fn read_rest(&mut self) -> io::Result<&[u8]> {
-        check_size(self.stamp.len)?;
+        check_size(self.len)?;
         let have = self.bytes.len();
-        self.bytes.reserve_exact(self.stamp.len as usize - have);
-        self.bytes.resize(self.stamp.len as usize, 0);
+        self.bytes.reserve_exact(self.len as usize - have);
+        self.bytes.resize(self.len as usize, 0);
         self.file.read_exact(&mut self.bytes[have..])?;
         Ok(self.bytes)
     }

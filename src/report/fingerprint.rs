@@ -2,8 +2,9 @@
 //!
 //! Dismissals are stored under this id. What is hashed must never change; a test pins it.
 
-use super::{Dissection, Format, Headers, Kind, ReportId};
-use xxhash_rust::xxh3::Xxh3Default;
+use super::headers::Field;
+use super::{Dissection, Format, Kind, ReportId, Source};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// With a Message-ID on both the report and the original, equal headers mean the same report.
 /// Without, only the body may tell two complaints apart.
@@ -12,29 +13,31 @@ pub(super) fn needs_body(parts: &Dissection) -> bool {
 }
 
 pub(super) fn of(parts: &Dissection) -> ReportId {
-    let mut hash = Xxh3Default::new();
-    let mut add = |bytes: &[u8]| {
-        hash.update(bytes);
-        hash.update(&[0]);
-    };
-    for name in ["From", "Date", "Message-ID", "Subject"] {
-        add(&squeeze(parts.outer.get(name).unwrap_or_default().as_bytes()));
+    let mut said = Vec::with_capacity(1024);
+    let own = ["From", "Date", "Message-ID", "Subject"].map(|name| parts.outer.get(name).unwrap_or_default());
+    for value in own.into_iter().chain(parts.fields.iter().map(Field::value)) {
+        // Mail servers and clients refold long lines.
+        for line in value.split('\n') {
+            said.extend_from_slice(line.trim_ascii().as_bytes());
+            said.push(b' ');
+        }
+        said.push(0);
     }
-    let mut add_fields = |headers: &Headers| headers.iter().for_each(|field| add(field.value().as_bytes()));
-    add_fields(&parts.fields);
-    if parts.kind == Kind::Report(Format::JmrpUnwrapped) {
+    let original = match parts.kind {
         // These headers are also the report's own, and each delivery adds to them.
-        add(parts.original.get(super::Source::HmXmrOriginalRecipient.name()).unwrap_or_default().as_bytes());
-    } else {
-        add_fields(&parts.original);
-    }
+        Kind::Report(Format::JmrpUnwrapped) => {
+            parts.original.get(Source::HmXmrOriginalRecipient.name()).unwrap_or_default()
+        }
+        _ => parts.original.text(),
+    };
+    said.extend(xxh3_64(original.as_bytes()).to_le_bytes());
     if needs_body(parts) {
-        add(&squeeze(parts.body()));
+        said.extend(xxh3_64(&squeeze(parts.body())).to_le_bytes());
     }
-    ReportId(hash.digest())
+    ReportId(xxh3_64(&said))
 }
 
-/// Without what refolding and mbox quoting change.
+/// Without what mbox files change: quoting and blank lines.
 fn squeeze(bytes: &[u8]) -> Vec<u8> {
     let mut kept = bytes.to_vec();
     kept.retain(|&b| !b.is_ascii_whitespace() && b != b'>');

@@ -14,12 +14,15 @@ pub(crate) struct Headers {
     /// Ends in a line feed, which `mail-parser` needs after a value.
     text: String,
     fields: Vec<Span>,
+    /// One bit for each [`name_hash`] in the block. Most names that are asked for are absent.
+    present: [u64; 4],
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Span {
     start: u32,
     name_len: u32,
+    name_hash: u8,
     value: u32,
     /// Past the line feed.
     end: u32,
@@ -32,11 +35,30 @@ pub(crate) struct Field<'a> {
     raw: &'a str,
 }
 
+/// Ignores case, and reads only a few bytes, so that for a constant name it costs nothing.
+#[inline]
+fn name_hash(name: &[u8]) -> u8 {
+    let byte = |at: usize| u32::from(name.get(at).map_or(0, |b| b | 0x20));
+    let sample = name.len() as u32 ^ byte(0) << 8 ^ byte(name.len() / 2) << 16 ^ byte(name.len().wrapping_sub(1)) << 24;
+    (sample.wrapping_mul(0x9e37_79b1) >> 24) as u8
+}
+
+/// The bytes that a field's name may hold (RFC 5322 section 2.2).
+const IS_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b'!');
+    while byte <= b'~' {
+        table[byte as usize] = byte != b':';
+        byte += 1;
+    }
+    table
+};
+
 /// The length of the name and the start of the value, if the line begins a field.
+#[inline]
 fn field_start(line: &[u8]) -> Option<(usize, usize)> {
-    let name = line.iter().position(|&b| b == b':' || !b.is_ascii_graphic())?;
+    let name = line.iter().position(|&b| !IS_NAME[usize::from(b)]).filter(|&length| length > 0)?;
     let colon = name + line[name..].iter().position(|&b| b != b' ' && b != b'\t')?;
-    (name > 0 && line[colon] == b':' && !line.starts_with(b"--")).then_some((name, colon + 1))
+    (line[colon] == b':' && !line.starts_with(b"--")).then_some((name, colon + 1))
 }
 
 pub(super) fn starts_with_field(bytes: &[u8]) -> bool {
@@ -49,13 +71,19 @@ fn index(bytes: &[u8]) -> Result<(Vec<Span>, usize, usize), Limit> {
     let mut start = 0;
     for end in memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]) {
         let line = &bytes[start..end];
-        if let Some((name_len, value)) = field_start(line) {
+        if let ([b' ' | b'\t', next, ..], Some(last)) = (line, fields.last_mut())
+            && next.is_ascii_graphic()
+        {
+            // The commonest line of all, settled first.
+            last.end = end as u32;
+        } else if let Some((name_len, value)) = field_start(line) {
             if fields.len() == HEADER_FIELDS {
                 return Err(Limit::HeaderFields);
             }
             fields.push(Span {
                 start: start as u32,
                 name_len: name_len as u32,
+                name_hash: name_hash(&line[..name_len]),
                 value: (start + value) as u32,
                 end: end as u32,
             });
@@ -115,12 +143,14 @@ impl Headers {
             text.push('\n');
             last.end = text.len() as u32;
         }
-        Ok((Self { text, fields }, &bytes[body..]))
+        let mut present = [0; 4];
+        fields.iter().for_each(|span| present[usize::from(span.name_hash / 64)] |= 1 << (span.name_hash % 64));
+        Ok((Self { text, fields, present }, &bytes[body..]))
     }
 
     /// Fields that a report gave in another form, such as JSON.
     pub(super) fn from_pairs<'a>(pairs: impl IntoIterator<Item = (&'a str, impl AsRef<str>)>) -> Result<Self, Limit> {
-        let is_name = |name: &str| !name.is_empty() && name.bytes().all(|b| b.is_ascii_graphic() && b != b':');
+        let is_name = |name: &str| !name.is_empty() && name.bytes().all(|b| IS_NAME[usize::from(b)]);
         let line = |(name, value): (&str, &str)| format!("{name}: {}\n", value.trim().replace(['\r', '\n'], " "));
         let pairs = pairs.into_iter().filter(|(name, _)| is_name(name));
         let text: String = pairs.map(|(name, value)| line((name, value.as_ref()))).collect();
@@ -129,6 +159,11 @@ impl Headers {
 
     pub(super) fn joined(&self, below: &Self) -> Result<Self, Limit> {
         Ok(Self::split([self.text.as_str(), &below.text].concat().as_bytes())?.0)
+    }
+
+    /// The block as written.
+    pub(super) fn text(&self) -> &str {
+        &self.text
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -145,24 +180,27 @@ impl Headers {
     }
 
     /// The fields of this name that have a value, from the top.
+    #[inline]
     pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
-        let bytes = self.text.as_bytes();
-        let matches = move |span: &&Span| {
-            span.name_len as usize == name.len()
-                && bytes[span.start as usize..][..name.len()].eq_ignore_ascii_case(name.as_bytes())
-        };
-        self.fields.iter().filter(matches).map(|span| self.field(span)).filter(|field| !field.value().is_empty())
+        let hash = name_hash(name.as_bytes());
+        let may_be_present = self.present[usize::from(hash / 64)] >> (hash % 64) & 1 == 1;
+        let spans = if may_be_present { &self.fields[..] } else { &[] };
+        let candidates = spans.iter().filter(move |span| span.name_hash == hash).map(|span| self.field(span));
+        candidates.filter(move |field| field.is(name) && !field.value().is_empty())
     }
 
+    #[inline]
     pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         self.named(name).map(Field::value)
     }
 
     /// The first value, trimmed but still folded.
+    #[inline]
     pub(crate) fn get<'a>(&'a self, name: &'a str) -> Option<&'a str> {
         self.all(name).next()
     }
 
+    #[inline]
     pub(crate) fn has(&self, name: &str) -> bool {
         self.get(name).is_some()
     }
@@ -191,7 +229,7 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn is(self, name: &str) -> bool {
-        self.name.eq_ignore_ascii_case(name)
+        self.name == name || self.name.eq_ignore_ascii_case(name)
     }
 
     pub(crate) fn unfolded(self) -> Cow<'a, str> {
@@ -204,7 +242,7 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn decoded(self) -> Cow<'a, str> {
-        if !self.raw.contains("=?") {
+        if !memchr::memchr_iter(b'?', self.raw.as_bytes()).any(|at| self.raw[..at].ends_with('=')) {
             return self.unfolded();
         }
         let line = format!("{}\n", self.unfolded());
@@ -217,7 +255,8 @@ impl<'a> Field<'a> {
     pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
         // One mailbox with no comment, group or list is the usual case, and needs no parser.
         let value = self.value();
-        let simple = !value.bytes().any(|b| b",;:(\n".contains(&b)) && (value.ends_with('>') || !value.contains(' '));
+        let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'(' | b'\n'))
+            && (value.ends_with('>') || !value.contains(' '));
         let one = simple.then(|| Cow::Borrowed(crate::base::address::addr_spec(value)));
         let list = if simple {
             Vec::new()

@@ -80,10 +80,15 @@ fn kept(text: &str) -> CompactString {
     text::clip(text, TEXT_BYTES).into()
 }
 
+/// For text that many rows have in common: it is stored once, for the life of the process.
+fn shared(text: &str) -> ustr::Ustr {
+    text::clip(text, TEXT_BYTES).into()
+}
+
 fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit> {
     let mut report = Report::blank(parts.id(), parts.kind);
     report.warnings.clone_from(&parts.warnings);
-    report.reporter = kept(&parts.reporter);
+    report.reporter = shared(&parts.reporter);
     report.delivered_at = parts.outer.get("Received").and_then(received::date);
     let dated = date::checked(&parts.outer, "Date", &mut report.warnings);
     // An unwrapped report has only the original's Date.
@@ -92,8 +97,8 @@ fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit>
         _ => dated.or(report.delivered_at),
     };
     if !report.is_report() {
-        report.subject = parts.outer.decoded("Subject").map(|subject| kept(&subject));
-        report.sender = Some(report.reporter.clone()).filter(|from| !from.is_empty());
+        report.subject = parts.outer.decoded("Subject").map(|subject| shared(&subject));
+        report.sender = Some(report.reporter).filter(|from| !from.is_empty());
         return Ok(report);
     }
     report.feedback_type = parts.feedback_type.clone();

@@ -7,6 +7,7 @@ use crate::base::clock::Time;
 use compact_str::CompactString;
 use std::fmt;
 use std::net::IpAddr;
+use ustr::Ustr;
 
 /// A hash of what a report says, so it is the same wherever and however the file is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,8 +19,8 @@ pub(crate) struct Report {
     pub(crate) kind: Kind,
     pub(crate) feedback_type: Option<FeedbackType>,
     /// The report's own From address.
-    pub(crate) reporter: CompactString,
-    pub(crate) provider: Option<Found<CompactString>>,
+    pub(crate) reporter: Ustr,
+    pub(crate) provider: Option<Found<Ustr>>,
     pub(crate) source_ip: Option<Found<IpAddr>>,
     pub(crate) trust: Verdict,
     pub(crate) doubt: Option<Doubt>,
@@ -38,8 +39,8 @@ pub(crate) struct Report {
     pub(crate) message_ids: Box<[CompactString]>,
     /// From the original's Postfix hops.
     pub(crate) queue_ids: Box<[CompactString]>,
-    pub(crate) subject: Option<CompactString>,
-    pub(crate) sender: Option<CompactString>,
+    pub(crate) subject: Option<Ustr>,
+    pub(crate) sender: Option<Ustr>,
     pub(crate) tags: Box<[Tag]>,
     pub(crate) warnings: Vec<String>,
 }
@@ -50,7 +51,7 @@ impl Report {
             id,
             kind,
             feedback_type: None,
-            reporter: CompactString::default(),
+            reporter: Ustr::default(),
             provider: None,
             source_ip: None,
             trust: Verdict::NotAReport,
@@ -184,7 +185,7 @@ pub(crate) enum FeedbackType {
     NotSpam,
     AuthFailure,
     /// `fraud`, `virus`, `other` or anything else, in lower case.
-    Else(CompactString),
+    Else(Ustr),
 }
 
 impl FeedbackType {
@@ -192,7 +193,7 @@ impl FeedbackType {
         let word = value.split(|c: char| c.is_whitespace() || "(;\"".contains(c)).find(|word| !word.is_empty())?;
         let known = [Self::Abuse, Self::OptOut, Self::NotSpam, Self::AuthFailure];
         let known = known.into_iter().find(|kind| word.eq_ignore_ascii_case(kind.name()));
-        known.or_else(|| Some(Self::Else(super::kept(word).to_lowercase())))
+        known.or_else(|| Some(Self::Else(super::shared(&word.to_lowercase()))))
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -252,7 +253,7 @@ impl Mask {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tag {
     pub(crate) kind: TagKind,
-    pub(crate) value: CompactString,
+    pub(crate) value: Ustr,
     pub(crate) source: Source,
 }
 

@@ -1,20 +1,20 @@
 //! What the original's headers say about the mail itself.
 
 use super::auth_results::AuthResults;
-use super::{Dissection, Headers, Report, Source, date, kept, received};
+use super::{Dissection, Headers, Report, Source, date, kept, received, shared};
 use crate::base::address::addr_spec;
 use crate::base::text::{Caseless, between, clip, lowercase};
-use compact_str::{CompactString, format_compact};
+use compact_str::CompactString;
 
 /// More Message-IDs or Postfix hops than this are not real.
 const MOST_IDS: usize = 8;
 
 pub(super) fn fill(parts: &Dissection, report: &mut Report) {
     let original = &parts.original;
-    report.subject = original.decoded("Subject").map(|subject| kept(&subject));
+    report.subject = original.decoded("Subject").map(|subject| shared(&subject));
     let author = original.addresses("From").next();
     report.sender =
-        author.as_deref().or_else(|| return_paths(parts).next()).filter(|from| from.contains('@')).map(kept);
+        author.as_deref().or_else(|| return_paths(parts).next()).filter(|from| from.contains('@')).map(shared);
 
     let ids = if original.has("Message-ID") { original } else { &parts.fields };
     report.message_ids = ids.all("Message-ID").filter_map(message_id).take(MOST_IDS).collect();
@@ -34,7 +34,7 @@ pub(super) fn fill(parts: &Dissection, report: &mut Report) {
 fn message_id(value: &str) -> Option<CompactString> {
     let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
     let id: CompactString = clip(id, super::TEXT_BYTES).split('\n').map(str::trim_ascii).collect();
-    (!id.is_empty()).then(|| format_compact!("<{id}>"))
+    (!id.is_empty()).then(|| ["<", &id, ">"].concat().into())
 }
 
 /// The envelope sender as the report gives it, then as the original does.

@@ -1,13 +1,13 @@
 //! The complainant's mailbox provider, which is not always who mailed the report.
 
-use super::{Dissection, Format, Found, Kind, Source, kept};
+use super::{Dissection, Format, Found, Kind, Source, shared};
 use crate::base::domain;
 use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
 use crate::base::text::{Caseless, lowercase};
-use compact_str::CompactString;
+use ustr::Ustr;
 
-pub(super) fn find(parts: &Dissection) -> Option<Found<CompactString>> {
-    let found = |source: Source, name: &str| source.gave(kept(name));
+pub(super) fn find(parts: &Dissection) -> Option<Found<Ustr>> {
+    let found = |source: Source, name: &str| source.gave(shared(name));
     let by_format = match parts.kind {
         Kind::Report(Format::Jmrp | Format::JmrpUnwrapped) => Some(MICROSOFT),
         Kind::Report(Format::AppleUnsubscribe) => Some(APPLE),
@@ -18,8 +18,8 @@ pub(super) fn find(parts: &Dissection) -> Option<Found<CompactString>> {
         return Some(found(Source::ReportFormat, name));
     }
     if parts.is_from_validity() {
-        if let Some(name) = parts.fields.decoded(Source::SourceField.name()) {
-            return Some(found(Source::SourceField, providers::canonical(&name)));
+        if let Some(name) = parts.fields.decoded(Source::ProviderField.name()) {
+            return Some(found(Source::ProviderField, providers::canonical(&name)));
         }
         if let Some(name) = parts.outer.decoded("Subject").as_deref().and_then(named_in_subject) {
             return Some(found(Source::ReportSubject, providers::canonical(name)));
@@ -28,7 +28,7 @@ pub(super) fn find(parts: &Dissection) -> Option<Found<CompactString>> {
     let known = |source: Source, look_up: fn(&str) -> Option<&'static providers::Provider>| {
         Some(found(source, &look_up(parts.fields.get(source.name())?)?.name))
     };
-    known(Source::SourceField, providers::named)
+    known(Source::ProviderField, providers::named)
         .or_else(|| known(Source::UserAgent, providers::of_agent))
         .or_else(|| Some(found(Source::ReportFrom, reporter(&lowercase(domain::of(&parts.reporter)))?)))
         .or_else(|| {

@@ -11,10 +11,17 @@ pub(super) fn date(received: &str) -> Option<Time> {
 
 /// What stands before a keyword, and the word after it.
 fn clause<'a>(received: &'a str, keyword: &str) -> Option<(&'a str, &'a str)> {
-    let mut words = received.split_ascii_whitespace();
-    let found = words.find(|word| word.eq_ignore_ascii_case(keyword))?;
-    let at = found.as_ptr().addr() - received.as_ptr().addr();
-    Some((&received[..at], words.next()?.trim_end_matches([';', '.'])))
+    let (bytes, first) = (received.as_bytes(), keyword.bytes().next()?);
+    let is_word = |at: usize| {
+        (at == 0 || bytes[at - 1].is_ascii_whitespace())
+            && bytes.get(at + keyword.len()).is_some_and(u8::is_ascii_whitespace)
+    };
+    let mut starts = memchr::memchr2_iter(first, first.to_ascii_uppercase(), bytes);
+    let at = starts.find(|&at| is_word(at) && received[at..].starts_with_ci(keyword))?;
+    Some((
+        &received[..at],
+        received[at + keyword.len()..].split_ascii_whitespace().next()?.trim_end_matches([';', '.']),
+    ))
 }
 
 pub(super) fn by_host(received: &str) -> Option<&str> {
@@ -38,7 +45,7 @@ pub(super) fn client(received: &str) -> Option<(&str, IpAddr)> {
 pub(super) fn queue_id(received: &str) -> Option<&str> {
     let id = clause(received, "id")?.1;
     let short = (9..=14).contains(&id.len()) && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'A'..=b'F'));
-    let named = || id.len() >= 5 && id.bytes().all(|b| b.is_ascii_alphanumeric()) && received.contains("Postfix");
+    let named = || id.len() >= 5 && id.bytes().all(|b| b.is_ascii_alphanumeric()) && received.contains_ci("Postfix");
     (short || named()).then_some(id)
 }
 

@@ -39,8 +39,9 @@ pub(super) fn fill(parts: &Dissection, knowledge: &Knowledge, report: &mut Repor
         leads = weak;
     }
     leads.append(&mut marks.leads);
-    report.leads = leads.into();
-    report.tags = marks.tags.into();
+    // Shrinking in place would leave each row's spare room as a hole in the heap.
+    report.leads = leads.as_slice().into();
+    report.tags = marks.tags.as_slice().into();
     report.mask = sifter.mask.filter(|_| report.redacted).map(Box::new);
     report.warnings.append(&mut sifter.warnings);
     Ok(())

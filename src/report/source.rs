@@ -30,14 +30,14 @@ sources! {
     // Fields of the report.
     OriginalRcptTo = "Original-Rcpt-To",
     RemovalRecipient = "Removal-Recipient",
-    SourceIp = "Source-IP",
-    SourceField = "Source",
+    ArfIp = "Source-IP",
+    ProviderField = "Source",
     UserAgent = "User-Agent",
     ArrivalDate = "Arrival-Date",
     ReceivedDate = "Received-Date",
     ComplainedRecipients = "complainedRecipients",
     SmtpRcptToAddress = "SmtpRcptToAddress",
-    XarfSourceIp = "SourceIp",
+    XarfIp = "SourceIp",
     // The report as a whole.
     ReportFrom = "the report's From",
     ReportSubject = "the report's subject",

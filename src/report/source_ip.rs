@@ -9,7 +9,7 @@ use crate::base::text::{Caseless, fit};
 use std::net::IpAddr;
 
 pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAddr>> {
-    for source in [Source::SourceIp, Source::XarfSourceIp] {
+    for source in [Source::ArfIp, Source::XarfIp] {
         let Some(value) = parts.fields.get(source.name()) else { continue };
         match first_ip(value) {
             Some(ip) => return Some(source.gave(ip)),

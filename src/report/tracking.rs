@@ -41,7 +41,7 @@ impl Marks {
             self.subscriber_ids.push(kept(value));
         }
         if self.tags.iter().all(|tag| tag.kind != kind) {
-            self.tags.push(Tag { kind, value: kept(value), source });
+            self.tags.push(Tag { kind, value: super::shared(value), source });
         }
     }
 }

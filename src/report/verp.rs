@@ -22,13 +22,13 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address]) -> Option<Ver
     if !local.contains('=') || local.len() > 320 || SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) {
         return None;
     }
-    if let Some((before, after)) = local.split_once("==a==") {
+    let (before, domain) = local.split_once('=')?;
+    if let Some(after) = domain.strip_prefix("=a==") {
         // Sympa: bounce+LOCAL==a==DOMAIN==LIST
         let mut rest = after.split("==");
         let address = Address::from_parts(before.split_once('+')?.1, rest.next()?).ok();
         return Some(Verp { readings: address.into_iter().collect(), list: rest.next() });
     }
-    let (before, domain) = local.split_once('=')?;
     let address = |local: &str| Address::from_parts(local, domain).ok();
     let locals = match sendgrid(before).or_else(|| mailgun(before)).or_else(|| ezmlm(before)) {
         Some(local) => vec![local],
@@ -37,7 +37,9 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address]) -> Option<Ver
     // If one reading is a placeholder, the provider redacted the return path too.
     let mut readings: Vec<Address> = locals.into_iter().map(address).collect::<Option<_>>()?;
     let mut spelled = before.match_indices(['+', '-', '.', '_']).filter_map(|(at, _)| address(&before[at + 1..]));
-    if let Some(hinted) = spelled.find(|reading| hints.contains(&reading)).filter(|_| readings.len() > 1) {
+    if readings.len() > 1
+        && let Some(hinted) = spelled.find(|reading| hints.contains(&reading))
+    {
         readings = vec![hinted];
     }
     (!readings.is_empty()).then_some(Verp { readings, list: None })

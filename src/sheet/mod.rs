@@ -152,7 +152,6 @@ impl Rows<'_> {
             self.row.bytes = first_byte..end.byte() as usize;
             self.row.line = if self.bare_cr { end.record() } else { self.first_line() };
             if self.row.record.as_slice().ends_with(END) {
-                self.row.line += u64::from(!self.crlf && !self.bare_cr);
                 return Err(self.row.error("a quotation mark is never closed"));
             }
             if self.skip > 0 {

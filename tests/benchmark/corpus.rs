@@ -97,7 +97,8 @@ fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
         writeln!(filler, "{name}: {}", folded(rng, noise, bytes, "\n\t")).unwrap();
     }
     original.insert_str(original.find("From: Juniper").unwrap(), &filler);
-    let body_bytes = if rng.u8(..10) < 7 { rng.usize(5_000..60_000) } else { 0 };
+    // Small bodies are the more common.
+    let body_bytes = if rng.u8(..10) < 7 { rng.usize(5_000..60_000).min(rng.usize(5_000..110_000)) } else { 0 };
     let (kind, parts) = match fields.is_empty() {
         true => ("mixed", String::new()),
         false => (

@@ -132,23 +132,22 @@ impl Bench {
         let round = |_| {
             [
                 Some(seconds(|| read_in_parallel(&self.folder.join(format!("{SMALL}/cur"))))),
-                time(self.command("sh", "-c").arg(format!("mlist {SMALL} | mscan"))),
+                time(&mut self.command("mscan", &format!("./{SMALL}"))),
                 time(&mut self.fblview(&list(SMALL))),
-                time(&mut self.fblview(&list(LARGE))),
                 time(&mut self.fblview(&format!("{} --sent mail.log", list(SMALL)))),
             ]
         };
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let [read, mscan, small, large, logged] =
+        let [read, mscan, small, logged] =
             std::array::from_fn(|at| rounds.iter().map(|round| round[at]).collect::<Option<_>>().map(median));
         let script = format!(
             "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
         );
         let sisimai = time(self.command("perl", "-MSisimai -e").arg(script));
-        let (small, large) = (small.unwrap(), large.unwrap());
+        let large = median((0..ROUNDS).map(|_| time(&mut self.fblview(&list(LARGE))).unwrap()).collect());
+        let small = small.unwrap();
         println!("list --format json, {SMALL} reports: {small:.3} s");
-        for (name, theirs) in [("plain parallel read", read), ("mlist | mscan", mscan), ("Sisimai (one run)", sisimai)]
-        {
+        for (name, theirs) in [("plain parallel read", read), ("mscan", mscan), ("Sisimai (one run)", sisimai)] {
             match theirs {
                 Some(theirs) => println!("  {name}: {theirs:.3} s; fblview takes {:.3} times as long", small / theirs),
                 None => println!("  {name}: not installed"),
@@ -209,14 +208,18 @@ impl Bench {
     fn bulk(&self) {
         let round = |_| {
             self.remove_database();
+            let reading = time(&mut self.fblview(&format!("list --filter provider:none {LARGE}"))).unwrap();
             let suppress = time(&mut self.fblview(&format!("suppress --from {LARGE}"))).unwrap();
             let export = time(&mut self.fblview("export --force -o all.csv")).unwrap();
             assert_eq!(std::fs::read_to_string(self.folder.join("all.csv")).unwrap().lines().count(), LARGE + 1);
             self.remove_database();
-            [suppress, export, time(&mut self.fblview("import all.csv")).unwrap()]
+            [suppress, suppress - reading, export, time(&mut self.fblview("import all.csv")).unwrap()]
         };
         let rounds: Vec<_> = (0..5).map(round).collect();
-        for (at, name) in ["suppress --from, reading included", "export", "import"].into_iter().enumerate() {
+        for (at, name) in ["suppress --from, reading included", "suppress --from, beyond reading", "export", "import"]
+            .into_iter()
+            .enumerate()
+        {
             println!("{name}, {LARGE} addresses: {:.2} s", median(rounds.iter().map(|round| round[at]).collect()));
         }
         println!(

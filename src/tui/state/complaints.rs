@@ -59,7 +59,8 @@ impl Complaints {
         self.rows = self.order.iter().copied().filter(|&row| is_shown[row as usize]).collect();
         let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
         let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row as usize == place));
-        self.cursor.follow(now_at, self.rows.len());
+        // A new filter starts at the top; after a decision, the next row takes the place.
+        self.cursor.follow(now_at.or((stale == Stale::Choice).then_some(0)), self.rows.len());
         self.select(inbox);
     }
 

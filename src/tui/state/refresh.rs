@@ -124,10 +124,18 @@ impl App {
     fn pane_lines(&mut self) -> Option<Vec<Line>> {
         if self.tab == Tab::Suppressed {
             let entry = self.suppressed.selected()?;
-            return Some(match self.ledger.history(&entry.address) {
-                Ok(history) => detail::describe_suppression(entry, &history, self.setup.clock),
-                Err(error) => vec![Line::text(format!("{error:#}"))],
-            });
+            return Some(
+                match self
+                    .ledger
+                    .evidence(entry)
+                    .and_then(|evidence| Ok((evidence, self.ledger.history(&entry.address)?)))
+                {
+                    Ok((evidence, history)) => {
+                        detail::describe_suppression(entry, &evidence, &history, self.setup.clock)
+                    }
+                    Err(error) => vec![Line::text(format!("{error:#}"))],
+                },
+            );
         }
         let entry = self.selected()?;
         Some(detail::describe(self.pane.section, entry, entry.location.read().as_deref(), &self.inbox, &self.setup))

@@ -24,7 +24,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
         return;
     }
     if area.width < LEAST.0 || area.height < LEAST.1 {
-        return frame.render_widget("Window too small", area);
+        return frame.render_widget(ratatui::text::Line::raw("Window too small"), area);
     }
     let geometry = app.geometry();
     header::draw(frame, app, &geometry);

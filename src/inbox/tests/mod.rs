@@ -1,0 +1,4 @@
+mod filter;
+mod recovery;
+mod scanning;
+mod standing;

@@ -1,0 +1,98 @@
+//! Duplicates, and how decisions bear on a report.
+
+use crate::inbox::{Entry, Flag, Status};
+use crate::ledger::{Actor, BY_HAND, Change, Scope, Subject, Suppression};
+use crate::report::trust::Trust;
+use crate::testing::{Desk, Mail, REPORTED, TRUSTING, address};
+use anyhow::Result;
+
+fn decide(desk: &Desk, at: &str, change: impl FnOnce(&mut Change<'_>) -> Result<bool>) {
+    desk.setup().ledger().unwrap().write(Actor::Command, at.parse().unwrap(), change).unwrap();
+}
+
+fn suppress(desk: &Desk, at: &str, scope: &str) {
+    decide(desk, at, |change| {
+        change.suppress(Suppression::new(address("ANA@example.org"), scope.into(), BY_HAND, change.now()), None, "")
+    });
+}
+
+fn standing(desk: &Desk) -> (Status, Option<Flag>) {
+    let inbox = desk.inbox();
+    (inbox.entries()[0].status, inbox.entries()[0].flag)
+}
+
+fn ana() -> Mail {
+    Mail::new(1).to("ana@example.org")
+}
+
+#[test]
+fn copies_are_one_report_and_the_best_attested_stands_for_them() {
+    let forged = ana().trace("Authentication-Results: mx.example.com; dkim=fail");
+    let desk = Desk::new(TRUSTING)
+        .mail([forged, ana(), ana().signed()])
+        .file("inbox/.Old/cur/1:2,S", ana().text().replace('\n', "\r\n"));
+    let inbox = desk.inbox();
+    assert_eq!(inbox.reports().map(Entry::trust).collect::<Vec<_>>(), [Trust::Verified]);
+    assert_eq!(inbox.counts().duplicates, 3);
+    assert_eq!(
+        inbox.entries().iter().map(|entry| entry.id().to_string()).collect::<std::collections::HashSet<_>>().len(),
+        4
+    );
+}
+
+#[test]
+fn different_reports_are_never_merged() {
+    let anonymous = |body: &str| Mail::new(1).body(body).text().replace("Message-ID", "X-Id");
+    let desk = Desk::new("").mail([ana(), Mail::new(1).to("bo@example.org"), ana().dated(REPORTED, REPORTED)]);
+    assert_eq!(
+        desk.file("inbox/new/a", anonymous("one")).file("inbox/new/b", anonymous("two")).inbox().counts().reports,
+        5
+    );
+}
+
+#[test]
+fn mail_sent_after_a_suppression_is_flagged() {
+    for (suppressed_at, is_flagged) in [("2026-12-13T00:00:00Z", true), ("2026-12-14T12:00:00Z", false)] {
+        let desk = Desk::new("").mail([ana()]);
+        suppress(&desk, suppressed_at, "");
+        assert_eq!(
+            standing(&desk),
+            (Status::Suppressed, is_flagged.then(|| Flag::SentAfterSuppression(suppressed_at.parse().unwrap())))
+        );
+    }
+}
+
+#[test]
+fn a_lift_holds_against_earlier_mail_only() {
+    for (lifted_at, holds) in [("2026-12-13T00:00:00Z", false), ("2026-12-14T12:00:00Z", true)] {
+        let desk = Desk::new("").mail([ana()]);
+        suppress(&desk, "2026-12-01T00:00:00Z", "");
+        decide(&desk, lifted_at, |change| change.lift(&address("ana@example.org"), &Scope::default()));
+        assert_eq!(standing(&desk), (Status::Open, holds.then(|| Flag::Lifted(lifted_at.parse().unwrap()))));
+    }
+}
+
+#[test]
+fn a_scoped_suppression_settles_only_its_own_list() {
+    for (scope, status) in [("news.example.com", Status::Suppressed), ("other.example.com", Status::Open)] {
+        let desk = Desk::new("").mail([ana().header("List-Id: <news.example.com>")]);
+        suppress(&desk, "2026-12-16T00:00:00Z", scope);
+        assert_eq!(standing(&desk).0, status);
+    }
+}
+
+#[test]
+fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
+    let token = "0123456789abcdef0123456789abcdef@isp.example";
+    let desk = Desk::new("").mail([Mail::new(1).to(token)]);
+    let subject = Subject::token(&desk.inbox().entries()[0].report).unwrap();
+    decide(&desk, "2026-12-16T00:00:00Z", |change| {
+        change.identify(subject, Some(&address("ana@isp.example"))).map(|()| true)
+    });
+    let desk = desk.mail([Mail::new(2).to(token), Mail::new(3).to(token).from("fbl@isp.example")]);
+    assert_eq!(desk.verdicts(), ["suppress ana@isp.example", "suppress ana@isp.example", "review"]);
+    assert_eq!(
+        Subject::token(&Desk::new("").mail([Mail::new(4).to("redacted@isp.example")]).inbox().entries()[0].report),
+        None
+    );
+}

@@ -1,0 +1,16 @@
+mod formats;
+mod limits;
+mod short_cut;
+mod trust;
+
+use super::*;
+
+fn one(message: impl AsRef<[u8]>) -> Report {
+    let mut reports = read(message.as_ref(), &Knowledge::default()).unwrap();
+    assert_eq!(reports.len(), 1);
+    reports.remove(0)
+}
+
+fn addresses(report: &Report) -> Vec<&str> {
+    report.leads.iter().map(|lead| lead.address.as_str()).collect()
+}

@@ -1,0 +1,96 @@
+//! Screen tests: press keys, draw, and read the screen.
+
+mod deciding;
+mod looking;
+mod trends;
+
+use super::loader::News;
+use super::state::App;
+use super::update::Effect;
+use super::view;
+use crate::inbox::Scanner;
+use crate::setup::{Options, Reads, Setup};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Size;
+use unicode_width::UnicodeWidthStr;
+
+struct Inspector {
+    app: App,
+    scanner: Scanner,
+    effect: Option<Effect>,
+}
+
+impl Inspector {
+    fn open(setup: Setup) -> Self {
+        let scanner = setup.scanner(&[]).unwrap();
+        let app = App::new(setup, &[], scanner.roots().to_vec(), true).unwrap();
+        let mut inspector = Self { app, scanner, effect: None };
+        inspector.resize(80, 24).rescan();
+        inspector
+    }
+
+    fn demo() -> Self {
+        Self::open(Setup::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap())
+    }
+
+    fn rescan(&mut self) -> &mut Self {
+        let mut batches = Vec::new();
+        self.scanner.scan(|batch| batches.push(batch));
+        self.app.take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock).unwrap()));
+        self
+    }
+
+    fn resize(&mut self, width: u16, height: u16) -> &mut Self {
+        self.app.size = Size::new(width, height);
+        self
+    }
+
+    /// As a terminal sends them: `\r` is Enter, `\x1b` Esc, and `\x15` Ctrl-u.
+    fn press(&mut self, keys: &str) -> &mut Self {
+        for c in keys.chars() {
+            let key = match c {
+                '\r' => KeyCode::Enter.into(),
+                '\t' => KeyCode::Tab.into(),
+                '\x1b' => KeyCode::Esc.into(),
+                '\x7f' => KeyCode::Backspace.into(),
+                '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((c as u8 + 0x60).into()), KeyModifiers::CONTROL),
+                c => KeyCode::Char(c).into(),
+            };
+            self.effect = self.app.handle(&Event::Key(key));
+        }
+        self
+    }
+
+    fn buffer(&mut self) -> Buffer {
+        self.app.prepare();
+        let mut terminal = ratatui::Terminal::new(TestBackend::new(self.app.size.width, self.app.size.height)).unwrap();
+        terminal.draw(|frame| view::draw(frame, &self.app)).unwrap().buffer.clone()
+    }
+
+    fn screen(&mut self) -> String {
+        let buffer = self.buffer();
+        let line = |y: u16| {
+            let mut text = String::new();
+            while text.width() < buffer.area.width.into() {
+                text += buffer[(text.width() as u16, y)].symbol();
+            }
+            text.trim_end().to_owned() + "\n"
+        };
+        (0..buffer.area.height).map(line).collect()
+    }
+
+    /// Finds the text however it is padded or wrapped.
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        let words = screen.replace('│', " ").split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(words.contains(text), "{text:?} is not on the screen:\n{screen}");
+        self
+    }
+
+    fn suppressed(&mut self) -> Vec<String> {
+        self.app.setup.ledger().unwrap().suppressions().unwrap().iter().map(|entry| entry.address.to_string()).collect()
+    }
+}

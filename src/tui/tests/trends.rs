@@ -1,0 +1,33 @@
+use super::*;
+use crate::testing::{Desk, Mail};
+
+#[test]
+fn three_keys_find_the_bad_campaign_in_the_demo() {
+    assert_eq!(Inspector::demo().press("2\t\t").screen(), include_str!("trends-screen.txt"));
+}
+
+#[test]
+fn enter_shows_the_complaints_of_a_row_and_esc_goes_back() {
+    let mut inspector = Inspector::demo();
+    inspector.press("2\t\t\r").shows("campaign:=partner-offer is:complaint 18 shown");
+    inspector
+        .press("\x1b")
+        .shows("[Campaign]")
+        .shows("32 complaints")
+        .press("G\r")
+        .shows("1 shown")
+        .shows("noor@icloud.example");
+}
+
+#[test]
+fn the_period_and_the_filter_narrow_the_tab() {
+    let mut inspector = Inspector::demo();
+    inspector.press("2p").shows("last 7 days").shows("26 complaints");
+    inspector.press("/provider:yahoo until:2026-12-15\r").shows("2 complaints").press("\r").shows("2 shown");
+}
+
+#[test]
+fn without_volumes_the_screen_says_how_to_get_rates() {
+    let desk = Desk::new("").mail([Mail::new(1)]);
+    Inspector::open(desk.setup()).press("2").shows("Rates are unknown: pass --volumes FILE");
+}

@@ -1,0 +1,98 @@
+//! The database file: its privacy, its versions, and its faults.
+
+use crate::home::{DATABASE, Home};
+use crate::mail::Mail;
+use rusqlite::Connection;
+use serde_json::json;
+
+#[test]
+fn it_is_private_and_its_main_file_is_whole_after_each_write() {
+    let home = Home::new();
+    home.shell("umask 0; \"$0\" suppress ana@example.org").ok();
+    assert_eq!(["", "-wal", "-shm"].map(|ending| home.mode(&format!("{DATABASE}{ending}"))), [0o600; 3]);
+    std::fs::copy(home.path(DATABASE), home.path("copy.db")).unwrap();
+    home.run("check ana@example.org --db copy.db").ok();
+}
+
+/// Never make this fixture again: it stands for what users have stored.
+#[test]
+fn format_1_opens_whole() {
+    let home = Home::new();
+    home.write(DATABASE, include_bytes!("../fixtures/format-1.db"));
+    assert_eq!(home.run("export --all-scopes").ok().out, include_str!("../fixtures/format-1.csv"));
+    let rows = home
+        .run(concat!("list --format json --sort subject ", env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.mbox"))
+        .ok()
+        .json();
+    let found: Vec<_> =
+        rows.iter().map(|row| json!([row["subject"], row["status"], row["recipients"][0]["address"]])).collect();
+    let wanted = [
+        ["1 suppressed", "suppressed", "Ana@example.org"],
+        ["2 dismissed", "dismissed", "bo@example.org"],
+        ["3 typed", "open", "cy@example.org"],
+        ["4 lifted", "open", "di@example.org"],
+    ];
+    assert_eq!(json!(found), json!(wanted));
+
+    let view = "SELECT email, email_key, scope, reason FROM suppressed WHERE suppressed_at LIKE '2026-__-__T__:__:__Z' ORDER BY 2";
+    let first: (String, String, String, String) =
+        Connection::open(home.path(DATABASE)).unwrap().query_row(view, [], |row| row.try_into()).unwrap();
+    assert_eq!(json!(first), json!(["Ana@example.org", "ana@example.org", "", "abuse"]));
+
+    let receiver = crate::receiver::Receiver::start(&[]);
+    home.write(crate::home::CONFIG, receiver.config()).run("watch --once inbox").ok();
+    assert_eq!(receiver.named(), ["Ana@example.org"]);
+}
+
+#[test]
+fn a_newer_or_foreign_database_is_refused_untouched() {
+    for (script, saying) in
+        [("PRAGMA user_version = 2", "from a newer fblview"), ("CREATE TABLE t (a)", "belongs to another program")]
+    {
+        let home = Home::new();
+        Connection::open(home.path("x.db")).unwrap().execute_batch(script).unwrap();
+        let before = std::fs::read(home.path("x.db")).unwrap();
+        for arguments in ["suppress a@example.org", "export", "list inbox"] {
+            home.run(&format!("{arguments} --db x.db")).exits(2, saying);
+        }
+        assert_eq!(std::fs::read(home.path("x.db")).unwrap(), before);
+    }
+}
+
+#[test]
+fn a_corrupt_database_is_an_error_and_never_an_empty_list() {
+    let home = Home::new();
+    home.run("suppress a@example.org").ok();
+    let good = std::fs::read(home.path(DATABASE)).unwrap();
+    let page = 16_384;
+    for bad in [
+        b"not a database at all, though long enough".to_vec(),
+        [&good[..page], &vec![0xff; good.len() - page]].concat(),
+    ] {
+        home.write(DATABASE, &bad);
+        for arguments in ["check a@example.org", "export", "suppress b@example.org"] {
+            assert_eq!(home.run(arguments).exits(2, "restore a backup").out, "");
+        }
+        assert_eq!(std::fs::read(home.path(DATABASE)).unwrap(), bad);
+    }
+}
+
+#[test]
+fn a_read_only_database_reads_and_says_why_it_cannot_write() {
+    let home = Home::new();
+    home.run("suppress a@example.org --db live/x.db").ok();
+    home.shell("mkdir copy; cp live/x.db copy; chmod -R a+rX,a-w live copy").ok();
+    for folder in ["live", "copy"] {
+        home.run_unprivileged(&format!("check a@example.org --db {folder}/x.db")).ok();
+        home.run_unprivileged(&format!("suppress b@example.org --db {folder}/x.db"))
+            .exits(2, "is read-only; nothing was changed; give this user write access");
+        home.chmod(folder, 0o700);
+    }
+}
+
+#[test]
+fn a_database_inside_the_mailbox_is_not_taken_for_mail() {
+    let home = Home::new();
+    home.write("mail/1.eml", Mail::new(1).to("a@example.org").text()).run("suppress --from mail --db mail/x.db").ok();
+    assert_eq!(home.run("list --all --format json mail --db mail/x.db").ok().json().len(), 1);
+}

@@ -1,0 +1,20 @@
+//! The binary as a user runs it.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should fail the test")]
+
+mod bad_input;
+mod commands;
+mod database;
+mod faults;
+mod home;
+mod lists;
+#[path = "../support/mail.rs"]
+mod mail;
+mod postfix;
+#[path = "../support/pty.rs"]
+mod pty;
+mod receiver;
+mod samples;
+mod terminal;
+mod unattended;
+mod webhook;
