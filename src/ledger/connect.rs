@@ -5,7 +5,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// Script `n` takes format `n` to format `n + 1`.
@@ -56,6 +56,8 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
 }
 
 fn open(path: &Path, patience: Duration) -> Result<Connection> {
+    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+    super::keep_index::if_shared(path);
     // An absolute path is never taken for `:memory:` or a URI.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;
@@ -79,10 +81,14 @@ fn open_frozen(path: &Path) -> Result<Connection> {
     )?)
 }
 
+pub(super) fn side_file(database: &Path, ending: &str) -> PathBuf {
+    let mut name = database.as_os_str().to_owned();
+    name.push(ending);
+    name.into()
+}
+
 fn has_log(path: &Path) -> bool {
-    let mut log = path.as_os_str().to_owned();
-    log.push("-wal");
-    std::fs::metadata(log).is_ok_and(|log| log.len() > 0)
+    side_file(path, "-wal").metadata().is_ok_and(|log| log.len() > 0)
 }
 
 fn code(error: &Error) -> Option<ErrorCode> {

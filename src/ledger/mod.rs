@@ -3,6 +3,8 @@
 mod change;
 mod connect;
 mod decisions;
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod keep_index;
 mod outbox;
 mod suppression;
 #[cfg(test)]

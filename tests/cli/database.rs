@@ -91,6 +91,16 @@ fn a_read_only_database_reads_and_says_why_it_cannot_write() {
 }
 
 #[test]
+fn a_shared_database_can_be_restored_over_its_old_side_files() {
+    let home = Home::new();
+    let many: String = (0..2000).map(|n| format!("u{n}@example.org\n")).collect();
+    home.pipe(many, "import - --db backup.db").ok();
+    home.shell("install -m 644 /dev/null x.db; \"$0\" suppress a@example.org --db x.db; cat backup.db >x.db").ok();
+    home.run("suppress b@example.org --db x.db").ok();
+    assert_eq!(home.run("export --format plain --db x.db").ok().out.lines().count(), 2001);
+}
+
+#[test]
 fn a_database_inside_the_mailbox_is_not_taken_for_mail() {
     let home = Home::new();
     home.write("mail/1.eml", Mail::new(1).to("a@example.org").text()).run("suppress --from mail --db mail/x.db").ok();

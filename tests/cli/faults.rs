@@ -35,7 +35,9 @@ fn kill_often(home: &Home, arguments: &str, reset: &str, check: impl Fn(bool)) {
 }
 
 fn all_or_nothing(home: &Home, arguments: &str) {
-    kill_often(home, arguments, "rm -rf .local; \"$0\" suppress confirmed@example.org", |finished| {
+    // Readable by a group, as it is for Postfix.
+    let reset = "rm -rf .local; \"$0\" suppress confirmed@example.org; chmod -R g+rX .local";
+    kill_often(home, arguments, reset, |finished| {
         let suppressed = home.suppressed();
         assert_eq!(suppressed[0], "confirmed@example.org");
         assert!(
