@@ -101,15 +101,13 @@ pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
 
 /// The provider whose feedback loop mails from this address.
 pub(crate) fn of_reporter(address: &str) -> Option<&'static Provider> {
-    ALL.provider.iter().find(|p| is_listed(&p.reporters, address))
+    ALL.provider.iter().find(|p| !p.reporters.is_empty() && is_listed(&p.reporters, address))
 }
 
 /// Matches an exact address, or any address within a listed domain.
 pub(crate) fn is_listed(reporters: &[String], address: &str) -> bool {
-    reporters.iter().any(|reporter| match reporter.contains('@') {
-        true => reporter.eq_ignore_ascii_case(address),
-        false => is_within(domain::of(address), reporter),
-    })
+    let name = domain::of(address);
+    reporters.iter().any(|reporter| reporter.eq_ignore_ascii_case(address) || is_within(name, reporter))
 }
 
 #[cfg(test)]

@@ -72,6 +72,35 @@ pub(crate) fn thousands(n: u64) -> String {
     }
 }
 
+/// Text that many rows have in common. It is stored once, for the life of the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Shared(internment::Intern<str>);
+
+impl Shared {
+    pub(crate) fn new(text: &str) -> Self {
+        Self(text.into())
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Default for Shared {
+    fn default() -> Self {
+        static EMPTY: std::sync::LazyLock<Shared> = std::sync::LazyLock::new(|| Shared::new(""));
+        *EMPTY
+    }
+}
+
+impl std::ops::Deref for Shared {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
 /// Searches that ignore ASCII case, as mail syntax does.
 pub(crate) trait Caseless {
     fn find_ci(&self, needle: &str) -> Option<usize>;

@@ -25,6 +25,9 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let read = sheet::open(&args.file).and_then(|file| lists::read_suppressions(file, setup.clock));
     let mut import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     import.rejected.iter().for_each(|error| note(format_args!("{name}, {error}")));
+    if let Some(line) = import.legacy_line {
+        note(format_args!("{name}, line {line}: the text is not UTF-8, and was read as Windows-1252"));
+    }
     let rejected = count(import.rejected.len(), "row");
     ensure!(
         import.rejected.is_empty() || args.skip_rejected,

@@ -200,7 +200,7 @@ impl Summary<'_> {
         if let Some(found) = report.arrived_at {
             self.add("Arrived", Some(clock.long(found.value)), found.source.name());
         }
-        let by = Some(&report.reporter)
+        let by = Some(report.reporter.as_str())
             .filter(|from| report.is_report() && !from.is_empty() && report.kind != Kind::Report(Format::JmrpUnwrapped))
             .map(|from| format!("by {from}"))
             .unwrap_or_default();

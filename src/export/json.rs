@@ -10,8 +10,10 @@ pub(crate) fn write_line(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()
     let start = out.len();
     serde_json::to_writer(&mut *out, value)?;
     if !out[start..].is_ascii() || memchr::memchr(0x7f, &out[start..]).is_some() {
-        for c in String::from_utf8(out.split_off(start))?.chars() {
-            if is_unsafe(c) { write!(out, "\\u{:04x}", c as u32)? } else { write!(out, "{c}")? }
+        for piece in String::from_utf8(out.split_off(start))?.split_inclusive(is_unsafe) {
+            let escaped = piece.chars().next_back().filter(|&c| is_unsafe(c));
+            out.extend_from_slice(piece.trim_end_matches(is_unsafe).as_bytes());
+            escaped.into_iter().try_for_each(|c| write!(out, "\\u{:04x}", c as u32))?;
         }
     }
     out.push(b'\n');

@@ -5,6 +5,7 @@ use super::column::Column;
 use super::complainant::{Certainty, Complainant};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
+use crate::base::text::Shared;
 use crate::ledger::{Decisions, Scope};
 use crate::mailbox::Location;
 use crate::report::trust::Trust;
@@ -13,7 +14,6 @@ use crate::sendlog::SendLog;
 use anyhow::{Context, Result};
 use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};
-use ustr::Ustr;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -26,7 +26,7 @@ pub(crate) struct Entry {
     pub(crate) complainant: Complainant,
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
-    search_text: OnceLock<(Box<str>, Ustr)>,
+    search_text: OnceLock<(Box<str>, Shared)>,
 }
 
 /// Names a row even where a report has several copies.
@@ -207,7 +207,7 @@ impl Entry {
             let own = own.iter().map(|cell| &**cell).chain(further).collect::<Vec<_>>().join("\n");
             let common =
                 [Provider, Type, Subject, Campaign, List, Customer, Sender].map(|column| column.cell(self, clock));
-            (own.to_lowercase().into(), common.join("\n").to_lowercase().into())
+            (own.to_lowercase().into(), Shared::new(&common.join("\n").to_lowercase()))
         });
         [own, common]
     }

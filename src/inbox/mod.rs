@@ -7,6 +7,7 @@ mod column;
 mod complainant;
 mod entry;
 mod filter;
+mod reader;
 mod scan;
 mod sort;
 #[cfg(test)]
@@ -17,7 +18,8 @@ pub(crate) use column::Column;
 pub(crate) use complainant::Certainty;
 pub(crate) use entry::{Entry, EntryId, Flag, Status};
 pub(crate) use filter::{Filter, parse_start};
-pub(crate) use scan::{Batch, Scanner, entries_of};
+pub(crate) use reader::entries_of;
+pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
 
 use crate::ledger::{Decisions, Ledger};

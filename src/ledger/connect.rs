@@ -126,10 +126,11 @@ pub(super) fn migrate(db: &Connection) -> Result<()> {
 }
 
 /// Moves a committed change from the log into the main file, so that a copy of that one file is
-/// whole. If a reader is in the way the change is safe in the log, and the next write tries again.
+/// whole, and gives back the space of a failed one. If a reader is in the way the change is safe
+/// in the log, and the next write tries again.
 pub(super) fn fold_in_log(db: &Connection, patience: Duration) {
     let _ = db.busy_timeout(Duration::from_millis(50));
-    let _ = db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
+    let _ = version(db).map(|_| db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())));
     let _ = db.busy_timeout(patience);
 }
 

@@ -77,10 +77,11 @@ impl Ledger {
             let value = change(&mut pending)?;
             let undo = pending.undo;
             transaction.commit()?;
-            connect::fold_in_log(connection, self.patience);
             Ok((value, undo))
         };
-        attempt().map_err(|error| connect::explain(error, &self.path))
+        let outcome = attempt().map_err(|error| connect::explain(error, &self.path));
+        self.connection.iter().for_each(|connection| connect::fold_in_log(connection, self.patience));
+        outcome
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Ledger, time};
 use crate::base::address::Address;
 use crate::base::clock::Time;
-use crate::base::text::is_unsafe;
+use crate::base::text::{Shared, is_unsafe};
 use anyhow::Result;
 use compact_str::CompactString;
 use rusqlite::{Connection, OptionalExtension, Row, params};
@@ -14,11 +14,11 @@ pub(crate) const IMPORTED: &str = "import";
 
 /// The list or customer that a suppression is limited to. Empty means all mail.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Scope(ustr::Ustr);
+pub(crate) struct Scope(Shared);
 
 impl Scope {
     pub(crate) fn new(name: &str) -> Self {
-        Self(name.trim().replace(is_unsafe, "").into())
+        if name.is_empty() { Self::default() } else { Self(Shared::new(&name.trim().replace(is_unsafe, ""))) }
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -36,7 +36,7 @@ impl Scope {
 
     /// ` for news`, or nothing, to follow an address in a sentence.
     pub(crate) fn suffix(&self) -> String {
-        if self.is_all_mail() { String::new() } else { format!(" for {}", self.0) }
+        if self.is_all_mail() { String::new() } else { format!(" for {}", self.as_str()) }
     }
 }
 
@@ -97,7 +97,7 @@ impl Stored {
         let text = |at| super::text(row, at);
         let moment = |at: usize| row.get::<_, Option<i64>>(at).map(|seconds| seconds.map(time));
         let suppression = Suppression {
-            scope: Scope(text(1)?.into()),
+            scope: Scope::new(text(1)?),
             address: Address::stored(text(2)?),
             reason: text(3)?.into(),
             provider: text(4)?.into(),

@@ -14,18 +14,23 @@ pub(crate) struct Import {
     pub(crate) suppressions: Vec<Suppression>,
     /// Each names its line.
     pub(crate) rejected: Vec<Error>,
+    /// The first line whose text is not UTF-8.
+    pub(crate) legacy_line: Option<u64>,
 }
 
 pub(crate) fn read_suppressions(input: impl Read, clock: Clock) -> Result<Import> {
     let file = Peeked::new(input)?;
-    let layout = file.find_header(&[EMAIL]).unwrap_or_else(|| file.headerless());
+    let layout = file.list_layout(EMAIL);
     let mut rows = file.rows(&layout);
     let columns = Columns::of(&layout);
-    let mut import = Import { suppressions: Vec::new(), rejected: Vec::new() };
+    let mut import = Import { suppressions: Vec::new(), rejected: Vec::new(), legacy_line: None };
     while let Some(row) = rows.next()? {
         let first = row.cell(Some(0));
         if columns.email.is_none() && (first.starts_with("# ") || (first.starts_with('#') && !first.contains('@'))) {
             continue;
+        }
+        if columns.texts.iter().any(|column| row.is_legacy(*column)) {
+            import.legacy_line.get_or_insert(row.line);
         }
         match columns.read(row, clock) {
             Ok(suppression) => import.suppressions.push(suppression),

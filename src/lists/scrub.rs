@@ -3,7 +3,7 @@
 use crate::base::address::Address;
 use crate::base::encoding;
 use crate::sheet::{self, EMAIL, Peeked, values};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 pub(crate) struct Scrubbed {
     pub(crate) bytes: Vec<u8>,
@@ -19,10 +19,12 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
     let file = Peeked::new(&text[..])?;
     let chosen = column.map(sheet::simplify);
     let names = chosen.as_deref().map_or(EMAIL.to_vec(), |name| vec![name]);
-    let layout = match (file.find_header(&[&names]), column) {
-        (header, Some(name)) => header.with_context(|| format!("no header row names the column {name}"))?,
-        (header, None) => header.unwrap_or_else(|| file.headerless()),
-    };
+    let layout = file.list_layout(&names);
+    ensure!(
+        column.is_none() || layout.column(&names).is_some(),
+        "no header row names the column {}",
+        column.unwrap_or_default()
+    );
     // `Address` may be the street, so it is trusted only where it holds an address.
     let column = layout.column(&names);
     let mut rows = file.rows(&layout);
@@ -107,6 +109,11 @@ mod tests {
             without_ana(&wide("\u{feff}email\nana@example.org\n冬@example.org\n")),
             wide("\u{feff}email\n冬@example.org\n")
         );
+    }
+
+    #[test]
+    fn a_cell_that_says_email_is_no_header() {
+        assert_eq!(without_ana(b"ana@example.org,post\nbo@example.org,email\n"), b"bo@example.org,email\n");
     }
 
     #[test]

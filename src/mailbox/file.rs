@@ -4,11 +4,12 @@ use super::mbox;
 use crate::base::encoding;
 use crate::base::limits::{Limit, MESSAGE_BYTES};
 use rustix::fs::{Mode, OFlags};
+use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 use std::num::NonZero;
 use std::ops::Range;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -47,11 +48,8 @@ pub(crate) struct Message<'a> {
 impl Location {
     pub(crate) fn read(&self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let mut file = MailFile::open(&self.path, &mut bytes)?;
-        let Some(span) = &self.span else {
-            file.read_rest()?;
-            return Ok(bytes);
-        };
+        let file = MailFile::open(&self.path, &mut bytes)?;
+        let Some(span) = &self.span else { return Ok(file.whole()?.into_owned()) };
         let mut stream = file.mbox_stream()?;
         stream.seek(io::SeekFrom::Start(span.start))?;
         read_capped(stream.take(span.end - span.start))
@@ -80,7 +78,7 @@ pub(crate) struct MailFile<'a> {
     file: File,
     len: u64,
     pub(crate) stamp: Stamp,
-    bytes: &'a mut Vec<u8>,
+    start: &'a [u8],
 }
 
 impl<'a> MailFile<'a> {
@@ -95,39 +93,39 @@ impl<'a> MailFile<'a> {
         }
         bytes.resize(metadata.len().min(START_BYTES as u64) as usize, 0);
         file.read_exact(bytes)?;
-        Ok(Self { file, len: metadata.len(), stamp: Stamp::of(&metadata), bytes })
+        Ok(Self { file, len: metadata.len(), stamp: Stamp::of(&metadata), start: bytes })
     }
 
-    /// What has been read so far, if more is to come.
+    /// The start, if there is more to the file.
     pub(crate) fn start(&self) -> io::Result<Option<&[u8]>> {
         check_size(self.len)?;
-        Ok(((self.bytes.len() as u64) < self.len).then_some(self.bytes))
+        Ok(((self.start.len() as u64) < self.len).then_some(self.start))
     }
 
     /// The whole file, as long as it was when opened.
-    pub(crate) fn read_rest(&mut self) -> io::Result<&[u8]> {
-        check_size(self.len)?;
-        let have = self.bytes.len();
-        self.bytes.reserve_exact(self.len as usize - have);
-        self.bytes.resize(self.len as usize, 0);
-        self.file.read_exact(&mut self.bytes[have..])?;
-        Ok(self.bytes)
+    pub(crate) fn whole(&self) -> io::Result<Cow<'a, [u8]>> {
+        if self.start()?.is_none() {
+            return Ok(Cow::Borrowed(self.start));
+        }
+        let mut bytes = vec![0; self.len as usize];
+        self.file.read_exact_at(&mut bytes, 0)?;
+        Ok(Cow::Owned(bytes))
     }
 
     pub(crate) fn is_mbox(&self) -> bool {
-        mbox::starts(&encoding::narrow(&self.bytes[..self.bytes.len().min(64)]))
+        mbox::starts(&encoding::narrow(&self.start[..self.start.len().min(64)]))
     }
 
-    pub(crate) fn split_mbox(&mut self, each: impl FnMut(Message<'_>)) -> io::Result<()> {
+    pub(crate) fn split_mbox(&self, each: impl FnMut(Message<'_>)) -> io::Result<()> {
         mbox::split(self.mbox_stream()?, each)
     }
 
     /// An mbox streams from the disk, unless it was saved in a form whose lines need converting.
-    fn mbox_stream(&mut self) -> io::Result<Box<dyn Stream + '_>> {
-        if encoding::utf16(self.bytes).is_some() || encoding::has_bare_cr_lines(self.bytes) {
-            return Ok(Box::new(Cursor::new(encoding::normalize(self.read_rest()?).into_owned())));
+    fn mbox_stream(&self) -> io::Result<Box<dyn Stream + '_>> {
+        if encoding::utf16(self.start).is_some() || encoding::has_bare_cr_lines(self.start) {
+            return Ok(Box::new(Cursor::new(encoding::normalize(&self.whole()?).into_owned())));
         }
-        self.file.rewind()?;
+        (&self.file).rewind()?;
         Ok(Box::new(BufReader::with_capacity(1 << 16, &self.file)))
     }
 }

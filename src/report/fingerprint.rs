@@ -4,6 +4,9 @@
 
 use super::headers::Field;
 use super::{Dissection, Format, Kind, ReportId, Source};
+use memchr::memmem::Finder;
+use std::borrow::Cow;
+use std::sync::LazyLock;
 use xxhash_rust::xxh3::xxh3_64;
 
 /// With a Message-ID on both the report and the original, equal headers mean the same report.
@@ -17,8 +20,10 @@ pub(super) fn of(parts: &Dissection) -> ReportId {
     let own = ["From", "Date", "Message-ID", "Subject"].map(|name| parts.outer.get(name).unwrap_or_default());
     for value in own.into_iter().chain(parts.fields.iter().map(Field::value)) {
         // Mail servers and clients refold long lines.
-        for line in value.split('\n') {
-            said.extend_from_slice(line.trim_ascii().as_bytes());
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', value.as_bytes()).chain([value.len()]) {
+            said.extend_from_slice(value.as_bytes()[start..end].trim_ascii());
+            start = end + 1;
             said.push(b' ');
         }
         said.push(0);
@@ -30,11 +35,20 @@ pub(super) fn of(parts: &Dissection) -> ReportId {
         }
         _ => parts.original.text(),
     };
-    said.extend(xxh3_64(original.as_bytes()).to_le_bytes());
+    said.extend(xxh3_64(without_padding(original).as_bytes()).to_le_bytes());
     if needs_body(parts) {
         said.extend(xxh3_64(&squeeze(parts.body())).to_le_bytes());
     }
     ReportId(xxh3_64(&said))
+}
+
+/// Editors and mail servers add and drop spaces at the ends of lines.
+fn without_padding(text: &str) -> Cow<'_, str> {
+    static PADDED: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(" \n"));
+    match PADDED.find(text.as_bytes()) {
+        Some(_) => text.lines().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect(),
+        None => text.into(),
+    }
 }
 
 /// Without what mbox files change: quoting and blank lines.

@@ -9,23 +9,35 @@ use mail_parser::HeaderValue;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Headers {
     /// Ends in a line feed, which `mail-parser` needs after a value.
     text: String,
     fields: Vec<Span>,
-    /// One bit for each [`name_hash`] in the block. Most names that are asked for are absent.
-    present: [u64; 4],
+    /// The topmost field in each [`bucket`].
+    first: [Link; BUCKETS],
 }
+
+/// A place in the fields; one past any end if there is none.
+type Link = u16;
+const BUCKETS: usize = 128;
+const _: () = assert!(HEADER_FIELDS < Link::MAX as usize);
 
 #[derive(Clone, Copy, Debug)]
 struct Span {
     start: u32,
     name_len: u32,
-    name_hash: u8,
     value: u32,
     /// Past the line feed.
     end: u32,
+    /// The next field below in the same bucket.
+    next: Link,
+}
+
+impl Default for Headers {
+    fn default() -> Self {
+        Self { text: String::new(), fields: Vec::new(), first: [Link::MAX; BUCKETS] }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -37,10 +49,10 @@ pub(crate) struct Field<'a> {
 
 /// Ignores case, and reads only a few bytes, so that for a constant name it costs nothing.
 #[inline]
-fn name_hash(name: &[u8]) -> u8 {
+fn bucket(name: &[u8]) -> usize {
     let byte = |at: usize| u32::from(name.get(at).map_or(0, |b| b | 0x20));
     let sample = name.len() as u32 ^ byte(0) << 8 ^ byte(name.len() / 2) << 16 ^ byte(name.len().wrapping_sub(1)) << 24;
-    (sample.wrapping_mul(0x9e37_79b1) >> 24) as u8
+    (sample.wrapping_mul(0x9e37_79b1) >> 24) as usize % BUCKETS
 }
 
 /// The bytes that a field's name may hold (RFC 5322 section 2.2).
@@ -83,7 +95,7 @@ fn index(bytes: &[u8]) -> Result<(Vec<Span>, usize, usize), Limit> {
             fields.push(Span {
                 start: start as u32,
                 name_len: name_len as u32,
-                name_hash: name_hash(&line[..name_len]),
+                next: Link::MAX,
                 value: (start + value) as u32,
                 end: end as u32,
             });
@@ -143,9 +155,12 @@ impl Headers {
             text.push('\n');
             last.end = text.len() as u32;
         }
-        let mut present = [0; 4];
-        fields.iter().for_each(|span| present[usize::from(span.name_hash / 64)] |= 1 << (span.name_hash % 64));
-        Ok((Self { text, fields, present }, &bytes[body..]))
+        let mut first = [Link::MAX; BUCKETS];
+        for (at, span) in fields.iter_mut().enumerate().rev() {
+            let name = &text.as_bytes()[span.start as usize..][..span.name_len as usize];
+            span.next = std::mem::replace(&mut first[bucket(name)], at as Link);
+        }
+        Ok((Self { text, fields, first }, &bytes[body..]))
     }
 
     /// Fields that a report gave in another form, such as JSON.
@@ -182,10 +197,9 @@ impl Headers {
     /// The fields of this name that have a value, from the top.
     #[inline]
     pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
-        let hash = name_hash(name.as_bytes());
-        let may_be_present = self.present[usize::from(hash / 64)] >> (hash % 64) & 1 == 1;
-        let spans = if may_be_present { &self.fields[..] } else { &[] };
-        let candidates = spans.iter().filter(move |span| span.name_hash == hash).map(|span| self.field(span));
+        let span = |link: Link| self.fields.get(usize::from(link));
+        let spans = std::iter::successors(span(self.first[bucket(name.as_bytes())]), move |above| span(above.next));
+        let candidates = spans.filter(move |span| span.name_len as usize == name.len()).map(|span| self.field(span));
         candidates.filter(move |field| field.is(name) && !field.value().is_empty())
     }
 
@@ -234,7 +248,7 @@ impl<'a> Field<'a> {
 
     pub(crate) fn unfolded(self) -> Cow<'a, str> {
         match self.value() {
-            folded if folded.contains('\n') => {
+            folded if memchr::memchr(b'\n', folded.as_bytes()).is_some() => {
                 Cow::Owned(folded.split('\n').map(str::trim_ascii).collect::<Vec<_>>().join(" "))
             }
             line => Cow::Borrowed(line),
@@ -267,6 +281,15 @@ impl<'a> Field<'a> {
     }
 
     pub(super) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
+        // Most parts have a bare `type/subtype` in lower case.
+        let is_bare = self.value().bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
+        if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {
+            return Some(mail_parser::ContentType {
+                c_type: kind.into(),
+                c_subtype: Some(subtype.into()),
+                attributes: None,
+            });
+        }
         match self.stream().parse_content_type() {
             HeaderValue::ContentType(content_type) => Some(content_type),
             _ => None,

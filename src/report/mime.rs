@@ -118,7 +118,7 @@ impl<'a> Outline<'a> {
         let content_type = entity.headers.named("Content-Type").next().and_then(|field| field.content_type());
         let content_type = content_type.as_ref();
         if let Some(report_type) = content_type.and_then(|ct| ct.attribute("report-type")) {
-            self.report_type.get_or_insert_with(|| super::kept(report_type).to_lowercase());
+            self.report_type.get_or_insert_with(|| super::kept(&crate::base::text::lowercase(report_type)));
         }
         let Some(mut pieces) = self.pieces(content_type, entity.body) else {
             return Ok(self.add_leaf(entity, content_type));

@@ -80,9 +80,8 @@ fn kept(text: &str) -> CompactString {
     text::clip(text, TEXT_BYTES).into()
 }
 
-/// For text that many rows have in common: it is stored once, for the life of the process.
-fn shared(text: &str) -> ustr::Ustr {
-    text::clip(text, TEXT_BYTES).into()
+fn shared(text: &str) -> text::Shared {
+    text::Shared::new(text::clip(text, TEXT_BYTES))
 }
 
 fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit> {

@@ -4,10 +4,10 @@ use super::trust::Verdict;
 use super::{Found, Source};
 use crate::base::address::Address;
 use crate::base::clock::Time;
+use crate::base::text::Shared;
 use compact_str::CompactString;
 use std::fmt;
 use std::net::IpAddr;
-use ustr::Ustr;
 
 /// A hash of what a report says, so it is the same wherever and however the file is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,8 +19,8 @@ pub(crate) struct Report {
     pub(crate) kind: Kind,
     pub(crate) feedback_type: Option<FeedbackType>,
     /// The report's own From address.
-    pub(crate) reporter: Ustr,
-    pub(crate) provider: Option<Found<Ustr>>,
+    pub(crate) reporter: Shared,
+    pub(crate) provider: Option<Found<Shared>>,
     pub(crate) source_ip: Option<Found<IpAddr>>,
     pub(crate) trust: Verdict,
     pub(crate) doubt: Option<Doubt>,
@@ -39,8 +39,8 @@ pub(crate) struct Report {
     pub(crate) message_ids: Box<[CompactString]>,
     /// From the original's Postfix hops.
     pub(crate) queue_ids: Box<[CompactString]>,
-    pub(crate) subject: Option<Ustr>,
-    pub(crate) sender: Option<Ustr>,
+    pub(crate) subject: Option<Shared>,
+    pub(crate) sender: Option<Shared>,
     pub(crate) tags: Box<[Tag]>,
     pub(crate) warnings: Vec<String>,
 }
@@ -51,7 +51,7 @@ impl Report {
             id,
             kind,
             feedback_type: None,
-            reporter: Ustr::default(),
+            reporter: Shared::default(),
             provider: None,
             source_ip: None,
             trust: Verdict::NotAReport,
@@ -185,7 +185,7 @@ pub(crate) enum FeedbackType {
     NotSpam,
     AuthFailure,
     /// `fraud`, `virus`, `other` or anything else, in lower case.
-    Else(Ustr),
+    Else(Shared),
 }
 
 impl FeedbackType {
@@ -253,7 +253,7 @@ impl Mask {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tag {
     pub(crate) kind: TagKind,
-    pub(crate) value: Ustr,
+    pub(crate) value: Shared,
     pub(crate) source: Source,
 }
 

@@ -33,8 +33,14 @@ pub(super) fn fill(parts: &Dissection, report: &mut Report) {
 
 fn message_id(value: &str) -> Option<CompactString> {
     let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
-    let id: CompactString = clip(id, super::TEXT_BYTES).split('\n').map(str::trim_ascii).collect();
-    (!id.is_empty()).then(|| ["<", &id, ">"].concat().into())
+    let id = clip(id, super::TEXT_BYTES);
+    let mut bracketed = CompactString::with_capacity(id.len() + 2);
+    ["<"]
+        .into_iter()
+        .chain(id.split('\n').map(str::trim_ascii))
+        .chain([">"])
+        .for_each(|piece| bracketed.push_str(piece));
+    (!id.is_empty()).then_some(bracketed)
 }
 
 /// The envelope sender as the report gives it, then as the original does.

@@ -3,10 +3,10 @@
 use super::{Dissection, Format, Found, Kind, Source, shared};
 use crate::base::domain;
 use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
+use crate::base::text::Shared;
 use crate::base::text::{Caseless, lowercase};
-use ustr::Ustr;
 
-pub(super) fn find(parts: &Dissection) -> Option<Found<Ustr>> {
+pub(super) fn find(parts: &Dissection) -> Option<Found<Shared>> {
     let found = |source: Source, name: &str| source.gave(shared(name));
     let by_format = match parts.kind {
         Kind::Report(Format::Jmrp | Format::JmrpUnwrapped) => Some(MICROSOFT),

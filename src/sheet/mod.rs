@@ -67,11 +67,21 @@ impl<'a> Peeked<'a> {
         found.min_by_key(|layout| layout.skip)
     }
 
-    /// For a file with no header: the delimiter under which most rows hold an address.
-    pub(crate) fn headerless(&self) -> Layout {
+    /// For a list of people, whose header is optional. A row that holds an address is no header
+    /// and stands above none, even if one of its cells says `email`.
+    pub(crate) fn list_layout(&self, email: &[&str]) -> Layout {
+        let is_above_the_people = |layout: &Layout| {
+            let rows = reader(&self.start[..], layout.delimiter).into_byte_records().map_while(Result::ok);
+            !rows.take(layout.skip).any(|row| holds_an_address(&row))
+        };
+        self.find_header(&[email]).filter(is_above_the_people).unwrap_or_else(|| self.headerless())
+    }
+
+    /// The delimiter is the one under which most rows hold an address.
+    fn headerless(&self) -> Layout {
         let addresses = |&delimiter: &u8| {
             let rows = reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok);
-            rows.filter(|row| row.iter().any(|cell| Address::parse(&encoding::decode(cell, None)).is_ok())).count()
+            rows.filter(holds_an_address).count()
         };
         let delimiter = DELIMITERS.into_iter().rev().max_by_key(addresses).unwrap_or(b',');
         Layout { delimiter, skip: 0, header: Vec::new() }
@@ -95,6 +105,10 @@ impl<'a> Peeked<'a> {
         let rows = self.rows(&layout);
         Ok((layout, rows))
     }
+}
+
+fn holds_an_address(row: &ByteRecord) -> bool {
+    row.iter().any(|cell| Address::parse(&encoding::decode(cell, None)).is_ok())
 }
 
 fn reader<R: Read>(input: R, delimiter: u8) -> csv::Reader<R> {
@@ -199,11 +213,15 @@ impl Row {
     /// An address must be exact, so one in an unknown code page is refused rather than guessed.
     pub(crate) fn address(&self, column: Option<usize>) -> Result<Address> {
         let cell = self.cell(column);
-        let bytes = column.and_then(|at| self.record.get(at)).unwrap_or_default();
-        if !cell.is_ascii() && std::str::from_utf8(bytes).is_err() {
+        if !cell.is_ascii() && self.is_legacy(column) {
             return Err(self.error(format_args!("{cell:?} is in an unknown code page; save the file as UTF-8")));
         }
         Address::parse(values::unguard(&cell)).map_err(|why| self.error(format_args!("{cell:?} is {why}")))
+    }
+
+    /// Whether the cell is not UTF-8, and so was read as Windows-1252.
+    pub(crate) fn is_legacy(&self, column: Option<usize>) -> bool {
+        column.and_then(|at| self.record.get(at)).is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
     }
 
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {

@@ -20,9 +20,8 @@ pub(crate) fn unguard(cell: &str) -> &str {
 
 /// A date with or without a time. Without a zone it is on the given clock.
 pub(crate) fn time(cell: &str, clock: Clock) -> Result<Time, String> {
-    let zoned = DateTime::parse_from_rfc3339(cell)
-        .or_else(|_| DateTime::parse_from_rfc2822(cell))
-        .or_else(|_| DateTime::parse_from_str(cell, "%Y-%m-%d %H:%M:%S%.f %z"));
+    let zoned =
+        DateTime::parse_from_rfc3339(cell).or_else(|_| DateTime::parse_from_rfc2822(cell)).or_else(|_| cell.parse());
     if let Ok(time) = zoned {
         return Ok(time.to_utc());
     }

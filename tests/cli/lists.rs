@@ -28,6 +28,8 @@ fn an_export_says_what_it_left_out_and_never_overwrites_silently() {
 fn each_services_list_imports() {
     for list in [
         "# old list\nAna@example.org\n\nBo <bo@example.org>",
+        "Ana@example.org,post\nbo@example.org,email\n",
+        "email,suppressed_at\nAna@example.org,2026-12-01T10:00:00+0100\nbo@example.org,14.12.2026 10:00\n",
         "Ana@example.org,COMPLAINT\nbo@example.org,COMPLAINT\n",
         "address,created_at\nAna@example.org,\"Sun, 20 Dec 2026 09:00:00 +0000\"\nbo@example.org,1766221200\n",
         "\u{feff}sep=;\r\nUnsubscribed, 2026\r\n\r\nName;Email Address;Address\r\nAna;Ana@example.org;1 Main St\r\n;;\r\nBo; bo@example.org ;\r\n",
@@ -56,6 +58,11 @@ fn an_import_is_all_or_nothing_and_names_each_rejected_row() {
     assert_eq!(home.suppressed(), [""; 0]);
     home.run("import list.txt --skip-rejected").ok();
     assert_eq!(home.suppressed(), ["a@example.org"]);
+}
+
+#[test]
+fn a_guessed_code_page_is_said_aloud() {
+    Home::new().pipe(b"email,note\na@example.org,caf\xe9\n", "import -").exits(0, "line 2: the text is not UTF-8");
 }
 
 #[test]

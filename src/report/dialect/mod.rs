@@ -161,7 +161,7 @@ fn dissect_within(
         && (jmrp::read_unwrapped(&mut parts, message)?
             || apple::read(&mut parts)
             || ses::read(&mut parts)?
-            || spamcop::read_inline(&mut parts)?
+            || spamcop::read_inline(&mut parts, &outline)?
             || dmarc::read(&mut parts, &outline)?)
     {
         return Ok(vec![parts]);

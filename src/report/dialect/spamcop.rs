@@ -17,13 +17,16 @@ pub(super) fn read_attached(parts: &mut Dissection, outline: &Outline<'_>) -> bo
     matches
 }
 
-pub(super) fn read_inline(parts: &mut Dissection) -> Result<bool, Limit> {
+pub(super) fn read_inline(parts: &mut Dissection, outline: &Outline<'_>) -> Result<bool, Limit> {
     let marker = parts.prose.find_ci("Offending message");
     let from_spamcop = domain::is_within(domain::of(&parts.reporter), "reports.spamcop.net");
     if !(has_its_subject(parts) || (from_spamcop && marker.is_some())) {
         return Ok(false);
     }
     parts.is(Format::SpamCop, FeedbackType::Abuse);
+    if let Some(attached) = outline.first(Role::Message) {
+        return parts.take_attached(attached, Extent::Whole).map(|_| true);
+    }
     let below = parts.prose.split_off(marker.unwrap_or(parts.prose.len()));
     parts.take_original(below.split_once('\n').unwrap_or_default().1.as_bytes(), Extent::Whole)?;
     Ok(true)

@@ -23,7 +23,8 @@ fn however_a_file_was_saved_the_row_is_the_same() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
     let (head, original) = text.split_once("Content-Type: message/rfc822\n\n").unwrap();
     let encoded = BASE64_STANDARD.encode(original.replace("--b--\n", "").replace('\n', "\r\n"));
-    let saved: [Vec<u8>; 11] = [
+    let saved: [Vec<u8>; 12] = [
+        text.replace('\n', " \n").into(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         format!("\u{feff}{text}").into(),
@@ -52,7 +53,6 @@ fn damaged_mime_still_gives_the_complainant() {
         text.replace("message/feedback-report\n\n", "message/feedback-report\n"),
         text.replace("message/feedback-report", "text/plain"),
         text.replace("Version: 1\n", "\nstray text\nVersion: 1\n"),
-        text.replace('\n', " \n"),
         text.replace("Content-Type: multipart/report", "CONTENT-TYPE: Multipart/Report")
             .replace("message/feedback", "Message/Feedback"),
     ] {
@@ -150,7 +150,7 @@ fn every_forwarded_report_is_a_row_with_the_id_it_would_have_had() {
     let reports = [ana().text(), "From: bo@example.org\n\nHello".into(), Mail::new(2).to("bo@yahoo.example").text()];
     let rows = read(forward("From: help@example.com", &reports).as_bytes(), &Knowledge::default()).unwrap();
     assert_eq!(rows.iter().map(|row| row.id).collect::<Vec<_>>(), [one(&reports[0]).id, one(&reports[2]).id]);
-    assert_eq!(rows[0].reporter, YAHOO);
+    assert_eq!(rows[0].reporter.as_str(), YAHOO);
 }
 
 #[test]

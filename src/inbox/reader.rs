@@ -1,0 +1,154 @@
+//! One thread's share of a scan: files to rows. Every file gives at least one.
+
+use super::Entry;
+use super::entry::unique_name;
+use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
+use crate::report::{self, Knowledge, Report, ReportId};
+use std::collections::HashMap;
+use std::io::{self, ErrorKind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// Files that a thread takes at a time.
+const CHUNK: usize = 64;
+
+/// A file that has been read.
+#[derive(Clone)]
+pub(super) struct Known {
+    pub(super) path: Arc<Path>,
+    /// `None` if it is to be read again in any case.
+    pub(super) stamp: Option<Stamp>,
+    pub(super) first_id: Option<ReportId>,
+}
+
+/// What a thread has found since it last handed it on.
+#[derive(Default)]
+pub(super) struct Found {
+    pub(super) entries: Vec<Entry>,
+    pub(super) read: Vec<Known>,
+    pub(super) unchanged: Vec<Known>,
+    pub(super) vanished: bool,
+}
+
+pub(super) struct Reader<'a> {
+    pub(super) knowledge: &'a Knowledge,
+    pub(super) roots: &'a [PathBuf],
+    pub(super) before: &'a HashMap<Arc<Path>, Known>,
+    pub(super) hand_on: &'a (dyn Fn(&mut Found) + Sync),
+}
+
+impl Reader<'_> {
+    pub(super) fn work(&self, walk: &Mutex<Walk>) {
+        let mut buffer = Vec::new();
+        loop {
+            let chunk: Vec<Listed> = walk.lock().unwrap_or_else(PoisonError::into_inner).by_ref().take(CHUNK).collect();
+            if chunk.is_empty() {
+                return;
+            }
+            let mut found = Found { entries: Vec::with_capacity(CHUNK), ..Found::default() };
+            for listed in &chunk {
+                match self.unchanged(listed.path()) {
+                    Some(known) => found.unchanged.push(known.clone()),
+                    None => self.visit(listed, &mut buffer, &mut found),
+                }
+            }
+            (self.hand_on)(&mut found);
+        }
+    }
+
+    fn unchanged(&self, path: &Path) -> Option<&Known> {
+        self.before.get(path).filter(|known| known.stamp.is_some() && known.stamp == Stamp::of_path(path))
+    }
+
+    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Found) {
+        let file = &open(listed, buffer);
+        let path = listed.path();
+        let location = Location { path: path.into(), span: None };
+        let mut known =
+            Known { path: location.path.clone(), stamp: file.as_ref().ok().map(|file| file.stamp), first_id: None };
+        let failure = match file {
+            Ok(file) => self
+                .read(file, &location, matches!(listed, Listed::File(_)), &mut known, found)
+                .err()
+                .map(|error| error.to_string()),
+            Err(error)
+                if error.kind() == ErrorKind::NotFound
+                    && !path.is_symlink()
+                    && !self.roots.iter().any(|root| root == path) =>
+            {
+                found.vanished = true;
+                return;
+            }
+            Err(error) => Some(error.to_string()),
+        };
+        self.add(failure.map(|cause| unreadable(location, &cause)), &mut known, found);
+        found.read.push(known);
+    }
+
+    fn read(
+        &self,
+        file: &MailFile<'_>,
+        location: &Location,
+        may_be_mbox: bool,
+        known: &mut Known,
+        found: &mut Found,
+    ) -> io::Result<()> {
+        if may_be_mbox && file.is_mbox() {
+            return file.split_mbox(|message| {
+                let location = Location { path: location.path.clone(), span: Some(message.span) };
+                let entries = match message.bytes {
+                    Ok(bytes) => entries_of(bytes, location, self.knowledge),
+                    Err(limit) => vec![unreadable(location, &limit)],
+                };
+                self.add(entries, known, found);
+            });
+        }
+        let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.knowledge)).flatten());
+        match quick {
+            Some(report) => self.add([Entry::new(report, location.clone(), 0)], known, found),
+            None => self.add(entries_of(&file.whole()?, location.clone(), self.knowledge), known, found),
+        }
+        Ok(())
+    }
+
+    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut Known, found: &mut Found) {
+        // An mbox may hold any number.
+        if found.entries.len() > CHUNK {
+            (self.hand_on)(found);
+        }
+        for entry in entries {
+            known.first_id.get_or_insert(entry.report.id);
+            found.entries.push(entry);
+        }
+    }
+}
+
+fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>> {
+    match listed {
+        Listed::Message(path) | Listed::File(path) => MailFile::open(path, buffer),
+        Listed::Unlistable(_, error) => Err(io::Error::other(format!("the folder cannot be listed: {error}"))),
+    }
+}
+
+/// The rows for one whole message. There is always at least one.
+pub(crate) fn entries_of(bytes: &[u8], location: Location, knowledge: &Knowledge) -> Vec<Entry> {
+    match guarded(|| report::read(bytes, knowledge)) {
+        Some(Ok(reports)) => {
+            reports.into_iter().zip(0..).map(|(report, nth)| Entry::new(report, location.clone(), nth)).collect()
+        }
+        Some(Err(cause)) => vec![unreadable(location, &cause)],
+        None => vec![unreadable(location, &"the mail parser failed on it")],
+    }
+}
+
+/// A fault in a parser, ours or a crate's, costs one row and not the inbox.
+fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(parse)).ok()
+}
+
+fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Entry {
+    let id = xxh3_64_with_seed(unique_name(&location.path), location.span.as_ref().map_or(0, |span| span.start));
+    Entry::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0)
+}
