@@ -55,7 +55,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
             print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.knowledge.trust)))?
         }
         Format::Events => print_each(&rows, |entry, out| {
-            if entry.report.is_report() {
+            if entry.is_listed() {
                 out.extend(
                     event::build(entry, &event::named(entry), &setup.account, setup.clock.now())?
                         .body

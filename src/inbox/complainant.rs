@@ -118,9 +118,15 @@ fn weigh(report: &Report, typed_for_token: Option<&Address>, sent: Option<Sent<'
     }
     if !named.is_empty() {
         let agreed: Candidates = named.iter().filter(|found| has(&mailed, &found.value)).cloned().collect();
+        // At the named address's own domain, a return path more likely spells that address oddly.
+        let may_be_misread = |found: &Found<Address>| {
+            evidence.len() == 1
+                && found.source == Source::Verp
+                && named.iter().any(|other| other.value.domain().eq_ignore_ascii_case(found.value.domain()))
+        };
         return match (agreed.is_empty(), mailed.len()) {
             (false, _) => Complainant::new(agreed, Certainty::Certain),
-            (true, 1) => Complainant::new(mailed, Certainty::Forwarded),
+            (true, 1) if !mailed.iter().any(may_be_misread) => Complainant::new(mailed, Certainty::Forwarded),
             (true, _) => Complainant::new(union([named, mailed]), Certainty::Conflict),
         };
     }

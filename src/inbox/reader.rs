@@ -3,10 +3,9 @@
 use super::Entry;
 use super::entry::unique_name;
 use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
-use crate::report::{self, Knowledge, Report, ReportId};
+use crate::report::{self, Knowledge, Report, ReportId, guarded};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -141,11 +140,6 @@ pub(crate) fn entries_of(bytes: &[u8], location: Location, knowledge: &Knowledge
         Some(Err(cause)) => vec![unreadable(location, &cause)],
         None => vec![unreadable(location, &"the mail parser failed on it")],
     }
-}
-
-/// A fault in a parser, ours or a crate's, costs one row and not the inbox.
-fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(parse)).ok()
 }
 
 fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Entry {

@@ -33,5 +33,5 @@ fn parse(message: &[u8]) -> Result<Option<Message<'_>>, Limit> {
     if lines(b"content-type") > PARTS || lines(b"--") > 20 * PARTS {
         return Err(Limit::Parts);
     }
-    Ok(MessageParser::new().with_mime_headers().default_header_ignore().parse(message))
+    Ok(super::guarded(|| MessageParser::new().with_mime_headers().default_header_ignore().parse(message)).flatten())
 }

@@ -73,6 +73,11 @@ pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
     dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
 }
 
+/// A fault in a parser, ours or a crate's, costs one result and not the program.
+pub(crate) fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse)).ok()
+}
+
 /// A row keeps no more than this of any text.
 const TEXT_BYTES: usize = 2_000;
 

@@ -30,16 +30,13 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address]) -> Option<Ver
         return Some(Verp { readings: address.into_iter().collect(), list: rest.next() });
     }
     let address = |local: &str| Address::from_parts(local, domain).ok();
-    let locals = match sendgrid(before).or_else(|| mailgun(before)).or_else(|| ezmlm(before)) {
-        Some(local) => vec![local],
-        None => generic(before),
-    };
+    let specific = sendgrid(before).or_else(|| mailgun(before)).or_else(|| ezmlm(before));
+    let locals = specific.map_or_else(|| generic(before), |local| vec![local]);
     // If one reading is a placeholder, the provider redacted the return path too.
     let mut readings: Vec<Address> = locals.into_iter().map(address).collect::<Option<_>>()?;
     let mut spelled = before.match_indices(['+', '-', '.', '_']).filter_map(|(at, _)| address(&before[at + 1..]));
-    if readings.len() > 1
-        && let Some(hinted) = spelled.find(|reading| hints.contains(&reading))
-    {
+    let is_open = specific.is_none() && !readings.is_empty() && !hints.is_empty();
+    if is_open && let Some(hinted) = spelled.find(|reading| hints.contains(&reading)) {
         readings = vec![hinted];
     }
     (!readings.is_empty()).then_some(Verp { readings, list: None })
@@ -150,6 +147,7 @@ mod tests {
         assert_eq!(readings("bounce+4711-ana=example.org", &[]), ["4711-ana@example.org", "ana@example.org"]);
         let hint = Address::parse("Mary-Jo@example.org").unwrap();
         assert_eq!(readings("bounces-mary-jo=example.org", &[&hint]), ["mary-jo@example.org"]);
+        assert_eq!(readings("bounce+xyz_mary-jo=example.org", &[&hint]), ["mary-jo@example.org"]);
     }
 
     proptest! {

@@ -23,8 +23,19 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The names under which a column may appear, best first, in lower case without punctuation.
 pub(crate) type Names = &'static [&'static str];
 
-pub(crate) const EMAIL: Names =
-    &["email", "emailaddress", "recipient", "recipientemail", "recipientaddress", "subscriberemail", "mail", "address"];
+pub(crate) const EMAIL: Names = &[
+    "email",
+    "emailaddress",
+    "emails",
+    "emailadresse",
+    "contactemail",
+    "recipient",
+    "recipientemail",
+    "recipientaddress",
+    "subscriberemail",
+    "mail",
+    "address",
+];
 
 /// A file, or standard input for `-`.
 pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {

@@ -9,12 +9,18 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::layout::Size;
 use ratatui::{Frame, Terminal};
-use std::io::{self, BufWriter, Stdout, stdout};
+use std::io::{self, BufWriter, Stdout, Write, stdout};
 use std::mem::ManuallyDrop;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(super) struct Screen {
     /// Its own `Drop` prints to a terminal that may have hung up, and panics if that fails.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+}
+
+fn last_panic() -> MutexGuard<'static, String> {
+    static LAST: Mutex<String> = Mutex::new(String::new());
+    LAST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn leave() {
@@ -24,14 +30,9 @@ fn leave() {
 
 impl Screen {
     pub(super) fn enter() -> io::Result<Self> {
-        let (report_panic, ours) = (std::panic::take_hook(), std::thread::current().id());
-        // A panic in a reading thread becomes an unreadable row, and must not spoil the screen.
-        std::panic::set_hook(Box::new(move |panic| {
-            if std::thread::current().id() == ours {
-                leave();
-                report_panic(panic);
-            }
-        }));
+        // A panic that a parser's guard catches must not spoil the screen. One that ends the
+        // program is printed once the terminal is restored.
+        std::panic::set_hook(Box::new(|panic| *last_panic() = panic.to_string()));
         let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, stdout())))?;
         let mut screen = Self { terminal: ManuallyDrop::new(terminal) };
         screen.resume()?;
@@ -71,5 +72,8 @@ impl Screen {
 impl Drop for Screen {
     fn drop(&mut self) {
         leave();
+        if std::thread::panicking() {
+            let _ = writeln!(io::stderr(), "fblview {}", last_panic());
+        }
     }
 }

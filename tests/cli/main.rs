@@ -15,6 +15,7 @@ mod postfix;
 mod pty;
 mod receiver;
 mod samples;
+mod screenshot;
 mod terminal;
 mod unattended;
 mod webhook;

@@ -43,6 +43,16 @@ fn an_absurd_original_does_not_cost_the_complaint() {
     assert_eq!(body::readable(&dissect(text.as_bytes()).unwrap()[0].message), Err(Limit::Parts));
 }
 
+/// Found by fuzzing: it fails an assertion in a debug build of `mail-parser`.
+#[test]
+fn a_body_that_upsets_the_full_parser_is_still_shown() {
+    let nested = "Content-Type:message/rfc822\n\n".repeat(2);
+    assert!(
+        body::readable(format!("Content-Type:multipart;boundary=-\n\n---{nested}\n-----").as_bytes())
+            .is_ok_and(|text| !text.is_empty())
+    );
+}
+
 #[test]
 fn what_is_not_mail_says_so() {
     assert_eq!(

@@ -31,67 +31,36 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     pane::draw(frame, app, geometry, &titles, app.pane.section.title());
 }
 
-/// The least width worth showing a column at, and the most that it needs.
-fn bounds(column: Column) -> (usize, usize) {
-    match column {
-        Column::Provider => (9, 22),
-        Column::Ip => (15, 39),
-        Column::Recipient => (24, 44),
-        Column::Type => (7, 14),
-        Column::Subject => (14, 80),
-        Column::Campaign => (12, 28),
-        _ => (12, 12),
-    }
+/// Claims on the width, most pressing first. A column's first claim brings it in if there is
+/// room for all of it; a later one widens it. No column gets more than its cells need.
+#[rustfmt::skip]
+fn claims(sorted: Column) -> [(Column, usize); 19] {
+    use Column::*;
+    [
+        (Recipient, 24), (Status, 10), (sorted, 15), (Reported, 12), (Provider, 9), (Ip, 15), (Recipient, 32), (Provider, 12),
+        (Subject, 14), (Type, 7), (Subject, 28), (Campaign, 14), (Trust, 10),
+        (Type, 14), (Campaign, 28), (Recipient, 44), (Provider, 22), (Ip, 39), (Subject, 80),
+    ]
 }
 
-/// The columns that fit, in order of need; what room is left widens them in turn.
 fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
-    use Column::*;
     let sorted = app.complaints.sort.column;
-    let content = |column: Column| {
-        let widest = Column::SHOWN
-            .iter()
-            .zip(app.complaints.widths)
-            .find(|(shown, _)| **shown == column)
-            .map_or(0, |(_, widest)| widest);
+    let (mut room, mut widths) = (width.saturating_sub(GUTTER), [0; Column::SHOWN.len()]);
+    for (column, claim) in claims(sorted) {
+        let Some(at) = Column::SHOWN.iter().position(|shown| *shown == column) else { continue };
         // A status changes under the user's hands, so it always has room for the longest.
-        if column == Status { crate::inbox::Status::Suppressed.name().len() } else { widest }
-    };
-    let title = |column: Column| column.title().len() + if column == sorted { 2 } else { 0 };
-    let wanted = |column: Column| content(column).min(bounds(column).1).max(title(column));
-    let mut room = width.saturating_sub(GUTTER);
-    let mut chosen: Vec<(Column, usize)> = Vec::new();
-    for column in [Recipient, Status, sorted, Reported, Provider, Ip, Subject, Type, Campaign, Trust] {
-        let least = wanted(column).min(bounds(column).0).max(title(column));
-        if chosen.iter().all(|(taken, _)| *taken != column)
-            && (least < room || chosen.is_empty())
-            && (content(column) > 0 || column != Campaign || column == sorted)
-        {
-            chosen.push((column, least));
-            room = room.saturating_sub(least + 1);
+        let cells = if column == Column::Status { Status::Suppressed.name().len() } else { app.complaints.widths[at] };
+        let wanted = cells.min(claim).max(column.title().len() + if column == sorted { 2 } else { 0 });
+        if widths[at] > 0 {
+            let more = wanted.saturating_sub(widths[at]).min(room);
+            (widths[at], room) = (widths[at] + more, room - more);
+        } else if wanted < room && (cells > 0 || column != Column::Campaign || column == sorted) {
+            (widths[at], room) = (wanted, room - wanted - 1);
         }
     }
-    for (column, share) in [
-        (Recipient, 32),
-        (Provider, 12),
-        (Subject, 28),
-        (Type, 14),
-        (Campaign, 28),
-        (Recipient, 44),
-        (Provider, 22),
-        (Ip, 39),
-        (Subject, 80),
-    ] {
-        if let Some((_, width)) = chosen.iter_mut().find(|(taken, _)| *taken == column) {
-            let more = wanted(column).min(share).saturating_sub(*width).min(room);
-            (*width, room) = (*width + more, room - more);
-        }
-    }
-    let air = (room / chosen.len()).min(2);
-    Column::SHOWN
-        .into_iter()
-        .filter_map(|column| chosen.iter().find(|(taken, _)| *taken == column).map(|(_, width)| (column, width + air)))
-        .collect()
+    let chosen = || Column::SHOWN.into_iter().zip(widths).filter(|(_, width)| *width > 0);
+    let air = (room / chosen().count().max(1)).min(2);
+    chosen().map(|(column, width)| (column, width + air)).collect()
 }
 
 fn tone(column: Column, entry: &Entry) -> Tone {

@@ -1,15 +1,22 @@
 //! The query language: words, `key:value`, `-` to negate, quotes to keep spaces.
 
+mod dates;
+mod tokens;
+
+pub(crate) use dates::parse_start;
+
 use super::{Advice, Column, Entry, Status};
 use crate::base::clock::{Clock, Time};
 use crate::base::providers;
 use crate::base::text::{Caseless, lowercase};
 use crate::ledger::Suppression;
-use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
+use chrono::NaiveDate;
 use clap::ValueEnum;
+use dates::{day_start, midnight, parse_end};
 use ipnet::IpNet;
 use memchr::memmem::Finder;
 use std::net::IpAddr;
+use tokens::{Token, quoted, tokens};
 
 const KEYS: &str = "provider, ip, recipient, type, subject, campaign, list, customer, sender, status, advice, trust, since, until, sent, is";
 
@@ -240,79 +247,4 @@ fn one_of(key: &str, value: &str, names: &[&'static str]) -> Result<&'static str
         .copied()
         .find(|name| name.starts_with_ci(value))
         .ok_or_else(|| format!("{key}:{value} is not one of {}", names.join(", ")))
-}
-
-fn midnight(day: NaiveDate, clock: Clock) -> Time {
-    clock.moment(day.and_time(NaiveTime::MIN))
-}
-
-fn day_start(time: Time, clock: Clock) -> Time {
-    if time == Time::MIN_UTC || time == Time::MAX_UTC { time } else { midnight(clock.day(time), clock) }
-}
-
-fn day(text: &str) -> Option<NaiveDate> {
-    text.parse().ok().filter(|_| text.find('-') == Some(4))
-}
-
-/// `2026-12-01`, an RFC 3339 time, or an age such as `36h`, `7d` or `2w`.
-pub(crate) fn parse_start(text: &str, clock: Clock) -> Result<Time, String> {
-    let age = || {
-        let (unit, hours) = [('h', 1), ('d', 24), ('w', 168)].into_iter().find(|(unit, _)| text.ends_with(*unit))?;
-        Some(clock.now() - TimeDelta::hours(i64::from(text.strip_suffix(unit)?.parse::<u16>().ok()?) * hours))
-    };
-    let exact = || DateTime::parse_from_rfc3339(text).ok().map(|time| time.to_utc());
-    day(text)
-        .map(|day| midnight(day, clock))
-        .or_else(age)
-        .or_else(exact)
-        .ok_or_else(|| format!("{text} is not a date such as 2026-12-01 or an age such as 7d"))
-}
-
-/// A day includes all of that day.
-fn parse_end(text: &str, clock: Clock) -> Result<Time, String> {
-    day(text).and_then(|day| day.succ_opt()).map_or_else(|| parse_start(text, clock), |next| Ok(midnight(next, clock)))
-}
-
-#[derive(Default)]
-struct Token {
-    negated: bool,
-    key: Option<String>,
-    value: String,
-}
-
-fn tokens(query: &str) -> Vec<Token> {
-    let (mut tokens, mut chars) = (Vec::new(), query.chars().peekable());
-    while chars.peek().is_some() {
-        let mut token = Token { negated: chars.next_if_eq(&'-').is_some(), ..Token::default() };
-        let mut quoted = false;
-        while let Some(c) = chars.next().filter(|c| quoted || !c.is_whitespace()) {
-            match c {
-                '"' => quoted = !quoted,
-                '\\' if quoted => token.value.extend(chars.next()),
-                ':' if !quoted && token.key.is_none() && is_key(&token.value) => {
-                    token.key = Some(std::mem::take(&mut token.value))
-                }
-                c => token.value.push(c),
-            }
-        }
-        if token.key.is_some() || !token.value.is_empty() {
-            tokens.push(token);
-        }
-    }
-    tokens
-}
-
-/// Text that [`tokens`] reads back as one plain value.
-fn quoted(text: &str) -> String {
-    if text.starts_with('-') || text.contains(|c: char| c.is_whitespace() || c == '"' || c == ':') {
-        return format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    }
-    text.into()
-}
-
-/// Not the start of an IPv6 address, a time of day, or `Re:`.
-fn is_key(word: &str) -> bool {
-    word.bytes().all(|b| b.is_ascii_alphabetic() || b == b'_')
-        && !word.bytes().all(|b| b.is_ascii_hexdigit())
-        && !["re", "fw", "fwd", "http", "https"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix))
 }
