@@ -88,6 +88,10 @@ impl Plan {
         scope_by: Option<ScopeBy>,
         further: impl Fn(&Entry) -> Option<Hold>,
     ) -> Self {
+        let kind = scope_by.map(|by| match by {
+            ScopeBy::List => TagKind::List,
+            ScopeBy::Customer => TagKind::Customer,
+        });
         let (mut chosen, mut held) = (Vec::new(), Vec::new());
         for entry in entries.filter(|entry| !entry.is_duplicate()) {
             let hold = match (entry.advice(), entry.flag) {
@@ -96,26 +100,15 @@ impl Plan {
                 (Advice::Suppress, Some(Flag::Lifted(_))) => Some(Hold::Lifted),
                 (Advice::Suppress, _) => further(entry),
             };
-            match hold {
-                Some(hold) => held.push((entry.id(), hold)),
-                None => chosen.extend(entry.complainant.certain().map(|found| (entry, found))),
+            if let Some(hold) = hold {
+                held.push((entry.id(), hold));
+            } else if let Some(found) = entry.complainant.certain() {
+                let scope = Scope::new(kind.and_then(|kind| entry.report.tag(kind)).unwrap_or_default());
+                chosen.push((entry.report.reported_at, Pick { scope, ..Pick::new(entry, found) }));
             }
         }
-        chosen.sort_by_cached_key(|(entry, found)| {
-            (CompactString::from(found.value.key()), entry.report.reported_at, entry.report.id)
-        });
-        let kind = scope_by.map(|by| match by {
-            ScopeBy::List => TagKind::List,
-            ScopeBy::Customer => TagKind::Customer,
-        });
-        let scope = |entry: &Entry| Scope::new(kind.and_then(|kind| entry.report.tag(kind)).unwrap_or_default());
-        Self {
-            picks: chosen
-                .into_iter()
-                .map(|(entry, found)| Pick { scope: scope(entry), ..Pick::new(entry, found) })
-                .collect(),
-            held,
-        }
+        chosen.sort_by_cached_key(|(at, pick)| (CompactString::from(pick.address.value.key()), *at, pick.id.report));
+        Self { picks: chosen.into_iter().map(|(_, pick)| pick).collect(), held }
     }
 
     /// The picks with each address and scope once.

@@ -12,8 +12,10 @@ use crate::report::trust::Trust;
 use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, TagKind, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context, Result};
+use std::num::NonZero;
 use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};
+use xxhash_rust::xxh3::xxh3_64;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -24,6 +26,8 @@ pub(crate) struct Entry {
     /// 0 for the copy that stands for all.
     pub(super) copy: u32,
     pub(crate) complainant: Complainant,
+    /// A hash of the certain complainant, by which people are counted without reading each address.
+    pub(crate) person: Option<NonZero<u64>>,
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
     search_text: OnceLock<(Box<str>, Shared)>,
@@ -71,6 +75,7 @@ impl Entry {
             nth,
             copy: 0,
             complainant,
+            person: None,
             status: Status::Open,
             flag: None,
             search_text: OnceLock::new(),
@@ -81,6 +86,7 @@ impl Entry {
         let complainant = Complainant::of(&self.report, decisions, log);
         if complainant != self.complainant {
             self.complainant = complainant;
+            self.person = self.address().map(|address| NonZero::<u64>::MIN | xxh3_64(address.key().as_bytes()));
             self.search_text.take();
         }
         (self.status, self.flag) = self.standing(decisions);

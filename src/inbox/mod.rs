@@ -25,9 +25,9 @@ pub(crate) use sort::Sort;
 use crate::ledger::{Decisions, Ledger};
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
+use foldhash::{HashMap, HashSet};
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub(crate) struct Inbox {
@@ -117,7 +117,7 @@ impl Inbox {
 
     fn find_copies(&mut self) {
         let from = std::mem::replace(&mut self.indexed, self.entries.len());
-        let mut grown = HashSet::new();
+        let mut grown = HashSet::default();
         for (at, entry) in self.entries.iter_mut().enumerate().skip(from) {
             entry.copy = 0;
             match self.first.entry(entry.report.id) {

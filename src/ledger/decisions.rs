@@ -6,8 +6,8 @@ use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::report::{Report, ReportId};
 use anyhow::Result;
+use foldhash::{HashMap, HashSet};
 use rusqlite::{Connection, Row};
-use std::collections::{HashMap, HashSet};
 
 #[derive(Debug, Default)]
 pub(crate) struct Decisions {

@@ -4,6 +4,7 @@ mod levels;
 mod notices;
 mod postmaster;
 mod rates;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod volumes;
@@ -13,12 +14,12 @@ pub(crate) use notices::notices;
 pub(crate) use volumes::Volumes;
 
 use crate::base::clock::Clock;
-use crate::base::text::{lowercase, thousands};
+use crate::base::text::thousands;
 use crate::inbox::{Column, Entry, Filter, Inbox};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
-use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
+use tally::{Tallies, Tally};
 
 /// Below this much mail, a single complaint reaches the default warning level.
 const LITTLE_MAIL: u64 = 1_000;
@@ -155,44 +156,6 @@ fn percent(fraction: f64) -> String {
     }
 }
 
-/// A row while it is being counted.
-#[derive(Default)]
-struct Tally<'a> {
-    row: Row,
-    people: HashSet<Cow<'a, str>>,
-    /// Complaints by day sent and provider, to be set against volumes.
-    mailings: HashMap<(NaiveDate, &'a str), usize>,
-    delivered: rates::Delivered,
-}
-
-impl<'a> Tally<'a> {
-    fn add(&mut self, entry: &'a Entry, day: Option<NaiveDate>) {
-        self.row.complaints += 1;
-        match entry.address() {
-            Some(address) => drop(self.people.insert(address.key())),
-            None => self.row.unresolved += 1,
-        }
-        if let Some(day) = day {
-            *self.mailings.entry((day, entry.report.provider_name().unwrap_or_default())).or_default() += 1;
-        }
-    }
-
-    fn finish(self) -> Row {
-        Row { people: self.people.len(), ..self.row }
-    }
-}
-
-/// Rows by their key in lower case; the unknown one is empty.
-#[derive(Default)]
-struct Tallies<'a>(HashMap<CompactString, Tally<'a>>);
-
-impl<'a> Tallies<'a> {
-    fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
-        let new = || Tally { row: Row { key: key.map(Into::into), ..Row::default() }, ..Tally::default() };
-        self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
-    }
-}
-
 /// Where rates come from, and how they are judged.
 #[derive(Debug, Default)]
 pub(crate) struct Yardstick {
@@ -203,15 +166,10 @@ pub(crate) struct Yardstick {
 impl Trends {
     pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, yardstick: &Yardstick, clock: Clock) -> Self {
         let filter = filter.by_day_sent(clock);
-        let (mut tallies, mut total, mut daily) = (Tallies::default(), Tally::default(), BTreeMap::new());
-        for entry in inbox.reports().filter(|entry| entry.is_complaint() && filter.matches(entry, clock)) {
-            let day = entry.counted_at().map(|time| clock.day(time));
-            tallies.of(by.key(entry, day).as_deref()).add(entry, day);
-            total.add(entry, day);
-            if let Some(day) = day {
-                *daily.entry(day).or_default() += 1;
-            }
-        }
+        let complaints = inbox.reports().filter(|entry| entry.is_complaint() && filter.matches(entry, clock));
+        let mut tallies = Tallies::count(complaints, by, clock);
+        let (mut total, mut daily) = (tallies.total(), BTreeMap::new());
+        total.mailings.iter().for_each(|((day, _), count)| *daily.entry(*day).or_default() += count);
         let rating = rates::Rating { inbox, by, filter: &filter, yardstick, clock };
         let caveat = rating.apply(&mut tallies, &mut total);
         let mut rows: Vec<Row> = tallies.0.into_values().map(Tally::finish).collect();

@@ -6,7 +6,8 @@ use crate::base::text::count;
 use crate::inbox::{Entry, Inbox};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use foldhash::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The days that set the usual level.
 const BASELINE: TimeDelta = TimeDelta::days(28);
@@ -54,7 +55,7 @@ pub(crate) fn notices(inbox: &Inbox, clock: Clock) -> Vec<String> {
 }
 
 fn spikes(complaints: &[Dated<'_>], by: By, newest: NaiveDate) -> Vec<String> {
-    let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::new();
+    let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::default();
     for dated in complaints.iter().filter(|dated| newest - dated.day < RECENT + BASELINE) {
         if let Some(key) = by.key(dated.entry, None) {
             *daily.entry((key, dated.day)).or_default() += 1;

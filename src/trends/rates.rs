@@ -7,7 +7,7 @@ use crate::base::providers::GMAIL;
 use crate::inbox::{Column, Filter, Inbox};
 use crate::report::{Format, Kind};
 use chrono::NaiveDate;
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 pub(super) struct Rating<'a> {
     pub(super) inbox: &'a Inbox,

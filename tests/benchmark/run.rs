@@ -1,7 +1,8 @@
 //! `cargo bench`: times the release binary beside other readers of the same files, in one run.
 //!
 //! It needs about 3 GB in the temporary folder, GNU `time`, and for the comparisons Debian's
-//! `mblaze` and `libsisimai-perl`. `FBLVIEW_BENCH_DIR` keeps the corpus between runs.
+//! `mblaze` and `libsisimai-perl`. `FBLVIEW_BENCH_DIR` keeps the corpus between runs, and
+//! `cargo bench --bench benchmark -- list`, `screen` or `bulk` runs one part.
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should stop the benchmark")]
 
@@ -9,8 +10,8 @@ mod corpus;
 #[path = "../support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;
+mod screen;
 
-use pty::Pty;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -41,9 +42,12 @@ fn main() {
     bench.remove_database();
     [SMALL, LARGE].into_iter().for_each(|reports| bench.check(reports));
     println!("{} cores; medians, with a warm cache", std::thread::available_parallelism().unwrap());
-    bench.listing();
-    bench.screen();
-    bench.bulk();
+    let parts = [("list", Bench::listing as fn(&Bench)), ("screen", screen::measure), ("bulk", Bench::bulk)];
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
+        part(&bench);
+        bench.remove_database();
+    }
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -166,45 +170,6 @@ impl Bench {
         );
     }
 
-    fn screen(&self) {
-        let open = |reports: usize| Pty::spawn(&self.fblview(&reports.to_string()), 160, 48);
-        for reports in [SMALL, LARGE] {
-            let first_screen = |_| {
-                let started = Instant::now();
-                let mut pty = open(reports);
-                pty.wait_for("Suppress this address");
-                let taken = started.elapsed().as_secs_f64();
-                pty.press("q").child.wait().unwrap();
-                taken
-            };
-            println!(
-                "first screen with rows and a summary, {reports} reports: {:.0} ms",
-                1e3 * median((0..ROUNDS).map(first_screen).collect())
-            );
-        }
-        let mut pty = open(LARGE);
-        pty.wait_for("100,000 open");
-        // The inspector looks over the folder once more after loading.
-        std::thread::sleep(std::time::Duration::from_secs(2));
-        let sorts = "o".repeat(9) + "OO";
-        for (name, keys) in [("move", "jjjjkGgjjjj"), ("sort", &sorts), ("filter", "/reader1 yahoo ip:203.0.113.5\r")] {
-            let mut times: Vec<f64> = keys.chars().map(|key| seconds(|| frame_after(&mut pty, key))).collect();
-            times.sort_by(f64::total_cmp);
-            println!(
-                "{name} key, {LARGE} reports: median {:.0} ms, slowest {:.0} ms",
-                1e3 * times[times.len() / 2],
-                1e3 * times[times.len() - 1]
-            );
-        }
-        let status =
-            std::fs::read_to_string(format!("/proc/{}/status", pty.child.process_id().unwrap())).unwrap_or_default();
-        if let Some(kilobytes) =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok())
-        {
-            println!("inspector, {LARGE} reports: peak {:.0} MB", kilobytes * 1024.0 / 1e6);
-        }
-    }
-
     fn bulk(&self) {
         let round = |_| {
             self.remove_database();
@@ -226,13 +191,5 @@ impl Bench {
             "list --format json with all {LARGE} suppressed: peak {:.0} MB",
             self.peak_megabytes(&format!("list --format json {LARGE}"))
         );
-        self.remove_database();
     }
-}
-
-/// Waits for the frame that answers a key. Each frame ends by hiding or placing the cursor.
-fn frame_after(pty: &mut Pty, key: char) {
-    let before = pty.written.len();
-    let is_drawn = |pty: &Pty| pty.written[before..].windows(5).any(|bytes| bytes == b"\x1b[?25");
-    pty.press(&key.to_string()).wait_until("a frame", is_drawn);
 }

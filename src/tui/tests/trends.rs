@@ -31,3 +31,24 @@ fn without_volumes_the_screen_says_how_to_get_rates() {
     let desk = Desk::new("").mail([Mail::new(1)]);
     Inspector::open(desk.setup()).press("2").shows("Rates are unknown: pass --volumes FILE");
 }
+
+#[test]
+fn the_gmail_column_stays_while_its_row_is_out_of_sight() {
+    let mut inspector = Inspector::demo();
+    inspector.press("2").shows("Rate Gmail Level").press("G").shows("Rate Gmail Level").shows("0.40%");
+}
+
+#[test]
+fn a_typed_address_turns_an_unresolved_complaint_into_a_person() {
+    let mut inspector = Inspector::demo();
+    let comcast = |inspector: &mut Inspector| {
+        let screen = inspector.press("2").screen();
+        let row = screen.lines().find(|line| line.contains("Comcast")).unwrap();
+        row.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<u32>>()
+    };
+    assert_eq!(comcast(&mut inspector), [4, 3, 1]);
+    inspector.press("1jaGUS@comcast.example\r");
+    assert_eq!(comcast(&mut inspector), [4, 3, 0], "Gus had complained before");
+    inspector.press("1anew@comcast.example\r");
+    assert_eq!(comcast(&mut inspector), [4, 4, 0]);
+}

@@ -76,11 +76,11 @@ impl App {
 
     /// Only what the dialog showed, and only if it still holds.
     pub(super) fn suppress_marked(&mut self, shown: &[Pick]) {
+        let shown: foldhash::HashMap<_, _> = shown.iter().map(|pick| (pick.id, &pick.address.value)).collect();
         self.complaints.marked.clear();
         self.carry_out(|inbox| {
-            let unchanged =
-                |pick: &Pick| inbox.find(pick.id).filter(|entry| entry.address() == Some(&pick.address.value));
-            Plan::bulk(shown.iter().filter_map(unchanged), None)
+            let unchanged = |entry: &&Entry| shown.get(&entry.id()).is_some_and(|it| entry.address() == Some(it));
+            Plan::bulk(inbox.entries().iter().filter(unchanged), None)
         });
     }
 

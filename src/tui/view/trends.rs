@@ -2,6 +2,7 @@
 
 use super::table::{GUTTER, Heading, Table, TableRow};
 use super::{chart, pane};
+use crate::base::providers::GMAIL;
 use crate::detail::{Line, Tone};
 use crate::trends::{By, Level, Row};
 use crate::tui::state::{App, Geometry};
@@ -38,8 +39,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let visible = &rows[tab.cursor.visible(rows.len(), geometry.page())];
     let cells: Vec<[String; 7]> = visible.iter().map(Row::cells).collect();
     let widest = |at: usize| cells.iter().map(|row| row[at].width()).max().filter(|width| *width > 0);
+    // A column that comes and goes as the table scrolls would move all the others.
+    let has_gmail = rows.iter().any(|row| row.own_figure.is_some());
+    let width = |at: usize| widest(at).or((has_gmail && Row::TITLES[at] == GMAIL).then_some(0));
     let numbers: Vec<(usize, usize)> =
-        (0..Row::TITLES.len()).filter_map(|at| Some((at, widest(at)?.max(Row::TITLES[at].len())))).collect();
+        (0..Row::TITLES.len()).filter_map(|at| Some((at, width(at)?.max(Row::TITLES[at].len())))).collect();
     let room = usize::from(geometry.table.width)
         .saturating_sub(GUTTER + 2 + numbers.iter().map(|(_, width)| width + 1).sum::<usize>());
     let name = visible

@@ -1,0 +1,66 @@
+//! Counts complaints into rows.
+
+use super::rates::Delivered;
+use super::{By, Row};
+use crate::base::clock::Clock;
+use crate::base::text::lowercase;
+use crate::inbox::Entry;
+use chrono::NaiveDate;
+use compact_str::CompactString;
+use foldhash::HashMap;
+use std::num::NonZero;
+
+/// A row while it is being counted.
+#[derive(Default)]
+pub(super) struct Tally<'a> {
+    pub(super) row: Row,
+    /// One for each complaint whose recipient is certain.
+    people: Vec<NonZero<u64>>,
+    /// Complaints by day sent and provider, to be set against volumes.
+    pub(super) mailings: HashMap<(NaiveDate, &'a str), usize>,
+    pub(super) delivered: Delivered,
+}
+
+impl Tally<'_> {
+    pub(super) fn finish(mut self) -> Row {
+        self.people.sort_unstable();
+        let people = self.people.chunk_by(PartialEq::eq).count();
+        Row { people, unresolved: self.row.complaints - self.people.len(), ..self.row }
+    }
+}
+
+/// Rows by their key in lower case; the unknown one is empty.
+#[derive(Default)]
+pub(super) struct Tallies<'a>(pub(super) HashMap<CompactString, Tally<'a>>);
+
+impl<'a> Tallies<'a> {
+    pub(super) fn count(complaints: impl Iterator<Item = &'a Entry>, by: By, clock: Clock) -> Self {
+        let mut tallies = Self::default();
+        for entry in complaints {
+            let day = entry.counted_at().map(|time| clock.day(time));
+            let tally = tallies.of(by.key(entry, day).as_deref());
+            tally.row.complaints += 1;
+            tally.people.extend(entry.person);
+            if let Some(day) = day {
+                *tally.mailings.entry((day, entry.report.provider_name().unwrap_or_default())).or_default() += 1;
+            }
+        }
+        tallies
+    }
+
+    pub(super) fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
+        let new = || Tally { row: Row { key: key.map(Into::into), ..Row::default() }, ..Tally::default() };
+        self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
+    }
+
+    /// The complaints of all rows as one.
+    pub(super) fn total(&self) -> Tally<'a> {
+        let mut total = Tally::default();
+        for tally in self.0.values() {
+            total.row.complaints += tally.row.complaints;
+            total.people.extend(&tally.people);
+            tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
+        }
+        total
+    }
+}
