@@ -45,7 +45,11 @@ fn main() {
     let parts = [("list", Bench::listing as fn(&Bench)), ("screen", screen::measure), ("bulk", Bench::bulk)];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
-        part(&bench);
+        let before = stolen_seconds();
+        let taken = seconds(|| part(&bench));
+        if let Some((before, after)) = before.zip(stolen_seconds()) {
+            println!("  (the host withheld {:.2} cores meanwhile)", (after - before) / taken);
+        }
         bench.remove_database();
     }
 }
@@ -54,6 +58,12 @@ fn seconds(work: impl FnOnce()) -> f64 {
     let started = Instant::now();
     work();
     started.elapsed().as_secs_f64()
+}
+
+/// Processor time that a virtual machine's host gave to others. It slows a parallel reader most.
+fn stolen_seconds() -> Option<f64> {
+    let hundredths: f64 = std::fs::read_to_string("/proc/stat").ok()?.split_whitespace().nth(8)?.parse().ok()?;
+    Some(hundredths / 100.0)
 }
 
 fn median(mut times: Vec<f64>) -> f64 {
@@ -139,10 +149,11 @@ impl Bench {
                 time(&mut self.command("mscan", &format!("./{SMALL}"))),
                 time(&mut self.fblview(&list(SMALL))),
                 time(&mut self.fblview(&format!("{} --sent mail.log", list(SMALL)))),
+                time(self.command("taskset", "-c 0").arg(env!("CARGO_BIN_EXE_fblview")).args(list(SMALL).split(' '))),
             ]
         };
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let [read, mscan, small, logged] =
+        let [read, mscan, small, logged, one_core] =
             std::array::from_fn(|at| rounds.iter().map(|round| round[at]).collect::<Option<_>>().map(median));
         let script = format!(
             "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
@@ -156,6 +167,9 @@ impl Bench {
                 Some(theirs) => println!("  {name}: {theirs:.3} s; fblview takes {:.3} times as long", small / theirs),
                 None => println!("  {name}: not installed"),
             }
+        }
+        if let Some((ours, mscan)) = one_core.zip(mscan) {
+            println!("  held to one core: {ours:.3} s, {:.2} times as long as mscan", ours / mscan);
         }
         println!(
             "list --format json, {LARGE} reports: {large:.3} s, {:.1} times as long; peak {:.0} MB",
