@@ -31,7 +31,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     match &piped {
         Some(bytes) => {
             let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.knowledge);
-            inbox.apply(Batch { added, ..Batch::default() });
+            inbox.apply([Batch { added, ..Batch::default() }]);
         }
         None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file))?)),
     }

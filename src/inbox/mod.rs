@@ -85,8 +85,8 @@ impl Inbox {
         Ok(ledger.decisions_since(&self.decisions)?.map(|decisions| self.set_decisions(decisions)).is_some())
     }
 
-    pub(crate) fn apply(&mut self, batch: Batch) {
-        self.take(batch);
+    pub(crate) fn apply(&mut self, batches: impl IntoIterator<Item = Batch>) {
+        batches.into_iter().for_each(|batch| self.take(batch));
         self.find_copies();
     }
 

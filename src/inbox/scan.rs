@@ -63,9 +63,10 @@ impl Scanner {
 
     /// Returns whether the listing can be trusted to have held every file.
     fn pass(&mut self, take: &mut (impl FnMut(Batch) + Send)) -> bool {
-        let before: HashMap<Arc<Path>, Known> = self.known.drain(..).map(|known| (known.path.clone(), known)).collect();
+        let before: HashMap<Arc<Path>, Known> =
+            std::mem::take(&mut self.known).into_iter().map(|known| (known.path.clone(), known)).collect();
         let walk = Mutex::new(Walk::new(&self.roots, &self.database));
-        let mut all = Found::default();
+        let mut all = Found { unchanged: Vec::with_capacity(before.len()), ..Found::default() };
         let gather = Mutex::new(|found: &mut Found| {
             if !self.logs.is_empty() {
                 found.entries.iter().for_each(|entry| self.wanted.add(&entry.report));

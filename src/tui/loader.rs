@@ -16,7 +16,7 @@ const SETTLE: Duration = Duration::from_millis(50);
 
 pub(super) enum News {
     /// More rows of the first reading.
-    Rows(Batch),
+    Rows(Vec<Batch>),
     /// New rows come with their logs, so that none can be acted on without them.
     Done(Vec<Batch>, Option<SendLog>),
 }
@@ -36,7 +36,7 @@ impl Loader {
         std::thread::spawn(move || {
             let tell = |event| send.send(event).is_ok();
             let mut batches = Vec::new();
-            first_reading(&mut scanner, |batch| _ = tell(Event::Mail(News::Rows(batch))));
+            first_reading(&mut scanner, |rows| _ = tell(Event::Mail(News::Rows(rows))));
             // Setting a watch walks every folder, so it waits until the first rows are on screen.
             // One more pass then finds what came meanwhile.
             let mut changes = None;
@@ -72,15 +72,11 @@ impl Loader {
     }
 }
 
-/// Sends rows as they are read.
-fn first_reading(scanner: &mut Scanner, send: impl Fn(Batch) + Sync) {
-    let (mut pending, mut pause, mut last_sent) = (Batch::default(), FIRST_PAUSE, Instant::now());
-    scanner.scan(|mut batch| {
-        if !batch.gone.is_empty() {
-            send(std::mem::take(&mut pending));
-            return send(batch);
-        }
-        pending.added.append(&mut batch.added);
+/// Sends rows as they are read. The batches stay small, so that the next rows reuse their memory.
+fn first_reading(scanner: &mut Scanner, send: impl Fn(Vec<Batch>) + Sync) {
+    let (mut pending, mut pause, mut last_sent) = (Vec::new(), FIRST_PAUSE, Instant::now());
+    scanner.scan(|batch| {
+        pending.push(batch);
         if last_sent.elapsed() >= pause {
             send(std::mem::take(&mut pending));
             (pause, last_sent) = ((pause * 4).min(LONGEST_PAUSE), Instant::now());

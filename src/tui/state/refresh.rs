@@ -36,11 +36,11 @@ enum PaneRow {
 impl App {
     pub(crate) fn take_news(&mut self, news: News) {
         let (batches, log, progress) = match news {
-            News::Rows(batch) => (vec![batch], None, self.progress),
+            News::Rows(batches) => (batches, None, self.progress),
             News::Done(batches, log) => (batches, log, Progress::Done),
         };
         let has_changed = !batches.is_empty() || log.is_some();
-        batches.into_iter().for_each(|batch| self.inbox.apply(batch));
+        self.inbox.apply(batches);
         if let Some(log) = log {
             log.warnings.first().into_iter().for_each(|warning| self.complain(warning));
             self.inbox.set_log(log);
