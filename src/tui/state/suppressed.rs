@@ -6,8 +6,9 @@ use anyhow::Result;
 
 #[derive(Default)]
 pub(crate) struct Suppressed {
-    /// Each with the text that a word in the filter is matched against.
-    all: Vec<(Suppression, Box<str>)>,
+    all: Vec<Suppression>,
+    /// For each of those, the text that a word in the filter is matched against.
+    texts: Vec<Box<str>>,
     rows: Vec<usize>,
     pub(crate) in_force: usize,
     pub(crate) showing: Showing,
@@ -26,7 +27,7 @@ impl Suppressed {
     }
 
     pub(crate) fn entry(&self, at: usize) -> Option<&Suppression> {
-        Some(&self.all.get(*self.rows.get(at)?)?.0)
+        self.all.get(*self.rows.get(at)?)
     }
 
     pub(crate) fn selected(&self) -> Option<&Suppression> {
@@ -40,38 +41,27 @@ impl Suppressed {
         }
         let selected = self.selected().map(|entry| (entry.address.clone(), entry.scope.clone()));
         if stale == Stale::Everything {
-            let text = |it: &Suppression| {
-                [
-                    it.address.as_str(),
-                    it.scope.as_str(),
-                    &it.reason,
-                    &it.provider,
-                    &it.source_ip,
-                    &it.campaign,
-                    &it.note,
-                ]
-                .join("\n")
-                .to_lowercase()
-            };
-            self.all = ledger
-                .all_suppressions()?
-                .into_iter()
-                .map(|entry| (text(&entry).into(), entry))
-                .map(|(text, entry)| (entry, text))
-                .collect();
-            self.in_force = self.all.iter().filter(|(entry, _)| entry.lifted_at.is_none()).count();
+            self.all = ledger.all_suppressions()?;
+            self.texts = self.all.iter().map(search_text).collect();
+            self.in_force = self.all.iter().filter(|entry| entry.lifted_at.is_none()).count();
         }
-        let is_shown = |(entry, text): &(Suppression, Box<str>)| {
-            (self.showing == Showing::Everything || entry.lifted_at.is_none())
-                && self.query.filter.matches_suppression(entry, text)
+        let is_shown = |&row: &usize| {
+            (self.showing == Showing::Everything || self.all[row].lifted_at.is_none())
+                && self.query.filter.matches_suppression(&self.all[row], &self.texts[row])
         };
-        self.rows = (0..self.all.len()).filter(|&row| is_shown(&self.all[row])).collect();
+        self.rows = (0..self.all.len()).filter(is_shown).collect();
         let is_selected = |&row: &usize| {
             selected.as_ref().is_some_and(|(address, scope)| {
-                self.all[row].0.address.as_str() == address.as_str() && self.all[row].0.scope == *scope
+                self.all[row].address.as_str() == address.as_str() && self.all[row].scope == *scope
             })
         };
         self.cursor.follow(self.rows.iter().position(is_selected), self.rows.len());
         Ok(())
     }
+}
+
+fn search_text(it: &Suppression) -> Box<str> {
+    let words =
+        [it.address.as_str(), it.scope.as_str(), &it.reason, &it.provider, &it.source_ip, &it.campaign, &it.note];
+    words.join("\n").to_lowercase().into()
 }
