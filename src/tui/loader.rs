@@ -8,7 +8,7 @@ use crate::sendlog::SendLog;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
-/// Each batch makes the inspector sort again, so later ones come less often.
+/// The inspector sorts again whenever rows arrive, so later ones come less often.
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
 const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 /// Lets a burst of deliveries become one pass.

@@ -45,11 +45,7 @@ fn main() {
     let parts = [("list", Bench::listing as fn(&Bench)), ("screen", screen::measure), ("bulk", Bench::bulk)];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
-        let before = stolen_seconds();
-        let taken = seconds(|| part(&bench));
-        if let Some((before, after)) = before.zip(stolen_seconds()) {
-            println!("  (the host withheld {:.2} cores meanwhile)", (after - before) / taken);
-        }
+        part(&bench);
         bench.remove_database();
     }
 }
@@ -150,17 +146,24 @@ impl Bench {
                 time(&mut self.fblview(&list(SMALL))),
                 time(&mut self.fblview(&format!("{} --sent mail.log", list(SMALL)))),
                 time(self.command("taskset", "-c 0").arg(env!("CARGO_BIN_EXE_fblview")).args(list(SMALL).split(' '))),
+                time(&mut self.fblview(&list(LARGE))),
             ]
         };
+        let (started, stolen) = (Instant::now(), stolen_seconds());
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let [read, mscan, small, logged, one_core] =
+        if let Some((before, after)) = stolen.zip(stolen_seconds()) {
+            println!(
+                "the host withheld {:.2} cores during the rounds",
+                (after - before) / started.elapsed().as_secs_f64()
+            );
+        }
+        let [read, mscan, small, logged, one_core, large] =
             std::array::from_fn(|at| rounds.iter().map(|round| round[at]).collect::<Option<_>>().map(median));
         let script = format!(
             "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
         );
         let sisimai = time(self.command("perl", "-MSisimai -e").arg(script));
-        let large = median((0..ROUNDS).map(|_| time(&mut self.fblview(&list(LARGE))).unwrap()).collect());
-        let small = small.unwrap();
+        let (small, large) = (small.unwrap(), large.unwrap());
         println!("list --format json, {SMALL} reports: {small:.3} s");
         for (name, theirs) in [("plain parallel read", read), ("mscan", mscan), ("Sisimai (one run)", sisimai)] {
             match theirs {
