@@ -3,6 +3,7 @@
 use super::Entry;
 use super::entry::unique_name;
 use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
+use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Knowledge, Report, ReportId, guarded};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
@@ -95,12 +96,17 @@ impl Reader<'_> {
         found: &mut Found,
     ) -> io::Result<()> {
         if may_be_mbox && file.is_mbox() {
+            let is_named_as_one = location.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("eml"));
             return file.split_mbox(|message| {
                 let location = Location { path: location.path.clone(), span: Some(message.span) };
-                let entries = match message.bytes {
+                let mut entries = match message.bytes {
                     Ok(bytes) => entries_of(bytes, location, self.knowledge),
                     Err(limit) => vec![unreadable(location, &limit)],
                 };
+                if is_named_as_one && known.first_id.is_some() {
+                    let verified = entries.iter_mut().filter(|entry| entry.trust() == Trust::Verified);
+                    verified.for_each(|entry| entry.report.trust = Verdict::Pasted);
+                }
                 self.add(entries, known, found);
             });
         }

@@ -14,6 +14,17 @@ pub(super) fn is_maildir(path: &Path) -> bool {
     MESSAGE_FOLDERS.iter().any(|name| path.join(name).is_dir())
 }
 
+/// Whether a file lies in a maildir's `new` or `cur`, by whatever path it was named.
+pub(super) fn holds(file: &Path) -> bool {
+    let folder = file.canonicalize().ok().and_then(|file| Some(file.parent()?.to_owned()));
+    folder.is_some_and(|folder| MESSAGE_FOLDERS.iter().any(|name| folder.ends_with(name)) && has_siblings(&folder))
+}
+
+/// A folder that is only called `new` may hold anything.
+fn has_siblings(folder: &Path) -> bool {
+    ["new", "cur", "tmp"].iter().filter(|name| folder.with_file_name(name).is_dir()).count() > 1
+}
+
 /// The files in one of [`MESSAGE_FOLDERS`].
 pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item = PathBuf> + Send + use<>> {
     // The crate shows an unreadable folder as empty, so open it ourselves to learn of the error.

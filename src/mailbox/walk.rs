@@ -18,6 +18,12 @@ pub(crate) enum Listed {
 }
 
 impl Listed {
+    /// Postfix tops a piped message with a `From ` line and leaves such lines in its body unquoted.
+    /// Read as an mbox, text pasted into a mail would become a message with headers of its choice.
+    fn named(path: PathBuf) -> Self {
+        if maildir::holds(&path) { Self::Message(path) } else { Self::File(path) }
+    }
+
     pub(crate) fn path(&self) -> &Path {
         match self {
             Self::Message(path) | Self::File(path) | Self::Unlistable(path, _) => path,
@@ -113,14 +119,16 @@ impl Walk {
                     self.todo.push(Todo::Path(path));
                 }
             } else if !hidden && (!is_maildir || is_saved_mail(&path)) && !self.is_database(&path) {
-                files.push(Listed::File(path));
+                files.push(path);
             }
         }
         if is_maildir {
             let messages = MESSAGE_FOLDERS.into_iter().rev();
             self.todo.extend(messages.map(|name| Todo::Messages(folder.into(), name)));
         }
-        self.current = Box::new(files.into_iter());
+        let listed =
+            if files.first().is_some_and(|file| maildir::holds(file)) { Listed::Message } else { Listed::File };
+        self.current = Box::new(files.into_iter().map(listed));
         Ok(())
     }
 }
@@ -141,7 +149,7 @@ impl Iterator for Walk {
             self.current = Box::new(std::iter::empty());
             let (entered, path) = match self.todo.pop()? {
                 Todo::Path(path) if path.is_dir() => (self.enter_folder(&path), path),
-                Todo::Path(path) => return Some(Listed::File(path)),
+                Todo::Path(path) => return Some(Listed::named(path)),
                 Todo::Messages(root, name) => (self.enter_messages(&root, name), root.join(name)),
             };
             match entered {

@@ -55,6 +55,7 @@ pub(crate) enum Verdict {
     UnknownReporter,
     Forwarded,
     Unwrapped,
+    Pasted,
     Failed,
     Impersonated,
     OrdinaryMailbox,
@@ -68,9 +69,8 @@ impl Verdict {
         use Verdict::*;
         match self {
             Passed(_) => Trust::Verified,
-            NotAReport | NotConfigured | NotChecked | Inconclusive | UnknownReporter | Forwarded | Unwrapped => {
-                Trust::Unverified
-            }
+            NotAReport | NotConfigured | NotChecked | Inconclusive | UnknownReporter | Forwarded | Unwrapped
+            | Pasted => Trust::Unverified,
             Failed | Impersonated | OrdinaryMailbox | SeveralAuthors | ForeignDomain | ForeignNetwork => Trust::Suspect,
         }
     }
@@ -90,6 +90,7 @@ impl Verdict {
             }
             Self::Forwarded => "it was forwarded as an attachment, which anyone can write".into(),
             Self::Unwrapped => "it is the original itself, with no signature of the provider's".into(),
+            Self::Pasted => "it follows another message in an .eml file, and may be text in that one's body".into(),
             Self::Failed => format!("it claims to be from {reporter}, but failed the checks of {server}"),
             Self::Impersonated => {
                 format!("it claims to be from {reporter}, but {server} found no pass for that domain")

@@ -100,3 +100,19 @@ fn watch_acts_on_new_mail_with_the_logs_of_that_moment_and_stops_on_a_signal() {
     signal("TERM", watch.0.id());
     assert!(watch.0.wait().unwrap().success());
 }
+
+#[test]
+fn a_report_pasted_into_a_body_is_never_a_verified_message() {
+    let home = trusting();
+    let postmark = "From eve@example.net  Mon Dec 14 09:00:00 2026\n";
+    let message =
+        format!("{postmark}From: eve@example.net\nSubject: Hi\n\nHello\n\n{postmark}{}", genuine("ana").text());
+    home.pipe(&message, "ingest inbox").ok();
+    home.write("saved/1.eml", &message);
+    for path in ["inbox", "inbox/new", "inbox/new/*", "saved"] {
+        home.shell(&format!("\"$0\" watch --once {path}")).ok();
+        assert_eq!(home.suppressed(), [""; 0], "{path}");
+    }
+    home.pipe(format!("{postmark}{}", genuine("bo").text()), "ingest inbox").ok();
+    assert_eq!(home.suppressed(), ["bo@example.org"]);
+}
