@@ -14,7 +14,6 @@
 //! tui       the inspector                  cli      the subcommands
 //! ```
 
-mod act;
 mod base;
 mod cli;
 mod config;
@@ -28,6 +27,7 @@ mod report;
 mod sendlog;
 mod setup;
 mod sheet;
+mod suppress;
 #[cfg(test)]
 mod testing;
 mod trends;

@@ -1,11 +1,11 @@
 //! `fblview suppress`
 
 use super::output::{note, print_lines};
-use crate::act::{self, Plan, ScopeBy};
 use crate::base::text::count;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
 use crate::setup::Setup;
+use crate::suppress::{self, Plan, ScopeBy};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -85,7 +85,7 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
     let plan = if args.dry_run {
         make_plan(&inbox)
     } else {
-        act::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?.plan
+        suppress::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?.plan
     };
     std::mem::forget(inbox);
     let picks = if args.dry_run { plan.distinct() } else { plan.picks.iter().collect() };
@@ -100,7 +100,7 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));
     }
     if !args.dry_run {
-        super::unattended::post(setup, act::webhook::Round::Brief);
+        super::unattended::post(setup, suppress::webhook::Round::Brief);
     }
     Ok(())
 }

@@ -1,12 +1,12 @@
 //! The pass that `ingest` and `watch` share: read what is new, act, and say what was held back.
 
 use super::output::{note, print_lines};
-use crate::act::webhook::{Poster, Round};
-use crate::act::{self, Hold, Plan};
 use crate::inbox::{EntryId, Inbox, Scanner, Why};
 use crate::ledger::{Actor, Ledger};
 use crate::report::{Kind, OtherMail};
 use crate::setup::Setup;
+use crate::suppress::webhook::{Poster, Round};
+use crate::suppress::{self, Hold, Plan};
 use anyhow::Result;
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -43,7 +43,7 @@ impl<'a> Unattended<'a> {
             self.inbox.set_log(log);
         }
         self.inbox.follow(&mut self.ledger)?;
-        let done = act::carry_out(&mut self.inbox, &mut self.ledger, setup, Actor::Unattended, |inbox| {
+        let done = suppress::carry_out(&mut self.inbox, &mut self.ledger, setup, Actor::Unattended, |inbox| {
             Plan::unattended(inbox, setup)
         })?;
         for entry in

@@ -2,9 +2,9 @@
 
 use super::output::note;
 use super::unattended::{self, Unattended};
-use crate::act::webhook::{Poster, Round};
 use crate::mailbox::Changes;
 use crate::setup::Setup;
+use crate::suppress::webhook::{Poster, Round};
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;

@@ -11,9 +11,9 @@ mod tests;
 mod update;
 mod view;
 
-use crate::act::webhook::Poster;
 use crate::mailbox::Changes;
 use crate::setup::Setup;
+use crate::suppress::webhook::Poster;
 use anyhow::{Context, Result, ensure};
 use loader::{Loader, News};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};

@@ -1,10 +1,10 @@
 //! What the keys are going to: the list, a prompt or a dialog.
 
 use super::Query;
-use crate::act::Pick;
 use crate::detail::Line;
 use crate::export::Format;
 use crate::inbox::EntryId;
+use crate::suppress::Pick;
 use std::path::PathBuf;
 use tui_input::Input;
 

@@ -1,12 +1,12 @@
 //! Keys that write to the database. The screen confirms only what is on the disk.
 
-use crate::act::{self, Pick, Plan};
 use crate::base::address::Address;
 use crate::base::text::count;
 use crate::detail::{Line, Tone};
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Status, Why};
 use crate::ledger::{Actor, Change, Subject, Undo};
 use crate::report::trust::Trust;
+use crate::suppress::{self, Pick, Plan};
 use crate::tui::state::{App, Confirm, Deed, Mode, Progress};
 use anyhow::Result;
 
@@ -85,7 +85,7 @@ impl App {
     }
 
     fn carry_out(&mut self, make_plan: impl Fn(&Inbox) -> Plan) {
-        let outcome = act::carry_out(&mut self.inbox, &mut self.ledger, &self.setup, Actor::Inspector, make_plan);
+        let outcome = suppress::carry_out(&mut self.inbox, &mut self.ledger, &self.setup, Actor::Inspector, make_plan);
         self.conclude(outcome.map(|done| {
             let text = match &done.plan.picks[..] {
                 [] => "Already suppressed.".into(),
