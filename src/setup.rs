@@ -9,7 +9,7 @@ use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
 use crate::sendlog::LogFiles;
 use crate::trends::{Levels, Volumes, Yardstick};
-use crate::{lists, mailbox};
+use crate::{mailbox, roster};
 use anyhow::{Context, Result};
 use include_dir::{Dir, include_dir};
 use std::path::{Path, PathBuf};
@@ -110,7 +110,7 @@ impl Setup {
         let mut warnings = Vec::new();
         let subscribers = config
             .subscribers
-            .map_or_else(|| Ok(Subscribers::default()), |path| lists::read_subscribers(&path, &mut warnings))?;
+            .map_or_else(|| Ok(Subscribers::default()), |path| roster::read_subscribers(&path, &mut warnings))?;
         Ok(Self {
             clock,
             database,

@@ -4,7 +4,7 @@ use super::output::{note, print_lines};
 use crate::base::text::count;
 use crate::ledger::{Actor, Scope};
 use crate::setup::Setup;
-use crate::{lists, sheet};
+use crate::{roster, sheet};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let name = args.file.display();
-    let read = sheet::open(&args.file).and_then(|file| lists::read_suppressions(file, setup.clock));
+    let read = sheet::open(&args.file).and_then(|file| roster::read_suppressions(file, setup.clock));
     let mut import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     import.rejected.iter().for_each(|error| note(format_args!("{name}, {error}")));
     if let Some(line) = import.legacy_line {

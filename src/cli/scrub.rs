@@ -4,7 +4,7 @@ use super::output::{note, print};
 use crate::base::text::count;
 use crate::ledger::Scope;
 use crate::setup::Setup;
-use crate::{lists, sheet};
+use crate::{roster, sheet};
 use anyhow::{Context, Result};
 use std::io::Read;
 use std::path::PathBuf;
@@ -26,7 +26,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let scrub = || {
         let mut input = Vec::new();
         sheet::open(&args.file)?.read_to_end(&mut input)?;
-        lists::scrub(&input, args.column.as_deref(), |address| {
+        roster::scrub(&input, args.column.as_deref(), |address| {
             decisions.states(address).iter().any(|state| state.lifted_at.is_none() && state.scope.covers(&scope))
         })
     };

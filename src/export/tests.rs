@@ -1,5 +1,5 @@
 use super::*;
-use crate::lists::read_suppressions;
+use crate::roster::read_suppressions;
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};
 
