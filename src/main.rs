@@ -22,6 +22,7 @@ mod export;
 mod inbox;
 mod ledger;
 mod mailbox;
+mod message;
 mod report;
 mod roster;
 mod sendlog;

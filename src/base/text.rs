@@ -45,6 +45,17 @@ pub(crate) fn clip(text: &str, bytes: usize) -> &str {
     &text[..text.floor_char_boundary(bytes)]
 }
 
+/// A row keeps no more than this of any text.
+pub(crate) const KEPT_BYTES: usize = 2_000;
+
+pub(crate) fn kept(text: &str) -> compact_str::CompactString {
+    clip(text, KEPT_BYTES).into()
+}
+
+pub(crate) fn shared(text: &str) -> Shared {
+    Shared::new(clip(text, KEPT_BYTES))
+}
+
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
     if text.is_ascii() && !text.bytes().fold(false, |found, b| found | b.is_ascii_uppercase()) {
         Cow::Borrowed(text)

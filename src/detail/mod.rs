@@ -10,7 +10,8 @@ pub(crate) use suppression::describe_suppression;
 use crate::base::encoding;
 use crate::base::text::clip;
 use crate::inbox::{Entry, Inbox};
-use crate::report::{Dissection, Headers, body};
+use crate::message::{Headers, body};
+use crate::report::Dissection;
 use crate::setup::Setup;
 use anyhow::Result;
 

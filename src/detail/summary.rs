@@ -3,8 +3,9 @@
 use super::{Line, Tone};
 use crate::base::text::count;
 use crate::inbox::{Advice, Certainty, Entry, Flag, Inbox, Status};
+use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, auth_results::AuthResults, original};
+use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, original};
 use crate::setup::Setup;
 
 pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: &Inbox, setup: &Setup) -> Vec<Line> {

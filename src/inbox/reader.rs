@@ -3,8 +3,9 @@
 use super::Entry;
 use super::entry::unique_name;
 use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
+use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{self, Knowledge, Report, ReportId, guarded};
+use crate::report::{self, Knowledge, Report, ReportId};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};

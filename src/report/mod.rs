@@ -3,17 +3,11 @@
 //! `mime` finds the parts, `dialect` tells which format they are in and yields a [`Dissection`],
 //! and one file for each question (provider, source IP, recipient, trust) fills in the row.
 
-pub(crate) mod auth_results;
-pub(crate) mod body;
-pub(crate) mod date;
 mod dialect;
 mod fingerprint;
-mod headers;
-mod mime;
 mod model;
 pub(crate) mod original;
 mod provider;
-mod received;
 mod recipient;
 pub(crate) mod rules;
 mod source;
@@ -25,14 +19,14 @@ pub(crate) mod trust;
 mod verp;
 
 pub(crate) use dialect::Dissection;
-pub(crate) use headers::Headers;
 pub(crate) use model::*;
 pub(crate) use source::{Found, Source};
 
+use crate::base::encoding;
 use crate::base::limits::Limit;
-use crate::base::{encoding, text};
-use compact_str::CompactString;
-use mime::Extent;
+use crate::base::text::{kept, shared};
+use crate::message::mime::Extent;
+use crate::message::{Headers, auth_results, body, date, headers, mime, received};
 use std::fmt;
 
 /// What the user told us about their own mail.
@@ -71,22 +65,6 @@ pub(crate) fn read_start(start: &[u8], knowledge: &Knowledge) -> Option<Report> 
 /// Everything in a message, in the order of [`read`].
 pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
     dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
-}
-
-/// A fault in a parser, ours or a crate's, costs one result and not the program.
-pub(crate) fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse)).ok()
-}
-
-/// A row keeps no more than this of any text.
-const TEXT_BYTES: usize = 2_000;
-
-fn kept(text: &str) -> CompactString {
-    text::clip(text, TEXT_BYTES).into()
-}
-
-fn shared(text: &str) -> text::Shared {
-    text::Shared::new(text::clip(text, TEXT_BYTES))
 }
 
 fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit> {

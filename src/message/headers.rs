@@ -73,7 +73,7 @@ fn field_start(line: &[u8]) -> Option<(usize, usize)> {
     (line[colon] == b':' && !line.starts_with(b"--")).then_some((name, colon + 1))
 }
 
-pub(super) fn starts_with_field(bytes: &[u8]) -> bool {
+pub(crate) fn starts_with_field(bytes: &[u8]) -> bool {
     field_start(bytes).is_some()
 }
 
@@ -127,7 +127,7 @@ fn is_empty_fold(bytes: &[u8], fields: &[Span], line: &[u8], end: usize) -> bool
 }
 
 /// Skips blank lines and mbox `From ` lines, which stand above some messages and some originals.
-pub(super) fn skip_postmarks(mut bytes: &[u8]) -> &[u8] {
+pub(crate) fn skip_postmarks(mut bytes: &[u8]) -> &[u8] {
     loop {
         bytes = bytes.trim_ascii_start();
         bytes = bytes.strip_prefix(encoding::BOM).unwrap_or(bytes);
@@ -141,7 +141,7 @@ pub(super) fn skip_postmarks(mut bytes: &[u8]) -> &[u8] {
 
 impl Headers {
     /// The fields at the top of `bytes`, whose lines end in LF, and what follows them.
-    pub(super) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
+    pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
         let (mut fields, end, body) = index(bytes)?;
         let mut text = match std::str::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
@@ -164,7 +164,7 @@ impl Headers {
     }
 
     /// Fields that a report gave in another form, such as JSON.
-    pub(super) fn from_pairs<'a>(pairs: impl IntoIterator<Item = (&'a str, impl AsRef<str>)>) -> Result<Self, Limit> {
+    pub(crate) fn from_pairs<'a>(pairs: impl IntoIterator<Item = (&'a str, impl AsRef<str>)>) -> Result<Self, Limit> {
         let is_name = |name: &str| !name.is_empty() && name.bytes().all(|b| IS_NAME[usize::from(b)]);
         let line = |(name, value): (&str, &str)| format!("{name}: {}\n", value.trim().replace(['\r', '\n'], " "));
         let pairs = pairs.into_iter().filter(|(name, _)| is_name(name));
@@ -172,12 +172,12 @@ impl Headers {
         Ok(Self::split(text.as_bytes())?.0)
     }
 
-    pub(super) fn joined(&self, below: &Self) -> Result<Self, Limit> {
+    pub(crate) fn joined(&self, below: &Self) -> Result<Self, Limit> {
         Ok(Self::split([self.text.as_str(), &below.text].concat().as_bytes())?.0)
     }
 
     /// The block as written.
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.text
     }
 
@@ -280,7 +280,7 @@ impl<'a> Field<'a> {
         one.into_iter().chain(list.into_iter().filter_map(|mailbox| mailbox.address.or(mailbox.name)))
     }
 
-    pub(super) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
+    pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
         // Most parts have a bare `type/subtype` in lower case.
         let is_bare = self.value().bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
         if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {

@@ -18,7 +18,7 @@ pub(crate) fn readable(message: &[u8]) -> Result<String, Limit> {
 }
 
 /// Every text and HTML part, decoded but not converted, so that a rule can match a link.
-pub(super) fn searchable(message: &[u8]) -> Result<String, Limit> {
+pub(crate) fn searchable(message: &[u8]) -> Result<String, Limit> {
     let texts = |parsed: Message<'_>| {
         parsed.parts.iter().filter_map(|part| part.text_contents()).collect::<Vec<_>>().join("\n")
     };

@@ -5,7 +5,7 @@ use crate::base::clock::Time;
 use crate::base::text::Caseless;
 use std::net::{IpAddr, Ipv4Addr};
 
-pub(super) fn date(received: &str) -> Option<Time> {
+pub(crate) fn date(received: &str) -> Option<Time> {
     date::parse(received.rsplit_once(';')?.1)
 }
 
@@ -24,12 +24,12 @@ fn clause<'a>(received: &'a str, keyword: &str) -> Option<(&'a str, &'a str)> {
     ))
 }
 
-pub(super) fn by_host(received: &str) -> Option<&str> {
+pub(crate) fn by_host(received: &str) -> Option<&str> {
     Some(clause(received, "by")?.1)
 }
 
 /// The host that handed the mail over, and its address.
-pub(super) fn client(received: &str) -> Option<(&str, IpAddr)> {
+pub(crate) fn client(received: &str) -> Option<(&str, IpAddr)> {
     let from = clause(received, "by").map_or(received, |(before, _)| before).strip_prefix_ci("from")?;
     // A client can say anything in HELO. The server writes the true address last.
     let mut after_helo = false;
@@ -42,7 +42,7 @@ pub(super) fn client(received: &str) -> Option<(&str, IpAddr)> {
 }
 
 /// The queue id of a Postfix hop. A site may rename `(Postfix)`, so a short id's shape counts too.
-pub(super) fn queue_id(received: &str) -> Option<&str> {
+pub(crate) fn queue_id(received: &str) -> Option<&str> {
     let id = clause(received, "id")?.1;
     let short = (9..=14).contains(&id.len()) && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'A'..=b'F'));
     let named = || id.len() >= 5 && id.bytes().all(|b| b.is_ascii_alphanumeric()) && received.contains_ci("Postfix");
@@ -50,7 +50,7 @@ pub(super) fn queue_id(received: &str) -> Option<&str> {
 }
 
 /// The first address in the text, in canonical form. Takes brackets, a port and `IPv6:`.
-pub(super) fn first_ip(text: &str) -> Option<IpAddr> {
+pub(crate) fn first_ip(text: &str) -> Option<IpAddr> {
     text.split(|c: char| !(c.is_ascii_alphanumeric() || ".:-".contains(c))).find_map(|word| {
         let word =
             word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word).trim_end_matches('.');
@@ -66,7 +66,7 @@ fn padded_v4(word: &str) -> Option<Ipv4Addr> {
     octets.next().is_none().then_some(ip)
 }
 
-pub(super) fn is_internal(ip: IpAddr) -> bool {
+pub(crate) fn is_internal(ip: IpAddr) -> bool {
     match ip {
         IpAddr::V4(ip) => ip.is_private() || ip.is_loopback() || ip.is_link_local(),
         IpAddr::V6(ip) => ip.is_loopback() || ip.is_unique_local() || ip.is_unicast_link_local(),

@@ -32,7 +32,7 @@ const ZONES: [(&str, i64); 22] = [
 ];
 
 /// The date in a field, with a warning if the field is there and holds none.
-pub(super) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>) -> Option<Time> {
+pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>) -> Option<Time> {
     let value = headers.get(name)?;
     let time = parse(value);
     if time.is_none() {

@@ -6,7 +6,7 @@
 use super::headers::{Headers, starts_with_field};
 use crate::base::encoding;
 use crate::base::limits::{Limit, NESTING, PARTS};
-use crate::base::text::Caseless;
+use crate::base::text::{Caseless, kept, lowercase};
 use compact_str::CompactString;
 use mail_parser::ContentType;
 use mail_parser::decoders::{base64::base64_decode, quoted_printable::quoted_printable_decode};
@@ -16,13 +16,13 @@ use std::ops::ControlFlow;
 
 /// How much of the message the bytes are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Extent {
+pub(crate) enum Extent {
     Start,
     Whole,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Text,
     Html,
     Fields,
@@ -41,22 +41,22 @@ enum Transfer {
     QuotedPrintable,
 }
 
-pub(super) struct Part<'a> {
-    pub(super) role: Role,
+pub(crate) struct Part<'a> {
+    pub(crate) role: Role,
     /// No boundary follows: the part runs to the end of the bytes.
-    pub(super) open: bool,
+    pub(crate) open: bool,
     transfer: Transfer,
     charset: Option<CompactString>,
     body: &'a [u8],
 }
 
 impl<'a> Part<'a> {
-    pub(super) fn is_encoded(&self) -> bool {
+    pub(crate) fn is_encoded(&self) -> bool {
         self.transfer != Transfer::Plain
     }
 
     /// The body with its transfer encoding undone. Some reports declare one and do not use it.
-    pub(super) fn bytes(&self) -> Cow<'a, [u8]> {
+    pub(crate) fn bytes(&self) -> Cow<'a, [u8]> {
         let decoded = match self.transfer {
             Transfer::Plain => None,
             Transfer::Base64 => base64_decode(self.body),
@@ -65,32 +65,32 @@ impl<'a> Part<'a> {
         decoded.map_or(Cow::Borrowed(self.body), |bytes| Cow::Owned(encoding::normalize(&bytes).into_owned()))
     }
 
-    pub(super) fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         encoding::decode(&self.bytes(), self.charset.as_deref()).into_owned()
     }
 }
 
 /// The leaves of a message, in order. An attached message is a leaf.
-pub(super) struct Outline<'a> {
-    pub(super) parts: Vec<Part<'a>>,
+pub(crate) struct Outline<'a> {
+    pub(crate) parts: Vec<Part<'a>>,
     /// The `report-type` of a `multipart/report`, in lower case.
-    pub(super) report_type: Option<CompactString>,
+    pub(crate) report_type: Option<CompactString>,
     /// The last part is the original, and nothing after it was looked at.
-    pub(super) ends_at_original: bool,
+    pub(crate) ends_at_original: bool,
     /// The declared boundary was missing, so another was used.
-    pub(super) repaired: bool,
+    pub(crate) repaired: bool,
     /// An attached message is the original even with no fields before it.
     expects_original: bool,
 }
 
 /// What is left of the limits. It is shared by a message and all that it forwards.
 #[derive(Default)]
-pub(super) struct Budget {
+pub(crate) struct Budget {
     parts: usize,
 }
 
 impl<'a> Outline<'a> {
-    pub(super) fn of(
+    pub(crate) fn of(
         headers: &Headers,
         body: &'a [u8],
         expects_original: bool,
@@ -104,7 +104,7 @@ impl<'a> Outline<'a> {
         Ok(outline)
     }
 
-    pub(super) fn first(&self, role: Role) -> Option<&Part<'a>> {
+    pub(crate) fn first(&self, role: Role) -> Option<&Part<'a>> {
         self.parts.iter().find(|part| part.role == role)
     }
 
@@ -118,7 +118,7 @@ impl<'a> Outline<'a> {
         let content_type = entity.headers.named("Content-Type").next().and_then(|field| field.content_type());
         let content_type = content_type.as_ref();
         if let Some(report_type) = content_type.and_then(|ct| ct.attribute("report-type")) {
-            self.report_type.get_or_insert_with(|| super::kept(&crate::base::text::lowercase(report_type)));
+            self.report_type.get_or_insert_with(|| kept(&lowercase(report_type)));
         }
         let Some(mut pieces) = self.pieces(content_type, entity.body) else {
             return Ok(self.add_leaf(entity, content_type));
@@ -174,7 +174,7 @@ impl<'a> Outline<'a> {
             role = Role::Fields;
         }
         let is_original = role == Role::Message && (self.expects_original || self.first(Role::Fields).is_some());
-        let charset = content_type.and_then(|ct| ct.attribute("charset")).map(super::kept);
+        let charset = content_type.and_then(|ct| ct.attribute("charset")).map(kept);
         self.parts.push(Part { role, open: entity.open, transfer, charset, body });
         if is_original { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }

@@ -1,0 +1,15 @@
+//! Mail syntax alone: headers, MIME, dates, `Received` and `Authentication-Results`.
+
+pub(crate) mod auth_results;
+pub(crate) mod body;
+pub(crate) mod date;
+pub(crate) mod headers;
+pub(crate) mod mime;
+pub(crate) mod received;
+
+pub(crate) use headers::Headers;
+
+/// A fault in a parser, ours or a crate's, costs one result and not the program.
+pub(crate) fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse)).ok()
+}
