@@ -4,7 +4,7 @@ use crate::base::clock::Clock;
 use crate::config::{Config, Webhook};
 use crate::inbox::Scanner;
 use crate::ledger::Ledger;
-use crate::report::Knowledge;
+use crate::report::Site;
 use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
 use crate::sendlog::LogFiles;
@@ -42,7 +42,7 @@ pub(crate) struct Options {
 pub(crate) struct Setup {
     pub(crate) clock: Clock,
     pub(crate) database: PathBuf,
-    pub(crate) knowledge: Arc<Knowledge>,
+    pub(crate) site: Arc<Site>,
     pub(crate) unattended: Trust,
     pub(crate) account: String,
     pub(crate) webhook: Option<Webhook>,
@@ -114,7 +114,7 @@ impl Setup {
         Ok(Self {
             clock,
             database,
-            knowledge: Arc::new(Knowledge { trust: config.policy, rules: config.rules, subscribers }),
+            site: Arc::new(Site { trust: config.policy, rules: config.rules, subscribers }),
             unattended: config.unattended,
             account: config.account,
             webhook: config.webhook,
@@ -143,7 +143,7 @@ impl Setup {
             "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
         )?;
         mailbox::check_roots(&roots)?;
-        Ok(Scanner::new(roots, self.database.clone(), self.knowledge.clone(), self.logs.clone()))
+        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), self.logs.clone()))
     }
 
     /// From the given files, else from those in the configuration.

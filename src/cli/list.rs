@@ -50,10 +50,8 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
                 rows.iter().map(|entry| Column::SHOWN.map(|column| column.cell(entry, setup.clock).into()).to_vec());
             print_lines(table::lines([titles].into_iter().chain(cells).collect(), |_| false))?;
         }
-        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.knowledge.trust)))?)?,
-        Format::Json => {
-            print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.knowledge.trust)))?
-        }
+        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.site.trust)))?)?,
+        Format::Json => print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.site.trust)))?,
         Format::Events => print_each(&rows, |entry, out| {
             if entry.is_listed() {
                 out.extend(

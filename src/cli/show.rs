@@ -30,7 +30,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         .context("cannot read standard input")?;
     match &piped {
         Some(bytes) => {
-            let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.knowledge);
+            let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
         None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file))?)),

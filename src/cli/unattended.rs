@@ -1,7 +1,7 @@
 //! The pass that `ingest` and `watch` share: read what is new, act, and say what was held back.
 
 use super::output::{note, print_lines};
-use crate::inbox::{EntryId, Inbox, Scanner, Why};
+use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::{Kind, OtherMail};
 use crate::setup::Setup;
@@ -49,7 +49,7 @@ impl<'a> Unattended<'a> {
         for entry in
             self.inbox.entries().iter().filter(|entry| entry.report.kind == Kind::Other(OtherMail::UnknownForm))
         {
-            if self.explained.insert(entry.id(), Hold::Review(Why::OtherMail)).is_none() {
+            if self.explained.insert(entry.id(), Hold::Review(Reason::OtherMail)).is_none() {
                 note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
             }
         }
@@ -59,10 +59,10 @@ impl<'a> Unattended<'a> {
             };
             let report = &entry.report;
             let particulars = match hold {
-                Hold::Unverified | Hold::Review(Why::Suspect) => {
-                    format!(" ({})", report.trust.reason(&report.reporter, &setup.knowledge.trust))
+                Hold::Unverified | Hold::Review(Reason::Suspect) => {
+                    format!(" ({})", report.trust.reason(&report.reporter, &setup.site.trust))
                 }
-                Hold::Review(Why::Unreadable) => format!(" ({})", report.warnings.join(" ")),
+                Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
                 _ => String::new(),
             };
             note(format_args!("held {} for review: {}{particulars}", entry.location.path.display(), hold.text()));

@@ -114,7 +114,7 @@ impl Summary<'_> {
             _ if matches!(complainant.certainty, Certainty::Several | Certainty::Conflict) => {
                 return "Press a to pick one.".into();
             }
-            Some(id) if self.setup.knowledge.subscribers.is_empty() => {
+            Some(id) if self.setup.site.subscribers.is_empty() => {
                 format!("Set recover.subscribers to a CSV that lists the id {id}, pass {log} with --sent")
             }
             Some(id) => format!("Add the id {id} to the subscribers file, pass {log} with --sent"),
@@ -158,7 +158,7 @@ impl Summary<'_> {
                     None => "to verify, set authserv_id = \"YOUR-MAIL-SERVER\" under [trust]".into(),
                 }
             }
-            verdict => verdict.reason(&report.reporter, &self.setup.knowledge.trust),
+            verdict => verdict.reason(&report.reporter, &self.setup.site.trust),
         };
         let tone = match self.entry.trust() {
             Trust::Verified => Tone::Good,

@@ -3,7 +3,7 @@
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::inbox::Entry;
-use crate::ledger::Event;
+use crate::ledger::Notification;
 use crate::message::{Headers, date};
 use crate::report::{Dissection, Format, Kind, Source, Weight, original};
 use anyhow::Result;
@@ -34,7 +34,7 @@ pub(crate) fn named(entry: &Entry) -> Vec<&Address> {
 }
 
 /// If the file cannot be read again, the event has what the row kept.
-pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: Time) -> Result<Event> {
+pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: Time) -> Result<Notification> {
     let parts = entry.location.read().ok().and_then(|bytes| entry.dissect(&bytes).ok());
     let id = event_id(entry, recipients);
     let mut data =
@@ -48,7 +48,7 @@ pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: 
         &mut body,
         &json!({ "account": account, "date": millis(now), "event": "messageComplaint", "eventId": id, "data": data }),
     )?;
-    Ok(Event { id, body: String::from_utf8(body)?.trim_end().into() })
+    Ok(Notification { id, body: String::from_utf8(body)?.trim_end().into() })
 }
 
 /// A UUID (version 8) that is the same whenever this report names these people.

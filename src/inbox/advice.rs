@@ -22,7 +22,7 @@ impl Advice {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Why {
+pub(crate) enum Reason {
     Complained,
     OptedOut,
     OtherMail,
@@ -35,7 +35,7 @@ pub(crate) enum Why {
     Recipient(Certainty),
 }
 
-impl Why {
+impl Reason {
     pub(super) fn of(report: &Report, complainant: &Complainant) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
         let is_ours_to_know = || {

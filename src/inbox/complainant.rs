@@ -1,7 +1,7 @@
 //! Weighs the evidence for who complained. It never guesses.
 
 use crate::base::address::Address;
-use crate::ledger::{Decisions, Subject};
+use crate::ledger::{Decisions, Unnamed};
 use crate::report::{Found, Report, Source, Weight};
 use crate::sendlog::{Delivery, SendLog, Sent};
 
@@ -36,10 +36,10 @@ impl Complainant {
 
     pub(super) fn of(report: &Report, decisions: &Decisions, log: &SendLog) -> Self {
         let one = |source: Source, address: &Address| Self::new(vec![source.gave(address.clone())], Certainty::Certain);
-        if let Some(address) = decisions.identity(|| Some(Subject::report(report))) {
+        if let Some(address) = decisions.identity(|| Some(Unnamed::report(report))) {
             return one(Source::Typed, address);
         }
-        let weighed = weigh(report, decisions.identity(|| Subject::token(report)), log.look_up(report));
+        let weighed = weigh(report, decisions.identity(|| Unnamed::token(report)), log.look_up(report));
         // What was decided stands after the log that proved it has been rotated away.
         match decisions.handled(report.id).filter(|handled| !handled.undone) {
             Some(handled)

@@ -1,6 +1,6 @@
 //! One row: a report, where it lies, who complained and what was decided.
 
-use super::advice::{Advice, Why};
+use super::advice::{Advice, Reason};
 use super::column::Column;
 use super::complainant::{Certainty, Complainant};
 use crate::base::address::Address;
@@ -154,8 +154,8 @@ impl Entry {
         self.report.trust.level()
     }
 
-    pub(crate) fn why(&self) -> Why {
-        Why::of(&self.report, &self.complainant)
+    pub(crate) fn why(&self) -> Reason {
+        Reason::of(&self.report, &self.complainant)
     }
 
     pub(crate) fn advice(&self) -> Advice {

@@ -13,7 +13,7 @@ mod sort;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use advice::{Advice, Why};
+pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
 pub(crate) use complainant::Certainty;
 pub(crate) use entry::{Entry, EntryId, Flag, Status};

@@ -5,7 +5,7 @@ use super::entry::unique_name;
 use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{self, Knowledge, Report, ReportId};
+use crate::report::{self, Report, ReportId, Site};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -26,7 +26,7 @@ pub(super) struct Known {
 
 /// What a thread has found since it last handed it on.
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct Harvest {
     pub(super) entries: Vec<Entry>,
     pub(super) read: Vec<Known>,
     pub(super) unchanged: Vec<Known>,
@@ -34,10 +34,10 @@ pub(super) struct Found {
 }
 
 pub(super) struct Reader<'a> {
-    pub(super) knowledge: &'a Knowledge,
+    pub(super) site: &'a Site,
     pub(super) roots: &'a [PathBuf],
     pub(super) before: &'a HashMap<Arc<Path>, Known>,
-    pub(super) hand_on: &'a (dyn Fn(&mut Found) + Sync),
+    pub(super) hand_on: &'a (dyn Fn(&mut Harvest) + Sync),
 }
 
 impl Reader<'_> {
@@ -48,7 +48,7 @@ impl Reader<'_> {
             if chunk.is_empty() {
                 return;
             }
-            let mut found = Found { entries: Vec::with_capacity(CHUNK), ..Found::default() };
+            let mut found = Harvest { entries: Vec::with_capacity(CHUNK), ..Harvest::default() };
             for listed in &chunk {
                 match self.unchanged(listed.path()) {
                     Some(known) => found.unchanged.push(known.clone()),
@@ -63,7 +63,7 @@ impl Reader<'_> {
         self.before.get(path).filter(|known| known.stamp.is_some() && known.stamp == Stamp::of_path(path))
     }
 
-    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Found) {
+    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Harvest) {
         let file = &open(listed, buffer);
         let path = listed.path();
         let location = Location { path: path.into(), span: None };
@@ -94,14 +94,14 @@ impl Reader<'_> {
         location: &Location,
         may_be_mbox: bool,
         known: &mut Known,
-        found: &mut Found,
+        found: &mut Harvest,
     ) -> io::Result<()> {
         if may_be_mbox && file.is_mbox() {
             let is_named_as_one = location.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("eml"));
             return file.split_mbox(|message| {
                 let location = Location { path: location.path.clone(), span: Some(message.span) };
                 let mut entries = match message.bytes {
-                    Ok(bytes) => entries_of(bytes, location, self.knowledge),
+                    Ok(bytes) => entries_of(bytes, location, self.site),
                     Err(limit) => vec![unreadable(location, &limit)],
                 };
                 if is_named_as_one && known.first_id.is_some() {
@@ -111,15 +111,15 @@ impl Reader<'_> {
                 self.add(entries, known, found);
             });
         }
-        let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.knowledge)).flatten());
+        let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
         match quick {
             Some(report) => self.add([Entry::new(report, location.clone(), 0)], known, found),
-            None => self.add(entries_of(&file.whole()?, location.clone(), self.knowledge), known, found),
+            None => self.add(entries_of(&file.whole()?, location.clone(), self.site), known, found),
         }
         Ok(())
     }
 
-    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut Known, found: &mut Found) {
+    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut Known, found: &mut Harvest) {
         // An mbox may hold any number.
         if found.entries.len() > CHUNK {
             (self.hand_on)(found);
@@ -139,8 +139,8 @@ fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>
 }
 
 /// The rows for one whole message. There is always at least one.
-pub(crate) fn entries_of(bytes: &[u8], location: Location, knowledge: &Knowledge) -> Vec<Entry> {
-    match guarded(|| report::read(bytes, knowledge)) {
+pub(crate) fn entries_of(bytes: &[u8], location: Location, site: &Site) -> Vec<Entry> {
+    match guarded(|| report::read(bytes, site)) {
         Some(Ok(reports)) => {
             reports.into_iter().zip(0..).map(|(report, nth)| Entry::new(report, location.clone(), nth)).collect()
         }

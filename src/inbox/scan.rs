@@ -1,10 +1,10 @@
 //! Reads mail files in parallel, and on later passes only those that changed.
 
 use super::Entry;
-use super::reader::{Found, Known, Reader};
+use super::reader::{Harvest, Known, Reader};
 use crate::base::clock::Clock;
 use crate::mailbox::Walk;
-use crate::report::Knowledge;
+use crate::report::Site;
 use crate::sendlog::{LogFiles, SendLog, Wanted};
 use anyhow::Result;
 use std::collections::{HashMap, HashSet};
@@ -26,7 +26,7 @@ pub(crate) struct Batch {
 pub(crate) struct Scanner {
     roots: Vec<PathBuf>,
     database: PathBuf,
-    knowledge: Arc<Knowledge>,
+    site: Arc<Site>,
     logs: LogFiles,
     wanted: Wanted,
     has_questions: bool,
@@ -34,8 +34,8 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
-    pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, knowledge: Arc<Knowledge>, logs: LogFiles) -> Self {
-        Self { roots, database, knowledge, logs, wanted: Wanted::default(), has_questions: true, known: Vec::new() }
+    pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, site: Arc<Site>, logs: LogFiles) -> Self {
+        Self { roots, database, site, logs, wanted: Wanted::default(), has_questions: true, known: Vec::new() }
     }
 
     pub(crate) fn roots(&self) -> &[PathBuf] {
@@ -66,8 +66,8 @@ impl Scanner {
         let before: HashMap<Arc<Path>, Known> =
             std::mem::take(&mut self.known).into_iter().map(|known| (known.path.clone(), known)).collect();
         let walk = Mutex::new(Walk::new(&self.roots, &self.database));
-        let mut all = Found { unchanged: Vec::with_capacity(before.len()), ..Found::default() };
-        let gather = Mutex::new(|found: &mut Found| {
+        let mut all = Harvest { unchanged: Vec::with_capacity(before.len()), ..Harvest::default() };
+        let gather = Mutex::new(|found: &mut Harvest| {
             if !self.logs.is_empty() {
                 found.entries.iter().for_each(|entry| self.wanted.add(&entry.report));
                 self.has_questions |= !found.entries.is_empty();
@@ -80,8 +80,8 @@ impl Scanner {
             all.unchanged.append(&mut found.unchanged);
             all.vanished |= found.vanished;
         });
-        let hand_on = |found: &mut Found| gather.lock().unwrap_or_else(PoisonError::into_inner)(found);
-        let reader = Reader { knowledge: &self.knowledge, roots: &self.roots, before: &before, hand_on: &hand_on };
+        let hand_on = |found: &mut Harvest| gather.lock().unwrap_or_else(PoisonError::into_inner)(found);
+        let reader = Reader { site: &self.site, roots: &self.roots, before: &before, hand_on: &hand_on };
         std::thread::scope(|scope| {
             let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
             for _ in 1..threads {

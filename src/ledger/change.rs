@@ -2,7 +2,7 @@
 
 use super::suppression::Stored;
 use super::undo::{Step, Undo};
-use super::{Scope, Subject, Suppression};
+use super::{Scope, Suppression, Unnamed};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::report::ReportId;
@@ -94,7 +94,7 @@ impl Change<'_> {
     }
 
     /// Remembers whom a report or token stands for; `None` forgets it.
-    pub(crate) fn identify(&mut self, subject: Subject, address: Option<&Address>) -> Result<()> {
+    pub(crate) fn identify(&mut self, subject: Unnamed, address: Option<&Address>) -> Result<()> {
         let forget = "DELETE FROM identity WHERE subject = ? RETURNING address";
         let before: Option<String> = self.db.query_row(forget, [&subject.0], |row| row.get(0)).optional()?;
         let before = before.as_deref().map(Address::stored);

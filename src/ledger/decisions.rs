@@ -16,7 +16,7 @@ pub(crate) struct Decisions {
     suppressions: HashMap<Box<str>, Vec<State>>,
     handled: HashMap<ReportId, Handled>,
     dismissed: HashSet<ReportId>,
-    identities: HashMap<Subject, Address>,
+    identities: HashMap<Unnamed, Address>,
 }
 
 /// One address in one scope.
@@ -38,9 +38,9 @@ pub(crate) struct Handled {
 
 /// What a person can give an address for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Subject(pub(super) String);
+pub(crate) struct Unnamed(pub(super) String);
 
-impl Subject {
+impl Unnamed {
     pub(crate) fn report(report: &Report) -> Self {
         Self(format!("report {}", report.id))
     }
@@ -86,7 +86,7 @@ impl Decisions {
             Ok(())
         })?;
         each(db, "SELECT subject, address FROM identity", |row| {
-            all.identities.insert(Subject(row.get(0)?), Address::stored(text(row, 1)?));
+            all.identities.insert(Unnamed(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
         Ok(all)
@@ -106,7 +106,7 @@ impl Decisions {
     }
 
     /// `subject` is built only if anything has been typed in.
-    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<Subject>) -> Option<&Address> {
+    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<Unnamed>) -> Option<&Address> {
         if self.identities.is_empty() { None } else { self.identities.get(&subject()?) }
     }
 }

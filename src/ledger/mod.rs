@@ -12,8 +12,8 @@ mod tests;
 mod undo;
 
 pub(crate) use change::{Actor, Change};
-pub(crate) use decisions::{Decisions, Subject};
-pub(crate) use outbox::Event;
+pub(crate) use decisions::{Decisions, Unnamed};
+pub(crate) use outbox::Notification;
 pub(crate) use suppression::{BY_HAND, HistoryItem, IMPORTED, Scope, Suppression};
 pub(crate) use undo::Undo;
 

@@ -12,7 +12,7 @@ use rusqlite::OptionalExtension;
 const TIME_TO_UNDO: TimeDelta = TimeDelta::seconds(10);
 
 #[derive(Debug)]
-pub(crate) struct Event {
+pub(crate) struct Notification {
     pub(crate) id: String,
     pub(crate) body: String,
 }
@@ -26,7 +26,7 @@ pub(crate) struct Post {
 }
 
 impl Change<'_> {
-    pub(crate) fn enqueue(&mut self, event: &Event, address: &Address, scope: &Scope) -> Result<()> {
+    pub(crate) fn enqueue(&mut self, event: &Notification, address: &Address, scope: &Scope) -> Result<()> {
         let due_at = if self.actor == Actor::Inspector { self.now + TIME_TO_UNDO } else { self.now };
         let insert =
             "INSERT OR REPLACE INTO outbox (event_id, address_key, scope, body, due_at) VALUES (?, ?, ?, ?, ?)";
@@ -37,7 +37,7 @@ impl Change<'_> {
             &event.body,
             due_at.timestamp(),
         ))?;
-        self.remember(|| Step::Event { id });
+        self.remember(|| Step::Notification { id });
         Ok(())
     }
 
@@ -61,9 +61,9 @@ impl Change<'_> {
 
     /// Counts an attempt and sets the next, before the post is made: a crash then only delays it.
     /// `None` if the event was withdrawn, or another program has taken this attempt.
-    pub(crate) fn claim(&self, post: Post, retry_at: Time) -> Result<Option<Event>> {
+    pub(crate) fn claim(&self, post: Post, retry_at: Time) -> Result<Option<Notification>> {
         let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
-        let event = |row: &rusqlite::Row<'_>| Ok(Event { id: row.get(0)?, body: row.get(1)? });
+        let event = |row: &rusqlite::Row<'_>| Ok(Notification { id: row.get(0)?, body: row.get(1)? });
         Ok(self
             .db
             .prepare_cached(update)?

@@ -2,7 +2,7 @@
 
 use super::change::{About, REOPENED};
 use super::suppression::Stored;
-use super::{Change, Scope, Subject};
+use super::{Change, Scope, Unnamed};
 use crate::base::address::Address;
 use crate::report::ReportId;
 use anyhow::Result;
@@ -15,8 +15,8 @@ pub(super) enum Step {
     Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
     Report { report: ReportId, address: Address, scope: Scope },
     Dismissal { report: ReportId, before: bool },
-    Identity { subject: Subject, before: Option<Address> },
-    Event { id: i64 },
+    Identity { subject: Unnamed, before: Option<Address> },
+    Notification { id: i64 },
 }
 
 impl Change<'_> {
@@ -38,7 +38,7 @@ impl Change<'_> {
                 }
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
-                Step::Event { id } => self.remove_event(*id)?,
+                Step::Notification { id } => self.remove_event(*id)?,
             }
         }
         Ok(left_alone)

@@ -31,7 +31,7 @@ use std::fmt;
 
 /// What the user told us about their own mail.
 #[derive(Debug, Default)]
-pub(crate) struct Knowledge {
+pub(crate) struct Site {
     pub(crate) trust: trust::Policy,
     pub(crate) rules: Vec<rules::Rule>,
     pub(crate) subscribers: rules::Subscribers,
@@ -45,13 +45,13 @@ pub(crate) enum Unreadable {
 }
 
 /// The rows for one message: one, or one for each report that it forwards.
-pub(crate) fn read(bytes: &[u8], knowledge: &Knowledge) -> Result<Vec<Report>, Unreadable> {
-    dissect(bytes)?.iter().map(|dissection| Ok(summarize(dissection, knowledge)?)).collect()
+pub(crate) fn read(bytes: &[u8], site: &Site) -> Result<Vec<Report>, Unreadable> {
+    dissect(bytes)?.iter().map(|dissection| Ok(summarize(dissection, site)?)).collect()
 }
 
 /// The row that [`read`] would give, if the start of the message is enough to be sure of it.
-pub(crate) fn read_start(start: &[u8], knowledge: &Knowledge) -> Option<Report> {
-    if knowledge.rules.iter().any(rules::Rule::reads_body) || encoding::utf16(start).is_some() {
+pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
+    if site.rules.iter().any(rules::Rule::reads_body) || encoding::utf16(start).is_some() {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
@@ -59,7 +59,7 @@ pub(crate) fn read_start(start: &[u8], knowledge: &Knowledge) -> Option<Report> 
     if fingerprint::needs_body(&dissection) {
         return None;
     }
-    summarize(&dissection, knowledge).ok()
+    summarize(&dissection, site).ok()
 }
 
 /// Everything in a message, in the order of [`read`].
@@ -67,7 +67,7 @@ pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
     dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
 }
 
-fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit> {
+fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
     let mut report = Report::blank(parts.id(), parts.kind);
     report.warnings.clone_from(&parts.warnings);
     report.reporter = shared(&parts.reporter);
@@ -88,8 +88,8 @@ fn summarize(parts: &Dissection, knowledge: &Knowledge) -> Result<Report, Limit>
     report.provider = provider::find(parts);
     report.source_ip = source_ip::find(parts, &mut report);
     original::fill(parts, &mut report);
-    recipient::fill(parts, knowledge, &mut report)?;
-    report.trust = trust::judge(parts, &report, &knowledge.trust);
+    recipient::fill(parts, site, &mut report)?;
+    report.trust = trust::judge(parts, &report, &site.trust);
     Ok(report)
 }
 

@@ -2,7 +2,7 @@
 
 use super::tracking::{self, Marks};
 use super::{
-    Dissection, Doubt, FeedbackType, Format, Headers, Kind, Knowledge, Lead, Mask, Report, Source, TagKind, Weight,
+    Dissection, Doubt, FeedbackType, Format, Headers, Kind, Lead, Mask, Report, Site, Source, TagKind, Weight,
 };
 use super::{kept, original, rules, verp};
 use crate::base::address::{Address, NotAnAddress};
@@ -12,14 +12,14 @@ use crate::base::providers::{YAHOO, ZOHO};
 use crate::base::text::fit;
 use std::borrow::Cow;
 
-pub(super) fn fill(parts: &Dissection, knowledge: &Knowledge, report: &mut Report) -> Result<(), Limit> {
+pub(super) fn fill(parts: &Dissection, site: &Site, report: &mut Report) -> Result<(), Limit> {
     let mut sifter = Sifter { parts, mask: None, hidden: false, warnings: Vec::new() };
     let mut leads = sifter.named(report)?;
     let named_one_is_hidden = sifter.hidden;
     let weak = sifter.weak(report)?;
 
     let mut marks = Marks::default();
-    rules::apply(&knowledge.rules, parts, &mut marks, &mut report.warnings);
+    rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
     tracking::read(&parts.original, &mut marks);
     let hints: Vec<&Address> = leads.iter().chain(&weak).map(|lead| &lead.address).collect();
     for verp in original::return_paths(parts).filter_map(|path| verp::decode(path, &hints)) {
@@ -29,7 +29,7 @@ pub(super) fn fill(parts: &Dissection, knowledge: &Knowledge, report: &mut Repor
         }
     }
     marks.leads.retain(|lead| !sifter.is_stand_in(&lead.address));
-    knowledge.subscribers.look_up(&mut marks);
+    site.subscribers.look_up(&mut marks);
     if marks.leads.len() > RECIPIENTS {
         return Err(Limit::Recipients);
     }

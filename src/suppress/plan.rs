@@ -1,7 +1,7 @@
 //! Which reports a bulk or unattended action touches, and why it leaves the others.
 
 use crate::base::address::Address;
-use crate::inbox::{Advice, Entry, EntryId, Flag, Inbox, Status, Why};
+use crate::inbox::{Advice, Entry, EntryId, Flag, Inbox, Reason, Status};
 use crate::ledger::Scope;
 use crate::report::{Found, TagKind};
 use crate::setup::Setup;
@@ -25,7 +25,7 @@ pub(crate) struct Pick {
 /// Why an open report waits for a person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hold {
-    Review(Why),
+    Review(Reason),
     Lifted,
     Undone,
     Unverified,

@@ -2,7 +2,7 @@
 
 use crate::base::clock::{Clock, Time};
 use crate::config::Webhook;
-use crate::ledger::{Actor, Event, Ledger};
+use crate::ledger::{Actor, Ledger, Notification};
 use crate::setup::Setup;
 use anyhow::{Result, ensure};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -83,7 +83,7 @@ impl Poster {
         Ok(self.ledger.outbox()?.first().map(|post| post.due_at))
     }
 
-    fn post(&self, event: &Event, timeout: Duration) -> Result<()> {
+    fn post(&self, event: &Notification, timeout: Duration) -> Result<()> {
         let mut request = self.agent.post(&self.webhook.url).config().timeout_global(Some(timeout)).build();
         request = request.content_type("application/json").header("X-EE-Wh-Event-Id", &event.id);
         if let Some(secret) = &self.webhook.secret {

@@ -120,7 +120,7 @@ impl Running<'_> {
                 self.app.follow_ledger();
                 self.poster.iter().for_each(|poster| _ = poster.send(()));
             }
-            Event::Trouble(text) => self.app.complain(text),
+            Event::Trouble(text) => self.app.show_error(text),
         }
         match &effect {
             Some(Effect::Suspend) => self.screen.suspend()?,

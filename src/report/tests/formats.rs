@@ -148,7 +148,7 @@ fn an_original_that_is_one_word_loses_nothing() {
 #[test]
 fn every_forwarded_report_is_a_row_with_the_id_it_would_have_had() {
     let reports = [ana().text(), "From: bo@example.org\n\nHello".into(), Mail::new(2).to("bo@yahoo.example").text()];
-    let rows = read(forward("From: help@example.com", &reports).as_bytes(), &Knowledge::default()).unwrap();
+    let rows = read(forward("From: help@example.com", &reports).as_bytes(), &Site::default()).unwrap();
     assert_eq!(rows.iter().map(|row| row.id).collect::<Vec<_>>(), [one(&reports[0]).id, one(&reports[2]).id]);
     assert_eq!(rows[0].reporter.as_str(), YAHOO);
 }

@@ -5,7 +5,7 @@ use crate::base::limits::{NESTING, PARTS, RECIPIENTS};
 use crate::testing::Mail;
 
 fn over(text: &str) -> Option<Limit> {
-    match read(text.as_bytes(), &Knowledge::default()) {
+    match read(text.as_bytes(), &Site::default()) {
         Err(Unreadable::Over(limit)) => Some(limit),
         other => other.map(|_| None).unwrap(),
     }

@@ -6,7 +6,7 @@ mod trust;
 use super::*;
 
 fn one(message: impl AsRef<[u8]>) -> Report {
-    let mut reports = read(message.as_ref(), &Knowledge::default()).unwrap();
+    let mut reports = read(message.as_ref(), &Site::default()).unwrap();
     assert_eq!(reports.len(), 1);
     reports.remove(0)
 }

@@ -88,9 +88,9 @@ proptest! {
 
     #[test]
     fn the_start_of_a_file_gives_the_whole_files_row_or_none(bytes in damaged(), kept in 0.6..1.0) {
-        let knowledge = Knowledge::default();
-        let whole = read(&bytes, &knowledge);
-        if let Some(row) = read_start(&bytes[..(bytes.len() as f64 * kept) as usize], &knowledge) {
+        let site = Site::default();
+        let whole = read(&bytes, &site);
+        if let Some(row) = read_start(&bytes[..(bytes.len() as f64 * kept) as usize], &site) {
             prop_assert_eq!(Ok(vec![row]), whole);
         }
     }
@@ -111,5 +111,5 @@ proptest! {
 #[test]
 fn an_ordinary_report_needs_only_its_start() {
     let text = Mail::new(1).to("ana@example.org").body(&"line\n".repeat(1000)).text();
-    assert_eq!(read_start(&text.as_bytes()[..1000], &Knowledge::default()), Some(one(&text)));
+    assert_eq!(read_start(&text.as_bytes()[..1000], &Site::default()), Some(one(&text)));
 }

@@ -8,7 +8,7 @@ const PASS: &str = "dkim=pass header.d=arf.mail.yahoo.com";
 const OUR_HOP: &str = "Received: from relay.example.net ([192.0.2.1]) by mx.example.com";
 
 fn judged(config: &str, text: &str) -> Verdict {
-    read(text.as_bytes(), &Desk::new(config).setup().knowledge).unwrap()[0].trust
+    read(text.as_bytes(), &Desk::new(config).setup().site).unwrap()[0].trust
 }
 
 fn with(from: &str, trace: &str) -> Verdict {

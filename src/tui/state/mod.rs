@@ -149,7 +149,7 @@ impl App {
         self.message = Some((Tone::Plain, text.into()));
     }
 
-    pub(super) fn complain(&mut self, text: impl Into<String>) {
+    pub(super) fn show_error(&mut self, text: impl Into<String>) {
         self.message = Some((Tone::Bad, text.into()));
     }
 }

@@ -42,7 +42,7 @@ impl App {
         let has_changed = !batches.is_empty() || log.is_some();
         self.inbox.apply(batches);
         if let Some(log) = log {
-            log.warnings.first().into_iter().for_each(|warning| self.complain(warning));
+            log.warnings.first().into_iter().for_each(|warning| self.show_error(warning));
             self.inbox.set_log(log);
         }
         if has_changed {
@@ -60,7 +60,7 @@ impl App {
         match self.inbox.follow(&mut self.ledger) {
             Ok(false) => {}
             Ok(true) => self.decisions_changed(),
-            Err(error) => self.complain(format!("{error:#}")),
+            Err(error) => self.show_error(format!("{error:#}")),
         }
     }
 
@@ -84,7 +84,7 @@ impl App {
             Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock),
             Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock),
             Tab::Suppressed => {
-                self.suppressed.refresh(&mut self.ledger).unwrap_or_else(|error| self.complain(format!("{error:#}")))
+                self.suppressed.refresh(&mut self.ledger).unwrap_or_else(|error| self.show_error(format!("{error:#}")))
             }
         }
     }

@@ -163,7 +163,7 @@ impl App {
                 (self.tab, self.complaints.selected, self.complaints.cursor) =
                     (Tab::Complaints, None, Cursor::default());
             }
-            Err(cause) => self.complain(cause),
+            Err(cause) => self.show_error(cause),
         }
     }
 

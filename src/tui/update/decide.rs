@@ -3,8 +3,8 @@
 use crate::base::address::Address;
 use crate::base::text::count;
 use crate::detail::{Line, Tone};
-use crate::inbox::{Advice, Entry, EntryId, Inbox, Status, Why};
-use crate::ledger::{Actor, Change, Subject, Undo};
+use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
+use crate::ledger::{Actor, Change, Undo, Unnamed};
 use crate::report::trust::Trust;
 use crate::suppress::{self, Pick, Plan};
 use crate::tui::state::{App, Confirm, Deed, Mode, Progress};
@@ -56,11 +56,11 @@ impl App {
         if why.advice() == Advice::Review {
             lines.push(Line::text(format!("This needs a look: {}.", why.text())).tone(Tone::Warn));
         }
-        if why == Why::Suspect {
+        if why == Reason::Suspect {
             lines.push(
                 Line::text(format!(
                     "Suspect: {}.",
-                    entry.report.trust.reason(&entry.report.reporter, &self.setup.knowledge.trust)
+                    entry.report.trust.reason(&entry.report.reporter, &self.setup.site.trust)
                 ))
                 .tone(Tone::Bad),
             );
@@ -134,10 +134,12 @@ impl App {
 
     /// `None` forgets an address that was typed in before.
     pub(super) fn identify(&mut self, id: EntryId, address: Option<&Address>) {
-        let Some(entry) = self.inbox.find(id) else { return self.complain("That report is no longer in the mailbox.") };
+        let Some(entry) = self.inbox.find(id) else {
+            return self.show_error("That report is no longer in the mailbox.");
+        };
         // A forged report must not teach us who a token is.
-        let token = Subject::token(&entry.report).filter(|_| entry.trust() != Trust::Suspect);
-        let subjects = [Some(Subject::report(&entry.report)), token];
+        let token = Unnamed::token(&entry.report).filter(|_| entry.trust() != Trust::Suspect);
+        let subjects = [Some(Unnamed::report(&entry.report)), token];
         let text =
             address.map_or("Forgot the typed address.".into(), |address| format!("The complainant is {address}."));
         self.write(text, |change| {
@@ -173,7 +175,7 @@ impl App {
                 self.message = Some((Tone::Good, format!("{text} Press u to undo.")));
                 self.undo.push((undo, text));
             }
-            Err(error) => self.complain(format!("Not saved: {error:#}.")),
+            Err(error) => self.show_error(format!("Not saved: {error:#}.")),
         }
     }
 }

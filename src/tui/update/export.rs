@@ -46,7 +46,7 @@ impl App {
                     format!("Exported {} to {}.{notes}", count(export.rows, "suppression"), path.display()),
                 ));
             }
-            Err(error) => self.complain(format!("{error:#}")),
+            Err(error) => self.show_error(format!("{error:#}")),
         }
     }
 }

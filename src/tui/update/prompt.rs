@@ -80,7 +80,7 @@ impl App {
             Ok(_) if key.code == KeyCode::Enter => return,
             Ok(_) if input.value() == self.active_query().text => {}
             Ok(filter) => self.set_query(Query { text: input.value().into(), filter }),
-            Err(cause) if key.code == KeyCode::Enter => self.complain(cause),
+            Err(cause) if key.code == KeyCode::Enter => self.show_error(cause),
             Err(cause) => self.say(cause),
         }
         self.mode = Mode::Filter { input, before };
@@ -96,7 +96,7 @@ impl App {
             }
             (KeyCode::Enter, _) => match Address::parse(input.value()) {
                 Ok(address) => return self.identify(id, Some(&address)),
-                Err(cause) => self.complain(format!("That is {cause}.")),
+                Err(cause) => self.show_error(format!("That is {cause}.")),
             },
             (_, Some(forward)) => {
                 let choices: Vec<&str> =
