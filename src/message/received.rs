@@ -1,75 +1,212 @@
-//! Reads one `Received` header, and IP addresses in free text.
+//! One `Received` header (RFC 5321 section 4.4), as mail servers really write it.
 
 use super::date;
 use crate::base::clock::Time;
+use crate::base::ip::first_ip;
 use crate::base::text::Caseless;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
+
+/// Text that the header lacks is empty.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Received<'a> {
+    /// What the client called itself.
+    pub(crate) helo: &'a str,
+    /// What the server found the client's address to be called.
+    pub(crate) client: &'a str,
+    pub(crate) ip: Option<IpAddr>,
+    /// Whether the server noted the client's port, as the Exim of a hosting panel does.
+    pub(crate) has_port: bool,
+    pub(crate) by: &'a str,
+    pub(crate) server: Server,
+    pub(crate) with: &'a str,
+    pub(crate) id: &'a str,
+    /// The `for` clause. Postfix and Exim write it only for a single recipient.
+    pub(crate) recipient: &'a str,
+    pub(crate) login: &'a str,
+    /// The number in `(Postfix, from userid 33)`.
+    pub(crate) uid: &'a str,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Server {
+    Postfix,
+    Exim,
+    #[default]
+    Other,
+}
 
 pub(crate) fn date(received: &str) -> Option<Time> {
     date::parse(received.rsplit_once(';')?.1)
 }
 
-/// What stands before a keyword, and the word after it.
-fn clause<'a>(received: &'a str, keyword: &str) -> Option<(&'a str, &'a str)> {
-    let (bytes, first) = (received.as_bytes(), keyword.bytes().next()?);
-    let is_word = |at: usize| {
-        (at == 0 || bytes[at - 1].is_ascii_whitespace())
-            && bytes.get(at + keyword.len()).is_some_and(u8::is_ascii_whitespace)
-    };
-    let mut starts = memchr::memchr2_iter(first, first.to_ascii_uppercase(), bytes);
-    let at = starts.find(|&at| is_word(at) && received[at..].starts_with_ci(keyword))?;
-    Some((
-        &received[..at],
-        received[at + keyword.len()..].split_ascii_whitespace().next()?.trim_end_matches([';', '.']),
-    ))
+#[derive(Clone, Copy, PartialEq)]
+enum Clause {
+    From,
+    By,
+    With,
+    Id,
+    For,
+    None,
 }
 
-pub(crate) fn by_host(received: &str) -> Option<&str> {
-    Some(clause(received, "by")?.1)
+impl<'a> Received<'a> {
+    pub(crate) fn parse(header: &'a str) -> Self {
+        let mut hop = Self::default();
+        let (mut clause, mut wants_value) = (Clause::None, false);
+        for token in Tokens(header) {
+            match token {
+                Token::Comment(text) => hop.comment(clause, text.trim_ascii()),
+                // A client may call itself `by`, so the word after a keyword is never one.
+                Token::Word(word) if std::mem::take(&mut wants_value) => hop.value(clause, word),
+                Token::Word(word) => match keyword(word) {
+                    Some(next) => (clause, wants_value) = (next, true),
+                    None if clause == Clause::From && word.starts_with('[') => hop.ip = hop.ip.or(first_ip(word)),
+                    None => {}
+                },
+            }
+        }
+        if hop.ip.is_none() && hop.helo.starts_with(|c: char| c == '[' || c.is_ascii_hexdigit()) {
+            hop.ip = first_ip(hop.helo);
+        }
+        if is_exim_id(hop.id) {
+            hop.server = Server::Exim;
+        } else if hop.server == Server::Other && (!hop.uid.is_empty() || is_short_postfix_id(hop.id)) {
+            // A site may rename `(Postfix)`, as mailcow does.
+            hop.server = Server::Postfix;
+        }
+        hop
+    }
+
+    fn value(&mut self, clause: Clause, word: &'a str) {
+        let slot = match clause {
+            Clause::From => &mut self.helo,
+            Clause::By => &mut self.by,
+            Clause::With => &mut self.with,
+            Clause::Id => &mut self.id,
+            Clause::For => &mut self.recipient,
+            Clause::None => return,
+        };
+        if slot.is_empty() {
+            *slot = word.trim_end_matches('.');
+        }
+    }
+
+    fn comment(&mut self, clause: Clause, text: &'a str) {
+        if self.by.is_empty() {
+            match text.strip_prefix("Authenticated sender: ") {
+                Some(login) => self.login = login,
+                None if clause == Clause::From && self.ip.is_none() => self.note_client(text),
+                None => {}
+            }
+        } else if clause == Clause::By {
+            self.uid = text.split_once(", from userid ").map_or(self.uid, |(_, uid)| uid);
+            if text.starts_with("Postfix") {
+                self.server = Server::Postfix;
+            }
+        }
+    }
+
+    /// A client can say anything in HELO, so only what the server adds tells its address.
+    fn note_client(&mut self, text: &'a str) {
+        if text.starts_with_ci("helo ") || text.starts_with_ci("ehlo ") {
+            // Yahoo and qmail put the client's address or name first.
+            (self.ip, self.client, self.helo) = (None, self.helo, text[5..].trim_ascii());
+            self.ip = first_ip(self.client).filter(|ip| !ip.is_loopback());
+            return;
+        }
+        let mut name = "";
+        for word in text.split_ascii_whitespace() {
+            self.has_port |= word.starts_with("port=") || word.contains("]:");
+            if word.contains('=') || self.ip.is_some() {
+                continue;
+            }
+            self.ip = first_ip(word);
+            match self.ip {
+                None => name = word.trim_end_matches('.'),
+                // Exim writes the name that it verified before the comment.
+                Some(_) if name.is_empty() && self.client.is_empty() => self.client = self.helo,
+                Some(_) if !name.is_empty() => self.client = name,
+                Some(_) => {}
+            }
+        }
+        if self.helo.starts_with('[') && (text.starts_with("port=") || text.starts_with("helo=")) {
+            self.ip = first_ip(self.helo);
+        }
+    }
+
+    /// RFC 3848: the `A` of `ESMTPA` and `ESMTPSA`.
+    pub(crate) fn is_authenticated(&self) -> bool {
+        !self.login.is_empty() || ["smtpa", "smtpsa"].iter().any(|ending| self.with.strip_suffix_ci(ending).is_some())
+    }
+
+    /// Handed to `sendmail` by a program on that machine.
+    pub(crate) fn is_local(&self) -> bool {
+        !self.uid.is_empty()
+            || (self.server == Server::Exim && self.ip.is_none() && !self.with.contains_ci("smtp"))
+            || self.with.starts_with("local")
+    }
+
+    /// The id under which a Postfix or Exim log knows this hop.
+    pub(crate) fn queue_id(&self) -> Option<&'a str> {
+        let is_intact = self.id.len() >= 5 && self.id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
+        // Postfix's long ids have no vowels, which tells them from other servers' ids.
+        let is_long = (14..=18).contains(&self.id.len())
+            && self.id.bytes().all(|b| b.is_ascii_alphanumeric() && !b"aeiouAEIOU".contains(&b));
+        (is_intact && (self.server != Server::Other || is_long)).then_some(self.id)
+    }
 }
 
-/// The host that handed the mail over, and its address.
-pub(crate) fn client(received: &str) -> Option<(&str, IpAddr)> {
-    let from = clause(received, "by").map_or(received, |(before, _)| before).strip_prefix_ci("from")?;
-    // A client can say anything in HELO. The server writes the true address last.
-    let mut after_helo = false;
-    let words = from.split(|c: char| c.is_ascii_whitespace() || "()=".contains(c)).filter(|word| !word.is_empty());
-    let told = |word: &&str| {
-        !std::mem::replace(&mut after_helo, word.eq_ignore_ascii_case("helo") || word.eq_ignore_ascii_case("ehlo"))
-    };
-    let ip = words.filter(told).filter_map(first_ip).last()?;
-    Some((from.split_ascii_whitespace().next()?.trim_end_matches('.'), ip))
+fn keyword(word: &str) -> Option<Clause> {
+    let clauses =
+        [("from", Clause::From), ("by", Clause::By), ("with", Clause::With), ("id", Clause::Id), ("for", Clause::For)];
+    clauses.into_iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, clause)| clause)
 }
 
-/// The queue id of a Postfix hop. A site may rename `(Postfix)`, so a short id's shape counts too.
-pub(crate) fn queue_id(received: &str) -> Option<&str> {
-    let id = clause(received, "id")?.1;
-    let short = (9..=14).contains(&id.len()) && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'A'..=b'F'));
-    let named = || id.len() >= 5 && id.bytes().all(|b| b.is_ascii_alphanumeric()) && received.contains_ci("Postfix");
-    (short || named()).then_some(id)
+fn is_short_postfix_id(id: &str) -> bool {
+    (9..=14).contains(&id.len()) && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'A'..=b'F'))
 }
 
-/// The first address in the text, in canonical form. Takes brackets, a port and `IPv6:`.
-pub(crate) fn first_ip(text: &str) -> Option<IpAddr> {
-    text.split(|c: char| !(c.is_ascii_alphanumeric() || ".:-".contains(c))).find_map(|word| {
-        let word =
-            word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word).trim_end_matches('.');
-        let ip = word.parse().ok().or_else(|| padded_v4(word.split(':').next()?).map(IpAddr::V4))?;
-        Some(IpAddr::to_canonical(&ip)).filter(|ip| !ip.is_unspecified())
-    })
+/// `1tAbCd-000123-Xy`, or the longer form of Exim 4.97.
+pub(crate) fn is_exim_id(word: &str) -> bool {
+    let second_dash = if word.len() == 16 { 13 } else { 18 };
+    let fits = |(at, b): (usize, u8)| if at == 6 || at == second_dash { b == b'-' } else { b.is_ascii_alphanumeric() };
+    matches!(word.len(), 16 | 23) && word.bytes().enumerate().all(fits)
 }
 
-/// The standard parser refuses leading zeros, which in mail are never octal.
-fn padded_v4(word: &str) -> Option<Ipv4Addr> {
-    let mut octets = word.split('.').map(|octet| octet.parse::<u8>().ok());
-    let ip = Ipv4Addr::new(octets.next()??, octets.next()??, octets.next()??, octets.next()??);
-    octets.next().is_none().then_some(ip)
+enum Token<'a> {
+    Word(&'a str),
+    Comment(&'a str),
 }
 
-pub(crate) fn is_internal(ip: IpAddr) -> bool {
-    match ip {
-        IpAddr::V4(ip) => ip.is_private() || ip.is_loopback() || ip.is_link_local(),
-        IpAddr::V6(ip) => ip.is_loopback() || ip.is_unique_local() || ip.is_unicast_link_local(),
+/// The words and comments before the date.
+struct Tokens<'a>(&'a str);
+
+impl<'a> Iterator for Tokens<'a> {
+    type Item = Token<'a>;
+
+    fn next(&mut self) -> Option<Token<'a>> {
+        let rest = self.0.trim_ascii_start();
+        let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
+        let is_comment = *rest.as_bytes().first().filter(|&&b| b != b';')? == b'(';
+        let ends = |b: u8| {
+            match b {
+                _ if std::mem::take(&mut escaped) => {}
+                b'\\' => escaped = true,
+                b'(' if is_comment => depth += 1,
+                b')' if is_comment => {
+                    depth -= 1;
+                    return depth == 0;
+                }
+                _ if is_comment => {}
+                b'"' => quoted = !quoted,
+                b' ' | b'\t' | b'\n' | b'(' | b';' => return !quoted,
+                _ => {}
+            }
+            false
+        };
+        let end = rest.bytes().position(ends).unwrap_or(rest.len());
+        self.0 = rest.get(end + usize::from(is_comment)..).unwrap_or_default();
+        Some(if is_comment { Token::Comment(&rest[1..end]) } else { Token::Word(&rest[..end]) })
     }
 }
 
@@ -82,18 +219,47 @@ mod tests {
         for received in [
             "from out.example.com (out.example.com [203.0.113.42]) by mx.example.net ([198.51.100.1])",
             "from 127.0.0.1 (EHLO out.example.com) (203.0.113.42)\n by mx.example.net",
+            "from 203.0.113.42 (EHLO [192.0.2.1]) by mx.example.net",
             "from [203.0.113.42] (port=4312 helo=[192.0.2.1]) by mx.example.net",
             "from out ([IPv6:::ffff:203.0.113.42]:25) by mx.example.net",
+            "from [192.0.2.1] (unknown [203.0.113.42]) (Authenticated sender: 192.0.2.2) by mx.example.net",
+            "from by (unknown [203.0.113.42]) (Client CN \"192.0.2.1 by x\") by mx.example.net",
+            "from out.example.com [203.0.113.42] by mx.example.net",
         ] {
-            assert_eq!(client(received).unwrap().1.to_string(), "203.0.113.42", "{received}");
+            let hop = Received::parse(received);
+            assert_eq!((hop.ip, hop.by), ("203.0.113.42".parse().ok(), "mx.example.net"), "{received}");
         }
     }
 
     #[test]
-    fn addresses_are_made_canonical() {
-        let ip = |text| first_ip(text).map(|ip| ip.to_string());
-        assert_eq!(ip("[IPv6:2001:DB8:0:0::0025] (out)").as_deref(), Some("2001:db8::25"));
-        assert_eq!(ip("203.000.113.042:25").as_deref(), Some("203.0.113.42"));
-        assert_eq!(["x.x.x.x", "192.0.2.", "1.2.3.4.example.com", "0.0.0.0"].map(ip), [None, None, None, None]);
+    fn each_way_in_is_told() {
+        let login = Received::parse(
+            "from pc (unknown [192.0.2.1])\n\t(Authenticated sender: carl)\n\tby out (Postcow) with ESMTPSA id 5B1B2C3D4E\n\tfor <\"a b;c\"@example.org>; x",
+        );
+        assert_eq!(
+            (login.login, login.queue_id(), login.recipient),
+            ("carl", Some("5B1B2C3D4E"), "<\"a b;c\"@example.org>")
+        );
+        let script = Received::parse("by out (Postfix, from userid 33)\n\tid 4YBq2x0Z1Tz9sWc; x");
+        assert_eq!((script.uid, script.is_local(), script.is_authenticated()), ("33", true, false));
+        let exim = Received::parse(
+            "from www by out with local (Exim 4.96)\n\t(envelope-from <a@b>)\n\tid 1xfNmV-0000Ho-1Q\n\tfor d@example.org;",
+        );
+        assert_eq!(
+            (exim.helo, exim.is_local(), exim.server, exim.recipient),
+            ("www", true, Server::Exim, "d@example.org")
+        );
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn no_recipient_changes_the_rest_of_a_hop(local in r#"( by x| id 1|\(|\)|;|\\\\|\\"|é|Authenticated sender: a){0,8}"#) {
+            let header = format!("from a (b [192.0.2.1]) by c (Postfix) with ESMTP id 5B1B2C3D4E for <\"{local}\"@example.org>; x");
+            let plain = Received::parse("from a (b [192.0.2.1]) by c (Postfix) with ESMTP id 5B1B2C3D4E; x");
+            proptest::prop_assert_eq!(Received { recipient: "", ..Received::parse(&header) }, plain);
+            Received::parse(&local);
+        }
     }
 }

@@ -18,7 +18,12 @@ pub(super) fn fill(parts: &Dissection, report: &mut Report) {
 
     let ids = if original.has("Message-ID") { original } else { &parts.fields };
     report.message_ids = ids.all("Message-ID").filter_map(message_id).take(MOST_IDS).collect();
-    report.queue_ids = original.all("Received").filter_map(received::queue_id).take(MOST_IDS).map(kept).collect();
+    report.queue_ids = original
+        .all("Received")
+        .filter_map(|hop| received::Received::parse(hop).queue_id())
+        .take(MOST_IDS)
+        .map(kept)
+        .collect();
 
     let mut field =
         |source: Source| Some(source.gave(date::checked(&parts.fields, source.name(), &mut report.warnings)?));

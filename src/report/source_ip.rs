@@ -1,11 +1,12 @@
 //! The address that sent the original. The report's own trace headers never count: they
 //! describe the report's trip.
 
-use super::received::{self, first_ip, is_internal};
 use super::{Dissection, Format, Found, Kind, Report, Source};
 use crate::base::domain;
+use crate::base::ip::{first_ip, is_internal};
 use crate::base::providers::{self, YAHOO};
 use crate::base::text::{Caseless, fit};
+use crate::message::received::Received;
 use std::net::IpAddr;
 
 pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAddr>> {
@@ -56,9 +57,8 @@ fn handover(parts: &Dissection, report: &Report) -> Option<IpAddr> {
     let provider = report.provider_name().and_then(providers::named);
     let is_relay = |host: &str| providers::of_sender(host).is_some_and(|known| known.relay);
     let mut fallback = None;
-    for hop in parts.original.all("Received") {
-        let Some((host, ip)) = received::client(hop).filter(|(_, ip)| !ip.is_loopback()) else { continue };
-        let by = received::by_host(hop).unwrap_or_default();
+    for Received { helo: host, ip, by, .. } in parts.original.all("Received").map(Received::parse) {
+        let Some(ip) = ip.filter(|ip| !ip.is_loopback()) else { continue };
         if provider.is_some_and(|provider| provider.owns_host(host)) || (parts.is_from_validity() && is_relay(by)) {
             continue;
         }

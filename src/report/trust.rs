@@ -209,8 +209,8 @@ fn our_checks(headers: &Headers, server: &str) -> Option<Vec<Check>> {
     let mut hops = 0;
     for field in headers.iter() {
         if field.is("Received") {
-            let foreign =
-                received::by_host(field.value()).is_some_and(|by| domain::is_valid(by) && !aligned(by, server));
+            let foreign = Some(received::Received::parse(field.value()).by)
+                .is_some_and(|by| domain::is_valid(by) && !aligned(by, server));
             if checks.is_some() || (hops > 0 && foreign) {
                 break;
             }

@@ -1,0 +1,41 @@
+//! IP addresses in free text.
+
+use super::text::Caseless;
+use std::net::{IpAddr, Ipv4Addr};
+
+/// The first address in the text, in canonical form. Takes brackets, a port and `IPv6:`.
+pub(crate) fn first_ip(text: &str) -> Option<IpAddr> {
+    text.split(|c: char| !(c.is_ascii_alphanumeric() || ".:-".contains(c))).find_map(|word| {
+        let word =
+            word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word).trim_end_matches('.');
+        let ip = word.parse().ok().or_else(|| padded_v4(word.split(':').next()?).map(IpAddr::V4))?;
+        Some(IpAddr::to_canonical(&ip)).filter(|ip| !ip.is_unspecified())
+    })
+}
+
+/// The standard parser refuses leading zeros, which in mail are never octal.
+fn padded_v4(word: &str) -> Option<Ipv4Addr> {
+    let mut octets = word.split('.').map(|octet| octet.parse::<u8>().ok());
+    let ip = Ipv4Addr::new(octets.next()??, octets.next()??, octets.next()??, octets.next()??);
+    octets.next().is_none().then_some(ip)
+}
+
+pub(crate) fn is_internal(ip: IpAddr) -> bool {
+    match ip {
+        IpAddr::V4(ip) => ip.is_private() || ip.is_loopback() || ip.is_link_local(),
+        IpAddr::V6(ip) => ip.is_loopback() || ip.is_unique_local() || ip.is_unicast_link_local(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn addresses_are_made_canonical() {
+        let ip = |text| first_ip(text).map(|ip| ip.to_string());
+        assert_eq!(ip("[IPv6:2001:DB8:0:0::0025] (out)").as_deref(), Some("2001:db8::25"));
+        assert_eq!(ip("203.000.113.042:25").as_deref(), Some("203.0.113.42"));
+        assert_eq!(["x.x.x.x", "192.0.2.", "1.2.3.4.example.com", "0.0.0.0"].map(ip), [None, None, None, None]);
+    }
+}
