@@ -114,7 +114,7 @@ impl Setup {
         Ok(Self {
             clock,
             database,
-            site: Arc::new(Site { trust: config.policy, rules: config.rules, subscribers }),
+            site: Arc::new(Site { ours: config.ours, trust: config.policy, rules: config.rules, subscribers }),
             unattended: config.unattended,
             account: config.account,
             webhook: config.webhook,

@@ -26,6 +26,8 @@ pub(crate) struct Provider {
     reporters: Vec<String>,
     part_of: Option<String>,
     pub(crate) relay: bool,
+    pub(crate) unsigned: bool,
+    pub(crate) hosts_domains: bool,
 }
 
 impl Provider {

@@ -1,8 +1,9 @@
 //! The configuration file as it is written. A value is checked as it is read, so a mistake has a line.
 
 use crate::base::domain;
+use crate::report::trust::Service;
 use ipnet::IpNet;
-use serde::Deserialize;
+use serde::{Deserialize, de};
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::path::PathBuf;
@@ -30,7 +31,8 @@ pub(super) struct Ours {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Trust {
-    pub(super) authserv_id: Option<AuthservId>,
+    pub(super) authserv_id: OneOrMany<AuthservId>,
+    pub(super) service: Option<Service>,
     pub(super) reporters: Vec<Reporter>,
     pub(super) unattended: Unattended,
 }
@@ -83,22 +85,36 @@ pub(super) struct Webhook {
     pub(super) account: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(untagged, expecting = "expected a path or a list of paths")]
-pub(super) enum Paths {
-    One(PathBuf),
-    Many(Vec<PathBuf>),
-    #[default]
-    None,
+type Paths = OneOrMany<PathBuf>;
+
+/// A text or a list of texts. Unlike an untagged enum, it keeps each value's own error.
+pub(super) struct OneOrMany<T>(pub(super) Vec<T>);
+
+impl<T> Default for OneOrMany<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
 }
 
-impl Paths {
-    pub(super) fn into_vec(self) -> Vec<PathBuf> {
-        match self {
-            Self::One(path) => vec![path],
-            Self::Many(paths) => paths,
-            Self::None => Vec::new(),
-        }
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
+    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self::default())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> de::Visitor<'de> for OneOrMany<T> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a text in quotes, or a list of them")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self, E> {
+        Ok(Self(vec![T::deserialize(de::value::StrDeserializer::new(text))?]))
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(self, list: A) -> Result<Self, A::Error> {
+        Vec::deserialize(de::value::SeqAccessDeserializer::new(list)).map(Self)
     }
 }
 

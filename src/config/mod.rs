@@ -4,6 +4,7 @@ mod file;
 #[cfg(test)]
 mod tests;
 
+use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::report::rules::Rule;
 use crate::report::trust::{Policy, Trust};
@@ -19,6 +20,7 @@ pub(crate) struct Config {
     pub(crate) sent: Vec<PathBuf>,
     pub(crate) subscribers: Option<PathBuf>,
     pub(crate) rules: Vec<Rule>,
+    pub(crate) ours: Ours,
     pub(crate) policy: Policy,
     /// The least trust on which `ingest` and `watch` act.
     pub(crate) unattended: Trust,
@@ -54,7 +56,7 @@ impl Config {
 
     fn check(file: file::File, folder: &Path) -> Result<Self, Mistake> {
         let resolve = |path: PathBuf| folder.join(expand_home(path));
-        let paths = |list: file::Paths| list.into_vec().into_iter().map(resolve).collect();
+        let paths = |list: file::OneOrMany<PathBuf>| list.0.into_iter().map(resolve).collect();
         let rule = |rule: &file::Rule| {
             Rule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
         };
@@ -73,10 +75,13 @@ impl Config {
             sent: paths(file.recover.sent),
             subscribers: file.recover.subscribers.map(resolve),
             policy: Policy {
-                authserv_id: file.trust.authserv_id.map(|id| id.0),
+                authserv_ids: file.trust.authserv_id.0.into_iter().map(|id| id.0).collect(),
+                service: file.trust.service,
                 reporters: file.trust.reporters.into_iter().map(|reporter| reporter.0).collect(),
-                our_domains: file.ours.domains.into_iter().map(|name| name.0).collect(),
-                our_networks: file.ours.networks.into_iter().map(|network| network.0).collect(),
+            },
+            ours: Ours {
+                domains: file.ours.domains.into_iter().map(|name| name.0).collect(),
+                networks: file.ours.networks.into_iter().map(|network| network.0).collect(),
             },
             unattended: match file.trust.unattended {
                 file::Unattended::Verified => Trust::Verified,

@@ -34,7 +34,7 @@ fn a_mistake_names_its_file_line_and_cause() {
         ("[webhook]\nurl = \"ftp://example.com\"", "line 2: \"ftp://example.com\" is not an http"),
         ("[rates]\n\nhigh = 0.3", "line 3: a level is a fraction"),
         ("[rates.provider.Yahoo]\nwarn = 0.01", "line 2: warn (0.01) is above high (0.003)"),
-        ("mailbox = 3", "line 1: expected a path"),
+        ("mailbox = 3", "line 1: invalid type: integer `3`, expected a text in quotes"),
     ] {
         let error = parse(text).unwrap_err().to_string();
         assert!(error.starts_with(&format!("/etc/fblview/config.toml, {wanted}")), "{error}");

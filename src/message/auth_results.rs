@@ -11,6 +11,8 @@ pub(crate) struct AuthResults {
     pub(crate) authserv_id: String,
     /// Empty if the header is malformed.
     pub(crate) checks: Vec<Check>,
+    /// It is one DKIM result in the plainest form, which every parser reads alike.
+    pub(crate) is_plain_dkim: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -60,12 +62,29 @@ impl AuthResults {
         if scanner.broken {
             checks.clear();
         }
-        Self { authserv_id, checks }
+        Self { is_plain_dkim: is_plain_dkim(header, &authserv_id), authserv_id, checks }
     }
 
     pub(crate) fn of<'a>(&'a self, method: &'a str) -> impl Iterator<Item = &'a Check> {
         self.checks.iter().filter(move |check| check.method == method)
     }
+}
+
+/// `ID; dkim=pass (1024-bit key) header.d=example.com header.s=mail`, the comment optional.
+fn is_plain_dkim(header: &str, id: &str) -> bool {
+    let is_plain = |text: &str, signs: &[u8]| {
+        !text.is_empty() && text.bytes().all(|b| b.is_ascii_alphanumeric() || signs.contains(&b))
+    };
+    let properties = || {
+        let rest = header.strip_prefix(id)?.strip_prefix(';')?.trim_ascii_start().strip_prefix("dkim=pass ")?;
+        let Some(comment) = rest.strip_prefix('(') else { return Some(rest) };
+        comment.split_once(") ").filter(|(comment, _)| is_plain(comment, b" -;")).map(|(_, rest)| rest)
+    };
+    let is_property = |word: &str| {
+        let pair = word.strip_prefix("header.").and_then(|rest| rest.split_once('='));
+        pair.is_some_and(|(name, value)| is_plain(name, b"") && is_plain(value, b".-@") && !value.ends_with('.'))
+    };
+    header.len() < 200 && properties().is_some_and(|words| words.split(' ').all(is_property))
 }
 
 #[derive(Clone)]

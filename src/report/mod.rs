@@ -24,6 +24,7 @@ pub(crate) use source::{Found, Source};
 
 use crate::base::encoding;
 use crate::base::limits::Limit;
+use crate::base::ours::Ours;
 use crate::base::text::{kept, shared};
 use crate::message::mime::Extent;
 use crate::message::{Headers, auth_results, body, date, headers, mime, received};
@@ -32,6 +33,7 @@ use std::fmt;
 /// What the user told us about their own mail.
 #[derive(Debug, Default)]
 pub(crate) struct Site {
+    pub(crate) ours: Ours,
     pub(crate) trust: trust::Policy,
     pub(crate) rules: Vec<rules::Rule>,
     pub(crate) subscribers: rules::Subscribers,
@@ -89,7 +91,8 @@ fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
     report.source_ip = source_ip::find(parts, &mut report);
     original::fill(parts, &mut report);
     recipient::fill(parts, site, &mut report)?;
-    report.trust = trust::judge(parts, &report, &site.trust);
+    report.trust =
+        trust::foreign(parts, report.ip(), &site.ours).unwrap_or_else(|| trust::authenticate(parts, &site.trust));
     Ok(report)
 }
 

@@ -194,10 +194,9 @@ fn forwarded(
         }
     }
     if depth == 0 {
-        let trace = carrier
-            .outer
-            .iter()
-            .filter(|field| ["From", "Received", "Authentication-Results"].iter().any(|name| field.is(name)));
+        let trace = carrier.outer.iter().filter(|field| {
+            ["From", "Received", "Authentication-Results", "DKIM-Signature"].iter().any(|name| field.is(name))
+        });
         let trace = Headers::from_pairs(trace.take(100).map(|field| (field.name, super::kept(field.value()))))?;
         for report in &mut reports {
             report.forwarder = Some(trace.clone());

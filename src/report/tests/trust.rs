@@ -6,6 +6,7 @@ use crate::testing::{Desk, Mail, TRUSTING, YAHOO, forward};
 
 const PASS: &str = "dkim=pass header.d=arf.mail.yahoo.com";
 const OUR_HOP: &str = "Received: from relay.example.net ([192.0.2.1]) by mx.example.com";
+const LMTP: &str = "Received: from mx.example.com by mx.example.com with LMTP id a";
 
 fn judged(config: &str, text: &str) -> Verdict {
     read(text.as_bytes(), &Desk::new(config).setup().site).unwrap()[0].trust
@@ -22,7 +23,9 @@ fn an_aligned_pass_for_a_known_reporter_verifies() {
         (YAHOO, format!("AR: {PASS}"), Method::Dkim),
         (
             YAHOO,
-            format!("{OUR_HOP}\nAR: dkim=fail header.d=list.example; DKIM=Pass (ok) header.i=@ARF.mail.yahoo.com"),
+            format!(
+                "{OUR_HOP}\nAR: dkim=fail header.d=list.example; DKIM=Pass (ok) header.i=@ARF.mail.yahoo.com\nDKIM-Signature: v=1"
+            ),
             Method::Dkim,
         ),
         (YAHOO, format!("AR: spf=pass smtp.mailfrom=fwd@example.org\nAR: {PASS}\n{OUR_HOP}"), Method::Dkim),
@@ -33,6 +36,9 @@ fn an_aligned_pass_for_a_known_reporter_verifies() {
             Method::Spf,
         ),
         ("fbl@isp.example", "AR: dkim=pass header.d=isp.example".into(), Method::Dkim),
+        (YAHOO, format!("{LMTP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}\n{OUR_HOP}"), Method::Dkim),
+        (YAHOO, format!("{LMTP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com\n{OUR_HOP}"), Method::Dmarc),
+        (YAHOO, format!("{OUR_HOP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}"), Method::Dkim),
     ] {
         assert_eq!(with(from, &trace), Verdict::Passed(method), "{trace}");
     }
@@ -54,6 +60,11 @@ fn no_forged_header_verifies() {
         ),
         (format!("AR: spf=none\n{OUR_HOP}\nAR: {PASS}"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\nAR: spf=none\nAR: {PASS}"), Verdict::Inconclusive),
+        (format!("{OUR_HOP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com"), Verdict::Inconclusive),
+        (format!("{LMTP}\n{OUR_HOP}\nAR: spf=pass smtp.mailfrom={YAHOO}"), Verdict::Inconclusive),
+        (format!("{OUR_HOP}\nAR: {PASS} x.y=z"), Verdict::Inconclusive),
+        (format!("{OUR_HOP}\n{LMTP}\nAR: {PASS}"), Verdict::NotChecked),
+        (format!("Received: from a ([192.0.2.1]) by mx.example.com with ESMTPSA\nAR: {PASS}"), Verdict::NotChecked),
         (format!("AR: dkim=none (unclosed\nAR: {PASS}\n{OUR_HOP}"), Verdict::Inconclusive),
         (format!("AR: dkim=none (x; {PASS})"), Verdict::Impersonated),
         (format!("AR: dkim=none; spf=pass smtp.mailfrom=\"x; {PASS} \"@evil.example"), Verdict::Impersonated),
@@ -133,4 +144,33 @@ fn a_report_about_mail_that_is_not_ours_is_suspect() {
         judged(ours, &Mail::new(1).text().replace("news@example.com", "news@notexample.com")),
         Verdict::ForeignDomain
     );
+}
+
+#[test]
+fn a_hosted_mailbox_is_verified_by_its_service_alone() {
+    let outside = "from a.example (a.example [192.0.2.1])";
+    for (service, inner, intake, id) in [
+        ("microsoft-365", "by a.prod.outlook.com", "by b.mail.protection.outlook.com", ""),
+        ("fastmail", "from a ([10.0.0.1]) by b.internal", "by mx4.messagingengine.com", "mx4.messagingengine.com;"),
+        ("google", "by 2002:a05::1", "by mx.google.com", "mx.google.com;"),
+    ] {
+        let (inner, intake) = (format!("Received: {inner}"), format!("Received: {outside} {intake}"));
+        let results = |result: &str| format!("Authentication-Results: {id} dkim={result} header.d=arf.mail.yahoo.com");
+        let real = |result| {
+            if service == "google" { [intake.clone(), results(result)] } else { [results(result), intake.clone()] }
+                .join("\n")
+        };
+        let verdict =
+            |trace: String| judged(&format!("[trust]\nservice = '{service}'"), &Mail::new(1).trace(&trace).text());
+        assert_eq!(verdict(format!("{inner}\n{}", real("pass"))), Verdict::Passed(Method::Dkim), "{service}");
+        assert_eq!(verdict(format!("{inner}\n{}\n{}", real("none"), real("pass"))), Verdict::Impersonated, "{service}");
+        assert_eq!(verdict(format!("{OUR_HOP}\n{}", real("pass"))), Verdict::NotChecked, "{service}");
+    }
+}
+
+#[test]
+fn either_of_two_servers_vouches_and_a_loop_that_never_signs_is_not_suspect() {
+    let two = "[trust]\nauthserv_id = ['mx0.example.com', 'mx.example.com']";
+    assert_eq!(judged(two, &Mail::new(1).signed().text()), Verdict::Passed(Method::Dkim));
+    assert_eq!(with("1@reports.spamcop.net", "AR: dkim=none; dmarc=none"), Verdict::Inconclusive);
 }
