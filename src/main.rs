@@ -1,18 +1,6 @@
 //! fblview: triage feedback-loop spam complaints, and suppress the right person.
 //!
-//! Mail flows one way, and imports never point back up:
-//!
-//! ```text
-//! mailbox   paths to bytes                 sheet    CSV as spreadsheets save it
-//! report    bytes to Report, with no I/O   base     addresses, providers, time, text
-//! sendlog   who was sent what              ledger   decisions, in SQLite
-//! inbox     reports plus logs and decisions: complainant, advice, duplicates, filter, sort
-//! trends    counts and rates               lists    import, scrub, subscriber ids
-//! export    suppressions, rows and events as text
-//! config    the TOML file                  setup    what every command starts from
-//! detail    a row in words                 act      reports to suppressions; the webhook
-//! tui       the inspector                  cli      the subcommands
-//! ```
+//! `docs/architecture.md` gives each folder's job. Mail flows one way, and imports never point back up.
 
 mod base;
 mod cli;
@@ -20,6 +8,7 @@ mod config;
 mod detail;
 mod export;
 mod inbox;
+mod journey;
 mod ledger;
 mod mailbox;
 mod message;

@@ -2,12 +2,12 @@
 
 use crate::base::clock::Clock;
 use crate::config::{Config, Webhook};
-use crate::inbox::Scanner;
+use crate::inbox::{Inbox, Scanner};
 use crate::ledger::Ledger;
 use crate::report::Site;
 use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
-use crate::sendlog::LogFiles;
+use crate::sendlog::{LogFiles, LogReader, Memory};
 use crate::trends::{Levels, Volumes, Yardstick};
 use crate::{mailbox, roster};
 use anyhow::{Context, Result};
@@ -131,19 +131,24 @@ impl Setup {
         Ledger::open(&self.database, PATIENCE)
     }
 
+    /// An inbox with no mail yet.
+    pub(crate) fn inbox(&self, ledger: &mut Ledger) -> Result<Inbox> {
+        Ok(Inbox::new(ledger.decisions()?, &self.site.ours))
+    }
+
     pub(crate) fn logs(&self) -> &LogFiles {
         &self.logs
     }
 
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
-    pub(crate) fn scanner(&self, paths: &[PathBuf]) -> Result<Scanner> {
+    pub(crate) fn scanner(&self, paths: &[PathBuf], memory: Memory) -> Result<Scanner> {
         let choices = [paths.to_vec(), self.mailbox.clone(), Vec::from_iter(from_environment("MAILDIR"))];
         let roots = choices.into_iter().find(|roots| !roots.is_empty());
         let roots = roots.context(
             "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
         )?;
         mailbox::check_roots(&roots)?;
-        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), self.logs.clone()))
+        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), memory)))
     }
 
     /// From the given files, else from those in the configuration.

@@ -9,6 +9,7 @@ use crate::base::address::Address;
 use crate::base::clock::Clock;
 use crate::config::Config;
 use crate::inbox::{Entry, Inbox};
+use crate::sendlog::Memory;
 use crate::setup::{DEMO_TIME, Setup};
 use proptest::test_runner::RngSeed;
 use std::path::{Path, PathBuf};
@@ -73,7 +74,7 @@ impl Desk {
     pub(crate) fn inbox(&self) -> Inbox {
         let setup = self.setup();
         let (mut scanner, mut inbox) =
-            (setup.scanner(&[]).unwrap(), Inbox::new(setup.ledger().unwrap().decisions().unwrap()));
+            (setup.scanner(&[], Memory::Once).unwrap(), setup.inbox(&mut setup.ledger().unwrap()).unwrap());
         assert!(inbox.catch_up(&mut scanner));
         scanner.read_logs(setup.clock).unwrap().into_iter().for_each(|log| inbox.set_log(log));
         inbox

@@ -22,12 +22,25 @@ const MAX_BYTES: usize = 254;
 impl Address {
     /// Reads `a@b`, `<a@b>`, `Name <a@b>` or `mailto:a@b`.
     pub(crate) fn parse(text: &str) -> Result<Self, NotAnAddress> {
-        let text = addr_spec(text);
-        let at = memchr::memrchr(b'@', text.as_bytes()).ok_or(NotAnAddress::Malformed)?;
-        Self::from_parts(&text[..at], &text[at + 1..])
+        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
+        Self::from_parts(local, domain)
+    }
+
+    /// The same for an address that is known to be real, however much it looks like a placeholder.
+    pub(crate) fn parse_real(text: &str) -> Result<Self, NotAnAddress> {
+        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
+        Self::checked(local, domain, |_, _| None)
     }
 
     pub(crate) fn from_parts(local: &str, domain: &str) -> Result<Self, NotAnAddress> {
+        Self::checked(local, domain, placeholder::classify)
+    }
+
+    fn checked(
+        local: &str,
+        domain: &str,
+        classify: fn(&str, &str) -> Option<Placeholder>,
+    ) -> Result<Self, NotAnAddress> {
         let domain = domain.strip_suffix('.').unwrap_or(domain);
         let quoted = local.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         // Needless quotes name the same mailbox (RFC 5322 section 3.4.1).
@@ -35,7 +48,7 @@ impl Address {
         if local.is_empty() || local.len() + domain.len() >= MAX_BYTES {
             return Err(NotAnAddress::Malformed);
         }
-        if let Some(placeholder) = placeholder::classify(local, domain) {
+        if let Some(placeholder) = classify(local, domain) {
             return Err(NotAnAddress::Placeholder(placeholder));
         }
         if !domain::is_valid(domain) || !(is_atom(local) || quoted.is_some_and(is_quoted_text)) {

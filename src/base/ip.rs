@@ -27,6 +27,11 @@ pub(crate) fn is_internal(ip: IpAddr) -> bool {
     }
 }
 
+/// In one /24, or for IPv6 one /48: most likely one organisation's.
+pub(crate) fn are_neighbours(a: IpAddr, b: IpAddr) -> bool {
+    ipnet::IpNet::new(a, if a.is_ipv4() { 24 } else { 48 }).is_ok_and(|network| network.contains(&b))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

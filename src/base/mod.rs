@@ -6,6 +6,7 @@ pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod ip;
 pub(crate) mod limits;
+pub(crate) mod list;
 pub(crate) mod ours;
 pub(crate) mod placeholder;
 pub(crate) mod providers;

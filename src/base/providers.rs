@@ -11,6 +11,7 @@ pub(crate) const APPLE: &str = "Apple";
 pub(crate) const GMAIL: &str = "Gmail";
 pub(crate) const MICROSOFT: &str = "Microsoft";
 pub(crate) const SPAMCOP: &str = "SpamCop";
+const VALIDITY: &str = "Validity";
 pub(crate) const YAHOO: &str = "Yahoo";
 pub(crate) const ZOHO: &str = "Zoho";
 
@@ -34,6 +35,11 @@ impl Provider {
     /// Whether a report from `provider` can be about one of this provider's users.
     pub(crate) fn is_covered_by(&self, provider: &str) -> bool {
         self.name == provider || self.part_of.as_deref() == Some(provider)
+    }
+
+    /// SpamCop and the relays report for other people's users.
+    pub(crate) fn has_mailboxes(&self) -> bool {
+        !self.domains.is_empty() || !self.mx.is_empty()
     }
 
     pub(crate) fn owns_host(&self, host: &str) -> bool {
@@ -91,6 +97,12 @@ pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
     ALL.provider.iter().find(|p| p.mx.iter().any(|parent| is_within(host, parent)))
 }
 
+/// Whether the host takes in mail for a provider's users, or passes on its reports.
+pub(crate) fn is_relay_or_mx(host: &str) -> bool {
+    let is_within_any = |parents: &[String]| parents.iter().any(|parent| is_within(host, parent));
+    ALL.provider.iter().any(|p| is_within_any(&p.mx) || (p.name == VALIDITY && is_within_any(&p.hosts)))
+}
+
 /// By any domain that it sends from.
 pub(crate) fn of_sender(name: &str) -> Option<&'static Provider> {
     of_mailbox(name).or_else(|| ALL.provider.iter().find(|p| p.owns_host(name)))
@@ -120,7 +132,7 @@ mod tests {
     fn the_asset_parses_and_holds_the_names_that_the_code_uses() {
         toml::from_str::<Catalogue>(include_str!("../../assets/providers.toml")).unwrap();
         let parents = ALL.provider.iter().filter_map(|p| p.part_of.as_deref());
-        for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, YAHOO, ZOHO].into_iter().chain(parents) {
+        for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, VALIDITY, YAHOO, ZOHO].into_iter().chain(parents) {
             assert_eq!(named(name).unwrap().name, name);
         }
     }

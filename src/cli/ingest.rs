@@ -4,6 +4,7 @@ use super::Exit;
 use super::output::note;
 use super::unattended::{self, Unattended};
 use crate::mailbox;
+use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::Round;
 use anyhow::Result;
@@ -30,7 +31,7 @@ pub(super) fn run(args: &Args, setup: impl FnOnce() -> Result<Setup>) -> Exit {
     };
     let act = || {
         let setup = setup()?;
-        let mut pass = Unattended::new(stored.clone(), &setup)?;
+        let mut pass = Unattended::new(stored.clone(), &setup, Memory::Once)?;
         pass.read_mail();
         pass.act()?;
         unattended::post(&setup, Round::Brief);

@@ -19,6 +19,7 @@ mod watch;
 use crate::base::address::Address;
 use crate::inbox::{Filter, Inbox};
 use crate::ledger::Ledger;
+use crate::sendlog::Memory;
 use crate::setup::{Options, Reads, Setup};
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -151,8 +152,8 @@ impl Cli {
 
 /// Reads a mailbox whole, with its send logs and the decisions so far.
 fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
-    let mut scanner = setup.scanner(paths)?;
-    let mut inbox = Inbox::new(ledger.decisions()?);
+    let mut scanner = setup.scanner(paths, Memory::Once)?;
+    let mut inbox = setup.inbox(ledger)?;
     if !inbox.catch_up(&mut scanner) {
         note("files kept moving while the mailbox was read, so some may be missing; run this again");
     }

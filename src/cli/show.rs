@@ -2,10 +2,10 @@
 
 use super::output::{note, print_lines};
 use crate::detail::{self, Section};
-use crate::inbox::{Batch, Inbox, Sort, entries_of};
+use crate::inbox::{Batch, Sort, entries_of};
 use crate::mailbox::{Location, read_capped};
 use crate::report::Kind;
-use crate::sendlog::Wanted;
+use crate::sendlog::{LogReader, Memory, Wanted};
 use crate::setup::Setup;
 use anyhow::{Context, Result, ensure};
 use std::io::IsTerminal;
@@ -23,7 +23,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let name = args.file.display();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
-    let mut inbox = Inbox::new(setup.ledger()?.decisions()?);
+    let mut inbox = setup.inbox(&mut setup.ledger()?)?;
     let piped = (args.file == Path::new("-"))
         .then(|| read_capped(std::io::stdin()))
         .transpose()
@@ -33,14 +33,14 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
             let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
-        None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file))?)),
+        None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),
     }
     if let [only] = inbox.entries() {
         ensure!(only.report.kind != Kind::Unreadable, "{name}: {}", only.report.warnings.join(" "));
     }
     let mut wanted = Wanted::default();
     inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
-    inbox.set_log(setup.logs().read(&wanted, setup.clock)?);
+    inbox.set_log(LogReader::new(setup.logs().clone(), Memory::Once).read(&wanted, setup.clock)?.unwrap_or_default());
     inbox.log().warnings.iter().for_each(note);
 
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.

@@ -4,6 +4,7 @@ use super::output::{note, print_lines};
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::{Kind, OtherMail};
+use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
 use crate::suppress::{self, Hold, Plan};
@@ -21,12 +22,12 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(path: PathBuf, setup: &'a Setup) -> Result<Self> {
+    pub(super) fn new(path: PathBuf, setup: &'a Setup, memory: Memory) -> Result<Self> {
         Ok(Self {
             setup,
-            scanner: setup.scanner(&[path])?,
+            scanner: setup.scanner(&[path], memory)?,
             ledger: setup.ledger()?,
-            inbox: Inbox::default(),
+            inbox: Inbox::new(Default::default(), &setup.site.ours),
             explained: HashMap::new(),
         })
     }
@@ -60,7 +61,7 @@ impl<'a> Unattended<'a> {
             let report = &entry.report;
             let particulars = match hold {
                 Hold::Unverified | Hold::Review(Reason::Suspect) => {
-                    format!(" ({})", report.trust.reason(&report.reporter, &setup.site.trust))
+                    format!(" ({})", entry.verdict().reason(&report.reporter, &setup.site.trust))
                 }
                 Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
                 _ => String::new(),

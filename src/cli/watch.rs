@@ -3,6 +3,7 @@
 use super::output::note;
 use super::unattended::{self, Unattended};
 use crate::mailbox::Changes;
+use crate::sendlog::{LOG_POLL, Memory};
 use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
 use anyhow::{Context, Result};
@@ -10,7 +11,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use std::path::PathBuf;
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A pass also runs this often, to retry a failure and for file systems that tell of no change.
 const RETRY: Duration = Duration::from_secs(30);
@@ -30,11 +31,14 @@ pub(super) struct Args {
 enum Wake {
     Mail,
     Database,
+    /// A line may come after its report: a log is shipped late, or a delivery was deferred.
+    Logs,
     Stop,
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let mut pass = Unattended::new(args.maildir.clone(), setup)?;
+    let mut pass =
+        Unattended::new(args.maildir.clone(), setup, if args.once { Memory::Once } else { Memory::Following })?;
     if args.once {
         pass.read_mail();
         let acted = pass.act();
@@ -53,21 +57,22 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
     let poster = Poster::new(setup)?.map(|poster| poster.spawn(note));
 
-    let mut reasons = vec![Wake::Mail];
+    let (mut reasons, mut last_read) = (vec![Wake::Mail], Instant::now());
     while !reasons.contains(&Wake::Stop) {
         if reasons.contains(&Wake::Mail) {
             pass.read_mail();
+            last_read = Instant::now();
         }
-        if let Err(error) = pass.act() {
-            note(format_args!("{error:#}; trying again"));
-        }
+        let has_failed = pass.act().inspect_err(|error| note(format_args!("{error:#}; trying again"))).is_err();
         if database.is_none() && setup.database.exists() {
             database = watch(&setup.database, Wake::Database).ok();
         }
         if let Some(poster) = &poster {
             let _ = poster.send(());
         }
-        reasons = vec![woken.recv_timeout(RETRY).unwrap_or(Wake::Mail)];
+        let pause = if setup.logs().is_empty() || has_failed { RETRY } else { LOG_POLL };
+        let timed_out = || if last_read.elapsed() + SETTLE >= RETRY { Wake::Mail } else { Wake::Logs };
+        reasons = vec![woken.recv_timeout(pause).unwrap_or_else(|_| timed_out())];
         std::thread::sleep(SETTLE);
         reasons.extend(woken.try_iter());
     }

@@ -1,6 +1,7 @@
 //! The configuration file as it is written. A value is checked as it is read, so a mistake has a line.
 
 use crate::base::domain;
+use crate::base::ours::{Panel, Role};
 use crate::report::trust::Service;
 use ipnet::IpNet;
 use serde::{Deserialize, de};
@@ -26,12 +27,15 @@ pub(super) struct File {
 pub(super) struct Ours {
     pub(super) domains: Vec<Domain>,
     pub(super) networks: Vec<Network>,
+    pub(super) role: Role,
+    pub(super) panel: Option<Panel>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Trust {
     pub(super) authserv_id: OneOrMany<AuthservId>,
+    pub(super) only_above_intake: bool,
     pub(super) service: Option<Service>,
     pub(super) reporters: Vec<Reporter>,
     pub(super) unattended: Unattended,

@@ -77,9 +77,12 @@ impl Config {
             policy: Policy {
                 authserv_ids: file.trust.authserv_id.0.into_iter().map(|id| id.0).collect(),
                 service: file.trust.service,
+                only_above_intake: file.trust.only_above_intake,
                 reporters: file.trust.reporters.into_iter().map(|reporter| reporter.0).collect(),
             },
             ours: Ours {
+                role: file.ours.role,
+                panel: file.ours.panel,
                 domains: file.ours.domains.into_iter().map(|name| name.0).collect(),
                 networks: file.ours.networks.into_iter().map(|network| network.0).collect(),
             },

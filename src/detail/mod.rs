@@ -1,5 +1,6 @@
 //! What the detail pane and `show` say about a row, as text with no tie to a terminal library.
 
+mod journey;
 mod layout;
 mod summary;
 mod suppression;

@@ -2,7 +2,8 @@
 
 use super::{Line, Tone};
 use crate::base::text::count;
-use crate::inbox::{Advice, Certainty, Entry, Flag, Inbox, Status};
+use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
+use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, original};
@@ -14,15 +15,21 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
         summary.recipient();
     }
     summary.advice();
-    summary.lines.extend(entry.report.warnings.iter().map(|warning| Line::new("Warning", warning).tone(Tone::Warn)));
+    let disputed = entry
+        .disputed_by()
+        .map(|other| format!("The evidence now points to {other}. Lift the suppression in tab 3 to act on that."));
+    summary.lines.extend(
+        entry.report.warnings.iter().chain(&disputed).map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
+    );
     if let Kind::Report(format) = entry.report.kind {
         summary.trust(parts.as_ref().ok());
-        summary.origin();
+        summary.original();
         summary.tags(&[TagKind::Campaign]);
         summary.lines.push(match &parts {
             Ok(parts) => original_checks(parts),
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
+        summary.lines.extend(super::journey::describe(entry, inbox));
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
         let incidents =
             parts.as_ref().ok().and_then(|parts| parts.fields.get("Incidents")).filter(|count| *count != "1");
@@ -61,7 +68,7 @@ impl Summary<'_> {
         let Entry { report, complainant, .. } = self.entry;
         let hidden_by = format!("hidden by {}", report.provider_name().unwrap_or("the provider"));
         let label = if complainant.addresses.len() > 1 { "Candidate" } else { "Recipient" };
-        for found in &complainant.addresses {
+        for found in complainant.addresses.iter() {
             let note = match found.source {
                 _ if report.redacted && complainant.certain().is_some() => {
                     format!("{hidden_by}; {}", how(found.source))
@@ -71,7 +78,7 @@ impl Summary<'_> {
             let tone = if complainant.certain().is_some() { Tone::Strong } else { Tone::Warn };
             self.lines.push(Line::new(label, found.value.as_str()).note(note).tone(tone));
         }
-        if complainant.certainty == Certainty::Hidden {
+        if complainant.rule == Rule::Hidden {
             let note = report.mask.as_ref().map(|mask| format!("{hidden_by} as {}", mask.text)).unwrap_or(hidden_by);
             self.lines.push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
         }
@@ -109,9 +116,9 @@ impl Summary<'_> {
         let log = report.sent_at.map_or("the mail log".into(), |time| {
             format!("the mail log of {}", self.setup.clock.local(time).format("%b %-d"))
         });
-        let can_join = !report.message_ids.is_empty() || !report.queue_ids.is_empty();
+        let can_join = !report.message_ids.is_empty() || report.trace.hops.iter().any(|hop| hop.queue_id().is_some());
         let step = match report.tag(TagKind::Subscriber) {
-            _ if matches!(complainant.certainty, Certainty::Several | Certainty::Conflict) => {
+            _ if matches!(complainant.rule, Rule::Several | Rule::Conflict) => {
                 return "Press a to pick one.".into();
             }
             Some(id) if self.setup.site.subscribers.is_empty() => {
@@ -148,7 +155,7 @@ impl Summary<'_> {
 
     fn trust(&mut self, parts: Option<&Dissection>) {
         let report = &self.entry.report;
-        let note = match report.trust {
+        let note = match self.entry.verdict() {
             Verdict::NotConfigured => {
                 let top = parts
                     .and_then(|parts| parts.outer.get("Authentication-Results"))
@@ -168,7 +175,7 @@ impl Summary<'_> {
         self.lines.push(Line::new("Trust", self.entry.trust().name()).note(note).tone(tone));
     }
 
-    fn origin(&mut self) {
+    fn original(&mut self) {
         let report = &self.entry.report;
         match report.source_ip {
             Some(found) => self.add("Source IP", Some(found.value.to_string()), found.source.name()),

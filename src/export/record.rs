@@ -37,6 +37,10 @@ pub(crate) struct Record<'a> {
     advice_reason: &'a str,
     trust_reason: String,
     sent_after_suppression: bool,
+    via: Option<&'a str>,
+    origin: Option<&'a str>,
+    origin_detail: Option<&'a str>,
+    origin_source: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -47,7 +51,7 @@ struct Recipient<'a> {
 
 impl<'a> Record<'a> {
     pub(crate) fn of(entry: &'a Entry, policy: &Policy) -> Self {
-        let (report, why) = (&entry.report, entry.why());
+        let (report, why, origin) = (&entry.report, entry.why(), entry.journey.origin.as_ref());
         Self {
             id: entry.id().to_string(),
             path: entry.location.path.to_str().map_or_else(|| entry.location.path.to_string_lossy(), Into::into),
@@ -77,8 +81,12 @@ impl<'a> Record<'a> {
             duplicate_of: entry.is_duplicate().then(|| report.id.to_string()),
             warnings: entry.warnings(),
             advice_reason: why.text(),
-            trust_reason: report.trust.reason(&report.reporter, policy),
+            trust_reason: entry.verdict().reason(&report.reporter, policy),
             sent_after_suppression: matches!(entry.flag, Some(Flag::SentAfterSuppression(_))),
+            via: origin.map(|origin| origin.via.name()),
+            origin: origin.and_then(|origin| origin.name.as_deref()),
+            origin_detail: origin.and_then(|origin| origin.detail.as_deref()),
+            origin_source: origin.map(|origin| origin.source.name()),
         }
     }
 }

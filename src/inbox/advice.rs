@@ -1,8 +1,10 @@
 //! What to do about a report, and why.
 
-use super::complainant::{Certainty, Complainant};
+use super::Entry;
+use crate::base::ours::Role;
+use crate::journey::{Mail, Rule};
 use crate::report::trust::Trust;
-use crate::report::{Doubt, FeedbackType, Kind, Report};
+use crate::report::{Doubt, FeedbackType, Kind, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -32,29 +34,36 @@ pub(crate) enum Reason {
     Suspect,
     NoComplaintType,
     Doubt(Doubt),
-    Recipient(Certainty),
+    Disputed,
+    Mail(Mail),
+    Recipient(Rule),
 }
 
 impl Reason {
-    pub(super) fn of(report: &Report, complainant: &Complainant) -> Self {
+    /// The first reason that fits.
+    pub(super) fn of(entry: &Entry) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
+        let (report, complainant) = (&entry.report, &entry.complainant);
         let is_ours_to_know = || {
             complainant
                 .certain()
-                .is_some_and(|found| report.leads(crate::report::Weight::Named).all(|lead| lead.source != found.source))
+                .is_some_and(|found| report.leads(Weight::Named).all(|lead| lead.source != found.source))
         };
         let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know());
-        match (report.kind, &report.feedback_type, doubt) {
+        match (report.kind, &report.feedback_type, doubt, entry.journey.mail) {
             (Kind::Other(_), ..) => Self::OtherMail,
             (Kind::Unreadable, ..) => Self::Unreadable,
-            (_, Some(NotSpam), _) => Self::NotSpam,
-            (_, Some(AuthFailure), _) => Self::AuthFailure,
-            _ if report.trust.level() == Trust::Suspect => Self::Suspect,
-            (.., Some(doubt)) => Self::Doubt(doubt),
-            (_, Some(Abuse | OptOut), _) if complainant.certain().is_none() => Self::Recipient(complainant.certainty),
-            (_, Some(Abuse), _) => Self::Complained,
-            (_, Some(OptOut), _) => Self::OptedOut,
-            _ => Self::NoComplaintType,
+            (_, Some(NotSpam), ..) => Self::NotSpam,
+            (_, Some(AuthFailure), ..) => Self::AuthFailure,
+            _ if entry.trust() == Trust::Suspect => Self::Suspect,
+            (_, _, Some(doubt), _) => Self::Doubt(doubt),
+            (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
+            _ if entry.disputed_by().is_some() => Self::Disputed,
+            (.., mail @ (Mail::PassedOn | Mail::ForeignAuthor | Mail::Personal)) => Self::Mail(mail),
+            _ if complainant.certain().is_none() => Self::Recipient(complainant.rule),
+            (_, Some(OptOut), ..) => Self::OptedOut,
+            (.., mail @ (Mail::ListPost(Role::Host) | Mail::UsersOwn)) => Self::Mail(mail),
+            (_, Some(Abuse), ..) => Self::Complained,
         }
     }
 
@@ -80,12 +89,16 @@ impl Reason {
             Self::Doubt(Doubt::Automated) => "a spam trap or filter sent it, not a person",
             Self::Doubt(Doubt::CutShort) => "the file is cut short, so the address may be too",
             Self::Doubt(Doubt::PartlyHidden) => "it has several recipients, some of them hidden",
-            Self::Recipient(Certainty::Weak) => {
-                "only the original's headers name the recipient, and in a Bcc mailing they name someone else"
-            }
-            Self::Recipient(Certainty::Unsure) => "only a queue id matches the log, and queue ids are reused",
-            Self::Recipient(Certainty::Several) => "there are several candidates",
-            Self::Recipient(Certainty::Conflict) => "the evidence points to different people",
+            Self::Disputed => "the evidence now points to someone other than the address that was suppressed",
+            Self::Mail(Mail::PassedOn) => "we only passed this mail on, to an address that our own user chose",
+            Self::Mail(Mail::ForeignAuthor) => "it was sent from here under a From that is not ours",
+            Self::Mail(Mail::Personal) => "one of our users wrote it to this person",
+            Self::Mail(Mail::ListPost(_)) => "it is a post on one of our users' lists",
+            Self::Mail(_) => "it is a user's own mail, not a bulk mailing",
+            Self::Recipient(Rule::Weak) => "only a header that may stand for someone else names the recipient",
+            Self::Recipient(Rule::PartialLog) => "the log does not hold the whole of this copy's delivery",
+            Self::Recipient(Rule::Several) => "there are several candidates",
+            Self::Recipient(Rule::Conflict) => "the evidence points to different people",
             Self::Recipient(_) => "the recipient is hidden",
         }
     }

@@ -1,7 +1,8 @@
 //! The columns of the list: their names, their text and their order.
 
-use super::{Advice, Certainty, Entry, Status};
+use super::{Advice, Entry, Status};
 use crate::base::clock::Clock;
+use crate::journey::Rule;
 use crate::report::trust::Trust;
 use crate::report::{Kind, TagKind};
 use std::borrow::Cow;
@@ -108,14 +109,14 @@ impl Column {
             Self::Recipient if report.kind == Kind::Unreadable => {
                 entry.location.path.file_name().unwrap_or_default().to_string_lossy()
             }
-            Self::Recipient if report.is_report() => match entry.complainant.certainty {
-                Certainty::Certain | Certainty::Forwarded => text.into(),
-                Certainty::Hidden => "(hidden)".into(),
-                Certainty::Weak | Certainty::Unsure => format!("{text}?").into(),
-                Certainty::Several | Certainty::Conflict => {
-                    format!("{text} +{}", entry.complainant.addresses.len() - 1).into()
+            Self::Recipient if report.is_report() => {
+                match (entry.complainant.rule, entry.complainant.addresses.len()) {
+                    (Rule::Hidden, _) => "(hidden)".into(),
+                    (rule, _) if rule.is_certain() => text.into(),
+                    (_, 1) => format!("{text}?").into(),
+                    (_, candidates) => format!("{text} +{}", candidates - 1).into(),
                 }
-            },
+            }
             _ => text.into(),
         }
     }

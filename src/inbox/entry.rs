@@ -2,14 +2,16 @@
 
 use super::advice::{Advice, Reason};
 use super::column::Column;
-use super::complainant::{Certainty, Complainant};
+use super::complainant;
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
+use crate::base::ours::Ours;
 use crate::base::text::Shared;
+use crate::journey::{Complainant, Journey, Rule};
 use crate::ledger::{Decisions, Scope};
 use crate::mailbox::Location;
-use crate::report::trust::Trust;
-use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, TagKind, Weight};
+use crate::report::trust::{Trust, Verdict};
+use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, TagKind, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context, Result};
 use std::num::NonZero;
@@ -25,6 +27,9 @@ pub(crate) struct Entry {
     pub(super) nth: u16,
     /// 0 for the copy that stands for all.
     pub(super) copy: u32,
+    /// What the evidence says.
+    pub(crate) journey: Journey,
+    /// The same, unless a person has decided otherwise.
     pub(crate) complainant: Complainant,
     /// A hash of the certain complainant, by which people are counted without reading each address.
     pub(crate) person: Option<NonZero<u64>>,
@@ -67,9 +72,10 @@ pub(crate) enum Flag {
 }
 
 impl Entry {
-    pub(super) fn new(report: Report, location: Location, nth: u16) -> Self {
+    pub(super) fn new(report: Report, location: Location, nth: u16, ours: &Ours) -> Self {
         let complainant = Complainant::default();
         Self {
+            journey: Journey::of(&report, &SendLog::default(), ours),
             report,
             location,
             nth,
@@ -82,8 +88,13 @@ impl Entry {
         }
     }
 
-    pub(super) fn settle(&mut self, decisions: &Decisions, log: &SendLog) {
-        let complainant = Complainant::of(&self.report, decisions, log);
+    pub(super) fn retrace(&mut self, log: &SendLog, ours: &Ours) {
+        self.journey = Journey::of(&self.report, log, ours);
+        self.search_text.take();
+    }
+
+    pub(super) fn settle(&mut self, decisions: &Decisions) {
+        let complainant = complainant::decided(&self.report, &self.journey.complainant, decisions);
         if complainant != self.complainant {
             self.complainant = complainant;
             self.person = self.address().map(|address| NonZero::<u64>::MIN | xxh3_64(address.key().as_bytes()));
@@ -150,12 +161,27 @@ impl Entry {
             && !matches!(self.report.feedback_type, Some(FeedbackType::NotSpam | FeedbackType::AuthFailure))
     }
 
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.report.foreign.filter(|_| !self.journey.is_ours).unwrap_or(self.report.trust)
+    }
+
     pub(crate) fn trust(&self) -> Trust {
-        self.report.trust.level()
+        self.verdict().level()
+    }
+
+    /// Whom the evidence names, if the report was suppressed for someone else.
+    pub(crate) fn disputed_by(&self) -> Option<&Address> {
+        let decided = self.complainant.certain().filter(|found| found.source == Source::Decided)?;
+        let now = self.journey.complainant.certain().filter(|now| now.value != decided.value)?;
+        // An address that only a log since rotated away can have given is not refuted by the provider's word.
+        let hops = self.report.trace.hops.iter().filter_map(|hop| hop.address());
+        let is_in_the_mail =
+            self.report.leads.iter().map(|lead| &lead.address).chain(hops).any(|it| *it == decided.value);
+        (is_in_the_mail || self.journey.complainant.rule != Rule::Named || self.journey.is_logged).then_some(&now.value)
     }
 
     pub(crate) fn why(&self) -> Reason {
-        Reason::of(&self.report, &self.complainant)
+        Reason::of(self)
     }
 
     pub(crate) fn advice(&self) -> Advice {
@@ -174,7 +200,7 @@ impl Entry {
 
     /// The address that the report names, where ours is another.
     pub(crate) fn forwarded_to(&self) -> Option<&report::Lead> {
-        self.report.leads(Weight::Named).next().filter(|_| self.complainant.certainty == Certainty::Forwarded)
+        self.report.leads(Weight::Named).next().filter(|_| self.complainant.rule == Rule::Forwarded)
     }
 
     /// The report's own warnings, and what the inbox has noticed about it.
@@ -185,6 +211,9 @@ impl Entry {
                 "The report names {}, but we mailed another address: the mail was forwarded.",
                 named.address
             ));
+        }
+        if let Some(other) = self.disputed_by() {
+            warnings.push(format!("The evidence now points to {other}, not to the address that was suppressed."));
         }
         if let Some(Flag::SentAfterSuppression(_)) = self.flag {
             warnings.push("This mail was sent after its recipient was suppressed: the suppression list is not reaching the sender.".into());

@@ -15,13 +15,13 @@ mod tests;
 
 pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
-pub(crate) use complainant::Certainty;
 pub(crate) use entry::{Entry, EntryId, Flag, Status};
 pub(crate) use filter::{Filter, parse_start};
 pub(crate) use reader::entries_of;
 pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
 
+use crate::base::ours::Ours;
 use crate::ledger::{Decisions, Ledger};
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
@@ -39,6 +39,7 @@ pub(crate) struct Inbox {
     indexed: usize,
     decisions: Decisions,
     log: SendLog,
+    ours: Ours,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,8 +58,8 @@ pub(crate) struct Counts {
 }
 
 impl Inbox {
-    pub(crate) fn new(decisions: Decisions) -> Self {
-        Self { decisions, ..Self::default() }
+    pub(crate) fn new(decisions: Decisions, ours: &Ours) -> Self {
+        Self { decisions, ours: ours.clone(), ..Self::default() }
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {
@@ -67,6 +68,10 @@ impl Inbox {
 
     pub(crate) fn decisions(&self) -> &Decisions {
         &self.decisions
+    }
+
+    pub(crate) fn ours(&self) -> &Ours {
+        &self.ours
     }
 
     pub(crate) fn log(&self) -> &SendLog {
@@ -97,7 +102,12 @@ impl Inbox {
             self.copies.clear();
             self.indexed = 0;
         }
-        added.iter_mut().for_each(|entry| entry.settle(&self.decisions, &self.log));
+        for entry in &mut added {
+            if self.log.files > 0 {
+                entry.retrace(&self.log, &self.ours);
+            }
+            entry.settle(&self.decisions);
+        }
         self.entries.append(&mut added);
     }
 
@@ -108,11 +118,12 @@ impl Inbox {
 
     pub(crate) fn set_log(&mut self, log: SendLog) {
         self.log = log;
+        self.entries.iter_mut().for_each(|entry| entry.retrace(&self.log, &self.ours));
         self.settle_all();
     }
 
     fn settle_all(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.settle(&self.decisions, &self.log));
+        self.entries.iter_mut().for_each(|entry| entry.settle(&self.decisions));
     }
 
     fn find_copies(&mut self) {
@@ -178,7 +189,7 @@ impl Inbox {
                     counts.reports += 1;
                     counts.open += usize::from(open);
                     counts.to_review += usize::from(open && entry.advice() == Advice::Review);
-                    counts.hidden += usize::from(open && entry.complainant.certainty == Certainty::Hidden);
+                    counts.hidden += usize::from(open && entry.complainant.addresses.is_empty());
                 }
             }
         }

@@ -105,7 +105,7 @@ impl Reader<'_> {
                     Err(limit) => vec![unreadable(location, &limit)],
                 };
                 if is_named_as_one && known.first_id.is_some() {
-                    let verified = entries.iter_mut().filter(|entry| entry.trust() == Trust::Verified);
+                    let verified = entries.iter_mut().filter(|entry| entry.report.trust.level() == Trust::Verified);
                     verified.for_each(|entry| entry.report.trust = Verdict::Pasted);
                 }
                 self.add(entries, known, found);
@@ -113,7 +113,7 @@ impl Reader<'_> {
         }
         let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
         match quick {
-            Some(report) => self.add([Entry::new(report, location.clone(), 0)], known, found),
+            Some(report) => self.add([Entry::new(report, location.clone(), 0, &self.site.ours)], known, found),
             None => self.add(entries_of(&file.whole()?, location.clone(), self.site), known, found),
         }
         Ok(())
@@ -141,9 +141,11 @@ fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>
 /// The rows for one whole message. There is always at least one.
 pub(crate) fn entries_of(bytes: &[u8], location: Location, site: &Site) -> Vec<Entry> {
     match guarded(|| report::read(bytes, site)) {
-        Some(Ok(reports)) => {
-            reports.into_iter().zip(0..).map(|(report, nth)| Entry::new(report, location.clone(), nth)).collect()
-        }
+        Some(Ok(reports)) => reports
+            .into_iter()
+            .zip(0..)
+            .map(|(report, nth)| Entry::new(report, location.clone(), nth, &site.ours))
+            .collect(),
         Some(Err(cause)) => vec![unreadable(location, &cause)],
         None => vec![unreadable(location, &"the mail parser failed on it")],
     }
@@ -151,5 +153,5 @@ pub(crate) fn entries_of(bytes: &[u8], location: Location, site: &Site) -> Vec<E
 
 fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Entry {
     let id = xxh3_64_with_seed(unique_name(&location.path), location.span.as_ref().map_or(0, |span| span.start));
-    Entry::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0)
+    Entry::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0, &Default::default())
 }

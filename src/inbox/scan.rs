@@ -5,7 +5,7 @@ use super::reader::{Harvest, Known, Reader};
 use crate::base::clock::Clock;
 use crate::mailbox::Walk;
 use crate::report::Site;
-use crate::sendlog::{LogFiles, SendLog, Wanted};
+use crate::sendlog::{LogReader, SendLog, Wanted};
 use anyhow::Result;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -27,15 +27,14 @@ pub(crate) struct Scanner {
     roots: Vec<PathBuf>,
     database: PathBuf,
     site: Arc<Site>,
-    logs: LogFiles,
+    logs: LogReader,
     wanted: Wanted,
-    has_questions: bool,
     known: Vec<Known>,
 }
 
 impl Scanner {
-    pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, site: Arc<Site>, logs: LogFiles) -> Self {
-        Self { roots, database, site, logs, wanted: Wanted::default(), has_questions: true, known: Vec::new() }
+    pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, site: Arc<Site>, logs: LogReader) -> Self {
+        Self { roots, database, site, logs, wanted: Wanted::default(), known: Vec::new() }
     }
 
     pub(crate) fn roots(&self) -> &[PathBuf] {
@@ -45,14 +44,16 @@ impl Scanner {
     /// Makes the next scan read every file again.
     pub(crate) fn forget(&mut self) {
         self.known.iter_mut().for_each(|known| known.stamp = None);
+        self.logs.forget();
     }
 
-    /// What the send logs say about the reports so far; `None` if there is nothing new to ask.
+    pub(crate) fn has_logs(&self) -> bool {
+        self.logs.has_files()
+    }
+
+    /// What the send logs say about the reports so far; `None` if that has not changed.
     pub(crate) fn read_logs(&mut self, clock: Clock) -> Result<Option<SendLog>> {
-        let log =
-            (self.has_questions && !self.logs.is_empty()).then(|| self.logs.read(&self.wanted, clock)).transpose()?;
-        self.has_questions = false;
-        Ok(log)
+        self.logs.read(&self.wanted, clock)
     }
 
     /// Hands on what has changed since the last scan; the first scan does so as it goes.
@@ -68,9 +69,8 @@ impl Scanner {
         let walk = Mutex::new(Walk::new(&self.roots, &self.database));
         let mut all = Harvest { unchanged: Vec::with_capacity(before.len()), ..Harvest::default() };
         let gather = Mutex::new(|found: &mut Harvest| {
-            if !self.logs.is_empty() {
+            if self.logs.has_files() {
                 found.entries.iter().for_each(|entry| self.wanted.add(&entry.report));
-                self.has_questions |= !found.entries.is_empty();
             }
             if before.is_empty() {
                 take(Batch { added: std::mem::take(&mut found.entries), ..Batch::default() });

@@ -97,6 +97,11 @@ impl Decisions {
         self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
     }
 
+    /// In any scope.
+    pub(crate) fn is_in_force(&self, address: &Address) -> bool {
+        self.states(address).iter().any(|state| state.lifted_at.is_none())
+    }
+
     pub(crate) fn handled(&self, report: ReportId) -> Option<&Handled> {
         self.handled.get(&report)
     }

@@ -80,9 +80,14 @@ fn is_plain_dkim(header: &str, id: &str) -> bool {
         let Some(comment) = rest.strip_prefix('(') else { return Some(rest) };
         comment.split_once(") ").filter(|(comment, _)| is_plain(comment, b" -;")).map(|(_, rest)| rest)
     };
+    let is_domain = |name: &str| name.split('.').all(|label| is_plain(label, b"-"));
     let is_property = |word: &str| {
         let pair = word.strip_prefix("header.").and_then(|rest| rest.split_once('='));
-        pair.is_some_and(|(name, value)| is_plain(name, b"") && is_plain(value, b".-@") && !value.ends_with('.'))
+        pair.is_some_and(|(name, value)| match name {
+            "i" => value.strip_prefix('@').is_some_and(is_domain),
+            "d" => is_domain(value),
+            _ => is_plain(name, b"") && is_plain(value, b"-"),
+        })
     };
     header.len() < 200 && properties().is_some_and(|words| words.split(' ').all(is_property))
 }

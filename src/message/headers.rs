@@ -45,6 +45,8 @@ pub(crate) struct Field<'a> {
     pub(crate) name: &'a str,
     /// As written, with folds and the final line feed.
     raw: &'a str,
+    /// Fields higher in the block have lower ones.
+    pub(crate) offset: u32,
 }
 
 /// Ignores case, and reads only a few bytes, so that for a constant name it costs nothing.
@@ -187,7 +189,11 @@ impl Headers {
 
     fn field(&self, span: &Span) -> Field<'_> {
         let slice = |from: u32, to: u32| self.text.get(from as usize..to as usize).unwrap_or_default();
-        Field { name: slice(span.start, span.start + span.name_len), raw: slice(span.value, span.end) }
+        Field {
+            name: slice(span.start, span.start + span.name_len),
+            raw: slice(span.value, span.end),
+            offset: span.start,
+        }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Field<'_>> {

@@ -14,6 +14,7 @@ mod source;
 mod source_ip;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trace;
 mod tracking;
 pub(crate) mod trust;
 mod verp;
@@ -21,6 +22,7 @@ mod verp;
 pub(crate) use dialect::Dissection;
 pub(crate) use model::*;
 pub(crate) use source::{Found, Source};
+pub(crate) use trace::{Depth, Trace};
 
 use crate::base::encoding;
 use crate::base::limits::Limit;
@@ -91,8 +93,8 @@ fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
     report.source_ip = source_ip::find(parts, &mut report);
     original::fill(parts, &mut report);
     recipient::fill(parts, site, &mut report)?;
-    report.trust =
-        trust::foreign(parts, report.ip(), &site.ours).unwrap_or_else(|| trust::authenticate(parts, &site.trust));
+    report.foreign = trust::foreign(parts, report.ip(), &site.ours);
+    report.trust = trust::authenticate(parts, &site.trust);
     Ok(report)
 }
 

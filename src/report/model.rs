@@ -1,7 +1,7 @@
 //! What a row keeps of a message.
 
 use super::trust::Verdict;
-use super::{Found, Source};
+use super::{Depth, Found, Source, Trace};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
@@ -23,6 +23,8 @@ pub(crate) struct Report {
     pub(crate) provider: Option<Found<Shared>>,
     pub(crate) source_ip: Option<Found<IpAddr>>,
     pub(crate) trust: Verdict,
+    /// Why the original seems not to be ours. The journey may know better.
+    pub(crate) foreign: Option<Verdict>,
     pub(crate) doubt: Option<Doubt>,
     /// Every address that the message offers as the recipient.
     pub(crate) leads: Box<[Lead]>,
@@ -37,8 +39,7 @@ pub(crate) struct Report {
     pub(crate) sent_at: Option<Time>,
     /// In angle brackets. The last is the sender's; Cox puts its own above it.
     pub(crate) message_ids: Box<[CompactString]>,
-    /// From the original's Postfix hops.
-    pub(crate) queue_ids: Box<[CompactString]>,
+    pub(crate) trace: Trace,
     pub(crate) subject: Option<Shared>,
     pub(crate) sender: Option<Shared>,
     pub(crate) tags: Box<[Tag]>,
@@ -55,6 +56,7 @@ impl Report {
             provider: None,
             source_ip: None,
             trust: Verdict::NotAReport,
+            foreign: None,
             doubt: None,
             leads: Box::default(),
             redacted: false,
@@ -64,7 +66,7 @@ impl Report {
             arrived_at: None,
             sent_at: None,
             message_ids: Box::default(),
-            queue_ids: Box::default(),
+            trace: Trace::default(),
             subject: None,
             sender: None,
             tags: Box::default(),
@@ -223,12 +225,17 @@ pub(crate) struct Lead {
     pub(crate) address: Address,
     pub(crate) source: Source,
     pub(crate) weight: Weight,
+    pub(crate) depth: Depth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Weight {
-    /// The sender's own evidence of whom it mailed. Leads from one source are alternatives.
+    /// A sender's note of whom it mailed. Leads from one source are alternatives.
     Mailed,
+    /// The same, in a header that the author's DKIM signature lists.
+    Signed,
+    /// One reading of a return path that needs a second witness.
+    Guess,
     /// The provider's word for who complained.
     Named,
     /// Only the original's `To` or the like, which in a Bcc mailing is someone else.
@@ -241,11 +248,13 @@ pub(crate) struct Mask {
     pub(crate) text: CompactString,
     /// A hash: equal ones from one provider are one person.
     pub(crate) is_token: bool,
+    /// It stands where the provider names the recipient. One in `To` may stand for anyone.
+    pub(crate) is_named: bool,
 }
 
 impl Mask {
     pub(crate) fn domain(&self) -> Option<&str> {
-        Some(self.text.rsplit_once('@')?.1).filter(|domain| !domain.eq_ignore_ascii_case("email.xxx"))
+        Some(self.text.rsplit_once('@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
     }
 }
 

@@ -1,12 +1,12 @@
 //! What the original's headers say about the mail itself.
 
 use super::auth_results::AuthResults;
-use super::{Dissection, Headers, Report, Source, date, kept, received, shared};
+use super::{Dissection, Headers, Report, Source, date, received, shared};
 use crate::base::address::addr_spec;
 use crate::base::text::{Caseless, between, clip, lowercase};
 use compact_str::CompactString;
 
-/// More Message-IDs or Postfix hops than this are not real.
+/// More Message-IDs than this are not real.
 const MOST_IDS: usize = 8;
 
 pub(super) fn fill(parts: &Dissection, report: &mut Report) {
@@ -18,12 +18,6 @@ pub(super) fn fill(parts: &Dissection, report: &mut Report) {
 
     let ids = if original.has("Message-ID") { original } else { &parts.fields };
     report.message_ids = ids.all("Message-ID").filter_map(message_id).take(MOST_IDS).collect();
-    report.queue_ids = original
-        .all("Received")
-        .filter_map(|hop| received::Received::parse(hop).queue_id())
-        .take(MOST_IDS)
-        .map(kept)
-        .collect();
 
     let mut field =
         |source: Source| Some(source.gave(date::checked(&parts.fields, source.name(), &mut report.warnings)?));

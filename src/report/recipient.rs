@@ -1,42 +1,59 @@
-//! Gathers every lead to the recipient that the message holds. The inbox weighs them.
+//! Gathers every lead to the recipient that the message holds. The journey weighs them.
 
+use super::trace::{self, Style};
 use super::tracking::{self, Marks};
+use super::{Depth, kept, original, rules, verp};
 use super::{
     Dissection, Doubt, FeedbackType, Format, Headers, Kind, Lead, Mask, Report, Site, Source, TagKind, Weight,
 };
-use super::{kept, original, rules, verp};
-use crate::base::address::{Address, NotAnAddress};
+use crate::base::address::{Address, NotAnAddress, addr_spec};
 use crate::base::limits::{Limit, RECIPIENTS};
 use crate::base::placeholder::{Placeholder, is_blanked};
 use crate::base::providers::{YAHOO, ZOHO};
 use crate::base::text::fit;
 use std::borrow::Cow;
 
+/// Of a long `To`, a row whose recipient is named keeps this many.
+const MOST_BESIDE_NAMED: usize = 8;
+
 pub(super) fn fill(parts: &Dissection, site: &Site, report: &mut Report) -> Result<(), Limit> {
     let mut sifter = Sifter { parts, mask: None, hidden: false, warnings: Vec::new() };
     let mut leads = sifter.named(report)?;
     let named_one_is_hidden = sifter.hidden;
-    let weak = sifter.weak(report)?;
-
-    let mut marks = Marks::default();
-    rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
-    tracking::read(&parts.original, &mut marks);
-    let hints: Vec<&Address> = leads.iter().chain(&weak).map(|lead| &lead.address).collect();
-    for verp in original::return_paths(parts).filter_map(|path| verp::decode(path, &hints)) {
-        marks.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
-        if !verp.readings.iter().any(|address| sifter.is_stand_in(address)) {
-            verp.readings.into_iter().for_each(|address| marks.mailed(Source::Verp, address));
-        }
+    let mut weak = sifter.weak(report)?;
+    report.redacted = named_one_is_hidden || (leads.is_empty() && (weak.is_empty() || sifter.hidden));
+    if !leads.is_empty() {
+        weak.retain(|lead| lead.source == Source::To);
+        weak.sort_by_key(|lead| leads.iter().all(|named| named.address != lead.address));
+        weak.truncate(MOST_BESIDE_NAMED);
     }
-    marks.leads.retain(|lead| !sifter.is_stand_in(&lead.address));
+    leads.append(&mut weak);
+    // Most clues repeat one address, which the row then keeps once.
+    let sift = |text: &str| {
+        let known = leads.iter().find(|lead| lead.address.as_str() == addr_spec(text)).map(|lead| lead.address.clone());
+        known.or_else(|| Address::parse(text).ok().filter(|address| !sifter.is_stand_in(address)))
+    };
+    let ladder;
+    (report.trace, ladder) = trace::read(parts, report, &site.ours, sift);
+
+    let mut marks = Marks::new(&parts.original, ladder);
+    rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
+    tracking::read(&mut marks);
     site.subscribers.look_up(&mut marks);
+    marks.leads.retain(|lead| !sifter.is_stand_in(&lead.address));
+    let hints = leads.iter().chain(&marks.leads).map(|lead| &lead.address);
+    let hints: Vec<&Address> = hints.chain(report.trace.hops.iter().filter_map(|hop| hop.address())).collect();
+    let verp = original::return_paths(parts).find_map(|path| verp::decode(path, &hints, report.sender.as_deref()));
+    if let Some(verp) = verp.filter(|verp| !verp.readings.iter().any(|address| sifter.is_stand_in(address))) {
+        marks.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
+        let lead = |address| Lead { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) };
+        marks.leads.extend(verp.readings.into_iter().map(lead));
+    }
     if marks.leads.len() > RECIPIENTS {
         return Err(Limit::Recipients);
     }
-
-    report.redacted = named_one_is_hidden || (leads.is_empty() && (weak.is_empty() || sifter.hidden));
-    if leads.is_empty() {
-        leads = weak;
+    if !marks.leads.is_empty() || marks.tags.iter().any(|tag| tag.source != Source::ListId) {
+        report.trace.style = Style::Bulk;
     }
     leads.append(&mut marks.leads);
     // Shrinking in place would leave each row's spare room as a hole in the heap.
@@ -90,8 +107,11 @@ impl Sifter<'_> {
 
     fn weak(&mut self, report: &Report) -> Result<Vec<Lead>, Limit> {
         for source in [Source::To, Source::ApparentlyTo, Source::DeliveredTo] {
-            // Validity's own mailbox is the last place that the original was delivered to.
-            if source == Source::DeliveredTo && (self.parts.is_from_validity() || self.hidden) {
+            // Mail that moved on after a delivery went to Validity, or to the provider's spam desk.
+            let offset = |name| self.parts.original.named(name).next().map(|field| field.offset);
+            let moved_on =
+                || offset("Received").zip(offset(source.name())).is_some_and(|(hop, delivery)| hop < delivery);
+            if source == Source::DeliveredTo && (self.parts.is_from_validity() || self.hidden || moved_on()) {
                 continue;
             }
             let mut leads = self.sift(values(&self.parts.original, source), source, Weight::Weak)?;
@@ -123,10 +143,10 @@ impl Sifter<'_> {
                 _ => return Err(Limit::Recipients),
             }
             match Address::parse(&value) {
-                Ok(address) if self.is_stand_in(&address) => self.hide(&value, Placeholder::Word),
+                Ok(address) if self.is_stand_in(&address) => self.hide(&value, Placeholder::Word, weight),
                 Ok(address) if leads.iter().any(|lead| lead.address == address) => {}
-                Ok(address) => leads.push(Lead { address, source, weight }),
-                Err(NotAnAddress::Placeholder(kind)) => self.hide(&value, kind),
+                Ok(address) => leads.push(Lead { address, source, weight, depth: Depth(0) }),
+                Err(NotAnAddress::Placeholder(kind)) => self.hide(&value, kind, weight),
                 Err(NotAnAddress::Malformed) if weight == Weight::Named => {
                     self.hidden = true;
                     if !is_blanked(&value) && self.warnings.is_empty() {
@@ -139,11 +159,13 @@ impl Sifter<'_> {
         Ok(leads)
     }
 
-    fn hide(&mut self, text: &str, kind: Placeholder) {
+    fn hide(&mut self, text: &str, kind: Placeholder, weight: Weight) {
         self.hidden = true;
-        let is_token = kind == Placeholder::Hash;
+        let is_named = weight == Weight::Named;
+        // Everyone in a Bcc mailing shares one `To`, and so its hash.
+        let is_token = is_named && kind == Placeholder::Hash;
         if self.mask.as_ref().is_none_or(|mask| is_token && !mask.is_token) {
-            self.mask = Some(Mask { text: kept(text), is_token });
+            self.mask = Some(Mask { text: kept(text), is_token, is_named });
         }
     }
 

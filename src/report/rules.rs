@@ -57,13 +57,17 @@ fn address(text: &str) -> Option<Address> {
     Address::from_parts(local, domain).ok()
 }
 
-pub(super) fn apply(rules: &[Rule], parts: &Dissection, marks: &mut Marks, warnings: &mut Vec<String>) {
+pub(super) fn apply<'a>(rules: &'a [Rule], parts: &Dissection, marks: &mut Marks<'a>, warnings: &mut Vec<String>) {
     let mut body = None;
     for rule in rules {
         if let Some(name) = &rule.header {
-            parts.original.named(name).for_each(|field| rule.search(&field.decoded(), marks));
+            for field in marks.original.named(name) {
+                marks.field = Some(field);
+                rule.search(&field.decoded(), marks);
+            }
             continue;
         }
+        marks.field = None;
         let text = body.get_or_insert_with(|| {
             let decoded = body::searchable(&parts.message);
             decoded
@@ -88,7 +92,8 @@ impl Subscribers {
     }
 
     pub(super) fn look_up(&self, marks: &mut Marks) {
-        for id in std::mem::take(&mut marks.subscriber_ids) {
+        for (id, field) in std::mem::take(&mut marks.subscriber_ids) {
+            marks.field = field;
             self.0
                 .get(&id)
                 .into_iter()

@@ -1,25 +1,53 @@
 //! What senders leave in their own mail: the recipient, and the campaign, list and customer.
 
-use super::{Headers, Lead, Source, Tag, TagKind, Weight, kept};
+use super::trace::Ladder;
+use super::{Depth, Headers, Lead, Source, Tag, TagKind, Weight, kept};
 use crate::base::address::Address;
+use crate::base::domain;
 use crate::base::placeholder::is_blanked;
 use crate::base::text::{Caseless, between};
+use crate::message::headers::Field;
 use mail_parser::decoders::base64::base64_decode;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 /// Collects evidence. The first tag of each kind wins.
-#[derive(Default)]
-pub(super) struct Marks {
+pub(super) struct Marks<'a> {
     pub(super) leads: Vec<Lead>,
     pub(super) tags: Vec<Tag>,
     /// Every subscriber id, since any of them may be the one in the user's table.
-    pub(super) subscriber_ids: Vec<compact_str::CompactString>,
+    pub(super) subscriber_ids: Vec<(compact_str::CompactString, Option<Field<'a>>)>,
+    /// The header that is being read; `None` for the body.
+    pub(super) field: Option<Field<'a>>,
+    pub(super) original: &'a Headers,
+    ladder: Ladder,
 }
 
-impl Marks {
+impl<'a> Marks<'a> {
+    pub(super) fn new(original: &'a Headers, ladder: Ladder) -> Self {
+        Self { leads: Vec::new(), tags: Vec::new(), subscriber_ids: Vec::new(), field: None, original, ladder }
+    }
+
+    /// Whether a DKIM signature of the author's organisation lists this header, and it occurs once.
+    fn is_signed(&self, field: Field<'_>) -> bool {
+        let covers = |signature: &str| {
+            let tag = |name: &str| signature.split(';').find_map(|tag| tag.trim_ascii().strip_prefix(name));
+            let is_authors = |signer: &str| {
+                self.original.addresses("From").any(|from| domain::aligned(domain::of(&from), signer.trim_ascii()))
+            };
+            tag("h=").is_some_and(|names| names.split(':').any(|name| field.is(name.trim_ascii())))
+                && tag("d=").is_some_and(is_authors)
+        };
+        !field.is("To")
+            && self.original.all("DKIM-Signature").take(8).any(covers)
+            && self.original.named(field.name).count() == 1
+    }
+
     pub(super) fn mailed(&mut self, source: Source, address: Address) {
-        let lead = Lead { address, source, weight: Weight::Mailed };
+        let weight =
+            if self.field.is_some_and(|field| self.is_signed(field)) { Weight::Signed } else { Weight::Mailed };
+        let lead =
+            Lead { address, source, weight, depth: self.field.map_or(Depth::BODY, |field| self.ladder.depth(field)) };
         // One past the limit is enough to report it.
         if self.leads.len() <= crate::base::limits::RECIPIENTS && !self.leads.contains(&lead) {
             self.leads.push(lead);
@@ -38,7 +66,7 @@ impl Marks {
             return;
         }
         if kind == TagKind::Subscriber {
-            self.subscriber_ids.push(kept(value));
+            self.subscriber_ids.push((kept(value), self.field));
         }
         if self.tags.iter().all(|tag| tag.kind != kind) {
             self.tags.push(Tag { kind, value: super::shared(value), source });
@@ -72,14 +100,17 @@ const STRUCTURED: [(Source, Reader); 8] = [
     (Source::ListId, list_id),
 ];
 
-pub(super) fn read(original: &Headers, marks: &mut Marks) {
+pub(super) fn read(marks: &mut Marks) {
+    let original = marks.original;
     for (source, kind) in PLAIN {
-        if let Some(value) = original.decoded(source.name()) {
-            marks.tag(kind, source, &value);
+        if let Some(field) = original.named(source.name()).next() {
+            marks.field = Some(field);
+            marks.tag(kind, source, &field.decoded());
         }
     }
     for (source, reader) in STRUCTURED {
         for field in original.named(source.name()) {
+            marks.field = Some(field);
             reader(&field.decoded(), marks);
         }
     }
@@ -112,8 +143,13 @@ fn mailgun(value: &str, marks: &mut Marks) -> Option<()> {
     Some(())
 }
 
-/// `LOCAL@DOMAIN@BINDING@GROUP@TEXT`
+/// `HMAC|JSON`, or before Momentum 4 `LOCAL@DOMAIN@BINDING@GROUP@TEXT`.
 fn momentum(value: &str, marks: &mut Marks) -> Option<()> {
+    let value = value.rsplit('|').next()?;
+    if let Some(json) = json(value) {
+        marks.address(Source::Msfbl, json["r"].as_str()?);
+        return Some(());
+    }
     let decoded = String::from_utf8(unbase64(value)?).ok()?;
     let mut pieces = decoded.split('@');
     marks.mailed(Source::Msfbl, Address::from_parts(pieces.next()?, pieces.next()?).ok()?);

@@ -1,45 +1,74 @@
 //! The recipient inside a return path (variable envelope return path).
 //!
-//! The specific forms come first: the generic rule would give a plausible, wrong address for them.
+//! The known forms come first: the generic rule would give a plausible, wrong address for them.
 
+use super::Weight;
 use crate::base::address::Address;
 use crate::base::text::Caseless;
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(super) struct Verp<'a> {
     /// One address, or every reading where the form leaves the start of the local part open.
     pub(super) readings: Vec<Address>,
+    pub(super) weight: Weight,
     pub(super) list: Option<&'a str>,
 }
 
 /// These rewrite the *sender's* address (SRS, BATV and their kin).
 const SENDER_REWRITES: [&str; 6] = ["srs0", "srs1", "prvs=", "btv1=", "msprvs1=", "bounces+srs="];
 
+/// Each takes what stands before the recipient's domain, and gives the local part.
+const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmmj, ezmlm, mailman, smartlist];
+
 /// `hints` are addresses seen elsewhere in the report. They can settle an open reading, but add none
 /// that the return path does not spell.
-pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address]) -> Option<Verp<'a>> {
-    let (local, _host) = return_path.rsplit_once('@')?;
-    if !local.contains('=') || local.len() > 320 || SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) {
+pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Option<&str>) -> Option<Verp<'a>> {
+    let local = return_path.rsplit_once('@')?.0.trim_matches('"');
+    // A forwarder wraps the return path that it was given: `SRS0=HASH=TIME=DOMAIN=LOCAL`.
+    let local =
+        local.strip_prefix_ci("srs0").and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3)).unwrap_or(local);
+    let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) || local.contains("+caf_=");
+    if !local.contains('=') || local.len() > 320 || is_rewrite {
         return None;
     }
-    let (before, domain) = local.split_once('=')?;
-    if let Some(after) = domain.strip_prefix("=a==") {
+    if let Some((before, after)) = local.split_once("==a==") {
         // Sympa: bounce+LOCAL==a==DOMAIN==LIST
         let mut rest = after.split("==");
-        let address = Address::from_parts(before.split_once('+')?.1, rest.next()?).ok();
-        return Some(Verp { readings: address.into_iter().collect(), list: rest.next() });
+        let address = Address::from_parts(before.split_once('+')?.1, rest.next()?).ok()?;
+        return Some(Verp { readings: vec![address], weight: Weight::Mailed, list: rest.next() });
     }
+    let (before, domain) = local.rsplit_once('=')?;
+    let domain = possible_domain(domain)?;
     let address = |local: &str| Address::from_parts(local, domain).ok();
-    let specific = sendgrid(before).or_else(|| mailgun(before)).or_else(|| ezmlm(before));
-    let locals = specific.map_or_else(|| generic(before), |local| vec![local]);
+    if let Some(local) = FORMS.iter().find_map(|form| form(before)) {
+        return Some(Verp { readings: vec![address(local)?], weight: Weight::Mailed, list: None });
+    }
+    let (locals, weight) = generic(before);
     // If one reading is a placeholder, the provider redacted the return path too.
     let mut readings: Vec<Address> = locals.into_iter().map(address).collect::<Option<_>>()?;
-    let mut spelled = before.match_indices(['+', '-', '.', '_']).filter_map(|(at, _)| address(&before[at + 1..]));
-    let is_open = specific.is_none() && !readings.is_empty() && !hints.is_empty();
-    if is_open && let Some(hinted) = spelled.find(|reading| hints.contains(&reading)) {
-        readings = vec![hinted];
+    let suffixes = before.match_indices(['+', '-', '.', '_', '=']).map(|(at, _)| &before[at + 1..]);
+    let mut spelled = [before].into_iter().chain(suffixes).filter_map(address);
+    // Elastic Email and others spell the author this way.
+    if spelled.clone().any(|reading| author.is_some_and(|author| author.eq_ignore_ascii_case(reading.as_str()))) {
+        return None;
     }
-    (!readings.is_empty()).then_some(Verp { readings, list: None })
+    if let Some(hinted) = spelled.find(|reading| hints.contains(&reading)) {
+        // The hint chose the reading, so the two count as one witness unless the form allows it anyway.
+        let weight = if readings.contains(&hinted) { Weight::Mailed } else { Weight::Guess };
+        return Some(Verp { readings: vec![hinted], weight, list: None });
+    }
+    readings.dedup();
+    Some(Verp { readings, weight, list: None })
+}
+
+/// No top-level domain holds a dash or a digit, so what follows one is a counter (MantaMTA and others).
+fn possible_domain(text: &str) -> Option<&str> {
+    let top = text.rfind('.')? + 1;
+    if text[top..].starts_with_ci("xn--") {
+        return Some(text);
+    }
+    let end = text[top..].find(['-', '_', '+']).map_or(text.len(), |at| top + at);
+    (end >= top + 2 && text[top..end].chars().all(char::is_alphabetic)).then(|| &text[..end])
 }
 
 fn is_number(text: &str) -> bool {
@@ -63,34 +92,54 @@ fn mailgun(before: &str) -> Option<&str> {
     ids.split_once('.').filter(|(a, b)| is_hex(a) && is_hex(b)).map(|_| local)
 }
 
-/// `LIST-return-NUMBER-LOCAL`
-fn ezmlm(before: &str) -> Option<&str> {
-    let list = &before[..before.find_ci("-return-")?];
-    let (number, local) = before.after_ci("-return-")?.split_once('-')?;
+/// `bounce-mc.REGION_ID.NUMBER-LOCAL`
+fn mailchimp(before: &str) -> Option<&str> {
+    Some(before.strip_prefix_ci("bounce-mc.")?.split_once('-')?.1)
+}
+
+/// `LIST` + `marker` + `NUMBER-LOCAL`
+fn numbered<'a>(before: &'a str, marker: &str) -> Option<&'a str> {
+    let list = &before[..before.find_ci(marker)?];
+    let (number, local) = before.after_ci(marker)?.split_once('-')?;
     (is_number(number) && !list.contains('+')).then_some(local)
 }
 
-/// `PREFIX+LOCAL` or `PREFIX-LOCAL`. Both parts may hold either sign.
-fn generic(before: &str) -> Vec<&str> {
-    let after_each_dash =
-        |from: usize, to: usize| before[from..to].match_indices('-').map(move |(at, _)| &before[from + at + 1..]);
-    let plus = before.find('+');
-    let head = &before[..plus.unwrap_or(before.len())];
+fn mlmmj(before: &str) -> Option<&str> {
+    numbered(before, "+bounces-")
+}
+
+fn ezmlm(before: &str) -> Option<&str> {
+    numbered(before, "-return-")
+}
+
+/// `LIST-bounces+LOCAL`, and Postfix's `owner-LIST+LOCAL`.
+fn mailman(before: &str) -> Option<&str> {
+    let (prefix, local) = before.split_once('+')?;
+    (prefix.strip_suffix_ci("-bounces").is_some() || prefix.starts_with_ci("owner-")).then_some(local)
+}
+
+/// `bounce-LIST=LOCAL`
+fn smartlist(before: &str) -> Option<&str> {
+    Some(before.strip_prefix_ci("bounce-")?.split_once('=')?.1).filter(|local| !local.is_empty())
+}
+
+/// `PREFIX+LOCAL` or `PREFIX-LOCAL`. Both parts may hold either sign, and a sender that we do not know
+/// may put a campaign or an id between them.
+fn generic(before: &str) -> (Vec<&str>, Weight) {
     // A word such as `bounces` is surely part of the prefix.
-    let prefix_word =
-        ["bounces-", "bounce-", "return-"].iter().find_map(|word| Some(head.find_ci(word)? + word.len() - 1));
-    let Some(plus) = plus else {
-        return after_each_dash(prefix_word.unwrap_or(0), before.len()).collect();
+    let head = before.split('+').next().unwrap_or_default();
+    let after_word = ["bounces-", "bounce-", "return-"].iter().find_map(|word| Some(head.find_ci(word)? + word.len()));
+    let start = after_word.or(before.find('+').map(|plus| plus + 1));
+    let rest = &before[start.unwrap_or(0)..];
+    let could_end_an_id = |&(at, sign): &(usize, &str)| match sign {
+        "-" | "=" => true,
+        "+" => after_word.is_some() || rest[..at].bytes().any(|b| b.is_ascii_digit()),
+        _ => rest[..at].bytes().any(|b| b.is_ascii_digit()) && rest[..at].split(['.', '_']).all(is_hex),
     };
-    let mut locals = vec![&before[plus + 1..]];
-    // `bounces-ana+shop`: the plus may be the recipient's own.
-    locals.extend(prefix_word.into_iter().flat_map(|from| after_each_dash(from, plus)));
-    // `bounce+4711-ana`: a sender that we do not know may put an id first.
-    let is_id = |word: &str| word.bytes().any(|b| b.is_ascii_digit()) && word.split('.').all(is_hex);
-    if before[plus + 1..].split_once('-').is_some_and(|(word, _)| is_id(word)) {
-        locals.extend(after_each_dash(plus, before.len()));
-    }
-    locals
+    let shorter = rest.match_indices(['-', '=', '+', '.', '_']).filter(could_end_an_id).map(|(at, _)| &rest[at + 1..]);
+    let locals: Vec<&str> = [rest].into_iter().chain(shorter).filter(|local| !local.is_empty()).collect();
+    let weight = if start.is_some() && locals.len() == 1 { Weight::Mailed } else { Weight::Guess };
+    (locals, weight)
 }
 
 #[cfg(test)]
@@ -98,9 +147,14 @@ mod tests {
     use super::*;
     use proptest::prelude::*;
 
+    /// A guess ends in a question mark.
     fn readings(local: &str, hints: &[&Address]) -> Vec<String> {
         let path = format!("{local}@mail.example.com");
-        decode(&path, hints).unwrap_or_default().readings.iter().map(ToString::to_string).collect()
+        let Some(verp) = decode(&path, hints, Some("no-reply@example.com")) else { return Vec::new() };
+        verp.readings
+            .iter()
+            .map(|address| format!("{address}{}", if verp.weight == Weight::Guess { "?" } else { "" }))
+            .collect()
     }
 
     #[test]
@@ -108,12 +162,18 @@ mod tests {
         for (local, wanted) in [
             ("owner-news+mary-jo=example.org", "mary-jo@example.org"),
             ("news-bounces+ana+shop=example.org", "ana+shop@example.org"),
-            ("news-ana=example.org", "ana@example.org"),
+            ("news-bounces+a=b=example.org", "a=b@example.org"),
+            ("news+ana.ruiz=example.org", "ana.ruiz@example.org"),
             ("my-news-bounces-ana=example.org", "ana@example.org"),
             ("my-news-return-482-mary-jo+x=example.org", "mary-jo+x@example.org"),
             ("bounce+mary-jo==a==example.org==news==w", "mary-jo@example.org"),
             ("bounces+1234567-9f3c-mary-jo=example.org", "mary-jo@example.org"),
             ("bounce+7a1f.09c-mary-jo=example.org", "mary-jo@example.org"),
+            ("my-talk+bounces-31-mary-jo=example.org", "mary-jo@example.org"),
+            ("bounce-mc.us9_17.23-mary-jo=example.org", "mary-jo@example.org"),
+            ("bounce-my-talk=mary-jo=example.org", "mary-jo@example.org"),
+            ("return-ana=my-isp.example-1f", "ana@my-isp.example"),
+            ("SRS0=Hx4k=TT=example.com=news+ana=example.org", "ana@example.org"),
         ] {
             assert_eq!(readings(local, &[]), [wanted], "{local}");
         }
@@ -129,7 +189,8 @@ mod tests {
             "bounces+SRS=Hx4k=TT",
             "ana+caf_=bo=example.org",
             "news-bounces+3f9a2c71e0",
-            "ana=example.org",
+            "no-reply=example.com",
+            "bounce+id=12.34a",
             "bounce+redacted=aol.example",
             "bounce-12-redacted=aol.example",
             "bounce+ana=email.xxx",
@@ -143,11 +204,12 @@ mod tests {
 
     #[test]
     fn an_open_reading_stays_open_until_other_evidence_settles_it() {
-        assert_eq!(readings("bounces-mary-jo=example.org", &[]), ["mary-jo@example.org", "jo@example.org"]);
-        assert_eq!(readings("bounce+4711-ana=example.org", &[]), ["4711-ana@example.org", "ana@example.org"]);
+        assert_eq!(readings("bounces-mary-jo=example.org", &[]), ["mary-jo@example.org?", "jo@example.org?"]);
+        assert_eq!(readings("bounce+sale-ana=example.org", &[]), ["sale-ana@example.org?", "ana@example.org?"]);
+        assert_eq!(readings("ana=example.org", &[]), ["ana@example.org?"]);
         let hint = Address::parse("Mary-Jo@example.org").unwrap();
         assert_eq!(readings("bounces-mary-jo=example.org", &[&hint]), ["mary-jo@example.org"]);
-        assert_eq!(readings("bounce+xyz_mary-jo=example.org", &[&hint]), ["mary-jo@example.org"]);
+        assert_eq!(readings("bounce+xyz_mary-jo=example.org", &[&hint]), ["mary-jo@example.org?"]);
     }
 
     proptest! {
@@ -156,11 +218,12 @@ mod tests {
         #[test]
         fn the_true_recipient_is_always_among_the_readings(
             local in "[g-w][a-w0-9]{0,4}([-+._][a-w0-9]{1,4}){0,2}",
-            prefix in prop::sample::select(vec!["news+", "news-bounces+", "bounces-", "l-return-7-", "bounces+12-ab3f-"]),
+            prefix in prop::sample::select(vec!["", "news-", "news+", "news+sale-", "news-bounces+", "bounces-", "l-return-7-", "bounces+12-ab3f-"]),
         ) {
+            prop_assume!(!(local.contains('+') && ["", "news-"].contains(&prefix)));
             let wanted = format!("{local}@example.org");
             let found = readings(&format!("{prefix}{local}=example.org"), &[]);
-            prop_assert!(found.contains(&wanted), "{:?}", found);
+            prop_assert!(found.iter().any(|reading| reading.trim_end_matches('?') == wanted), "{:?}", found);
         }
     }
 }

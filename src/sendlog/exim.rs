@@ -1,13 +1,15 @@
-//! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->` or `Completed`.
+//! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
-use super::line::{Event, is_loopback};
+use super::line::{Client, Fate, Says, Try, is_this_machine, queued_as};
+use crate::message::received::is_exim_id;
+use std::net::IpAddr;
 
 /// The message's id and what follows it. Only a date, a process id or a syslog prefix may precede it.
 pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
     for _ in 0..10 {
         let (word, after) = rest.split_once(' ')?;
-        if is_id(word) {
+        if is_exim_id(word) {
             return Some((word, after));
         }
         if word.ends_with(':') && !word.starts_with("exim") {
@@ -18,39 +20,79 @@ pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
     None
 }
 
-/// `1tAbCd-000123-Xy`, or the longer form of Exim 4.97.
-fn is_id(word: &str) -> bool {
-    let bytes = word.as_bytes();
-    let second_dash = if bytes.len() == 16 { 13 } else { 18 };
-    matches!(bytes.len(), 16 | 23)
-        && bytes
-            .iter()
-            .enumerate()
-            .all(|(at, b)| if at == 6 || at == second_dash { *b == b'-' } else { b.is_ascii_alphanumeric() })
+/// Splits at spaces outside quotes. Exim escapes the quotes inside a subject or a reply.
+fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let (mut quoted, mut escaped) = (false, false);
+    let ends_word = move |c: char| {
+        quoted ^= c == '"' && !escaped;
+        escaped = c == '\\' && !escaped;
+        c == ' ' && !quoted
+    };
+    text.split(ends_word).filter(|word| !word.is_empty())
 }
 
-pub(super) fn event(rest: &str) -> Option<Event<'_>> {
-    // Quoted text, such as the subject, is not ours to read. Exim escapes the quotes inside it.
-    let mut quoted = false;
-    let mut words = rest.split_ascii_whitespace().filter(|word| {
-        let was_quoted = quoted;
-        quoted ^= (word.matches('"').count() - word.matches("\\\"").count()) % 2 == 1;
-        !was_quoted
-    });
+fn field<'a>(mut words: impl Iterator<Item = &'a str>, name: &str) -> Option<&'a str> {
+    words.find_map(|word| word.strip_prefix(name))
+}
+
+/// `H=NAME (HELO) [IP]:PORT`, the first two optional.
+fn host<'a>(words: impl Iterator<Item = &'a str>) -> Option<(&'a str, Option<IpAddr>)> {
+    let mut words = words.skip_while(|word| !word.starts_with("H="));
+    let first = &words.next()?[2..];
+    let ip = [first]
+        .into_iter()
+        .chain(words.take(2))
+        .find_map(|word| word.strip_prefix('[')?.split_once(']')?.0.parse().ok());
+    Some((if first.starts_with(['(', '[']) { "" } else { first }, ip))
+}
+
+pub(super) fn says(rest: &str) -> Option<Says<'_>> {
+    let mut words = words(rest);
     match words.next()? {
-        "<=" => {
-            Some(Event::Accepted { message_id: words.find_map(|word| word.strip_prefix("id=")).unwrap_or_default() })
-        }
-        "=>" | "->" => {
-            // A local delivery names the user, then the address: `=> ana <ana@example.org>`.
-            let recipient = words.by_ref().take(2).find(|word| word.contains('@'))?;
-            let relay = words.find_map(|word| word.strip_prefix("H="));
-            Some(Event::Delivered {
-                recipient,
-                relay: relay.filter(|host| !is_loopback(host) && !words.next().is_some_and(is_loopback)),
-            })
-        }
-        "Completed" => Some(Event::Removed),
+        "<=" => arrival(words.next()?, words),
+        "=>" | "->" | ">>" => attempt(Fate::Left, words.next()?, words),
+        "==" => attempt(Fate::Deferred, words.next()?, words),
+        "**" => attempt(Fate::Ended, words.next()?, words),
+        "Completed" => Some(Says::Removed),
         _ => None,
     }
+}
+
+fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Says<'a>> {
+    let fields = words.clone().take_while(|word| *word != "for");
+    // The sender chooses the Message-ID, which comes after the size.
+    let facts = fields.clone().take_while(|word| !word.starts_with("S="));
+    let login = field(facts.clone(), "A=").map(|pair| pair.split(':').nth(1).unwrap_or_default());
+    let client = match (login, host(facts.clone())) {
+        (Some(name), host) => Client::Login { name, ip: host.and_then(|(_, ip)| ip) },
+        (None, Some((name, Some(ip)))) => Client::Host { name, ip },
+        (None, None) if sender != "<>" => field(facts, "U=").map_or(Client::Unknown, Client::User),
+        _ => Client::Unknown,
+    };
+    let recipients = words.skip_while(|word| *word != "for").skip(1).count() as u32;
+    Some(Says::Arrived { client, sender, message_id: field(fields, "id="), recipients })
+}
+
+/// `TARGET [(PARENT)] [<ORIGINAL>] R=… T=… [H=…] [C="…"]`. A local target is a user, a file or a pipe.
+fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Says<'a>> {
+    let mut head = words.clone().take_while(|word| word.as_bytes().get(1) != Some(&b'='));
+    let original = head.find_map(|word| word.trim_end_matches(':').strip_prefix('<')?.strip_suffix('>'));
+    let (target, host) = (target.trim_end_matches(':'), host(words.clone()));
+    let is_address = target.contains('@') && !target.starts_with(['|', '/']);
+    let is_lmtp = field(words.clone(), "T=").is_some_and(|transport| transport.contains("lmtp"));
+    let is_remote = !is_lmtp && host.is_some_and(|(name, ip)| !is_this_machine(name, ip));
+    let fate = match fate {
+        Fate::Left if is_remote => Fate::Left,
+        Fate::Left if target.starts_with([':', '/']) => Fate::Ended,
+        Fate::Left => field(words.clone(), "R=").map(|_| Fate::HandedOver)?,
+        Fate::Deferred if is_address && (is_remote || host.is_none()) => Fate::Deferred,
+        _ => Fate::Ended,
+    };
+    let (recipient, original) = match original {
+        // Exim also shows the original where it only changed the case.
+        Some(original) if !is_address || original.eq_ignore_ascii_case(target) => (original, None),
+        original => (target, original),
+    };
+    let relay = host.filter(|_| is_remote).map_or("", |(name, _)| name);
+    Some(Says::Tried(Try { recipient, original, relay, fate, queued_as: field(words, "C=").and_then(queued_as) }))
 }

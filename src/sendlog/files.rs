@@ -1,23 +1,61 @@
-//! Finds the log files, puts them in order and streams them.
+//! Finds the log files, and tells when they have grown or rotated.
 
-use super::index::{Builder, SendLog, Wanted};
-use super::line::{self, Calendar};
-use crate::base::clock::Clock;
-use crate::base::encoding;
-use crate::sheet::{self, Names, Peeked, values};
-use anyhow::{Context, Result, bail};
+use crate::sheet::{self, Peeked};
+use anyhow::{Context, Result};
 use flate2::read::MultiGzDecoder;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
-
-const MESSAGE_ID: Names = &["messageid", "msgid"];
-const RECIPIENT: Names = &["recipient", "email", "emailaddress", "rcpt", "to"];
-const DATE: Names = &["date", "sentat", "timestamp"];
-const LINE_BYTES: u64 = 1 << 16;
 
 /// Paths and patterns such as `mail.log*`. They are expanded at each reading, since logs rotate.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LogFiles(pub(crate) Vec<PathBuf>);
+
+/// A log file at one moment.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Glimpse {
+    pub(super) path: PathBuf,
+    /// Device and inode; `None` for a pipe.
+    pub(super) identity: Option<(u64, u64)>,
+    len: u64,
+    modified: (i64, i64),
+    /// Its first bytes, which change when `copytruncate` empties it.
+    head: Vec<u8>,
+}
+
+impl Glimpse {
+    fn of(path: PathBuf) -> Result<Self> {
+        let look = || {
+            let metadata = path.metadata()?;
+            let mut head = vec![0; metadata.len().min(128) as usize];
+            if !metadata.is_file() {
+                return Ok((None, 0, (0, 0), Vec::new()));
+            }
+            let read = std::fs::File::open(&path)?.read_at(&mut head, 0)?;
+            head.truncate(read);
+            std::io::Result::Ok((
+                Some((metadata.dev(), metadata.ino())),
+                metadata.len(),
+                (metadata.mtime(), metadata.mtime_nsec()),
+                head,
+            ))
+        };
+        let (identity, len, modified, head) = look().with_context(|| named(&path))?;
+        Ok(Self { path, identity, len, modified, head })
+    }
+
+    /// Whether the decoded start is the file's own bytes: not compressed, not UTF-16.
+    pub(super) fn starts_like(&self, decoded: &[u8]) -> bool {
+        self.identity.is_some() && decoded.starts_with(&self.head)
+    }
+
+    /// Whether it is the same file, with nothing changed but at its end.
+    pub(super) fn continues(&self, before: &Self) -> bool {
+        (&self.path, self.identity) == (&before.path, before.identity)
+            && (self.len > before.len || self == before)
+            && self.head.starts_with(&before.head)
+    }
+}
 
 impl LogFiles {
     pub(crate) fn is_empty(&self) -> bool {
@@ -26,35 +64,11 @@ impl LogFiles {
 
     /// A quick look, for a program that reads them later.
     pub(crate) fn check(&self) -> Result<()> {
-        let readable = |path: &PathBuf| {
-            if path.is_file() { std::fs::File::open(path).map(drop) } else { path.metadata().map(drop) }
-        };
-        self.expand(&mut Vec::new())?.iter().try_for_each(|path| readable(path).with_context(|| named(path)))
+        self.glimpse(&mut Vec::new()).map(drop)
     }
 
-    pub(crate) fn read(&self, wanted: &Wanted, clock: Clock) -> Result<SendLog> {
-        let near = clock.day(wanted.newest.map_or(clock.now(), |newest| newest.min(clock.now())));
-        let mut builder = Builder::new(wanted, Calendar { clock, near });
-        let mut logs = Vec::new();
-        for path in self.expand(&mut builder.log.warnings)? {
-            builder.log.files += 1;
-            let file = open(&path).with_context(|| named(&path))?;
-            if file.find_header(&[MESSAGE_ID, RECIPIENT]).is_some() {
-                read_csv(file, &path, &mut builder).with_context(|| named(&path))?;
-            } else {
-                let began = first_stamp(&file.start, builder.calendar).with_context(|| named(&path))?;
-                // A pipe can be read only once. Files are opened again, so that few are open at a time.
-                logs.push((began, (!path.is_file()).then_some(file), path));
-            }
-        }
-        // A message's lines may straddle a rotation, so read the oldest file first.
-        logs.sort_by_key(|(began, _, path)| (*began, std::cmp::Reverse(rotation(path))));
-        for (_, file, path) in logs {
-            file.map_or_else(|| open(&path), Ok)
-                .and_then(|file| read_lines(file, &mut builder))
-                .with_context(|| named(&path))?;
-        }
-        Ok(builder.log)
+    pub(super) fn glimpse(&self, warnings: &mut Vec<String>) -> Result<Vec<Glimpse>> {
+        self.expand(warnings)?.into_iter().map(Glimpse::of).collect()
     }
 
     fn expand(&self, warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
@@ -78,64 +92,16 @@ impl LogFiles {
     }
 }
 
-fn named(path: &Path) -> String {
+pub(super) fn named(path: &Path) -> String {
     format!("cannot read the send log {}", path.display())
 }
 
 /// The 2 of `mail.log.2.gz`.
-fn rotation(path: &Path) -> u16 {
+pub(super) fn rotation(path: &Path) -> u16 {
     path.to_string_lossy().rsplit('.').take(2).find_map(|word| word.parse().ok()).unwrap_or(0)
 }
 
-fn open(path: &Path) -> Result<Peeked<'static>> {
+pub(super) fn open(path: &Path) -> Result<Peeked<'static>> {
     let mut file = BufReader::new(sheet::open(path)?);
     if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) { Peeked::new(MultiGzDecoder::new(file)) } else { Peeked::new(file) }
-}
-
-fn first_stamp(start: &[u8], calendar: Calendar) -> Result<Option<chrono::NaiveDateTime>> {
-    let text = String::from_utf8_lossy(start);
-    let mut lines = text.split(['\n', '\r']).map(|line| line.trim_start_matches('\0'));
-    let stamp = lines.clone().find_map(|line| calendar.stamp(line));
-    if stamp.is_none() && !text.trim().is_empty() && !lines.any(|text| line::parse(text).is_some()) {
-        bail!("it is not a Postfix or Exim log, plain or gzip, nor a CSV with the columns message_id and recipient");
-    }
-    Ok(stamp)
-}
-
-fn read_lines(mut file: Peeked<'_>, builder: &mut Builder<'_>) -> Result<()> {
-    let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };
-    let mut bytes = Vec::new();
-    while file.stream.by_ref().take(LINE_BYTES).read_until(line_end, &mut bytes)? > 0 {
-        let text = std::str::from_utf8(&bytes).map_or_else(|_| String::from_utf8_lossy(&bytes), Into::into);
-        if let Some(line) = line::parse(text.trim_ascii()) {
-            builder.line(&text, &line);
-        }
-        bytes.clear();
-    }
-    Ok(())
-}
-
-fn read_csv(file: Peeked<'_>, path: &Path, builder: &mut Builder<'_>) -> Result<()> {
-    let (layout, mut rows) = file.table(&[MESSAGE_ID, RECIPIENT])?;
-    let [message_id, recipient, date] = [MESSAGE_ID, RECIPIENT, DATE].map(|names| layout.column(names));
-    let mut undated = None;
-    let before = builder.log.delivered.clone();
-    while let Some(row) = rows.next()? {
-        if let Some(id) = builder.wanted_id(&row.cell(message_id)) {
-            // Skipping a bad row could leave another recipient looking like the only one.
-            builder.deliver(Some(id), row.address(recipient)?, None);
-        }
-        if date.is_some() && undated.is_none() {
-            let clock = builder.calendar.clock;
-            match values::time(&row.cell(date), clock) {
-                Ok(time) => builder.count(clock.day(time), &row.cell(recipient), None),
-                Err(cause) => undated = Some(row.error(cause)),
-            }
-        }
-    }
-    if let Some(cause) = undated {
-        builder.log.delivered = before;
-        builder.log.warnings.push(format!("{} gives no rates: {cause}", path.display()));
-    }
-    Ok(())
 }

@@ -1,74 +1,83 @@
-//! What a log line can tell, and when it was written.
+//! What a log line can tell, whichever mail server wrote it.
 
-use super::{exim, postfix};
-use crate::base::clock::{Clock, Time, month_number};
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use std::net::IpAddr;
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Line<'a> {
     /// Short queue ids repeat between the hosts in a central log.
     pub(super) host: &'a str,
     pub(super) queue_id: &'a str,
-    pub(super) event: Event<'a>,
+    pub(super) says: Says<'a>,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Event<'a> {
-    Accepted {
-        message_id: &'a str,
+pub(super) enum Says<'a> {
+    /// Postfix's first line. `after` is the stay that a content filter says this one continues.
+    Came {
+        client: Client<'a>,
+        after: Option<&'a str>,
     },
-    /// `relay` is the next server's name; `None` for a mailbox or a content filter on this host.
-    Delivered {
-        recipient: &'a str,
-        relay: Option<&'a str>,
+    MessageId(&'a str),
+    ResentId(&'a str),
+    Queued {
+        sender: &'a str,
+        recipients: u32,
     },
+    /// Exim's first line, which says it all. `recipients` is 0 unless `received_recipients` is logged.
+    Arrived {
+        client: Client<'a>,
+        sender: &'a str,
+        message_id: Option<&'a str>,
+        recipients: u32,
+    },
+    Tried(Try<'a>),
     Removed,
 }
 
-pub(super) fn parse(line: &str) -> Option<Line<'_>> {
-    // Both logs quote what remote servers said, so settle the format by the start of the line.
-    match exim::entry(line) {
-        Some((queue_id, rest)) => Some(Line { host: "", queue_id, event: exim::event(rest)? }),
-        None => postfix::parse(line),
-    }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Client<'a> {
+    Login { name: &'a str, ip: Option<IpAddr> },
+    Uid(&'a str),
+    User(&'a str),
+    Host { name: &'a str, ip: IpAddr },
+    Unknown,
 }
 
-pub(super) fn is_loopback(relay: &str) -> bool {
-    relay.contains("[127.") || relay.contains("[::1]") || relay.starts_with("localhost")
+/// One attempt at one recipient.
+#[derive(Debug, PartialEq)]
+pub(super) struct Try<'a> {
+    pub(super) recipient: &'a str,
+    /// The address that an alias turned into the recipient.
+    pub(super) original: Option<&'a str>,
+    /// The next server's name; empty if the log has none.
+    pub(super) relay: &'a str,
+    pub(super) fate: Fate,
+    /// The id under which the next server, or the alias, queued it.
+    pub(super) queued_as: Option<&'a str>,
 }
 
-/// Reads the date that a line starts with.
-#[derive(Clone, Copy)]
-pub(super) struct Calendar {
-    pub(super) clock: Clock,
-    /// Classic syslog has no year; the one nearest to this day is meant.
-    pub(super) near: NaiveDate,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Left,
+    /// It may have arrived all the same: the reply can be lost after the data.
+    Deferred,
+    /// Given to a program or a filter on this machine, which may send it on.
+    HandedOver,
+    /// Put into a mailbox, discarded or bounced.
+    Ended,
 }
 
-impl Calendar {
-    /// The time on the local wall clock.
-    pub(super) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
-        let mut words = line.split_ascii_whitespace();
-        let first = words.next()?;
-        if first.len() > 10 {
-            let zoned = DateTime::parse_from_rfc3339(first)
-                .or_else(|_| DateTime::parse_from_str(first, "%Y-%m-%dT%H:%M:%S%.f%z"));
-            return zoned.map(|time| self.clock.local(time.to_utc())).ok().or_else(|| first.parse().ok());
-        }
-        let day = match month_number(first) {
-            Some(month) => {
-                let day = words.next()?.parse().ok()?;
-                let years = (-1..=1).filter_map(|step| NaiveDate::from_ymd_opt(self.near.year() + step, month, day));
-                years.min_by_key(|date| (*date - self.near).abs())?
-            }
-            None => first.parse().ok()?,
-        };
-        let time = words.next()?;
-        let number = |at: usize| time.get(at..at + 2)?.parse().ok();
-        Some(day.and_time(NaiveTime::from_hms_opt(number(0)?, number(3)?, number(6)?)?))
-    }
+pub(super) fn is_this_machine(name: &str, ip: Option<IpAddr>) -> bool {
+    ip.is_some_and(|ip| ip.is_loopback()) || name == "localhost"
+}
 
-    pub(super) fn moment(self, line: &str) -> Option<Time> {
-        Some(self.clock.moment(self.stamp(line)?))
-    }
+/// The word after `marker` in a server's reply.
+pub(super) fn id_after<'a>(reply: &'a str, marker: &str) -> Option<&'a str> {
+    let rest = reply.rsplit_once(marker)?.1;
+    rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().filter(|id| !id.is_empty())
+}
+
+/// As Postfix and as Exim word it.
+pub(super) fn queued_as(reply: &str) -> Option<&str> {
+    id_after(reply, "queued as ").or_else(|| id_after(reply, " id="))
 }

@@ -1,14 +1,27 @@
-//! Send logs (Postfix, Exim, CSV): who was sent each original, and how much went to each provider.
-//!
-//! Logs are streamed. Only what some report asks about is kept, so memory follows the reports.
+//! Send logs (Postfix, Exim, CSV): lines become stays, stays are linked, and the reports' questions answered.
 
+mod answers;
+mod calendar;
 mod exim;
 mod files;
-mod index;
 mod line;
+mod links;
 mod postfix;
+mod reader;
+mod stays;
+mod table;
 #[cfg(test)]
 mod tests;
+mod traffic;
+mod wanted;
 
+pub(crate) use answers::{Copies, Delivery, SendLog, Visit};
 pub(crate) use files::LogFiles;
-pub(crate) use index::{Delivery, SendLog, Sent, Wanted};
+pub(crate) use links::Route;
+pub(crate) use reader::{LogReader, Memory};
+pub(crate) use stays::Came;
+pub(crate) use traffic::Flow;
+pub(crate) use wanted::{Wanted, id_key, key};
+
+/// How often a program that stays open looks for new lines. A busy log would wake a watcher without pause.
+pub(crate) const LOG_POLL: std::time::Duration = std::time::Duration::from_secs(1);

@@ -1,6 +1,12 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{Event, Line, is_loopback};
+use super::line::{Client, Fate, Line, Says, Try, id_after, is_this_machine, queued_as};
+use crate::base::ip::is_internal;
+use crate::base::providers;
+use std::net::IpAddr;
+
+/// Where amavis and its kin listen, often on a machine of their own.
+const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 
 pub(super) fn parse(line: &str) -> Option<Line<'_>> {
     let (first, rest) = split_at_colon(line)?;
@@ -10,20 +16,23 @@ pub(super) fn parse(line: &str) -> Option<Line<'_>> {
     if !is_queue_id(queue_id) {
         return None;
     }
-    let event = if let Some(fields) = rest.strip_prefix("to=<") {
-        delivery(fields)?
-    } else if let Some(message_id) = rest.strip_prefix("message-id=") {
-        Event::Accepted { message_id }
-    } else if rest.starts_with("removed") {
-        Event::Removed
-    } else {
-        return None;
+    let (before, program) = prefix.rsplit_once(' ').unwrap_or_default();
+    let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
+    let says = match name {
+        "to" => Says::Tried(attempt(value.strip_prefix('<')?, program)?),
+        "message-id" => Says::MessageId(value),
+        "resent-message-id" => Says::ResentId(value),
+        "client" => came(value),
+        "uid" => Says::Came { client: Client::Uid(value.split(' ').next()?), after: None },
+        "from" => {
+            let (sender, rest) = value.strip_prefix('<')?.rsplit_once(">, size=")?;
+            Says::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
+        }
+        _ if name.starts_with("removed") => Says::Removed,
+        _ => return None,
     };
-    Some(Line {
-        host: prefix.split_ascii_whitespace().nth_back(1).filter(|host| !host.contains(':')).unwrap_or_default(),
-        queue_id,
-        event,
-    })
+    let host = before.rsplit(' ').next().filter(|host| !host.contains(':')).unwrap_or_default();
+    Some(Line { host, queue_id, says })
 }
 
 fn split_at_colon(text: &str) -> Option<(&str, &str)> {
@@ -32,18 +41,65 @@ fn split_at_colon(text: &str) -> Option<(&str, &str)> {
 }
 
 fn is_queue_id(word: &str) -> bool {
-    word.bytes().all(|b| b.is_ascii_alphanumeric()) && !word.bytes().all(|b| b.is_ascii_lowercase())
+    word.bytes().all(|b| b.is_ascii_alphanumeric())
+        && !word.bytes().all(|b| b.is_ascii_lowercase())
+        && word != "NOQUEUE"
+}
+
+/// `NAME[IP]:PORT`, the last two optional.
+fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
+    let Some((name, rest)) = text.split_once('[') else { return (text, None, None) };
+    let (ip, port) = rest.split_once(']').unwrap_or_default();
+    (name, ip.parse().ok(), port.strip_prefix(':').and_then(|port| port.parse().ok()))
+}
+
+/// `NAME[IP][, sasl_method=M, sasl_username=U][, orig_queue_id=ID][, orig_client=NAME[IP]]`
+fn came(fields: &str) -> Says<'_> {
+    let mut fields = fields.split(", ");
+    let (name, ip, _) = endpoint(fields.next().unwrap_or_default());
+    let field = |wanted: &str| fields.clone().find_map(|field| field.strip_prefix(wanted));
+    let client = match (field("sasl_username="), ip) {
+        (Some(name), _) => Client::Login { name, ip },
+        // With `orig_client`, this client is only a filter.
+        (None, Some(ip)) if field("orig_client=").is_none() => Client::Host { name, ip },
+        _ => Client::Unknown,
+    };
+    Says::Came { client, after: field("orig_queue_id=").filter(|_| !matches!(client, Client::Login { .. })) }
+}
+
+/// An address up to its closing bracket, which a quoted local part may hold too.
+fn bracketed(text: &str) -> Option<(&str, &str)> {
+    let from = if text.starts_with('"') { text.find("\"@").unwrap_or(0) } else { 0 };
+    let end = from + memchr::memchr(b'>', &text.as_bytes()[from..])?;
+    Some((&text[..end], &text[end + 1..]))
 }
 
 /// `RCPT>, [orig_to=<ADDR>, ]relay=HOST[IP]:25, delay=…, status=sent (REPLY)`
-fn delivery(fields: &str) -> Option<Event<'_>> {
-    let (recipient, rest) = fields.split_once('>')?;
-    let mut fields = rest.split(',').map(str::trim_ascii_start);
-    let relay = fields.find_map(|field| field.strip_prefix("relay="))?;
-    if !fields.find_map(|field| field.strip_prefix("status="))?.starts_with("sent") {
-        return None;
-    }
-    let host = relay.split('[').next()?;
-    let is_filter = is_loopback(relay) || relay.contains("]:1002") || relay.contains("[private/");
-    Some(Event::Delivered { recipient, relay: (host.contains('.') && !is_filter).then_some(host) })
+fn attempt<'a>(fields: &'a str, program: &str) -> Option<Try<'a>> {
+    let (recipient, rest) = bracketed(fields)?;
+    let (original, rest) = match rest.strip_prefix(", orig_to=<").and_then(bracketed) {
+        Some((original, rest)) => (Some(original), rest),
+        None => (None, rest),
+    };
+    let (relay, rest) = rest.strip_prefix(", relay=")?.split_once(',')?;
+    let (status, reply) = rest.split_once(" status=")?.1.split_once(' ')?;
+    let (name, ip, port) = endpoint(relay);
+    let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
+        || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));
+    let is_remote = ip.is_some() && !is_filter && !program.contains("/lmtp");
+    let is_stored = || ["(delivered to mail", "(delivered to file"].iter().any(|words| reply.starts_with(words));
+    let fate = match status {
+        "sent" if is_remote => Fate::Left,
+        // `discard` is logged as sent, with no relay.
+        "sent" if relay == "none" || is_stored() => Fate::Ended,
+        "sent" => Fate::HandedOver,
+        "deferred" if is_remote || relay == "none" => Fate::Deferred,
+        "deferred" | "bounced" | "expired" => Fate::Ended,
+        _ => return None,
+    };
+    let queued_as = match relay {
+        "local" => id_after(reply, "(forwarded as "),
+        _ => queued_as(reply),
+    };
+    Some(Try { recipient, original, relay: if is_remote { name } else { "" }, fate, queued_as })
 }

@@ -1,5 +1,8 @@
-use super::line::{self, Calendar};
-use crate::testing::{Desk, Mail, clock, seeded};
+use super::calendar::Calendar;
+use super::reader::parse;
+use super::*;
+use crate::inbox::Inbox;
+use crate::testing::{Desk, Mail, clock, seeded, verdict};
 use flate2::{Compression, write::GzEncoder};
 use proptest::prelude::*;
 use std::io::Write;
@@ -14,7 +17,7 @@ fn postfix(date: &str, events: &[&str]) -> String {
         [id, message] => format!("{id}: message-id=<{message}@example.com>"),
         [id, to, status, ref relay @ ..] => {
             format!(
-                "{id}: to=<{to}>, orig_to=<alias@example.com>, relay={}, delay=1, dsn=2.0.0, status={status} (250 OK)",
+                "{id}: to=<{to}>, relay={}, delay=1, dsn=2.0.0, status={status} (250 OK)",
                 relay.first().unwrap_or(&"mx.example.net[192.0.2.1]:25")
             )
         }
@@ -123,8 +126,15 @@ fn a_content_filter_counts_a_message_once() {
         Desk::new(CONFIG).file("mail.log", postfix("2026-12-15T00:30:00.123456+01:00", &events)).mail([Mail::new(1)]);
     assert_eq!(desk.verdicts(), ["suppress ana@yahoo.example"]);
     assert_eq!(
-        Vec::from_iter(desk.inbox().log().delivered.clone()),
-        [(("2026-12-14".parse().unwrap(), "Yahoo".into()), 1)]
+        Vec::from_iter(
+            desk.inbox()
+                .log()
+                .traffic
+                .delivered
+                .iter()
+                .map(|(flow, n)| format!("{} {} {n}", flow.day, &*flow.provider))
+        ),
+        ["2026-12-14 Yahoo 1"]
     );
 }
 
@@ -146,8 +156,16 @@ fn exim_logs_and_csv_files_join_too() {
 #[test]
 fn a_file_that_is_no_log_is_an_error() {
     let desk = Desk::new(CONFIG).file("mail.log", "id,address\n1,ana@example.org\n");
-    let error = desk.setup().scanner(&[]).unwrap().read_logs(clock()).unwrap_err();
+    let error = desk.setup().scanner(&[], Memory::Once).unwrap().read_logs(clock()).unwrap_err();
     assert!(format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"), "{error:#}");
+}
+
+/// Without the next server's queue id, which is its to give.
+fn said(line: &str) -> Option<String> {
+    match parse(line)?.says {
+        line::Says::Tried(tried) => Some(format!("{:?}", line::Try { queued_as: None, ..tried })),
+        other => Some(format!("{other:?}")),
+    }
 }
 
 proptest! {
@@ -160,8 +178,81 @@ proptest! {
         let line = |status: &str, reply: &str| format!("Dec 14 09:00:00 out postfix/smtp[7]: A1: to=<ana@example.org>, relay=mx.example.org[192.0.2.1]:25, status={status} ({reply})");
         for status in ["sent", "deferred"] {
             let (plain, odd) = (line(status, "OK"), line(status, &reply));
-            prop_assert_eq!(line::parse(&odd), line::parse(&plain));
+            prop_assert_eq!(said(&odd), said(&plain));
         }
         prop_assert_eq!(Calendar { clock: clock(), near: clock().today() }.stamp(&reply), None);
     }
+}
+
+#[test]
+fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
+    let desk = Desk::new(CONFIG).file("mail.log", today(&["A1 1"])).mail([Mail::new(1)]);
+    let (mut scanner, mut inbox) = (desk.setup().scanner(&[], Memory::Following).unwrap(), Inbox::default());
+    inbox.catch_up(&mut scanner);
+    let mut look =
+        || scanner.read_logs(clock()).unwrap().map(|log| inbox.set_log(log)).map(|()| verdict(&inbox.entries()[0]));
+    let append = |text: &str| {
+        std::fs::OpenOptions::new()
+            .append(true)
+            .open(desk.path("mail.log"))
+            .unwrap()
+            .write_all(text.as_bytes())
+            .unwrap()
+    };
+    assert_eq!([look(), look()], [Some("review".into()), None]);
+    let line = today(&["B2 2", "A1>ana@yahoo.example sent"]);
+    append(&line[..line.len() - 40]);
+    assert_eq!(look(), None);
+    append(&line[line.len() - 40..]);
+    assert_eq!(look().unwrap(), "suppress ana@yahoo.example");
+    std::fs::rename(desk.path("mail.log"), desk.path("mail.log.1")).unwrap();
+    std::fs::write(desk.path("mail.log"), today(&["A1>bo@yahoo.example sent"])).unwrap();
+    assert_eq!(look().unwrap(), "review ana@yahoo.example bo@yahoo.example");
+}
+
+#[test]
+fn logs_that_rotate_during_a_read_lose_no_candidate() {
+    let filler: String = (0..2_000).map(|n| today(&[&format!("F{n} other")])).collect();
+    let desk = Desk::new(CONFIG)
+        .file("mail.log.1", today(&["A1 1", "A1>ana@yahoo.example sent"]) + &filler)
+        .file("mail.log.0", postfix("Dec 14 09:00:02", &["B2 1", "B2>bo@yahoo.example sent"]))
+        .mail([Mail::new(1)]);
+    std::thread::scope(|scope| {
+        let rotation = scope.spawn(|| {
+            for turn in 0..60 {
+                let name = |n: u32| desk.path(&format!("mail.log.{n}"));
+                [turn + 1, turn].into_iter().for_each(|n| std::fs::rename(name(n), name(n + 1)).unwrap());
+                std::fs::write(name(turn), "").unwrap();
+                std::thread::sleep(std::time::Duration::from_millis(7));
+            }
+        });
+        for is_last in std::iter::repeat_with(|| rotation.is_finished()) {
+            let (mut scanner, mut inbox) = (desk.setup().scanner(&[], Memory::Once).unwrap(), Inbox::default());
+            inbox.catch_up(&mut scanner);
+            match scanner.read_logs(clock()) {
+                Ok(log) => inbox.set_log(log.unwrap()),
+                Err(_) if !is_last => continue,
+                Err(error) => panic!("{error:#}"),
+            }
+            assert_eq!(verdict(&inbox.entries()[0]), "review ana@yahoo.example bo@yahoo.example");
+            if is_last {
+                break;
+            }
+        }
+    });
+}
+
+#[test]
+fn a_stay_is_still_joined_after_many_others_were_dropped() {
+    let others: String = (0..Memory::Once as usize).map(|n| format!("F{n}: uid=0 from=<a>\n")).collect();
+    assert_eq!(
+        joined(Mail::new(1), &(today(&["A1 1"]) + &others + &today(&["A1>ana@yahoo.example sent"]))),
+        "suppress ana@yahoo.example"
+    );
+}
+
+#[test]
+fn a_csvs_bounced_rows_are_no_deliveries() {
+    let csv = "message_id,recipient,status\n1@example.com,bo@yahoo.example,Bounced\n1@example.com,ana@yahoo.example,delivered\n";
+    assert_eq!(joined(Mail::new(1), csv), "suppress ana@yahoo.example");
 }

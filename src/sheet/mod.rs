@@ -3,7 +3,7 @@
 
 pub(crate) mod values;
 
-use crate::base::address::Address;
+use crate::base::address::{Address, NotAnAddress};
 use crate::base::encoding;
 use anyhow::{Context, Result, anyhow, bail};
 use csv::ByteRecord;
@@ -223,11 +223,20 @@ impl Row {
 
     /// An address must be exact, so one in an unknown code page is refused rather than guessed.
     pub(crate) fn address(&self, column: Option<usize>) -> Result<Address> {
+        self.parsed(column, Address::parse)
+    }
+
+    /// The same for one that is real however it looks.
+    pub(crate) fn real_address(&self, column: Option<usize>) -> Result<Address> {
+        self.parsed(column, Address::parse_real)
+    }
+
+    fn parsed(&self, column: Option<usize>, parse: fn(&str) -> Result<Address, NotAnAddress>) -> Result<Address> {
         let cell = self.cell(column);
         if !cell.is_ascii() && self.is_legacy(column) {
             return Err(self.error(format_args!("{cell:?} is in an unknown code page; save the file as UTF-8")));
         }
-        Address::parse(values::unguard(&cell)).map_err(|why| self.error(format_args!("{cell:?} is {why}")))
+        parse(values::unguard(&cell)).map_err(|why| self.error(format_args!("{cell:?} is {why}")))
     }
 
     /// Whether the cell is not UTF-8, and so was read as Windows-1252.

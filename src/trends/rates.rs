@@ -29,7 +29,7 @@ impl Rating<'_> {
     /// Returns what the reader should know about the rates, or why there are none.
     pub(super) fn apply(&self, tallies: &mut Tallies<'_>, total: &mut Tally<'_>) -> Option<String> {
         self.add_own_figures(tallies);
-        let from_logs = Table::of_log(self.inbox.log());
+        let from_logs = Table::of_log(self.inbox.log(), self.inbox.ours());
         let tables = if self.yardstick.volumes.tables.is_empty() {
             from_logs.as_slice()
         } else {

@@ -1,9 +1,11 @@
 //! How much mail was delivered: from a CSV, or from the send logs.
 
 use super::postmaster::{self, Figure};
+use crate::base::ours::Ours;
 use crate::base::providers;
 use crate::inbox::Column;
-use crate::sendlog::SendLog;
+use crate::journey;
+use crate::sendlog::{Flow, SendLog};
 use crate::sheet::{self, Names, Peeked, values};
 use anyhow::{Context, Result};
 use chrono::NaiveDate;
@@ -44,14 +46,17 @@ pub(super) struct Mailing {
 }
 
 impl Table {
-    pub(super) fn of_log(log: &SendLog) -> Option<Self> {
-        let mailing = |((day, provider), delivered): (&(NaiveDate, CompactString), &u64)| Mailing {
-            day: *day,
-            values: vec![provider.clone()],
+    pub(super) fn of_log(log: &SendLog, ours: &Ours) -> Option<Self> {
+        let mailing = |(flow, delivered): (&Flow, &u64)| Mailing {
+            day: flow.day,
+            values: vec![
+                flow.provider.as_str().into(),
+                journey::of_flow(flow, ours).as_deref().unwrap_or_default().into(),
+            ],
             delivered: *delivered,
         };
-        (!log.delivered.is_empty())
-            .then(|| Self { columns: vec![Column::Provider], rows: log.delivered.iter().map(mailing).collect() })
+        let rows: Vec<Mailing> = log.traffic.delivered.iter().map(mailing).collect();
+        (!rows.is_empty()).then(|| Self { columns: vec![Column::Provider], rows })
     }
 
     pub(super) fn has(&self, column: Column) -> bool {

@@ -4,8 +4,8 @@ use super::Event;
 use crate::base::clock::Clock;
 use crate::inbox::{Batch, Scanner};
 use crate::mailbox::Changes;
-use crate::sendlog::SendLog;
-use std::sync::mpsc::{self, Sender};
+use crate::sendlog::{LOG_POLL, SendLog};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 /// The inspector sorts again whenever rows arrive, so later ones come less often.
@@ -18,7 +18,7 @@ pub(super) enum News {
     /// More rows of the first reading.
     Rows(Vec<Batch>),
     /// New rows come with their logs, so that none can be acted on without them.
-    Done(Vec<Batch>, Option<SendLog>),
+    Done(Vec<Batch>, anyhow::Result<Option<SendLog>>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,12 +40,13 @@ impl Loader {
             // Setting a watch walks every folder, so it waits until the first rows are on screen.
             // One more pass then finds what came meanwhile.
             let mut changes = None;
+            let mut is_asked = true;
             loop {
-                let log = scanner.read_logs(clock).unwrap_or_else(|error| {
-                    tell(Event::Trouble(format!("{error:#}")));
-                    None
-                });
-                if !tell(Event::Mail(News::Done(std::mem::take(&mut batches), log))) {
+                let log = scanner.read_logs(clock);
+                let pause = if scanner.has_logs() && log.is_ok() { LOG_POLL } else { Duration::MAX };
+                if (is_asked || !matches!(log, Ok(None)))
+                    && !tell(Event::Mail(News::Done(std::mem::take(&mut batches), log)))
+                {
                     return;
                 }
                 if changes.is_none() {
@@ -55,7 +56,13 @@ impl Loader {
                         tell(Event::Trouble(format!("New mail will not appear by itself ({error}); press r.")))
                     }));
                 } else {
-                    let Ok(first) = requests.recv() else { return };
+                    let first = requests.recv_timeout(pause);
+                    is_asked = first.is_ok();
+                    let first = match first {
+                        Ok(request) => request,
+                        Err(RecvTimeoutError::Timeout) => continue,
+                        Err(RecvTimeoutError::Disconnected) => return,
+                    };
                     std::thread::sleep(SETTLE);
                     if requests.try_iter().chain([first]).filter(|request| *request == Request::Reload).count() > 0 {
                         scanner.forget();

@@ -12,6 +12,7 @@ mod update;
 mod view;
 
 use crate::mailbox::Changes;
+use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::Poster;
 use anyhow::{Context, Result, ensure};
@@ -37,7 +38,7 @@ enum Event {
 }
 
 pub(crate) fn run(setup: Setup, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
-    let scanner = setup.scanner(paths)?;
+    let scanner = setup.scanner(paths, Memory::Following)?;
     ensure!(
         stdin().is_terminal() && stdout().is_terminal(),
         "the inspector needs a terminal; use `fblview list` in a pipe or a script"

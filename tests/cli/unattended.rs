@@ -116,3 +116,17 @@ fn a_report_pasted_into_a_body_is_never_a_verified_message() {
     home.pipe(format!("{postmark}{}", genuine("bo").text()), "ingest inbox").ok();
     assert_eq!(home.suppressed(), ["bo@example.org"]);
 }
+
+#[test]
+fn watch_sees_a_log_line_that_comes_after_its_report() {
+    let home = trusting();
+    let start = "Dec 14 09:00:00 out postfix/x[1]: A1:";
+    home.write("mail.log", format!("{start} message-id=<1@example.com>\n")).deliver("1", &Mail::new(1).signed());
+    let _watch = home.start("watch inbox --sent mail.log");
+    eventually("the report held", || home.read("daemon.log").contains("the recipient is hidden"));
+    home.shell(&format!(
+        "echo '{start} to=<ana@yahoo.example>, relay=a.example[192.0.2.1]:25, status=sent (OK)' >>mail.log"
+    ))
+    .ok();
+    eventually("the suppression", || home.suppressed() == ["ana@yahoo.example"]);
+}

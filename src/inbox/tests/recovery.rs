@@ -97,7 +97,11 @@ fn evidence_is_weighed_and_never_guessed() {
     let verp = "Return-Path: <news+jo=alumni.example@example.com>";
     for (mail, wanted) in [
         (Mail::new(1).to("Ana <ana@yahoo.example>").to("<ANA@yahoo.example>"), ANA),
-        (Mail::new(1).to("ana@yahoo.example").header(verp), "suppress jo@alumni.example"),
+        (Mail::new(1).to("ana@yahoo.example").header(verp), "review ana@yahoo.example jo@alumni.example"),
+        (
+            Mail::new(1).to("ana@yahoo.example").header(verp).header("To: jo@alumni.example"),
+            "suppress jo@alumni.example",
+        ),
         (Mail::new(1).to("j+o@alumni.example").header(verp), "review j+o@alumni.example jo@alumni.example"),
         (hidden(verp).header("X-ListMember: bo@example.org"), "review bo@example.org jo@alumni.example"),
         (hidden("Return-Path: <bounces-mary-ana=yahoo.example@example.com>\nX-Listmonk-Subscriber: 42"), ANA),

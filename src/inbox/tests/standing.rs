@@ -96,3 +96,16 @@ fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
         None
     );
 }
+
+#[test]
+fn a_suppression_stands_for_its_report_though_the_evidence_now_names_another() {
+    let desk = Desk::new("").mail([ana().header("X-ListMember: bo@example.org")]);
+    let (id, bo) = (desk.inbox().entries()[0].report.id, address("bo@example.org"));
+    decide(&desk, "2026-12-16T00:00:00Z", |change| {
+        change.suppress(Suppression::new(bo.clone(), Scope::default(), "abuse", change.now()), Some(id), "")
+    });
+    assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Suppressed, vec!["review bo@example.org".into()]));
+    assert!(desk.inbox().entries()[0].warnings()[0].contains("now points to ana@example.org"));
+    decide(&desk, "2026-12-17T00:00:00Z", |change| change.lift(&bo, &Scope::default()));
+    assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Open, vec!["suppress ana@example.org".into()]));
+}

@@ -5,7 +5,7 @@ use crate::base::text::Caseless;
 use std::borrow::Cow;
 
 /// Spam traps and outbound filters say `abuse` though no person complained.
-const AUTOMATED_AGENTS: [&str; 2] = ["abusix", "spamexperts"];
+const AUTOMATED_AGENTS: [&str; 3] = ["abusix", "spamexperts", "junkemailfilter"];
 
 pub(super) fn matches(outline: &Outline<'_>) -> bool {
     outline.first(Role::Fields).is_some() || outline.report_type.as_deref() == Some("feedback-report")
@@ -27,7 +27,13 @@ pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), 
     if parts.feedback_type.is_none() && !parts.fields.is_empty() {
         parts.warn("The report has no Feedback-Type.");
     }
-    if parts.fields.get("User-Agent").is_some_and(|agent| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name))) {
+    let is_trap = parts.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
+    if is_trap
+        || parts
+            .fields
+            .get("User-Agent")
+            .is_some_and(|agent| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name)))
+    {
         parts.doubt.get_or_insert(Doubt::Automated);
     }
     if parts.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {

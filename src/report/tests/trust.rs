@@ -9,7 +9,7 @@ const OUR_HOP: &str = "Received: from relay.example.net ([192.0.2.1]) by mx.exam
 const LMTP: &str = "Received: from mx.example.com by mx.example.com with LMTP id a";
 
 fn judged(config: &str, text: &str) -> Verdict {
-    read(text.as_bytes(), &Desk::new(config).setup().site).unwrap()[0].trust
+    Desk::new(config).file("inbox/new/1", text).inbox().entries()[0].verdict()
 }
 
 fn with(from: &str, trace: &str) -> Verdict {
@@ -24,7 +24,7 @@ fn an_aligned_pass_for_a_known_reporter_verifies() {
         (
             YAHOO,
             format!(
-                "{OUR_HOP}\nAR: dkim=fail header.d=list.example; DKIM=Pass (ok) header.i=@ARF.mail.yahoo.com\nDKIM-Signature: v=1"
+                "{OUR_HOP}\nAR: dkim=fail header.d=list.example; DKIM=Pass (ok) header.i=@ARF.mail.yahoo.com\nDKIM-Signature: v=1;a=a;b=b;bh=c;d=d;h=h;s=s"
             ),
             Method::Dkim,
         ),
@@ -62,6 +62,7 @@ fn no_forged_header_verifies() {
         (format!("{OUR_HOP}\nAR: spf=none\nAR: {PASS}"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com"), Verdict::Inconclusive),
         (format!("{LMTP}\n{OUR_HOP}\nAR: spf=pass smtp.mailfrom={YAHOO}"), Verdict::Inconclusive),
+        (format!("{OUR_HOP}\nAR: {PASS}\nDKIM-Signature: junk"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\nAR: {PASS} x.y=z"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\n{LMTP}\nAR: {PASS}"), Verdict::NotChecked),
         (format!("Received: from a ([192.0.2.1]) by mx.example.com with ESMTPSA\nAR: {PASS}"), Verdict::NotChecked),
@@ -172,5 +173,7 @@ fn a_hosted_mailbox_is_verified_by_its_service_alone() {
 fn either_of_two_servers_vouches_and_a_loop_that_never_signs_is_not_suspect() {
     let two = "[trust]\nauthserv_id = ['mx0.example.com', 'mx.example.com']";
     assert_eq!(judged(two, &Mail::new(1).signed().text()), Verdict::Passed(Method::Dkim));
+    let below = Mail::new(1).trace(OUR_HOP).signed().text();
+    assert_eq!(judged(&format!("{two}\nonly_above_intake = true"), &below), Verdict::Inconclusive);
     assert_eq!(with("1@reports.spamcop.net", "AR: dkim=none; dmarc=none"), Verdict::Inconclusive);
 }

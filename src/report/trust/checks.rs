@@ -73,7 +73,7 @@ fn is_from_outside(hop: &Received<'_>) -> bool {
 pub(super) fn ours(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
     let is_google = policy.authserv_ids.iter().any(|id| Service::Google.writes(id));
     let service = policy.service.or(is_google.then_some(Service::Google));
-    service.and_then(|service| of_service(headers, service)).or_else(|| of_own_server(headers, &policy.authserv_ids))
+    service.and_then(|service| of_service(headers, service)).or_else(|| of_own_server(headers, policy))
 }
 
 /// Each filter writes a header of its own. None repeats or overrules the one above.
@@ -122,7 +122,8 @@ enum Place {
     BelowIntake,
 }
 
-fn of_own_server(headers: &Headers, ids: &[String]) -> Option<Vec<Check>> {
+fn of_own_server(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
+    let ids = &policy.authserv_ids;
     let is_ours = |id: &str| ids.iter().any(|ours| ours.eq_ignore_ascii_case(id));
     let (mut checks, mut place, mut hops) = (None, Place::OnlyUs, 0);
     for line in trace(headers) {
@@ -148,7 +149,7 @@ fn of_own_server(headers: &Headers, ids: &[String]) -> Option<Vec<Check>> {
             Line::Results(results) if place == Place::OnlyUs => merge(&mut checks, results.checks),
             Line::Results(results) => {
                 let is_dmarc_filters = results.checks.iter().all(|check| check.method == "dmarc");
-                merge(&mut checks, unforgeable(results, headers));
+                merge(&mut checks, unforgeable(results, headers, policy));
                 if !is_dmarc_filters {
                     break;
                 }
@@ -159,13 +160,37 @@ fn of_own_server(headers: &Headers, ids: &[String]) -> Option<Vec<Check>> {
 }
 
 /// OpenDKIM adds no header to unsigned mail. It strips one that bears our id only if it can parse it
-/// and finds a DKIM result in it. So where a sender can write, only a pass of that kind vouches.
-fn unforgeable(results: AuthResults, headers: &Headers) -> Vec<Check> {
-    // On signed mail the server's own header comes first, whatever the sender wrote.
-    let is_safe = headers.has("DKIM-Signature") || results.is_plain_dkim;
+/// and finds a DKIM result in it, and it leaves mail with a malformed signature untouched. So where a
+/// sender can write, a pass vouches only if OpenDKIM would have stripped or topped a forged one.
+fn unforgeable(results: AuthResults, headers: &Headers, policy: &Policy) -> Vec<Check> {
+    let signatures = || headers.iter().filter(|field| field.is("DKIM-Signature"));
+    let is_safe = !policy.only_above_intake
+        && signatures().all(|field| is_well_formed(field.value()))
+        && (signatures().next().is_some() || results.is_plain_dkim);
     let mut checks = results.checks;
     for check in checks.iter_mut().filter(|check| check.passed() && !(is_safe && check.method == "dkim")) {
         check.result = "unproven".into();
     }
     checks
+}
+
+/// RFC 6376 sections 3.2 and 3.5.
+fn is_well_formed(signature: &str) -> bool {
+    let tags = signature
+        .trim_end_matches(';')
+        .split(';')
+        .map(|tag| tag.split_once('=').map(|(name, value)| (name.trim_ascii(), value.trim_ascii())));
+    let Some(tags) = tags.collect::<Option<Vec<_>>>() else { return false };
+    let is_sound = |&(name, value): &(&str, &str)| match name {
+        "v" => value == "1",
+        "t" | "x" | "l" => value.parse::<u32>().is_ok(),
+        _ => {
+            !name.is_empty()
+                && name.bytes().all(|b| b.is_ascii_lowercase())
+                && !value.is_empty()
+                && value.bytes().all(|b| b.is_ascii_graphic() || b.is_ascii_whitespace())
+        }
+    };
+    let occurs_once = |wanted: &&str| tags.iter().filter(|(name, _)| name == wanted).count() == 1;
+    tags.iter().all(is_sound) && ["v", "a", "b", "bh", "d", "h", "s"].iter().all(occurs_once)
 }

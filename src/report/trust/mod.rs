@@ -24,6 +24,8 @@ pub(crate) struct Policy {
     /// The names under which our own servers write `Authentication-Results`.
     pub(crate) authserv_ids: Vec<String>,
     pub(crate) service: Option<Service>,
+    /// Our server writes above its own `Received`, so whatever stands below is the sender's.
+    pub(crate) only_above_intake: bool,
     /// Added to those in the catalogue.
     pub(crate) reporters: Vec<String>,
 }

@@ -90,6 +90,8 @@ pub(super) struct App {
     pub(super) has_colour: bool,
     pub(super) size: Size,
     pub(super) progress: Progress,
+    /// Why the send logs could not be read, until they can.
+    pub(super) log_failure: Option<String>,
     pub(super) counts: Counts,
     pub(super) tab: Tab,
     pub(super) mode: Mode,
@@ -114,7 +116,7 @@ impl App {
         let yardstick = setup.yardstick(volumes)?;
         let warning = setup.warnings.iter().chain(&yardstick.volumes.warnings).next().cloned();
         Ok(Self {
-            inbox: Inbox::new(ledger.decisions()?),
+            inbox: setup.inbox(&mut ledger)?,
             setup,
             ledger,
             yardstick,
@@ -122,6 +124,7 @@ impl App {
             has_colour,
             size: Size::default(),
             progress: Progress::Reading,
+            log_failure: None,
             counts: Counts::default(),
             tab: Tab::Complaints,
             mode: Mode::Browse,

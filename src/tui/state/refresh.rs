@@ -37,7 +37,11 @@ impl App {
     pub(crate) fn take_news(&mut self, news: News) {
         let (batches, log, progress) = match news {
             News::Rows(batches) => (batches, None, self.progress),
-            News::Done(batches, log) => (batches, log, Progress::Done),
+            News::Done(batches, log) => {
+                self.log_failure = log.as_ref().err().map(|error| format!("{error:#}"));
+                self.log_failure.clone().into_iter().for_each(|failure| self.show_error(failure));
+                (batches, log.ok().flatten(), Progress::Done)
+            }
         };
         let has_changed = !batches.is_empty() || log.is_some();
         self.inbox.apply(batches);

@@ -103,3 +103,12 @@ fn pasted_text_and_alt_keys_decide_nothing() {
     inspector.app.handle(&Event::Key(KeyEvent::new(KeyCode::Char('s'), KeyModifiers::ALT)));
     assert_eq!(inspector.shows("33 open").suppressed(), NOBODY);
 }
+
+#[test]
+fn nobody_is_suppressed_while_a_log_cannot_be_read() {
+    let desk = Desk::new("[recover]\nsent = 'log'").file("log", "no log").mail([Mail::new(1).to("ana@example.org")]);
+    let mut inspector = Inspector::open(desk.setup());
+    assert_eq!(inspector.press("s").shows("Not suppressed").suppressed(), NOBODY);
+    let _desk = desk.file("log", "");
+    assert_eq!(inspector.rescan().press("s").suppressed(), ["ana@example.org"]);
+}

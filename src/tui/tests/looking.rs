@@ -6,7 +6,7 @@ use ratatui::style::{Color, Modifier};
 
 #[test]
 fn the_first_screen_at_80_by_24() {
-    assert_eq!(Inspector::demo().screen(), include_str!("first-screen.txt"));
+    Inspector::demo().looks_like("first-screen.txt");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use super::state::App;
 use super::update::Effect;
 use super::view;
 use crate::inbox::Scanner;
+use crate::sendlog::Memory;
 use crate::setup::{Options, Reads, Setup};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::TestBackend;
@@ -24,7 +25,7 @@ struct Inspector {
 
 impl Inspector {
     fn open(setup: Setup) -> Self {
-        let scanner = setup.scanner(&[]).unwrap();
+        let scanner = setup.scanner(&[], Memory::Following).unwrap();
         let app = App::new(setup, &[], scanner.roots().to_vec(), true).unwrap();
         let mut inspector = Self { app, scanner, effect: None };
         inspector.resize(80, 24).rescan();
@@ -38,7 +39,7 @@ impl Inspector {
     fn rescan(&mut self) -> &mut Self {
         let mut batches = Vec::new();
         self.scanner.scan(|batch| batches.push(batch));
-        self.app.take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock).unwrap()));
+        self.app.take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock)));
         self
     }
 
@@ -79,6 +80,16 @@ impl Inspector {
             text.trim_end().to_owned() + "\n"
         };
         (0..buffer.area.height).map(line).collect()
+    }
+
+    /// `FBLVIEW_UPDATE=1` writes the file anew.
+    #[track_caller]
+    fn looks_like(&mut self, name: &str) {
+        let path = format!("{}/src/tui/tests/{name}", env!("CARGO_MANIFEST_DIR"));
+        if std::env::var_os("FBLVIEW_UPDATE").is_some() {
+            std::fs::write(&path, self.screen()).unwrap();
+        }
+        assert_eq!(self.screen(), std::fs::read_to_string(path).unwrap());
     }
 
     /// Finds the text however it is padded or wrapped.

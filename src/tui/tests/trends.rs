@@ -3,7 +3,7 @@ use crate::testing::{Desk, Mail};
 
 #[test]
 fn three_keys_find_the_bad_campaign_in_the_demo() {
-    assert_eq!(Inspector::demo().press("2\t\t").screen(), include_str!("trends-screen.txt"));
+    Inspector::demo().press("2\t\t").looks_like("trends-screen.txt");
 }
 
 #[test]

@@ -27,6 +27,11 @@ impl App {
         if self.progress == Progress::Reading && !self.setup.logs().is_empty() {
             return self.say("Wait for the send logs: they may show another recipient.");
         }
+        if let Some(failure) = &self.log_failure {
+            return self.show_error(format!(
+                "Not suppressed, since the logs may show another recipient: {failure}. Mend that, then press r."
+            ));
+        }
         let asked = match self.targets()[..] {
             [entry] if self.complaints.marked.is_empty() => self.about_one(entry),
             [] if self.complaints.marked.is_empty() => return,
@@ -60,7 +65,7 @@ impl App {
             lines.push(
                 Line::text(format!(
                     "Suspect: {}.",
-                    entry.report.trust.reason(&entry.report.reporter, &self.setup.site.trust)
+                    entry.verdict().reason(&entry.report.reporter, &self.setup.site.trust)
                 ))
                 .tone(Tone::Bad),
             );

@@ -1,0 +1,53 @@
+//! Headers that hosting panels and PHP add. A sender can write any of them, so they only refine an origin.
+
+use super::hops::Hops;
+use crate::base::ours::Panel;
+use crate::base::text::{Shared, shared};
+use crate::message::received::Server;
+use crate::report::trace::Note;
+use crate::report::{Found, Source};
+
+/// The only header of its kind. Beside a second, nothing tells which one the sender wrote.
+fn only<'a>(hops: &Hops<'a>, source: Source) -> Option<&'a Note> {
+    let mut notes = hops.report.trace.notes(source);
+    notes.next().filter(|_| notes.next().is_none())
+}
+
+/// The script behind mail from this local user.
+pub(super) fn script(hops: &Hops<'_>, user: Shared) -> Option<Shared> {
+    let text = |source| only(hops, source).map(|note| note.text.as_str());
+    let by_php = text(Source::PhpOriginatingScript).and_then(|text| text.split_once(':'));
+    // Exim names the user, which a number can neither confirm nor refute.
+    let by_php =
+        by_php.filter(|(uid, _)| user.strip_prefix("uid ").is_none_or(|ours| ours == *uid)).map(|(_, file)| file);
+    let by_path = text(Source::PhpScript).and_then(|text| text.split(" for ").next());
+    by_php.or(by_path).or(text(Source::SourceDir)).or(text(Source::PleskVhost)).map(shared)
+}
+
+/// The login that a panel stamped on the mail, and whether our panel is known to have written it.
+pub(super) fn login(hops: &Hops<'_>) -> Option<(Found<Shared>, bool)> {
+    let (entry, panel) = (hops.entry()?, hops.config.panel);
+    let stamp = |note: &Note, login: &str, is_ours: bool| {
+        Some((note.source.gave(shared(login.trim())), is_ours || hops.is_above_entry(note.depth)))
+    };
+    let cpanel = || {
+        let note = only(hops, Source::SenderVia)?;
+        let (host, login) = note.text.split_once(": authenticated_id: ")?;
+        // cPanel's Exim notes the client's port, which Exim by itself does not.
+        let is_cpanel = panel == Some(Panel::Cpanel) || (entry.server == Server::Exim && entry.has_port);
+        stamp(note, login.split('/').next()?, is_cpanel && host.eq_ignore_ascii_case(&entry.by))
+    };
+    let plain = |source, by| only(hops, source).and_then(|note| stamp(note, &note.text, panel == Some(by)));
+    let mailchannels = || {
+        let note = only(hops, Source::MailChannelsSender)?;
+        // Its relay writes it, above the hop at which it took the mail from us.
+        stamp(note, note.text.split_once("|x-authuser|")?.1, usize::from(note.depth.0) < hops.ours.start)
+    };
+    let stamps = [
+        cpanel(),
+        plain(Source::AuthenticatedId, Panel::DirectAdmin),
+        plain(Source::AuthenticatedUser, Panel::Zimbra),
+        mailchannels(),
+    ];
+    stamps.into_iter().flatten().min_by_key(|(_, is_ours)| !is_ours)
+}

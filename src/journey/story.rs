@@ -1,0 +1,43 @@
+//! A journey with the steps that led to it, for a person who wants to see why.
+
+use super::Journey;
+use super::hops::Hops;
+use super::passage::Passage;
+use crate::base::ours::Ours;
+use crate::base::text::Shared;
+use crate::report::Report;
+use crate::sendlog::SendLog;
+
+pub(crate) struct Story<'a> {
+    pub(super) journey: Journey,
+    pub(super) hops: Hops<'a>,
+    pub(super) passage: Passage,
+    /// The origin that the headers name, where the sender could have written them.
+    pub(crate) claimed: Option<Shared>,
+}
+
+impl<'a> Story<'a> {
+    pub(crate) fn of(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Self {
+        super::travel(report, log, ours)
+    }
+
+    /// Our servers, from the way in to the way out, each with its queue ids.
+    pub(crate) fn servers(&self) -> Vec<(Shared, Vec<&'a str>)> {
+        let ours = &self.hops.all[self.hops.ours.clone()];
+        let stays = ours.chunk_by(|a, b| a.by == b.by).rev();
+        stays.map(|hops| (hops[0].by, hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
+    }
+
+    /// The forward, alias or list of ours that the mail went through.
+    pub(crate) fn passed_through(&self) -> Option<Shared> {
+        match self.passage {
+            Passage::Sent => None,
+            Passage::Forwarded { address, .. } | Passage::Listed { address } => address.map(|found| found.value),
+        }
+    }
+
+    /// Who took it from us, if not the provider.
+    pub(crate) fn forwarder(&self) -> Option<Shared> {
+        self.hops.forwarder().map(|hop| hop.by)
+    }
+}

@@ -1,0 +1,281 @@
+//! The original's hops, and the headers that tell how it travelled. The journey says whose they are.
+
+use super::{Dissection, Format, Kind, Report, Source, original};
+use crate::base::address::{Address, addr_spec};
+use crate::base::clock::Time;
+use crate::base::ip::is_internal;
+use crate::base::ours::Ours;
+use crate::base::placeholder::is_blanked;
+use crate::base::text::{Caseless, Shared, between, kept, lowercase, shared};
+use crate::base::{domain, list, providers};
+use crate::message::Headers;
+use crate::message::headers::Field;
+use crate::message::received::{self, Received, Server};
+use compact_str::CompactString;
+use std::net::IpAddr;
+
+/// No real mail has more of its sender's hops.
+const MOST_HOPS: usize = 12;
+/// Large providers add about a dozen.
+const MOST_RECEIVED: usize = 100;
+
+const NOTED: [Source; 10] = [
+    Source::DeliveredTo,
+    Source::SieveRedirectedFrom,
+    Source::PhpOriginatingScript,
+    Source::PhpScript,
+    Source::SourceDir,
+    Source::PleskVhost,
+    Source::SenderVia,
+    Source::AuthenticatedId,
+    Source::AuthenticatedUser,
+    Source::MailChannelsSender,
+];
+/// Words in the `User-Agent` or `X-Mailer` of a program that people write mail with.
+const MAIL_CLIENTS: [&str; 16] = [
+    "thunderbird",
+    "outlook",
+    "apple mail",
+    "iphone mail",
+    "ipad mail",
+    "roundcube",
+    "mutt",
+    "evolution",
+    "kmail",
+    "k-9",
+    "sogo",
+    "zimbra",
+    "horde",
+    "alpine",
+    "claws",
+    "em client",
+];
+
+/// How many hops stand above a header. Each server writes on top, so this tells who could have written it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Depth(pub(crate) u8);
+
+impl Depth {
+    pub(super) const BODY: Self = Self(u8::MAX);
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Trace {
+    /// From the top, without the provider's inner hops.
+    pub(crate) hops: Box<[Hop]>,
+    pub(crate) notes: Box<[Note]>,
+    pub(crate) resent_id: Option<Box<str>>,
+    /// The organisation that the report was addressed to, unless that is a mailbox provider.
+    pub(crate) home: Option<Shared>,
+    /// The topmost `List-Id` or `List-Post`.
+    pub(crate) list_header: Option<Depth>,
+    pub(crate) style: Style,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// It has an unsubscribe link, a `Feedback-ID`, or a mark for each recipient.
+    Bulk,
+    /// A reply, or from a mail client.
+    Personal,
+    #[default]
+    Plain,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Hop {
+    pub(crate) by: Shared,
+    pub(crate) helo: Shared,
+    /// The name that the server found for the client's address.
+    pub(crate) client: Shared,
+    pub(crate) ip: Option<IpAddr>,
+    pub(crate) handed: Handed,
+    pub(crate) recipient: For,
+    pub(crate) server: Server,
+    pub(crate) has_port: bool,
+    pub(crate) is_providers: bool,
+    /// Only where the Message-ID cannot tell one use of a queue id from another.
+    pub(crate) at: Option<Time>,
+    queue_id: CompactString,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Handed {
+    /// The name is empty if the server leaves it out.
+    Login(Shared),
+    /// `uid 33`, or a user's name.
+    Local(Shared),
+    Otherwise,
+}
+
+/// A hop's `for` clause.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum For {
+    Absent,
+    Hidden,
+    Address(Address),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Note {
+    pub(crate) source: Source,
+    pub(crate) text: Shared,
+    pub(crate) depth: Depth,
+}
+
+impl Hop {
+    pub(crate) fn queue_id(&self) -> Option<&str> {
+        Some(self.queue_id.as_str()).filter(|id| !id.is_empty())
+    }
+
+    pub(crate) fn address(&self) -> Option<&Address> {
+        match &self.recipient {
+            For::Address(address) => Some(address),
+            For::Absent | For::Hidden => None,
+        }
+    }
+}
+
+impl Trace {
+    pub(crate) fn notes(&self, source: Source) -> impl Iterator<Item = &Note> + Clone {
+        self.notes.iter().filter(move |note| note.source == source)
+    }
+}
+
+/// Where the kept hops stand among the original's headers.
+#[derive(Default)]
+pub(super) struct Ladder(Vec<u32>);
+
+impl Ladder {
+    pub(super) fn depth(&self, field: Field<'_>) -> Depth {
+        Depth(self.0.iter().take_while(|&&hop| hop < field.offset).count() as u8)
+    }
+}
+
+/// SpamCop strikes out part of a Message-ID with underscores, and others write `xxx` or `redacted` into it.
+pub(crate) fn is_intact(message_id: &str) -> bool {
+    message_id.contains('@') && !is_blanked(message_id) && !message_id.contains("xxx")
+}
+
+/// `sift` gives the real address in a text, if it holds one.
+pub(super) fn read(
+    parts: &Dissection,
+    report: &Report,
+    ours: &Ours,
+    sift: impl Fn(&str) -> Option<Address>,
+) -> (Trace, Ladder) {
+    let (original, mut ladder, mut hops) = (&parts.original, Ladder::default(), Vec::new());
+    let provider = report.provider_name().and_then(providers::named);
+    let is_providers = |host: &str| {
+        provider.is_some_and(|provider| provider.owns_host(host))
+            || providers::is_relay_or_mx(host)
+            || (provider.is_none() && domain::is_valid(host) && domain::aligned(host, domain::of(&parts.reporter)))
+    };
+    let is_between_others = |hop: &Received<'_>| {
+        let is_authors = report.sender.is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
+        hop.ip.is_some_and(|ip| !is_internal(ip) && Some(ip) != report.ip())
+            && !is_authors
+            && !ours.has_name(hop.by)
+            && !hop.is_authenticated()
+    };
+    let needs_times = !report.message_ids.iter().any(|id| is_intact(id));
+    for (at, field) in original.named("Received").take(MOST_RECEIVED).enumerate() {
+        let hop = Received::parse(field.value());
+        let by_provider =
+            is_providers(hop.by) || (hops.is_empty() && !domain::is_valid(hop.by) && hop.queue_id().is_none());
+        let is_inner =
+            || hop.ip.is_none_or(|ip| Some(ip) != report.ip() && (is_internal(ip) || is_providers(hop.helo)));
+        // The provider hands its copy to Validity, whose hop and `for` then stand on top.
+        let is_hand_over = || at == 0 && parts.is_from_validity() && is_between_others(&hop);
+        if hops.is_empty() && ((by_provider && is_inner()) || is_hand_over()) {
+            continue;
+        } else if hops.len() == MOST_HOPS {
+            break;
+        }
+        ladder.0.push(field.offset);
+        let name = |text: &str| if text.is_empty() { Shared::default() } else { shared(&lowercase(text)) };
+        let helo = name(hop.helo);
+        hops.push(Hop {
+            by: name(hop.by),
+            helo,
+            client: if hop.client == hop.helo { helo } else { name(hop.client) },
+            ip: hop.ip,
+            handed: handed(&hop),
+            recipient: match hop.recipient {
+                "" => For::Absent,
+                text => sift(text).map_or(For::Hidden, For::Address),
+            },
+            server: hop.server,
+            has_port: hop.has_port,
+            is_providers: by_provider,
+            at: needs_times.then(|| received::date(field.value())).flatten(),
+            queue_id: kept(hop.queue_id().unwrap_or_default()),
+        });
+    }
+    let list_headers = ["List-Id", "List-Post"].into_iter().filter_map(|name| original.named(name).next());
+    let trace = Trace {
+        notes: notes(parts, &ladder).as_slice().into(),
+        hops: hops.as_slice().into(),
+        resent_id: original.get("Resent-Message-ID").map(|id| kept(id).as_str().into()),
+        home: home(parts),
+        list_header: list_headers.map(|field| ladder.depth(field)).min(),
+        style: style(original),
+    };
+    (trace, ladder)
+}
+
+fn handed(hop: &Received<'_>) -> Handed {
+    match hop.uid {
+        _ if hop.is_authenticated() => Handed::Login(shared(hop.login)),
+        "" if hop.is_local() => Handed::Local(shared(hop.helo)),
+        "" => Handed::Otherwise,
+        uid => Handed::Local(shared(&["uid ", uid].concat())),
+    }
+}
+
+fn notes(parts: &Dissection, ladder: &Ladder) -> Vec<Note> {
+    let mut notes = Vec::new();
+    for source in NOTED {
+        for field in parts.original.named(source.name()).take(MOST_HOPS) {
+            // Above every hop it names the complainant's own mailbox.
+            if source != Source::DeliveredTo || ladder.depth(field) > Depth(0) {
+                notes.push(Note { source, text: shared(&field.unfolded()), depth: ladder.depth(field) });
+            }
+        }
+    }
+    let mut add = |source, text: &str| notes.push(Note { source, text: shared(text), depth: Depth(0) });
+    if let Some(post) = parts.original.get(Source::ListPost.name()).and_then(|value| between(value, '<', '>')) {
+        add(Source::ListPost, addr_spec(post.split('?').next().unwrap_or_default()));
+    }
+    match original::return_paths(parts).next() {
+        Some(path) if path.starts_with_ci("srs0") || path.starts_with_ci("srs1") => add(Source::Srs, domain::of(path)),
+        Some(path) => list::of_return_path(path).into_iter().for_each(|list| add(Source::ReturnPath, &list)),
+        None => {}
+    }
+    notes
+}
+
+fn home(parts: &Dissection) -> Option<Shared> {
+    let to = parts.outer.addresses("To").next().filter(|_| parts.kind != Kind::Report(Format::JmrpUnwrapped))?;
+    let name = lowercase(domain::of(&to));
+    let name = domain::organisation(&name);
+    let is_someone_elses =
+        providers::of_mailbox(name).is_some() || domain::is_within(domain::of(&parts.reporter), name);
+    (domain::is_valid(name) && !is_someone_elses).then(|| shared(name))
+}
+
+fn style(original: &Headers) -> Style {
+    let is_client =
+        |name| original.get(name).is_some_and(|mark| MAIL_CLIENTS.iter().any(|client| mark.contains_ci(client)));
+    if original.has(Source::ListUnsubscribe.name()) || original.has(Source::FeedbackId.name()) {
+        Style::Bulk
+    } else if original.has("In-Reply-To")
+        || original.has("References")
+        || is_client("User-Agent")
+        || is_client("X-Mailer")
+    {
+        Style::Personal
+    } else {
+        Style::Plain
+    }
+}

@@ -1,0 +1,194 @@
+//! What the logs say about the mail that the reports ask about.
+
+use super::line::Fate;
+use super::links::Route;
+use super::stays::{Attempt, Came, Lines, Number, Place, Stay, Stays};
+use super::traffic::Traffic;
+use super::wanted::{Key, Wanted, address_key, joined};
+use crate::base::address::Address;
+use crate::base::clock::Time;
+use crate::base::text::Shared;
+use foldhash::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// One message may have gone to a million people. Past this many at one provider, more add nothing.
+const MOST_CANDIDATES: usize = 20;
+
+/// A copy that left our system, or may have.
+#[derive(Clone, Debug)]
+pub(crate) struct Delivery {
+    pub(crate) address: Address,
+    pub(crate) place: Arc<Place>,
+    pub(crate) alias: Option<Alias>,
+    pub(crate) route: Arc<Route>,
+    key: Key,
+    /// Equal for deliveries that no report can tell apart.
+    class: Key,
+}
+
+/// An address of ours that led to the recipient.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Alias {
+    pub(crate) address: Shared,
+    pub(crate) has_several_targets: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Copies {
+    /// Enough of them to show that there are several at any provider.
+    pub(crate) sample: Vec<Delivery>,
+    /// Those beyond the sample that some report names.
+    named: HashMap<Key, Delivery>,
+    /// The log lacks some recipient.
+    pub(crate) is_partial: bool,
+}
+
+impl Copies {
+    pub(crate) fn find(&self, address: &Address) -> Option<&Delivery> {
+        let key = address_key(address.as_str());
+        self.sample.iter().find(|known| known.key == key).or_else(|| self.named.get(&key))
+    }
+
+    fn add(&mut self, new: &Delivery, wanted: &Wanted) {
+        if let Some(known) = self.sample.iter_mut().find(|known| known.key == new.key) {
+            // A deferred attempt may have reached no server.
+            if known.place.relay.is_empty() {
+                known.place = new.place.clone();
+            }
+            known.alias = known.alias.or(new.alias);
+        } else if self.sample.iter().filter(|known| known.class == new.class).count() < MOST_CANDIDATES {
+            self.sample.reserve_exact(usize::from(self.sample.is_empty()));
+            self.sample.push(new.clone());
+        } else if wanted.addresses.contains(&new.key) {
+            self.named.insert(new.key, new.clone());
+        }
+    }
+}
+
+/// A stay under a queue id that some report names.
+#[derive(Debug)]
+pub(crate) struct Visit {
+    number: Number,
+    pub(crate) message_ids: [Option<Key>; 2],
+    pub(crate) began: Option<Time>,
+    pub(crate) route: Arc<Route>,
+    /// Those of later stays in its chain too.
+    pub(crate) copies: Copies,
+    /// It is logged in full, and gave the mail to no program.
+    pub(crate) is_dead_end: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct SendLog {
+    by_queue: HashMap<Key, Vec<Visit>>,
+    by_message: HashMap<Key, Copies>,
+    pub(crate) traffic: Traffic,
+    pub(crate) files: usize,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl SendLog {
+    pub(crate) fn visits(&self, queue_id: Key) -> &[Visit] {
+        self.by_queue.get(&queue_id).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn copies(&self, message_id: Key) -> Option<&Copies> {
+        self.by_message.get(&message_id)
+    }
+
+    pub(super) fn of(stays: &Stays, wanted: &Wanted) -> Self {
+        let asked = stays.all.iter().filter(|stay| stay.is_asked_about(wanted));
+        let messages: HashSet<Key> = asked.filter_map(|stay| stay.message).collect();
+        let is_related =
+            |stay: &&Stay| stay.message.map_or_else(|| stay.is_asked_about(wanted), |id| messages.contains(&id));
+        let related: Vec<&Stay> = stays.all.iter().filter(is_related).collect();
+        let arrived: HashSet<Key> = related.iter().flat_map(|stay| stay.arrival_keys()).collect();
+        let mut log = Self::default();
+        for stay in related.iter().filter(|stay| stay.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))) {
+            let visits = log.by_queue.entry(stay.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
+            visits.push(Visit {
+                number: stay.number,
+                message_ids: [stay.message, stay.second_id],
+                began: stay.began.map(|(_, time)| time),
+                route: stays.chain(stay).route.into(),
+                copies: Copies::default(),
+                is_dead_end: is_whole(stay) && stay.attempts.iter().all(|attempt| attempt.fate != Fate::HandedOver),
+            });
+        }
+        related.iter().for_each(|stay| log.add(stays, stay, &arrived, wanted));
+        log
+    }
+
+    /// Files a stay's copies under its Message-IDs, and under the queue id of each stay in its chain.
+    fn add(&mut self, stays: &Stays, stay: &Stay, arrived: &HashSet<Key>, wanted: &Wanted) {
+        let chain = stays.chain(stay);
+        let (route, mut is_partial) = (Arc::new(chain.route), !is_whole(stay));
+        let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
+        for attempt in stay.attempts.iter().filter(|attempt| attempt.next.is_none_or(|next| !arrived.contains(&next))) {
+            is_partial |= attempt.fate == Fate::HandedOver && attempt.next.is_some();
+            if !matches!(attempt.fate, Fate::Left | Fate::Deferred) {
+                continue;
+            }
+            // It was delivered to, so it is real however it looks. If it cannot be read, the picture is not whole.
+            let Ok(address) = Address::parse_real(&attempt.recipient) else {
+                is_partial = true;
+                continue;
+            };
+            let alias = stays.alias(stay, &chain, attempt).map(|(address, shown_in)| {
+                let has_several_targets =
+                    *targets.entry(address).or_insert_with(|| has_several_targets(shown_in, address));
+                Alias { address, has_several_targets }
+            });
+            let place = attempt.place.clone();
+            let names = [place.by_domain, place.by_relay].map(|provider| provider.map_or("", |known| &known.name));
+            let domain = if wanted.domains.contains_key(place.domain.as_str()) { place.domain.as_str() } else { "" };
+            let class = names.into_iter().chain([domain]).fold(0, |class, name| joined(name, Some(class)));
+            deliveries.push(Delivery {
+                key: address_key(address.as_str()),
+                address,
+                place,
+                alias,
+                route: route.clone(),
+                class,
+            });
+        }
+        let file = |copies: &mut Copies| {
+            copies.is_partial |= is_partial;
+            deliveries.iter().for_each(|delivery| copies.add(delivery, wanted));
+        };
+        for id in [stay.message, stay.second_id].into_iter().flatten().filter(|id| wanted.message_ids.contains(id)) {
+            file(self.by_message.entry(id).or_default());
+        }
+        for link in [stay].into_iter().chain(chain.earlier.iter().map(|(earlier, _)| *earlier)) {
+            let visits = link.queue.and_then(|queue| self.by_queue.get_mut(&queue)).into_iter().flatten();
+            visits.filter(|visit| visit.number == link.number).for_each(|visit| file(&mut visit.copies));
+        }
+    }
+}
+
+/// Whether every recipient of the stay is in the log.
+fn is_whole(stay: &Stay) -> bool {
+    let seen = match &stay.attempts[..] {
+        few @ ([] | [_]) => few.len(),
+        many => many.iter().map(|attempt| (&attempt.recipient, attempt.original)).collect::<HashSet<_>>().len(),
+    };
+    let is_counted = stay.recipients > 0 && seen >= stay.recipients as usize;
+    match stay.lines {
+        Lines::FromTheStart => is_counted || (stay.recipients == 0 && seen > 0),
+        Lines::HeadMissing => is_counted,
+        Lines::EximUnfinished => is_counted && stay.attempts.iter().all(|attempt| attempt.original.is_none()),
+    }
+}
+
+/// A forward that keeps a copy here has one target.
+fn has_several_targets(stay: &Stay, alias: Shared) -> bool {
+    let is_target = |attempt: &&Attempt| {
+        attempt.original.is_none_or(|original| original == alias)
+            && (attempt.original.is_some() || stay.came == Came::Unknown)
+            && (matches!(attempt.fate, Fate::Left | Fate::Deferred)
+                || attempt.next.is_some()
+                || attempt.place.by_domain.is_some())
+    };
+    let mut targets = stay.attempts.iter().filter(is_target).map(|attempt| &attempt.recipient);
+    targets.next().is_some_and(|first| targets.any(|other| other != first))
+}

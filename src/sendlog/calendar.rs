@@ -1,0 +1,61 @@
+//! When a log line was written.
+
+use crate::base::clock::{Clock, Time, month_number};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike};
+
+/// Reads the date that a line starts with.
+#[derive(Clone, Copy)]
+pub(super) struct Calendar {
+    pub(super) clock: Clock,
+    /// Classic syslog has no year; the one nearest to this day is meant.
+    pub(super) near: NaiveDate,
+}
+
+impl Calendar {
+    /// The time on the local wall clock.
+    pub(super) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
+        let mut words = line.split_ascii_whitespace();
+        let first = words.next()?;
+        if first.len() > 10 {
+            let zoned = DateTime::parse_from_rfc3339(first)
+                .or_else(|_| DateTime::parse_from_str(first, "%Y-%m-%dT%H:%M:%S%.f%z"));
+            return zoned.map(|time| self.clock.local(time.to_utc())).ok().or_else(|| first.parse().ok());
+        }
+        let day = match month_number(first) {
+            Some(month) => {
+                let day = words.next()?.parse().ok()?;
+                let years = (-1..=1).filter_map(|step| NaiveDate::from_ymd_opt(self.near.year() + step, month, day));
+                years.min_by_key(|date| (*date - self.near).abs())?
+            }
+            None => first.parse().ok()?,
+        };
+        let time = words.next()?;
+        let number = |at: usize| time.get(at..at + 2)?.parse().ok();
+        Some(day.and_time(NaiveTime::from_hms_opt(number(0)?, number(3)?, number(6)?)?))
+    }
+}
+
+/// A calendar that remembers the last minute, which most lines share with the one before.
+pub(super) struct Stamps {
+    pub(super) calendar: Calendar,
+    minute: String,
+    start: Option<(NaiveDate, Time)>,
+}
+
+impl Stamps {
+    pub(super) fn new(calendar: Calendar) -> Self {
+        Self { calendar, minute: String::new(), start: None }
+    }
+
+    /// The local day, and the moment.
+    pub(super) fn of(&mut self, line: &str) -> Option<(NaiveDate, Time)> {
+        let colon = line.bytes().take(24).position(|b| b == b':')?;
+        let (minute, seconds) = (line.get(..colon + 3)?, line.get(colon + 4..colon + 6)?.parse().ok()?);
+        if minute != self.minute {
+            minute.clone_into(&mut self.minute);
+            let local = self.calendar.stamp(line).and_then(|local| local.with_second(0)?.with_nanosecond(0));
+            self.start = local.map(|local| (local.date(), self.calendar.clock.moment(local)));
+        }
+        self.start.map(|(day, start)| (day, start + TimeDelta::seconds(seconds)))
+    }
+}

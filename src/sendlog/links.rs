@@ -1,0 +1,149 @@
+//! Links stays into chains: through aliases, content filters, further servers and list managers.
+
+use super::line::Fate;
+use super::stays::{Attempt, Came, Stay, Stays};
+use super::wanted::Key;
+use crate::base::ip::is_internal;
+use crate::base::list;
+use crate::base::text::{Shared, shared};
+
+/// A loop in a log must not be one here.
+const LONGEST_CHAIN: usize = 8;
+
+/// What the log says of a copy's way through our system.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Route {
+    /// How the first stay of the chain came, and that stay's queue id.
+    pub(crate) came: Came,
+    pub(crate) first_queue: Option<Key>,
+    /// How many stays the log holds before the chain. Near its start, an earlier link may be missing.
+    pub(crate) preceded_by: u32,
+    /// The list that the last return path names.
+    pub(crate) list: Option<Shared>,
+    pub(crate) resent: Option<Resent>,
+}
+
+/// A program took the mail for one address and sent it on to others: a list manager, Sieve, procmail.
+/// No line says so; only the Message-ID and the order link the two stays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Resent {
+    /// `None` if it may have been any of several.
+    pub(crate) address: Option<Shared>,
+    pub(crate) is_list: bool,
+    /// Of the stay that the program took it from.
+    pub(crate) queue: Option<Key>,
+    /// How the program gave it back.
+    pub(crate) came: Came,
+}
+
+enum Link<'a> {
+    /// The same mail for the same people, or for those of an alias.
+    Continues(&'a Stay, Option<&'a Attempt>),
+    Resent(&'a Stay, Resent),
+}
+
+pub(super) struct Chain<'a> {
+    pub(super) route: Route,
+    /// From the last stay back to the first, each with the attempt that led to the one after it.
+    pub(super) earlier: Vec<(&'a Stay, Option<&'a Attempt>)>,
+    /// How many of those hold the same recipients as the last.
+    same_mail: usize,
+}
+
+impl Attempt {
+    /// The address that the mail was sent to, before any alias.
+    fn addressed(&self) -> &str {
+        self.original.as_deref().unwrap_or(&self.recipient)
+    }
+}
+
+impl Stays {
+    pub(super) fn chain<'a>(&'a self, last: &'a Stay) -> Chain<'a> {
+        let (mut first, mut earlier, mut resent, mut same_mail) = (last, Vec::new(), None, 0);
+        while earlier.len() < LONGEST_CHAIN
+            && let Some(link) = self.link(first)
+        {
+            let step = match link {
+                Link::Continues(stay, attempt) => (stay, attempt),
+                Link::Resent(stay, by) => {
+                    resent.get_or_insert(by);
+                    (stay, None)
+                }
+            };
+            same_mail += usize::from(resent.is_none());
+            earlier.push(step);
+            first = step.0;
+        }
+        let route =
+            Route { came: first.came, first_queue: first.queue, preceded_by: first.number, list: last.list, resent };
+        Chain { route, earlier, same_mail }
+    }
+
+    fn link(&self, stay: &Stay) -> Option<Link<'_>> {
+        // Whoever logs in answers for the mail, wherever it has been before.
+        if matches!(stay.came, Came::Login { .. }) {
+            return None;
+        }
+        let told = stay.arrival_keys().find_map(|key| self.attempt(*self.queued_as.get(&key)?));
+        if let Some((earlier, attempt)) = told.filter(|(earlier, _)| earlier.number != stay.number) {
+            return Some(Link::Continues(earlier, Some(attempt)));
+        }
+        if let Some(earlier) = stay.after.and_then(|number| self.get(number)) {
+            return Some(Link::Continues(earlier, None));
+        }
+        match stay.came {
+            Came::Client { ip, .. } if !is_internal(ip) => None,
+            _ => self.untold_link(stay),
+        }
+    }
+
+    fn untold_link(&self, stay: &Stay) -> Option<Link<'_>> {
+        let (message, first) = (stay.message?, stay.attempts.first()?);
+        let handovers = self.by_message.get(&message)?;
+        let is_earlier = |(earlier, attempt): &(&Stay, &Attempt)| {
+            earlier.number < stay.number && attempt.fate == Fate::HandedOver && attempt.next.is_none()
+        };
+        if let Some((earlier, _)) = self.handovers(stay.message, first.addressed()).find(is_earlier) {
+            return Some(Link::Continues(earlier, None));
+        }
+        // The copies of a mailing may share a Message-ID, and one of them may go to a local user.
+        let is_sibling = |earlier: &Stay| earlier.came == stay.came && earlier.list == stay.list;
+        let programs = handovers.iter().rev().filter_map(|handover| self.attempt(*handover));
+        let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
+        let is_the_list = |(_, attempt): &(&Stay, &Attempt)| {
+            stay.list.is_some_and(|list| {
+                list::is_same(&list, attempt.addressed()) || list::is_same(&list, &attempt.recipient)
+            })
+        };
+        let list = programs.clone().find(is_the_list);
+        let (earlier, attempt) = list.or_else(|| programs.next())?;
+        let is_alone = list.is_some() || programs.all(|(_, other)| other.addressed() == attempt.addressed());
+        let address = is_alone.then(|| shared(attempt.addressed()));
+        Some(Link::Resent(earlier, Resent { address, is_list: list.is_some(), queue: earlier.queue, came: stay.came }))
+    }
+
+    /// The address of ours that turned into this recipient, and the stay that shows it.
+    pub(super) fn alias<'a>(
+        &'a self,
+        last: &'a Stay,
+        chain: &Chain<'a>,
+        attempt: &Attempt,
+    ) -> Option<(Shared, &'a Stay)> {
+        let mut found = attempt.original.map(|original| (original, last));
+        for &(earlier, handed) in &chain.earlier[..chain.same_mail] {
+            let addressed = found.as_ref().map_or(attempt.recipient.as_str(), |(address, _)| address);
+            let same = self.handovers(earlier.message, addressed).find(|(stay, _)| stay.number == earlier.number);
+            found = match (same, handed) {
+                (Some((_, same)), _) => same.original.map(|original| (original, earlier)).or(found),
+                // `forwarded as`: Postfix's own aliases make a stay with no client.
+                (None, Some(handed))
+                    if found.is_none() && last.came == Came::Unknown && handed.fate == Fate::HandedOver =>
+                {
+                    Some((shared(handed.addressed()), last))
+                }
+                (None, _) => found,
+            };
+        }
+        found
+    }
+}

@@ -1,0 +1,235 @@
+//! Reads the logs, oldest first, and later only what they have gained.
+
+use super::answers::SendLog;
+use super::calendar::Calendar;
+use super::files::{Glimpse, LogFiles, named, open, rotation};
+use super::line::{Line, Says};
+use super::stays::Stays;
+use super::traffic::Counter;
+use super::wanted::Wanted;
+use super::{exim, postfix, table};
+use crate::base::clock::Clock;
+use crate::base::encoding;
+use crate::sheet::Peeked;
+use anyhow::{Context, Result, anyhow, bail};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
+use std::time::Duration;
+
+const LINE_BYTES: u64 = 1 << 16;
+/// How often to start again if the logs rotate while they are read.
+const MOST_READINGS: u32 = 5;
+/// Stays that are kept whether asked about or not, so that a chain's links can still be made.
+const RECENT_STAYS: u32 = 10_000;
+
+/// How many stays are held before those that no report asks about are dropped.
+#[derive(Clone, Copy)]
+pub(crate) enum Memory {
+    /// For a command that asks once.
+    Once = 40_000,
+    /// For one that stays open. A later report is answered without reading the logs again.
+    Following = 500_000,
+}
+
+pub(crate) struct LogReader {
+    files: LogFiles,
+    memory: Memory,
+    last: Option<Reading>,
+}
+
+struct Reading {
+    stays: Stays,
+    counter: Counter,
+    /// Each file as it was, and where a plain log's next line starts.
+    files: Vec<(Glimpse, Option<u64>)>,
+    warnings: Vec<String>,
+    room: usize,
+    /// Something was dropped that a new question could need.
+    has_gaps: bool,
+    /// The [`Wanted::size`] that has been answered, until a line bears on a question.
+    answered: Option<usize>,
+    asked: usize,
+}
+
+pub(super) fn parse(line: &str) -> Option<Line<'_>> {
+    // Both logs quote what remote servers said, so settle the format by the start of the line.
+    match exim::entry(line) {
+        Some((queue_id, rest)) => Some(Line { host: "", queue_id, says: exim::says(rest)? }),
+        None => postfix::parse(line),
+    }
+}
+
+impl LogReader {
+    pub(crate) fn new(files: LogFiles, memory: Memory) -> Self {
+        Self { files, memory, last: None }
+    }
+
+    pub(crate) fn has_files(&self) -> bool {
+        !self.files.is_empty()
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.last = self.last.take().filter(|last| last.files.iter().any(|(file, _)| file.identity.is_none()));
+    }
+
+    /// What the logs say; `None` if it is what they said last time.
+    pub(crate) fn read(&mut self, wanted: &Wanted, clock: Clock) -> Result<Option<SendLog>> {
+        if !self.has_files() {
+            return Ok(None);
+        }
+        for attempt in 1..=MOST_READINGS {
+            let mut warnings = Vec::new();
+            let before = self.files.glimpse(&mut warnings);
+            let outcome = match &before {
+                Ok(files) => self.catch_up(files, warnings, wanted, clock),
+                Err(error) => Err(anyhow!("{error:#}")),
+            };
+            // A file that was renamed meanwhile may have been missed, and with it a second candidate.
+            let after = self.files.glimpse(&mut Vec::new());
+            let is_steady = match (&before, &after) {
+                (Ok(before), Ok(after)) => {
+                    before.len() == after.len()
+                        && after.iter().zip(before).all(|(after, before)| after.continues(before))
+                }
+                _ => before.is_err() && after.is_err() && attempt > 1,
+            };
+            if is_steady {
+                return outcome.map(|reading| self.last.insert(reading).answer(wanted));
+            } else if before.is_ok_and(|files| files.iter().any(|file| file.identity.is_none())) {
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(20) * attempt);
+        }
+        bail!("the send logs kept rotating while they were read; try again")
+    }
+
+    fn catch_up(&mut self, files: &[Glimpse], warnings: Vec<String>, wanted: &Wanted, clock: Clock) -> Result<Reading> {
+        if let Some(mut last) = self.last.take().filter(|last| last.can_go_on(files, wanted)) {
+            last.go_on(files, wanted)?;
+            return Ok(last);
+        }
+        let near = clock.day(wanted.newest.map_or(clock.now(), |newest| newest.min(clock.now())));
+        let mut reading = Reading {
+            stays: Stays::new(Calendar { clock, near }),
+            counter: Counter::default(),
+            files: files.iter().map(|file| (file.clone(), None)).collect(),
+            warnings,
+            room: self.memory as usize,
+            has_gaps: false,
+            answered: None,
+            asked: wanted.size(),
+        };
+        reading.read_all(wanted)?;
+        Ok(reading)
+    }
+}
+
+impl Reading {
+    fn can_go_on(&self, files: &[Glimpse], wanted: &Wanted) -> bool {
+        let goes_on = |(now, (before, next)): (&Glimpse, &(Glimpse, Option<u64>))| {
+            now == before || (next.is_some() && now.continues(before))
+        };
+        (!self.has_gaps || self.asked == wanted.size())
+            && files.len() == self.files.len()
+            && files.iter().zip(&self.files).all(goes_on)
+    }
+
+    fn go_on(&mut self, files: &[Glimpse], wanted: &Wanted) -> Result<()> {
+        self.asked = wanted.size();
+        for (at, now) in files.iter().enumerate() {
+            let (before, next) = std::mem::replace(&mut self.files[at], (now.clone(), None));
+            let mut read = |from: u64| {
+                let mut file = std::fs::File::open(&now.path)?;
+                file.seek(SeekFrom::Start(from))?;
+                anyhow::Ok(self.read_lines(&mut BufReader::new(file), b'\n', wanted)?.map(|read| from + read))
+            };
+            let next = match next {
+                Some(from) if *now != before => read(from).with_context(|| named(&now.path))?,
+                unchanged => unchanged,
+            };
+            self.files[at].1 = next;
+        }
+        Ok(())
+    }
+
+    fn read_all(&mut self, wanted: &Wanted) -> Result<()> {
+        let mut logs = Vec::new();
+        for (at, (Glimpse { path, identity, .. }, _)) in self.files.clone().into_iter().enumerate() {
+            let file = open(&path).with_context(|| named(&path))?;
+            if table::is_one(&file) {
+                let undated =
+                    table::read(file, &mut self.stays, &mut self.counter, wanted).with_context(|| named(&path))?;
+                self.warnings.extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
+                self.has_gaps |= identity.is_some();
+            } else {
+                let began = first_stamp(&file.start, self.stays.stamps.calendar).with_context(|| named(&path))?;
+                // A pipe can be read only once. Files are opened again, so that few are open at a time.
+                logs.push((began, identity.is_none().then_some(file), path, at));
+            }
+        }
+        // A message's lines may straddle a rotation, so read the oldest file first.
+        logs.sort_by_key(|(began, _, path, _)| (*began, std::cmp::Reverse(rotation(path))));
+        for (_, file, path, at) in logs {
+            let read = |mut file: Peeked<'_>| {
+                let is_plain = self.files[at].0.starts_like(&file.start);
+                let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };
+                Ok(self.read_lines(&mut file.stream, line_end, wanted)?.filter(|_| is_plain && line_end == b'\n'))
+            };
+            let next = file.map_or_else(|| open(&path), Ok).and_then(read).with_context(|| named(&path))?;
+            self.files[at].1 = next;
+        }
+        Ok(())
+    }
+
+    /// Returns how many bytes were taken, if reading can go on from there.
+    fn read_lines(&mut self, stream: &mut impl BufRead, line_end: u8, wanted: &Wanted) -> Result<Option<u64>> {
+        let (mut bytes, mut taken) = (Vec::new(), 0);
+        loop {
+            bytes.clear();
+            let read = stream.by_ref().take(LINE_BYTES).read_until(line_end, &mut bytes)? as u64;
+            let is_whole = bytes.last() == Some(&line_end);
+            let text = std::str::from_utf8(&bytes).map_or_else(|_| String::from_utf8_lossy(&bytes), Into::into);
+            let line = parse(text.trim_ascii());
+            if !is_whole && read < LINE_BYTES {
+                // Half a line may hold half a login or half a count. A delivery parses only with its status.
+                let line = line.filter(|line| matches!(line.says, Says::Tried(_) | Says::Removed));
+                return Ok(line.map(|line| self.take(&text, &line, wanted)).is_none().then_some(taken));
+            }
+            // The rest of an endless line is the sender's text, and must not pass for a line.
+            taken += read + if is_whole { 0 } else { stream.skip_until(line_end)? as u64 };
+            line.into_iter().for_each(|line| self.take(&text, &line, wanted));
+        }
+    }
+
+    fn take(&mut self, text: &str, line: &Line<'_>, wanted: &Wanted) {
+        let stay = self.stays.take(text, line);
+        if self.answered.is_some() && stay.is_some_and(|stay| stay.is_asked_about(wanted)) {
+            self.answered = None;
+        }
+        if self.stays.all.len() >= self.room {
+            self.counter.count(&mut self.stays);
+            self.stays.prune(wanted, RECENT_STAYS);
+            (self.room, self.has_gaps) = (self.room.max(2 * self.stays.all.len()), true);
+        }
+    }
+
+    fn answer(&mut self, wanted: &Wanted) -> Option<SendLog> {
+        if self.answered.replace(wanted.size()) == Some(wanted.size()) {
+            return None;
+        }
+        self.counter.count(&mut self.stays);
+        let mut log = SendLog::of(&self.stays, wanted);
+        (log.traffic, log.files) = (self.counter.traffic(wanted), self.files.len());
+        log.warnings = std::mem::take(&mut self.warnings);
+        Some(log)
+    }
+}
+
+fn first_stamp(start: &[u8], calendar: Calendar) -> Result<Option<chrono::NaiveDateTime>> {
+    let text = String::from_utf8_lossy(start);
+    let mut lines = text.split(['\n', '\r']).map(|line| line.trim_start_matches('\0'));
+    let stamp = lines.clone().find_map(|line| calendar.stamp(line));
+    if stamp.is_none() && !text.trim().is_empty() && !lines.any(|text| parse(text).is_some()) {
+        bail!("it is not a Postfix or Exim log, plain or gzip, nor a CSV with the columns message_id and recipient");
+    }
+    Ok(stamp)
+}

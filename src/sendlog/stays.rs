@@ -1,0 +1,321 @@
+//! Gathers log lines into stays: one message's time in one queue.
+
+use super::calendar::{Calendar, Stamps};
+use super::line::{Client, Fate, Line, Says, Try};
+use super::wanted::{Key, Wanted, address_key, id_key, joined, key};
+use crate::base::clock::Time;
+use crate::base::providers::{self, Provider};
+use crate::base::text::{Shared, lowercase, shared};
+use crate::base::{domain, list};
+use chrono::NaiveDate;
+use compact_str::CompactString;
+use foldhash::HashMap;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+/// A stay's place among all that were ever read.
+pub(super) type Number = u32;
+/// A stay, and one of its attempts.
+pub(super) type Handover = (Number, u32);
+
+/// Of the programs that one message was given to, only this many of the last may have sent it on.
+const MOST_HANDOVERS: usize = 32;
+
+/// How a message entered a queue.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Came {
+    Login {
+        name: Shared,
+        ip: Option<IpAddr>,
+    },
+    /// `uid 33`, or a user's name.
+    Local(Shared),
+    Client {
+        name: Shared,
+        ip: IpAddr,
+    },
+    /// The line is not in the log, or the server made the message itself.
+    #[default]
+    Unknown,
+}
+
+#[derive(Default)]
+pub(super) struct Stay {
+    pub(super) number: Number,
+    /// `None` for a row of a CSV.
+    pub(super) queue: Option<Key>,
+    pub(super) message: Option<Key>,
+    /// A resent or second Message-ID, or the one that Exim makes.
+    pub(super) second_id: Option<Key>,
+    pub(super) began: Option<(NaiveDate, Time)>,
+    pub(super) came: Came,
+    /// The stay that a content filter says this one continues.
+    pub(super) after: Option<Number>,
+    /// The list that the return path names.
+    pub(super) list: Option<Shared>,
+    /// 0 if the log does not say.
+    pub(super) recipients: u32,
+    pub(super) lines: Lines,
+    pub(super) attempts: Vec<Attempt>,
+}
+
+/// Which of a stay's lines the log holds.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Lines {
+    #[default]
+    HeadMissing,
+    FromTheStart,
+    /// Exim does not count recipients after aliases, so only its last line shows that all are logged.
+    EximUnfinished,
+}
+
+pub(super) struct Attempt {
+    pub(super) recipient: CompactString,
+    pub(super) original: Option<Shared>,
+    pub(super) place: Arc<Place>,
+    pub(super) fate: Fate,
+    /// The queue id of the next stay, joined with the Message-ID.
+    pub(super) next: Option<Key>,
+    pub(super) day: Option<NaiveDate>,
+}
+
+/// Where an attempt went.
+#[derive(Debug)]
+pub(crate) struct Place {
+    /// The provider's, or failing that the domain.
+    pub(crate) name: Shared,
+    pub(crate) domain: Shared,
+    pub(crate) by_domain: Option<&'static Provider>,
+    /// The organisation of the next server; empty if the log has none.
+    pub(crate) relay: Shared,
+    pub(crate) by_relay: Option<&'static Provider>,
+}
+
+impl Place {
+    fn new(name: &str, relay: &str) -> Self {
+        let (domain, by_domain, by_relay) =
+            (shared(&lowercase(name)), providers::of_mailbox(name), providers::of_mx(relay));
+        let name = by_domain.or(by_relay).map_or(domain, |provider| shared(&provider.name));
+        Self { name, domain, by_domain, relay: shared(domain::organisation(&lowercase(relay))), by_relay }
+    }
+
+    pub(crate) fn is_known(&self) -> bool {
+        self.by_domain.or(self.by_relay).is_some()
+    }
+}
+
+impl Stay {
+    pub(super) fn is_asked_about(&self, wanted: &Wanted) -> bool {
+        self.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))
+            || [self.message, self.second_id].iter().flatten().any(|id| wanted.message_ids.contains(id))
+    }
+
+    /// The keys under which an earlier stay may say that it handed the message to this one.
+    /// That one may have had no Message-ID yet.
+    pub(super) fn arrival_keys(&self) -> impl Iterator<Item = Key> {
+        self.queue.into_iter().flat_map(|queue| [self.message, None].map(|message| arrival_key(queue, message)))
+    }
+}
+
+fn remember(handovers: &mut Vec<Handover>, new: Handover) {
+    handovers.drain(..handovers.len().saturating_sub(MOST_HANDOVERS));
+    handovers.push(new);
+}
+
+fn arrival_key(queue: Key, message: Option<Key>) -> Key {
+    queue ^ message.unwrap_or(0).rotate_left(1)
+}
+
+pub(super) struct Stays {
+    /// In the order of their numbers.
+    pub(super) all: Vec<Stay>,
+    /// By [`arrival_key`].
+    pub(super) queued_as: HashMap<Key, Handover>,
+    /// What did not leave for a provider: by Message-ID and recipient, and by Message-ID alone.
+    by_recipient: HashMap<Key, Vec<Handover>>,
+    pub(super) by_message: HashMap<Key, Vec<Handover>>,
+    /// Attempts that are not yet in the counts.
+    pub(super) uncounted: Vec<Handover>,
+    pub(super) stamps: Stamps,
+    open: HashMap<Key, Number>,
+    next: Number,
+    /// Most lines repeat a few names, and looking one up costs more than the rest of the line.
+    names: HashMap<Key, Shared>,
+    places: HashMap<Key, Arc<Place>>,
+}
+
+impl Stays {
+    pub(super) fn new(calendar: Calendar) -> Self {
+        let (all, queued_as, by_recipient, by_message, uncounted, open, next, names, places) = Default::default();
+        Self {
+            all,
+            queued_as,
+            by_recipient,
+            by_message,
+            uncounted,
+            stamps: Stamps::new(calendar),
+            open,
+            next,
+            names,
+            places,
+        }
+    }
+
+    fn index(&self, number: Number) -> Option<usize> {
+        // Nothing has been dropped from the recent stays, so their place follows from their number.
+        let recent = self.all.len().checked_sub(self.next.checked_sub(number)? as usize);
+        let recent = recent.filter(|&at| self.all.get(at).is_some_and(|stay| stay.number == number));
+        recent.or_else(|| self.all.binary_search_by_key(&number, |stay| stay.number).ok())
+    }
+
+    pub(super) fn get(&self, number: Number) -> Option<&Stay> {
+        self.all.get(self.index(number)?)
+    }
+
+    pub(super) fn attempt(&self, (number, at): Handover) -> Option<(&Stay, &Attempt)> {
+        self.get(number).and_then(|stay| Some((stay, stay.attempts.get(at as usize)?)))
+    }
+
+    /// The attempts that gave this message to a program for this recipient, the last first.
+    pub(super) fn handovers(&self, message: Option<Key>, recipient: &str) -> impl Iterator<Item = (&Stay, &Attempt)> {
+        let handovers = self.by_recipient.get(&(address_key(recipient) ^ message.unwrap_or(0)));
+        handovers.into_iter().flatten().rev().filter_map(|handover| self.attempt(*handover))
+    }
+
+    /// Takes the next line. Returns its stay.
+    pub(super) fn take(&mut self, text: &str, line: &Line<'_>) -> Option<&Stay> {
+        let queue = key(line.queue_id);
+        let slot = joined(line.host, Some(queue));
+        let known = match line.says {
+            Says::Removed => self.open.remove(&slot),
+            Says::Came { .. } | Says::Arrived { .. } => None,
+            _ => self.open.get(&slot).copied(),
+        };
+        // A Message-ID after deliveries belongs to a new message: the `removed` line is missing.
+        let goes_on = |&at: &usize| !matches!(line.says, Says::MessageId(_)) || self.all[at].attempts.is_empty();
+        let at = match known.and_then(|number| self.index(number)).filter(goes_on) {
+            None if line.says == Says::Removed => return None,
+            None => {
+                self.open.insert(slot, self.next);
+                let began = self.stamps.of(text);
+                self.push(Stay { queue: Some(queue), began, ..Stay::default() })
+            }
+            Some(at) => at,
+        };
+        self.note(at, text, line);
+        self.all.get(at)
+    }
+
+    fn push(&mut self, stay: Stay) -> usize {
+        self.all.push(Stay { number: self.next, ..stay });
+        self.next = self.next.wrapping_add(1);
+        self.all.len() - 1
+    }
+
+    fn note(&mut self, at: usize, text: &str, line: &Line<'_>) {
+        match line.says {
+            Says::Came { client, after } => {
+                let after = after.and_then(|id| self.open.get(&joined(line.host, Some(key(id))))).copied();
+                let came = self.came(client);
+                let stay = &mut self.all[at];
+                (stay.came, stay.after, stay.lines) = (came, after, Lines::FromTheStart);
+            }
+            Says::MessageId(id) if self.all[at].message.is_none() => {
+                (self.all[at].message, self.all[at].lines) = (id_key(id), Lines::FromTheStart);
+            }
+            Says::MessageId(id) | Says::ResentId(id) => {
+                _ = self.all[at].second_id.get_or_insert(id_key(id).unwrap_or(0))
+            }
+            Says::Queued { sender, recipients } => self.queued(at, sender, recipients),
+            Says::Arrived { client, sender, message_id, recipients } => {
+                self.queued(at, sender, recipients);
+                let came = self.came(client);
+                let stay = &mut self.all[at];
+                (stay.came, stay.message, stay.lines) = (came, message_id.and_then(id_key), Lines::EximUnfinished);
+                stay.second_id = stay.queue;
+            }
+            Says::Tried(ref tried) => {
+                let day = self.stamps.of(text).map(|(day, _)| day);
+                self.tried(at, tried, day);
+            }
+            Says::Removed if self.all[at].lines == Lines::EximUnfinished => {
+                (self.all[at].lines, self.all[at].recipients) = (Lines::FromTheStart, 0);
+            }
+            Says::Removed => {}
+        }
+    }
+
+    fn name(&mut self, prefix: &str, name: &str) -> Shared {
+        *self.names.entry(joined(name, Some(prefix.len() as u64))).or_insert_with(|| shared(&[prefix, name].concat()))
+    }
+
+    fn came(&mut self, client: Client<'_>) -> Came {
+        match client {
+            Client::Login { name, ip } => Came::Login { name: self.name("", name), ip },
+            Client::Uid(uid) => Came::Local(self.name("uid ", uid)),
+            Client::User(user) => Came::Local(self.name("", user)),
+            Client::Host { name, ip } => Came::Client { name: self.name("", name), ip },
+            Client::Unknown => Came::Unknown,
+        }
+    }
+
+    fn queued(&mut self, at: usize, sender: &str, recipients: u32) {
+        let list = list::of_return_path(sender).map(|list| self.name("", &list));
+        let stay = &mut self.all[at];
+        (stay.list, stay.recipients) = (list, recipients.max(stay.recipients));
+    }
+
+    /// A row of a CSV, which knows of no queue.
+    pub(super) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
+        let at = self.push(Stay { message, lines: Lines::FromTheStart, ..Stay::default() });
+        self.tried(at, &Try { recipient, original: None, relay: "", fate: Fate::Left, queued_as: None }, None);
+    }
+
+    pub(super) fn place(&mut self, recipient: &str, relay: &str) -> Arc<Place> {
+        let name = domain::of(recipient);
+        self.places.entry(joined(name, Some(key(relay)))).or_insert_with(|| Place::new(name, relay).into()).clone()
+    }
+
+    fn tried(&mut self, at: usize, tried: &Try<'_>, day: Option<NaiveDate>) {
+        let place = self.place(tried.recipient, tried.relay);
+        let original = tried.original.filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
+        let original = original.map(|original| self.name("", original));
+        let stay = &mut self.all[at];
+        let this = (stay.number, stay.attempts.len() as u32);
+        let may_stay_with_us = tried.fate == Fate::HandedOver || (tried.fate == Fate::Left && place.by_relay.is_none());
+        let next = tried.queued_as.filter(|_| may_stay_with_us);
+        let next = next.map(|id| arrival_key(key(id), stay.message));
+        self.queued_as.extend(next.map(|next| (next, this)));
+        if tried.fate == Fate::HandedOver || (next.is_some() && original.is_some()) {
+            remember(
+                self.by_recipient.entry(address_key(tried.recipient) ^ stay.message.unwrap_or(0)).or_default(),
+                this,
+            );
+        }
+        if let Some(message) = stay.message.filter(|_| tried.fate == Fate::HandedOver) {
+            remember(self.by_message.entry(message).or_default(), this);
+        }
+        self.uncounted.push(this);
+        if stay.attempts.is_empty() {
+            stay.attempts.reserve_exact(1);
+        }
+        stay.attempts.push(Attempt { recipient: tried.recipient.into(), original, place, fate: tried.fate, next, day });
+    }
+
+    /// Drops the stays that no report asks about, but for the last `recent`.
+    pub(super) fn prune(&mut self, wanted: &Wanted, recent: Number) {
+        let related: foldhash::HashSet<Key> =
+            self.all.iter().filter(|stay| stay.is_asked_about(wanted)).filter_map(|stay| stay.message).collect();
+        let from = self.next.saturating_sub(recent);
+        self.all.retain(|stay| {
+            stay.number >= from || stay.is_asked_about(wanted) || stay.message.is_some_and(|id| related.contains(&id))
+        });
+        let all = &self.all;
+        let is_kept = |number: Number| number >= from || all.binary_search_by_key(&number, |stay| stay.number).is_ok();
+        self.open.retain(|_, number| is_kept(*number));
+        self.queued_as.retain(|_, (number, _)| is_kept(*number));
+        for index in [&mut self.by_recipient, &mut self.by_message] {
+            index.retain(|_, handovers| handovers.iter().any(|(number, _)| is_kept(*number)));
+        }
+    }
+}

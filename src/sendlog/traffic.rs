@@ -1,0 +1,126 @@
+//! Counts all mail in the logs: how much went to each provider, and who sent it.
+
+use super::line::Fate;
+use super::stays::{Came, Place, Stays};
+use super::wanted::Wanted;
+use crate::base::text::{Shared, shared};
+use chrono::NaiveDate;
+use foldhash::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
+
+/// A stolen login may be used from any number of addresses.
+const MOST_CLIENTS: usize = 1_000;
+
+/// Deliveries that share all of this are counted together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Flow {
+    pub(crate) day: NaiveDate,
+    /// While counting, the recipient's domain where the provider is not in the catalogue.
+    pub(crate) provider: Shared,
+    /// A login is without its address.
+    pub(crate) came: Came,
+    pub(crate) list: Option<Shared>,
+    pub(crate) forward: Option<Shared>,
+}
+
+/// What one login or program sent on one day.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Activity {
+    pub(crate) messages: u64,
+    pub(crate) recipients: u64,
+    pub(crate) clients: HashSet<IpAddr>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Traffic {
+    pub(crate) delivered: HashMap<Flow, u64>,
+    /// By the login, the user or the client's address.
+    pub(crate) activity: HashMap<Shared, BTreeMap<NaiveDate, Activity>>,
+    /// The days on which anything was tried.
+    pub(crate) days: BTreeSet<NaiveDate>,
+}
+
+#[derive(Default)]
+pub(super) struct Counter {
+    /// Whether the provider is in the catalogue.
+    delivered: HashMap<(Flow, bool), u64>,
+    activity: HashMap<(Came, NaiveDate), Activity>,
+    days: BTreeSet<NaiveDate>,
+}
+
+impl Counter {
+    pub(super) fn count(&mut self, stays: &mut Stays) {
+        let uncounted = std::mem::take(&mut stays.uncounted);
+        for of_one_stay in uncounted.chunk_by(|a, b| a.0 == b.0) {
+            let Some(stay) = stays.get(of_one_stay[0].0) else { continue };
+            let chain = stays.chain(stay);
+            let (came, client) = match chain.route.came {
+                Came::Login { name, ip } => (Came::Login { name, ip: None }, ip),
+                came => (came, None),
+            };
+            for &(_, at) in of_one_stay {
+                let Some((attempt, day)) = stay.attempts.get(at as usize).and_then(|it| Some((it, it.day?))) else {
+                    continue;
+                };
+                if self.days.last() != Some(&day) {
+                    self.days.insert(day);
+                }
+                let is_relayed_in =
+                    matches!(came, Came::Client { .. }) && (attempt.fate != Fate::Left || attempt.original.is_some());
+                if at == 0
+                    && chain.earlier.is_empty()
+                    && came != Came::Unknown
+                    && !(is_relayed_in && attempt.next.is_none())
+                {
+                    let activity = self.activity.entry((came, stay.began.map_or(day, |(day, _)| day))).or_default();
+                    activity.messages += 1;
+                    activity.recipients +=
+                        if stay.recipients == 0 { stay.attempts.len() as u64 } else { stay.recipients.into() };
+                    activity.clients.extend(client.filter(|_| activity.clients.len() < MOST_CLIENTS));
+                }
+                if attempt.fate != Fate::Left {
+                    continue;
+                }
+                let resent = chain.route.resent;
+                let list = resent.filter(|by| by.is_list).and_then(|by| by.address);
+                let forward = resent.and_then(|by| by.address).or_else(|| Some(stays.alias(stay, &chain, attempt)?.0));
+                *self
+                    .delivered
+                    .entry((Flow { day, provider: attempt.place.name, came, list, forward }, attempt.place.is_known()))
+                    .or_default() += 1;
+            }
+        }
+    }
+
+    pub(super) fn count_row(&mut self, day: NaiveDate, place: &Place) {
+        let flow = Flow { day, provider: place.name, came: Came::Unknown, list: None, forward: None };
+        *self.delivered.entry((flow, place.is_known())).or_default() += 1;
+        self.days.insert(day);
+    }
+
+    pub(super) fn absorb(&mut self, mut rows: Self) {
+        rows.delivered.into_iter().for_each(|(flow, count)| *self.delivered.entry(flow).or_default() += count);
+        self.days.append(&mut rows.days);
+    }
+
+    /// Mail to a domain counts only if that domain has reported.
+    pub(super) fn traffic(&self, wanted: &Wanted) -> Traffic {
+        let mut traffic = Traffic { days: self.days.clone(), ..Traffic::default() };
+        for (&(flow, is_known), count) in &self.delivered {
+            let reporter = || wanted.domains.get(flow.provider.as_str())?.as_deref().map(shared);
+            if let Some(provider) = is_known.then_some(flow.provider).or_else(reporter) {
+                *traffic.delivered.entry(Flow { provider, ..flow }).or_default() += count;
+            }
+        }
+        for ((came, day), activity) in &self.activity {
+            let name = match came {
+                Came::Login { name, .. } | Came::Local(name) => *name,
+                Came::Client { ip, .. } => shared(&ip.to_string()),
+                Came::Unknown => continue,
+            };
+            traffic.activity.entry(name).or_default().insert(*day, activity.clone());
+        }
+        traffic
+    }
+}
