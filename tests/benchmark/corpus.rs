@@ -33,7 +33,7 @@ pub fn write_maildir(root: &Path, reports: usize) -> usize {
     let noise = BASE64_STANDARD.encode(std::iter::repeat_with(|| rng.u8(..)).take(90_000).collect::<Vec<_>>());
     let write = |n: usize| {
         let text = report(n, &mut rng, &noise);
-        std::fs::write(root.join(format!("cur/{}.M{n}P1.mx:2,S", 1_790_000_000 + n)), &text).unwrap();
+        std::fs::write(root.join(file_name(n)), &text).unwrap();
         text.len()
     };
     (0..reports).map(write).sum()
@@ -117,6 +117,24 @@ fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
         folded(rng, noise, 400, "\n\t"),
         folded(rng, noise, body_bytes, "\n"),
     )
+}
+
+/// Reports that all concern one post, with the log of its one stay.
+pub fn write_one_post(root: &Path, log: &Path, reports: usize) {
+    write_maildir(root, reports);
+    let start = "Oct  1 09:00:00 out postfix/smtp[1]: AAAAAAAAAA:";
+    let mut lines = format!("{start} message-id=<post@example.com>\n");
+    for n in 0..reports {
+        let (path, Truth { recipient, message_id, .. }) = (root.join(file_name(n)), truth(n));
+        let text = std::fs::read_to_string(&path).unwrap().replace(&message_id, "<post@example.com>");
+        std::fs::write(path, text.replace(&format!("id {n:010X}"), "id AAAAAAAAAA")).unwrap();
+        writeln!(lines, "{start} to=<{recipient}>, relay=mx.isp.example[192.0.2.25]:25, status=sent (250 OK)").unwrap();
+    }
+    std::fs::write(log, lines).unwrap();
+}
+
+fn file_name(n: usize) -> String {
+    format!("cur/{}.M{n}P1.mx:2,S", 1_790_000_000 + n)
 }
 
 /// A Postfix log of five lines for each message, which holds the originals of the reports.

@@ -42,7 +42,12 @@ fn main() {
     bench.remove_database();
     [SMALL, LARGE].into_iter().for_each(|reports| bench.check(reports));
     println!("{} cores; medians, with a warm cache", std::thread::available_parallelism().unwrap());
-    let parts = [("list", Bench::listing as fn(&Bench)), ("screen", screen::measure), ("bulk", Bench::bulk)];
+    let parts = [
+        ("list", Bench::listing as fn(&Bench)),
+        ("screen", screen::measure),
+        ("bulk", Bench::bulk),
+        ("post", Bench::one_post),
+    ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
         part(&bench);
@@ -184,6 +189,21 @@ impl Bench {
         println!(
             "a log of {LOG_LINES} lines adds {:.2} s and {memory:.0} MB to {SMALL} reports",
             logged.unwrap() - small
+        );
+    }
+
+    fn one_post(&self) {
+        const REPORTS: usize = 2_000;
+        corpus::write_one_post(&self.folder.join("post"), &self.folder.join("post.log"), REPORTS);
+        corpus::write_maildir(&self.folder.join("apart"), REPORTS);
+        corpus::write_log(&self.folder.join("apart.log"), 5 * REPORTS);
+        let list =
+            |name: &str| self.fblview(&format!("list --format json --filter advice:suppress {name} --sent {name}.log"));
+        assert_eq!(list("post").output().unwrap().stdout.iter().filter(|&&b| b == b'\n').count(), REPORTS);
+        let ratios = (0..ROUNDS).map(|_| time(&mut list("post")).unwrap() / time(&mut list("apart")).unwrap());
+        println!(
+            "{REPORTS} reports on one post take {:.2} times as long as on {REPORTS} mails",
+            median(ratios.collect())
         );
     }
 
