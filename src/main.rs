@@ -2,6 +2,7 @@
 //!
 //! `docs/architecture.md` gives each folder's job. Mail flows one way, and imports never point back up.
 
+mod action;
 mod base;
 mod cli;
 mod config;

@@ -1,9 +1,10 @@
 //! Gathers what every command starts from: the clock, the configuration and the paths.
 
+use crate::action::Action;
 use crate::base::clock::Clock;
 use crate::config::{Config, Webhook};
 use crate::inbox::{Inbox, Scanner};
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, PATIENCE};
 use crate::report::Site;
 use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
@@ -14,14 +15,11 @@ use anyhow::{Context, Result};
 use include_dir::{Dir, include_dir};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 use tempfile::TempDir;
 
 static SAMPLES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/samples");
 /// The morning after the samples' week, so that the demo never grows old.
 pub(crate) const DEMO_TIME: &str = "2026-12-20T09:00:00Z";
-/// How long a command waits for another program's write.
-const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Options of every command")]
@@ -46,6 +44,7 @@ pub(crate) struct Setup {
     pub(crate) unattended: Trust,
     pub(crate) account: String,
     pub(crate) webhook: Option<Webhook>,
+    pub(crate) actions: Vec<Action>,
     pub(crate) warnings: Vec<String>,
     mailbox: Vec<PathBuf>,
     logs: LogFiles,
@@ -118,6 +117,7 @@ impl Setup {
             unattended: config.unattended,
             account: config.account,
             webhook: config.webhook,
+            actions: config.actions,
             warnings,
             mailbox: config.mailbox,
             logs: LogFiles([sent, &config.sent].concat()),

@@ -21,7 +21,7 @@ pub(super) struct Args {
     /// Words, and terms such as provider:yahoo ip:203.0.113.0/24 status:open since:7d
     #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
     filter: Vec<String>,
-    /// reported, provider, ip, recipient, type, subject, campaign, trust, status, advice, list, customer, sender or arrived
+    /// reported, provider, ip, recipient, type, subject, campaign, trust, status, advice, list, customer, sender, origin or arrived
     #[arg(long, value_name = "COLUMN[:desc]", default_value = "reported:desc")]
     sort: Sort,
     /// Add other mail, unreadable files and duplicates
@@ -45,9 +45,13 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         ordered.filter(|entry| (args.all || entry.is_listed()) && filter.matches(entry, setup.clock)).collect();
     match args.format {
         Format::Table => {
-            let titles = Column::SHOWN.map(|column| column.title().into()).to_vec();
+            let mut columns = Column::SHOWN.to_vec();
+            columns.retain(|column| {
+                *column != Column::Origin || args.sort.column == *column || column.tells_apart(rows.iter().copied())
+            });
+            let titles = columns.iter().map(|column| column.title().into()).collect();
             let cells =
-                rows.iter().map(|entry| Column::SHOWN.map(|column| column.cell(entry, setup.clock).into()).to_vec());
+                rows.iter().map(|entry| columns.iter().map(|column| column.cell(entry, setup.clock).into()).collect());
             print_lines(table::lines([titles].into_iter().chain(cells).collect(), |_| false))?;
         }
         Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.site.trust)))?)?,

@@ -150,8 +150,13 @@ impl Cli {
     }
 }
 
-/// Reads a mailbox whole, with its send logs and the decisions so far.
+/// [`read`], and names what may hold a complaint but is no report.
 fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
+    read(paths, setup, ledger).inspect(output::name_what_needs_a_look)
+}
+
+/// Reads a mailbox whole, with its send logs and the decisions so far.
+fn read(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
     let mut scanner = setup.scanner(paths, Memory::Once)?;
     let mut inbox = setup.inbox(ledger)?;
     if !inbox.catch_up(&mut scanner) {
@@ -161,7 +166,6 @@ fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> 
         log.warnings.iter().for_each(note);
         inbox.set_log(log);
     }
-    output::name_what_needs_a_look(&inbox);
     Ok(inbox)
 }
 

@@ -1,34 +1,81 @@
 //! `fblview show`
 
-use super::output::{note, print_lines};
+use super::output::{note, print, print_lines};
 use crate::detail::{self, Section};
-use crate::inbox::{Batch, Sort, entries_of};
+use crate::export::{bounce, notice};
+use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
 use crate::mailbox::{Location, read_capped};
-use crate::report::Kind;
+use crate::report::{Kind, ReportId};
 use crate::sendlog::{LogReader, Memory, Wanted};
 use crate::setup::Setup;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A message; - is standard input
+    /// A message, or a report's id; - is standard input
+    #[arg(value_name = "FILE|ID")]
     file: PathBuf,
+    /// Where to look for the id, if not in the configured mailbox
+    #[arg(long, value_name = "PATH")]
+    from: Vec<PathBuf>,
+    /// What to print
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
     /// The sections to print
     #[arg(long, value_enum, value_delimiter = ',', default_value = "summary,fields,headers,message")]
     section: Vec<Section>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// The detail pane
+    Text,
+    /// A mail that tells the responsible user, without naming the complainant
+    Notice,
+    /// A hard bounce to the original's return path
+    Bounce,
+}
+
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let name = args.file.display();
+    let name = args.file.display().to_string();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
-    let mut inbox = setup.inbox(&mut setup.ledger()?)?;
+    let is_id = !args.file.exists()
+        && name.split('-').next().is_some_and(|id| id.len() == 16 && id.parse::<ReportId>().is_ok());
     let piped = (args.file == Path::new("-"))
         .then(|| read_capped(std::io::stdin()))
         .transpose()
         .context("cannot read standard input")?;
-    match &piped {
+    let inbox = if is_id {
+        super::read(&args.from, setup, &mut setup.ledger()?)?
+    } else {
+        of_file(args, piped.as_deref(), setup)?
+    };
+    let ordered = Sort::default().order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
+    let entries: Vec<&Entry> =
+        ordered.filter(|entry| !is_id || entry.id().to_string().eq_ignore_ascii_case(&name)).collect();
+    let bytes = |entry: &Entry| piped.clone().map_or_else(|| entry.location.read(), Ok);
+    match (args.format, &entries[..]) {
+        (_, []) if is_id => bail!("no report in the mailbox has the id {name}; name another mailbox with --from"),
+        (Format::Text, _) => entries.iter().try_for_each(|entry| describe(args, entry, bytes(entry), &inbox, setup)),
+        (Format::Notice, [entry]) => {
+            let notice = notice::build(entry, &inbox, setup.clock.now())?;
+            if !notice.has_addressee {
+                note("the notice has no To, since the origin gives no address; add one before you send it");
+            }
+            print(notice.text.as_bytes())
+        }
+        (Format::Bounce, [entry]) => {
+            print(bounce::build(entry, &entry.dissect(&bytes(entry)?)?, &inbox, setup.clock.now())?.as_bytes())
+        }
+        _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", entries.len()),
+    }
+}
+
+fn of_file(args: &Args, piped: Option<&[u8]>, setup: &Setup) -> Result<Inbox> {
+    let mut inbox = setup.inbox(&mut setup.ledger()?)?;
+    match piped {
         Some(bytes) => {
             let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
@@ -36,23 +83,23 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),
     }
     if let [only] = inbox.entries() {
-        ensure!(only.report.kind != Kind::Unreadable, "{name}: {}", only.report.warnings.join(" "));
+        ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
     }
     let mut wanted = Wanted::default();
     inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
     inbox.set_log(LogReader::new(setup.logs().clone(), Memory::Once).read(&wanted, setup.clock)?.unwrap_or_default());
     inbox.log().warnings.iter().for_each(note);
+    Ok(inbox)
+}
 
+fn describe(args: &Args, entry: &Entry, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, setup: &Setup) -> Result<()> {
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
     let columns = crossterm::terminal::size().ok().filter(|_| std::io::stdout().is_terminal());
     let width = columns.map_or(usize::from(u16::MAX), |(columns, _)| columns.max(40).into());
-    for entry in Sort::default().order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]) {
-        let bytes = piped.clone().map_or_else(|| entry.location.read(), Ok);
-        for section in &args.section {
-            let rows = detail::lay_out(&detail::describe(*section, entry, bytes.as_deref(), &inbox, setup), width);
-            let text = rows.into_iter().map(|row| row.into_iter().map(|(_, text)| text).collect::<String>());
-            print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
-        }
+    for section in &args.section {
+        let rows = detail::lay_out(&detail::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
+        let text = rows.into_iter().map(|row| row.into_iter().map(|(_, text)| text).collect::<String>());
+        print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }
     Ok(())
 }

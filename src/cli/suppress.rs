@@ -5,7 +5,7 @@ use crate::base::text::count;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
 use crate::setup::Setup;
-use crate::suppress::{self, Plan, ScopeBy};
+use crate::suppress::{self, Plan, ScopeBy, Terms};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -20,7 +20,7 @@ pub(super) struct Args {
     /// Only the reports that match
     #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
     filter: Vec<String>,
-    /// Limit each suppression to the report's list or customer
+    /// Limit each suppression to the report's list, customer or origin
     #[arg(long, value_enum, conflicts_with = "scope")]
     scope_by: Option<ScopeBy>,
     /// Limit the suppressions to this list or customer
@@ -71,11 +71,10 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
     let filter = super::filter(&args.filter, setup)?;
     let mut ledger = setup.ledger()?;
     let mut inbox = super::load(&args.from, setup, &mut ledger)?;
+    let terms = Terms { scope_by: args.scope_by, note: args.note.trim().into() };
     let make_plan = |inbox: &Inbox| {
-        let mut plan =
-            Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, setup.clock)), args.scope_by);
+        let mut plan = Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, setup.clock)), &terms);
         for pick in &mut plan.picks {
-            pick.note = args.note.trim().into();
             if let Some(scope) = &args.scope {
                 pick.scope = scope.clone();
             }

@@ -1,6 +1,7 @@
 //! The pass that `ingest` and `watch` share: read what is new, act, and say what was held back.
 
 use super::output::{note, print_lines};
+use crate::base::text::Shared;
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::{Kind, OtherMail};
@@ -8,7 +9,9 @@ use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
 use crate::suppress::{self, Hold, Plan};
+use crate::trends;
 use anyhow::Result;
+use chrono::TimeDelta;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -19,6 +22,7 @@ pub(super) struct Unattended<'a> {
     inbox: Inbox,
     /// What has been said about each waiting report, so that it is said once.
     explained: HashMap<EntryId, Hold>,
+    alarms: Vec<Shared>,
 }
 
 impl<'a> Unattended<'a> {
@@ -29,6 +33,7 @@ impl<'a> Unattended<'a> {
             ledger: setup.ledger()?,
             inbox: Inbox::new(Default::default(), &setup.site.ours),
             explained: HashMap::new(),
+            alarms: Vec::new(),
         })
     }
 
@@ -47,6 +52,7 @@ impl<'a> Unattended<'a> {
         let done = suppress::carry_out(&mut self.inbox, &mut self.ledger, setup, Actor::Unattended, |inbox| {
             Plan::unattended(inbox, setup)
         })?;
+        self.raise_alarms()?;
         for entry in
             self.inbox.entries().iter().filter(|entry| entry.report.kind == Kind::Other(OtherMail::UnknownForm))
         {
@@ -71,6 +77,19 @@ impl<'a> Unattended<'a> {
         print_lines(
             done.plan.picks.iter().map(|pick| format!("suppressed {} (report {})", pick.address.value, pick.id)),
         )
+    }
+
+    /// The database remembers them, so that a restart or a run from cron does not repeat one.
+    fn raise_alarms(&mut self) -> Result<()> {
+        let (now, alarms) = (self.setup.clock.now(), trends::alarms(&self.inbox, self.setup.clock));
+        for alarm in alarms.iter().filter(|alarm| !self.alarms.contains(&alarm.origin)) {
+            let since = now - TimeDelta::days(trends::ALARM_DAYS);
+            if self.ledger.write(Actor::Unattended, now, |change| change.record_alarm(&alarm.origin, since))?.0 {
+                note(format_args!("alarm: {alarm}; see `fblview list --filter {}`", alarm.query()));
+            }
+        }
+        self.alarms = alarms.iter().map(|alarm| alarm.origin).collect();
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The configuration file as it is written. A value is checked as it is read, so a mistake has a line.
 
+use crate::action::Action;
 use crate::base::domain;
 use crate::base::ours::{Panel, Role};
 use crate::report::trust::Service;
@@ -20,6 +21,7 @@ pub(super) struct File {
     pub(super) recover: Recover,
     pub(super) rates: Rates,
     pub(super) webhook: Webhook,
+    pub(super) action: Vec<Spanned<Action>>,
 }
 
 #[derive(Default, Deserialize)]

@@ -4,6 +4,7 @@ mod file;
 #[cfg(test)]
 mod tests;
 
+use crate::action::Action;
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::report::rules::Rule;
@@ -28,6 +29,7 @@ pub(crate) struct Config {
     /// The `account` of each event.
     pub(crate) account: String,
     pub(crate) webhook: Option<Webhook>,
+    pub(crate) actions: Vec<Action>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +61,10 @@ impl Config {
         let paths = |list: file::OneOrMany<PathBuf>| list.0.into_iter().map(resolve).collect();
         let rule = |rule: &file::Rule| {
             Rule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
+        };
+        let action = |action: toml::Spanned<Action>| match action.get_ref().check() {
+            Ok(()) => Ok(action.into_inner()),
+            Err(cause) => Err((Some(action.span()), format!("in the action {:?}, {cause}", action.get_ref().name))),
         };
         let general = thresholds(Thresholds::default(), &file.rates.warn, &file.rates.high)?;
         let for_provider = |(name, own): (&String, &file::Thresholds)| {
@@ -96,6 +102,7 @@ impl Config {
             },
             account: file.webhook.account.unwrap_or("fblview".into()),
             webhook,
+            actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
         })
     }
 }

@@ -1,9 +1,10 @@
 //! The journey in three lines: the way in, our servers, the way out.
 
 use super::{Line, Tone};
-use crate::base::text::Shared;
+use crate::base::clock::Clock;
+use crate::base::text::{Shared, count};
 use crate::inbox::{Entry, Inbox};
-use crate::journey::{Origin, Rule, Story, Via};
+use crate::journey::{Mail, Origin, Rule, Story, Via};
 
 pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
     let story = Story::of(&entry.report, inbox.log(), inbox.ours());
@@ -38,7 +39,60 @@ pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
         .collect()
 }
 
-pub(super) fn way_in(origin: &Origin) -> String {
+/// For mail that suppressing does not settle: what to do in one sentence, and what its sender has been doing.
+pub(super) fn next_step(entry: &Entry, inbox: &Inbox, clock: Clock) -> Vec<Line> {
+    let (journey, name) = (&entry.journey, entry.origin());
+    let via = journey.origin.map(|origin| origin.via);
+    let through = Story::of(&entry.report, inbox.log(), inbox.ours()).passed_through();
+    let step = match (journey.mail, via) {
+        (Mail::PassedOn, Some(Via::List)) => format!(
+            "Filter the mail for {} before it is passed on, or take the member off it.",
+            name.unwrap_or("the alias")
+        ),
+        (Mail::PassedOn, _) => format!(
+            "Filter the mail for {} before forwarding it, or end the forward.",
+            through.as_deref().unwrap_or("this user")
+        ),
+        (Mail::ListPost(_), _) => format!("Take the member off {}.", name.unwrap_or("the list")),
+        (Mail::ForeignAuthor | Mail::Bulk, Some(via)) if journey.is_author_foreign => match (via, name) {
+            (_, None) => "Find the sender in the mail log with --sent: an account or script may be taken over.".into(),
+            (Via::Login, Some(name)) => format!("Check the account {name}: it may be taken over."),
+            (Via::Local, Some(name)) => format!("Check the scripts of {name}: one may be abused."),
+            (_, Some(name)) => format!("Check the machine at {name}: it may be taken over."),
+        },
+        (Mail::Personal, _) => format!("Usually nothing; or tell {}.", name.unwrap_or("the author")),
+        (Mail::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
+        _ => return Vec::new(),
+    };
+    [Line::new("Next step", step).tone(Tone::Strong)].into_iter().chain(activity(entry, inbox, clock)).collect()
+}
+
+/// That day in the log, beside the median of the other days that the log covers.
+pub(super) fn activity(entry: &Entry, inbox: &Inbox, clock: Clock) -> Option<Line> {
+    let origin = entry.journey.origin.filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
+    let traffic = &inbox.log().traffic;
+    let days = traffic.activity.get(&origin.name?)?;
+    let day = clock.day(entry.report.arrived_at.map(|found| found.value).or(entry.counted_at())?);
+    // The mail may have left just before midnight.
+    let (day, that_day) = days.range(day.pred_opt()?..=day).next_back()?;
+    let mut text = format!(
+        "{} to {}",
+        count(that_day.messages as usize, "message"),
+        count(that_day.recipients as usize, "recipient")
+    );
+    if !that_day.clients.is_empty() {
+        text += &format!(", from {}", count(that_day.clients.len(), "address"));
+    }
+    let others = traffic.days.iter().filter(|other| *other != day);
+    let mut others: Vec<u64> = others.map(|day| days.get(day).map_or(0, |activity| activity.messages)).collect();
+    others.sort_unstable();
+    let usual = others.get(others.len() / 2).map_or("the log has no other day".into(), |usual| {
+        format!("usually {} a day", count(*usual as usize, "message"))
+    });
+    Some(Line::new("That day", text).note(usual))
+}
+
+fn way_in(origin: &Origin) -> String {
     let (name, detail) = (origin.name.as_deref(), origin.detail.as_deref());
     let (named, unnamed, link) = match origin.via {
         Via::Login => ("login", "a login", "from"),

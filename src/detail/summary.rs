@@ -1,6 +1,7 @@
 //! The Summary section: who complained, what to do, and how each thing is known.
 
-use super::{Line, Tone};
+use super::{Line, Tone, journey};
+use crate::base::clock::Time;
 use crate::base::text::count;
 use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
 use crate::journey::Rule;
@@ -15,6 +16,13 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
         summary.recipient();
     }
     summary.advice();
+    let is_open_complaint = entry.status == Status::Open && entry.is_complaint();
+    let next_step = if is_open_complaint { journey::next_step(entry, inbox, setup.clock) } else { Vec::new() };
+    // Where the cause matters more than the complainant, the journey comes first.
+    let leads_with_journey = !next_step.is_empty();
+    summary.lines.extend(next_step);
+    let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(setup.clock.long(*at));
+    summary.lines.extend(inbox.decisions().runs(entry.report.id).iter().rev().take(4).map(ran));
     let disputed = entry
         .disputed_by()
         .map(|other| format!("The evidence now points to {other}. Lift the suppression in tab 3 to act on that."));
@@ -22,6 +30,9 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
         entry.report.warnings.iter().chain(&disputed).map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
     );
     if let Kind::Report(format) = entry.report.kind {
+        if leads_with_journey {
+            summary.lines.extend(journey::describe(entry, inbox));
+        }
         summary.trust(parts.as_ref().ok());
         summary.original();
         summary.tags(&[TagKind::Campaign]);
@@ -29,7 +40,13 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
             Ok(parts) => original_checks(parts),
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
-        summary.lines.extend(super::journey::describe(entry, inbox));
+        if !leads_with_journey {
+            summary.lines.extend(journey::describe(entry, inbox).into_iter().chain(journey::activity(
+                entry,
+                inbox,
+                setup.clock,
+            )));
+        }
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
         let incidents =
             parts.as_ref().ok().and_then(|parts| parts.fields.get("Incidents")).filter(|count| *count != "1");

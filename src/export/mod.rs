@@ -1,9 +1,11 @@
 //! Our data as text for other programs: the suppression list, rows of reports, and events.
 
+pub(crate) mod bounce;
 pub(crate) mod event;
 pub(crate) mod file;
 pub(crate) mod json;
 mod native;
+pub(crate) mod notice;
 pub(crate) mod record;
 mod services;
 mod tables;

@@ -93,19 +93,21 @@ impl<'a> Record<'a> {
 
 /// Records as CSV, under the keys that they have in JSON. Lists are joined with a space.
 pub(crate) fn csv<T: Serialize + Default>(records: impl Iterator<Item = T>) -> anyhow::Result<Vec<u8>> {
-    fn cell(value: &Value) -> String {
-        match value {
-            Value::Null => String::new(),
-            Value::String(text) => text.clone(),
-            Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
-            Value::Object(fields) => fields.values().next().map(cell).unwrap_or_default(),
-            other => other.to_string(),
-        }
-    }
     let fields = |record: T| serde_json::to_value(record).and_then(serde_json::from_value::<serde_json::Map<_, _>>);
     let mut writer = super::CsvWriter::new(&fields(T::default())?.keys().map(String::as_str).collect::<Vec<_>>())?;
     for record in records {
         writer.row(fields(record)?.values().map(cell))?;
     }
     writer.finish()
+}
+
+/// A value as one text.
+pub(crate) fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
+        Value::Object(fields) => fields.values().next().map(cell).unwrap_or_default(),
+        other => other.to_string(),
+    }
 }

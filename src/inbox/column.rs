@@ -28,21 +28,33 @@ pub(crate) enum Column {
     Sender,
     #[value(alias = "arrived_at")]
     Arrived,
+    Origin,
+    Via,
+    #[value(alias = "message_id")]
+    MessageId,
 }
 
 impl Column {
     /// Those of the table, from the left.
-    pub(crate) const SHOWN: [Self; 9] = [
+    pub(crate) const SHOWN: [Self; 10] = [
         Self::Reported,
         Self::Provider,
         Self::Ip,
         Self::Recipient,
+        Self::Origin,
         Self::Type,
         Self::Subject,
         Self::Campaign,
         Self::Trust,
         Self::Status,
     ];
+
+    /// Whether the rows differ in it. One that is the same for all is only noise.
+    pub(crate) fn tells_apart<'a>(self, mut entries: impl Iterator<Item = &'a Entry>) -> bool {
+        let value = |entry: &'a Entry| (self.text(entry), entry.report.ip().filter(|_| self == Self::Ip));
+        let mut known = entries.by_ref().map(value).filter(|value| *value != (None, None));
+        known.next().is_some_and(|first| known.any(|other| other != first))
+    }
 
     /// As `--sort` and a filter spell it.
     pub(crate) fn name(self) -> String {
@@ -65,6 +77,9 @@ impl Column {
             Self::Customer => "Customer",
             Self::Sender => "Sender",
             Self::Arrived => "Arrived",
+            Self::Origin => "Origin",
+            Self::Via => "Via",
+            Self::MessageId => "Message-ID",
         }
     }
 
@@ -85,6 +100,9 @@ impl Column {
             Self::List => report.tag(TagKind::List),
             Self::Customer => report.tag(TagKind::Customer),
             Self::Sender => report.sender.as_deref(),
+            Self::Origin => entry.origin(),
+            Self::Via => entry.journey.origin.map(|origin| origin.via.name()),
+            Self::MessageId => report.message_id(),
             Self::Trust => report.is_report().then(|| entry.trust().name()),
             Self::Advice => Some(entry.advice().name()),
             Self::Status => Some(match (entry.status, entry.advice()) {
@@ -105,6 +123,9 @@ impl Column {
             Self::Reported => report.reported_at.map(|time| clock.short(time)).unwrap_or_default().into(),
             Self::Arrived => report.arrived_at.map(|found| clock.short(found.value)).unwrap_or_default().into(),
             Self::Ip => report.ip().map(|ip| ip.to_string()).unwrap_or_default().into(),
+            Self::Origin if text.is_empty() => {
+                Self::Via.text(entry).map(|via| format!("({via})")).unwrap_or_default().into()
+            }
             Self::Subject if report.kind == Kind::Unreadable => report.warnings.join(" ").into(),
             Self::Recipient if report.kind == Kind::Unreadable => {
                 entry.location.path.file_name().unwrap_or_default().to_string_lossy()

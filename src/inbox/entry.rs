@@ -109,6 +109,7 @@ impl Entry {
         let applies = |scope: &Scope| {
             scope.is_all_mail()
                 || handled.is_some_and(|handled| handled.scope == *scope)
+                || self.origin() == Some(scope.as_str())
                 || [TagKind::List, TagKind::Customer].into_iter().any(|kind| report.tag(kind) == Some(scope.as_str()))
         };
         let states = |address: &Address| decisions.states(address).iter().filter(|state| applies(&state.scope));
@@ -193,6 +194,11 @@ impl Entry {
         self.complainant.certain().map(|found| &found.value)
     }
 
+    /// The login, program, client, forward or list behind the mail.
+    pub(crate) fn origin(&self) -> Option<&str> {
+        self.journey.origin.as_ref()?.name.as_deref()
+    }
+
     /// The time that counts in trends (RFC 6449 section 4.3.2).
     pub(crate) fn counted_at(&self) -> Option<Time> {
         self.report.sent_at.or(self.report.reported_at)
@@ -240,8 +246,8 @@ impl Entry {
             let own = [Reported, Ip, Recipient].map(|column| column.cell(self, clock));
             let further = self.complainant.addresses.iter().skip(1).map(|found| found.value.as_str());
             let own = own.iter().map(|cell| &**cell).chain(further).collect::<Vec<_>>().join("\n");
-            let common =
-                [Provider, Type, Subject, Campaign, List, Customer, Sender].map(|column| column.cell(self, clock));
+            let common = [Provider, Type, Subject, Campaign, List, Customer, Sender, Origin]
+                .map(|column| column.cell(self, clock));
             (own.to_lowercase().into(), Shared::new(&common.join("\n").to_lowercase()))
         });
         [own, common]

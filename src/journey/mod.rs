@@ -38,6 +38,8 @@ pub(crate) struct Journey {
     /// Our log has its queue id, or the provider says that our server handed it over.
     pub(crate) is_ours: bool,
     pub(crate) is_logged: bool,
+    /// From our login or program, under a From outside `ours.domains`.
+    pub(crate) is_author_foreign: bool,
 }
 
 /// What kind of mail drew the complaint: the first that fits.
@@ -121,21 +123,31 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
     let is_ours = logged.is_some_and(|logged| logged.route.is_some())
         || (ours.networks.is_empty() && hops.is_handed_over_by_us());
     Story {
-        journey: Journey { complainant, origin, mail, is_ours, is_logged: logged.is_some() },
+        journey: Journey {
+            complainant,
+            origin,
+            mail,
+            is_ours,
+            is_logged: logged.is_some(),
+            is_author_foreign: passage == Passage::Sent && is_foreign(report, ours),
+        },
         hops,
         passage,
         claimed: claimed.flatten(),
     }
 }
 
+fn is_foreign(report: &Report, ours: &Ours) -> bool {
+    !ours.domains.is_empty() && report.sender.is_some_and(|author| !ours.has_name(&author))
+}
+
 fn kind(hops: &Hops<'_>, passage: Passage, via: Option<Via>) -> Mail {
     let (report, ours) = (hops.report, hops.config);
-    let is_foreign = !ours.domains.is_empty() && report.sender.is_some_and(|author| !ours.has_name(&author));
     match (passage, report.trace.style, via) {
         (Passage::Forwarded { .. }, ..) => Mail::PassedOn,
         (Passage::Listed { .. }, ..) => Mail::ListPost(ours.role),
         (_, Style::Bulk, _) => Mail::Bulk,
-        (_, _, Some(_)) if is_foreign => Mail::ForeignAuthor,
+        (_, _, Some(_)) if is_foreign(report, ours) => Mail::ForeignAuthor,
         (_, Style::Personal, Some(Via::Login)) => Mail::Personal,
         _ if ours.role == Role::Host => Mail::UsersOwn,
         _ => Mail::Other,

@@ -21,7 +21,7 @@ pub(super) fn script(hops: &Hops<'_>, user: Shared) -> Option<Shared> {
     let by_php =
         by_php.filter(|(uid, _)| user.strip_prefix("uid ").is_none_or(|ours| ours == *uid)).map(|(_, file)| file);
     let by_path = text(Source::PhpScript).and_then(|text| text.split(" for ").next());
-    by_php.or(by_path).or(text(Source::SourceDir)).or(text(Source::PleskVhost)).map(shared)
+    by_php.or(by_path).or(text(Source::PanelDir)).or(text(Source::PleskVhost)).map(shared)
 }
 
 /// The login that a panel stamped on the mail, and whether our panel is known to have written it.

@@ -36,6 +36,15 @@ impl<'a> Story<'a> {
         }
     }
 
+    /// Whether an address is at one of our domains.
+    pub(crate) fn is_ours(&self, address: &str) -> bool {
+        if self.hops.config.domains.is_empty() {
+            self.hops.is_our_address(address)
+        } else {
+            self.hops.config.has_name(address)
+        }
+    }
+
     /// Who took it from us, if not the provider.
     pub(crate) fn forwarder(&self) -> Option<Shared> {
         self.hops.forwarder().map(|hop| hop.by)

@@ -1,6 +1,7 @@
 //! A snapshot of what has been decided, as much as the inbox needs to give each report its status.
 
 use super::change::REOPENED;
+use super::remarks::RAN;
 use super::{BY_HAND, Change, Ledger, Scope, text, time};
 use crate::base::address::Address;
 use crate::base::clock::Time;
@@ -16,6 +17,7 @@ pub(crate) struct Decisions {
     suppressions: HashMap<Box<str>, Vec<State>>,
     handled: HashMap<ReportId, Handled>,
     dismissed: HashSet<ReportId>,
+    runs: HashMap<ReportId, Vec<(Time, String)>>,
     identities: HashMap<Unnamed, Address>,
 }
 
@@ -81,6 +83,16 @@ impl Decisions {
             all.handled.insert(text(row, 0)?.parse()?, Handled { address, scope, undone: text(row, 3)? == REOPENED });
             Ok(())
         })?;
+        each(
+            db,
+            &format!(
+                "SELECT report_id, at, detail FROM history WHERE address_key IS NULL AND action = '{RAN}' ORDER BY id"
+            ),
+            |row| {
+                all.runs.entry(text(row, 0)?.parse()?).or_default().push((time(row.get(1)?), row.get(2)?));
+                Ok(())
+            },
+        )?;
         each(db, "SELECT report_id FROM dismissal", |row| {
             all.dismissed.insert(text(row, 0)?.parse()?);
             Ok(())
@@ -104,6 +116,11 @@ impl Decisions {
 
     pub(crate) fn handled(&self, report: ReportId) -> Option<&Handled> {
         self.handled.get(&report)
+    }
+
+    /// The user's actions that were run on a report, oldest first.
+    pub(crate) fn runs(&self, report: ReportId) -> &[(Time, String)] {
+        self.runs.get(&report).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn is_dismissed(&self, report: ReportId) -> bool {

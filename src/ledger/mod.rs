@@ -6,6 +6,7 @@ mod decisions;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod keep_index;
 mod outbox;
+mod remarks;
 mod suppression;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,9 @@ use anyhow::Result;
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+
+/// How long to wait for another program's write.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
 
 /// The database. Its file is made on the first write; until then it reads as empty.
 pub(crate) struct Ledger {

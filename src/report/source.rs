@@ -61,7 +61,7 @@ sources! {
     SieveRedirectedFrom = "X-Sieve-Redirected-From",
     PhpOriginatingScript = "X-PHP-Originating-Script",
     PhpScript = "X-PHP-Script",
-    SourceDir = "X-Source-Dir",
+    PanelDir = "X-Source-Dir",
     PleskVhost = "X-PPP-Vhost",
     SenderVia = "X-Get-Message-Sender-Via",
     AuthenticatedId = "X-Authenticated-Id",

@@ -24,7 +24,7 @@ const NOTED: [Source; 10] = [
     Source::SieveRedirectedFrom,
     Source::PhpOriginatingScript,
     Source::PhpScript,
-    Source::SourceDir,
+    Source::PanelDir,
     Source::PleskVhost,
     Source::SenderVia,
     Source::AuthenticatedId,

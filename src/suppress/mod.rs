@@ -3,7 +3,7 @@
 mod plan;
 pub(crate) mod webhook;
 
-pub(crate) use plan::{Hold, Pick, Plan, ScopeBy};
+pub(crate) use plan::{Hold, Pick, Plan, ScopeBy, Terms};
 
 use crate::base::text::printable;
 use crate::export::event;

@@ -2,15 +2,35 @@
 
 use crate::base::address::Address;
 use crate::inbox::{Advice, Entry, EntryId, Flag, Inbox, Reason, Status};
+use crate::journey::Via;
 use crate::ledger::Scope;
 use crate::report::{Found, TagKind};
 use crate::setup::Setup;
 use compact_str::CompactString;
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum ScopeBy {
     List,
     Customer,
+    Origin,
+}
+
+impl ScopeBy {
+    pub(crate) fn of(self, entry: &Entry) -> Option<&str> {
+        let is_list = entry.journey.origin.is_some_and(|origin| origin.via == Via::List);
+        match self {
+            Self::List => entry.report.tag(TagKind::List).or(entry.origin().filter(|_| is_list)),
+            Self::Customer => entry.report.tag(TagKind::Customer),
+            Self::Origin => entry.origin(),
+        }
+    }
+}
+
+/// How far a suppression reaches, and why it was made.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Terms {
+    pub(crate) scope_by: Option<ScopeBy>,
+    pub(crate) note: CompactString,
 }
 
 /// One address to suppress because of one report.
@@ -39,8 +59,9 @@ pub(crate) struct Plan {
 }
 
 impl Pick {
-    pub(crate) fn new(entry: &Entry, address: &Found<Address>) -> Self {
-        Self { id: entry.id(), address: address.clone(), scope: Scope::default(), note: CompactString::default() }
+    pub(crate) fn new(entry: &Entry, address: &Found<Address>, terms: &Terms) -> Self {
+        let scope = Scope::new(terms.scope_by.and_then(|by| by.of(entry)).unwrap_or_default());
+        Self { id: entry.id(), address: address.clone(), scope, note: terms.note.clone() }
     }
 }
 
@@ -58,8 +79,8 @@ impl Hold {
 
 impl Plan {
     /// Every open report among these whose advice is `suppress`.
-    pub(crate) fn bulk<'a>(entries: impl Iterator<Item = &'a Entry>, scope_by: Option<ScopeBy>) -> Self {
-        Self::of(entries.filter(|entry| entry.status == Status::Open), scope_by, |_| None)
+    pub(crate) fn bulk<'a>(entries: impl Iterator<Item = &'a Entry>, terms: &Terms) -> Self {
+        Self::of(entries.filter(|entry| entry.status == Status::Open), terms, |_| None)
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
@@ -77,21 +98,19 @@ impl Plan {
         let wanted = |entry: &&Entry| {
             entry.status == Status::Open || (entry.status == Status::Suppressed && owes_an_event(entry))
         };
-        Self::of(inbox.entries().iter().filter(wanted), None, |entry| match decisions.handled(entry.report.id) {
-            Some(handled) if handled.undone => Some(Hold::Undone),
-            _ => (entry.status == Status::Open && entry.trust() < setup.unattended).then_some(Hold::Unverified),
+        Self::of(inbox.entries().iter().filter(wanted), &Terms::default(), |entry| {
+            match decisions.handled(entry.report.id) {
+                Some(handled) if handled.undone => Some(Hold::Undone),
+                _ => (entry.status == Status::Open && entry.trust() < setup.unattended).then_some(Hold::Unverified),
+            }
         })
     }
 
     fn of<'a>(
         entries: impl Iterator<Item = &'a Entry>,
-        scope_by: Option<ScopeBy>,
+        terms: &Terms,
         further: impl Fn(&Entry) -> Option<Hold>,
     ) -> Self {
-        let kind = scope_by.map(|by| match by {
-            ScopeBy::List => TagKind::List,
-            ScopeBy::Customer => TagKind::Customer,
-        });
         let (mut chosen, mut held) = (Vec::new(), Vec::new());
         for entry in entries.filter(|entry| !entry.is_duplicate()) {
             let hold = match (entry.advice(), entry.flag) {
@@ -103,8 +122,7 @@ impl Plan {
             if let Some(hold) = hold {
                 held.push((entry.id(), hold));
             } else if let Some(found) = entry.complainant.certain() {
-                let scope = Scope::new(kind.and_then(|kind| entry.report.tag(kind)).unwrap_or_default());
-                chosen.push((entry.report.reported_at, Pick { scope, ..Pick::new(entry, found) }));
+                chosen.push((entry.report.reported_at, Pick::new(entry, found, terms)));
             }
         }
         chosen.sort_by_cached_key(|(at, pick)| (CompactString::from(pick.address.value.key()), *at, pick.id.report));

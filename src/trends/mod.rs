@@ -1,5 +1,6 @@
 //! Counts and rates (RFC 6449 section 4.3.2), for the Trends tab and `stats` alike.
 
+mod alarm;
 mod levels;
 mod notices;
 mod postmaster;
@@ -9,6 +10,7 @@ mod tally;
 mod tests;
 mod volumes;
 
+pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
 pub(crate) use levels::{Level, Levels, Thresholds};
 pub(crate) use notices::notices;
 pub(crate) use volumes::Volumes;
@@ -33,6 +35,7 @@ pub(crate) enum By {
     List,
     Customer,
     Sender,
+    Origin,
     Day,
 }
 
@@ -45,6 +48,7 @@ impl By {
             Self::List => Some(Column::List),
             Self::Customer => Some(Column::Customer),
             Self::Sender => Some(Column::Sender),
+            Self::Origin => Some(Column::Origin),
             Self::Day => None,
         }
     }

@@ -30,11 +30,10 @@ impl Rating<'_> {
     pub(super) fn apply(&self, tallies: &mut Tallies<'_>, total: &mut Tally<'_>) -> Option<String> {
         self.add_own_figures(tallies);
         let from_logs = Table::of_log(self.inbox.log(), self.inbox.ours());
-        let tables = if self.yardstick.volumes.tables.is_empty() {
-            from_logs.as_slice()
-        } else {
-            &self.yardstick.volumes.tables
-        };
+        let given = &self.yardstick.volumes.tables;
+        let only_logs_know = self.by == By::Origin && !given.iter().any(|table| table.has(Column::Origin));
+        let tables =
+            if given.is_empty() || (only_logs_know && from_logs.is_some()) { from_logs.as_slice() } else { given };
         if tables.is_empty() {
             return Some("Rates are unknown: pass --volumes FILE, or the mail log with --sent.".into());
         }

@@ -151,3 +151,44 @@ fn each_notice_gives_its_numbers() {
         ["Yahoo: the last 4 recipients are unresolved, after 9 of 9 were resolved. Its format may have changed."]
     );
 }
+
+fn by_login(mail: Mail) -> Mail {
+    mail.header("Received: from a ([192.0.2.1]) (Authenticated sender: carl) by out.example.com (Postfix) with ESMTPSA id AAAAAAAAA")
+}
+
+#[test]
+fn the_alarm_needs_several_people_recent_mail_and_an_unusual_level() {
+    let people = |config: &str, mails: Vec<Mail>| {
+        let inbox = Desk::new(config).mail(mails.into_iter().map(by_login)).inbox();
+        alarms(&inbox, clock()).first().map(|alarm| alarm.people)
+    };
+    let recent = || many("a", 3, 19, 19);
+    assert_eq!(people("", recent().collect()), Some(3));
+    assert_eq!(people("", recent().skip(1).collect()), None);
+    assert_eq!(people("", many("old", 9, 2, 19).collect()), None);
+    assert_eq!(people("", recent().chain(many("usual", 2, 9, 9)).collect()), None);
+    for address in ["ana@example.org", "redacted@example.org"] {
+        let one_person =
+            (0..9).map(|n| Mail::new(n).to(address).dated("19 Dec 2026 01:00 +0000", "19 Dec 2026 08:00 +0000"));
+        assert_eq!(people("", one_person.collect()), None);
+    }
+    let newsletter = || many("n", 9, 19, 19).map(|mail| mail.header("Feedback-ID: a:b")).collect();
+    assert_eq!([people("", newsletter()), people("[ours]\nrole = 'host'", newsletter())], [None, Some(9)]);
+}
+
+#[test]
+fn the_log_gives_each_origin_its_rate() {
+    let stay = |n: u32| {
+        let start = format!("Dec 11 09:00:00 out postfix/x[7]: A{n}:");
+        let login = ["carl", "ines", "ines", "ines"][n as usize % 4];
+        format!(
+            "{start} client=a[192.0.2.1], sasl_username={login}\n{start} to=<u@yahoo.example>, relay=a.example[192.0.2.2]:25, status=sent (OK)\n"
+        )
+    };
+    let desk = Desk::new("[recover]\nsent = 'log'").file("log", (0..2000).map(stay).collect::<String>());
+    // A quarter of 2,000 are carl's: 1 / 500.
+    assert_eq!(
+        rows(&desk.mail(many("a", 1, 11, 12).map(by_login)), By::Origin, ""),
+        ["carl 1/500 0.002 warn", "ines 0/1500 0 ok"]
+    );
+}

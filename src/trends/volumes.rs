@@ -15,13 +15,14 @@ use std::path::PathBuf;
 
 const DATE: Names = &["date", "day"];
 const DELIVERED: Names = &["delivered"];
-const DIMENSIONS: [(Column, Names); 6] = [
+const DIMENSIONS: [(Column, Names); 7] = [
     (Column::Provider, &["provider"]),
     (Column::Ip, &["ip", "sourceip"]),
     (Column::Campaign, &["campaign"]),
     (Column::List, &["list"]),
     (Column::Customer, &["customer"]),
     (Column::Sender, &["sender"]),
+    (Column::Origin, &["origin"]),
 ];
 
 #[derive(Debug, Default)]
@@ -56,7 +57,7 @@ impl Table {
             delivered: *delivered,
         };
         let rows: Vec<Mailing> = log.traffic.delivered.iter().map(mailing).collect();
-        (!rows.is_empty()).then(|| Self { columns: vec![Column::Provider], rows })
+        (!rows.is_empty()).then(|| Self { columns: vec![Column::Provider, Column::Origin], rows })
     }
 
     pub(super) fn has(&self, column: Column) -> bool {

@@ -31,6 +31,9 @@ pub(super) enum Action {
     Mark,
     MarkAll,
     Suppress,
+    SuppressWith,
+    OfferActions,
+    ShowAlarm,
     Dismiss,
     Lift,
     Undo,
@@ -85,7 +88,8 @@ const WITH_PANE: &[Tab] = &[Tab::Complaints, Tab::Suppressed];
 const BINDINGS: &[Binding] = {
     use {Action::*, Key::{Char, Code, Ctrl}, Motion::*};
     &[
-        bind(COMPLAINTS, "s", "Suppress the complainant, or the marked rows", &[(Char('s'), Suppress)]).footer("suppress", 1),
+        bind(COMPLAINTS, "s S", "Suppress the complainant or marked rows; with a scope", &[(Char('s'), Suppress), (Char('S'), SuppressWith)]).footer("suppress", 1),
+        bind(COMPLAINTS, "! A", "Run one of your actions; show the alarm's reports", &[(Char('!'), OfferActions), (Char('A'), ShowAlarm)]),
         bind(COMPLAINTS, "x", "Dismiss the report, or open it again", &[(Char('x'), Dismiss)]).footer("dismiss", 1),
         bind(SUPPRESSED, "x", "Lift the suppression", &[(Char('x'), Lift), (Code(KeyCode::Delete), Lift)]).footer("lift", 1),
         bind(WITH_PANE, "u", "Undo", &[(Char('u'), Undo)]).footer("undo", 1),
@@ -99,9 +103,8 @@ const BINDINGS: &[Binding] = {
         bind(COMPLAINTS, "o O", "Sort by the next column; reverse", &[(Char('o'), NextSort), (Char('O'), ReverseSort)]).footer("sort", 3),
         bind(COMPLAINTS, "v", "Show other mail, unreadable files and duplicates", &[(Char('v'), ShowAll)]).footer("all mail", 7),
         bind(SUPPRESSED, "v", "Show lifted suppressions", &[(Char('v'), ShowAll)]).footer("lifted", 3),
-        bind(ALL, "j k ↓ ↑", "Move", &[(Char('j'), Move(Down)), (Char('k'), Move(Up)), (Code(KeyCode::Down), Move(Down)), (Code(KeyCode::Up), Move(Up))]),
+        bind(ALL, "j k g G", "Move down, up, to the first row, to the last; arrows too", &[(Char('j'), Move(Down)), (Char('k'), Move(Up)), (Code(KeyCode::Down), Move(Down)), (Code(KeyCode::Up), Move(Up)), (Char('g'), Move(First)), (Char('G'), Move(Last)), (Code(KeyCode::Home), Move(First)), (Code(KeyCode::End), Move(Last))]),
         bind(ALL, "PgDn PgUp", "Move a page; Ctrl-d and Ctrl-u move half", &[(Code(KeyCode::PageDown), Move(PageDown)), (Code(KeyCode::PageUp), Move(PageUp)), (Ctrl('d'), Move(HalfDown)), (Ctrl('u'), Move(HalfUp))]),
-        bind(ALL, "g G", "Go to the first or last row", &[(Char('g'), Move(First)), (Char('G'), Move(Last)), (Code(KeyCode::Home), Move(First)), (Code(KeyCode::End), Move(Last))]),
         bind(WITH_PANE, "Enter", "Give the detail pane the whole screen", &[(Code(KeyCode::Enter), Open)]).footer("zoom", 6),
         bind(ALL, "Esc", "Go back: leave the pane, unmark, clear the filter", &[(Code(KeyCode::Esc), Back)]),
         bind(COMPLAINTS, "Tab S-Tab", "Next or previous detail section", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection)]).footer("section", 5),

@@ -18,7 +18,7 @@ pub(super) enum News {
     /// More rows of the first reading.
     Rows(Vec<Batch>),
     /// New rows come with their logs, so that none can be acted on without them.
-    Done(Vec<Batch>, anyhow::Result<Option<SendLog>>),
+    Done(Vec<Batch>, anyhow::Result<Option<Box<SendLog>>>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Loader {
             let mut changes = None;
             let mut is_asked = true;
             loop {
-                let log = scanner.read_logs(clock);
+                let log = scanner.read_logs(clock).map(|log| log.map(Box::new));
                 let pause = if scanner.has_logs() && log.is_ok() { LOG_POLL } else { Duration::MAX };
                 if (is_asked || !matches!(log, Ok(None)))
                     && !tell(Event::Mail(News::Done(std::mem::take(&mut batches), log)))

@@ -34,6 +34,7 @@ enum Event {
     Signal(i32),
     Mail(News),
     DatabaseChanged,
+    ActionEnded(Result<String, String>),
     Trouble(String),
 }
 
@@ -121,6 +122,7 @@ impl Running<'_> {
                 self.app.follow_ledger();
                 self.poster.iter().for_each(|poster| _ = poster.send(()));
             }
+            Event::ActionEnded(outcome) => self.app.action_ended(outcome),
             Event::Trouble(text) => self.app.show_error(text),
         }
         match &effect {
@@ -128,6 +130,11 @@ impl Running<'_> {
             Some(Effect::Redraw) => self.screen.resume()?,
             Some(Effect::Copy(text)) => self.screen.copy(text)?,
             Some(Effect::Reload) => self.loader.reload(),
+            Some(Effect::Run(job)) => {
+                let (job, database, clock, send) =
+                    (job.clone(), self.app.setup.database.clone(), self.app.setup.clock, self.send.clone());
+                std::thread::spawn(move || send.send(Event::ActionEnded(job.run_on_record(&database, clock))).is_ok());
+            }
             Some(Effect::Quit) | None => {}
         }
         Ok(effect)

@@ -10,6 +10,7 @@ mod home;
 mod lists;
 #[path = "../support/mail.rs"]
 mod mail;
+mod origins;
 mod postfix;
 #[path = "../support/pty.rs"]
 mod pty;

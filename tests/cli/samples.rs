@@ -49,7 +49,8 @@ fn and_the_same_with_other_line_ends() {
 fn the_demo_needs_no_files_and_leaves_none() {
     let home = Home::new();
     let run = home.shell("TMPDIR=inbox/tmp \"$0\" --demo list --format json").ok();
-    assert_eq!(run.json().len(), 35);
+    let is_listed = |wanted: &&Value| wanted["kind"] == "report" && wanted["duplicate"] != true;
+    assert_eq!(run.json().len(), expected().iter().filter(is_listed).count());
     home.run("--demo suppress ana@example.org").ok();
     assert_eq!((home.path("inbox/tmp").read_dir().unwrap().count(), home.path(".local").exists()), (0, false));
 }

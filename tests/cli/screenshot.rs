@@ -60,7 +60,8 @@ fn draw(screen: &Screen) -> String {
 fn the_readme_shows_the_program_as_it_is() {
     let home = Home::new();
     let mut pty = Pty::spawn(&home.command("--demo"), SIZE.0, SIZE.1);
-    pty.wait_for("33 open").press("jjjjs").wait_for("Suppressed nils").press("g").wait_for("found in the send log");
+    pty.wait_for("A shows").press("/nils\rs").wait_for("Suppressed nils").press("\x1b").wait_for("A shows");
+    pty.press("g").wait_for("found in the send log");
     // A frame ends by hiding the cursor.
     pty.wait_until("a whole frame", |pty| pty.written.ends_with(b"\x1b[?25l"));
     let picture = draw(pty.terminal.screen());

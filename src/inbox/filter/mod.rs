@@ -9,6 +9,7 @@ use super::{Advice, Column, Entry, Status};
 use crate::base::clock::{Clock, Time};
 use crate::base::providers;
 use crate::base::text::{Caseless, lowercase};
+use crate::journey::Via;
 use crate::ledger::Suppression;
 use chrono::NaiveDate;
 use clap::ValueEnum;
@@ -18,7 +19,7 @@ use memchr::memmem::Finder;
 use std::net::IpAddr;
 use tokens::{Token, quoted, tokens};
 
-const KEYS: &str = "provider, ip, recipient, type, subject, campaign, list, customer, sender, status, advice, trust, since, until, sent, is";
+const KEYS: &str = "provider, ip, recipient, type, subject, campaign, list, customer, sender, origin, via, message-id, status, advice, trust, since, until, sent, is";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Filter {
@@ -74,6 +75,7 @@ impl Pattern {
             (Column::Recipient, _) if !text.is_empty() => {
                 entry.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
             }
+            (Column::MessageId, _) if !text.is_empty() => entry.report.message_ids.iter().any(|id| self.matches(id)),
             // `status:open` includes what the column shows as `review`.
             (Column::Status, _) => self.matches(entry.status.name()) || self.matches(text),
             (Column::Trust, _) => self.matches(entry.trust().name()),
@@ -113,7 +115,10 @@ impl Filter {
             Test::Value(Column::Ip, pattern) => pattern.matches(&entry.source_ip),
             Test::Value(Column::Campaign, pattern) => pattern.matches(&entry.campaign),
             Test::Value(Column::Type, pattern) => pattern.matches(&entry.reason),
-            Test::Value(Column::List | Column::Customer, pattern) => pattern.matches(entry.scope.as_str()),
+            Test::Value(Column::MessageId, pattern) => pattern.matches(&entry.message_id),
+            Test::Value(Column::List | Column::Customer | Column::Origin, pattern) => {
+                pattern.matches(entry.scope.as_str())
+            }
             _ => false,
         };
         self.terms.iter().all(|term| term.negated != holds(&term.test))
@@ -227,6 +232,7 @@ fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
         ]),
         Column::Advice => choice(&[Advice::Suppress, Advice::Review, Advice::None].map(Advice::name)),
         Column::Trust => choice(&["verified", "unverified", "suspect"]),
+        Column::Via => choice(&Via::ALL.map(Via::name)),
         Column::Type => Ok(Pattern::Starts(value.into())),
         Column::Provider => Ok(Pattern::Contains(providers::canonical(value).to_lowercase())),
         Column::Ip => match value.parse().or_else(|_| value.parse::<IpAddr>().map(|ip| ip.to_canonical().into())) {

@@ -39,7 +39,7 @@ pub(super) fn quoted(text: &str) -> String {
 
 /// Not the start of an IPv6 address, a time of day, or `Re:`.
 fn is_key(word: &str) -> bool {
-    word.bytes().all(|b| b.is_ascii_alphabetic() || b == b'_')
+    (word.bytes().all(|b| b.is_ascii_alphabetic() || b == b'_') || word.eq_ignore_ascii_case("message-id"))
         && !word.bytes().all(|b| b.is_ascii_hexdigit())
         && !["re", "fw", "fwd", "http", "https"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix))
 }

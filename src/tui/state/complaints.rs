@@ -24,6 +24,9 @@ pub(crate) struct Complaints {
     pub(crate) marked: HashSet<EntryId>,
     /// The widest cell of each of [`Column::SHOWN`].
     pub(crate) widths: [usize; Column::SHOWN.len()],
+    /// Whether the rows differ in their origin, and in their source IP.
+    pub(crate) has_origins: bool,
+    pub(crate) has_ips: bool,
     pub(crate) stale: Stale,
 }
 
@@ -50,6 +53,8 @@ impl Complaints {
         if stale == Stale::Everything {
             self.order = self.sort.order(entries);
             let sample = || entries.iter().filter(|entry| is_offered(entry)).take(SAMPLE);
+            [self.has_origins, self.has_ips] =
+                [Column::Origin, Column::Ip].map(|column| column.tells_apart(inbox.reports()));
             self.widths =
                 Column::SHOWN.map(|column| sample().map(|entry| column.cell(entry, clock).width()).max().unwrap_or(0));
         }

@@ -8,6 +8,7 @@ use crate::report::Found;
 use crate::tui::keys;
 use clap::ValueEnum;
 use ratatui::layout::{Constraint::Length, Rect};
+use std::fmt::Display;
 
 const WIDEST: u16 = 76;
 /// The border, and a space inside it.
@@ -32,81 +33,103 @@ impl Dialog {
     }
 }
 
-fn choice(text: &str, note: &str, is_chosen: bool) -> Line {
-    let (marker, tone) = if is_chosen { ('>', Tone::Strong) } else { (' ', Tone::Plain) };
-    Line::text(format!("{marker} {text}")).note(note).tone(tone)
+/// What a dialog says, with the place of the line that is chosen.
+#[derive(Default)]
+struct Content {
+    title: String,
+    hint: &'static str,
+    lines: Vec<Line>,
+    chosen: Option<usize>,
 }
 
-fn candidate(found: &Found<Address>, is_chosen: bool) -> Line {
-    choice(found.value.as_str(), found.source.name(), is_chosen)
+impl Content {
+    fn new(title: impl Into<String>, hint: &'static str) -> Self {
+        Self { title: title.into(), hint, ..Self::default() }
+    }
+
+    fn lines(mut self, lines: impl IntoIterator<Item = Line>) -> Self {
+        self.lines.extend(lines);
+        self
+    }
+
+    /// Each is a text and its note.
+    fn choices(
+        mut self,
+        choices: impl IntoIterator<Item = (impl Display, impl Into<String>)>,
+        chosen: Option<usize>,
+    ) -> Self {
+        self.chosen = chosen.map(|at| self.lines.len() + at);
+        let line = |(at, (text, note))| {
+            let (marker, tone) = if Some(at) == chosen { ('>', Tone::Strong) } else { (' ', Tone::Plain) };
+            Line::text(format!("{marker} {text}")).note(note).tone(tone)
+        };
+        self.lines(choices.into_iter().enumerate().map(line))
+    }
+}
+
+fn candidate(found: &Found<Address>) -> (&Address, &'static str) {
+    (&found.value, found.source.name())
 }
 
 impl App {
     pub(crate) fn dialog(&self) -> Option<Dialog> {
-        let (title, hint, lines) = self.dialog_text()?;
+        let Content { title, hint, lines, chosen } = self.dialog_content()?;
         let body = if matches!(self.mode, Mode::Help) { Rect::from(self.size) } else { self.geometry().body };
         let width = body.width.min(WIDEST);
-        let rows = detail::lay_out(&lines, width.saturating_sub(FRAME.0).into());
+        let inner = width.saturating_sub(FRAME.0).into();
+        let rows = detail::lay_out(&lines, inner);
         let height = (rows.len().min(999) as u16 + FRAME.1).min(body.height);
         let mut dialog = Dialog { title, hint, rows, top: 0, area: body.centered(Length(width), Length(height)) };
-        let chosen = dialog
-            .rows
-            .iter()
-            .position(|row| row.iter().any(|(tone, text)| *tone == Tone::Strong && text.starts_with('>')));
+        let chosen = chosen.and_then(|at| detail::lay_out(lines.get(..=at)?, inner).len().checked_sub(1));
         dialog.top =
             chosen.map_or(self.dialog_scroll, |at| (at + 1).saturating_sub(dialog.page())).min(dialog.last_top());
         Some(dialog)
     }
 
-    fn dialog_text(&self) -> Option<(String, &'static str, Vec<Line>)> {
+    fn dialog_content(&self) -> Option<Content> {
         Some(match &self.mode {
             Mode::Browse | Mode::Filter { .. } => return None,
-            Mode::Help => {
-                let lines = keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help));
-                (format!("Help: keys in {}", self.tab.title()), "Esc closes", lines.collect())
-            }
+            Mode::Help => Content::new(format!("Help: keys in {}", self.tab.title()), "Esc closes")
+                .lines(keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help))),
             Mode::Export { format, .. } => {
-                let line = |each: &Format| {
-                    let value = each.to_possible_value()?;
-                    Some(choice(value.get_name(), &value.get_help()?.to_string(), each == format))
-                };
-                (
-                    "Export".into(),
-                    "Tab format · Enter write · Esc cancel",
-                    Format::value_variants().iter().filter_map(line).collect(),
-                )
+                let values = Format::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+                let choices = values.map(|value| {
+                    (value.get_name().to_owned(), value.get_help().map(ToString::to_string).unwrap_or_default())
+                });
+                Content::new("Export", "Tab format · Enter write · Esc cancel")
+                    .choices(choices, Format::value_variants().iter().position(|each| each == format))
             }
             Mode::Identify { id, input } => {
-                let candidates = self.inbox.find(*id)?.complainant.addresses.iter();
-                let lines: Vec<Line> =
-                    candidates.map(|found| candidate(found, found.value.as_str() == input.value())).collect();
-                (
-                    "Who complained?".into(),
-                    "Tab pick · Enter remember · Esc cancel",
-                    Some(lines).filter(|lines| !lines.is_empty())?,
-                )
+                let candidates =
+                    Some(&self.inbox.find(*id)?.complainant.addresses).filter(|known| !known.is_empty())?;
+                let chosen = candidates.iter().position(|found| found.value.as_str() == input.value());
+                Content::new("Who complained?", "Tab pick · Enter remember · Esc cancel")
+                    .choices(candidates.iter().map(candidate), chosen)
             }
+            Mode::Terms { scopes, chosen, .. } => Content::new("Suppress for", "Tab scope · Enter go on · Esc cancel")
+                .choices(scopes.iter().map(|(_, text)| (text, "")), Some(*chosen)),
+            Mode::Actions { jobs, chosen } => Content::new("Your actions", "j k choose · Enter go on · Esc cancel")
+                .choices(
+                    jobs.iter().map(|(name, job)| (name, job.as_ref().err().cloned().unwrap_or_default())),
+                    Some(*chosen),
+                ),
             Mode::Confirm(confirm) => {
-                let mut lines = confirm.lines.clone();
-                let hint = match &confirm.deed {
+                let content = |hint| Content::new(&confirm.title, hint).lines(confirm.lines.clone());
+                match &confirm.deed {
                     Deed::SuppressOne { candidates, chosen } => {
-                        lines.push(Line::text(""));
-                        lines.extend(
-                            candidates
-                                .iter()
-                                .enumerate()
-                                .map(|(at, pick)| candidate(&pick.address, Some(at) == *chosen)),
-                        );
-                        if candidates.len() > 1 {
+                        let hint = if candidates.len() > 1 {
                             "j k choose · Enter or y suppress · Esc cancel"
                         } else {
                             "Enter or y suppress · Esc cancel"
-                        }
+                        };
+                        content(hint)
+                            .lines([Line::text("")])
+                            .choices(candidates.iter().map(|pick| candidate(&pick.address)), *chosen)
                     }
-                    Deed::SuppressMarked(_) => "Enter or y suppress · Esc cancel",
-                    Deed::Replace { .. } => "y overwrite · Esc cancel",
-                };
-                (confirm.title.clone(), hint, lines)
+                    Deed::SuppressMarked(..) => content("Enter or y suppress · Esc cancel"),
+                    Deed::Replace { .. } => content("y overwrite · Esc cancel"),
+                    Deed::Run(_) => content("y run · Esc cancel"),
+                }
             }
         })
     }

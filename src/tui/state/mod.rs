@@ -21,7 +21,7 @@ use crate::detail::{Row, Section, Tone};
 use crate::inbox::{Counts, Entry, Filter, Inbox};
 use crate::ledger::{Ledger, Undo};
 use crate::setup::Setup;
-use crate::trends::Yardstick;
+use crate::trends::{Alarm, Yardstick};
 use anyhow::Result;
 use ratatui::layout::Size;
 use std::path::PathBuf;
@@ -93,6 +93,9 @@ pub(super) struct App {
     /// Why the send logs could not be read, until they can.
     pub(super) log_failure: Option<String>,
     pub(super) counts: Counts,
+    pub(super) alarms: Vec<Alarm>,
+    /// The name of the action that is running.
+    pub(super) running: Option<String>,
     pub(super) tab: Tab,
     pub(super) mode: Mode,
     pub(super) dialog_scroll: usize,
@@ -126,6 +129,8 @@ impl App {
             progress: Progress::Reading,
             log_failure: None,
             counts: Counts::default(),
+            alarms: Vec::new(),
+            running: None,
             tab: Tab::Complaints,
             mode: Mode::Browse,
             dialog_scroll: 0,

@@ -47,7 +47,7 @@ impl App {
         self.inbox.apply(batches);
         if let Some(log) = log {
             log.warnings.first().into_iter().for_each(|warning| self.show_error(warning));
-            self.inbox.set_log(log);
+            self.inbox.set_log(*log);
         }
         if has_changed {
             self.data_changed();
@@ -76,6 +76,7 @@ impl App {
     fn data_changed(&mut self) {
         (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
         self.counts = self.inbox.counts();
+        self.alarms = crate::trends::alarms(&self.inbox, self.setup.clock);
         self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());
         self.pane.subject.iter_mut().for_each(|subject| subject.width = None);
         // Done here, bit by bit as mail loads, so that the first key of a filter need not.

@@ -5,7 +5,7 @@ const NOBODY: [&str; 0] = [];
 
 #[test]
 fn one_key_suppresses_and_one_undoes() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("s").shows("Suppressed ana@hotmail.example.").shows("ana@hotmail.example suppressed");
     assert_eq!(inspector.suppressed(), ["ana@hotmail.example"]);
     inspector.press("u").shows("Undone").shows("ana@hotmail.example open");
@@ -14,7 +14,7 @@ fn one_key_suppresses_and_one_undoes() {
 
 #[test]
 fn a_review_row_asks_first_and_says_why() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("/best.\rs").shows("Suppress this address?").shows("the report is suspect").press("n");
     inspector.press("\x1b/tess@\rs").shows("Suppress which address?").press("\r");
     assert_eq!(inspector.suppressed(), NOBODY);
@@ -24,7 +24,7 @@ fn a_review_row_asks_first_and_says_why() {
 
 #[test]
 fn marked_rows_show_the_plan_and_leave_what_needs_review() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press(" j jj j s").shows("Suppress 2 addresses?").shows("Leaves 1 report: the report is suspect.");
     assert_eq!(inspector.suppressed(), NOBODY);
     assert_eq!(inspector.press("y").suppressed(), ["ana@hotmail.example", "nils@yahoo.example"]);
@@ -50,7 +50,7 @@ fn a_typed_address_is_checked_and_remembered() {
     assert_eq!(desk.verdicts(), ["suppress ana@yahoo.example"; 2]);
     inspector.press("a\r");
     assert_eq!(desk.verdicts(), ["review"; 2]);
-    Inspector::demo()
+    Inspector::week()
         .press("/tess@\ra")
         .shows("Who complained?")
         .press("\t\t\x7fe\r")
@@ -98,7 +98,7 @@ fn a_failed_write_is_not_confirmed() {
 
 #[test]
 fn pasted_text_and_alt_keys_decide_nothing() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.app.handle(&Event::Paste("sxs".into()));
     inspector.app.handle(&Event::Key(KeyEvent::new(KeyCode::Char('s'), KeyModifiers::ALT)));
     assert_eq!(inspector.shows("33 open").suppressed(), NOBODY);

@@ -6,12 +6,12 @@ use ratatui::style::{Color, Modifier};
 
 #[test]
 fn the_first_screen_at_80_by_24() {
-    Inspector::demo().looks_like("first-screen.txt");
+    Inspector::week().looks_like("first-screen.txt");
 }
 
 #[test]
 fn a_wide_screen_adds_columns_and_keeps_wide_characters_aligned() {
-    let screen = Inspector::demo().resize(160, 48).press("/gift-guide\r").screen();
+    let screen = Inspector::week().resize(160, 48).press("/gift-guide\r").screen();
     let column = |needle: &str| {
         screen.lines().find(|line| line.contains(needle)).map(|line| line[..line.find("gift-guide").unwrap()].width())
     };
@@ -20,7 +20,7 @@ fn a_wide_screen_adds_columns_and_keeps_wide_characters_aligned() {
 
 #[test]
 fn each_section_shows_its_part_of_the_report() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("/sam@\r\r").shows("SPF pass · DKIM pass · DMARC pass · no one-click unsubscribe");
     inspector.press("\t").shows("[ARF fields]").shows("Original-Rcpt-To: sam@yahoo.example");
     inspector.press("\t").shows("X-Originating-IP: [203.0.113.77]");
@@ -38,7 +38,7 @@ fn the_summary_says_how_it_knows_and_what_it_does_not() {
         ("lee@", "1 other complaint by this person"),
         ("yuki@", "stands for 2 incidents"),
     ] {
-        Inspector::demo().press(&format!("/{filter}\r\r")).shows(text);
+        Inspector::week().press(&format!("/{filter}\r\r")).shows(text);
     }
     let desk = Desk::new("").mail([Mail::new(1).signed()]);
     Inspector::open(desk.setup()).press("\r").shows("set authserv_id = \"mx.example.com\" under [trust]");
@@ -46,10 +46,10 @@ fn the_summary_says_how_it_knows_and_what_it_does_not() {
 
 #[test]
 fn sorting_and_filtering_keep_the_selection() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("jjjo").shows("Provider ▲").shows("> Dec 19 03:33 Yahoo");
     inspector.press("Og").shows("Provider ▼").shows("> Dec 14 19:21 Zoho");
-    inspector.press("ooooo").shows("Campaign ▲");
+    inspector.press("oooooo").shows("Campaign ▲");
     inspector.press("/zoh").shows("1 shown").press("x").shows("No match").press("\x1b").shows("35 reports");
     inspector.press("/status:closed\r").shows("status:closed is not one of open").shows("Filter: status:closed");
 }
@@ -94,7 +94,7 @@ fn control_characters_never_reach_the_screen() {
 
 #[test]
 fn without_colour_no_cell_has_one_and_the_selection_still_shows() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.app.has_colour = false;
     for keys in ["s", "2", "3"] {
         let buffer = inspector.press(keys).buffer();
@@ -105,8 +105,8 @@ fn without_colour_no_cell_has_one_and_the_selection_still_shows() {
 
 #[test]
 fn help_fits_and_the_outer_keys_have_their_effects() {
-    let mut inspector = Inspector::demo();
-    inspector.press("?").shows("s Suppress the complainant").shows("q Quit").press("\x1b");
+    let mut inspector = Inspector::week();
+    inspector.press("?").shows("s S Suppress the complainant").shows("q Quit").press("\x1b");
     let effects = ["y", "r", "\x1a", "q", "/q\x03"].map(|keys| inspector.press(keys).effect.take());
     assert_eq!(
         effects,
@@ -120,8 +120,8 @@ proptest! {
 
     /// `e` is left out, since it would write files.
     #[test]
-    fn any_keys_at_any_size_leave_a_working_screen(steps in prop::collection::vec(("[jkgGJKoO/ *sxuayvpn?123\r\t\x1b\x04\x15\x7f冬:-]{1,4}", 0..170_u16, 0..50_u16), 1..40)) {
-        let mut inspector = Inspector::demo();
+    fn any_keys_at_any_size_leave_a_working_screen(steps in prop::collection::vec(("[jkgGJKoO/ *sSA!xuayvpn?123\r\t\x1b\x04\x15\x7f冬:-]{1,4}", 0..170_u16, 0..50_u16), 1..40)) {
+        let mut inspector = Inspector::week();
         for (keys, width, height) in steps {
             inspector.resize(width, height).press(&keys).buffer();
         }

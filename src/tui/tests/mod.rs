@@ -1,5 +1,6 @@
 //! Screen tests: press keys, draw, and read the screen.
 
+mod acting;
 mod deciding;
 mod looking;
 mod trends;
@@ -36,10 +37,22 @@ impl Inspector {
         Self::open(Setup::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap())
     }
 
+    /// The demo with only the samples in `week.txt`, so that a new sample changes no count.
+    fn week() -> Self {
+        let setup = Setup::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap();
+        for file in std::fs::read_dir(setup.database.with_file_name("inbox/new")).unwrap().map(Result::unwrap) {
+            if !include_str!("week.txt").lines().any(|name| file.file_name() == name) {
+                std::fs::remove_file(file.path()).unwrap();
+            }
+        }
+        Self::open(setup)
+    }
+
     fn rescan(&mut self) -> &mut Self {
         let mut batches = Vec::new();
         self.scanner.scan(|batch| batches.push(batch));
-        self.app.take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock)));
+        self.app
+            .take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock).map(|log| log.map(Box::new))));
         self
     }
 

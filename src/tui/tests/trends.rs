@@ -3,12 +3,12 @@ use crate::testing::{Desk, Mail};
 
 #[test]
 fn three_keys_find_the_bad_campaign_in_the_demo() {
-    Inspector::demo().press("2\t\t").looks_like("trends-screen.txt");
+    Inspector::week().press("2\t\t").looks_like("trends-screen.txt");
 }
 
 #[test]
 fn enter_shows_the_complaints_of_a_row_and_esc_goes_back() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("2\t\t\r").shows("campaign:=partner-offer is:complaint 18 shown");
     inspector
         .press("\x1b")
@@ -21,7 +21,7 @@ fn enter_shows_the_complaints_of_a_row_and_esc_goes_back() {
 
 #[test]
 fn the_period_and_the_filter_narrow_the_tab() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("2p").shows("last 7 days").shows("26 complaints");
     inspector.press("/provider:yahoo until:2026-12-15\r").shows("2 complaints").press("\r").shows("2 shown");
 }
@@ -34,13 +34,13 @@ fn without_volumes_the_screen_says_how_to_get_rates() {
 
 #[test]
 fn the_gmail_column_stays_while_its_row_is_out_of_sight() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     inspector.press("2").shows("Rate Gmail Level").press("G").shows("Rate Gmail Level").shows("0.40%");
 }
 
 #[test]
 fn a_typed_address_turns_an_unresolved_complaint_into_a_person() {
-    let mut inspector = Inspector::demo();
+    let mut inspector = Inspector::week();
     let comcast = |inspector: &mut Inspector| {
         let screen = inspector.press("2").screen();
         let row = screen.lines().find(|line| line.contains("Comcast")).unwrap();

@@ -3,6 +3,7 @@
 use super::{Effect, neighbour};
 use crate::detail::Section;
 use crate::inbox::{Column, Entry, Filter, Sort};
+use crate::suppress::Terms;
 use crate::trends::By;
 use crate::tui::keys::{Action, Motion};
 use crate::tui::state::{App, Cursor, Mode, Progress, Query, Showing, Stale, Tab};
@@ -39,7 +40,10 @@ impl App {
             Action::ShowAll => self.toggle_showing(),
             Action::Mark => self.mark(),
             Action::MarkAll => self.mark_all(),
-            Action::Suppress => self.ask_to_suppress(),
+            Action::Suppress => self.ask_to_suppress(&Terms::default()),
+            Action::SuppressWith => self.ask_for_terms(),
+            Action::OfferActions => self.offer_actions(),
+            Action::ShowAlarm => self.show_alarm(),
             Action::Dismiss => self.dismiss(),
             Action::Lift => self.lift(),
             Action::Undo => self.undo_last(),
@@ -54,6 +58,9 @@ impl App {
                 return Some(Effect::Reload);
             }
             Action::Help => self.mode = Mode::Help,
+            Action::Quit if self.running.is_some() => {
+                self.say("An action is still running. Wait for it, or press Ctrl-c.")
+            }
             Action::Quit => return Some(Effect::Quit),
             Action::Go(tab) => {
                 (self.tab, self.pane.zoomed) = (tab, false);
@@ -164,6 +171,17 @@ impl App {
                     (Tab::Complaints, None, Cursor::default());
             }
             Err(cause) => self.show_error(cause),
+        }
+    }
+
+    /// Pressed again, it goes on to the next alarm.
+    fn show_alarm(&mut self) {
+        let next = self.alarms.iter().position(|alarm| alarm.query() == self.query.text).map_or(0, |at| at + 1);
+        let Some(alarm) = self.alarms.get(next).or(self.alarms.first()) else { return self.say("There is no alarm.") };
+        let text = alarm.query();
+        if let Ok(filter) = Filter::parse(&text, self.setup.clock) {
+            self.set_query(Query { text, filter });
+            (self.complaints.selected, self.complaints.cursor) = (None, Cursor::default());
         }
     }
 

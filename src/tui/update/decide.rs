@@ -6,7 +6,7 @@ use crate::detail::{Line, Tone};
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
 use crate::ledger::{Actor, Change, Undo, Unnamed};
 use crate::report::trust::Trust;
-use crate::suppress::{self, Pick, Plan};
+use crate::suppress::{self, Pick, Plan, ScopeBy, Terms};
 use crate::tui::state::{App, Confirm, Deed, Mode, Progress};
 use anyhow::Result;
 
@@ -23,19 +23,38 @@ impl App {
         ids.into_iter().filter_map(|id| self.inbox.original_of(id)).filter(|entry| seen.insert(entry.id())).collect()
     }
 
-    pub(super) fn ask_to_suppress(&mut self) {
-        if self.progress == Progress::Reading && !self.setup.logs().is_empty() {
-            return self.say("Wait for the send logs: they may show another recipient.");
+    pub(super) fn logs_obstacle(&self) -> Option<String> {
+        let is_waiting = self.progress == Progress::Reading && !self.setup.logs().is_empty();
+        let failed = |failure| format!("The logs may show someone else, but {failure}. Mend that, then press r.");
+        self.log_failure
+            .as_ref()
+            .map(failed)
+            .or(is_waiting.then(|| "Wait for the send logs: they may show someone else.".into()))
+    }
+
+    pub(super) fn ask_for_terms(&mut self) {
+        let targets = self.targets();
+        let scope = |(by, what): (ScopeBy, &str)| match targets[..] {
+            [one] => by.of(one).map(|name| (Some(by), format!("This {what}: {name}"))),
+            _ => {
+                targets.iter().any(|entry| by.of(entry).is_some()).then(|| (Some(by), format!("Each report's {what}")))
+            }
+        };
+        let narrower = [(ScopeBy::List, "list"), (ScopeBy::Origin, "origin"), (ScopeBy::Customer, "customer")];
+        let scopes = [(None, "All mail".into())].into_iter().chain(narrower.into_iter().filter_map(scope)).collect();
+        if !targets.is_empty() {
+            self.mode = Mode::Terms { input: Default::default(), scopes, chosen: 0 };
         }
-        if let Some(failure) = &self.log_failure {
-            return self.show_error(format!(
-                "Not suppressed, since the logs may show another recipient: {failure}. Mend that, then press r."
-            ));
+    }
+
+    pub(super) fn ask_to_suppress(&mut self, terms: &Terms) {
+        if let Some(obstacle) = self.logs_obstacle() {
+            return self.show_error(format!("Not suppressed. {obstacle}"));
         }
         let asked = match self.targets()[..] {
-            [entry] if self.complaints.marked.is_empty() => self.about_one(entry),
+            [entry] if self.complaints.marked.is_empty() => self.about_one(entry, terms),
             [] if self.complaints.marked.is_empty() => return,
-            ref marked => about_marked(marked),
+            ref marked => about_marked(marked, terms),
         };
         match asked {
             Ok(Confirm { deed: Deed::SuppressOne { candidates, .. }, lines, .. }) if lines.is_empty() => {
@@ -47,8 +66,9 @@ impl App {
     }
 
     /// With no lines, there is nothing to look at first.
-    fn about_one(&self, entry: &Entry) -> Result<Confirm, String> {
-        let candidates: Vec<Pick> = entry.complainant.addresses.iter().map(|found| Pick::new(entry, found)).collect();
+    fn about_one(&self, entry: &Entry, terms: &Terms) -> Result<Confirm, String> {
+        let candidates: Vec<Pick> =
+            entry.complainant.addresses.iter().map(|found| Pick::new(entry, found, terms)).collect();
         let why = entry.why();
         if entry.status == Status::Suppressed {
             return Err("Already suppressed. To lift it, press 3.".into());
@@ -80,12 +100,12 @@ impl App {
     }
 
     /// Only what the dialog showed, and only if it still holds.
-    pub(super) fn suppress_marked(&mut self, shown: &[Pick]) {
+    pub(super) fn suppress_marked(&mut self, shown: &[Pick], terms: &Terms) {
         let shown: foldhash::HashMap<_, _> = shown.iter().map(|pick| (pick.id, &pick.address.value)).collect();
         self.complaints.marked.clear();
         self.carry_out(|inbox| {
             let unchanged = |entry: &&Entry| shown.get(&entry.id()).is_some_and(|it| entry.address() == Some(it));
-            Plan::bulk(inbox.entries().iter().filter(unchanged), None)
+            Plan::bulk(inbox.entries().iter().filter(unchanged), terms)
         });
     }
 
@@ -94,7 +114,7 @@ impl App {
         self.conclude(outcome.map(|done| {
             let text = match &done.plan.picks[..] {
                 [] => "Already suppressed.".into(),
-                [one] => format!("Suppressed {}.", one.address.value),
+                [one] => format!("Suppressed {}{}.", one.address.value, one.scope.suffix()),
                 several => format!("Suppressed {}.", count(several.len(), "address")),
             };
             (text, done.undo)
@@ -185,8 +205,8 @@ impl App {
     }
 }
 
-fn about_marked(marked: &[&Entry]) -> Result<Confirm, String> {
-    let plan = Plan::bulk(marked.iter().copied(), None);
+fn about_marked(marked: &[&Entry], terms: &Terms) -> Result<Confirm, String> {
+    let plan = Plan::bulk(marked.iter().copied(), terms);
     let mut lines: Vec<Line> = plan
         .reasons()
         .into_iter()
@@ -204,18 +224,15 @@ fn about_marked(marked: &[&Entry]) -> Result<Confirm, String> {
         );
     }
     let distinct = plan.distinct();
-    lines.extend(
-        distinct
-            .iter()
-            .take(MOST_LISTED)
-            .map(|pick| Line::text(pick.address.value.as_str()).note(pick.address.source.name())),
-    );
+    lines.extend(distinct.iter().take(MOST_LISTED).map(|pick| {
+        Line::text(format!("{}{}", pick.address.value, pick.scope.suffix())).note(pick.address.source.name())
+    }));
     lines.extend(
         (distinct.len() > MOST_LISTED).then(|| Line::text(format!("and {} more", distinct.len() - MOST_LISTED))),
     );
     Ok(Confirm {
         title: format!("Suppress {}?", count(distinct.len(), "address")),
         lines,
-        deed: Deed::SuppressMarked(plan.picks),
+        deed: Deed::SuppressMarked(plan.picks, terms.clone()),
     })
 }

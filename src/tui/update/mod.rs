@@ -1,5 +1,6 @@
 //! Applies a key to the state.
 
+mod action;
 mod browse;
 mod decide;
 mod export;
@@ -7,6 +8,7 @@ mod prompt;
 
 use super::keys::{self, Action};
 use super::state::{App, Mode};
+use crate::action::Job;
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
 /// What only the outer loop can do.
@@ -17,6 +19,7 @@ pub(super) enum Effect {
     Redraw,
     Reload,
     Copy(String),
+    Run(Job),
 }
 
 impl App {
@@ -55,10 +58,7 @@ impl App {
                 self.dialog_scroll = 0;
                 self.act(keys::action(key, self.tab)?)
             }
-            mode => {
-                self.answer(mode, key);
-                None
-            }
+            mode => self.answer(mode, key),
         }
     }
 }

@@ -1,12 +1,14 @@
 //! Keys while a prompt or dialog is open. Each handler puts the mode back if it stays open.
 
-use super::neighbour;
+use super::{Effect, neighbour};
+use crate::action::Job;
 use crate::base::address::Address;
 use crate::base::text::is_unsafe;
 use crate::export::Format;
 use crate::export::file::IfExists;
 use crate::inbox::{EntryId, Filter};
 use crate::report::Source;
+use crate::suppress::{ScopeBy, Terms};
 use crate::tui::keys::{self, Action, Motion};
 use crate::tui::state::{App, Confirm, Deed, Mode, Query};
 use clap::ValueEnum;
@@ -30,7 +32,7 @@ fn choice_key(key: &KeyEvent) -> Option<bool> {
 }
 
 impl App {
-    pub(super) fn answer(&mut self, mode: Mode, key: &KeyEvent) {
+    pub(super) fn answer(&mut self, mode: Mode, key: &KeyEvent) -> Option<Effect> {
         match mode {
             Mode::Filter { before, .. } if key.code == KeyCode::Esc => self.set_query(before),
             _ if key.code == KeyCode::Esc => {}
@@ -43,14 +45,26 @@ impl App {
             Mode::Filter { input, before } => self.type_filter(input, before, key),
             Mode::Identify { id, input } => self.type_address(id, input, key),
             Mode::Export { input, format } => self.type_file_name(input, format, key),
+            Mode::Terms { input, scopes, chosen } => self.type_terms(input, scopes, chosen, key),
+            Mode::Actions { jobs, chosen } => self.choose_action(jobs, chosen, key),
+            // Only `y` runs it, so that a second Enter cannot.
+            Mode::Confirm(Confirm { deed: Deed::Run(job), .. }) if key.code == KeyCode::Char('y') => {
+                self.say(format!("Running {}…", job.name));
+                self.running = Some(job.name.clone());
+                return Some(Effect::Run(job));
+            }
             Mode::Confirm(confirm) => self.confirm(confirm, key),
         }
+        None
     }
 
     /// Pasted text goes only into a prompt.
     pub(super) fn paste(&mut self, text: &str) {
         for c in text.trim().chars().take(1000) {
-            if matches!(self.mode, Mode::Filter { .. } | Mode::Identify { .. } | Mode::Export { .. }) {
+            if matches!(
+                self.mode,
+                Mode::Filter { .. } | Mode::Identify { .. } | Mode::Export { .. } | Mode::Terms { .. }
+            ) {
                 let mode = std::mem::replace(&mut self.mode, Mode::Browse);
                 self.answer(mode, &KeyCode::Char(if c.is_whitespace() { ' ' } else { c }).into());
             }
@@ -125,6 +139,34 @@ impl App {
         self.mode = Mode::Export { input, format };
     }
 
+    fn type_terms(
+        &mut self,
+        mut input: Input,
+        scopes: Vec<(Option<ScopeBy>, String)>,
+        mut chosen: usize,
+        key: &KeyEvent,
+    ) {
+        match (key.code, choice_key(key)) {
+            (KeyCode::Enter, _) => {
+                return self.ask_to_suppress(&Terms { scope_by: scopes[chosen].0, note: input.value().trim().into() });
+            }
+            (_, Some(forward)) => chosen = neighbour(&Vec::from_iter(0..scopes.len()), chosen, forward),
+            _ => edit(&mut input, key),
+        }
+        self.mode = Mode::Terms { input, scopes, chosen };
+    }
+
+    fn choose_action(&mut self, jobs: Vec<(String, Result<Job, String>)>, chosen: usize, key: &KeyEvent) {
+        match (key.code, &jobs[chosen].1) {
+            (KeyCode::Char('q'), _) => return,
+            (KeyCode::Enter, Ok(job)) => return self.ask_to_run(job.clone()),
+            (KeyCode::Enter, Err(cause)) => self.show_error(format!("It cannot run: {cause}.")),
+            _ => {}
+        }
+        let chosen = self.motion(key).map_or(chosen, |motion| motion.from(chosen, jobs.len() - 1, 10));
+        self.mode = Mode::Actions { jobs, chosen };
+    }
+
     fn confirm(&mut self, mut confirm: Confirm, key: &KeyEvent) {
         let motion = self.motion(key);
         match (key.code, &mut confirm.deed) {
@@ -133,7 +175,9 @@ impl App {
             (KeyCode::Char('y'), Deed::Replace { path, format }) => {
                 return self.write_export(path, *format, IfExists::Replace);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks)) => return self.suppress_marked(picks),
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks, terms)) => {
+                return self.suppress_marked(picks, terms);
+            }
             (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressOne { candidates, chosen: Some(at) }) => {
                 return self.suppress(&candidates[*at..=*at]);
             }

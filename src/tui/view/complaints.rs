@@ -34,19 +34,26 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
 /// Claims on the width, most pressing first. A column's first claim brings it in if there is
 /// room for all of it; a later one widens it. No column gets more than its cells need.
 #[rustfmt::skip]
-fn claims(sorted: Column) -> [(Column, usize); 19] {
+fn claims(sorted: Column, has_ips: bool) -> [(Column, usize); 21] {
     use Column::*;
+    // Where all mail leaves from one address, the origin says more.
+    let [first, second] = if has_ips { [(Ip, 15), (Origin, 18)] } else { [(Origin, 14), (Ip, 15)] };
     [
-        (Recipient, 24), (Status, 10), (sorted, 15), (Reported, 12), (Provider, 9), (Ip, 15), (Recipient, 32), (Provider, 12),
+        (Recipient, 24), (Status, 10), (sorted, 15), (Reported, 12), (Provider, 9), first, (Recipient, 32), (Provider, 12), second,
         (Subject, 14), (Type, 7), (Subject, 28), (Campaign, 14), (Trust, 10),
-        (Type, 14), (Campaign, 28), (Recipient, 44), (Provider, 22), (Ip, 39), (Subject, 80),
+        (Type, 14), (Campaign, 28), (Origin, 32), (Recipient, 44), (Provider, 22), (Ip, 39), (Subject, 80),
     ]
 }
 
 fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
     let sorted = app.complaints.sort.column;
     let (mut room, mut widths) = (width.saturating_sub(GUTTER), [0; Column::SHOWN.len()]);
-    for (column, claim) in claims(sorted) {
+    let says_something = |column, cells| match column {
+        Column::Campaign => cells > 0,
+        Column::Origin => app.complaints.has_origins,
+        _ => true,
+    };
+    for (column, claim) in claims(sorted, app.complaints.has_ips) {
         let Some(at) = Column::SHOWN.iter().position(|shown| *shown == column) else { continue };
         // A status changes under the user's hands, so it always has room for the longest.
         let cells = if column == Column::Status { Status::Suppressed.name().len() } else { app.complaints.widths[at] };
@@ -54,7 +61,7 @@ fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
         if widths[at] > 0 {
             let more = wanted.saturating_sub(widths[at]).min(room);
             (widths[at], room) = (widths[at] + more, room - more);
-        } else if wanted < room && (cells > 0 || column != Column::Campaign || column == sorted) {
+        } else if wanted < room && (column == sorted || says_something(column, cells)) {
             (widths[at], room) = (wanted, room - wanted - 1);
         }
     }

@@ -16,7 +16,8 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         Mode::Filter { input, .. } => prompt(frame, app, geometry.footer, " Filter: ", input),
         Mode::Identify { input, .. } => prompt(frame, app, geometry.footer, " Address of the complainant: ", input),
         Mode::Export { input, .. } => prompt(frame, app, geometry.footer, " Export to: ", input),
-        Mode::Confirm(_) | Mode::Help => {}
+        Mode::Terms { input, .. } => prompt(frame, app, geometry.footer, " Note: ", input),
+        Mode::Actions { .. } | Mode::Confirm(_) | Mode::Help => {}
         Mode::Browse => frame.render_widget(key_hints(app, geometry.footer.width.into()), geometry.footer),
     }
     if let Some((tone, text)) = &app.message {

@@ -71,6 +71,12 @@ fn choice(app: &App, width: u16) -> Line<'static> {
             app.span(Tone::Strong, &query),
             app.span(Tone::Quiet, &format!("  {} shown", thousands(shown as u64))),
         ]);
+    } else if let [alarm, more @ ..] = &app.alarms[..]
+        && app.tab == Tab::Complaints
+    {
+        let more = if more.is_empty() { String::new() } else { format!(" +{}", more.len()) };
+        let text = format!(" ! {} people reported {}{more}", alarm.people, fit(&alarm.origin, usize::from(width) / 3));
+        line.extend([app.span(Tone::Bad, &text), app.span(Tone::Quiet, " · A shows")]);
     }
     line
 }
@@ -100,6 +106,8 @@ fn left_out(app: &App) -> Facts {
     if !facts.is_empty() {
         facts.push((Tone::Quiet, if showing == Showing::Usual { "v shows" } else { "v hides" }.into()));
     }
-    let hidden = fact((Tone::Warn, counts.hidden, "hidden")).filter(|_| app.tab == Tab::Complaints);
+    // An alarm leaves little room, and what may be a lost complaint comes first.
+    let hidden =
+        fact((Tone::Warn, counts.hidden, "hidden")).filter(|_| app.tab == Tab::Complaints && app.alarms.is_empty());
     hidden.into_iter().chain(facts).collect()
 }

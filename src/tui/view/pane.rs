@@ -21,15 +21,18 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles
 pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str], current: &str, hint: &str) {
     frame.render_widget(app.span(Tone::Quiet, &"─".repeat(area.width.into())), area);
     frame.buffer_mut().set_style(area, ratatui::style::Style::new().dim());
-    let fits = titles.iter().map(|title| title.len() + 3).sum::<usize>() <= area.width.into();
+    let fits = |gap: usize| titles.iter().map(|title| title.len() + 2 + gap).sum::<usize>() <= area.width.into();
     let spans = |title: &&str| {
         let title = match *title == current {
             true => app.span(Tone::Strong, &format!("[{title}]")),
             false => app.span(Tone::Plain, &format!(" {title} ")),
         };
-        [app.span(Tone::Quiet, "─"), title.patch_style(ratatui::style::Style::new().not_dim())]
+        [
+            app.span(Tone::Quiet, if fits(1) { "─" } else { "" }),
+            title.patch_style(ratatui::style::Style::new().not_dim()),
+        ]
     };
-    let line: Line<'_> = titles.iter().filter(|title| fits || **title == current).flat_map(spans).collect();
+    let line: Line<'_> = titles.iter().filter(|title| fits(0) || **title == current).flat_map(spans).collect();
     let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();
     if line.width() + hint.width() < area.width.into() {
         frame.render_widget(hint, area.inner(Margin::new(1, 0)));

@@ -1,0 +1,60 @@
+//! A hard bounce (RFC 3464) for a complaint, so that a sender's own bounce handling removes the
+//! address (RFC 6449 section 4.4).
+
+use crate::base::address::Address;
+use crate::base::clock::Time;
+use crate::base::placeholder::is_blanked;
+use crate::base::text::fit;
+use crate::inbox::{Advice, Entry, Inbox, Reason};
+use crate::journey::{Mail, Story};
+use crate::report::{Dissection, Mask, Source, original};
+use anyhow::{Context, Result, bail, ensure};
+
+/// Bounce handlers find the mailing by these and by the sender's own `X-` headers.
+const QUOTED: [&str; 6] = ["From", "Subject", "Date", "Message-ID", "List-Id", "Feedback-ID"];
+
+pub(crate) fn build(entry: &Entry, parts: &Dissection, inbox: &Inbox, now: Time) -> Result<String> {
+    match entry.why() {
+        Reason::Mail(mail) if mail != Mail::PassedOn => {}
+        reason if reason.advice() != Advice::Suppress => bail!("there is no bounce for this report: {}", reason.text()),
+        _ => {}
+    }
+    let address = entry.address().context("there is no bounce for this report: the complainant is not certain")?;
+    let path = original::return_paths(parts).next().context("the report does not give the original's return path")?;
+    let hides = |mask: &Mask| mask.text.split('@').next().is_some_and(|hash| hash.len() > 8 && path.contains(hash));
+    ensure!(
+        !is_blanked(path) && !entry.report.mask.as_deref().is_some_and(hides),
+        "the provider struck out part of the return path"
+    );
+    let path =
+        Address::parse_real(path).ok().with_context(|| format!("the return path {} is no address", fit(path, 80)))?;
+    let is_forwarders = path.local().get(..3).is_some_and(|start| start.eq_ignore_ascii_case("srs"));
+    let is_ours = !is_forwarders && Story::of(&entry.report, inbox.log(), inbox.ours()).is_ours(path.as_str());
+    ensure!(is_ours, "the return path {path} is not ours; if it is, add its domain to ours.domains");
+    // A handler goes by the address in the return path, so that must not be someone else's.
+    let mut spelled = entry.report.leads.iter().filter(|lead| lead.source == Source::Verp).peekable();
+    ensure!(
+        spelled.peek().is_none() || spelled.any(|lead| lead.address == *address),
+        "the return path {path} spells someone other than {address}"
+    );
+
+    let is_quoted =
+        |name: &str| QUOTED.iter().any(|quoted| name.eq_ignore_ascii_case(quoted)) || name.starts_with(['X', 'x']);
+    let quoted = parts.original.iter().filter(|field| is_quoted(field.name)).take(100);
+    let quoted: String =
+        quoted.map(|field| format!("{}: {}\n", fit(field.name, 80), fit(&field.unfolded(), 220))).collect();
+    let (host, id, date) = (path.domain(), entry.report.id, now.to_rfc2822());
+    Ok(format!(
+        "From: Mail Delivery System <MAILER-DAEMON@{host}>\nTo: {path}\nSubject: Undelivered Mail Returned to Sender\nDate: {date}\n\
+         Message-ID: <bounce.{id}.{}@{host}>\nAuto-Submitted: auto-replied\nMIME-Version: 1.0\n\
+         Content-Type: multipart/report; report-type=delivery-status;\n\tboundary=\"bounce-{id}\"\n\n\
+         --bounce-{id}\nContent-Type: text/plain; charset=utf-8\n\n\
+         <{address}> reported this mail as spam. Do not mail this address again.\n\n\
+         --bounce-{id}\nContent-Type: message/delivery-status\n\n\
+         Reporting-MTA: dns; {host}\n\n\
+         Final-Recipient: rfc822; {address}\nOriginal-Recipient: rfc822; {address}\nAction: failed\nStatus: 5.1.1\n\
+         Diagnostic-Code: smtp; 550 5.1.1 The recipient wants no more of this mail\n\n\
+         --bounce-{id}\nContent-Type: text/rfc822-headers\n\n{quoted}\n--bounce-{id}--\n",
+        now.timestamp()
+    ))
+}

@@ -1,0 +1,93 @@
+//! The sign of a stolen login or an abused form: several people complain about one origin's recent mail.
+
+use crate::base::clock::{Clock, Time};
+use crate::base::ours::Role;
+use crate::base::text::{Shared, shared};
+use crate::inbox::{Entry, Filter, Inbox, Status};
+use crate::journey::{Mail, Via};
+use chrono::TimeDelta;
+use foldhash::{HashMap, HashSet};
+
+/// Mail is recent for this long. Complaints come for a day or two after a mailing.
+pub(crate) const ALARM_DAYS: i64 = 3;
+/// The stretches of that length which set an origin's usual level.
+const EARLIER_STRETCHES: i64 = 10;
+const LEAST_PEOPLE: usize = 3;
+/// Bulk mail draws some complaints in any case.
+const LEAST_PEOPLE_FOR_BULK: usize = 5;
+const FACTOR: usize = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Alarm {
+    pub(crate) via: Via,
+    pub(crate) origin: Shared,
+    pub(crate) people: usize,
+    /// The most in any earlier stretch.
+    pub(crate) usual: usize,
+}
+
+impl Alarm {
+    /// The filter that shows its reports.
+    pub(crate) fn query(&self) -> String {
+        Filter::exact_term("origin", Some(&self.origin))
+    }
+}
+
+impl std::fmt::Display for Alarm {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { via, origin, people, usual } = self;
+        write!(f, "{people} people complained about mail from {} {} in {ALARM_DAYS} days; ", via.name(), &**origin)?;
+        if *usual == 0 { write!(f, "usually nobody does") } else { write!(f, "usually at most {usual} do") }
+    }
+}
+
+/// Stands for one person. Hidden complainants at one provider may all be the same one.
+fn person(entry: &Entry) -> (u64, Shared) {
+    let token = entry.report.mask.as_ref().filter(|mask| mask.is_token).map(|mask| shared(&mask.text));
+    match entry.person {
+        Some(person) => (person.get(), Shared::default()),
+        None => (0, token.or(entry.report.provider.map(|found| found.value)).unwrap_or_default()),
+    }
+}
+
+#[derive(Default)]
+struct Complaints {
+    /// By how many stretches ago the mail went out.
+    people: HashMap<i64, HashSet<(u64, Shared)>>,
+    is_open: bool,
+    has_unusual_mail: bool,
+}
+
+/// The worst first. It goes by when the mail arrived, so one person clearing out old mail raises nothing.
+pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
+    let now = clock.now();
+    // The sender chooses the Date, so the provider's time comes first.
+    let stretch = |entry: &Entry| {
+        let at: Time = entry.report.arrived_at.map(|found| found.value).or(entry.counted_at())?;
+        Some((now - at).num_seconds().max(0) / TimeDelta::days(ALARM_DAYS).num_seconds())
+    };
+    let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::default();
+    for entry in inbox.reports().filter(|entry| entry.is_complaint()) {
+        let Some((via, name)) = entry.journey.origin.and_then(|origin| Some((origin.via, origin.name?))) else {
+            continue;
+        };
+        let is_own_bulk =
+            matches!(entry.journey.mail, Mail::Bulk | Mail::ListPost(_)) && !entry.journey.is_author_foreign;
+        // A sender's own newsletters are the business of Trends.
+        let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
+        let Some(ago) = stretch(entry).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };
+        let complaints = origins.entry((via, name)).or_default();
+        complaints.people.entry(ago).or_default().insert(person(entry));
+        complaints.is_open |= ago == 0 && entry.status == Status::Open;
+        complaints.has_unusual_mail |= ago == 0 && !is_own_bulk;
+    }
+    let alarm = |((via, origin), mut complaints): ((Via, Shared), Complaints)| {
+        let people = complaints.people.remove(&0)?.len();
+        let usual = complaints.people.values().map(HashSet::len).max().unwrap_or(0);
+        let least = if complaints.has_unusual_mail { LEAST_PEOPLE } else { LEAST_PEOPLE_FOR_BULK };
+        (complaints.is_open && people >= least.max(FACTOR * usual)).then_some(Alarm { via, origin, people, usual })
+    };
+    let mut alarms: Vec<Alarm> = origins.into_iter().filter_map(alarm).collect();
+    alarms.sort_by(|a, b| b.people.cmp(&a.people).then_with(|| a.origin.as_str().cmp(&b.origin)));
+    alarms
+}

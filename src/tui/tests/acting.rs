@@ -1,0 +1,39 @@
+//! The alarm, scoped suppressions and the user's own actions.
+
+use super::*;
+use crate::testing::{Desk, Mail};
+
+#[test]
+fn one_key_leads_from_the_demos_alarm_to_the_account() {
+    let mut inspector = Inspector::demo();
+    inspector.shows("! 4 people reported carl@example.com · A shows").press("A").shows("4 shown");
+    inspector.shows("Check the account carl@example.com").shows("4 messages to 32 recipients, from 4 addresses");
+    assert!(!inspector.press("*x\x1b").screen().contains("people reported"));
+}
+
+#[test]
+fn a_suppression_takes_a_scope_and_a_note() {
+    let mut inspector = Inspector::demo();
+    inspector.press("/uma@\rS").shows("This list: readers.lists.example.com").press("\t\tby phone\r");
+    inspector.shows("Suppressed uma@isp.example for readers@lists.example.com.");
+    let stored = inspector.app.setup.ledger().unwrap().suppressions().unwrap().remove(0);
+    assert_eq!((stored.scope.as_str(), stored.note.as_str()), ("readers@lists.example.com", "by phone"));
+}
+
+#[test]
+fn an_action_shows_its_command_runs_only_on_y_and_is_recorded() {
+    let action = |name: &str, when: &str, argument: &str| {
+        format!("[[action]]\nname = '{name}'\nwhen = '{when}'\nrun = ['echo', '{argument}']\n")
+    };
+    let config = action("Other", "via:list", "x")
+        + &action("Blame", "", "{origin}")
+        + &action("Say", "provider:yahoo", "{subject}");
+    let desk = Desk::new(&config).mail([Mail::new(1).header("Subject: a; $(b)")]);
+    let mut inspector = Inspector::open(desk.setup());
+    assert!(!inspector.press("!").shows("Blame this report has no origin").screen().contains("Other"));
+    assert_eq!(inspector.press("\rj\r").shows("echo 'a; $(b)'").shows("unverified").press("\r").effect, None);
+    let Some(Effect::Run(job)) = inspector.press("y").effect.take() else { panic!("it did not run") };
+    inspector.app.action_ended(job.run_on_record(&desk.path("test.db"), crate::testing::clock()));
+    inspector.shows("Say succeeded: a; $(b)");
+    Inspector::open(desk.setup()).press("\r").shows("Action Say: succeeded").shows("Say: echo 'a; $(b)'");
+}

@@ -1,0 +1,49 @@
+//! Offers the user's own actions, and asks before one runs.
+
+use crate::action::{Action, Job};
+use crate::detail::{Line, Tone};
+use crate::report::trust::Trust;
+use crate::tui::state::{App, Confirm, Deed, Mode};
+
+impl App {
+    pub(super) fn offer_actions(&mut self) {
+        let (setup, Some(entry)) = (&self.setup, self.selected()) else { return };
+        if setup.actions.is_empty() {
+            return self.say("There are no actions. Add an [[action]] to the configuration.");
+        } else if let Some(name) = &self.running {
+            return self.say(format!("{name} is still running."));
+        } else if let Some(obstacle) = self.logs_obstacle() {
+            return self.show_error(obstacle);
+        }
+        let bytes = entry.location.read().map_err(|error| format!("the file cannot be read: {error}"));
+        let job = |action: &Action| {
+            let job = action.job(entry, bytes.as_ref()?, &self.inbox, &setup.site.trust, setup.clock);
+            job.map_err(|cause| format!("{cause:#}"))
+        };
+        let fitting = setup.actions.iter().filter(|action| action.fits(entry, setup.clock));
+        match fitting.map(|action| (action.name.clone(), job(action))).collect::<Vec<_>>() {
+            jobs if jobs.is_empty() => self.say("None of your actions fits this row."),
+            jobs => self.mode = Mode::Actions { jobs, chosen: 0 },
+        }
+    }
+
+    pub(super) fn ask_to_run(&mut self, job: Job) {
+        let mut lines = vec![Line::text(job.command_line()).tone(Tone::Strong)];
+        lines
+            .extend(job.has_input().then(|| Line::text("It is given a text on its standard input.").tone(Tone::Quiet)));
+        if let Some(trust) = self.selected().map(|entry| entry.trust()).filter(|trust| *trust != Trust::Verified) {
+            lines.push(
+                Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
+            );
+        }
+        self.mode = Mode::Confirm(Confirm { title: format!("{}?", job.name), lines, deed: Deed::Run(job) });
+    }
+
+    pub(crate) fn action_ended(&mut self, outcome: Result<String, String>) {
+        let name = self.running.take().unwrap_or_default();
+        self.message = Some(match outcome {
+            Ok(text) => (Tone::Good, format!("{name} {text}")),
+            Err(text) => (Tone::Bad, format!("{name} {text}")),
+        });
+    }
+}
