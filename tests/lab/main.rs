@@ -6,7 +6,11 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a failed step should fail the lab")]
 
+#[path = "../support/pty.rs"]
+#[expect(dead_code, reason = "other tests use the rest")]
+mod pty;
 mod readings;
+mod recipes;
 mod reports;
 mod site;
 mod smtp;
@@ -31,7 +35,8 @@ fn main() -> ExitCode {
     site::start(&folder, &exim);
     let world = world::World::start();
     let seed = std::env::var("FBLVIEW_LAB_SEED").map_or(5965, |seed| seed.parse().unwrap());
-    let checks: [&dyn Fn(); 2] = [&|| readings::check(&world, seed), &|| trust::check(&world)];
+    let checks: [&dyn Fn(); 3] =
+        [&|| readings::check(&world, seed), &|| trust::check(&world), &|| recipes::check(&world)];
     let failed =
         checks.iter().filter(|check| std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_err()).count();
     if std::env::var_os("FBLVIEW_LAB_KEEP").is_some() {
