@@ -5,6 +5,10 @@ use std::borrow::Cow;
 
 pub(crate) const BOM: &[u8] = b"\xef\xbb\xbf";
 
+/// How Outlook's `.msg` and the old Office formats start.
+pub(crate) const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
+pub(crate) const ZIP: &[u8] = b"PK\x03\x04";
+
 /// UTF-16 is known by its byte-order mark, or by ASCII with a zero in every other byte.
 pub(crate) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     match start {

@@ -31,7 +31,7 @@ pub(crate) fn note(message: impl Display) {
 /// Unreadable files and doubtful mail may be complaints, so no command passes over them in silence.
 pub(super) fn name_what_needs_a_look(inbox: &Inbox) {
     const MOST_NAMED: usize = 50;
-    let mut doubtful = inbox.entries().iter().filter(|entry| entry.report.may_hold_a_complaint());
+    let mut doubtful = inbox.entries().iter().filter(|entry| entry.needs_reading());
     for entry in doubtful.by_ref().take(MOST_NAMED) {
         note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
     }

@@ -4,7 +4,7 @@ use super::output::{note, print_lines};
 use crate::base::text::Shared;
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
-use crate::report::{Kind, OtherMail};
+use crate::report::Kind;
 use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
@@ -54,7 +54,7 @@ impl<'a> Unattended<'a> {
         })?;
         self.raise_alarms()?;
         for entry in
-            self.inbox.entries().iter().filter(|entry| entry.report.kind == Kind::Other(OtherMail::UnknownForm))
+            self.inbox.entries().iter().filter(|entry| entry.needs_reading() && entry.report.kind != Kind::Unreadable)
         {
             if self.explained.insert(entry.id(), Hold::Review(Reason::OtherMail)).is_none() {
                 note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));

@@ -159,6 +159,9 @@ impl Summary<'_> {
             (Status::Dismissed, _) => Line::new("Status", "Dismissed.").note("x opens it again"),
             (_, Advice::Suppress) => Line::new("Advice", format!("Suppress this address: {why}.")),
             (_, Advice::Review) => Line::new("Advice", format!("Review: {why}.")).tone(Tone::Warn),
+            (_, Advice::None) if entry.needs_reading() => {
+                Line::new("Advice", "Read it under Message, then dismiss it with x.").tone(Tone::Warn)
+            }
             (_, Advice::None) => Line::new("Advice", format!("Nothing to do: {why}.")),
         });
         self.lines.extend(entry.flag.map(|flag| match flag {

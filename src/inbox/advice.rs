@@ -4,7 +4,7 @@ use super::Entry;
 use crate::base::ours::Role;
 use crate::journey::{Mail, Rule};
 use crate::report::trust::Trust;
-use crate::report::{Doubt, FeedbackType, Kind, Weight};
+use crate::report::{Doubt, FeedbackType, Format, Kind, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -32,6 +32,7 @@ pub(crate) enum Reason {
     AuthFailure,
     Unreadable,
     Suspect,
+    Handwritten,
     NoComplaintType,
     Doubt(Doubt),
     Disputed,
@@ -56,6 +57,7 @@ impl Reason {
             (_, Some(NotSpam), ..) => Self::NotSpam,
             (_, Some(AuthFailure), ..) => Self::AuthFailure,
             _ if entry.trust() == Trust::Suspect => Self::Suspect,
+            (Kind::Report(Format::Handwritten), ..) => Self::Handwritten,
             (_, _, Some(doubt), _) => Self::Doubt(doubt),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if entry.disputed_by().is_some() => Self::Disputed,
@@ -85,6 +87,7 @@ impl Reason {
             Self::AuthFailure => "a mail failed authentication, and nobody complained",
             Self::Unreadable => "the file cannot be read, and may hold a complaint",
             Self::Suspect => "the report is suspect",
+            Self::Handwritten => "someone wrote it by hand, so it proves nothing about the recipient",
             Self::NoComplaintType => "its type is not a spam complaint or an opt-out",
             Self::Doubt(Doubt::Automated) => "a spam trap or filter sent it, not a person",
             Self::Doubt(Doubt::CutShort) => "the file is cut short, so the address may be too",

@@ -155,6 +155,11 @@ impl Entry {
         self.report.is_report() && self.copy == 0
     }
 
+    /// It is no report but may hold a complaint, and nobody has dismissed it.
+    pub(crate) fn needs_reading(&self) -> bool {
+        self.report.may_hold_a_complaint() && self.status == Status::Open && !self.is_duplicate()
+    }
+
     /// Whether it counts in trends and rates.
     pub(crate) fn is_complaint(&self) -> bool {
         self.is_listed()

@@ -51,9 +51,11 @@ pub(crate) struct Counts {
     /// Open, with no address at all.
     pub(crate) hidden: usize,
     pub(crate) other: usize,
-    /// Among `other`: mail that may be a complaint.
-    pub(crate) unknown_form: usize,
+    /// Among `other`: mail that may be a complaint, until it is dismissed.
+    pub(crate) to_read: usize,
     pub(crate) unreadable: usize,
+    /// Among those, the ones not dismissed.
+    pub(crate) to_mend: usize,
     pub(crate) duplicates: usize,
 }
 
@@ -181,9 +183,12 @@ impl Inbox {
                 _ if entry.is_duplicate() => counts.duplicates += 1,
                 Kind::Other(_) => {
                     counts.other += 1;
-                    counts.unknown_form += usize::from(entry.report.may_hold_a_complaint());
+                    counts.to_read += usize::from(entry.needs_reading());
                 }
-                Kind::Unreadable => counts.unreadable += 1,
+                Kind::Unreadable => {
+                    counts.unreadable += 1;
+                    counts.to_mend += usize::from(entry.needs_reading());
+                }
                 Kind::Report(_) => {
                     let open = entry.status == Status::Open && entry.advice() != Advice::None;
                     counts.reports += 1;

@@ -31,6 +31,9 @@ const ZONES: [(&str, i64); 22] = [
     ("AEDT", 11),
 ];
 
+/// Stands in where only the day is given, and falls on that day in nearly every zone.
+const NOON: Option<NaiveTime> = NaiveTime::from_hms_opt(12, 0, 0);
+
 /// The date in a field, with a warning if the field is there and holds none.
 pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>) -> Option<Time> {
     let value = headers.get(name)?;
@@ -101,7 +104,8 @@ fn lenient(text: &str) -> Option<Time> {
         return zoned
             .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%d %H:%M:%S%.f %z"))
             .ok()
-            .map(|time| time.to_utc());
+            .map(|time| time.to_utc())
+            .or_else(|| Some(text.parse::<NaiveDate>().ok()?.and_time(NOON?).and_utc()));
     }
     let (mut day, mut month, mut year, mut time, mut offset) = (None, None, None, None::<NaiveTime>, None);
     for word in text.split([' ', '\t', '\n', ',', '(', ')']).filter(|word| !word.is_empty()).take(12) {
@@ -127,7 +131,7 @@ fn lenient(text: &str) -> Option<Time> {
         year @ 1970..3000 => year,
         _ => return None,
     };
-    let local = NaiveDate::from_ymd_opt(year.into(), month?, day?.into())?.and_time(time?);
+    let local = NaiveDate::from_ymd_opt(year.into(), month?, day?.into())?.and_time(time.or(NOON)?);
     local.and_utc().checked_sub_signed(TimeDelta::minutes(offset.unwrap_or(0)))
 }
 
@@ -198,6 +202,14 @@ mod tests {
         ) {
             proptest::prop_assert_eq!(parse(&text), lenient(&text));
         }
+    }
+
+    #[test]
+    fn a_day_alone_is_that_day() {
+        assert_eq!(
+            ["14 Dec 2026", "2026-12-14"].map(|text| rfc3339(parse(text).unwrap())),
+            ["2026-12-14T12:00:00Z"; 2]
+        );
     }
 
     #[test]

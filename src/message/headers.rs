@@ -275,15 +275,24 @@ impl<'a> Field<'a> {
     pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
         // One mailbox with no comment, group or list is the usual case, and needs no parser.
         let value = self.value();
-        let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'(' | b'\n'))
-            && (value.ends_with('>') || !value.contains(' '));
-        let one = simple.then(|| Cow::Borrowed(crate::base::address::addr_spec(value)));
+        // A display name may be folded, and may hold an `@`.
+        let mailbox = value.rfind('<').filter(|&at| !value[..at].contains('>')).map_or(value, |at| &value[at..]);
+        let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'('))
+            && !mailbox.contains('\n')
+            && (value.ends_with('>') || !value.contains([' ', '\n']));
+        let one = simple.then(|| Cow::Borrowed(crate::base::address::addr_spec(mailbox)));
         let list = if simple {
             Vec::new()
         } else {
-            self.stream().parse_address().into_address().map(|list| list.into_list()).unwrap_or_default()
+            let line = format!("{}\n", self.unfolded());
+            let list = MessageStream::new(line.as_bytes()).parse_address().into_address().map(|list| list.into_list());
+            list.into_iter()
+                .flatten()
+                .filter_map(|mailbox| mailbox.address.or(mailbox.name))
+                .map(|text| Cow::Owned(text.into_owned()))
+                .collect()
         };
-        one.into_iter().chain(list.into_iter().filter_map(|mailbox| mailbox.address.or(mailbox.name)))
+        one.into_iter().chain(list)
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {

@@ -5,6 +5,7 @@ pub(crate) mod body;
 pub(crate) mod date;
 pub(crate) mod headers;
 pub(crate) mod mime;
+pub(crate) mod quoted;
 pub(crate) mod received;
 
 pub(crate) use headers::Headers;

@@ -45,6 +45,7 @@ pub(crate) struct Site {
 pub(crate) enum Unreadable {
     Empty,
     NotMail,
+    Outlook,
     Over(Limit),
 }
 
@@ -68,6 +69,9 @@ pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
 
 /// Everything in a message, in the order of [`read`].
 pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
+    if bytes.starts_with(encoding::OLE) {
+        return Err(Unreadable::Outlook);
+    }
     dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
 }
 
@@ -90,7 +94,7 @@ fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
     report.feedback_type = parts.feedback_type.clone();
     report.doubt = parts.doubt;
     report.provider = provider::find(parts);
-    report.source_ip = source_ip::find(parts, &mut report);
+    report.source_ip = source_ip::find(parts, &mut report, &site.ours);
     original::fill(parts, &mut report);
     recipient::fill(parts, site, &mut report)?;
     report.foreign = trust::foreign(parts, report.ip(), &site.ours);
@@ -109,6 +113,9 @@ impl fmt::Display for Unreadable {
         match self {
             Self::Empty => f.write_str("the file is empty"),
             Self::NotMail => f.write_str("not a mail message: it has no mail headers"),
+            Self::Outlook => f.write_str(
+                "it is an Outlook .msg file, which holds no MIME; save the mail as .eml, or convert it with msgconvert",
+            ),
             Self::Over(limit) => limit.fmt(f),
         }
     }

@@ -84,7 +84,7 @@ impl Report {
 
     /// Not read as a report, though it may be one.
     pub(crate) fn may_hold_a_complaint(&self) -> bool {
-        matches!(self.kind, Kind::Unreadable | Kind::Other(OtherMail::UnknownForm))
+        matches!(self.kind, Kind::Unreadable | Kind::Other(OtherMail::UnknownForm | OtherMail::Plain))
     }
 
     pub(crate) fn provider_name(&self) -> Option<&str> {
@@ -141,6 +141,8 @@ pub(crate) enum Format {
     AppleUnsubscribe,
     SpamCop,
     DmarcText,
+    /// The original is attached, pasted or quoted.
+    Handwritten,
 }
 
 impl Format {
@@ -154,6 +156,7 @@ impl Format {
             Self::AppleUnsubscribe => "Apple Mail unsubscribe",
             Self::SpamCop => "SpamCop",
             Self::DmarcText => "DMARC failure in plain text",
+            Self::Handwritten => "written by hand",
         }
     }
 }
@@ -163,7 +166,9 @@ pub(crate) enum OtherMail {
     Bounce,
     Receipt,
     AutoReply,
-    /// It speaks of abuse, in no form that we can read.
+    /// A DMARC or TLS summary.
+    Statistics,
+    /// It speaks of abuse in no form that we can read, or may as well be a bounce.
     UnknownForm,
     Plain,
 }
@@ -174,6 +179,7 @@ impl OtherMail {
             Self::Bounce => "bounce",
             Self::Receipt => "receipt",
             Self::AutoReply => "auto-reply",
+            Self::Statistics => "statistics",
             Self::UnknownForm => "unknown",
             Self::Plain => "mail",
         }

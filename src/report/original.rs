@@ -24,6 +24,7 @@ pub(super) fn fill(parts: &Dissection, report: &mut Report) {
     let header = |source: Source| Some(source.gave(date::parse(original.get(source.name())?)?));
     report.arrived_at = field(Source::ArrivalDate)
         .or_else(|| field(Source::ReceivedDate))
+        .or_else(|| field(Source::Timestamp))
         .or_else(|| header(Source::CrossTenantArrivalTime))
         .or_else(|| header(Source::OriginalArrivalTime))
         .or_else(|| Some(Source::Received.gave(original.all("Received").find_map(received::date)?)));
@@ -44,7 +45,8 @@ fn message_id(value: &str) -> Option<CompactString> {
 
 /// The envelope sender as the report gives it, then as the original does.
 pub(crate) fn return_paths(parts: &Dissection) -> impl Iterator<Item = &str> {
-    let field = parts.fields.get("Original-Mail-From").or_else(|| parts.fields.get("SmtpMailFromAddress"));
+    let field =
+        ["Original-Mail-From", "SmtpMailFromAddress", "smtp_from"].iter().find_map(|name| parts.fields.get(name));
     field.into_iter().chain(parts.original.all("Return-Path")).map(addr_spec).filter(|path| !path.is_empty())
 }
 

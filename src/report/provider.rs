@@ -12,6 +12,7 @@ pub(super) fn find(parts: &Dissection) -> Option<Found<Shared>> {
         Kind::Report(Format::Jmrp | Format::JmrpUnwrapped) => Some(MICROSOFT),
         Kind::Report(Format::AppleUnsubscribe) => Some(APPLE),
         Kind::Report(Format::SpamCop) => Some(SPAMCOP),
+        Kind::Report(Format::Handwritten) => return of_handwritten(parts),
         _ => None,
     };
     if let Some(name) = by_format {
@@ -37,6 +38,18 @@ pub(super) fn find(parts: &Dissection) -> Option<Found<Shared>> {
                 .has(Source::HmXmrOriginalRecipient.name())
                 .then(|| found(Source::HmXmrOriginalRecipient, MICROSOFT))
         })
+}
+
+/// Whoever passed the complaint on is no provider, so only the original tells.
+fn of_handwritten(parts: &Dissection) -> Option<Found<Shared>> {
+    let receiver = lowercase(parts.receiver());
+    let (source, name) = match providers::of_mx(&receiver).or_else(|| providers::of_sender(&receiver)) {
+        _ if parts.original.has(Source::HmXmrOriginalRecipient.name()) => (Source::HmXmrOriginalRecipient, MICROSOFT),
+        _ if parts.prose.contains_ci("[ SpamCop") => (Source::ReportText, SPAMCOP),
+        Some(known) => (Source::Received, known.name.as_str()),
+        None => (Source::Received, domain::organisation(&receiver)),
+    };
+    (!name.is_empty()).then(|| source.gave(shared(name)))
 }
 
 /// `Comcast Abuse Report`, perhaps after a tag that a ticket system added.

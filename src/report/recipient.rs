@@ -87,6 +87,7 @@ impl Sifter<'_> {
             (fields, Source::RemovalRecipient, true),
             (fields, Source::ComplainedRecipients, true),
             (fields, Source::SmtpRcptToAddress, true),
+            (fields, Source::SmtpTo, true),
             (original, Source::HmXmrOriginalRecipient, true),
             (original, Source::ApparentlyTo, provider == Some(YAHOO)),
             (original, Source::DeliveredTo, provider == Some(ZOHO)),
@@ -175,7 +176,8 @@ impl Sifter<'_> {
         let declared = |value: &str| {
             value.trim_start_matches('<').split('@').next().is_some_and(|word| word.eq_ignore_ascii_case(local))
         };
-        (self.parts.kind == Kind::Report(Format::SpamCop) && local.eq_ignore_ascii_case("x"))
+        (matches!(self.parts.kind, Kind::Report(Format::SpamCop | Format::Handwritten))
+            && local.eq_ignore_ascii_case("x"))
             || self.parts.fields.all("Redacted-Address").any(declared)
     }
 }

@@ -38,10 +38,14 @@ sources! {
     ComplainedRecipients = "complainedRecipients",
     SmtpRcptToAddress = "SmtpRcptToAddress",
     XarfIp = "SourceIp",
+    Xarf4Ip = "source_identifier",
+    SmtpTo = "smtp_to",
+    Timestamp = "timestamp",
     // The report as a whole.
     ReportFrom = "the report's From",
     ReportSubject = "the report's subject",
     ReportText = "the report's text",
+    NamedHop = "a Received hop that the complaint names",
     ReportFormat = "the report's format",
     // Headers that the provider added to the original.
     HmXmrOriginalRecipient = "X-HmXmrOriginalRecipient",

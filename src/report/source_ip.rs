@@ -4,13 +4,14 @@
 use super::{Dissection, Format, Found, Kind, Report, Source};
 use crate::base::domain;
 use crate::base::ip::{first_ip, is_internal};
+use crate::base::ours::Ours;
 use crate::base::providers::{self, YAHOO};
 use crate::base::text::{Caseless, fit};
 use crate::message::received::Received;
 use std::net::IpAddr;
 
-pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAddr>> {
-    for source in [Source::ArfIp, Source::XarfIp] {
+pub(super) fn find(parts: &Dissection, report: &mut Report, ours: &Ours) -> Option<Found<IpAddr>> {
+    for source in [Source::ArfIp, Source::XarfIp, Source::Xarf4Ip] {
         let Some(value) = parts.fields.get(source.name()) else { continue };
         match first_ip(value) {
             Some(ip) => return Some(source.gave(ip)),
@@ -24,6 +25,7 @@ pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAd
     // Elsewhere X-Originating-IP is the author's browser, not the sending server.
     let by_yahoo = report.provider_name() == Some(YAHOO) || parts.original.has(Source::ApparentlyTo.name());
     header(Source::SenderIp, first_ip)
+        .or_else(|| parts.is_handwritten().then(|| accused_hop(parts, ours)).flatten())
         .or_else(subject)
         .or_else(|| header(Source::OriginatingIp, first_ip).filter(|_| by_yahoo))
         .or_else(|| header(Source::ReceivedSpf, checked_ip))
@@ -32,6 +34,30 @@ pub(super) fn find(parts: &Dissection, report: &mut Report) -> Option<Found<IpAd
             Some(Source::ReportText.gave(after(&parts.prose, &["from IP address", "from IP", "IP Address:", ", IP"])?))
         })
         .or_else(|| Some(Source::Received.gave(handover(parts, report)?)))
+        .or_else(|| {
+            Some(
+                Source::ReportSubject
+                    .gave(first_ip(&parts.outer.decoded("Subject").filter(|_| parts.is_handwritten())?)?),
+            )
+        })
+}
+
+/// A complaint in any language names the address that it is about, and that address is in the original's hops.
+fn accused_hop(parts: &Dissection, ours: &Ours) -> Option<Found<IpAddr>> {
+    let hops = || {
+        parts
+            .original
+            .all("Received")
+            .take(100)
+            .filter_map(|hop| Received::parse(hop).ip)
+            .filter(|ip| !is_internal(*ip))
+    };
+    let named_in = |text: &str| {
+        let named: Vec<IpAddr> = text.split_whitespace().take(5_000).filter_map(first_ip).collect();
+        hops().find(|ip| named.contains(ip)).map(|ip| Source::NamedHop.gave(ip))
+    };
+    let our_hop = || hops().find(|ip| ours.has_ip(*ip)).map(|ip| Source::Received.gave(ip));
+    named_in(&parts.outer.decoded("Subject").unwrap_or_default()).or_else(our_hop).or_else(|| named_in(&parts.prose))
 }
 
 /// Many reports repeat the original's subject, so only known wordings count.
@@ -56,13 +82,13 @@ fn after(text: &str, markers: &[&str]) -> Option<IpAddr> {
 fn handover(parts: &Dissection, report: &Report) -> Option<IpAddr> {
     let provider = report.provider_name().and_then(providers::named);
     let is_relay = |host: &str| providers::of_sender(host).is_some_and(|known| known.relay);
-    let mut fallback = None;
+    let (mut fallback, receiver) = (None, parts.receiver());
     for Received { helo: host, ip, by, .. } in parts.original.all("Received").map(Received::parse) {
         let Some(ip) = ip.filter(|ip| !ip.is_loopback()) else { continue };
         if provider.is_some_and(|provider| provider.owns_host(host)) || (parts.is_from_validity() && is_relay(by)) {
             continue;
         }
-        let within_reporter = domain::aligned(host, by) && domain::aligned(by, domain::of(&parts.reporter));
+        let within_reporter = domain::aligned(host, by) && domain::aligned(by, receiver);
         if !is_internal(ip) && !within_reporter {
             return Some(ip);
         }

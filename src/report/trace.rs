@@ -166,10 +166,14 @@ pub(super) fn read(
 ) -> (Trace, Ladder) {
     let (original, mut ladder, mut hops) = (&parts.original, Ladder::default(), Vec::new());
     let provider = report.provider_name().and_then(providers::named);
+    let receiver = parts.receiver();
     let is_providers = |host: &str| {
         provider.is_some_and(|provider| provider.owns_host(host))
             || providers::is_relay_or_mx(host)
-            || (provider.is_none() && domain::is_valid(host) && domain::aligned(host, domain::of(&parts.reporter)))
+            || (provider.is_none()
+                && domain::is_valid(host)
+                && domain::aligned(host, receiver)
+                && !(parts.is_handwritten() && ours.has_name(host)))
     };
     let is_between_others = |hop: &Received<'_>| {
         let is_authors = report.sender.is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
@@ -259,8 +263,7 @@ fn home(parts: &Dissection) -> Option<Shared> {
     let to = parts.outer.addresses("To").next().filter(|_| parts.kind != Kind::Report(Format::JmrpUnwrapped))?;
     let name = lowercase(domain::of(&to));
     let name = domain::organisation(&name);
-    let is_someone_elses =
-        providers::of_mailbox(name).is_some() || domain::is_within(domain::of(&parts.reporter), name);
+    let is_someone_elses = providers::of_mailbox(name).is_some() || domain::is_within(parts.receiver(), name);
     (domain::is_valid(name) && !is_someone_elses).then(|| shared(name))
 }
 

@@ -56,7 +56,7 @@ impl<'a> Peeked<'a> {
         let mut raw = Vec::new();
         input.by_ref().take(SNIFF_BYTES).read_to_end(&mut raw)?;
         let start = encoding::narrow(&raw).into_owned();
-        if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
+        if start.starts_with(encoding::ZIP) || start.starts_with(encoding::OLE) {
             bail!("this is a workbook or an archive; save it as CSV");
         }
         let mut builder = DecodeReaderBytesBuilder::new();

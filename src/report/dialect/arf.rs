@@ -7,6 +7,9 @@ use std::borrow::Cow;
 /// Spam traps and outbound filters say `abuse` though no person complained.
 const AUTOMATED_AGENTS: [&str; 3] = ["abusix", "spamexperts", "junkemailfilter"];
 
+pub(super) const NO_FIELDS: &str = "The report has no ARF fields.";
+pub(super) const NO_ORIGINAL: &str = "The report has no copy of the original.";
+
 pub(super) fn matches(outline: &Outline<'_>) -> bool {
     outline.first(Role::Fields).is_some() || outline.report_type.as_deref() == Some("feedback-report")
 }
@@ -14,38 +17,35 @@ pub(super) fn matches(outline: &Outline<'_>) -> bool {
 /// Reads all but the original, which the caller has taken.
 pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
     parts.kind = Kind::Report(Format::Arf);
-    match outline.first(Role::Fields) {
-        Some(part) => {
-            parts.fields = fields(&part.bytes())?;
-            if part.open && outline.first(Role::Message).is_none() {
-                parts.cut_short();
-            }
+    if let Some(part) = outline.first(Role::Fields) {
+        parts.fields = fields(&part.bytes())?;
+        if part.open && outline.first(Role::Message).is_none() {
+            parts.cut_short();
         }
-        None => parts.warn("The report has no ARF fields."),
     }
-    parts.feedback_type = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    if parts.feedback_type.is_none() && !parts.fields.is_empty() {
-        parts.warn("The report has no Feedback-Type.");
-    }
-    let is_trap = parts.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
-    if is_trap
-        || parts
-            .fields
-            .get("User-Agent")
-            .is_some_and(|agent| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name)))
-    {
-        parts.doubt.get_or_insert(Doubt::Automated);
-    }
+    interpret(parts);
     if parts.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {
         xarf::read(parts, outline)?;
     } else if outline.first(Role::Message).is_none() {
-        parts.warn("The report has no copy of the original.");
+        parts.warn(NO_ORIGINAL);
     }
     Ok(())
 }
 
+pub(super) fn interpret(parts: &mut Dissection) {
+    parts.feedback_type = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
+    if parts.feedback_type.is_none() {
+        parts.warn(if parts.fields.is_empty() { NO_FIELDS } else { "The report has no Feedback-Type." });
+    }
+    let is_trap = parts.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
+    let is_automated = |agent: &str| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name));
+    if is_trap || parts.fields.get("User-Agent").is_some_and(is_automated) {
+        parts.doubt.get_or_insert(Doubt::Automated);
+    }
+}
+
 /// Every field in the part, past blank lines and stray text.
-fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
+pub(super) fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
     let mut bytes = Cow::Borrowed(bytes.trim_ascii());
     let (fields, rest) = Headers::split(&bytes)?;
     if rest.is_empty() {

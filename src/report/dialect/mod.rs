@@ -3,18 +3,24 @@
 mod apple;
 mod arf;
 mod dmarc;
+mod handwritten;
 mod jmrp;
 mod other;
+mod second_look;
 mod ses;
 mod spamcop;
 mod xarf;
 
 use super::headers::{Headers, skip_postmarks, starts_with_field};
 use super::mime::{Budget, Extent, Outline, Part, Role};
-use super::{Doubt, FeedbackType, Format, Kind, OtherMail, Unreadable};
+use super::trust::Verdict;
+use super::{Doubt, FeedbackType, Format, Kind, OtherMail, ReportId, Unreadable};
 use crate::base::limits::Limit;
 use crate::base::text::Caseless;
 use crate::base::{domain, providers};
+use crate::message::received::Received;
+
+const NO_HEADERS: &str = "The provider left out the original's headers.";
 
 /// A message taken apart.
 #[derive(Debug)]
@@ -34,13 +40,34 @@ pub(crate) struct Dissection {
     pub(crate) message: Vec<u8>,
     /// The headers of the mail that carried the report as an attachment.
     pub(crate) forwarder: Option<Headers>,
+    /// Why no check of our server's can vouch for it.
+    pub(super) hearsay: Option<Verdict>,
+    pinned_id: Option<ReportId>,
     pub(super) doubt: Option<Doubt>,
     pub(super) warnings: Vec<String>,
 }
 
 impl Dissection {
-    pub(crate) fn id(&self) -> super::ReportId {
-        super::fingerprint::of(self)
+    pub(crate) fn id(&self) -> ReportId {
+        self.pinned_id.unwrap_or_else(|| super::fingerprint::of(self))
+    }
+
+    fn pin_id(&mut self) {
+        self.pinned_id = Some(self.id());
+    }
+
+    pub(super) fn is_handwritten(&self) -> bool {
+        self.kind == Kind::Report(Format::Handwritten)
+    }
+
+    /// The domain of whoever received the original. Anyone may pass on a complaint, so there the top hop tells.
+    pub(super) fn receiver(&self) -> &str {
+        let mut servers = self.original.all("Received").map(|hop| Received::parse(hop).by);
+        if self.is_handwritten() {
+            servers.find(|by| domain::is_valid(by)).unwrap_or_default()
+        } else {
+            domain::of(&self.reporter)
+        }
     }
 
     pub(super) fn is_from_validity(&self) -> bool {
@@ -58,6 +85,7 @@ impl Dissection {
     fn is(&mut self, format: Format, feedback_type: FeedbackType) {
         self.kind = Kind::Report(format);
         self.feedback_type = Some(feedback_type);
+        self.hearsay = (format == Format::Handwritten).then_some(Verdict::Handwritten);
     }
 
     fn warn(&mut self, warning: &str) {
@@ -78,7 +106,7 @@ impl Dissection {
             self.warn("The original has a blank line among its headers.");
         }
         if headers.is_empty() {
-            self.warn("The provider left out the original's headers.");
+            self.warn(NO_HEADERS);
         }
         self.original = headers;
         if extent == Extent::Whole {
@@ -103,6 +131,15 @@ impl Dissection {
     fn cut_short(&mut self) {
         self.doubt = Some(Doubt::CutShort);
         self.warn("The file ends in the middle of the report.");
+    }
+}
+
+/// Some reporters put the mbox line in quotation marks.
+fn below_postmarks(bytes: &[u8]) -> &[u8] {
+    let bytes = skip_postmarks(bytes);
+    match (bytes, memchr::memchr(b'\n', bytes)) {
+        ([b'"' | b'\'', rest @ ..], Some(end)) if rest.starts_with(b"From ") => skip_postmarks(&bytes[end..]),
+        _ => bytes,
     }
 }
 
@@ -133,6 +170,8 @@ fn dissect_within(
         original: Headers::default(),
         message: Vec::new(),
         forwarder: None,
+        hearsay: None,
+        pinned_id: None,
         doubt: None,
         warnings: Vec::new(),
     };
@@ -152,8 +191,11 @@ fn dissect_within(
         if !(jmrp::read_wrapped(&mut parts, &outline) || spamcop::read_attached(&mut parts, &outline)) {
             arf::read(&mut parts, &outline)?;
         }
-        let is_sure = extent == Extent::Whole || (settled == Some(true) && parts.kind != Kind::Report(Format::Xarf));
-        return Ok(if is_sure { vec![parts] } else { Vec::new() });
+        if extent == Extent::Start && (settled != Some(true) || second_look::is_needed(&parts)) {
+            return Ok(Vec::new());
+        }
+        second_look::at_report(&mut parts, &outline, depth, budget)?;
+        return Ok(vec![parts]);
     }
 
     let other = other::classify(&parts, &outline);
@@ -174,7 +216,9 @@ fn dissect_within(
     }
     parts.kind = Kind::Other(other);
     parts.message = message.to_vec();
-    other::flag_possible_complaint(&mut parts, &outline);
+    if depth == 0 {
+        second_look::at_other_mail(&mut parts, &outline)?;
+    }
     Ok(vec![parts])
 }
 
@@ -190,7 +234,7 @@ fn forwarded(
         match dissect_within(&part.bytes(), Extent::Whole, depth + 1, budget) {
             Ok(found) => reports.extend(found.into_iter().filter(|inner| matches!(inner.kind, Kind::Report(_)))),
             Err(Unreadable::Over(limit)) => return Err(limit),
-            Err(Unreadable::Empty | Unreadable::NotMail) => {}
+            Err(_) => {}
         }
     }
     if depth == 0 {

@@ -1,36 +1,78 @@
 //! XARF inside ARF: the third part is JSON, and may hold the original as a sample.
 
-use super::{Dissection, Extent, Format, Headers, Kind, Limit, Outline, Role};
+use super::{Dissection, Doubt, Extent, Format, Headers, Kind, Limit, Outline, Role};
 use crate::base::encoding;
 use mail_parser::decoders::base64::base64_decode;
 use serde_json::Value;
 
+const NO_JSON: &str = "The XARF part is missing or is not valid JSON.";
+/// Where version 4 keeps the original's headers, for a report with no evidence.
+const HEADERS: [(&str, &str); 3] = [("Subject", "subject"), ("Message-ID", "message_id"), ("From", "smtp_from")];
+
+/// Versions 1 to 3.
 pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
     parts.kind = Kind::Report(Format::Xarf);
-    let candidates =
-        outline.parts.iter().filter(|part| matches!(part.role, Role::Json | Role::Attachment | Role::Text));
-    let report = candidates
-        .filter_map(|part| serde_json::from_str::<Value>(&part.text()).ok())
-        .find_map(|mut json| Some(json.get_mut("Report")?.take()));
-    let Some(report) = report else {
-        parts.warn("The XARF part is missing or is not valid JSON.");
+    let Some(report) = documents(outline).find_map(|mut json| Some(json.get_mut("Report")?.take())) else {
+        parts.warn(NO_JSON);
         return Ok(());
     };
+    add_fields(parts, &report)?;
+    let is_mail = |sample: &&Value| is_mail(&sample["ContentType"]);
+    take(parts, report["Samples"].as_array().into_iter().flatten().find(is_mail).and_then(sample))
+}
+
+/// A single `Sample`, and version 4.
+pub(super) fn read_further(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+    let Some(json) =
+        documents(outline).find(|json| json["Report"].is_object() || json["source_identifier"].is_string())
+    else {
+        return Ok(());
+    };
+    if let Some(report) = json.get("Report") {
+        return take(parts, Some(&report["Sample"]).filter(|one| is_mail(&one["ContentType"])).and_then(sample));
+    }
+    parts.warnings.retain(|warning| warning != NO_JSON);
+    add_fields(parts, &json)?;
+    if json["evidence_source"].as_str().is_some_and(|source| source != "user_complaint") {
+        parts.doubt.get_or_insert(Doubt::Automated);
+    }
+    let evidence = json["evidence"].as_array().into_iter().flatten().find(|one| is_mail(&one["content_type"]));
+    take(parts, evidence.and_then(|one| base64_decode(one["payload"].as_str()?.as_bytes())))?;
+    if parts.original.is_empty() {
+        parts.original =
+            Headers::from_pairs(HEADERS.iter().filter_map(|(name, key)| Some((*name, json[key].as_str()?))))?;
+    }
+    Ok(())
+}
+
+fn documents(outline: &Outline<'_>) -> impl Iterator<Item = Value> {
+    let candidates =
+        outline.parts.iter().filter(|part| matches!(part.role, Role::Json | Role::Attachment | Role::Text));
+    candidates.filter_map(|part| serde_json::from_str(&part.text()).ok())
+}
+
+fn add_fields(parts: &mut Dissection, report: &Value) -> Result<(), Limit> {
     let scalars = report.as_object().into_iter().flatten().filter_map(|(name, value)| match value {
         Value::String(text) => Some((name.as_str(), text.clone())),
         Value::Number(_) | Value::Bool(_) => Some((name.as_str(), value.to_string())),
         _ => None,
     });
     parts.fields = parts.fields.joined(&Headers::from_pairs(scalars)?)?;
-    if let Some(sample) = sample(&report).filter(|_| parts.original.is_empty()) {
-        parts.take_original(&encoding::normalize(&sample), Extent::Whole)?;
-    }
     Ok(())
 }
 
-fn sample(report: &Value) -> Option<Vec<u8>> {
-    let is_mail = |sample: &&Value| sample["ContentType"].as_str().is_some_and(|kind| kind.contains("rfc822"));
-    let sample = report["Samples"].as_array()?.iter().find(is_mail)?;
+fn is_mail(content_type: &Value) -> bool {
+    content_type.as_str().is_some_and(|kind| kind.contains("rfc822"))
+}
+
+fn sample(sample: &Value) -> Option<Vec<u8>> {
     let payload = sample["Payload"].as_str()?.as_bytes();
     if sample["Base64Encoded"] == true { base64_decode(payload) } else { Some(payload.to_vec()) }
+}
+
+fn take(parts: &mut Dissection, original: Option<Vec<u8>>) -> Result<(), Limit> {
+    match original.filter(|_| parts.original.is_empty()) {
+        Some(bytes) => parts.take_original(&encoding::normalize(&bytes), Extent::Whole).map(drop),
+        None => Ok(()),
+    }
 }

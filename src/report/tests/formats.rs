@@ -154,11 +154,11 @@ fn every_forwarded_report_is_a_row_with_the_id_it_would_have_had() {
 }
 
 #[test]
-fn an_attached_message_alone_makes_no_report() {
+fn an_attached_message_alone_makes_no_providers_report() {
     let kind = |top: &str, attached: String| one(forward(top, &[attached])).kind;
     let plain = || "From: news@example.com\nTo: ana@example.org\n\nHello".to_owned();
-    assert_eq!(kind("From: bo@hotmail.com", plain()), Kind::Other(OtherMail::Plain));
-    assert_eq!(kind("From: desk@isp.example\nSubject: Spam complaint", plain()), Kind::Other(OtherMail::UnknownForm));
+    assert_eq!(kind("From: bo@hotmail.com", plain()), Kind::Report(Format::Handwritten));
+
     assert_eq!(kind("From: MAILER-DAEMON@example.com", ana().text()), Kind::Other(OtherMail::Bounce));
     // A made-up report that its author marks as junk at Hotmail is the original, not the report.
     let junked = one(forward(

@@ -1,4 +1,5 @@
 mod formats;
+mod handwritten;
 mod limits;
 mod short_cut;
 mod trust;

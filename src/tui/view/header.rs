@@ -92,9 +92,9 @@ fn left_out(app: &App) -> Facts {
         Tab::Complaints => {
             let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
             let facts = vec![
-                (Tone::Bad, counts.unreadable, "unreadable"),
-                (Tone::Warn, counts.unknown_form, "in an unknown form"),
-                (Tone::Quiet, counts.other, "other mail"),
+                (Tone::Bad, counts.to_mend, "unreadable"),
+                (Tone::Warn, counts.to_read, "to read"),
+                (Tone::Quiet, counts.other - counts.to_read + counts.unreadable - counts.to_mend, "other mail"),
                 (Tone::Quiet, counts.duplicates, duplicates),
             ];
             (app.complaints.showing, facts)

@@ -1,0 +1,113 @@
+//! What the first look at a message misses.
+//!
+//! A report's id is a hash of the first look, and decisions are stored under it. So that look never
+//! changes, and whatever is newly understood belongs here, after the id has been pinned.
+
+use super::{Budget, Dissection, Extent, Format, Kind, Limit, OtherMail, Outline, Role, arf, handwritten, other, xarf};
+use super::{Headers, below_postmarks, dissect_within};
+use crate::message::quoted::Proof;
+use crate::report::Source;
+use crate::report::trust::Verdict;
+
+/// Whether there may be more to this report than the first look found.
+pub(super) fn is_needed(parts: &Dissection) -> bool {
+    match parts.kind {
+        Kind::Report(Format::Xarf) => true,
+        Kind::Report(Format::Arf) => parts.fields.is_empty() || parts.original.is_empty(),
+        Kind::Report(Format::Jmrp | Format::SpamCop) => !parts.original.has(Source::HmXmrOriginalRecipient.name()),
+        _ => false,
+    }
+}
+
+pub(super) fn at_report(
+    parts: &mut Dissection,
+    outline: &Outline<'_>,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<(), Limit> {
+    if !is_needed(parts) {
+        return Ok(());
+    }
+    parts.pin_id();
+    if parts.kind == Kind::Report(Format::Xarf) {
+        return xarf::read_further(parts, outline);
+    } else if parts.fields.is_empty() && !take_retyped_fields(parts, outline)? {
+        unwrap(parts, depth, budget);
+    }
+    if parts.original.is_empty() {
+        take_stray_original(parts, outline)?;
+    }
+    Ok(())
+}
+
+/// Mail with an original in it is a complaint, unless a machine sent it back. The rest is flagged for a person.
+pub(super) fn at_other_mail(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+    parts.pin_id();
+    if parts.kind == Kind::Other(OtherMail::Plain)
+        && let Some(attached) = outline.first(Role::Message)
+        && take_retyped_fields(parts, outline)?
+    {
+        return parts.take_attached(attached, Extent::Whole).map(drop);
+    }
+    let original = handwritten::find(outline, 0);
+    let kind = other::judge(parts, outline, original.as_ref());
+    match original {
+        Some(original) if kind == OtherMail::Plain => handwritten::read(parts, original),
+        _ => {
+            other::flag(parts, kind, outline);
+            Ok(())
+        }
+    }
+}
+
+/// Exchange rebuilds MIME, so the fields may come under any type. The first part is the text for people.
+fn take_retyped_fields(parts: &mut Dissection, outline: &Outline<'_>) -> Result<bool, Limit> {
+    let above_original = outline.parts.iter().skip(1).take_while(|part| part.role != Role::Message);
+    for part in above_original.filter(|part| matches!(part.role, Role::Text | Role::Attachment)) {
+        let bytes = part.bytes();
+        if Headers::split(bytes.trim_ascii_start())
+            .is_ok_and(|(fields, _)| fields.has("Feedback-Type") && fields.has("Version"))
+        {
+            parts.warnings.retain(|warning| warning != arf::NO_FIELDS);
+            parts.kind = Kind::Report(Format::Arf);
+            parts.fields = arf::fields(&bytes)?;
+            arf::interpret(parts);
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// A gateway attached the report to a mail with the same headers. Spam can be made to look like a
+/// report too, but its author cannot know the Message-ID that the real report will get.
+fn unwrap(parts: &mut Dissection, depth: usize, budget: &mut Budget) {
+    let is_from_the_reporter =
+        parts.original.addresses("From").next().is_some_and(|from| from.eq_ignore_ascii_case(&parts.reporter));
+    if !is_from_the_reporter || parts.original.has(Source::HmXmrOriginalRecipient.name()) {
+        return;
+    }
+    let inner = dissect_within(&parts.message, Extent::Whole, depth + 1, budget)
+        .ok()
+        .and_then(|found| found.into_iter().next());
+    let Some(mut inner) = inner.filter(|inner| matches!(inner.kind, Kind::Report(_))) else { return };
+    let is_the_same_mail = parts.outer.get("Message-ID").is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
+    inner.hearsay = inner.hearsay.or((!is_the_same_mail || inner.forwarder.is_some()).then_some(Verdict::Forwarded));
+    *parts = Dissection { outer: std::mem::take(&mut parts.outer), pinned_id: parts.pinned_id, ..inner };
+}
+
+/// Below a postmark in quotation marks, or in a part that is typed as text. Headers further down in a
+/// body are not looked for: its author could name any recipient there.
+fn take_stray_original(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+    let below_fields = outline.parts.iter().skip_while(|part| part.role != Role::Fields).skip(1).take(1);
+    let retyped = below_fields
+        .filter(|part| matches!(part.role, Role::Text | Role::Attachment))
+        .map(|part| part.bytes().into_owned());
+    let is_mail = |bytes: &Vec<u8>| {
+        Headers::split(below_postmarks(bytes)).is_ok_and(|(headers, _)| Proof::of(&headers).is_some())
+    };
+    if let Some(bytes) = [parts.message.clone()].into_iter().chain(retyped).find(is_mail) {
+        parts.warnings.retain(|warning| warning != super::NO_HEADERS && warning != arf::NO_ORIGINAL);
+        parts.take_original(below_postmarks(&bytes), Extent::Whole)?;
+    }
+    Ok(())
+}
