@@ -132,18 +132,22 @@ fn is_among(name: &str, names: &[&str]) -> bool {
 /// The headers that start at the first line, and how many lines they take.
 fn block(lines: &[&str]) -> (String, usize) {
     let (mut text, mut end, mut folds) = (String::new(), 0, 0);
-    let (mut seen, mut is_hop_unfinished) = ([false; SINGLE.len()], false);
+    // Until it has begun, the lines may be a ticket's fields.
+    let (mut seen, mut has_begun, mut is_hop_unfinished) = ([false; SINGLE.len()], false, false);
     for (at, line) in lines.iter().enumerate().filter(|(at, line)| *at == 0 || !line.is_empty()) {
         let follows_a_gap = at > end;
         match header(line) {
             Some((name, value)) => {
                 let single = SINGLE.iter().position(|single| name.eq_ignore_ascii_case(single));
-                let starts_a_message = single.is_some_and(|at| seen[at]) || (seen[0] && is_among(name, &TRACE));
-                if starts_a_message && (follows_a_gap || folds > 2) {
+                let is_trace = is_among(name, &TRACE) && (is_hop(value) || !name.eq_ignore_ascii_case("Received"));
+                let starts_a_message =
+                    single.is_some_and(|at| seen[at] || !has_begun) || (is_trace && (seen[0] || !has_begun));
+                if starts_a_message && (follows_a_gap || (folds > 2 && single.is_some_and(|at| seen[at]))) {
                     break;
                 }
+                has_begun |= is_trace || single.is_some();
                 single.into_iter().for_each(|at| seen[at] = true);
-                (folds, is_hop_unfinished) = (0, name.eq_ignore_ascii_case("Received"));
+                (folds, is_hop_unfinished) = (0, is_trace && name.eq_ignore_ascii_case("Received"));
                 text += &format!("{name}: {value}\n");
             }
             // Where each line was made a paragraph, a hop goes on after a gap, up to its date.
@@ -152,7 +156,7 @@ fn block(lines: &[&str]) -> (String, usize) {
                 && (!follows_a_gap
                     || (is_hop_unfinished && folds < 6)
                     || text.ends_with(": \n")
-                    || resumes(&lines[at..], &seen)) =>
+                    || (has_begun && resumes(&lines[at..], &seen))) =>
             {
                 folds += 1;
                 text += &format!("\t{line}\n");
