@@ -1,4 +1,4 @@
-//! Bounds on one message, all far above real mail. Past one, the file is a single unreadable row.
+//! Bounds on input, all far above real use.
 
 use std::fmt;
 
@@ -10,8 +10,11 @@ pub(crate) const HEADER_FIELDS: usize = 50_000;
 pub(crate) const NESTING: usize = 32;
 pub(crate) const PARTS: usize = 1_000;
 pub(crate) const RECIPIENTS: usize = 1_000;
+/// A compressed file may expand to this much, or to [`EXPANSION`] times its size. Mail and logs reach about 30 times.
+pub(crate) const EXPANDED_BYTES: u64 = 256 * MIB as u64;
+pub(crate) const EXPANSION: u64 = 100;
 
-/// The limit that a message went past.
+/// The limit that an input went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
     MessageSize,
@@ -20,6 +23,7 @@ pub(crate) enum Limit {
     Nesting,
     Parts,
     Recipients,
+    Expansion,
 }
 
 impl fmt::Display for Limit {
@@ -31,6 +35,11 @@ impl fmt::Display for Limit {
             Self::Nesting => ("MIME nesting", NESTING, "levels"),
             Self::Parts => ("part count", PARTS, "MIME parts"),
             Self::Recipients => ("recipient", RECIPIENTS, "recipients in a report"),
+            Self::Expansion => (
+                "expanded size",
+                EXPANDED_BYTES as usize / MIB,
+                "MiB and 100 times the compressed size; unpack it first",
+            ),
         };
         write!(f, "over the {name} limit of {value} {unit}")
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod address;
 pub(crate) mod clock;
+pub(crate) mod compression;
 pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod ip;

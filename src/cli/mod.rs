@@ -94,8 +94,9 @@ fn command() -> clap::Command {
         .value_name("FILE")
         .action(ArgAction::Append)
         .value_parser(clap::value_parser!(PathBuf));
-    let sent =
-        sent.help("A send log: Postfix, Exim or CSV, plain or gzip (repeats)").help_heading("Options of every command");
+    let sent = sent
+        .help("A send log: Postfix, Exim or CSV, plain or compressed (repeats)")
+        .help_heading("Options of every command");
     Cli::command().arg(&sent).mut_subcommands(|subcommand| subcommand.arg(&sent)).subcommand_precedence_over_arg(false)
 }
 

@@ -1,6 +1,7 @@
 //! `fblview show`
 
 use super::output::{note, print, print_lines};
+use crate::base::compression::expand;
 use crate::detail::{self, Section};
 use crate::export::{bounce, notice};
 use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
@@ -44,7 +45,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let is_id = !args.file.exists()
         && name.split('-').next().is_some_and(|id| id.len() == 16 && id.parse::<ReportId>().is_ok());
     let piped = (args.file == Path::new("-"))
-        .then(|| read_capped(std::io::stdin()))
+        .then(|| expand(std::io::stdin()).and_then(read_capped))
         .transpose()
         .context("cannot read standard input")?;
     let inbox = if is_id {
@@ -77,7 +78,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, setup: &Setup) -> Result<Inbox> {
     let mut inbox = setup.inbox(&mut setup.ledger()?)?;
     match piped {
         Some(bytes) => {
-            let added = entries_of(bytes, Location { path: args.file.as_path().into(), span: None }, &setup.site);
+            let added = entries_of(bytes, Location::of(&args.file), &setup.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
         None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),

@@ -243,7 +243,12 @@ impl Summary<'_> {
             (copies > 1 && report.kind != Kind::Unreadable).then(|| copies.to_string()),
             "listed and counted once",
         );
-        let place = location.span.as_ref().map(|span| format!("from byte {}", span.start)).unwrap_or_default();
+        let member = location.member.map(|at| format!("entry {}", at + 1));
+        let place = member
+            .into_iter()
+            .chain(location.span.as_ref().map(|span| format!("from byte {}", span.start)))
+            .collect::<Vec<_>>()
+            .join(", ");
         self.add("File", Some(location.path.display().to_string()), &place);
         self.add("Id", Some(self.entry.id().to_string()), "");
     }

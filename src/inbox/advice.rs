@@ -3,6 +3,7 @@
 use super::Entry;
 use crate::base::ours::Role;
 use crate::journey::{Mail, Rule};
+use crate::mailbox::Shelf;
 use crate::report::trust::Trust;
 use crate::report::{Doubt, FeedbackType, Format, Kind, Weight};
 
@@ -33,6 +34,7 @@ pub(crate) enum Reason {
     Unreadable,
     Suspect,
     Handwritten,
+    Deleted,
     NoComplaintType,
     Doubt(Doubt),
     Disputed,
@@ -58,6 +60,7 @@ impl Reason {
             (_, Some(AuthFailure), ..) => Self::AuthFailure,
             _ if entry.trust() == Trust::Suspect => Self::Suspect,
             (Kind::Report(Format::Handwritten), ..) => Self::Handwritten,
+            _ if entry.shelf == Shelf::Deleted => Self::Deleted,
             (_, _, Some(doubt), _) => Self::Doubt(doubt),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if entry.disputed_by().is_some() => Self::Disputed,
@@ -88,6 +91,7 @@ impl Reason {
             Self::Unreadable => "the file cannot be read, and may hold a complaint",
             Self::Suspect => "the report is suspect",
             Self::Handwritten => "someone wrote it by hand, so it proves nothing about the recipient",
+            Self::Deleted => "someone deleted the report from the mailbox",
             Self::NoComplaintType => "its type is not a spam complaint or an opt-out",
             Self::Doubt(Doubt::Automated) => "a spam trap or filter sent it, not a person",
             Self::Doubt(Doubt::CutShort) => "the file is cut short, so the address may be too",

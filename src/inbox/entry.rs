@@ -9,7 +9,7 @@ use crate::base::ours::Ours;
 use crate::base::text::Shared;
 use crate::journey::{Complainant, Journey, Rule};
 use crate::ledger::{Decisions, Scope};
-use crate::mailbox::Location;
+use crate::mailbox::{Location, Shelf};
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, TagKind, Weight};
 use crate::sendlog::SendLog;
@@ -23,6 +23,7 @@ use xxhash_rust::xxh3::xxh3_64;
 pub(crate) struct Entry {
     pub(crate) report: Report,
     pub(crate) location: Location,
+    pub(crate) shelf: Shelf,
     /// Its place among the reports that one mail forwards.
     pub(super) nth: u16,
     /// 0 for the copy that stands for all.
@@ -78,6 +79,7 @@ impl Entry {
             journey: Journey::of(&report, &SendLog::default(), ours),
             report,
             location,
+            shelf: Shelf::Inbox,
             nth,
             copy: 0,
             complainant,
@@ -157,7 +159,10 @@ impl Entry {
 
     /// It is no report but may hold a complaint, and nobody has dismissed it.
     pub(crate) fn needs_reading(&self) -> bool {
-        self.report.may_hold_a_complaint() && self.status == Status::Open && !self.is_duplicate()
+        self.report.may_hold_a_complaint()
+            && self.shelf == Shelf::Inbox
+            && self.status == Status::Open
+            && !self.is_duplicate()
     }
 
     /// Whether it counts in trends and rates.
@@ -233,14 +238,9 @@ impl Entry {
     }
 
     /// An order among copies that holds when a maildir file moves or its flags change.
-    pub(super) fn place(&self) -> (Vec<u8>, Arc<Path>, Option<u64>, u16) {
+    pub(super) fn place(&self) -> (Vec<u8>, Arc<Path>, u64, u16) {
         let location = &self.location;
-        (
-            unique_name(&location.path).to_vec(),
-            location.path.clone(),
-            location.span.as_ref().map(|span| span.start),
-            self.nth,
-        )
+        (unique_name(&location.path).to_vec(), location.path.clone(), location.place(), self.nth)
     }
 
     /// What a word in a filter is matched against, but for the columns that a decision changes.

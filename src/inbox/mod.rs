@@ -23,6 +23,7 @@ pub(crate) use sort::Sort;
 
 use crate::base::ours::Ours;
 use crate::ledger::{Decisions, Ledger};
+use crate::mailbox::Shelf;
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
 use foldhash::{HashMap, HashSet};
@@ -145,7 +146,13 @@ impl Inbox {
             // The best-attested copy stands for all, so a forged twin cannot hide a genuine report.
             group.sort_by_cached_key(|&at| {
                 let entry = &self.entries[at];
-                (Reverse(entry.trust()), entry.report.delivered_at, entry.place())
+                (
+                    entry.shelf == Shelf::Own,
+                    Reverse(entry.trust()),
+                    entry.shelf,
+                    entry.report.delivered_at,
+                    entry.place(),
+                )
             });
             group.iter().zip(0..).for_each(|(&at, copy)| self.entries[at].copy = copy);
         }

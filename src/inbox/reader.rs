@@ -2,7 +2,7 @@
 
 use super::Entry;
 use super::entry::unique_name;
-use crate::mailbox::{Listed, Location, MailFile, Stamp, Walk};
+use crate::mailbox::{Holds, Listed, Location, MailFile, Shelf, Stamp, Walk};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Report, ReportId, Site};
@@ -66,14 +66,12 @@ impl Reader<'_> {
     fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Harvest) {
         let file = &open(listed, buffer);
         let path = listed.path();
-        let location = Location { path: path.into(), span: None };
+        let location = Location::of(path);
+        let holds = if matches!(listed, Listed::File(_)) { Holds::Any } else { Holds::One };
         let mut known =
             Known { path: location.path.clone(), stamp: file.as_ref().ok().map(|file| file.stamp), first_id: None };
         let failure = match file {
-            Ok(file) => self
-                .read(file, &location, matches!(listed, Listed::File(_)), &mut known, found)
-                .err()
-                .map(|error| error.to_string()),
+            Ok(file) => self.read(file, &location, holds, &mut known, found).err().map(|error| error.to_string()),
             Err(error)
                 if error.kind() == ErrorKind::NotFound
                     && !path.is_symlink()
@@ -92,29 +90,29 @@ impl Reader<'_> {
         &self,
         file: &MailFile<'_>,
         location: &Location,
-        may_be_mbox: bool,
+        holds: Holds,
         known: &mut Known,
         found: &mut Harvest,
     ) -> io::Result<()> {
-        if may_be_mbox && file.is_mbox() {
-            let is_named_as_one = location.path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("eml"));
-            return file.split_mbox(|message| {
-                let location = Location { path: location.path.clone(), span: Some(message.span) };
+        let Some(shelf) = file.shelf_if_bare(&location.path, holds) else {
+            return file.unpack(location, holds, |message| {
                 let mut entries = match message.bytes {
-                    Ok(bytes) => entries_of(bytes, location, self.site),
-                    Err(limit) => vec![unreadable(location, &limit)],
+                    Ok(bytes) => entries_of(bytes, message.location, self.site),
+                    Err(cause) => vec![unreadable(message.location, &cause)],
                 };
-                if is_named_as_one && known.first_id.is_some() {
+                if message.may_be_pasted {
                     let verified = entries.iter_mut().filter(|entry| entry.report.trust.level() == Trust::Verified);
                     verified.for_each(|entry| entry.report.trust = Verdict::Pasted);
                 }
-                self.add(entries, known, found);
+                self.add(shelved(entries, message.shelf), known, found);
             });
-        }
+        };
         let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
         match quick {
-            Some(report) => self.add([Entry::new(report, location.clone(), 0, &self.site.ours)], known, found),
-            None => self.add(entries_of(&file.whole()?, location.clone(), self.site), known, found),
+            Some(report) => {
+                self.add(shelved([Entry::new(report, location.clone(), 0, &self.site.ours)], shelf), known, found)
+            }
+            None => self.add(shelved(entries_of(&file.whole()?, location.clone(), self.site), shelf), known, found),
         }
         Ok(())
     }
@@ -129,6 +127,16 @@ impl Reader<'_> {
             found.entries.push(entry);
         }
     }
+}
+
+fn shelved(entries: impl IntoIterator<Item = Entry>, shelf: Shelf) -> impl Iterator<Item = Entry> {
+    entries.into_iter().map(move |mut entry| {
+        if shelf == Shelf::Own {
+            entry = Entry::new(entry.report.into_own(), entry.location, entry.nth, &Default::default());
+        }
+        entry.shelf = shelf;
+        entry
+    })
 }
 
 fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>> {
@@ -152,6 +160,6 @@ pub(crate) fn entries_of(bytes: &[u8], location: Location, site: &Site) -> Vec<E
 }
 
 fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Entry {
-    let id = xxh3_64_with_seed(unique_name(&location.path), location.span.as_ref().map_or(0, |span| span.start));
+    let id = xxh3_64_with_seed(unique_name(&location.path), location.place());
     Entry::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0, &Default::default())
 }

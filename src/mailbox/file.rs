@@ -1,12 +1,12 @@
 //! Reads one file: first its start, which is all that most rows need, and the rest on demand.
 
-use super::mbox;
-use crate::base::encoding;
+use super::Shelf;
+use super::unpack::{self, Holds, Message};
 use crate::base::limits::{Limit, MESSAGE_BYTES};
 use rustix::fs::{Mode, OFlags};
 use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, Read};
 use std::num::NonZero;
 use std::ops::Range;
 use std::os::unix::fs::{FileExt, MetadataExt};
@@ -35,24 +35,26 @@ impl Stamp {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Location {
     pub(crate) path: Arc<Path>,
+    /// Its file within a zip.
+    pub(crate) member: Option<u32>,
     /// Its bytes within an mbox.
     pub(crate) span: Option<Range<u64>>,
 }
 
-/// One message of an mbox.
-pub(crate) struct Message<'a> {
-    pub(crate) span: Range<u64>,
-    pub(crate) bytes: Result<&'a [u8], Limit>,
-}
-
 impl Location {
+    pub(crate) fn of(path: &Path) -> Self {
+        Self { path: path.into(), member: None, span: None }
+    }
+
+    /// Tells apart the messages of one file.
+    pub(crate) fn place(&self) -> u64 {
+        self.span.as_ref().map_or(0, |span| span.start) | self.member.map_or(0, |member| (u64::from(member) + 1) << 40)
+    }
+
     pub(crate) fn read(&self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let file = MailFile::open(&self.path, &mut bytes)?;
-        let Some(span) = &self.span else { return Ok(file.whole()?.into_owned()) };
-        let mut stream = file.mbox_stream()?;
-        stream.seek(io::SeekFrom::Start(span.start))?;
-        read_capped(stream.take(span.end - span.start))
+        unpack::again(&file.file, file.start, self)
     }
 }
 
@@ -71,9 +73,6 @@ fn check_size(len: u64) -> io::Result<()> {
     Ok(())
 }
 
-trait Stream: BufRead + Seek {}
-impl<T: BufRead + Seek> Stream for T {}
-
 pub(crate) struct MailFile<'a> {
     file: File,
     len: u64,
@@ -86,13 +85,13 @@ impl<'a> MailFile<'a> {
     pub(crate) fn open(path: &Path, bytes: &'a mut Vec<u8>) -> io::Result<Self> {
         // Without NONBLOCK, opening a named pipe waits for a writer.
         let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
-        let mut file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
+        let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
         let metadata = file.metadata()?;
         if !metadata.is_file() {
             return Err(io::Error::other("not a regular file"));
         }
         bytes.resize(metadata.len().min(START_BYTES as u64) as usize, 0);
-        file.read_exact(bytes)?;
+        file.read_exact_at(bytes, 0)?;
         Ok(Self { file, len: metadata.len(), stamp: Stamp::of(&metadata), start: bytes })
     }
 
@@ -112,20 +111,13 @@ impl<'a> MailFile<'a> {
         Ok(Cow::Owned(bytes))
     }
 
-    pub(crate) fn is_mbox(&self) -> bool {
-        mbox::starts(&encoding::narrow(&self.start[..self.start.len().min(64)]))
+    /// Where it lies, if it is one message as it stands.
+    pub(crate) fn shelf_if_bare(&self, path: &Path, holds: Holds) -> Option<Shelf> {
+        unpack::is_bare(self.start, holds)
+            .then(|| if holds == Holds::One { Shelf::of_message(path) } else { Shelf::Inbox })
     }
 
-    pub(crate) fn split_mbox(&self, each: impl FnMut(Message<'_>)) -> io::Result<()> {
-        mbox::split(self.mbox_stream()?, each)
-    }
-
-    /// An mbox streams from the disk, unless it was saved in a form whose lines need converting.
-    fn mbox_stream(&self) -> io::Result<Box<dyn Stream + '_>> {
-        if encoding::utf16(self.start).is_some() || encoding::has_bare_cr_lines(self.start) {
-            return Ok(Box::new(Cursor::new(encoding::normalize(&self.whole()?).into_owned())));
-        }
-        (&self.file).rewind()?;
-        Ok(Box::new(BufReader::with_capacity(1 << 16, &self.file)))
+    pub(crate) fn unpack(&self, whole: &Location, holds: Holds, mut each: impl FnMut(Message<'_>)) -> io::Result<()> {
+        unpack::each_message(&self.file, self.start, whole, holds, &mut each)
     }
 }

@@ -3,10 +3,10 @@
 //! `mail-parser` has a splitter, but it gives no offsets and cuts at every `From ` line,
 //! including the one that Yahoo leaves at the top of an attached original.
 
-use super::Message;
 use crate::base::encoding::BOM;
 use crate::base::limits::{Limit, MESSAGE_BYTES};
 use std::io::{self, BufRead, Read};
+use std::ops::Range;
 
 const LINE_BYTES: u64 = 1 << 16;
 
@@ -18,6 +18,12 @@ pub(super) fn starts(bytes: &[u8]) -> bool {
 fn is_postmark(line: &[u8]) -> bool {
     let is_time = |w: &[u8]| w[0].is_ascii_digit() && w[1] == b':' && w[2].is_ascii_digit() && w[3].is_ascii_digit();
     line.starts_with(b"From ") && line.windows(4).any(is_time)
+}
+
+/// Some versions of Thunderbird write no sender and no date.
+fn is_bare_postmark(line: &[u8]) -> bool {
+    let rest = line.strip_prefix(BOM).unwrap_or(line).strip_prefix(b"From ");
+    rest.is_some_and(|rest| matches!(rest.trim_ascii(), b"" | b"-"))
 }
 
 fn starts_header(line: &[u8]) -> bool {
@@ -46,24 +52,29 @@ impl Pending {
         }
     }
 
-    fn finish(&mut self, each: &mut impl FnMut(Message<'_>)) {
+    fn finish(&mut self, each: &mut impl FnMut(Range<u64>, Result<&[u8], Limit>)) {
         let span = self.start..self.start + self.len;
         self.start = span.end;
         if self.len > MESSAGE_BYTES as u64 {
-            each(Message { span, bytes: Err(Limit::MessageSize) });
+            each(span, Err(Limit::MessageSize));
         } else if !self.bytes.strip_prefix(BOM).unwrap_or(&self.bytes).trim_ascii().is_empty() {
-            each(Message { span, bytes: Ok(&self.bytes) });
+            each(span, Ok(&self.bytes));
         }
         self.len = 0;
         self.bytes.clear();
     }
 }
 
-pub(super) fn split(mut stream: impl BufRead, mut each: impl FnMut(Message<'_>)) -> io::Result<()> {
+pub(super) fn split(
+    mut stream: impl BufRead,
+    mut each: impl FnMut(Range<u64>, Result<&[u8], Limit>),
+) -> io::Result<()> {
     let mut pending = Pending::default();
     let (mut line, mut postmark) = (Vec::new(), Vec::new());
     // An original follows its part headers and one blank line.
     let (mut in_original_part_headers, mut original_is_next) = (false, false);
+    // Elsewhere a bare `From ` is the end of a wrapped line of prose.
+    let mut has_bare_postmarks = None;
     loop {
         line.clear();
         if stream.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? == 0 {
@@ -75,7 +86,10 @@ pub(super) fn split(mut stream: impl BufRead, mut each: impl FnMut(Message<'_>))
         }
         pending.push(&postmark);
         postmark.clear();
-        if !original_is_next && is_postmark(&line) {
+        if !line.trim_ascii().is_empty() {
+            has_bare_postmarks.get_or_insert_with(|| is_bare_postmark(&line));
+        }
+        if !original_is_next && (is_postmark(&line) || (has_bare_postmarks == Some(true) && is_bare_postmark(&line))) {
             std::mem::swap(&mut line, &mut postmark);
             continue;
         }
@@ -100,7 +114,7 @@ mod tests {
         let second = "From - Mon Dec 14 10:00:00 2026\r\nSubject: 2\r\n\r\nbody";
         let mut found = Vec::new();
         let mbox = format!("{first}{second}");
-        split(mbox.as_bytes(), |m| found.push((m.span, m.bytes.unwrap().to_vec()))).unwrap();
+        split(mbox.as_bytes(), |span, bytes| found.push((span, bytes.unwrap().to_vec()))).unwrap();
         let cut = first.len() as u64;
         assert_eq!(found, [(0..cut, first.into()), (cut..mbox.len() as u64, second.into())]);
     }

@@ -6,9 +6,13 @@ mod changes;
 mod file;
 mod maildir;
 mod mbox;
+mod shelf;
+mod unpack;
 mod walk;
 
 pub(crate) use self::maildir::deliver;
 pub(crate) use changes::Changes;
-pub(crate) use file::{Location, MailFile, Message, Stamp, read_capped};
+pub(crate) use file::{Location, MailFile, Stamp, read_capped};
+pub(crate) use shelf::Shelf;
+pub(crate) use unpack::Holds;
 pub(crate) use walk::{Listed, Walk, check_roots};

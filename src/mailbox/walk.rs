@@ -118,7 +118,10 @@ impl Walk {
                 if !reserved && (!hidden || is_maildir || maildir::is_maildir(&path)) {
                     self.todo.push(Todo::Path(path));
                 }
-            } else if !hidden && (!is_maildir || is_saved_mail(&path)) && !self.is_database(&path) {
+            } else if !hidden
+                && (if is_maildir { is_saved_mail(&path) } else { !is_mail_programs(&path) })
+                && !self.is_database(&path)
+            {
                 files.push(path);
             }
         }
@@ -135,7 +138,17 @@ impl Walk {
 
 /// The top of a maildir holds the mail server's index files, and sometimes mail saved by hand.
 fn is_saved_mail(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("eml") || ending.eq_ignore_ascii_case("mbox"))
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.split('.')
+        .skip(1)
+        .any(|ending| ["eml", "emlx", "mbox", "msg", "zip"].iter().any(|known| ending.eq_ignore_ascii_case(known)))
+}
+
+/// An index, or Thunderbird's file for an empty folder.
+fn is_mail_programs(path: &Path) -> bool {
+    let is_empty_folder =
+        || path.metadata().is_ok_and(|file| file.len() == 0) && path.with_added_extension("msf").exists();
+    super::unpack::is_index(path) || (path.extension().is_none() && is_empty_folder())
 }
 
 impl Iterator for Walk {

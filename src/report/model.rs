@@ -78,6 +78,12 @@ impl Report {
         Self { warnings: vec![cause], ..Self::blank(id, Kind::Unreadable) }
     }
 
+    /// The row for a message of the user's own, whatever it holds.
+    pub(crate) fn into_own(self) -> Self {
+        let Self { id, reported_at, subject, .. } = self;
+        Self { reported_at, subject, ..Self::blank(id, Kind::Other(OtherMail::Own)) }
+    }
+
     pub(crate) fn is_report(&self) -> bool {
         matches!(self.kind, Kind::Report(_))
     }
@@ -168,6 +174,8 @@ pub(crate) enum OtherMail {
     AutoReply,
     /// A DMARC or TLS summary.
     Statistics,
+    /// In the mailbox's own Sent or Drafts.
+    Own,
     /// It speaks of abuse in no form that we can read, or may as well be a bounce.
     UnknownForm,
     Plain,
@@ -180,6 +188,7 @@ impl OtherMail {
             Self::Receipt => "receipt",
             Self::AutoReply => "auto-reply",
             Self::Statistics => "statistics",
+            Self::Own => "sent",
             Self::UnknownForm => "unknown",
             Self::Plain => "mail",
         }

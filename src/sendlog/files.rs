@@ -1,9 +1,8 @@
 //! Finds the log files, and tells when they have grown or rotated.
 
+use crate::base::compression::expand;
 use crate::sheet::{self, Peeked};
 use anyhow::{Context, Result};
-use flate2::read::MultiGzDecoder;
-use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
@@ -102,6 +101,5 @@ pub(super) fn rotation(path: &Path) -> u16 {
 }
 
 pub(super) fn open(path: &Path) -> Result<Peeked<'static>> {
-    let mut file = BufReader::new(sheet::open(path)?);
-    if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) { Peeked::new(MultiGzDecoder::new(file)) } else { Peeked::new(file) }
+    Peeked::new(expand(sheet::open(path)?)?)
 }

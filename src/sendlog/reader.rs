@@ -229,7 +229,9 @@ fn first_stamp(start: &[u8], calendar: Calendar) -> Result<Option<chrono::NaiveD
     let mut lines = text.split(['\n', '\r']).map(|line| line.trim_start_matches('\0'));
     let stamp = lines.clone().find_map(|line| calendar.stamp(line));
     if stamp.is_none() && !text.trim().is_empty() && !lines.any(|text| parse(text).is_some()) {
-        bail!("it is not a Postfix or Exim log, plain or gzip, nor a CSV with the columns message_id and recipient");
+        bail!(
+            "it is not a Postfix or Exim log, plain or compressed, nor a CSV with the columns message_id and recipient"
+        );
     }
     Ok(stamp)
 }

@@ -40,7 +40,9 @@ fn main() -> ExitCode {
     let failed =
         checks.iter().filter(|check| std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_err()).count();
     if std::env::var_os("FBLVIEW_LAB_KEEP").is_some() {
-        site::shell("cp -r reports log-* faults mail *.toml postfix.log \"$FBLVIEW_LAB_KEEP\" || true");
+        site::shell(
+            "mkdir -p \"$FBLVIEW_LAB_KEEP\"; cp -r reports log-* faults mail *.toml postfix.log \"$FBLVIEW_LAB_KEEP\" || true",
+        );
     }
     println!("lab: {} passed, {failed} failed", checks.len() - failed);
     if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -1,4 +1,5 @@
 mod filter;
 mod recovery;
+mod saved;
 mod scanning;
 mod standing;

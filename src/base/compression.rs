@@ -1,0 +1,164 @@
+//! Expands gzip, zstd, xz and bzip2, whatever the file is called, within limits.
+
+use super::limits::{EXPANDED_BYTES, EXPANSION, Limit};
+use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::rc::Rc;
+
+/// `xz -9` needs 65 MiB.
+const DICTIONARY_KIB: u32 = 160 << 10;
+
+#[derive(Clone, Copy)]
+enum Codec {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+}
+
+fn codec(start: &[u8]) -> Option<Codec> {
+    match start {
+        [0x1f, 0x8b, ..] => Some(Codec::Gzip),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Some(Codec::Zstd),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Codec::Xz),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => Some(Codec::Bzip2),
+        _ => None,
+    }
+}
+
+pub(crate) fn is_compressed(start: &[u8]) -> bool {
+    codec(start).is_some()
+}
+
+/// The first bytes of a stream, and the stream again from its start.
+pub(crate) fn peek<R: Read>(mut stream: R, bytes: u64) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
+    let mut start = Vec::new();
+    stream.by_ref().take(bytes).read_to_end(&mut start)?;
+    Ok((start.clone(), Cursor::new(start).chain(stream)))
+}
+
+/// A stream that is not compressed stays as it is.
+pub(crate) fn expand<'a>(stream: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let (start, stream) = peek(stream, 6)?;
+    let Some(codec) = codec(&start) else { return Ok(Box::new(stream)) };
+    let taken = Rc::new(Cell::new(0));
+    let packed = BufReader::with_capacity(1 << 15, Counted { stream, taken: taken.clone() });
+    let stream: Box<dyn Read + 'a> = match codec {
+        Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+        Codec::Zstd => Box::new(Frames(Some(StreamingDecoder::new(packed).map_err(io::Error::other)?))),
+        Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, DICTIONARY_KIB)),
+        Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+    };
+    Ok(Box::new(Bounded { stream, taken, given: 0 }))
+}
+
+/// Whether so many packed bytes may expand this far.
+pub(crate) fn check_expansion(packed: u64, expanded: u64) -> io::Result<()> {
+    if expanded > EXPANDED_BYTES.max(packed.saturating_mul(EXPANSION)) {
+        Err(io::Error::other(Limit::Expansion))
+    } else {
+        Ok(())
+    }
+}
+
+struct Counted<R> {
+    stream: R,
+    taken: Rc<Cell<u64>>,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.read(buffer).inspect(|read| self.taken.set(self.taken.get() + *read as u64))
+    }
+}
+
+struct Bounded<R> {
+    stream: R,
+    taken: Rc<Cell<u64>>,
+    given: u64,
+}
+
+impl<R: Read> Read for Bounded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // Damaged data must not cost more than this file, even if a decoder panics on it.
+        let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.stream.read(buffer)));
+        let read = read.unwrap_or_else(|_| Err(io::ErrorKind::InvalidData.into()));
+        let read =
+            read.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
+        self.given += read as u64;
+        check_expansion(self.taken.get(), self.given).map(|()| read)
+    }
+}
+
+/// `ruzstd` stops after one frame and checks no sum, but a file may hold several frames.
+struct Frames<R: BufRead>(Option<StreamingDecoder<R, FrameDecoder>>);
+
+impl<R: BufRead> Read for Frames<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(frame) = self.0.as_mut() {
+            let read = frame.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let Some((mut rest, ended)) = self.0.take().map(StreamingDecoder::into_parts) else { break };
+            if ended.get_checksum_from_data().is_some_and(|sum| Some(sum) != ended.get_calculated_checksum()) {
+                return Err(io::Error::other("wrong checksum"));
+            } else if !rest.fill_buf()?.is_empty() {
+                self.0 = Some(StreamingDecoder::new(rest).map_err(io::Error::other)?);
+            }
+        }
+        Ok(0)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use std::io::Write;
+
+    /// In each of the four forms.
+    pub(crate) fn packed(bytes: &[u8]) -> [Vec<u8>; 4] {
+        let all = |mut encoder: Box<dyn Read + '_>| {
+            let mut out = Vec::new();
+            encoder.read_to_end(&mut out).map(|_| out).unwrap()
+        };
+        let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+        xz.write_all(bytes).unwrap();
+        [
+            all(Box::new(flate2::read::GzEncoder::new(bytes, Default::default()))),
+            ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest),
+            xz.finish().unwrap(),
+            all(Box::new(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))),
+        ]
+    }
+
+    fn expanded(bytes: &[u8]) -> io::Result<Vec<u8>> {
+        let mut out = Vec::new();
+        expand(bytes)?.read_to_end(&mut out).map(|_| out)
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(60))]
+
+        #[test]
+        fn joined_streams_expand_whole_and_a_cut_one_is_an_error(first in "[a-c\n]{1,300}", second in "[a-c\n]{1,300}", kept in 0.0..1.0) {
+            for (a, b) in packed(first.as_bytes()).into_iter().zip(packed(second.as_bytes())) {
+                prop_assert_eq!(expanded(&[&a[..], &b].concat()).unwrap(), format!("{first}{second}").into_bytes());
+                prop_assert!(expanded(&a[..6 + ((a.len() - 6) as f64 * kept) as usize]).is_err());
+            }
+        }
+    }
+
+    #[test]
+    fn a_bomb_is_refused_by_name() {
+        let bomb = packed(&[0; 1 << 20])[1].repeat(300);
+        assert!(
+            io::copy(&mut expand(&bomb[..]).unwrap(), &mut io::sink())
+                .unwrap_err()
+                .to_string()
+                .contains("expanded size limit")
+        );
+    }
+}

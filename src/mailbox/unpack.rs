@@ -1,0 +1,167 @@
+//! Takes messages out of what people save them in: an mbox, a zip, a compressed file, Apple's `.emlx`.
+
+use super::file::read_capped;
+use super::{Location, Shelf, mbox};
+use crate::base::compression::{check_expansion, expand, is_compressed, peek};
+use crate::base::encoding;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+use zip::ZipArchive;
+
+/// What a mail program keeps beside its mail.
+const INDEX_ENDINGS: [&str; 3] = ["msf", "plist", "emlxpart"];
+const INDEX_NAMES: [&str; 4] = ["msgFilterRules.dat", "popstate.dat", "filterlog.html", "table_of_contents"];
+
+pub(crate) struct Message<'a> {
+    pub(crate) location: Location,
+    pub(crate) bytes: io::Result<&'a [u8]>,
+    pub(crate) shelf: Shelf,
+    /// It follows another message in a file that is named as one, so it may be text in that one's body.
+    pub(crate) may_be_pasted: bool,
+}
+
+/// Whether a file may hold several messages.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Holds {
+    One,
+    Any,
+}
+
+pub(super) fn is_index(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| INDEX_ENDINGS.iter().any(|known| ending == *known))
+        || INDEX_NAMES.iter().any(|name| path.ends_with(name))
+}
+
+/// Whether a file that starts so is one message as it stands.
+pub(super) fn is_bare(start: &[u8], holds: Holds) -> bool {
+    !is_compressed(start)
+        && !starts_emlx(start.strip_prefix(encoding::BOM).unwrap_or(start))
+        && (holds == Holds::One || !(start.starts_with(encoding::ZIP) || is_mbox(start)))
+}
+
+fn is_mbox(start: &[u8]) -> bool {
+    mbox::starts(&encoding::narrow(&start[..start.len().min(64)]))
+}
+
+/// What has been handed on stands even if this then fails.
+pub(super) fn each_message(
+    file: &File,
+    start: &[u8],
+    whole: &Location,
+    holds: Holds,
+    each: &mut dyn FnMut(Message<'_>),
+) -> io::Result<()> {
+    if holds == Holds::One || !start.starts_with(encoding::ZIP) {
+        return in_stream(file, &whole.path, whole, holds, each);
+    }
+    let (mut archive, packed, mut expanded) = (archive(file)?, file.metadata()?.len(), 0_u64);
+    let mut is_empty = true;
+    for at in 0..archive.len() {
+        let member = archive.by_index_raw(at)?;
+        let (name, size) = (member.mangled_name()?, member.size());
+        let is_hidden = name.iter().any(|part| part.as_encoded_bytes().starts_with(b".") || part == "__MACOSX");
+        if member.is_dir() || is_hidden || is_index(&name) {
+            continue;
+        }
+        drop(member);
+        (expanded, is_empty) = (expanded.saturating_add(size), false);
+        check_expansion(packed, expanded)?;
+        let location = Location { member: Some(at as u32), ..whole.clone() };
+        let holds = if name.parent().is_some_and(|folder| folder.ends_with("cur") || folder.ends_with("new")) {
+            Holds::One
+        } else {
+            Holds::Any
+        };
+        let read = archive
+            .by_index(at)
+            .map_err(io::Error::other)
+            .and_then(|member| in_stream(member.take(size + 1), &name, &location, holds, each));
+        if let Err(error) = read {
+            let bytes = Err(io::Error::other(format!("{} in the zip: {error}", name.display())));
+            each(Message { location, bytes, shelf: Shelf::Inbox, may_be_pasted: false });
+        }
+    }
+    if is_empty { Err(io::Error::other("the zip holds no files")) } else { Ok(()) }
+}
+
+fn archive(file: &File) -> io::Result<ZipArchive<BufReader<&File>>> {
+    ZipArchive::new(BufReader::new(file)).map_err(|error| io::Error::other(format!("the zip is damaged ({error})")))
+}
+
+fn in_stream(
+    stream: impl Read,
+    name: &Path,
+    whole: &Location,
+    holds: Holds,
+    each: &mut dyn FnMut(Message<'_>),
+) -> io::Result<()> {
+    let (start, stream) = peek(expand(stream)?, 4096)?;
+    if holds == Holds::One || !is_mbox(&start) {
+        let shelf = if holds == Holds::One { Shelf::of_message(name) } else { Shelf::of_file(name, false) };
+        let bytes = read_capped(stream)?;
+        each(Message { location: whole.clone(), bytes: Ok(without_emlx(&bytes)), shelf, may_be_pasted: false });
+        return Ok(());
+    }
+    let endings = name.file_name().unwrap_or_default().to_string_lossy();
+    let (is_named_as_one, shelf) =
+        (endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml")), Shelf::of_file(name, true));
+    let mut is_first = true;
+    mbox::split(lines(&start, stream)?, |span, bytes| {
+        each(Message {
+            location: Location { span: Some(span), ..whole.clone() },
+            shelf: bytes.map_or(shelf, Shelf::of_mbox_message).max(shelf),
+            bytes: bytes.map_err(io::Error::other),
+            may_be_pasted: !std::mem::take(&mut is_first) && is_named_as_one,
+        });
+    })
+}
+
+/// An mbox streams, unless it was saved in a form whose lines need converting.
+fn lines<'a>(start: &[u8], stream: impl Read + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
+    if needs_converting(start) {
+        return Ok(Box::new(Cursor::new(encoding::normalize(&read_capped(stream)?).into_owned())));
+    }
+    Ok(Box::new(BufReader::with_capacity(1 << 16, stream)))
+}
+
+fn needs_converting(start: &[u8]) -> bool {
+    encoding::utf16(start).is_some() || encoding::has_bare_cr_lines(start)
+}
+
+/// The message that [`each_message`] found at this place.
+pub(super) fn again(mut file: &File, start: &[u8], location: &Location) -> io::Result<Vec<u8>> {
+    let from_stream = |stream: &mut dyn Read| {
+        let (start, stream) = peek(expand(stream)?, 4096)?;
+        let Some(span) = &location.span else { return Ok(without_emlx(&read_capped(stream)?).to_vec()) };
+        let mut stream = lines(&start, stream)?;
+        io::copy(&mut stream.by_ref().take(span.start), &mut io::sink())?;
+        read_capped(stream.take(span.end - span.start))
+    };
+    match (location.member, &location.span) {
+        (Some(at), _) => from_stream(&mut archive(file)?.by_index(at as usize)?),
+        (None, Some(span)) if !is_compressed(start) && !needs_converting(start) => {
+            io::Seek::seek(&mut file, io::SeekFrom::Start(span.start))?;
+            read_capped(file.take(span.end - span.start))
+        }
+        (None, _) => from_stream(&mut file),
+    }
+}
+
+/// A line that holds only the message's length.
+fn starts_emlx(bytes: &[u8]) -> bool {
+    let digits = bytes.iter().take_while(|b| b.is_ascii_digit()).count();
+    (1..=10).contains(&digits) && bytes[digits..].iter().find(|&&b| b != b' ').is_some_and(|b| b"\r\n".contains(b))
+}
+
+/// Goes by the property list at the end, since the length is wrong once line ends have been converted.
+fn without_emlx(bytes: &[u8]) -> &[u8] {
+    let unmarked = bytes.strip_prefix(encoding::BOM).unwrap_or(bytes);
+    let Some(line_end) = memchr::memchr2(b'\r', b'\n', unmarked).filter(|_| starts_emlx(unmarked)) else {
+        return bytes;
+    };
+    let rest = unmarked[line_end..].trim_ascii_start();
+    let list =
+        memchr::memmem::rfind(rest, b"<?xml").filter(|&at| memchr::memmem::find(&rest[at..], b"<plist").is_some());
+    &rest[..list.unwrap_or(rest.len())]
+}
