@@ -38,7 +38,7 @@ pub(crate) struct Cli {
     /// Maildirs, folders of messages, mbox files or messages to open in the inspector
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Mail delivered, for rates: a CSV or a Google Postmaster Tools reply (repeats)
+    /// Mail delivered, for rates: a CSV, an SNDS file or a Google Postmaster Tools reply (repeats)
     #[arg(long, value_name = "FILE")]
     volumes: Vec<PathBuf>,
     #[command(flatten)]

@@ -4,7 +4,7 @@ use super::output::{note, print, print_lines};
 use super::{Exit, table};
 use crate::export::{json, record};
 use crate::setup::Setup;
-use crate::trends::{self, By, Level, Row, Trends};
+use crate::trends::{self, By, Colour, Figure, Level, Row, Trends};
 use anyhow::Result;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -17,7 +17,7 @@ pub(super) struct Args {
     /// What each row is
     #[arg(long, value_enum, default_value = "provider")]
     by: By,
-    /// Mail delivered, for rates: a CSV or a Google Postmaster Tools reply (repeats)
+    /// Mail delivered, for rates: a CSV, an SNDS file or a Google Postmaster Tools reply (repeats)
     #[arg(long, value_name = "FILE")]
     volumes: Vec<PathBuf>,
     /// As for list, but since: and until: go by the day that the original was sent
@@ -54,6 +54,7 @@ struct Record<'a> {
     provider_rate: Option<f64>,
     provider_level: Option<&'a str>,
     provider_rate_day: Option<String>,
+    snds_colour: Option<&'a str>,
 }
 
 impl<'a> Record<'a> {
@@ -76,6 +77,7 @@ impl<'a> Record<'a> {
             provider_rate: row.own_figure.map(|own| own.fraction),
             provider_level: row.own_figure.map(|own| own.level.name()),
             provider_rate_day: row.own_figure.map(|own| own.day.to_string()),
+            snds_colour: row.colour.map(Colour::name),
         }
     }
 }
@@ -91,12 +93,12 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Re
     let mut records = trends.rows.iter().map(Record::of);
     match args.format {
         Format::Table => {
-            let line = |name: &str, cells: [String; 7]| [name.into()].into_iter().chain(cells).collect();
-            let mut rows = vec![line(args.by.title(), Row::TITLES.map(Into::into))];
-            rows.extend(trends.rows.iter().map(|row| line(row.name(), row.cells())));
-            rows.push(line("Total", trends.total.cells()));
+            let line = |name: &str, cells: [String; 8]| [name.into()].into_iter().chain(cells).collect();
+            let mut rows = vec![line(args.by.title(), Figure::ALL.map(|figure| figure.title().into()))];
+            rows.extend(trends.rows.iter().map(|row| line(row.name(), Figure::ALL.map(|figure| row.cell(figure)))));
+            rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
             print_lines(
-                table::lines(rows, |at| (1..Row::TITLES.len()).contains(&at))
+                table::lines(rows, |at| (1..Figure::ALL.len()).contains(&at))
                     .into_iter()
                     .chain(trends.legend())
                     .chain(notices.clone()),
@@ -118,6 +120,10 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Re
     }
     let failing: Vec<&str> = trends.rows.iter().filter(|row| row.level() >= Some(limit)).map(Row::name).collect();
     if failing.is_empty() {
+        anyhow::ensure!(
+            !yardstick.volumes.lacks_a_page,
+            "--fail-on cannot pass while a page of the Postmaster Tools reply is missing"
+        );
         return Ok(Exit::Done);
     }
     note(format_args!("at {} or above: {}", limit.name(), failing.join(", ")));

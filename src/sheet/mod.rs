@@ -88,6 +88,14 @@ impl<'a> Peeked<'a> {
         self.find_header(&[email]).filter(is_above_the_people).unwrap_or_else(|| self.headerless())
     }
 
+    /// The delimiter under which one of the first rows passes the test.
+    pub(crate) fn delimiter_where(&self, test: impl Fn(&Row) -> bool) -> Option<u8> {
+        DELIMITERS.into_iter().find(|delimiter| {
+            let rows = reader(&self.start[..], *delimiter).into_byte_records().map_while(Result::ok);
+            rows.take(SNIFF_ROWS).any(|record| test(&Row { record, ..Row::default() }))
+        })
+    }
+
     /// The delimiter is the one under which most rows hold an address.
     fn headerless(&self) -> Layout {
         let addresses = |&delimiter: &u8| {
@@ -95,7 +103,7 @@ impl<'a> Peeked<'a> {
             rows.filter(holds_an_address).count()
         };
         let delimiter = DELIMITERS.into_iter().rev().max_by_key(addresses).unwrap_or(b',');
-        Layout { delimiter, skip: 0, header: Vec::new() }
+        Layout::without_header(delimiter)
     }
 
     pub(crate) fn rows(self, layout: &Layout) -> Rows<'a> {
@@ -139,6 +147,10 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    pub(crate) fn without_header(delimiter: u8) -> Self {
+        Self { delimiter, skip: 0, header: Vec::new() }
+    }
+
     pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.header.iter().position(|cell| cell == name))
     }
@@ -234,14 +246,19 @@ impl Row {
     fn parsed(&self, column: Option<usize>, parse: fn(&str) -> Result<Address, NotAnAddress>) -> Result<Address> {
         let cell = self.cell(column);
         if !cell.is_ascii() && self.is_legacy(column) {
-            return Err(self.error(format_args!("{cell:?} is in an unknown code page; save the file as UTF-8")));
+            return Err(self.refuse(&cell, "is in an unknown code page; save the file as UTF-8"));
         }
-        parse(values::unguard(&cell)).map_err(|why| self.error(format_args!("{cell:?} is {why}")))
+        parse(values::unguard(&cell)).map_err(|why| self.refuse(&cell, format_args!("is {why}")))
     }
 
     /// Whether the cell is not UTF-8, and so was read as Windows-1252.
     pub(crate) fn is_legacy(&self, column: Option<usize>) -> bool {
         column.and_then(|at| self.record.get(at)).is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
+    }
+
+    /// Quotes the start of the cell.
+    pub(crate) fn refuse(&self, cell: &str, cause: impl std::fmt::Display) -> anyhow::Error {
+        self.error(format_args!("{} {cause}", values::quoted(cell)))
     }
 
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {

@@ -1,6 +1,7 @@
 //! Dates, numbers and text in cells. What has two readings is refused, never guessed.
 
 use crate::base::clock::{Clock, Time, month_number};
+use crate::base::text::{clip, fit};
 use chrono::{DateTime, NaiveDate, NaiveTime};
 use std::borrow::Cow;
 
@@ -16,6 +17,11 @@ pub(crate) fn guard(cell: &str) -> Cow<'_, str> {
 
 pub(crate) fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| is_formula(rest.trim_start_matches('\''))).unwrap_or(cell)
+}
+
+/// For a message, which must stay short whatever the cell holds.
+pub(crate) fn quoted(cell: &str) -> String {
+    format!("{:?}", fit(clip(cell, 400), 100))
 }
 
 /// A date with or without a time. Without a zone it is on the given clock.
@@ -38,7 +44,7 @@ fn split_time(cell: &str) -> (&str, &str) {
 }
 
 fn not_a_date(cell: &str) -> String {
-    format!("{cell:?} is not a date; write it as YYYY-MM-DD")
+    format!("{} is not a date; write it as YYYY-MM-DD", quoted(cell))
 }
 
 /// The day that a cell names; a time of day after it is ignored.
@@ -83,7 +89,7 @@ pub(crate) fn whole_number(cell: &str, thousands_mark: Option<char>) -> Result<u
         ));
     }
     let number = grouped.then(|| groups.concat().parse().ok()).flatten();
-    number.filter(|&n| n < 1 << 40).ok_or_else(|| format!("{cell:?} is not a whole number of messages"))
+    number.filter(|&n| n < 1 << 40).ok_or_else(|| format!("{} is not a whole number of messages", quoted(cell)))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod levels;
 mod notices;
 mod postmaster;
 mod rates;
+mod snds;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod volumes;
 pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
 pub(crate) use levels::{Level, Levels, Thresholds};
 pub(crate) use notices::notices;
+pub(crate) use snds::Colour;
 pub(crate) use volumes::Volumes;
 
 use crate::base::clock::Clock;
@@ -97,6 +99,8 @@ pub(crate) struct Row {
     pub(crate) unresolved: usize,
     pub(crate) rate: Option<Rate>,
     pub(crate) own_figure: Option<OwnFigure>,
+    /// Microsoft's worst in the period.
+    pub(crate) colour: Option<Colour>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,30 +131,63 @@ impl Row {
         self.key.as_deref().unwrap_or("(unknown)")
     }
 
-    /// The worse of our level and Gmail's.
+    /// The worst of our level, Gmail's and Microsoft's.
     pub(crate) fn level(&self) -> Option<Level> {
-        self.rate.map(|rate| rate.level).max(self.own_figure.map(|own| own.level))
+        self.rate.map(|rate| rate.level).max(self.own_figure.map(|own| own.level)).max(self.colour.map(Colour::level))
     }
 
-    /// The cells under [`Row::TITLES`].
-    pub(crate) fn cells(&self) -> [String; 7] {
-        let rate = self.rate.map(|rate| {
+    pub(crate) fn cell(&self, figure: Figure) -> String {
+        let marked = |rate: Rate| {
             let little = if rate.rests_on_little_mail() { "~" } else { "" };
             let partial = if rate.complaints < self.complaints { "*" } else { "" };
             format!("{little}{}{partial}", percent(rate.fraction))
-        });
-        [
-            thousands(self.complaints as u64),
-            thousands(self.people as u64),
-            thousands(self.unresolved as u64),
-            self.rate.map_or("-".into(), |rate| thousands(rate.delivered)),
-            rate.unwrap_or("-".into()),
-            self.own_figure.map(|own| percent(own.fraction)).unwrap_or_default(),
-            self.level().map(Level::name).unwrap_or_default().into(),
-        ]
+        };
+        match figure {
+            Figure::Reports => thousands(self.complaints as u64),
+            Figure::People => thousands(self.people as u64),
+            Figure::Unresolved => thousands(self.unresolved as u64),
+            Figure::Delivered => self.rate.map_or("-".into(), |rate| thousands(rate.delivered)),
+            Figure::Rate => self.rate.map_or("-".into(), marked),
+            Figure::Gmail => self.own_figure.map(|own| percent(own.fraction)).unwrap_or_default(),
+            Figure::Snds => self.colour.map(Colour::name).unwrap_or_default().into(),
+            Figure::Level => self.level().map(Level::name).unwrap_or_default().into(),
+        }
+    }
+}
+
+/// A column of the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Figure {
+    Reports,
+    People,
+    Unresolved,
+    Delivered,
+    Rate,
+    Gmail,
+    Snds,
+    Level,
+}
+
+impl Figure {
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Reports,
+        Self::People,
+        Self::Unresolved,
+        Self::Delivered,
+        Self::Rate,
+        Self::Gmail,
+        Self::Snds,
+        Self::Level,
+    ];
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Reports", "People", "Unresolved", "Delivered", "Rate", "Gmail", "SNDS", "Level"][self as usize]
     }
 
-    pub(crate) const TITLES: [&str; 7] = ["Reports", "People", "Unresolved", "Delivered", "Rate", "Gmail", "Level"];
+    /// Whether the row's level rests on it.
+    pub(crate) fn is_judged(self) -> bool {
+        matches!(self, Self::Rate | Self::Gmail | Self::Snds | Self::Level)
+    }
 }
 
 fn percent(fraction: f64) -> String {
@@ -195,6 +232,7 @@ impl Trends {
                 "* some reports have no volume".into(),
             ),
             (any(|row| row.own_figure.is_some()), "Gmail: its own figure, worst day".into()),
+            (any(|row| row.colour.is_some()), "SNDS: worst day".into()),
         ];
         let marks: Vec<String> = marks.into_iter().filter_map(|(used, text)| used.then_some(text)).collect();
         (!marks.is_empty()).then(|| marks.join(" · ")).into_iter().chain(self.caveat.clone()).collect()

@@ -3,7 +3,7 @@
 use super::volumes::{Mailing, Table};
 use super::{By, OwnFigure, Rate, Tallies, Tally, Yardstick};
 use crate::base::clock::Clock;
-use crate::base::providers::GMAIL;
+use crate::base::providers::{GMAIL, MICROSOFT};
 use crate::inbox::{Column, Filter, Inbox};
 use crate::report::{Format, Kind};
 use chrono::NaiveDate;
@@ -29,11 +29,15 @@ impl Rating<'_> {
     /// Returns what the reader should know about the rates, or why there are none.
     pub(super) fn apply(&self, tallies: &mut Tallies<'_>, total: &mut Tally<'_>) -> Option<String> {
         self.add_own_figures(tallies);
+        self.add_colours(tallies);
         let from_logs = Table::of_log(self.inbox.log(), self.inbox.ours());
         let given = &self.yardstick.volumes.tables;
         let only_logs_know = self.by == By::Origin && !given.iter().any(|table| table.has(Column::Origin));
         let tables =
             if given.is_empty() || (only_logs_know && from_logs.is_some()) { from_logs.as_slice() } else { given };
+        // SNDS knows only Microsoft's share, so any other table comes first.
+        let from_snds = Table::of_snds(&self.yardstick.volumes.snds);
+        let tables: Vec<&Table> = from_snds.iter().chain(tables).collect();
         if tables.is_empty() {
             return Some("Rates are unknown: pass --volumes FILE, or the mail log with --sent.".into());
         }
@@ -46,6 +50,7 @@ impl Rating<'_> {
         let best = |by: Option<Column>| {
             tables
                 .iter()
+                .copied()
                 .filter(can_filter)
                 .filter(|table| by.is_none_or(|column| table.has(column)))
                 .max_by_key(|table| table.has(Column::Provider))
@@ -119,6 +124,22 @@ impl Rating<'_> {
         let fraction = complaints as f64 / delivered as f64;
         let level = self.yardstick.levels.judge(fraction, only_provider);
         (complaints > 0 || tally.row.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
+    }
+
+    fn add_colours(&self, tallies: &mut Tallies<'_>) {
+        for it in &self.yardstick.volumes.snds {
+            let ip = it.ip.to_string();
+            let value = |column| match column {
+                Column::Provider => Some(MICROSOFT),
+                Column::Ip => Some(ip.as_str()),
+                _ => None,
+            };
+            let key = self.by.column().map_or(Some(it.day.to_string()), |column| value(column).map(Into::into));
+            if key.is_some() && self.filter.matches_mailing(it.day, value, self.clock) == Some(true) {
+                let worst = &mut tallies.of(key.as_deref()).row.colour;
+                *worst = Some(it.colour).max(*worst);
+            }
+        }
     }
 
     fn add_own_figures(&self, tallies: &mut Tallies<'_>) {

@@ -192,3 +192,24 @@ fn the_log_gives_each_origin_its_rate() {
         ["carl 1/500 0.002 warn", "ines 0/1500 0 ok"]
     );
 }
+
+#[test]
+fn an_snds_file_gives_rates_by_ip_and_its_worst_colour() {
+    let day = |day: u8, colour: &str| {
+        format!(
+            "203.0.113.5,12/{day}/2026 8:00 AM,12/{day}/2026 9:00 PM,510,500,500,{colour},< 0.1%,,,0,out.example.com,,\n"
+        )
+    };
+    let complaint = complaint(1, 11, 12).from("staff@hotmail.com").field("Source-IP: 203.0.113.5");
+    let desk = Desk::new("volumes = ['a', 'b']")
+        .file("a", day(11, "RED"))
+        .file("b", day(11, "GREEN") + &day(12, "YELLOW"))
+        .mail([complaint]);
+    // The 11th is in both files and counts once, as the later one has it: 1 / (500 + 500).
+    assert_eq!(rows(&desk, By::Ip, ""), ["203.0.113.5 1/1000 0.001 warn"]);
+    let trends =
+        Trends::of(&desk.inbox(), By::Provider, &Filter::default(), &desk.setup().yardstick(&[]).unwrap(), clock());
+    assert_eq!(trends.rows[0].cell(Figure::Snds), "yellow");
+    let expired = with_volumes("<html>Sign in</html>").setup().yardstick(&[]).unwrap_err();
+    assert!(format!("{expired:#}").contains("the link has expired"));
+}

@@ -1,13 +1,14 @@
 //! How much mail was delivered: from a CSV, or from the send logs.
 
 use super::postmaster::{self, Figure};
+use super::snds;
 use crate::base::ours::Ours;
 use crate::base::providers;
 use crate::inbox::Column;
 use crate::journey;
 use crate::sendlog::{Flow, SendLog};
 use crate::sheet::{self, Names, Peeked, values};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
 use std::io::Read;
@@ -30,6 +31,9 @@ pub(crate) struct Volumes {
     /// Files with the same columns share a table.
     pub(super) tables: Vec<Table>,
     pub(super) figures: Vec<Figure>,
+    pub(super) snds: Vec<snds::Day>,
+    /// The last Postmaster Tools reply says that there is another page.
+    pub(crate) lacks_a_page: bool,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -60,6 +64,16 @@ impl Table {
         (!rows.is_empty()).then(|| Self { columns: vec![Column::Provider, Column::Origin], rows })
     }
 
+    pub(super) fn of_snds(days: &[snds::Day]) -> Option<Self> {
+        let mailing = |it: &snds::Day| Mailing {
+            day: it.day,
+            values: vec![providers::MICROSOFT.into(), it.ip.to_compact_string()],
+            delivered: it.recipients,
+        };
+        (!days.is_empty())
+            .then(|| Self { columns: vec![Column::Provider, Column::Ip], rows: days.iter().map(mailing).collect() })
+    }
+
     pub(super) fn has(&self, column: Column) -> bool {
         self.columns.contains(&column)
     }
@@ -77,16 +91,30 @@ impl Volumes {
                 .and_then(|file| volumes.add(file))
                 .with_context(|| format!("cannot read the volumes in {}", path.display()))?;
         }
+        volumes.warnings.extend(volumes.lacks_a_page.then(|| "the Postmaster Tools reply has more pages, so Gmail's figures are incomplete; fetch each with its nextPageToken, and give them in order".into()));
         Ok(volumes)
     }
 
-    /// A CSV, or a saved reply of Google Postmaster Tools.
+    /// A CSV, an SNDS file, or a saved reply of Google Postmaster Tools.
     pub(super) fn add(&mut self, input: impl Read) -> Result<()> {
         let file = Peeked::new(input)?;
         if file.start.trim_ascii_start().starts_with(b"{") {
-            self.figures.extend(postmaster::read(&serde_json::from_reader(file.stream)?, &mut self.warnings)?);
+            let reply: serde_json::Value = serde_json::from_reader(file.stream)?;
+            self.lacks_a_page = reply["nextPageToken"].as_str().is_some_and(|token| !token.is_empty());
+            self.figures.extend(postmaster::read(&reply, &mut self.warnings)?);
+            return Ok(());
+        } else if let Some(delimiter) = snds::delimiter(&file) {
+            // Downloads overlap, and the later one knows more.
+            let days = snds::read(file, delimiter)?;
+            let newer: foldhash::HashSet<_> = days.iter().map(|it| (it.ip, it.day)).collect();
+            self.snds.retain(|it| !newer.contains(&(it.ip, it.day)));
+            self.snds.extend(days);
             return Ok(());
         }
+        ensure!(
+            !file.start.trim_ascii_start().starts_with(b"<"),
+            "this is a web page; if it came from SNDS, the link has expired"
+        );
         let table = read_csv(file)?;
         match self.tables.iter_mut().find(|known| known.columns == table.columns) {
             Some(known) => known.rows.extend(table.rows),
@@ -115,7 +143,7 @@ fn read_csv(file: Peeked<'_>) -> Result<Table> {
                 Column::Provider => Ok(providers::canonical(&cell).into()),
                 Column::Ip if !cell.is_empty() => match cell.parse::<std::net::IpAddr>() {
                     Ok(ip) => Ok(ip.to_canonical().to_compact_string()),
-                    Err(_) => Err(row.error(format_args!("{cell:?} is not an IP address"))),
+                    Err(_) => Err(row.refuse(&cell, "is not an IP address")),
                 },
                 _ => Ok(values::unguard(&cell).into()),
             }

@@ -183,3 +183,15 @@ fn completions_and_the_manual_cover_the_commands() {
         assert!(["unsuppress", "scope-by", "fail-on", "sent"].iter().all(|word| text.contains(word)), "{arguments}");
     }
 }
+
+#[test]
+fn fail_on_does_not_pass_while_a_page_is_missing() {
+    let (home, day) = (
+        Home::new(),
+        r#""trafficStats":[{"name":"domains/example.com/trafficStats/20261214","userReportedSpamRatio":0}]"#,
+    );
+    home.write("1.json", format!(r#"{{{day},"nextPageToken":"n"}}"#)).write("2.json", format!("{{{day}}}"));
+    home.run("stats inbox --volumes 1.json").exits(0, "has more pages");
+    home.run("stats inbox --volumes 1.json --fail-on high").exits(2, "a page of the Postmaster Tools reply is missing");
+    home.run("stats inbox --volumes 1.json --volumes 2.json --fail-on high").ok();
+}

@@ -2,9 +2,8 @@
 
 use super::table::{GUTTER, Heading, Table, TableRow};
 use super::{chart, pane};
-use crate::base::providers::GMAIL;
 use crate::detail::{Line, Tone};
-use crate::trends::{By, Level, Row};
+use crate::trends::{By, Figure, Level};
 use crate::tui::state::{App, Geometry};
 use clap::ValueEnum;
 use ratatui::Frame;
@@ -37,13 +36,17 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
 
     let rows = &tab.data.rows;
     let visible = &rows[tab.cursor.visible(rows.len(), geometry.page())];
-    let cells: Vec<[String; 7]> = visible.iter().map(Row::cells).collect();
-    let widest = |at: usize| cells.iter().map(|row| row[at].width()).max().filter(|width| *width > 0);
     // A column that comes and goes as the table scrolls would move all the others.
-    let has_gmail = rows.iter().any(|row| row.own_figure.is_some());
-    let width = |at: usize| widest(at).or((has_gmail && Row::TITLES[at] == GMAIL).then_some(0));
-    let numbers: Vec<(usize, usize)> =
-        (0..Row::TITLES.len()).filter_map(|at| Some((at, width(at)?.max(Row::TITLES[at].len())))).collect();
+    let is_used = |figure: &Figure| match figure {
+        Figure::Gmail => rows.iter().any(|row| row.own_figure.is_some()),
+        Figure::Snds => rows.iter().any(|row| row.colour.is_some()),
+        Figure::Level => rows.iter().any(|row| row.level().is_some()),
+        _ => true,
+    };
+    let width =
+        |figure: Figure| visible.iter().map(|row| row.cell(figure).width()).fold(figure.title().len(), usize::max);
+    let numbers: Vec<(Figure, usize)> =
+        Figure::ALL.into_iter().filter(is_used).map(|figure| (figure, width(figure))).collect();
     let room = usize::from(geometry.table.width)
         .saturating_sub(GUTTER + 2 + numbers.iter().map(|(_, width)| width + 1).sum::<usize>());
     let name = visible
@@ -56,8 +59,8 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let bar_width = room.saturating_sub(name).min(60);
 
     let mut headings = vec![Heading::text(tab.by.title(), name), Heading::text("", bar_width)];
-    headings.extend(numbers.iter().map(|&(at, width)| Heading {
-        title: Row::TITLES[at].into(),
+    headings.extend(numbers.iter().map(|&(figure, width)| Heading {
+        title: figure.title().into(),
         width,
         is_number: true,
     }));
@@ -69,10 +72,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             Some(Level::Warn) => Tone::Warn,
             Some(Level::Ok) | None => Tone::Plain,
         };
-        let texts = row.cells();
+
         // A thin bar stays a bar in reverse video, where a full block would turn into a gap.
         let bar = "■".repeat((row.complaints * bar_width).div_ceil(most));
-        let figures = numbers.iter().map(|&(at, _)| (if at >= 4 { tone } else { Tone::Plain }, texts[at].clone()));
+        let figures =
+            numbers.iter().map(|&(figure, _)| (if figure.is_judged() { tone } else { Tone::Plain }, row.cell(figure)));
         Some(TableRow {
             is_marked: false,
             cells: [(Tone::Plain, row.name().into()), (Tone::Label, bar)].into_iter().chain(figures).collect(),

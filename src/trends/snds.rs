@@ -1,0 +1,106 @@
+//! Microsoft's SNDS file: a row for each IP and day, with no header.
+
+use super::Level;
+use crate::base::text::Caseless;
+use crate::sheet::{Peeked, Row, values};
+use anyhow::Result;
+use chrono::NaiveDate;
+use std::net::IpAddr;
+
+const IP: usize = 0;
+const START: usize = 1;
+const RECIPIENTS: usize = 5;
+const COLOUR: usize = 6;
+
+/// How much of an IP's mail Microsoft's filter took for spam: under 10%, up to 90%, or more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Colour {
+    Green,
+    Yellow,
+    Red,
+}
+
+impl Colour {
+    fn parse(cell: &str) -> Option<Self> {
+        [Self::Green, Self::Yellow, Self::Red].into_iter().find(|colour| cell.eq_ignore_ascii_case(colour.name()))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Green => "green",
+            Self::Yellow => "yellow",
+            Self::Red => "red",
+        }
+    }
+
+    pub(super) fn level(self) -> Level {
+        match self {
+            Self::Green => Level::Ok,
+            Self::Yellow => Level::Warn,
+            Self::Red => Level::High,
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Day {
+    pub(super) ip: IpAddr,
+    pub(super) day: NaiveDate,
+    pub(super) recipients: u64,
+    pub(super) colour: Colour,
+}
+
+/// The delimiter, if some row starts with an IP address and has a colour in its place.
+pub(super) fn delimiter(file: &Peeked<'_>) -> Option<u8> {
+    file.delimiter_where(|row| {
+        row.cell(Some(IP)).parse::<IpAddr>().is_ok() && Colour::parse(&row.cell(Some(COLOUR))).is_some()
+    })
+}
+
+pub(super) fn read(file: Peeked<'_>, delimiter: u8) -> Result<Vec<Day>> {
+    let layout = crate::sheet::Layout::without_header(delimiter);
+    let (mut rows, mut days) = (file.rows(&layout), Vec::new());
+    while let Some(row) = rows.next()? {
+        let (ip, colour) = (row.cell(Some(IP)), row.cell(Some(COLOUR)));
+        // A spreadsheet may have been given a title or a header.
+        if days.is_empty() && ip.parse::<IpAddr>().is_err() && Colour::parse(&colour).is_none() {
+            continue;
+        }
+        days.push(Day {
+            ip: ip.parse::<IpAddr>().map_err(|_| row.refuse(&ip, "is not an IP address"))?.to_canonical(),
+            day: day(row)?,
+            recipients: values::whole_number(&row.cell(Some(RECIPIENTS)), layout.thousands_mark())
+                .map_err(|cause| row.error(cause))?,
+            colour: Colour::parse(&colour).ok_or_else(|| row.refuse(&colour, "is not GREEN, YELLOW or RED"))?,
+        });
+    }
+    Ok(days)
+}
+
+/// Microsoft writes the month first, with AM or PM. Any other form has been through a spreadsheet.
+fn day(row: &Row) -> Result<NaiveDate> {
+    let cell = row.cell(Some(START));
+    let is_microsofts = ["AM", "PM"].iter().any(|half| cell.strip_suffix_ci(half).is_some());
+    let american =
+        NaiveDate::parse_and_remainder(&cell, "%m/%d/%Y").ok().filter(|_| is_microsofts && cell.find('/') < Some(3));
+    american.map_or_else(|| values::day(&cell).map_err(|cause| row.error(cause)), |(day, _)| Ok(day))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        #[test]
+        fn rows_read_back_with_the_month_first(month in 1..=12_u32, day in 1..=28_u32, recipients in 0..9_000_000_u64, tail in r#"(,([a-z.@]{0,5}|"a,b")){5,6}"#) {
+            let text = format!("203.0.113.5,{month}/{day}/2026 8:00 AM,{month}/{day}/2026 11:00 PM,9,9,{recipients},YELLOW,< 0.1%{tail}\r\n");
+            let file = Peeked::new(text.as_bytes()).unwrap();
+            prop_assert_eq!(delimiter(&file), Some(b','));
+            let wanted = Day { ip: [203, 0, 113, 5].into(), day: NaiveDate::from_ymd_opt(2026, month, day).unwrap(), recipients, colour: Colour::Yellow };
+            prop_assert_eq!(read(file, b',').unwrap(), [wanted]);
+        }
+    }
+}
