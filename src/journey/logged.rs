@@ -65,10 +65,12 @@ fn is_same_mail(visit: &Visit, hop: &Hop, report: &Report) -> bool {
         let rest = seconds.rem_euclid(QUARTER_HOUR);
         rest.min(QUARTER_HOUR - rest) <= MOST_SECONDS_APART
     };
-    let disagrees = visit.message_ids[0].is_some() && report.message_ids.iter().any(|id| is_intact(id));
+    let has_id = report.message_ids.iter().any(|id| is_intact(id));
+    let disagrees = visit.message_ids[0].is_some() && has_id;
+    let began = visit.began.filter(|_| visit.has_first_line || !has_id);
     !disagrees
         && is_same_day(visit, report)
-        && visit.began.zip(hop.at).is_none_or(|(a, b)| is_same_moment((a - b).num_seconds()))
+        && began.zip(hop.at).is_none_or(|(a, b)| is_same_moment((a - b).num_seconds()))
 }
 
 fn is_same_day(visit: &Visit, report: &Report) -> bool {

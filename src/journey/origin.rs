@@ -12,9 +12,6 @@ use crate::report::trace::{Handed, Hop};
 use crate::report::{Found, Source};
 use crate::sendlog::{Came, Delivery, Flow, Route, SendLog, key};
 
-/// So near the start of a log, a filter's or list manager's first stay may be in the file before it.
-const START_OF_LOG: u32 = 20;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Via {
     Login,
@@ -185,12 +182,8 @@ fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: P
         && [hop.client, hop.helo].contains(&below[0].by);
     let is_same_machine = hop.ip.is_none_or(|ip| ip.is_loopback());
     // A post may wait days for a moderator.
-    let is_list = route.list.is_some() && matches!(by_headers, Passage::Listed { .. });
-    if is_other_server || is_list || (is_same_machine && route.preceded_by < START_OF_LOG) {
-        Reach::Unknown
-    } else {
-        Reach::Whole
-    }
+    let is_list = route.list.is_some() && by_headers != Passage::Sent;
+    if is_other_server || is_list || (is_same_machine && route.is_near_start) { Reach::Unknown } else { Reach::Whole }
 }
 
 impl Arrival {

@@ -153,3 +153,12 @@ fn a_hash_in_to_is_nobodys_token() {
     let inbox = Desk::new("").mail([Mail::new(1).header("To: 0123456789abcdef0123456789abcdef@isp.example")]).inbox();
     assert_eq!(crate::ledger::Unnamed::token(&inbox.entries()[0].report), None);
 }
+
+#[test]
+fn mail_without_a_message_id_that_had_the_queue_id_earlier_is_other_mail() {
+    let log =
+        format!("AAAAAAAAA: uid=33 from=<www>\nAAAAAAAAA: message-id=<>\n{}", left("AAAAAAAAA", "<bo@yahoo.example>"));
+    let at = |time: &str| hidden(&[&hop("", &format!("id AAAAAAAAA; Mon, 14 Dec 2026 {time} +0000"))]);
+    assert_eq!(read(OURS, at("09:00:01"), &log), "suppress bo@yahoo.example | local uid 33");
+    assert_eq!(read(OURS, at("10:07:00"), &log), "review bo@yahoo.example");
+}

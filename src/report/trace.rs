@@ -94,7 +94,7 @@ pub(crate) struct Hop {
     pub(crate) server: Server,
     pub(crate) has_port: bool,
     pub(crate) is_providers: bool,
-    /// Only where the Message-ID cannot tell one use of a queue id from another.
+    /// Tells one use of a queue id from another, where the report or the log lacks the Message-ID.
     pub(crate) at: Option<Time>,
     queue_id: CompactString,
 }
@@ -182,7 +182,6 @@ pub(super) fn read(
             && !ours.has_name(hop.by)
             && !hop.is_authenticated()
     };
-    let needs_times = !report.message_ids.iter().any(|id| is_intact(id));
     for (at, field) in original.named("Received").take(MOST_RECEIVED).enumerate() {
         let hop = Received::parse(field.value());
         let by_provider =
@@ -212,7 +211,7 @@ pub(super) fn read(
             server: hop.server,
             has_port: hop.has_port,
             is_providers: by_provider,
-            at: needs_times.then(|| received::date(field.value())).flatten(),
+            at: hop.queue_id().and_then(|_| received::date(field.value())),
             queue_id: kept(hop.queue_id().unwrap_or_default()),
         });
     }

@@ -71,6 +71,8 @@ pub(crate) struct Visit {
     number: Number,
     pub(crate) message_ids: [Option<Key>; 2],
     pub(crate) began: Option<Time>,
+    /// Otherwise `began` may be that of a later attempt.
+    pub(crate) has_first_line: bool,
     pub(crate) route: Arc<Route>,
     /// Those of later stays in its chain too.
     pub(crate) copies: Copies,
@@ -110,6 +112,7 @@ impl SendLog {
                 number: stay.number,
                 message_ids: [stay.message, stay.second_id],
                 began: stay.began.map(|(_, time)| time),
+                has_first_line: stay.lines != Lines::HeadMissing,
                 route: stays.chain(stay).route.into(),
                 copies: Copies::default(),
                 is_dead_end: is_whole(stay) && stay.attempts.iter().all(|attempt| attempt.fate != Fate::HandedOver),

@@ -16,8 +16,10 @@ pub(crate) struct Route {
     /// How the first stay of the chain came, and that stay's queue id.
     pub(crate) came: Came,
     pub(crate) first_queue: Option<Key>,
-    /// How many stays the log holds before the chain. Near its start, an earlier link may be missing.
+    /// How many stays the logs hold before the chain.
     pub(crate) preceded_by: u32,
+    /// Near the start of its server's log, an earlier link may be missing.
+    pub(crate) is_near_start: bool,
     /// The list that the last return path names.
     pub(crate) list: Option<Shared>,
     pub(crate) resent: Option<Resent>,
@@ -74,8 +76,14 @@ impl Stays {
             earlier.push(step);
             first = step.0;
         }
-        let route =
-            Route { came: first.came, first_queue: first.queue, preceded_by: first.number, list: last.list, resent };
+        let route = Route {
+            came: first.came,
+            first_queue: first.queue,
+            preceded_by: first.number,
+            is_near_start: first.is_near_start,
+            list: last.list,
+            resent,
+        };
         Chain { route, earlier, same_mail }
     }
 

@@ -21,6 +21,8 @@ pub(super) type Handover = (Number, u32);
 /// Of the programs that one message was given to, only this many of the last may have sent it on.
 const MOST_HANDOVERS: usize = 32;
 
+const START_OF_LOG: u32 = 20;
+
 /// How a message entered a queue.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Came {
@@ -42,6 +44,8 @@ pub(crate) enum Came {
 #[derive(Default)]
 pub(super) struct Stay {
     pub(super) number: Number,
+    /// So few stays of its server come before it that an earlier link may be in a file that is missing.
+    pub(super) is_near_start: bool,
     /// `None` for a row of a CSV.
     pub(super) queue: Option<Key>,
     pub(super) message: Option<Key>,
@@ -138,6 +142,7 @@ pub(super) struct Stays {
     pub(super) uncounted: Vec<Handover>,
     pub(super) stamps: Stamps,
     open: HashMap<Key, Number>,
+    by_host: HashMap<Key, u32>,
     next: Number,
     /// Most lines repeat a few names, and looking one up costs more than the rest of the line.
     names: HashMap<Key, Shared>,
@@ -146,7 +151,8 @@ pub(super) struct Stays {
 
 impl Stays {
     pub(super) fn new(calendar: Calendar) -> Self {
-        let (all, queued_as, by_recipient, by_message, uncounted, open, next, names, places) = Default::default();
+        let (all, queued_as, by_recipient, by_message, uncounted, open, by_host, next, names, places) =
+            Default::default();
         Self {
             all,
             queued_as,
@@ -155,6 +161,7 @@ impl Stays {
             uncounted,
             stamps: Stamps::new(calendar),
             open,
+            by_host,
             next,
             names,
             places,
@@ -198,7 +205,9 @@ impl Stays {
             None => {
                 self.open.insert(slot, self.next);
                 let began = self.stamps.of(text);
-                self.push(Stay { queue: Some(queue), began, ..Stay::default() })
+                let before = self.by_host.entry(key(line.host)).or_default();
+                let is_near_start = std::mem::replace(before, before.saturating_add(1)) < START_OF_LOG;
+                self.push(Stay { queue: Some(queue), began, is_near_start, ..Stay::default() })
             }
             Some(at) => at,
         };

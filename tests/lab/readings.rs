@@ -123,7 +123,8 @@ impl Case {
             && (log == Log::Whole || self.copy.mailed == self.copy.mailbox || !is_unknown_to_be_ours);
         let (via, origin) = &self.truth.origin;
         let is_blamed_rightly = row["via"] == *via && row["origin"] == **origin;
-        let is_blamed_falsely = !row["origin"].is_null() && row["origin"] != **origin;
+        // Postfix's `Delivered-To` spells a local alias with the host's name.
+        let is_blamed_falsely = row["origin"].as_str().is_some_and(|named| named.replace("@out.", "@") != *origin);
         tally.readings += 1;
         tally.wrong_suppressions += usize::from(is_wrong);
         tally.nameable += usize::from(is_nameable);
