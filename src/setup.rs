@@ -2,9 +2,10 @@
 
 use crate::action::Action;
 use crate::base::clock::Clock;
-use crate::config::{Config, Webhook};
+use crate::config::{Config, Webhook, from_environment, xdg};
 use crate::inbox::{Inbox, Scanner};
 use crate::ledger::{Ledger, PATIENCE};
+use crate::mailbox::imap::Account;
 use crate::report::Site;
 use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
@@ -45,6 +46,7 @@ pub(crate) struct Setup {
     pub(crate) account: String,
     pub(crate) webhook: Option<Webhook>,
     pub(crate) actions: Vec<Action>,
+    pub(crate) imap: Option<Account>,
     pub(crate) warnings: Vec<String>,
     mailbox: Vec<PathBuf>,
     logs: LogFiles,
@@ -59,18 +61,6 @@ pub(crate) struct Setup {
 pub(crate) enum Reads {
     Reports,
     OnlyTheDatabase,
-}
-
-fn from_environment(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
-}
-
-/// A file in an XDG base folder. The specification ignores a relative value.
-fn xdg(variable: &str, fallback: &str, name: &str) -> Option<PathBuf> {
-    let folder = from_environment(variable)
-        .filter(|path| path.is_absolute())
-        .or_else(|| Some(std::env::home_dir()?.join(fallback)))?;
-    Some(folder.join("fblview").join(name))
 }
 
 impl Setup {
@@ -119,7 +109,12 @@ impl Setup {
             webhook: config.webhook,
             actions: config.actions,
             warnings,
-            mailbox: config.mailbox,
+            mailbox: config
+                .mailbox
+                .into_iter()
+                .chain(config.imap.iter().map(|account| account.maildir.clone()))
+                .collect(),
+            imap: config.imap,
             logs: LogFiles([sent, &config.sent].concat()),
             volumes: config.volumes,
             levels: config.levels,
@@ -140,6 +135,12 @@ impl Setup {
         &self.logs
     }
 
+    /// The IMAP account to keep mirrored, unless paths are given. Its maildir then exists.
+    pub(crate) fn mirrored(&self, paths: &[PathBuf]) -> Result<Option<&Account>> {
+        let account = self.imap.as_ref().filter(|_| paths.is_empty());
+        account.map(|account| account.make_maildir().map(|()| account)).transpose()
+    }
+
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
     pub(crate) fn scanner(&self, paths: &[PathBuf], memory: Memory) -> Result<Scanner> {
         let choices = [paths.to_vec(), self.mailbox.clone(), Vec::from_iter(from_environment("MAILDIR"))];
@@ -147,6 +148,11 @@ impl Setup {
         let roots = roots.context(
             "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
         )?;
+        let is_unfetched = |account: &Account| roots.contains(&account.maildir) && !account.maildir.exists();
+        anyhow::ensure!(
+            !self.imap.as_ref().is_some_and(is_unfetched),
+            "the IMAP mailbox has not been mirrored yet; run `fblview fetch`"
+        );
         mailbox::check_roots(&roots)?;
         Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), memory)))
     }

@@ -12,3 +12,4 @@ pub(crate) mod ours;
 pub(crate) mod placeholder;
 pub(crate) mod providers;
 pub(crate) mod text;
+pub(crate) mod tls;

@@ -31,7 +31,7 @@ pub(super) fn run(args: &Args, setup: impl FnOnce() -> Result<Setup>) -> Exit {
     };
     let act = || {
         let setup = setup()?;
-        let mut pass = Unattended::new(stored.clone(), &setup, Memory::Once)?;
+        let mut pass = Unattended::new(std::slice::from_ref(&stored), &setup, Memory::Once)?;
         pass.read_mail();
         pass.act()?;
         unattended::post(&setup, Round::Brief);

@@ -2,11 +2,13 @@
 
 mod check;
 mod export;
+mod fetch;
 mod generate;
 mod import;
 mod ingest;
 mod list;
 pub(crate) mod output;
+mod progress;
 mod scrub;
 mod show;
 mod stats;
@@ -67,6 +69,8 @@ enum Command {
     Scrub(scrub::Args),
     /// Print counts and rates
     Stats(stats::Args),
+    /// Copy new mail from the IMAP mailbox into its maildir
+    Fetch,
     /// Deliver the message on standard input into a maildir, then act on it
     Ingest(ingest::Args),
     /// Act on what is in a maildir, then on each new arrival
@@ -127,6 +131,12 @@ impl Cli {
     }
 
     pub(crate) fn run(self) -> Result<Exit> {
+        let outcome = self.dispatch();
+        progress::clear();
+        outcome
+    }
+
+    fn dispatch(self) -> Result<Exit> {
         let setup = |reads| Setup::new(&self.options, reads).inspect(|setup| setup.warnings.iter().for_each(note));
         let (reports, database) = (|| setup(Reads::Reports), || setup(Reads::OnlyTheDatabase));
         match self.command {
@@ -142,6 +152,7 @@ impl Cli {
             Some(Command::Check(args)) => return check::run(&args, &database()?),
             Some(Command::Scrub(args)) => scrub::run(&args, &database()?)?,
             Some(Command::Stats(args)) => return stats::run(&args, &self.volumes, &reports()?),
+            Some(Command::Fetch) => fetch::run(&database()?)?,
             Some(Command::Ingest(args)) => return Ok(ingest::run(&args, reports)),
             Some(Command::Watch(args)) => watch::run(&args, &reports()?)?,
             Some(Command::Completions { shell }) => generate::completions(shell)?,

@@ -8,6 +8,7 @@ use std::io::{self, ErrorKind, Write};
 
 /// A closed pipe only means that the reader has seen enough.
 pub(super) fn print(bytes: &[u8]) -> Result<()> {
+    super::progress::clear();
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -25,6 +26,7 @@ pub(super) fn print_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> R
 
 pub(crate) fn note(message: impl Display) {
     let line = format!("fblview: {}\n", printable(&message.to_string()));
+    let _erased = super::progress::erase();
     let _ = io::stderr().write_all(line.as_bytes());
 }
 

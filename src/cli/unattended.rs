@@ -26,15 +26,19 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(path: PathBuf, setup: &'a Setup, memory: Memory) -> Result<Self> {
+    pub(super) fn new(paths: &[PathBuf], setup: &'a Setup, memory: Memory) -> Result<Self> {
         Ok(Self {
             setup,
-            scanner: setup.scanner(&[path], memory)?,
+            scanner: setup.scanner(paths, memory)?,
             ledger: setup.ledger()?,
             inbox: Inbox::new(Default::default(), &setup.site.ours),
             explained: HashMap::new(),
             alarms: Vec::new(),
         })
+    }
+
+    pub(super) fn roots(&self) -> &[PathBuf] {
+        self.scanner.roots()
     }
 
     pub(super) fn read_mail(&mut self) {

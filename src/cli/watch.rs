@@ -1,8 +1,10 @@
 //! `fblview watch`
 
+use super::fetch;
 use super::output::note;
 use super::unattended::{self, Unattended};
 use crate::mailbox::Changes;
+use crate::mailbox::imap::{Account, Link};
 use crate::sendlog::{LOG_POLL, Memory};
 use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
@@ -10,7 +12,7 @@ use anyhow::{Context, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use std::path::PathBuf;
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 /// A pass also runs this often, to retry a failure and for file systems that tell of no change.
@@ -20,8 +22,8 @@ const SETTLE: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// With its subfolders
-    maildir: PathBuf,
+    /// With its subfolders; if none is given, the configured mailbox or IMAP account
+    maildir: Option<PathBuf>,
     /// End after one pass, trying each waiting event once
     #[arg(long)]
     once: bool,
@@ -37,13 +39,15 @@ enum Wake {
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    let account = setup.mirrored(args.maildir.as_slice())?;
     let mut pass =
-        Unattended::new(args.maildir.clone(), setup, if args.once { Memory::Once } else { Memory::Following })?;
+        Unattended::new(args.maildir.as_slice(), setup, if args.once { Memory::Once } else { Memory::Following })?;
     if args.once {
+        let fetched = account.map(fetch::once).transpose();
         pass.read_mail();
         let acted = pass.act();
         unattended::post(setup, Round::All);
-        return acted;
+        return acted.and(fetched.map(drop));
     }
     let (wake, woken) = mpsc::channel();
     let watch = |path: &PathBuf, why: Wake| {
@@ -51,7 +55,8 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         Changes::watch(std::slice::from_ref(path), move || _ = wake.send(why))
             .with_context(|| format!("cannot watch {}", path.display()))
     };
-    let _mail = watch(&args.maildir, Wake::Mail)?;
+    let _mail = pass.roots().iter().map(|root| watch(root, Wake::Mail)).collect::<Result<Vec<_>>>()?;
+    account.into_iter().for_each(follow);
     let mut database = None;
     let (mut signals, stop) = (Signals::new([SIGINT, SIGTERM, SIGHUP])?, wake.clone());
     std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
@@ -77,4 +82,19 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         reasons.extend(woken.try_iter());
     }
     Ok(())
+}
+
+/// Logs each new failure once, and the recovery.
+fn follow(account: &Account) {
+    let failures = Arc::new(Mutex::new(vec![None; account.folders.len()]));
+    account.follow(move |folder, link| {
+        let last = &mut failures.lock().unwrap_or_else(PoisonError::into_inner)[folder];
+        match link {
+            Link::Down(failure) if last.as_ref() != Some(&failure) => {
+                note(format_args!("{}; trying again", last.insert(failure)))
+            }
+            Link::Current if last.take().is_some() => note("the IMAP server answers again"),
+            link => fetch::log_progress(&link),
+        }
+    });
 }

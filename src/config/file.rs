@@ -3,6 +3,7 @@
 use crate::action::Action;
 use crate::base::domain;
 use crate::base::ours::{Panel, Role};
+use crate::mailbox::imap::Tls;
 use crate::report::trust::Service;
 use ipnet::IpNet;
 use serde::{Deserialize, de};
@@ -21,6 +22,7 @@ pub(super) struct File {
     pub(super) recover: Recover,
     pub(super) rates: Rates,
     pub(super) webhook: Webhook,
+    pub(super) imap: Option<Spanned<Imap>>,
     pub(super) action: Vec<Spanned<Action>>,
 }
 
@@ -91,6 +93,21 @@ pub(super) struct Webhook {
     pub(super) account: Option<String>,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Imap {
+    pub(super) host: Host,
+    pub(super) port: Option<u16>,
+    #[serde(default)]
+    pub(super) tls: Tls,
+    pub(super) user: String,
+    pub(super) password_command: Option<String>,
+    pub(super) token_command: Option<String>,
+    #[serde(default)]
+    pub(super) folders: OneOrMany<String>,
+    pub(super) maildir: Option<PathBuf>,
+}
+
 type Paths = OneOrMany<PathBuf>;
 
 /// A text or a list of texts. Unlike an untagged enum, it keeps each value's own error.
@@ -150,6 +167,9 @@ checked!(Network(IpNet), "a network such as 203.0.113.0/24", |text| text
 checked!(AuthservId(String), "a server name such as mx.example.com", |text| (!text.is_empty()
     && !text.contains([' ', ';']))
 .then(|| text.into()));
+checked!(Host(String), "a host such as imap.example.com", |text| rustls::pki_types::ServerName::try_from(text)
+    .is_ok()
+    .then(|| text.into()));
 checked!(Reporter(String), "an address or a domain", |text| domain::is_valid(domain::of(text))
     .then(|| text.trim_start_matches('@').into()));
 checked!(Url(String), "an http or https URL", |text| {

@@ -7,6 +7,7 @@ mod tests;
 use crate::action::Action;
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
+use crate::mailbox::imap::{Account, Secret, Tls};
 use crate::report::rules::Rule;
 use crate::report::trust::{Policy, Trust};
 use crate::trends::{Levels, Thresholds};
@@ -30,6 +31,7 @@ pub(crate) struct Config {
     pub(crate) account: String,
     pub(crate) webhook: Option<Webhook>,
     pub(crate) actions: Vec<Action>,
+    pub(crate) imap: Option<Account>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,9 +104,46 @@ impl Config {
             },
             account: file.webhook.account.unwrap_or("fblview".into()),
             webhook,
+            imap: file.imap.map(|imap| account(imap, resolve)).transpose()?,
             actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
         })
     }
+}
+
+fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf) -> Result<Account, Mistake> {
+    let (span, imap) = (Some(imap.span()), imap.into_inner());
+    let secret = match (imap.password_command, imap.token_command) {
+        (Some(command), None) => Secret::Password(command),
+        (None, Some(command)) => Secret::Token(command),
+        _ => return Err((span, "[imap] needs either password_command or token_command".into())),
+    };
+    let own_folder =
+        || xdg("XDG_DATA_HOME", ".local/share", &format!("mirror/{}@{}", imap.user.replace('/', "_"), imap.host.0));
+    Ok(Account {
+        maildir: imap
+            .maildir
+            .map(resolve)
+            .or_else(own_folder)
+            .ok_or((span, "there is no home folder for the mirror; set maildir".into()))?,
+        host: imap.host.0,
+        port: imap.port.unwrap_or(if imap.tls == Tls::Starttls { 143 } else { 993 }),
+        tls: imap.tls,
+        user: imap.user,
+        secret,
+        folders: if imap.folders.0.is_empty() { vec!["INBOX".into()] } else { imap.folders.0 },
+    })
+}
+
+pub(crate) fn from_environment(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// A file in an XDG base folder. The specification ignores a relative value.
+pub(crate) fn xdg(variable: &str, fallback: &str, name: &str) -> Option<PathBuf> {
+    let folder = from_environment(variable)
+        .filter(|path| path.is_absolute())
+        .or_else(|| Some(std::env::home_dir()?.join(fallback)))?;
+    Some(folder.join("fblview").join(name))
 }
 
 /// A leading `~`, in a path that no shell has seen.

@@ -51,7 +51,7 @@ pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item =
 }
 
 /// Makes whatever is missing of a maildir, private to the user.
-fn create(root: &Path) -> io::Result<()> {
+pub(super) fn create(root: &Path) -> io::Result<()> {
     for name in ["tmp", "new", "cur"] {
         let folder = root.join(name);
         if !folder.is_dir() {

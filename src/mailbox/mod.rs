@@ -1,9 +1,10 @@
-//! Paths to bytes: maildirs, folders of messages, mbox files and single messages.
+//! Paths and IMAP to bytes: maildirs, folders of messages, mbox files, archives and single messages.
 //!
-//! Only [`deliver`] writes, and it only adds a file.
+//! Only [`deliver`] and the IMAP mirror write, and they only add files.
 
 mod changes;
 mod file;
+pub(crate) mod imap;
 mod maildir;
 mod mbox;
 mod shelf;

@@ -39,11 +39,9 @@ impl Poster {
     /// `None` if no webhook is configured.
     pub(crate) fn new(setup: &Setup) -> Result<Option<Self>> {
         let Some(webhook) = setup.webhook.clone() else { return Ok(None) };
-        #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds minutes faster than aws-lc")]
-        let cryptography = rustls::crypto::ring::default_provider().into();
         let tls = TlsConfig::builder()
             .root_certs(RootCerts::PlatformVerifier)
-            .unversioned_rustls_crypto_provider(cryptography);
+            .unversioned_rustls_crypto_provider(crate::base::tls::cryptography());
         let config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .proxy(None)

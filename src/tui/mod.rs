@@ -12,6 +12,7 @@ mod update;
 mod view;
 
 use crate::mailbox::Changes;
+use crate::mailbox::imap::Link;
 use crate::sendlog::Memory;
 use crate::setup::Setup;
 use crate::suppress::webhook::Poster;
@@ -35,10 +36,12 @@ enum Event {
     Mail(News),
     DatabaseChanged,
     ActionEnded(Result<String, String>),
+    Imap(usize, Link),
     Trouble(String),
 }
 
 pub(crate) fn run(setup: Setup, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
+    let account = setup.mirrored(paths)?.cloned();
     let scanner = setup.scanner(paths, Memory::Following)?;
     ensure!(
         stdin().is_terminal() && stdout().is_terminal(),
@@ -51,6 +54,13 @@ pub(crate) fn run(setup: Setup, paths: &[PathBuf], volumes: &[PathBuf]) -> Resul
     let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let mut app = App::new(setup, volumes, scanner.roots().to_vec(), has_colour)?;
     let loader = Loader::start(scanner, app.setup.clock, send.clone());
+    let linked = send.clone();
+    account.iter().for_each(|account| {
+        account.follow({
+            let send = linked.clone();
+            move |folder, link| drop(send.send(Event::Imap(folder, link)))
+        })
+    });
     listen_for_signals(send.clone())?;
     let screen = Screen::enter().context("cannot use the terminal")?;
     listen_for_keys(send.clone());
@@ -123,6 +133,7 @@ impl Running<'_> {
                 self.poster.iter().for_each(|poster| _ = poster.send(()));
             }
             Event::ActionEnded(outcome) => self.app.action_ended(outcome),
+            Event::Imap(folder, link) => self.app.link_changed(folder, link),
             Event::Trouble(text) => self.app.show_error(text),
         }
         match &effect {

@@ -39,6 +39,10 @@ pub fn write_maildir(root: &Path, reports: usize) -> usize {
     (0..reports).map(write).sum()
 }
 
+pub fn one_report(n: usize) -> String {
+    report(n, &mut Rng::with_seed(n as u64), &"A".repeat(120_000))
+}
+
 fn folded(rng: &mut Rng, noise: &str, bytes: usize, between: &str) -> String {
     let start = rng.usize(..noise.len() - bytes - 76);
     (0..bytes / 76).map(|line| &noise[start + line * 76..][..76]).collect::<Vec<_>>().join(between)

@@ -1,12 +1,15 @@
 //! `cargo bench`: times the release binary beside other readers of the same files, in one run.
 //!
 //! It needs about 3 GB in the temporary folder, GNU `time`, and for the comparisons Debian's
-//! `mblaze` and `libsisimai-perl`. `FBLVIEW_BENCH_DIR` keeps the corpus between runs, and
-//! `cargo bench --bench benchmark -- list`, `screen` or `bulk` runs one part.
+//! `mblaze`, `libsisimai-perl`, `isync` and `dovecot-imapd`. `FBLVIEW_BENCH_DIR` keeps the corpus between
+//! runs, and `cargo bench --bench benchmark -- list` runs one part.
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should stop the benchmark")]
 
 mod corpus;
+#[path = "../support/dovecot.rs"]
+mod dovecot;
+mod imap;
 #[path = "../support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;
@@ -47,6 +50,7 @@ fn main() {
         ("screen", screen::measure),
         ("bulk", Bench::bulk),
         ("post", Bench::one_post),
+        ("imap", imap::measure),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {

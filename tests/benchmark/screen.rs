@@ -27,11 +27,11 @@ pub(super) fn measure(bench: &Bench) {
     settle(pty);
     println!("the inspector, {LARGE} reports:");
     keys(pty, "move", "jjjjkGgjjjj");
-    keys(pty, "sort", &("o".repeat(9) + "OO"));
+    keys(pty, "sort", &("o".repeat(10) + "OO"));
     filter(pty, "filter");
     peak(pty, "peak");
     keys(pty, "open Trends", "2");
-    keys(pty, "Trends, grouping and period", "\t\t\t\t\t\t\tpppp");
+    keys(pty, "Trends, grouping and period", "\t\t\t\t\t\t\t\tpppp");
     filter(pty, "Trends, filter");
 
     pty.press("1*s").wait_for("Suppress 100,000 addresses?");

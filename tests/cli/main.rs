@@ -5,8 +5,11 @@
 mod bad_input;
 mod commands;
 mod database;
+#[path = "../support/dovecot.rs"]
+mod dovecot;
 mod faults;
 mod home;
+mod imap;
 mod lists;
 #[path = "../support/mail.rs"]
 mod mail;

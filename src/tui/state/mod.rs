@@ -20,10 +20,12 @@ pub(super) use trends::TrendsTab;
 use crate::detail::{Row, Section, Tone};
 use crate::inbox::{Counts, Entry, Filter, Inbox};
 use crate::ledger::{Ledger, Undo};
+use crate::mailbox::imap::Link;
 use crate::setup::Setup;
 use crate::trends::{Alarm, Yardstick};
 use anyhow::Result;
 use ratatui::layout::Size;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -92,6 +94,8 @@ pub(super) struct App {
     pub(super) progress: Progress,
     /// Why the send logs could not be read, until they can.
     pub(super) log_failure: Option<String>,
+    /// How each IMAP folder stands.
+    pub(super) links: BTreeMap<usize, Link>,
     pub(super) counts: Counts,
     pub(super) alarms: Vec<Alarm>,
     /// The name of the action that is running.
@@ -128,6 +132,7 @@ impl App {
             size: Size::default(),
             progress: Progress::Reading,
             log_failure: None,
+            links: BTreeMap::new(),
             counts: Counts::default(),
             alarms: Vec::new(),
             running: None,

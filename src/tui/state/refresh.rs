@@ -3,6 +3,7 @@
 use super::{App, Progress, Tab};
 use crate::detail::{self, Line, Section};
 use crate::inbox::EntryId;
+use crate::mailbox::imap::Link;
 use crate::tui::loader::News;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +58,16 @@ impl App {
             self.complaints.is_pinned = true;
         }
         self.progress = progress;
+    }
+
+    /// The header says that the server is down for as long as it is. The cause is told once.
+    pub(crate) fn link_changed(&mut self, folder: usize, link: Link) {
+        if let Link::Down(cause) = &link
+            && self.links.get(&folder) != Some(&link)
+        {
+            self.show_error(format!("Showing the mirror: {cause}."));
+        }
+        self.links.insert(folder, link);
     }
 
     /// Takes in what this or another program has decided.

@@ -2,6 +2,7 @@
 
 use crate::base::text::{count, fit, thousands};
 use crate::detail::Tone;
+use crate::mailbox::imap::Link;
 use crate::tui::state::{App, Geometry, Progress, Showing, Tab};
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -37,7 +38,12 @@ fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, fact
 fn counts(app: &App) -> Facts {
     let counts = app.counts;
     let reports = (Tone::Plain, count(counts.reports, "report"));
-    match (app.progress, app.tab) {
+    let link = app.links.values().find_map(|link| match link {
+        Link::Down(_) => Some((Tone::Bad, "IMAP is down".into())),
+        Link::Fetching { done: done @ 1.., all } => Some((Tone::Warn, format!("Fetching {}%", done * 100 / all))),
+        _ => None,
+    });
+    let facts = match (app.progress, app.tab) {
         (Progress::Reading | Progress::Reloading, _) => vec![(Tone::Warn, "Loading…".into()), reports],
         (_, Tab::Suppressed) => {
             vec![(Tone::Plain, format!("{} suppressed", thousands(app.suppressed.in_force as u64)))]
@@ -50,7 +56,8 @@ fn counts(app: &App) -> Facts {
                 .chain(review)
                 .collect()
         }
-    }
+    };
+    link.into_iter().chain(facts).collect()
 }
 
 fn choice(app: &App, width: u16) -> Line<'static> {

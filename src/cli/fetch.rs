@@ -1,0 +1,38 @@
+//! `fblview fetch`
+
+use super::output::{note, print_lines};
+use super::progress;
+use crate::base::text::{count, thousands};
+use crate::mailbox::imap::{Account, Link};
+use crate::setup::Setup;
+use anyhow::{Context, Result};
+use std::io::IsTerminal;
+
+/// A log gets a line for so many messages.
+const LOGGED_EVERY: usize = 2_000;
+
+pub(super) fn run(setup: &Setup) -> Result<()> {
+    let account = setup.imap.as_ref().context("there is nothing to fetch from: add [imap] to the configuration")?;
+    let added = once(account)?;
+    print_lines([format!("fetched {} into {}", count(added, "new message"), account.maildir.display())])
+}
+
+pub(super) fn once(account: &Account) -> Result<usize> {
+    let tell = |link| match link {
+        Link::Fetching { done, all } if std::io::stderr().is_terminal() => progress::show(fetching(done, all)),
+        link => log_progress(&link),
+    };
+    account.fetch(&tell)
+}
+
+pub(super) fn log_progress(link: &Link) {
+    if let Link::Fetching { done: done @ 1.., all } = *link
+        && done % LOGGED_EVERY == 0
+    {
+        note(fetching(done, all));
+    }
+}
+
+fn fetching(done: usize, all: usize) -> String {
+    format!("fetched {} of {}", thousands(done as u64), count(all, "message"))
+}

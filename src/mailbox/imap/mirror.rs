@@ -1,0 +1,189 @@
+//! One folder's copy on the disk.
+//!
+//! A file is named by a hash of its content. So fetching a message again adds nothing, whether after a
+//! kill, under a new UIDVALIDITY, or by a second copy of the program, and no lock is needed.
+
+use super::Account;
+use crate::mailbox::maildir::{self, MESSAGE_FOLDERS};
+use anyhow::{Context, Result};
+use std::collections::{BTreeSet, HashSet};
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+use tempfile::NamedTempFile;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+const DRAFT_PREFIX: &str = "fblview-";
+/// The maildir convention for what a killed writer left in `tmp`.
+const STALE: Duration = Duration::from_secs(36 * 3600);
+
+/// Every message up to `highest` is on the disk, but for those that are `missing`.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Mark {
+    validity: u32,
+    pub(super) highest: u32,
+    pub(super) missing: BTreeSet<u32>,
+}
+
+impl Mark {
+    pub(super) fn advance(&mut self, asked: &[u32], arrived: &[u32]) {
+        self.highest = asked.iter().copied().fold(self.highest, u32::max);
+        self.missing.extend(asked);
+        arrived.iter().for_each(|uid| _ = self.missing.remove(uid));
+    }
+
+    fn line(&self) -> String {
+        [self.validity, self.highest].iter().chain(&self.missing).map(|number| format!("{number} ")).collect::<String>()
+            + "\n"
+    }
+
+    /// A file that is cut short or damaged only makes us fetch everything again.
+    fn parse(line: &str) -> Option<Self> {
+        let numbers: Vec<u32> =
+            line.strip_suffix('\n')?.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
+        let (&[validity, highest], missing) = numbers.split_first_chunk()?;
+        Some(Self { validity, highest, missing: missing.iter().copied().collect() })
+    }
+}
+
+/// A message on its way in.
+pub(super) struct Draft {
+    file: NamedTempFile,
+    hash: Box<Xxh3Default>,
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect(|&written| self.hash.update(&bytes[..written]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Draft {
+    pub(super) fn is_empty(&self) -> bool {
+        self.file.as_file().metadata().is_ok_and(|file| file.len() == 0)
+    }
+}
+
+pub(super) struct Mirror {
+    root: PathBuf,
+    mark: PathBuf,
+    /// Without their flags, since a mail program may have moved them to `cur`.
+    names: HashSet<String>,
+}
+
+impl Mirror {
+    pub(super) fn of(account: &Account, folder: &str) -> Self {
+        // The dot makes a Maildir++ subfolder, and a name of dots alone must not lead out of the mirror.
+        let name = format!(".{}", folder.replace('/', ".").trim_start_matches('.'));
+        let root =
+            if folder.eq_ignore_ascii_case("INBOX") { account.maildir.clone() } else { account.maildir.join(name) };
+        let source = xxh3_64(format!("{}\n{}\n{}\n{folder}", account.host, account.port, account.user).as_bytes());
+        Self { mark: root.join(format!(".fblview-imap-{source:016x}")), root, names: HashSet::new() }
+    }
+
+    pub(super) fn mark(&self, validity: u32) -> Mark {
+        let stored = fs::read_to_string(&self.mark).ok().and_then(|line| Mark::parse(&line));
+        stored
+            .filter(|mark| mark.validity == validity && maildir::is_maildir(&self.root))
+            .unwrap_or(Mark { validity, ..Mark::default() })
+    }
+
+    pub(super) fn prepare(&mut self) -> Result<()> {
+        let mut prepare = || {
+            maildir::create(&self.root)?;
+            for entry in fs::read_dir(self.root.join("tmp"))?.flatten() {
+                let is_stale = entry
+                    .metadata()
+                    .and_then(|file| file.modified())
+                    .is_ok_and(|at| at.elapsed().is_ok_and(|age| age > STALE));
+                if is_stale && entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
+                    let _ = fs::remove_file(entry.path());
+                }
+            }
+            for folder in MESSAGE_FOLDERS {
+                let names = fs::read_dir(self.root.join(folder))?.flatten().map(|entry| entry.file_name());
+                self.names.extend(names.filter_map(|name| Some(name.to_str()?.split(':').next()?.to_owned())));
+            }
+            io::Result::Ok(())
+        };
+        prepare().with_context(|| self.named())
+    }
+
+    fn named(&self) -> String {
+        format!("cannot write the mirror {}", self.root.display())
+    }
+
+    pub(super) fn draft(&self) -> io::Result<Draft> {
+        Ok(Draft {
+            file: tempfile::Builder::new().prefix(DRAFT_PREFIX).tempfile_in(self.root.join("tmp"))?,
+            hash: Box::default(),
+        })
+    }
+
+    /// Each draft comes with whether it is flagged as deleted. The messages are on the disk before
+    /// they get their names, and the names before the mark. Returns how many were new.
+    pub(super) fn store(&mut self, drafts: Vec<(Draft, bool)>, mark: &Mark) -> Result<usize> {
+        let store = || {
+            let named = drafts
+                .into_iter()
+                .map(|(draft, is_deleted)| (format!("{:032x}.imap", draft.hash.digest128()), draft.file, is_deleted));
+            let new: Vec<_> = named.filter(|(name, ..)| self.names.insert(name.clone())).collect();
+            sync(&Vec::from_iter(new.iter().map(|(_, file, _)| file.as_file())))?;
+            let mut added = 0;
+            for (name, file, is_deleted) in new {
+                match file.persist_noclobber(self.root.join(if is_deleted {
+                    format!("cur/{name}:2,T")
+                } else {
+                    format!("new/{name}")
+                })) {
+                    Err(failed) if failed.error.kind() != io::ErrorKind::AlreadyExists => return Err(failed.error),
+                    stored => added += usize::from(stored.is_ok()),
+                }
+            }
+            MESSAGE_FOLDERS.iter().try_for_each(|folder| File::open(self.root.join(folder))?.sync_all())?;
+            let mut draft = self.draft()?;
+            draft.write_all(mark.line().as_bytes())?;
+            draft.file.persist(&self.mark)?;
+            Ok(added)
+        };
+        store().with_context(|| self.named())
+    }
+}
+
+/// The disk works on several files at once, so a few threads wait for it together.
+fn sync(files: &[&File]) -> io::Result<()> {
+    std::thread::scope(|scope| {
+        let shares = files.chunks(files.len().div_ceil(8).max(1));
+        let waits: Vec<_> = shares
+            .map(|share| {
+                std::thread::Builder::new().spawn_scoped(scope, || share.iter().try_for_each(|file| file.sync_all()))
+            })
+            .collect();
+        waits.into_iter().try_for_each(|wait| wait?.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(300))]
+
+        #[test]
+        fn a_mark_keeps_what_did_not_arrive_and_a_cut_one_is_void(came in prop::collection::vec(any::<bool>(), 1..30), kept in 0.0..1.0) {
+            let (asked, mut mark) = (Vec::from_iter(1..=came.len() as u32), Mark { validity: 7, ..Mark::default() });
+            let (arrived, withheld): (Vec<u32>, Vec<u32>) = asked.iter().partition(|uid| came[**uid as usize - 1]);
+            mark.advance(&asked, &arrived);
+            let line = mark.line();
+            prop_assert_eq!(Mark::parse(&line), Some(Mark { validity: 7, highest: asked.len() as u32, missing: withheld.into_iter().collect() }));
+            prop_assert_eq!(Mark::parse(&line[..(line.len() as f64 * kept) as usize]), None);
+        }
+    }
+}

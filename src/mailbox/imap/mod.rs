@@ -1,0 +1,159 @@
+//! Mirrors an IMAP mailbox into a maildir. It only reads: `EXAMINE` and `BODY.PEEK` change no flag.
+
+mod mirror;
+mod secret;
+mod session;
+
+use anyhow::{Context, Result, ensure};
+use mirror::{Mark, Mirror};
+use session::{Session, Snapshot};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+pub(crate) use secret::Secret;
+
+/// Messages that are asked for, and made durable, together.
+const BATCH: usize = 200;
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(300);
+/// A connection that held this long resets the pause.
+const STEADY: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub(crate) host: String,
+    pub(crate) port: u16,
+    pub(crate) tls: Tls,
+    pub(crate) user: String,
+    pub(crate) secret: Secret,
+    pub(crate) folders: Vec<String>,
+    pub(crate) maildir: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Tls {
+    #[default]
+    Implicit,
+    Starttls,
+}
+
+/// How the mirror of one folder stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Link {
+    Fetching { done: usize, all: usize },
+    Current,
+    Down(String),
+}
+
+/// How many messages of a folder did not come. The connection is still good.
+#[derive(Debug)]
+struct Withheld(usize, String);
+
+impl std::fmt::Display for Withheld {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "the server did not hand over {} of the messages in {}; the next fetch asks again", self.0, self.1)
+    }
+}
+
+impl Account {
+    pub(crate) fn make_maildir(&self) -> Result<()> {
+        super::maildir::create(&self.maildir)
+            .with_context(|| format!("cannot make the mirror {}", self.maildir.display()))
+    }
+
+    fn named(&self) -> String {
+        format!("cannot fetch from {}:{}", self.host, self.port)
+    }
+
+    /// Copies what is new, once. Returns how many messages that was. One folder's failure spares the others.
+    pub(crate) fn fetch(&self, tell: &dyn Fn(Link)) -> Result<usize> {
+        self.make_maildir()?;
+        let mut session = Session::open(self).with_context(|| self.named())?;
+        let outcomes: Vec<_> = self
+            .folders
+            .iter()
+            .map(|folder| {
+                let snapshot = session.examine(folder)?;
+                self.copy_new(&mut session, folder, snapshot, tell)
+            })
+            .collect();
+        session.close();
+        outcomes.into_iter().sum::<Result<usize>>().with_context(|| self.named())
+    }
+
+    /// Keeps each folder current on a thread of its own, for the life of the process. `tell` learns the folder's place.
+    pub(crate) fn follow(&self, tell: impl Fn(usize, Link) + Clone + Send + 'static) {
+        for (at, folder) in self.folders.iter().cloned().enumerate() {
+            let (account, tell) = (self.clone(), tell.clone());
+            std::thread::spawn(move || {
+                let mut pause = FIRST_PAUSE;
+                loop {
+                    let started = Instant::now();
+                    let Err(error) = account.stay_current(&folder, &|link| tell(at, link));
+                    tell(at, Link::Down(format!("{}: {error:#}", account.named())));
+                    pause = if started.elapsed() > STEADY + pause { FIRST_PAUSE } else { pause };
+                    std::thread::sleep(pause);
+                    pause = (pause * 2).min(LONGEST_PAUSE);
+                }
+            });
+        }
+    }
+
+    fn stay_current(&self, folder: &str, tell: &dyn Fn(Link)) -> Result<std::convert::Infallible> {
+        let (mut session, mut copied, mut link) = (Session::open(self)?, None, Link::Current);
+        loop {
+            // The server tells of an arrival only once, perhaps in the middle of a fetch. So wait
+            // only straight after a look that found nothing new.
+            let snapshot = session.examine(folder)?;
+            if copied.replace(snapshot) != Some(snapshot) {
+                link = match self.copy_new(&mut session, folder, snapshot, tell) {
+                    Err(error) if error.is::<Withheld>() => Link::Down(format!("{}: {error}", self.named())),
+                    copied => copied.map(|_| Link::Current)?,
+                };
+                continue;
+            }
+            tell(link.clone());
+            session.wait()?;
+        }
+    }
+
+    fn copy_new(&self, session: &mut Session, folder: &str, snapshot: Snapshot, tell: &dyn Fn(Link)) -> Result<usize> {
+        let mut mirror = Mirror::of(self, folder);
+        let mut mark = mirror.mark(snapshot.validity);
+        let uids = new_uids(session, &mark, snapshot)?;
+        if uids.is_empty() {
+            return Ok(0);
+        }
+        mirror.prepare()?;
+        mark.missing.retain(|uid| uids.binary_search(uid).is_ok());
+        let (deleted, mut added) = (session.deleted_from(uids[0])?, 0);
+        for (at, batch) in uids.chunks(BATCH).enumerate() {
+            tell(Link::Fetching { done: at * BATCH, all: uids.len() });
+            let arrived = session.bodies(self, folder, snapshot, batch, || mirror.draft())?;
+            mark.advance(batch, &Vec::from_iter(arrived.iter().map(|(uid, _)| *uid)));
+            added += mirror
+                .store(arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect(), &mark)?;
+        }
+        // One that was expunged meanwhile is no loss.
+        let withheld = if mark.missing.is_empty() {
+            0
+        } else {
+            new_uids(session, &mark, snapshot)?.iter().filter(|uid| mark.missing.contains(uid)).count()
+        };
+        ensure!(withheld == 0, Withheld(withheld, folder.into()));
+        Ok(added)
+    }
+}
+
+fn new_uids(session: &mut Session, mark: &Mark, snapshot: Snapshot) -> Result<Vec<u32>> {
+    if snapshot.messages == 0 {
+        return Ok(Vec::new());
+    }
+    let mut uids = session.uids_from(mark.missing.first().copied().unwrap_or(mark.highest.max(1)))?;
+    // `N:*` always matches the last message, so an empty answer is one that could not be read.
+    ensure!(!uids.is_empty(), "the server's list of messages could not be read");
+    uids.retain(|uid| *uid > mark.highest || mark.missing.contains(uid));
+    uids.sort_unstable();
+    Ok(uids)
+}
