@@ -62,8 +62,11 @@ pub(super) fn read(file: Peeked<'_>, delimiter: u8) -> Result<Vec<Day>> {
     let (mut rows, mut days) = (file.rows(&layout), Vec::new());
     while let Some(row) = rows.next()? {
         let (ip, colour) = (row.cell(Some(IP)), row.cell(Some(COLOUR)));
-        // A spreadsheet may have been given a title or a header.
-        if days.is_empty() && ip.parse::<IpAddr>().is_err() && Colour::parse(&colour).is_none() {
+        // A spreadsheet may have been given a title, a header or a total.
+        if (days.is_empty() || ip.starts_with_ci("total"))
+            && ip.parse::<IpAddr>().is_err()
+            && Colour::parse(&colour).is_none()
+        {
             continue;
         }
         days.push(Day {

@@ -25,7 +25,8 @@ pub(super) fn find(outline: &Outline<'_>, depth: usize) -> Option<Original> {
     let texts = || {
         outline.parts.iter().filter_map(|part| match part.role {
             Role::Html => Some(quoted::flatten(&part.text())),
-            Role::Text | Role::Attachment => Some(part.text()).filter(|text| !text.contains('\0')),
+            Role::Text => Some(part.text()),
+            Role::Attachment => Some(part.text()).filter(|text| !text.contains('\0')),
             _ => None,
         })
     };
