@@ -19,6 +19,7 @@ mod sendlog;
 mod setup;
 mod sheet;
 mod suppress;
+mod survey;
 #[cfg(test)]
 mod testing;
 mod trends;

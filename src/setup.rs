@@ -47,6 +47,8 @@ pub(crate) struct Setup {
     pub(crate) webhook: Option<Webhook>,
     pub(crate) actions: Vec<Action>,
     pub(crate) imap: Option<Account>,
+    /// Where the configuration would be, if there is none.
+    pub(crate) missing_config: Option<PathBuf>,
     pub(crate) warnings: Vec<String>,
     mailbox: Vec<PathBuf>,
     logs: LogFiles,
@@ -63,6 +65,23 @@ pub(crate) enum Reads {
     OnlyTheDatabase,
 }
 
+impl Options {
+    /// Also whether the user named it.
+    pub(crate) fn config_path(&self) -> (Option<PathBuf>, bool) {
+        let named = self.config.clone().or_else(|| from_environment("FBLVIEW_CONFIG"));
+        (named.clone().or_else(|| xdg("XDG_CONFIG_HOME", ".config", "config.toml")), named.is_some())
+    }
+
+    fn database(&self) -> Result<PathBuf> {
+        let path = self
+            .db
+            .clone()
+            .or_else(|| from_environment("FBLVIEW_DB"))
+            .or_else(|| xdg("XDG_DATA_HOME", ".local/share", "fblview.db"));
+        path.context("there is no home folder for the database; name a file with --db")
+    }
+}
+
 impl Setup {
     pub(crate) fn new(options: &Options, reads: Reads) -> Result<Self> {
         if options.demo {
@@ -76,23 +95,24 @@ impl Setup {
                 Self::with(config, folder.path().join("demo.db"), Clock::Fixed(DEMO_TIME.parse()?), &options.sent)?;
             return Ok(Self { _demo: Some(folder), ..setup });
         }
-        let default = || xdg("XDG_CONFIG_HOME", ".config", "config.toml").filter(|path| path.exists());
-        let mut config = match options.config.clone().or_else(|| from_environment("FBLVIEW_CONFIG")).or_else(default) {
-            Some(path) => Config::load(&path)?,
-            None => Config::parse("", Path::new(""))?,
-        };
-        config.subscribers = config.subscribers.filter(|_| reads == Reads::Reports);
-        let database = options
-            .db
-            .clone()
-            .or_else(|| from_environment("FBLVIEW_DB"))
-            .or_else(|| xdg("XDG_DATA_HOME", ".local/share", "fblview.db"));
-        Self::with(
-            config,
-            database.context("there is no home folder for the database; name a file with --db")?,
-            Clock::System,
-            &options.sent,
-        )
+        let (path, is_named) = options.config_path();
+        match path {
+            Some(path) if is_named || path.exists() => {
+                let mut config = Config::load(&path)?;
+                config.subscribers = config.subscribers.filter(|_| reads == Reads::Reports);
+                Self::with(config, options.database()?, Clock::System, &options.sent)
+            }
+            missing_config => Ok(Self { missing_config, ..Self::unconfigured(options)? }),
+        }
+    }
+
+    pub(crate) fn unconfigured(options: &Options) -> Result<Self> {
+        Self::with(Config::parse("", Path::new(""))?, options.database()?, Clock::System, &options.sent)
+    }
+
+    /// The same database, clock and logs, with nothing else configured.
+    pub(crate) fn bare(&self) -> Result<Self> {
+        Self::with(Config::parse("", Path::new(""))?, self.database.clone(), self.clock, &self.logs.0)
     }
 
     pub(crate) fn with(config: Config, database: PathBuf, clock: Clock, sent: &[PathBuf]) -> Result<Self> {
@@ -108,6 +128,7 @@ impl Setup {
             account: config.account,
             webhook: config.webhook,
             actions: config.actions,
+            missing_config: None,
             warnings,
             mailbox: config
                 .mailbox
@@ -124,11 +145,6 @@ impl Setup {
 
     pub(crate) fn ledger(&self) -> Result<Ledger> {
         Ledger::open(&self.database, PATIENCE)
-    }
-
-    /// An inbox with no mail yet.
-    pub(crate) fn inbox(&self, ledger: &mut Ledger) -> Result<Inbox> {
-        Ok(Inbox::new(ledger.decisions()?, &self.site.ours))
     }
 
     pub(crate) fn logs(&self) -> &LogFiles {
@@ -155,6 +171,14 @@ impl Setup {
         );
         mailbox::check_roots(&roots)?;
         Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), memory)))
+    }
+
+    /// The mailbox read whole, with its logs and no decisions.
+    pub(crate) fn read(&self, paths: &[PathBuf]) -> Result<Inbox> {
+        let (mut scanner, mut inbox) = (self.scanner(paths, Memory::Once)?, Inbox::new(&self.site.ours));
+        inbox.catch_up(&mut scanner);
+        scanner.read_logs(self.clock)?.into_iter().for_each(|log| inbox.set_log(log));
+        Ok(inbox)
     }
 
     /// From the given files, else from those in the configuration.

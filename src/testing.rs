@@ -9,7 +9,6 @@ use crate::base::address::Address;
 use crate::base::clock::Clock;
 use crate::config::Config;
 use crate::inbox::{Entry, Inbox};
-use crate::sendlog::Memory;
 use crate::setup::{DEMO_TIME, Setup};
 use proptest::test_runner::RngSeed;
 use std::path::{Path, PathBuf};
@@ -73,10 +72,8 @@ impl Desk {
 
     pub(crate) fn inbox(&self) -> Inbox {
         let setup = self.setup();
-        let (mut scanner, mut inbox) =
-            (setup.scanner(&[], Memory::Once).unwrap(), setup.inbox(&mut setup.ledger().unwrap()).unwrap());
-        assert!(inbox.catch_up(&mut scanner));
-        scanner.read_logs(setup.clock).unwrap().into_iter().for_each(|log| inbox.set_log(log));
+        let mut inbox = setup.read(&[]).unwrap();
+        inbox.follow(&mut setup.ledger().unwrap()).unwrap();
         inbox
     }
 

@@ -5,8 +5,9 @@ use super::{domain, text};
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
+use unicode_normalization::UnicodeNormalization;
 
-/// Well formed, and no placeholder or hash. Compares without regard to case; keeps its spelling.
+/// Well formed, and no placeholder or hash. Compares by [`Address::key`]; keeps its spelling.
 #[derive(Clone, Debug)]
 pub(crate) struct Address(Arc<str>);
 
@@ -75,10 +76,41 @@ impl Address {
         domain::of(&self.0)
     }
 
-    /// The form in which addresses are matched.
+    /// The same for every spelling of one mailbox.
     pub(crate) fn key(&self) -> Cow<'_, str> {
+        key_of(&self.0)
+    }
+
+    /// The form in which it is stored, and which event ids are made from.
+    pub(crate) fn lowercase(&self) -> Cow<'_, str> {
         text::lowercase(&self.0)
     }
+
+    /// In lower case, each way that a mail server may be given it: composed or not, in Unicode or `xn--`.
+    pub(crate) fn spellings(&self) -> Vec<String> {
+        let (mut all, key) = (vec![self.lowercase().into_owned()], self.key());
+        if let Some((local, ascii)) = key.rsplit_once('@').filter(|_| !self.0.is_ascii() || key.contains("xn--")) {
+            for name in [ascii, &idna::domain_to_unicode(ascii).0] {
+                let address = [local, "@", name].concat();
+                all.extend([
+                    address.nfc().collect(),
+                    address.nfd().collect(),
+                    local.nfd().chain("@".chars()).chain(name.chars()).collect(),
+                ]);
+            }
+        }
+        all.sort();
+        all.dedup();
+        all
+    }
+}
+
+/// Lower case and composed (NFC), with the domain in `xn--` form.
+pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
+    let lower = text::lowercase(address);
+    let Some((local, name)) = lower.rsplit_once('@').filter(|_| !address.is_ascii()) else { return lower };
+    let name = idna::domain_to_ascii(name).unwrap_or_else(|_| name.nfc().collect());
+    Cow::Owned(local.nfc().chain("@".chars()).chain(name.chars()).collect())
 }
 
 /// The `a@b` of `Name <a@b>`. Text that holds a second address is left whole, so that it fails.
@@ -112,7 +144,8 @@ fn is_quoted_text(inner: &str) -> bool {
 
 impl PartialEq for Address {
     fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(&other.0) || (!self.0.is_ascii() && self.key() == other.key())
+        self.0.eq_ignore_ascii_case(&other.0)
+            || (!(self.0.is_ascii() && other.0.is_ascii()) && self.key() == other.key())
     }
 }
 
@@ -155,6 +188,19 @@ mod tests {
         ] {
             assert_eq!(Address::parse(given).unwrap().as_str(), kept);
         }
+    }
+
+    #[test]
+    fn one_mailbox_has_one_key() {
+        let spelled = ["JOSÉ@Bücher.example", "jose\u{301}@bu\u{308}cher.example", "josé@XN--bcher-kva.example"]
+            .map(|text| Address::parse(text).unwrap());
+        for address in &spelled {
+            assert_eq!(address.key(), "josé@xn--bcher-kva.example");
+            assert!(
+                spelled.iter().all(|other| address == other && address.spellings().contains(&other.lowercase().into()))
+            );
+        }
+        assert_ne!(Address::parse("jose@bücher.example"), Address::parse("josé@bücher.example"));
     }
 
     #[test]

@@ -28,7 +28,9 @@ pub(crate) fn is_valid(name: &str) -> bool {
         match c {
             '.' if previous != '.' => dots += 1,
             'a'..='z' | '-' | '_' => only_digits = false,
-            c if c.is_alphanumeric() => only_digits &= c.is_ascii_digit(),
+            c if c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c) => {
+                only_digits &= c.is_ascii_digit()
+            }
             _ => return false,
         }
         previous = c;

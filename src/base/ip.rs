@@ -27,9 +27,13 @@ pub(crate) fn is_internal(ip: IpAddr) -> bool {
     }
 }
 
-/// In one /24, or for IPv6 one /48: most likely one organisation's.
+/// Its /24, or for IPv6 its /48: most likely one organisation's.
+pub(crate) fn neighbourhood(ip: IpAddr) -> Option<ipnet::IpNet> {
+    ipnet::IpNet::new(ip, if ip.is_ipv4() { 24 } else { 48 }).ok().map(|network| network.trunc())
+}
+
 pub(crate) fn are_neighbours(a: IpAddr, b: IpAddr) -> bool {
-    ipnet::IpNet::new(a, if a.is_ipv4() { 24 } else { 48 }).is_ok_and(|network| network.contains(&b))
+    neighbourhood(a).is_some_and(|network| network.contains(&b))
 }
 
 #[cfg(test)]

@@ -1,15 +1,18 @@
 //! Small types that every layer shares. Nothing here imports from another layer.
 
 pub(crate) mod address;
+pub(crate) mod ascii;
 pub(crate) mod clock;
 pub(crate) mod compression;
 pub(crate) mod domain;
 pub(crate) mod encoding;
+pub(crate) mod files;
 pub(crate) mod ip;
 pub(crate) mod limits;
 pub(crate) mod list;
 pub(crate) mod ours;
 pub(crate) mod placeholder;
 pub(crate) mod providers;
+pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod tls;

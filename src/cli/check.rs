@@ -2,10 +2,11 @@
 
 use super::Exit;
 use super::output::{note, print_lines};
+use crate::base::address::Address;
 use crate::base::clock::rfc3339;
 use crate::ledger::{Scope, Suppression};
 use crate::setup::Setup;
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -21,15 +22,25 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
     let mut ledger = super::existing_ledger(setup)?;
     let found = ledger.suppressions_of(&address)?;
     let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|entry| entry.scope.covers(&scope));
+    let history = ledger.history(&address)?;
+    let lifts = history.iter().filter(|item| item.is_lift() && item.scope.covers(&scope) && !item.detail.is_empty());
+    let lifts = lifts
+        .map(|item| format!("{address} was lifted{} at {}: {}", item.scope.suffix(), rfc3339(item.at), item.detail));
     if covering.is_empty() {
+        // A placeholder that nobody forced onto the list is a mistake, not a clean address.
+        if let Err(cause) = Address::parse(&args.address)
+            && history.is_empty()
+        {
+            bail!("{:?} is {cause}", args.address);
+        }
         let elsewhere: String = other.iter().map(|entry| format!("; it is{}", entry.scope.suffix())).collect();
         note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
-        return Ok(Exit::No);
+        return print_lines(lifts).map(|()| Exit::No);
     }
     for entry in covering {
         print_lines([why(entry, &ledger.evidence(entry)?)])?;
     }
-    Ok(Exit::Done)
+    print_lines(lifts).map(|()| Exit::Done)
 }
 
 fn why(entry: &Suppression, evidence: &str) -> String {

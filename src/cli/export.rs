@@ -1,20 +1,20 @@
 //! `fblview export`
 
-use super::output::{note, print};
+use super::output::{note, print, print_whole};
+use crate::base::files::{self, IfExists};
 use crate::base::text::count;
-use crate::export::file::{self, IfExists};
 use crate::export::{self, Format, Selection};
 use crate::inbox::parse_start;
-use crate::ledger::Scope;
+use crate::ledger::{Actor, Scope};
 use crate::setup::Setup;
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// What the list is for
-    #[arg(long, value_enum, default_value = "csv")]
-    format: Format,
+    /// What the list is for [default: csv]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Write this file, whole or not at all, instead of printing
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -24,6 +24,9 @@ pub(super) struct Args {
     /// Only what was suppressed on or after a date (2026-12-01), or within an age (7d)
     #[arg(long, value_name = "DATE")]
     since: Option<String>,
+    /// Only what no earlier --new export in this format and scope has held
+    #[arg(long, conflicts_with = "since")]
+    new: bool,
     /// Add the suppressions for this list or customer to those for all mail
     #[arg(long, value_name = "NAME")]
     scope: Option<Scope>,
@@ -40,10 +43,30 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         .transpose()
         .map_err(|cause| anyhow!("--since: {cause}"))?;
     let selection = Selection { scope: (!args.all_scopes).then(|| args.scope.clone().unwrap_or_default()), since };
-    let export = export::render(super::existing_ledger(setup)?.suppressions()?, &selection, args.format)?;
+    let (format, mut ledger) = (args.format.unwrap_or_default(), super::existing_ledger(setup)?);
+    let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
+    if let Some(path) = path.filter(|path| args.force && path.metadata().is_ok_and(|file| file.len() > 0)) {
+        ensure!(ledger.exists(), "{} was not replaced with an empty list; check --db", path.display());
+    }
+    super::progress::show("Exporting");
+    let mark = args.new.then(|| selection.mark(format));
+    let (suppressions, revision) = ledger.suppressions(mark.as_deref())?;
+    let export = export::render(suppressions, &selection, format)?;
     export.notes.iter().for_each(|text| note(format_args!("the export {text}")));
-    let Some(path) = args.output.as_deref().filter(|path| *path != Path::new("-")) else { return print(&export.bytes) };
-    file::write(path, &export.bytes, if args.force { IfExists::Replace } else { IfExists::Refuse }, &setup.database)?;
-    note(format_args!("wrote {} to {}", count(export.rows, "suppression"), path.display()));
+    match path {
+        None if args.new => print_whole(&export.bytes)?,
+        None => print(&export.bytes)?,
+        Some(path) => {
+            files::write(path, &export.bytes, IfExists::forced(args.force), &setup.database)?;
+            let is_misnamed =
+                args.format.is_none() && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("csv"));
+            let form = if is_misnamed { " as CSV, whatever its name; --format chooses another form" } else { "" };
+            note(format_args!("wrote {} to {}{form}", count(export.rows, "suppression"), path.display()));
+        }
+    }
+    if let Some(mark) = mark.filter(|_| ledger.exists()) {
+        let recorded = ledger.write(Actor::Command, setup.clock.now(), |change| change.record_export(&mark, revision));
+        recorded.context("the export is whole, but the next --new will hold it again")?;
+    }
     Ok(())
 }

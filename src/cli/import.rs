@@ -21,6 +21,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+    super::progress::show("Importing");
     let name = args.file.display();
     let read = sheet::open(&args.file).and_then(|file| roster::read_suppressions(file, setup.clock));
     let mut import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
@@ -42,7 +43,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
             .for_each(|entry| entry.scope = scope.clone());
     }
     // SQLite inserts fastest in the order of its key. The sort is stable, so the first spelling wins.
-    import.suppressions.sort_by_cached_key(|entry| entry.address.key().into_owned());
+    import.suppressions.sort_by_cached_key(|entry| entry.address.lowercase().into_owned());
     let evidence = format!("imported from {}", args.file.file_name().unwrap_or_default().display());
     let rows = import.suppressions.len();
     let (added, _) = setup.ledger()?.write(Actor::Command, setup.clock.now(), |change| {

@@ -1,7 +1,7 @@
 //! `fblview list`
 
-use super::output::{note, print, print_lines};
-use super::table;
+use super::output::{self, note, print, print_lines};
+use crate::base::table::Table;
 use crate::base::text::count;
 use crate::export::record::{self, Record};
 use crate::export::{event, json};
@@ -9,6 +9,18 @@ use crate::inbox::{Column, Counts, Entry, Sort};
 use crate::setup::Setup;
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
+
+/// What a narrow terminal leaves out, first to last.
+const SPARE: [Column; 8] = [
+    Column::Campaign,
+    Column::Trust,
+    Column::Type,
+    Column::Subject,
+    Column::Origin,
+    Column::Ip,
+    Column::Provider,
+    Column::Reported,
+];
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -52,7 +64,14 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
             let titles = columns.iter().map(|column| column.title().into()).collect();
             let cells =
                 rows.iter().map(|entry| columns.iter().map(|column| column.cell(entry, setup.clock).into()).collect());
-            print_lines(table::lines([titles].into_iter().chain(cells).collect(), |_| false))?;
+            let spare = SPARE
+                .iter()
+                .filter(|spare| **spare != args.sort.column)
+                .filter_map(|spare| columns.iter().position(|column| column == spare));
+            print_lines(
+                Table { rows: [titles].into_iter().chain(cells).collect(), spare: spare.collect(), ..Table::default() }
+                    .lines(output::columns()),
+            )?;
         }
         Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.site.trust)))?)?,
         Format::Json => print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.site.trust)))?,

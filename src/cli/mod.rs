@@ -12,8 +12,8 @@ mod progress;
 mod scrub;
 mod show;
 mod stats;
+mod suggest;
 mod suppress;
-mod table;
 mod unattended;
 mod unsuppress;
 mod watch;
@@ -30,12 +30,7 @@ use std::path::PathBuf;
 
 /// Triage feedback-loop (ARF) spam complaints, and suppress the right person
 #[derive(Parser)]
-#[command(
-    name = "fblview",
-    version,
-    max_term_width = 100,
-    after_help = "Exit status: 0 done, 1 the answer is no (check, --fail-on), 2 an error, 75 ingest could not store the message."
-)]
+#[command(name = "fblview", version, max_term_width = 100)]
 pub(crate) struct Cli {
     /// Maildirs, folders of messages, mbox files or messages to open in the inspector
     #[arg(value_name = "PATH")]
@@ -101,13 +96,22 @@ fn command() -> clap::Command {
     let sent = sent
         .help("A send log: Postfix, Exim or CSV, plain or compressed (repeats)")
         .help_heading("Options of every command");
-    Cli::command().arg(&sent).mut_subcommands(|subcommand| subcommand.arg(&sent)).subcommand_precedence_over_arg(false)
+    let finish = |command: clap::Command| {
+        let examples = generate::examples(command.get_name());
+        command.arg(&sent).after_help(examples)
+    };
+    finish(Cli::command()).mut_subcommands(finish).subcommand_precedence_over_arg(false)
 }
 
 impl Cli {
     /// Prints help or a usage error itself, and then gives the exit status instead.
     pub(crate) fn from_arguments() -> Result<Self, Exit> {
-        let parsed = command().try_get_matches().and_then(|matches| {
+        let (arguments, command) = (Vec::from_iter(std::env::args_os()), command());
+        if let Some(suggestion) = suggest::suggestion(&command, &arguments) {
+            note(suggestion);
+            return Err(Exit::Error);
+        }
+        let parsed = command.try_get_matches().and_then(|matches| {
             let mut cli = Self::from_arg_matches(&matches)?;
             let levels = [Some(&matches), matches.subcommand().map(|(_, below)| below)];
             cli.options.sent = levels
@@ -170,14 +174,18 @@ fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> 
 /// Reads a mailbox whole, with its send logs and the decisions so far.
 fn read(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
     let mut scanner = setup.scanner(paths, Memory::Once)?;
-    let mut inbox = setup.inbox(ledger)?;
+    let mut inbox = Inbox::new(&setup.site.ours);
+    progress::show("Reading the mail");
     if !inbox.catch_up(&mut scanner) {
         note("files kept moving while the mailbox was read, so some may be missing; run this again");
     }
+    progress::show("Reading the send logs");
     if let Some(log) = scanner.read_logs(setup.clock)? {
         log.warnings.iter().for_each(note);
         inbox.set_log(log);
     }
+    inbox.follow(ledger)?;
+    progress::show("Working");
     Ok(inbox)
 }
 
@@ -185,8 +193,9 @@ fn filter(query: &[String], setup: &Setup) -> Result<Filter> {
     Filter::parse(&query.join(" "), setup.clock).map_err(|cause| anyhow!("--filter: {cause}"))
 }
 
+/// However much it looks like a placeholder, since `--force` may have suppressed it.
 fn address(text: &str) -> Result<Address> {
-    Address::parse(text).map_err(|cause| anyhow!("{text:?} is {cause}"))
+    Address::parse_real(text).map_err(|cause| anyhow!("{text:?} is {cause}"))
 }
 
 /// For a command that only reads: a mistyped `--db` must not pass for an empty list.

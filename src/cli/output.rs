@@ -1,19 +1,29 @@
 //! Data to standard output, diagnostics to standard error.
 
+use crate::base::ascii;
 use crate::base::text::{count, printable};
 use crate::inbox::Inbox;
 use anyhow::{Context, Result};
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 
 /// A closed pipe only means that the reader has seen enough.
 pub(super) fn print(bytes: &[u8]) -> Result<()> {
-    super::progress::clear();
-    let mut out = io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
+    match write(bytes) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }
+}
+
+/// For output that counts as delivered afterwards.
+pub(super) fn print_whole(bytes: &[u8]) -> Result<()> {
+    write(bytes).context("cannot write to standard output")
+}
+
+fn write(bytes: &[u8]) -> io::Result<()> {
+    super::progress::clear();
+    let mut out = io::stdout().lock();
+    out.write_all(bytes).and_then(|()| out.flush())
 }
 
 pub(super) fn print_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
@@ -21,7 +31,21 @@ pub(super) fn print_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> R
     for line in lines {
         text.extend([printable(line.as_ref()).trim_end(), "\n"]);
     }
-    print(text.as_bytes())
+    let is_folded = !text.is_ascii() && io::stdout().is_terminal() && ascii::is_wanted();
+    print(
+        if is_folded {
+            text.split_inclusive('\n').flat_map(|line| [ascii::fold(line.trim_end()), "\n".into()]).collect()
+        } else {
+            text
+        }
+        .as_bytes(),
+    )
+}
+
+/// The terminal's width; `None` for a pipe or a file.
+pub(super) fn columns() -> Option<usize> {
+    let (columns, _) = crossterm::terminal::size().ok().filter(|_| io::stdout().is_terminal())?;
+    Some(if columns == 0 { 80 } else { columns.max(40).into() })
 }
 
 pub(crate) fn note(message: impl Display) {

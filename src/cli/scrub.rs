@@ -22,13 +22,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let (decisions, scope) = (super::existing_ledger(setup)?.decisions()?, args.scope.clone().unwrap_or_default());
-    let scrub = || {
+    let (mut ledger, scope) = (super::existing_ledger(setup)?, args.scope.clone().unwrap_or_default());
+    super::progress::show("Scrubbing");
+    let mut scrub = || {
         let mut input = Vec::new();
         sheet::open(&args.file)?.read_to_end(&mut input)?;
-        roster::scrub(&input, args.column.as_deref(), |address| {
-            decisions.states(address).iter().any(|state| state.lifted_at.is_none() && state.scope.covers(&scope))
-        })
+        ledger.with_test(&scope, |is_suppressed| roster::scrub(&input, args.column.as_deref(), is_suppressed))?
     };
     let scrubbed = scrub().with_context(|| format!("cannot scrub {}", args.file.display()))?;
     print(&scrubbed.bytes)?;

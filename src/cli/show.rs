@@ -1,6 +1,6 @@
 //! `fblview show`
 
-use super::output::{note, print, print_lines};
+use super::output::{columns, note, print, print_lines};
 use crate::base::compression::expand;
 use crate::detail::{self, Section};
 use crate::export::{bounce, notice};
@@ -10,7 +10,6 @@ use crate::report::{Kind, ReportId};
 use crate::sendlog::{LogReader, Memory, Wanted};
 use crate::setup::Setup;
 use anyhow::{Context, Result, bail, ensure};
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -75,7 +74,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
 }
 
 fn of_file(args: &Args, piped: Option<&[u8]>, setup: &Setup) -> Result<Inbox> {
-    let mut inbox = setup.inbox(&mut setup.ledger()?)?;
+    let mut inbox = Inbox::new(&setup.site.ours);
     match piped {
         Some(bytes) => {
             let added = entries_of(bytes, Location::of(&args.file), &setup.site);
@@ -90,16 +89,16 @@ fn of_file(args: &Args, piped: Option<&[u8]>, setup: &Setup) -> Result<Inbox> {
     inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
     inbox.set_log(LogReader::new(setup.logs().clone(), Memory::Once).read(&wanted, setup.clock)?.unwrap_or_default());
     inbox.log().warnings.iter().for_each(note);
+    inbox.follow(&mut setup.ledger()?)?;
     Ok(inbox)
 }
 
 fn describe(args: &Args, entry: &Entry, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, setup: &Setup) -> Result<()> {
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
-    let columns = crossterm::terminal::size().ok().filter(|_| std::io::stdout().is_terminal());
-    let width = columns.map_or(usize::from(u16::MAX), |(columns, _)| columns.max(40).into());
+    let width = columns().unwrap_or(u16::MAX.into());
     for section in &args.section {
-        let rows = detail::lay_out(&detail::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
-        let text = rows.into_iter().map(|row| row.into_iter().map(|(_, text)| text).collect::<String>());
+        let text = detail::plain(&detail::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
+
         print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }
     Ok(())

@@ -1,12 +1,14 @@
 //! `fblview stats`
 
-use super::output::{note, print, print_lines};
-use super::{Exit, table};
+use super::Exit;
+use super::output::{columns, note, print, print_lines};
+use crate::base::table::Table;
+use crate::detail::{self, Line};
+use crate::export::trend::Record;
 use crate::export::{json, record};
 use crate::setup::Setup;
-use crate::trends::{self, By, Colour, Figure, Level, Row, Trends};
+use crate::trends::{self, By, Figure, Level, Row, Trends};
 use anyhow::Result;
-use serde::Serialize;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -38,50 +40,6 @@ enum Format {
     Json,
 }
 
-/// The keys are public: add to them, and rename none.
-#[derive(Default, Serialize)]
-struct Record<'a> {
-    key: Option<&'a str>,
-    complaints: usize,
-    people: usize,
-    unresolved: usize,
-    delivered: Option<u64>,
-    rate: Option<f64>,
-    level: Option<&'a str>,
-    rate_source: Option<&'a str>,
-    rated_complaints: Option<usize>,
-    little_mail: Option<bool>,
-    provider_rate: Option<f64>,
-    provider_level: Option<&'a str>,
-    provider_rate_day: Option<String>,
-    snds_colour: Option<&'a str>,
-}
-
-impl<'a> Record<'a> {
-    fn of(row: &'a Row) -> Self {
-        // A row that only Gmail knows has Gmail's figure for its rate, and says so.
-        let ours = row.rate.map(|rate| (rate.fraction, rate.level, "computed"));
-        let rate =
-            ours.or(row.own_figure.filter(|_| row.complaints == 0).map(|own| (own.fraction, own.level, "provider")));
-        Self {
-            key: row.key.as_deref(),
-            complaints: row.complaints,
-            people: row.people,
-            unresolved: row.unresolved,
-            delivered: row.rate.map(|rate| rate.delivered),
-            rate: rate.map(|(fraction, ..)| fraction),
-            level: rate.map(|(_, level, _)| level.name()),
-            rate_source: rate.map(|(.., source)| source),
-            rated_complaints: row.rate.map(|rate| rate.complaints),
-            little_mail: row.rate.map(|rate| rate.rests_on_little_mail()),
-            provider_rate: row.own_figure.map(|own| own.fraction),
-            provider_level: row.own_figure.map(|own| own.level.name()),
-            provider_rate_day: row.own_figure.map(|own| own.day.to_string()),
-            snds_colour: row.colour.map(Colour::name),
-        }
-    }
-}
-
 /// `earlier_volumes` were given before the subcommand.
 pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Result<Exit> {
     let filter = super::filter(&args.filter, setup)?;
@@ -89,27 +47,24 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Re
     yardstick.volumes.warnings.iter().for_each(note);
     let inbox = super::load(&args.paths, setup, &mut setup.ledger()?)?;
     let trends = Trends::of(&inbox, args.by, &filter, &yardstick, setup.clock);
-    let notices = trends::notices(&inbox, setup.clock).into_iter().map(|notice| format!("Notice: {notice}"));
-    let mut records = trends.rows.iter().map(Record::of);
+    let notices = trends::notices(&inbox, &filter, setup.clock).into_iter().map(|notice| format!("Notice: {notice}"));
+    let records = trends.rows.iter().map(Record::of);
     match args.format {
         Format::Table => {
             let line = |name: &str, cells: [String; 8]| [name.into()].into_iter().chain(cells).collect();
             let mut rows = vec![line(args.by.title(), Figure::ALL.map(|figure| figure.title().into()))];
             rows.extend(trends.rows.iter().map(|row| line(row.name(), Figure::ALL.map(|figure| row.cell(figure)))));
             rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
+            let spare = [Figure::Unresolved, Figure::People, Figure::Delivered, Figure::Snds, Figure::Gmail]
+                .map(|figure| figure as usize + 1);
+            let table = Table { rows, numbers: 1..Figure::ALL.len(), spare: spare.into() };
+            let remarks = Vec::from_iter(trends.legend().into_iter().chain(notices.clone()).map(Line::text));
             print_lines(
-                table::lines(rows, |at| (1..Figure::ALL.len()).contains(&at))
-                    .into_iter()
-                    .chain(trends.legend())
-                    .chain(notices.clone()),
+                [table.lines(columns()), detail::plain(&remarks, columns().unwrap_or(u16::MAX.into()))].concat(),
             )?;
         }
         Format::Csv => print(&record::csv(records)?)?,
-        Format::Json => {
-            let mut out = Vec::new();
-            records.try_for_each(|record| json::write_line(&mut out, &record))?;
-            print(&out)?;
-        }
+        Format::Json => print(&json::lines(records)?)?,
     }
     if args.format != Format::Table {
         trends.caveat.iter().cloned().chain(notices).for_each(note);

@@ -1,12 +1,13 @@
 //! `fblview suppress`
 
 use super::output::{note, print_lines};
+use crate::base::address::{Address, NotAnAddress};
 use crate::base::text::count;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
 use crate::setup::Setup;
 use crate::suppress::{self, Plan, ScopeBy, Terms};
-use anyhow::Result;
+use anyhow::{Result, bail};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -29,6 +30,9 @@ pub(super) struct Args {
     /// Why; it is kept with each suppression
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, default_value = "", hide_default_value = true)]
     note: String,
+    /// Take an address that looks like a placeholder or hash
+    #[arg(long, conflicts_with = "from")]
+    force: bool,
     /// Say what would be done, and change nothing
     #[arg(long)]
     dry_run: bool,
@@ -43,7 +47,13 @@ fn verb(args: &Args) -> &'static str {
 }
 
 fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
-    let addresses = args.addresses.iter().map(|text| super::address(text)).collect::<Result<Vec<_>>>()?;
+    let parse = |text: &String| match Address::parse(text) {
+        Err(cause @ NotAnAddress::Placeholder(_)) if !args.force => {
+            bail!("{text:?} is {cause}; if it is a real mailbox, use --force")
+        }
+        _ => super::address(text),
+    };
+    let addresses = args.addresses.iter().map(parse).collect::<Result<Vec<_>>>()?;
     let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), setup.clock.now(), setup.ledger()?);
     let are_new: Vec<bool> = if args.dry_run {
         addresses
@@ -84,12 +94,13 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
     let plan = if args.dry_run {
         make_plan(&inbox)
     } else {
-        suppress::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?.plan
+        suppress::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?
     };
+    let grounds = plan.grounds(&inbox);
     std::mem::forget(inbox);
     let picks = if args.dry_run { plan.distinct() } else { plan.picks.iter().collect() };
+    note(format_args!("{} {}, from {grounds}", verb(args), count(picks.len(), "address")));
     print_lines(picks.iter().map(|pick| format!("{} {}{}", verb(args), pick.address.value, pick.scope.suffix())))?;
-    note(format_args!("{} {}", verb(args), count(picks.len(), "address")));
     if args.scope_by.is_some()
         && let unscoped @ 1.. = picks.iter().filter(|pick| pick.scope.is_all_mail()).count()
     {

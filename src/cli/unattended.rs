@@ -31,7 +31,7 @@ impl<'a> Unattended<'a> {
             setup,
             scanner: setup.scanner(paths, memory)?,
             ledger: setup.ledger()?,
-            inbox: Inbox::new(Default::default(), &setup.site.ours),
+            inbox: Inbox::new(&setup.site.ours),
             explained: HashMap::new(),
             alarms: Vec::new(),
         })
@@ -64,7 +64,7 @@ impl<'a> Unattended<'a> {
                 note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
             }
         }
-        for (id, hold) in done.plan.held {
+        for (id, hold) in done.held {
             let Some(entry) = self.inbox.find(id).filter(|_| self.explained.insert(id, hold) != Some(hold)) else {
                 continue;
             };
@@ -76,11 +76,10 @@ impl<'a> Unattended<'a> {
                 Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
                 _ => String::new(),
             };
-            note(format_args!("held {} for review: {}{particulars}", entry.location.path.display(), hold.text()));
+            let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
+            note(format_args!("held {} {fate}: {}{particulars}", entry.location.path.display(), hold.text()));
         }
-        print_lines(
-            done.plan.picks.iter().map(|pick| format!("suppressed {} (report {})", pick.address.value, pick.id)),
-        )
+        print_lines(done.picks.iter().map(|pick| format!("suppressed {} (report {})", pick.address.value, pick.id)))
     }
 
     /// The database remembers them, so that a restart or a run from cron does not repeat one.

@@ -17,6 +17,9 @@ pub(super) struct Args {
     /// Lift it in every scope
     #[arg(long, conflicts_with = "scope")]
     all_scopes: bool,
+    /// Why; it is kept in the history, and `check` prints it
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, default_value = "", hide_default_value = true)]
+    note: String,
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
@@ -44,7 +47,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     }
     if !lifting.is_empty() {
         ledger.write(Actor::Command, setup.clock.now(), |change| {
-            lifting.iter().try_for_each(|entry| change.lift(&entry.address, &entry.scope).map(drop))
+            lifting.iter().try_for_each(|entry| change.lift(&entry.address, &entry.scope, args.note.trim()).map(drop))
         })?;
     }
     notes.iter().for_each(note);

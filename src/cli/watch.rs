@@ -44,6 +44,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         Unattended::new(args.maildir.as_slice(), setup, if args.once { Memory::Once } else { Memory::Following })?;
     if args.once {
         let fetched = account.map(fetch::once).transpose();
+        super::progress::show("Reading the mail");
         pass.read_mail();
         let acted = pass.act();
         unattended::post(setup, Round::All);

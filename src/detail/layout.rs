@@ -117,3 +117,8 @@ fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
 pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<Row> {
     lines.iter().flat_map(|line| line.rows(width)).collect()
 }
+
+/// The rows without their tones.
+pub(crate) fn plain(lines: &[Line], width: usize) -> Vec<String> {
+    lay_out(lines, width).into_iter().map(|row| row.into_iter().map(|(_, text)| text).collect()).collect()
+}

@@ -156,6 +156,7 @@ impl Summary<'_> {
         let why = entry.why().text();
         self.lines.push(match (entry.status, entry.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
+            (Status::Lifted, _) => Line::new("Status", "Settled: a person lifted the suppression."),
             (Status::Dismissed, _) => Line::new("Status", "Dismissed.").note("x opens it again"),
             (_, Advice::Suppress) => Line::new("Advice", format!("Suppress this address: {why}.")),
             (_, Advice::Review) => Line::new("Advice", format!("Review: {why}.")).tone(Tone::Warn),
@@ -169,7 +170,8 @@ impl Summary<'_> {
                 let text = format!("This mail was sent after its recipient was suppressed ({}): the suppression list is not reaching the sender.", clock.long(at));
                 Line::new("Alert", text).tone(Tone::Bad)
             }
-            Flag::Lifted(at) => Line::new("Lifted", clock.long(at)).note("by a person; bulk actions leave this report alone").tone(Tone::Warn),
+            Flag::Lifted(at) => Line::new("Lifted", clock.long(at)),
+Flag::Resolved => Line::new("Resolved", "It was dismissed while hidden. Press s to suppress, or x twice to leave it.").tone(Tone::Warn),
         }));
     }
 

@@ -53,7 +53,7 @@ pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: 
 
 /// A UUID (version 8) that is the same whenever this report names these people.
 fn event_id(entry: &Entry, recipients: &[&Address]) -> String {
-    let text = recipients.iter().fold(entry.report.id.to_string(), |text, address| text + " " + &address.key());
+    let text = recipients.iter().fold(entry.report.id.to_string(), |text, address| text + " " + &address.lowercase());
     let hex = format!("{:032x}", xxh3_128(text.as_bytes()));
     format!("{}-{}-8{}-8{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..])
 }

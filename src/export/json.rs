@@ -19,3 +19,8 @@ pub(crate) fn write_line(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()
     out.push(b'\n');
     Ok(())
 }
+
+pub(crate) fn lines(mut values: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    values.try_for_each(|value| write_line(&mut out, &value)).map(|()| out)
+}

@@ -2,7 +2,6 @@
 
 pub(crate) mod bounce;
 pub(crate) mod event;
-pub(crate) mod file;
 pub(crate) mod json;
 mod native;
 pub(crate) mod notice;
@@ -11,6 +10,7 @@ mod services;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trend;
 
 pub(crate) use native::CsvWriter;
 
@@ -42,11 +42,16 @@ pub(crate) enum Format {
     Sparkpost,
     /// A listmonk import, in blocklist mode
     Listmonk,
-    /// A Postmark suppressions request
+    /// Postmark suppressions requests, one a line
     Postmark,
 }
 
 impl Format {
+    /// As `--format` spells it.
+    pub(crate) fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
     pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Csv | Self::Ses | Self::Mailgun | Self::Sparkpost | Self::Listmonk => "csv",
@@ -67,6 +72,13 @@ pub(crate) struct Selection {
     /// Besides those for all mail. `None` is every scope.
     pub(crate) scope: Option<Scope>,
     pub(crate) since: Option<Time>,
+}
+
+impl Selection {
+    /// The name under which the ledger remembers how far these exports have got.
+    pub(crate) fn mark(&self, format: Format) -> String {
+        self.scope.as_ref().map_or(format!("{} in every scope", format.name()), |scope| format.name() + &scope.suffix())
+    }
 }
 
 #[derive(Default)]
@@ -90,7 +102,7 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
         ));
     }
     if !format.has_scopes() {
-        all.dedup_by(|a, b| a.address == b.address);
+        all.dedup_by(|a, b| a.address.lowercase() == b.address.lowercase());
     }
     all.retain(|entry| {
         let obstacle = tables::obstacle(format, &entry.address).or_else(|| services::obstacle(format, &entry.address));
@@ -106,13 +118,19 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
             count(services::SES_ROWS, "row")
         ));
     }
+    if format == Format::Postmark && all.len() > services::POSTMARK_ROWS {
+        export.notes.push(format!(
+            "has a request on each line, since Postmark takes {} addresses at a time",
+            services::POSTMARK_ROWS
+        ));
+    }
     export.bytes = match format {
         Format::Csv => native::csv(&all)?,
         Format::Json => native::json(&all)?,
         Format::Plain => tables::lines(&all, |address| address.to_string()),
-        Format::Postfix => tables::lines(&all, tables::postfix_access),
-        Format::PostfixTransport => tables::lines(&all, tables::postfix_transport),
-        Format::Exim => tables::lines(&all, tables::exim),
+        Format::Postfix => tables::keys(&all, tables::postfix_access),
+        Format::PostfixTransport => tables::keys(&all, tables::postfix_transport),
+        Format::Exim => tables::keys(&all, tables::exim),
         Format::Ses => services::ses(&all)?,
         Format::Mailgun => services::mailgun(&all)?,
         Format::Sparkpost => services::sparkpost(&all)?,

@@ -7,6 +7,7 @@ use anyhow::Result;
 use serde_json::json;
 
 pub(super) const SES_ROWS: usize = 100_000;
+pub(super) const POSTMARK_ROWS: usize = 50;
 
 /// A service needs the exact address, so it cannot be guarded with `'` as in our own CSV.
 /// `+15550100@…` calls nothing in a spreadsheet and stays; what could call something is left out.
@@ -57,6 +58,8 @@ pub(super) fn listmonk(entries: &[Suppression]) -> Result<Vec<u8>> {
 pub(super) fn postmark(entries: &[Suppression]) -> Result<Vec<u8>> {
     let list: Vec<_> = entries.iter().map(|entry| json!({ "EmailAddress": entry.address.as_str() })).collect();
     let mut out = Vec::new();
-    json::write_line(&mut out, &json!({ "Suppressions": list }))?;
+    for body in list.chunks(POSTMARK_ROWS).chain(list.is_empty().then_some(&list[..])) {
+        json::write_line(&mut out, &json!({ "Suppressions": body }))?;
+    }
     Ok(out)
 }

@@ -10,6 +10,20 @@ pub(super) fn lines(entries: &[Suppression], line: impl Fn(&Address) -> String) 
     entries.iter().map(|entry| line(&entry.address) + "\n").collect::<String>().into_bytes()
 }
 
+/// A mail server matches bytes, so an international address gets a line for each spelling, and each key one line.
+pub(super) fn keys(entries: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
+    let (mut text, mut written) = (String::new(), std::collections::HashSet::new());
+    for Suppression { address, .. } in entries {
+        let spellings = address.spellings();
+        for spelling in spellings.iter().filter(|spelling| spellings.len() == 1 || written.insert((*spelling).clone()))
+        {
+            text += &line(&if *spelling == address.lowercase() { address.clone() } else { Address::stored(spelling) });
+            text.push('\n');
+        }
+    }
+    text.into_bytes()
+}
+
 /// Why a Postfix source file cannot hold this key. The live SQLite lookup can.
 pub(super) fn obstacle(format: Format, address: &Address) -> Option<&'static str> {
     match address.as_str() {

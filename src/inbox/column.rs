@@ -107,7 +107,8 @@ impl Column {
             Self::Advice => Some(entry.advice().name()),
             Self::Status => Some(match (entry.status, entry.advice()) {
                 _ if entry.is_duplicate() => "duplicate",
-                (Status::Open, Advice::None) => "no action",
+                (Status::Open, _) if entry.needs_reading() => "to read",
+                (Status::Open, _) if !entry.is_open() => "no action",
                 (Status::Open, Advice::Review) if entry.trust() == Trust::Suspect => Trust::Suspect.name(),
                 (Status::Open, Advice::Review) => Advice::Review.name(),
                 (status, _) => status.name(),

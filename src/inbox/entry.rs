@@ -3,15 +3,16 @@
 use super::advice::{Advice, Reason};
 use super::column::Column;
 use super::complainant;
+use super::standing::{self, Flag, Status};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Ours;
 use crate::base::text::Shared;
 use crate::journey::{Complainant, Journey, Rule};
-use crate::ledger::{Decisions, Scope};
+use crate::ledger::Decisions;
 use crate::mailbox::{Location, Shelf};
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, TagKind, Weight};
+use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context, Result};
 use std::num::NonZero;
@@ -19,7 +20,7 @@ use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};
 use xxhash_rust::xxh3::xxh3_64;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) report: Report,
     pub(crate) location: Location,
@@ -36,6 +37,8 @@ pub(crate) struct Entry {
     pub(crate) person: Option<NonZero<u64>>,
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
+    /// It came after the inspector was last closed.
+    pub(crate) is_new: bool,
     search_text: OnceLock<(Box<str>, Shared)>,
 }
 
@@ -44,32 +47,6 @@ pub(crate) struct Entry {
 pub(crate) struct EntryId {
     pub(crate) report: ReportId,
     pub(super) copy: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
-    Open,
-    Suppressed,
-    Dismissed,
-}
-
-impl Status {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Open => "open",
-            Self::Suppressed => "suppressed",
-            Self::Dismissed => "dismissed",
-        }
-    }
-}
-
-/// How the original stands in time to a decision about its recipient.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flag {
-    /// It was sent after the recipient was suppressed, at this time.
-    SentAfterSuppression(Time),
-    /// A person lifted the suppression after it was sent, at this time.
-    Lifted(Time),
 }
 
 impl Entry {
@@ -86,6 +63,7 @@ impl Entry {
             person: None,
             status: Status::Open,
             flag: None,
+            is_new: false,
             search_text: OnceLock::new(),
         }
     }
@@ -102,45 +80,8 @@ impl Entry {
             self.person = self.address().map(|address| NonZero::<u64>::MIN | xxh3_64(address.key().as_bytes()));
             self.search_text.take();
         }
-        (self.status, self.flag) = self.standing(decisions);
-    }
-
-    fn standing(&self, decisions: &Decisions) -> (Status, Option<Flag>) {
-        let report = &self.report;
-        let handled = decisions.handled(report.id).filter(|handled| !handled.undone);
-        let applies = |scope: &Scope| {
-            scope.is_all_mail()
-                || handled.is_some_and(|handled| handled.scope == *scope)
-                || self.origin() == Some(scope.as_str())
-                || [TagKind::List, TagKind::Customer].into_iter().any(|kind| report.tag(kind) == Some(scope.as_str()))
-        };
-        let states = |address: &Address| decisions.states(address).iter().filter(|state| applies(&state.scope));
-        let since = |address: &Address| {
-            states(address).filter(|state| state.lifted_at.is_none()).map(|state| state.since).min()
-        };
-
-        // With several candidates there is nothing left to do once all of them are suppressed.
-        let candidates = &self.complainant.addresses;
-        let could_be_another = self.complainant.certain().is_none() && report.redacted;
-        let is_for_a_person = handled.is_some() || self.advice() != Advice::None;
-        let suppressed = is_for_a_person
-            && !could_be_another
-            && !candidates.is_empty()
-            && candidates.iter().all(|found| since(&found.value).is_some());
-        let status = match (decisions.is_dismissed(report.id), suppressed) {
-            (true, _) => Status::Dismissed,
-            (false, true) => Status::Suppressed,
-            (false, false) => Status::Open,
-        };
-        let flag =
-            self.complainant.certain().filter(|_| self.is_complaint()).and_then(|found| match since(&found.value) {
-                Some(since) => (report.sent_at > Some(since)).then_some(Flag::SentAfterSuppression(since)),
-                None => {
-                    let lifted_at = states(&found.value).filter_map(|state| state.lifted_at).max()?;
-                    (handled.is_some() || report.sent_at < Some(lifted_at)).then_some(Flag::Lifted(lifted_at))
-                }
-            });
-        (status, flag)
+        (self.status, self.flag) = standing::of(self, decisions);
+        self.is_new = decisions.is_new(self.report.id);
     }
 
     pub(crate) fn id(&self) -> EntryId {
@@ -155,6 +96,13 @@ impl Entry {
     /// A report, and not a further copy of one.
     pub(crate) fn is_listed(&self) -> bool {
         self.report.is_report() && self.copy == 0
+    }
+
+    /// It waits for a decision.
+    pub(crate) fn is_open(&self) -> bool {
+        self.status == Status::Open
+            && !self.is_duplicate()
+            && (self.needs_reading() || (self.report.is_report() && self.advice() != Advice::None))
     }
 
     /// It is no report but may hold a complaint, and nobody has dismissed it.
@@ -231,6 +179,9 @@ impl Entry {
         if let Some(other) = self.disputed_by() {
             warnings.push(format!("The evidence now points to {other}, not to the address that was suppressed."));
         }
+        if let Some(address) = self.address().filter(|_| self.flag == Some(Flag::Resolved)) {
+            warnings.push(format!("It was dismissed while hidden; the log now names {address}."));
+        }
         if let Some(Flag::SentAfterSuppression(_)) = self.flag {
             warnings.push("This mail was sent after its recipient was suppressed: the suppression list is not reaching the sender.".into());
         }
@@ -250,7 +201,13 @@ impl Entry {
             use Column::*;
             let own = [Reported, Ip, Recipient].map(|column| column.cell(self, clock));
             let further = self.complainant.addresses.iter().skip(1).map(|found| found.value.as_str());
-            let own = own.iter().map(|cell| &**cell).chain(further).collect::<Vec<_>>().join("\n");
+            let own = own
+                .iter()
+                .map(|cell| &**cell)
+                .chain(further)
+                .chain(self.report.message_ids.iter().map(|id| id.as_str()))
+                .collect::<Vec<_>>()
+                .join("\n");
             let common = [Provider, Type, Subject, Campaign, List, Customer, Sender, Origin]
                 .map(|column| column.cell(self, clock));
             (own.to_lowercase().into(), Shared::new(&common.join("\n").to_lowercase()))

@@ -10,20 +10,23 @@ mod filter;
 mod reader;
 mod scan;
 mod sort;
+mod standing;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
-pub(crate) use entry::{Entry, EntryId, Flag, Status};
+pub(crate) use entry::{Entry, EntryId};
 pub(crate) use filter::{Filter, parse_start};
 pub(crate) use reader::entries_of;
 pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
+pub(crate) use standing::{Flag, Status};
 
 use crate::base::ours::Ours;
-use crate::ledger::{Decisions, Ledger};
+use crate::ledger::{Decisions, Ledger, Question};
 use crate::mailbox::Shelf;
+use crate::report::trust::Trust;
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
 use foldhash::{HashMap, HashSet};
@@ -39,6 +42,8 @@ pub(crate) struct Inbox {
     /// How many entries those two cover.
     indexed: usize,
     decisions: Decisions,
+    /// Counts the changes to the entries, each of which is a new question for the ledger.
+    changes: u64,
     log: SendLog,
     ours: Ours,
 }
@@ -48,7 +53,13 @@ pub(crate) struct Counts {
     pub(crate) reports: usize,
     /// Open, and someone may have complained.
     pub(crate) open: usize,
+    /// Among those, as the Status column has them.
     pub(crate) to_review: usize,
+    pub(crate) suspect: usize,
+    /// It came after the inspector was last closed.
+    pub(crate) new: usize,
+    /// Dismissed while hidden, and now named by a log.
+    pub(crate) resolved: usize,
     /// Open, with no address at all.
     pub(crate) hidden: usize,
     pub(crate) other: usize,
@@ -61,8 +72,13 @@ pub(crate) struct Counts {
 }
 
 impl Inbox {
-    pub(crate) fn new(decisions: Decisions, ours: &Ours) -> Self {
-        Self { decisions, ours: ours.clone(), ..Self::default() }
+    pub(crate) fn new(ours: &Ours) -> Self {
+        Self { changes: 1, ours: ours.clone(), ..Self::default() }
+    }
+
+    /// An empty one that keeps the decisions, for reading the same mail under a new configuration.
+    pub(crate) fn after(earlier: Self, ours: &Ours) -> Self {
+        Self { changes: earlier.changes + 1, decisions: earlier.decisions, ..Self::new(ours) }
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {
@@ -90,7 +106,27 @@ impl Inbox {
 
     /// Takes in what has been decided. Returns whether anything has.
     pub(crate) fn follow(&mut self, ledger: &mut Ledger) -> anyhow::Result<bool> {
-        Ok(ledger.decisions_since(&self.decisions)?.map(|decisions| self.set_decisions(decisions)).is_some())
+        Ok(ledger.answer(&self.question())?.map(|decisions| self.set_decisions(decisions)).is_some())
+    }
+
+    /// What the ledger must be asked, for each entry to have its status.
+    pub(crate) fn question(&self) -> Question {
+        let firsts = || self.entries.iter().filter(|entry| entry.copy == 0);
+        Question {
+            number: self.changes,
+            reports: firsts().map(|entry| entry.report.id).collect(),
+            addresses: self
+                .entries
+                .iter()
+                .flat_map(|entry| &*entry.journey.complainant.addresses)
+                .map(|found| found.value.clone())
+                .collect(),
+            answered: self.is_answered().then_some(self.decisions.revision),
+        }
+    }
+
+    pub(crate) fn is_answered(&self) -> bool {
+        self.decisions.question == self.changes
     }
 
     pub(crate) fn apply(&mut self, batches: impl IntoIterator<Item = Batch>) {
@@ -99,6 +135,7 @@ impl Inbox {
     }
 
     fn take(&mut self, Batch { gone, mut added }: Batch) {
+        self.changes += u64::from(!added.is_empty());
         if !gone.is_empty() {
             self.entries.retain(|entry| !gone.contains(&entry.location.path));
             self.first.clear();
@@ -121,6 +158,7 @@ impl Inbox {
 
     pub(crate) fn set_log(&mut self, log: SendLog) {
         self.log = log;
+        self.changes += 1;
         self.entries.iter_mut().for_each(|entry| entry.retrace(&self.log, &self.ours));
         self.settle_all();
     }
@@ -197,10 +235,13 @@ impl Inbox {
                     counts.to_mend += usize::from(entry.needs_reading());
                 }
                 Kind::Report(_) => {
-                    let open = entry.status == Status::Open && entry.advice() != Advice::None;
+                    let (open, is_suspect) = (entry.is_open(), entry.trust() == Trust::Suspect);
                     counts.reports += 1;
                     counts.open += usize::from(open);
-                    counts.to_review += usize::from(open && entry.advice() == Advice::Review);
+                    counts.to_review += usize::from(open && !is_suspect && entry.advice() == Advice::Review);
+                    counts.suspect += usize::from(open && is_suspect);
+                    counts.new += usize::from(entry.is_new);
+                    counts.resolved += usize::from(entry.flag == Some(Flag::Resolved));
                     counts.hidden += usize::from(open && entry.complainant.addresses.is_empty());
                 }
             }

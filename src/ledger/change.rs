@@ -1,17 +1,13 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
-use super::suppression::Stored;
-use super::undo::{Step, Undo};
-use super::{Scope, Suppression, Unnamed};
+use super::rows::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
+use super::steps::{Step, Undo, Unnamed};
+use super::suppression::{Scope, Stored, Suppression};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::report::ReportId;
 use anyhow::Result;
 use rusqlite::{Connection, OptionalExtension};
-
-/// Actions in the history that the program reads back.
-pub(super) const SUPPRESSED: &str = "suppressed";
-pub(super) const REOPENED: &str = "reopened";
 
 /// Who made a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +40,13 @@ impl Change<'_> {
     /// Returns false if the address was suppressed in that scope already; that entry then stays.
     /// `evidence` goes into the history.
     pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>, evidence: &str) -> Result<bool> {
-        let before = Stored::find(self.db, &new.address, &new.scope)?;
+        let rows = Stored::of(self.db, &new.address)?.into_iter().filter(|row| row.suppression.scope == new.scope);
+        let before = rows.max_by_key(Stored::is_in_force);
+        if let Some(stored) =
+            before.as_ref().filter(|stored| stored.suppression.address.lowercase() != new.address.lowercase())
+        {
+            new.address = stored.suppression.address.clone();
+        }
         let in_force = before.as_ref().is_some_and(Stored::is_in_force);
         match report {
             Some(report) => {
@@ -59,25 +61,58 @@ impl Change<'_> {
             if let Some(stored) = &before {
                 new.address = stored.suppression.address.clone();
             }
+            add_spellings(self.db, &new.address)?;
             self.replace(before, Stored { suppression: new, revision })?;
         }
         Ok(!in_force)
     }
 
-    /// Returns false if there was nothing to lift. Unsent events about it are withdrawn.
-    pub(crate) fn lift(&mut self, address: &Address, scope: &Scope) -> Result<bool> {
-        let Some(before) = Stored::find(self.db, address, scope)?.filter(Stored::is_in_force) else {
-            return Ok(false);
-        };
-        let revision = self.record("lifted", &About { address: Some((address, scope)), ..About::default() })?;
-        self.withdraw(address, scope, revision)?;
-        let suppression = Suppression { lifted_at: Some(self.now), ..before.suppression.clone() };
-        self.replace(Some(before), Stored { suppression, revision })?;
-        Ok(true)
+    /// Lifts it under every spelling. Returns false if there was nothing to lift. Unsent events about it are withdrawn.
+    pub(crate) fn lift(&mut self, address: &Address, scope: &Scope, note: &str) -> Result<bool> {
+        let mut rows = Stored::of(self.db, address)?;
+        rows.retain(|row| row.is_in_force() && row.suppression.scope == *scope);
+        for before in &rows {
+            let revision = self.record(
+                LIFTED,
+                &About { address: Some((&before.suppression.address, scope)), report: None, detail: note },
+            )?;
+            self.withdraw(address, scope, revision)?;
+            let suppression = Suppression { lifted_at: Some(self.now), ..before.suppression.clone() };
+            self.replace(Some(before.clone()), Stored { suppression, revision })?;
+        }
+        Ok(!rows.is_empty())
     }
 
-    /// Dismisses a report, or opens it again.
-    pub(crate) fn set_dismissed(&mut self, report: ReportId, dismissed: bool) -> Result<()> {
+    pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
+        let mut update = self.db.prepare_cached(
+            "UPDATE outbox SET withdrawn = ? WHERE address_key = ? AND scope = ? AND withdrawn IS NULL",
+        )?;
+        keys_of(self.db, address)?
+            .iter()
+            .try_for_each(|key| Ok(update.execute((revision, key, scope.as_str())).map(drop)?))
+    }
+
+    pub(crate) fn revision(&self) -> Result<Revision> {
+        Revision::of(self.db)
+    }
+
+    /// Whether anything was decided about this report or address after one revision, and up to another.
+    pub(crate) fn was_touched(
+        &self,
+        report: ReportId,
+        address: &Address,
+        (after, until): (Revision, Revision),
+    ) -> Result<bool> {
+        let mut query = self.db.prepare_cached(
+            "SELECT 1 FROM history WHERE (report_id = ? OR address_key = ?) AND +id > ? AND +id <= ?",
+        )?;
+        let keys = if after == until { Vec::new() } else { keys_of(self.db, address)? };
+        keys.iter()
+            .try_fold(false, |found, key| Ok(found || query.exists((report.to_string(), key, after.0, until.0))?))
+    }
+
+    /// Dismisses a report, or opens it again. `named` is its complainant, if the person could see one.
+    pub(crate) fn set_dismissed(&mut self, report: ReportId, dismissed: bool, named: Option<&Address>) -> Result<()> {
         let query = if dismissed {
             "INSERT OR IGNORE INTO dismissal VALUES (?)"
         } else {
@@ -85,8 +120,8 @@ impl Change<'_> {
         };
         if self.db.prepare_cached(query)?.execute([report.to_string()])? > 0 {
             self.record(
-                if dismissed { "dismissed" } else { REOPENED },
-                &About { report: Some(report), ..About::default() },
+                if dismissed { DISMISSED } else { REOPENED },
+                &About { report: Some(report), detail: named.map_or("", Address::as_str), address: None },
             )?;
             self.remember(|| Step::Dismissal { report, before: !dismissed });
         }
@@ -132,7 +167,7 @@ impl Change<'_> {
             Actor::Command => "command",
             Actor::Unattended => "unattended",
         };
-        let (key, scope) = about.address.map(|(address, scope)| (address.key(), scope.as_str())).unzip();
+        let (key, scope) = about.address.map(|(address, scope)| (address.lowercase(), scope.as_str())).unzip();
         let spelling =
             about.address.map(|(address, _)| address.as_str()).filter(|spelling| Some(*spelling) != key.as_deref());
         let report = about.report.map(|id| id.to_string());

@@ -1,6 +1,8 @@
-//! Opening the database file, its format version, and errors that say what to do.
+//! Opening the database file, and errors that say what to do.
 
-use anyhow::{Context, Error, Result, anyhow, bail};
+use super::format::{self, CURRENT, version};
+use super::snapshot;
+use anyhow::{Context, Error, Result, anyhow};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 use std::fs::{DirBuilder, File, OpenOptions};
@@ -8,13 +10,8 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-/// Script `n` takes format `n` to format `n + 1`.
-const MIGRATIONS: [&str; 1] = [include_str!("../../assets/schema-1.sql")];
-/// "fblv", so that another program's database is not mistaken for ours.
-const APPLICATION_ID: u32 = 0x6662_6c76;
-
-/// The database, if one has been written.
-pub(super) fn existing(path: &Path, patience: Duration) -> Result<Option<Connection>> {
+/// The database as it is, in whatever format, if one has been written.
+pub(super) fn as_it_is(path: &Path, patience: Duration) -> Result<Option<Connection>> {
     if !path.try_exists()? {
         return Ok(None);
     }
@@ -22,11 +19,17 @@ pub(super) fn existing(path: &Path, patience: Duration) -> Result<Option<Connect
         Err(error) if needs_write_access(&error) && !has_log(path) => open_frozen(path)?,
         opened => opened?,
     };
-    match version(&connection)? {
-        0 => Ok(None),
-        current if current == MIGRATIONS.len() => Ok(Some(connection)),
-        _ => create(path, patience).map(Some),
+    Ok((version(&connection)? > 0).then_some(connection))
+}
+
+/// The same for reading. An old format is migrated if that can be done now, and else read as it is.
+pub(super) fn existing(path: &Path, patience: Duration) -> Result<Option<Connection>> {
+    let Some(connection) = as_it_is(path, patience)? else { return Ok(None) };
+    let is_old = |connection| version(connection).map(|version| version < CURRENT);
+    if is_old(&connection)? && create(path, Duration::ZERO).is_err() && is_old(&connection)? {
+        format::stand_in(&connection)?;
     }
+    Ok(Some(connection))
 }
 
 /// The database in the current format, private to the user if it is new.
@@ -50,21 +53,30 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
         std::thread::sleep(Duration::from_millis(10));
     }
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    migrate(&transaction)?;
+    if let old @ 1..CURRENT = version(&transaction)? {
+        // A second connection reads while this one holds off every other writer.
+        let kept = side_file(path, &format!(".format-{old}"));
+        snapshot::take(&open(path, patience)?, &kept)
+            .context("cannot keep a copy before the upgrade")?
+            .persist(&kept)?;
+        snapshot::sync_folder_of(&kept)?;
+    }
+    format::migrate(&transaction)?;
     transaction.commit()?;
+    fold_in_log(&connection, patience);
     Ok(connection)
 }
 
-fn open(path: &Path, patience: Duration) -> Result<Connection> {
+pub(super) fn open(path: &Path, patience: Duration) -> Result<Connection> {
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    super::keep_index::if_shared(path);
+    super::keep_index::if_shared(path, side_file);
     // An absolute path is never taken for `:memory:` or a URI.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;
     connection.busy_timeout(patience)?;
     // This keeps the -wal and -shm files, which a reader without write access cannot make.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
-    connection.set_prepared_statement_cache_capacity(32);
+    connection.set_prepared_statement_cache_capacity(48);
     version(&connection)?;
     connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -16000")?;
     Ok(connection)
@@ -81,7 +93,7 @@ fn open_frozen(path: &Path) -> Result<Connection> {
     )?)
 }
 
-pub(super) fn side_file(database: &Path, ending: &str) -> PathBuf {
+pub(crate) fn side_file(database: &Path, ending: &str) -> PathBuf {
     let mut name = database.as_os_str().to_owned();
     name.push(ending);
     name.into()
@@ -91,38 +103,20 @@ fn has_log(path: &Path) -> bool {
     side_file(path, "-wal").metadata().is_ok_and(|log| log.len() > 0)
 }
 
+pub(super) fn is_locked(error: &Error) -> bool {
+    matches!(code(error), Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked))
+}
+
+pub(super) fn is_damaged(error: &Error) -> bool {
+    matches!(code(error), Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase))
+}
+
 fn code(error: &Error) -> Option<ErrorCode> {
     error.chain().find_map(|cause| cause.downcast_ref::<rusqlite::Error>()?.sqlite_error_code())
 }
 
 fn needs_write_access(error: &Error) -> bool {
     matches!(code(error), Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen))
-}
-
-/// The format version; 0 for an empty file. Refuses what is not ours, or is newer than we know.
-pub(super) fn version(db: &Connection) -> Result<usize> {
-    let query = "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema) FROM pragma_user_version, pragma_application_id";
-    let (version, application, objects): (i64, i64, i64) = db.query_row(query, [], |row| row.try_into())?;
-    let version = usize::try_from(version).unwrap_or(usize::MAX);
-    if version > MIGRATIONS.len() {
-        bail!(
-            "it is from a newer fblview (format {version}; this version reads up to {}) and was left untouched; upgrade fblview",
-            MIGRATIONS.len()
-        );
-    }
-    if application != i64::from(APPLICATION_ID) && (objects > 0 || version > 0) {
-        bail!("it belongs to another program and was left untouched; name another file with --db");
-    }
-    Ok(version)
-}
-
-pub(super) fn migrate(db: &Connection) -> Result<()> {
-    for (from, script) in MIGRATIONS.iter().enumerate().skip(version(db)?) {
-        db.execute_batch(script)?;
-        db.pragma_update(None, "user_version", from as i64 + 1)?;
-        db.pragma_update(None, "application_id", APPLICATION_ID)?;
-    }
-    Ok(())
 }
 
 /// Moves a committed change from the log into the main file, so that a copy of that one file is
@@ -150,9 +144,10 @@ pub(super) fn explain(error: Error, path: &Path) -> Error {
         Some(ErrorCode::SystemIoFailure) => {
             ("met an I/O error", "check the disk, its free space and any file size limit, then try again")
         }
-        Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => {
-            ("is corrupt or is not a database", "restore a backup, or move it aside and import your last export")
-        }
+        Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => (
+            "is corrupt or is not a database",
+            "restore a backup with `fblview restore --force`, or move it aside and import your last export",
+        ),
         _ => return error.context(format!("cannot use the database {path}")),
     };
     anyhow!("the database {path} {fault}; nothing was changed; {remedy}")

@@ -1,24 +1,45 @@
-//! A snapshot of what has been decided, as much as the inbox needs to give each report its status.
+//! What has been decided about some reports and addresses: as much as the inbox needs to give each its status.
 
-use super::change::REOPENED;
-use super::remarks::RAN;
-use super::{BY_HAND, Change, Ledger, Scope, text, time};
-use crate::base::address::Address;
+use super::change::Change;
+use super::rows::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
+use super::steps::Unnamed;
+use super::store::Ledger;
+use super::suppression::{BY_HAND, Scope};
+use crate::base::address::{Address, key_of};
 use crate::base::clock::Time;
-use crate::report::{Report, ReportId};
+use crate::report::ReportId;
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use rusqlite::{Connection, Row};
 
+/// Looking a row up costs about as much as reading this many in order.
+const ROWS_A_LOOKUP: usize = 3;
+
+/// The reports and addresses that an inbox holds.
+#[derive(Debug, Default)]
+pub(crate) struct Question {
+    /// Changes whenever they do.
+    pub(crate) number: u64,
+    pub(crate) reports: Vec<ReportId>,
+    pub(crate) addresses: Vec<Address>,
+    /// The revision at which this very question has been answered.
+    pub(crate) answered: Option<Revision>,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Decisions {
-    /// The last row of the history, to which every decision adds.
-    revision: i64,
+    pub(crate) revision: Revision,
+    /// The [`Question::number`] that these answer.
+    pub(crate) question: u64,
     suppressions: HashMap<Box<str>, Vec<State>>,
     handled: HashMap<ReportId, Handled>,
     dismissed: HashSet<ReportId>,
+    /// Dismissed by someone who could see the complainant.
+    dismissed_knowingly: HashSet<ReportId>,
     runs: HashMap<ReportId, Vec<(Time, String)>>,
     identities: HashMap<Unnamed, Address>,
+    /// `None` until the inspector has once been closed.
+    unseen: Option<HashSet<ReportId>>,
 }
 
 /// One address in one scope.
@@ -36,72 +57,128 @@ pub(crate) struct Handled {
     pub(crate) address: Address,
     pub(crate) scope: Scope,
     pub(crate) undone: bool,
+    pub(crate) basis: Basis,
 }
 
-/// What a person can give an address for.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Unnamed(pub(super) String);
+/// What a suppression rested on, as far as the history's words tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// A person chose it against the advice, or typed the address.
+    Person,
+    /// A send log, which may since have been rotated away.
+    Log,
+    Mail,
+}
 
-impl Unnamed {
-    pub(crate) fn report(report: &Report) -> Self {
-        Self(format!("report {}", report.id))
+impl Basis {
+    /// Ends the evidence of a suppression that a person made from a `review` row.
+    pub(crate) const REVIEWED: &str = "; after review";
+
+    fn of(evidence: &str) -> Self {
+        match evidence {
+            _ if evidence.ends_with(Self::REVIEWED) || evidence.contains("entered by hand") => Self::Person,
+            _ if evidence.contains("send log") => Self::Log,
+            _ => Self::Mail,
+        }
     }
-
-    /// Equal tokens from one provider are one person (RFC 6590 section 3).
-    pub(crate) fn token(report: &Report) -> Option<Self> {
-        let mask = report.mask.as_ref().filter(|mask| mask.is_token)?;
-        Some(Self(format!("token {} {}", report.provider_name()?, mask.text)))
-    }
 }
 
-fn revision(db: &Connection) -> Result<i64> {
-    Ok(db.query_row("SELECT coalesce(max(id), 0) FROM history", [], |row| row.get(0))?)
-}
+const STATES: &str = "SELECT address_key, scope, suppressed_at, lifted_at, reason FROM suppression";
+const HISTORY: &str = "SELECT report_id, coalesce(spelling, address_key, ''), scope, action, at, detail FROM history";
 
 impl Decisions {
-    fn since(db: &Connection, seen: &Self) -> Result<Option<Self>> {
-        (revision(db)? != seen.revision).then(|| Self::load(db)).transpose()
-    }
-
-    fn load(db: &Connection) -> Result<Self> {
-        let mut all = Self { revision: revision(db)?, ..Self::default() };
-        each(db, "SELECT address_key, scope, suppressed_at, lifted_at, reason FROM suppression", |row| {
-            let lifted_at = row.get::<_, Option<i64>>(3)?.map(time);
-            let state = State {
-                scope: Scope::new(text(row, 1)?),
-                since: time(row.get(2)?),
-                lifted_at,
-                by_hand: text(row, 4)? == BY_HAND,
-            };
-            all.suppressions.entry(text(row, 0)?.into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
-            Ok(())
-        })?;
-        let handled = "SELECT report_id, coalesce(spelling, address_key), scope, action FROM history
-                       WHERE report_id IS NOT NULL AND address_key IS NOT NULL ORDER BY id";
-        each(db, handled, |row| {
-            let (address, scope) = (Address::stored(text(row, 1)?), Scope::new(text(row, 2)?));
-            all.handled.insert(text(row, 0)?.parse()?, Handled { address, scope, undone: text(row, 3)? == REOPENED });
-            Ok(())
-        })?;
-        each(
-            db,
-            &format!(
-                "SELECT report_id, at, detail FROM history WHERE address_key IS NULL AND action = '{RAN}' ORDER BY id"
-            ),
-            |row| {
-                all.runs.entry(text(row, 0)?.parse()?).or_default().push((time(row.get(1)?), row.get(2)?));
-                Ok(())
-            },
-        )?;
-        each(db, "SELECT report_id FROM dismissal", |row| {
-            all.dismissed.insert(text(row, 0)?.parse()?);
-            Ok(())
-        })?;
-        each(db, "SELECT subject, address FROM identity", |row| {
+    /// `None` if nothing has been decided since the question was last answered.
+    fn about(db: &Connection, question: &Question) -> Result<Option<Self>> {
+        let revision = Revision::of(db)?;
+        if question.answered == Some(revision) {
+            return Ok(None);
+        }
+        let mut all = Self { revision, question: question.number, ..Self::default() };
+        each(db, "SELECT subject, address FROM identity", [], |row| {
             all.identities.insert(Unnamed(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
-        Ok(all)
+        if revision.0 as usize <= ROWS_A_LOOKUP * question.reports.len() {
+            each(db, &format!("{HISTORY} WHERE report_id IS NOT NULL ORDER BY id"), [], |row| all.take_history(row))?;
+            each(db, "SELECT report_id FROM dismissal", [], |row| {
+                all.dismissed.insert(text(row, 0)?.parse()?);
+                Ok(())
+            })?;
+            each(db, STATES, [], |row| all.take_state(row))?;
+        } else {
+            all.look_up(db, question)?;
+        }
+        if db.prepare_cached("SELECT 1 FROM seen")?.exists([])? {
+            let (mut seen, unseen) =
+                (db.prepare_cached("SELECT 1 FROM seen WHERE report = ?")?, all.unseen.insert(HashSet::default()));
+            for id in &question.reports {
+                unseen.extend((!seen.exists([id.0.cast_signed()])?).then_some(*id));
+            }
+        }
+        Ok(Some(all))
+    }
+
+    fn look_up(&mut self, db: &Connection, question: &Question) -> Result<()> {
+        let (history, states) =
+            (format!("{HISTORY} WHERE report_id = ? ORDER BY id"), format!("{STATES} WHERE address_key = ?"));
+        // Without the index of format 2, each lookup would read the whole history.
+        let is_indexed =
+            db.prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = 'history_by_report'")?.exists([])?;
+        if !is_indexed {
+            each(db, &format!("{HISTORY} WHERE report_id IS NOT NULL ORDER BY id"), [], |row| self.take_history(row))?;
+        }
+        for id in &question.reports {
+            if is_indexed {
+                each(db, &history, [id.to_string()], |row| self.take_history(row))?;
+            }
+            if db.prepare_cached("SELECT 1 FROM dismissal WHERE report_id = ?")?.exists([id.to_string()])? {
+                self.dismissed.insert(*id);
+            }
+        }
+        let decided = self.handled.values().map(|handled| &handled.address).chain(self.identities.values());
+        let mut keys = HashSet::default();
+        for address in question.addresses.iter().chain(decided) {
+            keys.extend(keys_of(db, address)?);
+        }
+        keys.iter().try_for_each(|key| each(db, &states, [key], |row| self.take_state(row)))
+    }
+
+    fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
+        let (scope, lifted_at) = (Scope::new(text(row, 1)?), row.get::<_, Option<i64>>(3)?.map(time));
+        let state = State { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
+        self.suppressions.entry(key_of(text(row, 0)?).into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
+        Ok(())
+    }
+
+    fn take_history(&mut self, row: &Row<'_>) -> Result<()> {
+        let report = text(row, 0)?.parse()?;
+        match (text(row, 1)?, text(row, 3)?) {
+            ("", RAN) => self.runs.entry(report).or_default().push((time(row.get(4)?), row.get(5)?)),
+            ("", DISMISSED) if !text(row, 5)?.is_empty() => _ = self.dismissed_knowingly.insert(report),
+            ("", _) => {}
+            (address, action) => {
+                let (address, scope) = (Address::stored(address), Scope::new(text(row, 2)?));
+                self.handled.insert(
+                    report,
+                    Handled { address, scope, undone: action == REOPENED, basis: Basis::of(text(row, 5)?) },
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn was_dismissed_knowingly(&self, report: ReportId) -> bool {
+        self.dismissed_knowingly.contains(&report)
+    }
+
+    /// It came after the inspector was last closed.
+    pub(crate) fn is_new(&self, report: ReportId) -> bool {
+        self.unseen.as_ref().is_none_or(|unseen| unseen.contains(&report))
+    }
+
+    /// Until then everything is new, and saying so would be noise.
+    pub(crate) fn has_seen_any(&self) -> bool {
+        self.unseen.is_some()
     }
 
     /// Its suppressions, in force or lifted.
@@ -133,29 +210,17 @@ impl Decisions {
     }
 }
 
-fn each(db: &Connection, query: &str, mut take: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
-    let mut statement = db.prepare_cached(query)?;
-    let mut rows = statement.query([])?;
-    while let Some(row) = rows.next()? {
-        take(row)?;
-    }
-    Ok(())
-}
-
 impl Ledger {
-    pub(crate) fn decisions(&mut self) -> Result<Decisions> {
-        self.read(Decisions::load)
-    }
-
-    /// The decisions, if any has been made since that snapshot.
-    pub(crate) fn decisions_since(&mut self, seen: &Decisions) -> Result<Option<Decisions>> {
-        self.read(|db| Decisions::since(db, seen))
+    pub(crate) fn answer(&mut self, question: &Question) -> Result<Option<Decisions>> {
+        let nothing =
+            || question.answered.is_none().then(|| Decisions { question: question.number, ..Decisions::default() });
+        self.read_or(nothing, |db| Decisions::about(db, question))
     }
 }
 
 impl Change<'_> {
-    /// The same, as they stand under the write lock.
-    pub(crate) fn decisions_since(&self, seen: &Decisions) -> Result<Option<Decisions>> {
-        Decisions::since(self.db, seen)
+    /// The same, as things stand under the write lock.
+    pub(crate) fn answer(&self, question: &Question) -> Result<Option<Decisions>> {
+        Decisions::about(self.db, question)
     }
 }

@@ -6,26 +6,25 @@
 //! connection does. So we take that lock first, but only if the index is known to be right: the
 //! log is empty, and the index says so. The layout is that of <https://sqlite.org/walformat.html>.
 
-use super::connect::side_file;
 use nix::fcntl::{FcntlArg, fcntl};
 use nix::libc;
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 const HEADER_BYTES: usize = 48;
 const CONNECTION_LOCK: i64 = 128;
 
 /// Call it before opening a connection. It acts once, and only on a database that others may read.
-pub(super) fn if_shared(database: &Path) {
+pub(super) fn if_shared(database: &Path, side_file: fn(&Path, &str) -> PathBuf) {
     // Closing any descriptor of the file would drop SQLite's own locks, so this one stays open.
     static LOCK: OnceLock<Option<File>> = OnceLock::new();
-    LOCK.get_or_init(|| lock(&database.canonicalize().ok()?));
+    LOCK.get_or_init(|| lock(&database.canonicalize().ok()?, side_file));
 }
 
-fn lock(database: &Path) -> Option<File> {
+fn lock(database: &Path, side_file: fn(&Path, &str) -> PathBuf) -> Option<File> {
     let metadata = database.metadata().ok().filter(|metadata| metadata.mode() & 0o044 != 0)?;
     side_file(database, "-wal").metadata().ok().filter(|log| log.len() == 0)?;
     let (mut index, mut headers) = (File::open(side_file(database, "-shm")).ok()?, [0; 2 * HEADER_BYTES]);

@@ -1,7 +1,10 @@
 //! Webhook events, kept until the receiver has accepted them.
 
-use super::undo::Step;
-use super::{Actor, Change, Ledger, Scope, time};
+use super::change::{Actor, Change};
+use super::rows::{keys_of, time};
+use super::steps::Step;
+use super::store::Ledger;
+use super::suppression::Scope;
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use anyhow::Result;
@@ -41,17 +44,10 @@ impl Change<'_> {
         Ok(())
     }
 
-    pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
-        let update = "UPDATE outbox SET withdrawn = ? WHERE address_key = ? AND scope = ? AND withdrawn IS NULL";
-        self.db.prepare_cached(update)?.execute((revision, address.key(), scope.as_str()))?;
-        Ok(())
-    }
-
     pub(super) fn reinstate(&self, address: &Address, revision: i64) -> Result<()> {
-        self.db
-            .prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?
-            .execute((address.key(), revision))?;
-        Ok(())
+        let mut update =
+            self.db.prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?;
+        keys_of(self.db, address)?.iter().try_for_each(|key| Ok(update.execute((key, revision)).map(drop)?))
     }
 
     pub(super) fn remove_event(&self, row: i64) -> Result<()> {

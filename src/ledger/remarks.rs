@@ -1,17 +1,25 @@
-//! Rows of the history that decide nothing: a user's action that was run, an alarm that was logged.
+//! Records that decide nothing: an action that was run, an alarm that was logged, what was seen and exported.
 
-use super::Change;
-use super::change::About;
+use super::change::{About, Change};
+use super::rows::{RAN, Revision};
 use crate::base::clock::Time;
 use crate::report::ReportId;
 use anyhow::Result;
 
-pub(super) const RAN: &str = "ran";
 const ALARM: &str = "alarm";
 
 impl Change<'_> {
     pub(crate) fn record_run(&self, report: ReportId, what: &str) -> Result<()> {
         self.record(RAN, &About { report: Some(report), detail: what, address: None }).map(drop)
+    }
+
+    pub(crate) fn record_seen(&self, reports: &[ReportId]) -> Result<()> {
+        let mut insert = self.db.prepare_cached("INSERT OR IGNORE INTO seen VALUES (?)")?;
+        reports.iter().try_for_each(|id| Ok(insert.execute([id.0.cast_signed()]).map(drop)?))
+    }
+
+    pub(crate) fn record_export(&self, mark: &str, revision: Revision) -> Result<()> {
+        Ok(self.db.execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0)).map(drop)?)
     }
 
     /// Returns false if one about this origin has been recorded since then.

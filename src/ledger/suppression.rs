@@ -1,12 +1,12 @@
-//! A suppression and its history, as they are read back.
+//! A suppression, and its row in the table.
 
-use super::{Ledger, time};
+use super::rows::{self, all, keys_of, time};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::{Shared, is_unsafe};
 use anyhow::Result;
 use compact_str::CompactString;
-use rusqlite::{Connection, OptionalExtension, Row, params};
+use rusqlite::{Connection, Row, params};
 
 /// Reasons other than a report's feedback type.
 pub(crate) const BY_HAND: &str = "manual";
@@ -93,8 +93,8 @@ impl Stored {
         self.suppression.lifted_at.is_none()
     }
 
-    fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
-        let text = |at| super::text(row, at);
+    pub(super) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+        let text = |at| rows::text(row, at);
         let moment = |at: usize| row.get::<_, Option<i64>>(at).map(|seconds| seconds.map(time));
         let suppression = Suppression {
             scope: Scope::new(text(1)?),
@@ -112,16 +112,25 @@ impl Stored {
         Ok(Self { suppression, revision: row.get(12)? })
     }
 
-    pub(super) fn find(db: &Connection, address: &Address, scope: &Scope) -> rusqlite::Result<Option<Self>> {
-        let mut query = db.prepare_cached("SELECT * FROM suppression WHERE address_key = ? AND scope = ?")?;
-        query.query_row((address.key(), scope.as_str()), Self::from_row).optional()
+    /// The rows of one mailbox, in every scope and under every spelling.
+    pub(super) fn of(db: &Connection, address: &Address) -> Result<Vec<Self>> {
+        let mut rows = Vec::new();
+        for key in keys_of(db, address)? {
+            rows.extend(all(
+                db,
+                "SELECT * FROM suppression WHERE address_key = ? ORDER BY scope",
+                [key],
+                Self::from_row,
+            )?);
+        }
+        Ok(rows)
     }
 
     pub(super) fn save(&self, db: &Connection) -> rusqlite::Result<()> {
         let (it, seconds) = (&self.suppression, |time: Time| time.timestamp());
         db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)")?.execute(
             params![
-                it.address.key(),
+                it.address.lowercase(),
                 it.scope.as_str(),
                 it.address.as_str(),
                 it.reason.as_str(),
@@ -137,71 +146,5 @@ impl Stored {
             ],
         )?;
         Ok(())
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct HistoryItem {
-    pub(crate) at: Time,
-    pub(crate) action: String,
-    pub(crate) actor: String,
-    pub(crate) scope: Scope,
-    pub(crate) detail: String,
-}
-
-impl Ledger {
-    /// Every suppression in force, by address.
-    pub(crate) fn suppressions(&mut self) -> Result<Vec<Suppression>> {
-        self.select("SELECT * FROM suppression WHERE lifted_at IS NULL ORDER BY address_key, scope", [])
-    }
-
-    /// Lifted ones too, newest first.
-    pub(crate) fn all_suppressions(&mut self) -> Result<Vec<Suppression>> {
-        let mut all = self.select("SELECT * FROM suppression ORDER BY address_key, scope", [])?;
-        all.sort_by_cached_key(|entry| std::cmp::Reverse(entry.suppressed_at));
-        Ok(all)
-    }
-
-    /// Those in force for one address, in any scope.
-    pub(crate) fn suppressions_of(&mut self, address: &Address) -> Result<Vec<Suppression>> {
-        self.select(
-            "SELECT * FROM suppression WHERE lifted_at IS NULL AND address_key = ? ORDER BY scope",
-            [address.key()],
-        )
-    }
-
-    fn select(&mut self, query: &str, params: impl rusqlite::Params) -> Result<Vec<Suppression>> {
-        self.read(|db| {
-            Ok(db
-                .prepare_cached(query)?
-                .query_map(params, |row| Ok(Stored::from_row(row)?.suppression))?
-                .collect::<Result<_, _>>()?)
-        })
-    }
-
-    /// How a suppression came about, in words.
-    pub(crate) fn evidence(&mut self, entry: &Suppression) -> Result<String> {
-        let made_it = |item: &HistoryItem| item.action == super::change::SUPPRESSED && item.scope == entry.scope;
-        Ok(self.history(&entry.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
-    }
-
-    /// Oldest first.
-    pub(crate) fn history(&mut self, address: &Address) -> Result<Vec<HistoryItem>> {
-        self.read(|db| {
-            let item = |row: &Row<'_>| {
-                let scope = Scope::new(row.get_ref(3)?.as_str()?);
-                Ok(HistoryItem {
-                    at: time(row.get(0)?),
-                    action: row.get(1)?,
-                    actor: row.get(2)?,
-                    scope,
-                    detail: row.get(4)?,
-                })
-            };
-            let mut query = db.prepare_cached(
-                "SELECT at, action, actor, scope, detail FROM history WHERE address_key = ? ORDER BY id",
-            )?;
-            Ok(query.query_map([address.key()], item)?.collect::<Result<_, _>>()?)
-        })
     }
 }

@@ -1,6 +1,8 @@
 use super::*;
 use crate::report::ReportId;
 use crate::testing::{Desk, address, clock};
+use rusqlite::Connection;
+use std::time::Duration;
 
 fn suppress(ledger: &mut Ledger, actor: Actor, text: &str, report: u64) -> (bool, Undo) {
     let new = Suppression::new(address(text), Scope::default(), "abuse", clock().now());
@@ -18,7 +20,7 @@ fn undo(ledger: &mut Ledger, undo: &Undo) -> usize {
 /// The addresses in force, and the events waiting.
 fn state(ledger: &mut Ledger) -> (Vec<String>, usize) {
     (
-        ledger.suppressions().unwrap().iter().map(|entry| entry.address.to_string()).collect(),
+        ledger.suppressions(None).unwrap().0.iter().map(|entry| entry.address.to_string()).collect(),
         ledger.outbox().unwrap().len(),
     )
 }
@@ -30,7 +32,7 @@ fn undo_walks_back_through_a_lift_and_the_history_keeps_it_all() {
     let (ana, in_force) = (address("ANA@example.org"), (vec!["Ana@example.org".to_owned()], 1));
     let (_, first) = suppress(ledger, Actor::Inspector, "Ana@example.org", 1);
     let (_, lift) =
-        ledger.write(Actor::Inspector, clock().now(), |change| change.lift(&ana, &Scope::default())).unwrap();
+        ledger.write(Actor::Inspector, clock().now(), |change| change.lift(&ana, &Scope::default(), "")).unwrap();
     assert_eq!(state(ledger), (vec![], 0));
     let (_, second) = suppress(ledger, Actor::Inspector, "ana@EXAMPLE.org", 2);
     assert_eq!(state(ledger), in_force);

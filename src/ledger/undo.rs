@@ -1,23 +1,11 @@
 //! Takes back a change. The history keeps both the change and its undoing.
 
-use super::change::{About, REOPENED};
-use super::suppression::Stored;
-use super::{Change, Scope, Unnamed};
+use super::change::{About, Change};
+use super::rows::{REOPENED, UNDONE};
+use super::steps::{Step, Undo};
+use super::suppression::{Scope, Stored};
 use crate::base::address::Address;
-use crate::report::ReportId;
 use anyhow::Result;
-
-#[derive(Debug, Default)]
-pub(crate) struct Undo(pub(super) Vec<Step>);
-
-#[derive(Debug)]
-pub(super) enum Step {
-    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
-    Report { report: ReportId, address: Address, scope: Scope },
-    Dismissal { report: ReportId, before: bool },
-    Identity { subject: Unnamed, before: Option<Address> },
-    Notification { id: i64 },
-}
 
 impl Change<'_> {
     /// Returns how many suppressions were left alone, because something else has since changed
@@ -36,7 +24,7 @@ impl Change<'_> {
                         &About { address: Some((address, scope)), report: Some(*report), detail: "" },
                     )?;
                 }
-                Step::Dismissal { report, before } => self.set_dismissed(*report, *before)?,
+                Step::Dismissal { report, before } => self.set_dismissed(*report, *before, None)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
                 Step::Notification { id } => self.remove_event(*id)?,
             }
@@ -45,13 +33,13 @@ impl Change<'_> {
     }
 
     fn restore(&self, address: &Address, scope: &Scope, revision: i64, before: Option<&Stored>) -> Result<bool> {
-        let key = (address.key(), scope.as_str());
+        let key = (address.lowercase(), scope.as_str());
         let later = "SELECT 1 FROM history WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector'";
-        let is_unchanged = Stored::find(self.db, address, scope)?.is_some_and(|now| now.revision == revision);
+        let is_unchanged = Stored::of(self.db, address)?.iter().any(|now| now.revision == revision);
         if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision))? {
             return Ok(false);
         }
-        let undoing = self.record("undone", &About { address: Some((address, scope)), ..About::default() })?;
+        let undoing = self.record(UNDONE, &About { address: Some((address, scope)), ..About::default() })?;
         match before {
             Some(stored) => stored.save(self.db)?,
             None => drop(

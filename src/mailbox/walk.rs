@@ -92,7 +92,9 @@ impl Walk {
         let name = |path: &'_ Path| path.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
         let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
         let ending = name(path).strip_prefix(&name(&self.database)[..]).map(<[u8]>::to_vec);
-        matches!(ending.as_deref(), Some(b"" | b"-wal" | b"-shm")) && folder(path) == folder(&self.database)
+        let is_copy = |ending: &[u8]| ending.starts_with(b".format-") || ending.starts_with(b".before-");
+        ending.is_some_and(|ending| matches!(&ending[..], b"" | b"-wal" | b"-shm") || is_copy(&ending))
+            && folder(path) == folder(&self.database)
     }
 
     fn enter_messages(&mut self, root: &Path, name: &str) -> io::Result<()> {

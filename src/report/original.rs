@@ -3,6 +3,7 @@
 use super::auth_results::AuthResults;
 use super::{Dissection, Headers, Report, Source, date, received, shared};
 use crate::base::address::addr_spec;
+use crate::base::domain;
 use crate::base::text::{Caseless, between, clip, lowercase};
 use compact_str::CompactString;
 
@@ -54,6 +55,15 @@ pub(crate) fn return_paths(parts: &Dissection) -> impl Iterator<Item = &str> {
 pub(super) fn auth_results(parts: &Dissection) -> impl Iterator<Item = AuthResults> {
     let name = Source::AuthenticationResults.name();
     parts.fields.all(name).chain(parts.original.all(name)).map(AuthResults::parse)
+}
+
+/// Whether the provider saw a good signature of this domain's organisation.
+pub(crate) fn is_signed_by(parts: &Dissection, name: &str) -> bool {
+    auth_results(parts).any(|results| {
+        results.of("dkim").any(|check| {
+            check.passed() && check.identity().is_some_and(|signer| domain::aligned(domain::of(signer), name))
+        })
+    })
 }
 
 /// The outcome of `spf`, `dkim` or `dmarc` for the original, such as `pass`.

@@ -170,9 +170,12 @@ impl Reading {
         logs.sort_by_key(|(began, _, path, _)| (*began, std::cmp::Reverse(rotation(path))));
         for (_, file, path, at) in logs {
             let read = |mut file: Peeked<'_>| {
+                // An empty file may yet become a CSV, so it is read afresh.
                 let is_plain = self.files[at].0.starts_like(&file.start);
                 let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };
-                Ok(self.read_lines(&mut file.stream, line_end, wanted)?.filter(|_| is_plain && line_end == b'\n'))
+                Ok(self
+                    .read_lines(&mut file.stream, line_end, wanted)?
+                    .filter(|taken| *taken > 0 && is_plain && line_end == b'\n'))
             };
             let next = file.map_or_else(|| open(&path), Ok).and_then(read).with_context(|| named(&path))?;
             self.files[at].1 = next;

@@ -21,7 +21,7 @@ pub(super) fn joined(text: &str, other: Option<Key>) -> Key {
 }
 
 pub(super) fn address_key(address: &str) -> Key {
-    key(&lowercase(address))
+    key(&crate::base::address::key_of(address))
 }
 
 /// Exim does not log a Message-ID that it made (`E` + its own id), so that one goes by the id.

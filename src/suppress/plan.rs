@@ -1,9 +1,11 @@
 //! Which reports a bulk or unattended action touches, and why it leaves the others.
 
 use crate::base::address::Address;
-use crate::inbox::{Advice, Entry, EntryId, Flag, Inbox, Reason, Status};
+use crate::base::text::{count, thousands};
+use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
+use crate::report::trust::Trust;
 use crate::report::{Found, TagKind};
 use crate::setup::Setup;
 use compact_str::CompactString;
@@ -42,7 +44,7 @@ pub(crate) struct Pick {
     pub(crate) note: CompactString,
 }
 
-/// Why an open report waits for a person.
+/// Why a report is not acted on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hold {
     Review(Reason),
@@ -80,7 +82,7 @@ impl Hold {
 impl Plan {
     /// Every open report among these whose advice is `suppress`.
     pub(crate) fn bulk<'a>(entries: impl Iterator<Item = &'a Entry>, terms: &Terms) -> Self {
-        Self::of(entries.filter(|entry| entry.status == Status::Open), terms, |_| None)
+        Self::of(entries.filter(|entry| matches!(entry.status, Status::Open | Status::Lifted)), terms, |_| None)
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
@@ -96,7 +98,13 @@ impl Plan {
                 && in_force.is_some_and(|state| state.by_hand || entry.trust() >= setup.unattended)
         };
         let wanted = |entry: &&Entry| {
-            entry.status == Status::Open || (entry.status == Status::Suppressed && owes_an_event(entry))
+            match entry.status {
+                Status::Open => true,
+                Status::Suppressed => owes_an_event(entry),
+                // One that came after the lift is news.
+                Status::Lifted => decisions.handled(entry.report.id).is_none(),
+                Status::Dismissed => false,
+            }
         };
         Self::of(inbox.entries().iter().filter(wanted), &Terms::default(), |entry| {
             match decisions.handled(entry.report.id) {
@@ -113,11 +121,11 @@ impl Plan {
     ) -> Self {
         let (mut chosen, mut held) = (Vec::new(), Vec::new());
         for entry in entries.filter(|entry| !entry.is_duplicate()) {
-            let hold = match (entry.advice(), entry.flag) {
-                (Advice::None, _) => continue,
-                (Advice::Review, _) => Some(Hold::Review(entry.why())),
-                (Advice::Suppress, Some(Flag::Lifted(_))) => Some(Hold::Lifted),
-                (Advice::Suppress, _) => further(entry),
+            let hold = match entry.advice() {
+                Advice::None => continue,
+                _ if entry.status == Status::Lifted => Some(Hold::Lifted),
+                Advice::Review => Some(Hold::Review(entry.why())),
+                Advice::Suppress => further(entry),
             };
             if let Some(hold) = hold {
                 held.push((entry.id(), hold));
@@ -133,6 +141,22 @@ impl Plan {
     pub(crate) fn distinct(&self) -> Vec<&Pick> {
         let mut seen = std::collections::HashSet::new();
         self.picks.iter().filter(|pick| seen.insert((pick.address.value.key(), &pick.scope))).collect()
+    }
+
+    /// What the picks rest on: `3 reports, 2 of them unverified`.
+    pub(crate) fn grounds(&self, inbox: &Inbox) -> String {
+        let unverified = self
+            .picks
+            .iter()
+            .filter_map(|pick| inbox.find(pick.id))
+            .filter(|entry| entry.trust() != Trust::Verified)
+            .count();
+        let reports = count(self.picks.len(), "report");
+        if unverified == 0 {
+            format!("{reports}, none unverified")
+        } else {
+            format!("{reports}, {} of them unverified", thousands(unverified as u64))
+        }
     }
 
     /// How many reports are held for each reason, the most common first.

@@ -2,7 +2,7 @@
 
 use crate::base::clock::{Clock, Time};
 use crate::config::Webhook;
-use crate::ledger::{Actor, Ledger, Notification};
+use crate::ledger::{Actor, Ledger, Notification, PATIENCE};
 use crate::setup::Setup;
 use anyhow::{Result, ensure};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -49,7 +49,12 @@ impl Poster {
             .http_status_as_error(false)
             .max_idle_connections(0)
             .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
-        Ok(Some(Self { webhook, ledger: setup.ledger()?, clock: setup.clock, agent: config.build().into() }))
+        Ok(Some(Self {
+            webhook,
+            ledger: Ledger::at(&setup.database, PATIENCE),
+            clock: setup.clock,
+            agent: config.build().into(),
+        }))
     }
 
     /// Tells `failed` of each failure. Returns when the next event is due, if any waits.

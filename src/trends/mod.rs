@@ -13,7 +13,7 @@ mod volumes;
 
 pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
 pub(crate) use levels::{Level, Levels, Thresholds};
-pub(crate) use notices::notices;
+pub(crate) use notices::{about_providers, notices};
 pub(crate) use snds::Colour;
 pub(crate) use volumes::Volumes;
 
@@ -190,7 +190,7 @@ impl Figure {
     }
 }
 
-fn percent(fraction: f64) -> String {
+pub(crate) fn percent(fraction: f64) -> String {
     match fraction * 100.0 {
         small if small > 0.0 && small < 0.005 => "<0.01%".into(),
         percent => format!("{percent:.2}%"),

@@ -3,7 +3,7 @@
 use super::By;
 use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Entry, Filter, Inbox};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -22,7 +22,6 @@ const ARCHIVE_AFTER: TimeDelta = TimeDelta::days(30);
 const UNRESOLVED_RUN: usize = 4;
 const RESOLVED_BEFORE: std::ops::RangeInclusive<usize> = 5..=20;
 
-/// A complaint, and when it was reported.
 #[derive(Clone, Copy)]
 struct Dated<'a> {
     entry: &'a Entry,
@@ -30,17 +29,27 @@ struct Dated<'a> {
     day: NaiveDate,
 }
 
-/// For the whole inbox, whatever the filter, and by the day that each report came.
-pub(crate) fn notices(inbox: &Inbox, clock: Clock) -> Vec<String> {
-    let today = clock.today();
-    let dated =
-        |entry: &'_ Entry| entry.report.reported_at.map(|at| (at, clock.day(at))).filter(|(_, day)| *day <= today);
+/// The complaints up to today, each on the day that `when` gives.
+fn dated(inbox: &Inbox, clock: Clock, when: fn(&Entry) -> Option<Time>) -> Vec<Dated<'_>> {
     let complaints = inbox.reports().filter(|entry| entry.is_complaint());
-    let complaints: Vec<Dated<'_>> =
-        complaints.filter_map(|entry| dated(entry).map(|(at, day)| Dated { entry, at, day })).collect();
-    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return Vec::new() };
-    let mut notices = [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, newest)).concat();
+    complaints
+        .filter_map(|entry| when(entry).map(|at| Dated { entry, at, day: clock.day(at) }))
+        .filter(|dated| dated.day <= clock.today())
+        .collect()
+}
 
+/// A spike is among the complaints that the filter shows, by day sent, as the chart has them.
+pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
+    let (complaints, filter) = (dated(inbox, clock, Entry::counted_at), filter.by_day_sent(clock));
+    let spikes = [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, |entry| filter.matches(entry, clock)));
+    [spikes.concat(), about_providers(inbox, clock)].concat()
+}
+
+/// A loop that has gone quiet or changed its form. These cover the whole mailbox, by the day that each report came.
+pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
+    let (complaints, today, mut notices) =
+        (dated(inbox, clock, |entry| entry.report.reported_at), clock.today(), Vec::new());
+    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return notices };
     let mut by_provider: BTreeMap<&str, Vec<Dated<'_>>> = BTreeMap::new();
     for dated in &complaints {
         by_provider.entry(dated.entry.report.provider_name().unwrap_or_default()).or_default().push(*dated);
@@ -54,10 +63,11 @@ pub(crate) fn notices(inbox: &Inbox, clock: Clock) -> Vec<String> {
     notices
 }
 
-fn spikes(complaints: &[Dated<'_>], by: By, newest: NaiveDate) -> Vec<String> {
+fn spikes(complaints: &[Dated<'_>], by: By, is_shown: impl Fn(&Entry) -> bool) -> Vec<String> {
+    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return Vec::new() };
     let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::default();
     for dated in complaints.iter().filter(|dated| newest - dated.day < RECENT + BASELINE) {
-        if let Some(key) = by.key(dated.entry, None) {
+        if let Some(key) = by.key(dated.entry, None).filter(|_| newest - dated.day >= RECENT || is_shown(dated.entry)) {
             *daily.entry((key, dated.day)).or_default() += 1;
         }
     }
@@ -70,9 +80,9 @@ fn spikes(complaints: &[Dated<'_>], by: By, newest: NaiveDate) -> Vec<String> {
     // Something new has no level of its own, so it is set against the others.
     let Some(&(others, _)) = earlier.values().max() else { return Vec::new() };
     let notice = |(key, (peak, day)): (CompactString, (usize, NaiveDate))| {
-        let (usual, whose) = earlier.get(&key).map_or((others, "any other's"), |&(own, _)| (own, "its"));
+        let (usual, who) = earlier.get(&key).map_or((others, "no other drew"), |&(own, _)| (own, "it never drew"));
         let text = format!(
-            "{} {key}: {peak} complaints on {}, against {usual} on {whose} busiest earlier day.",
+            "{} {key} drew {peak} complaints about mail sent on {}. Before, {who} more than {usual} in a day.",
             by.title(),
             day.format("%b %-d")
         );
@@ -91,7 +101,7 @@ fn silence(provider: &str, reports: &[Dated<'_>], end: NaiveDate) -> Option<Stri
     let silent = (end - last).num_days();
     (days.len() >= STEADY_DAYS && silent >= SILENCE_AT_LEAST.max(SILENCE_FACTOR * longest_gap)).then(|| {
         let gap = count(longest_gap as usize, "day");
-        format!("{provider}: reports stopped {silent} days ago, after coming on {} days at most {gap} apart. Check the enrolment.", days.len())
+        format!("{provider} has sent no report for {silent} days. Its reports used to come at most {gap} apart, so check that you are still enrolled.")
     })
 }
 
@@ -100,6 +110,6 @@ fn newly_unresolved(provider: &str, reports: &[Dated<'_>]) -> Option<String> {
     let before = &reports[run..reports.len().min(run + RESOLVED_BEFORE.end())];
     let resolved = before.iter().filter(|dated| dated.entry.address().is_some()).count();
     (run >= UNRESOLVED_RUN && RESOLVED_BEFORE.contains(&before.len()) && resolved * 5 >= before.len() * 4).then(|| {
-        format!("{provider}: the last {run} recipients are unresolved, after {resolved} of {} were resolved. Its format may have changed.", before.len())
+        format!("The last {run} reports from {provider} name nobody, though {resolved} of the {} before them did. Its format may have changed; pass the mail log with --sent.", before.len())
     })
 }

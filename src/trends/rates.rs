@@ -1,5 +1,6 @@
 //! Sets complaints against the mail delivered on the same days to the same providers.
 
+use super::tally::Delivered;
 use super::volumes::{Mailing, Table};
 use super::{By, OwnFigure, Rate, Tallies, Tally, Yardstick};
 use crate::base::clock::Clock;
@@ -17,12 +18,29 @@ pub(super) struct Rating<'a> {
     pub(super) clock: Clock,
 }
 
-/// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
-pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
+/// No real mailing draws more than one complaint in so many. Where that many are about mail that a log lacks, it is partial.
+const PLAUSIBLE: u64 = 20;
 
 fn add(delivered: &mut Delivered, table: &Table, mailing: &Mailing) {
     let provider = table.value(mailing, Column::Provider).map(str::to_lowercase);
     *delivered.entry((mailing.day, provider)).or_default() += mailing.delivered;
+}
+
+/// Drops each day's volume that cannot be all of the mail behind its complaints. Returns whether there was one.
+fn drop_unsupported(tally: &mut Tally<'_>, is_log: bool) -> bool {
+    let mut against: HashMap<_, (u64, u64)> = HashMap::default();
+    for (mailing @ (day, provider), count) in &tally.mailings {
+        for provider in [None, Some(provider.to_lowercase())] {
+            let (all, unlogged) = against.entry((*day, provider)).or_default();
+            *all += *count as u64;
+            *unlogged += tally.unlogged.get(mailing).filter(|_| is_log).map_or(0, |count| *count as u64);
+        }
+    }
+    let before = tally.delivered.len();
+    tally.delivered.retain(|mailing, delivered| {
+        against.get(mailing).is_none_or(|(all, unlogged)| all <= delivered && unlogged * PLAUSIBLE <= *delivered)
+    });
+    tally.delivered.len() < before
 }
 
 impl Rating<'_> {
@@ -64,6 +82,8 @@ impl Rating<'_> {
             );
         };
         self.counted(table, &reporting).for_each(|mailing| add(&mut total.delivered, table, mailing));
+        let is_log = |table: &Table| from_logs.as_ref().is_some_and(|logged| std::ptr::eq(logged, table));
+        let mut is_partial = drop_unsupported(total, is_log(table));
         total.row.rate = self.rate(total);
         let Some(table) = best(self.by.column()) else {
             let name = self.by.column().map(Column::name).unwrap_or_default();
@@ -78,7 +98,13 @@ impl Rating<'_> {
                 add(&mut tallies.of(Some(&key)).delivered, table, mailing);
             }
         }
-        tallies.0.values_mut().for_each(|tally| tally.row.rate = self.rate(tally));
+        for tally in tallies.0.values_mut() {
+            is_partial |= drop_unsupported(tally, is_log(table));
+            tally.row.rate = self.rate(tally);
+        }
+        if is_partial {
+            return Some("Some days are left out of the rates: their volumes are too small for their complaints, so they must be partial.".into());
+        }
         if !table.has(Column::Provider) {
             return Some("The volumes name no provider, so mail to Gmail may dilute these rates.".into());
         }

@@ -1,6 +1,5 @@
 //! Counts complaints into rows.
 
-use super::rates::Delivered;
 use super::{By, Row};
 use crate::base::clock::Clock;
 use crate::base::text::lowercase;
@@ -10,6 +9,9 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use std::num::NonZero;
 
+/// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
+pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
+
 /// A row while it is being counted.
 #[derive(Default)]
 pub(super) struct Tally<'a> {
@@ -18,6 +20,8 @@ pub(super) struct Tally<'a> {
     people: Vec<NonZero<u64>>,
     /// Complaints by day sent and provider, to be set against volumes.
     pub(super) mailings: HashMap<(NaiveDate, &'a str), usize>,
+    /// Those among them whose mail the send logs do not hold.
+    pub(super) unlogged: HashMap<(NaiveDate, &'a str), usize>,
     pub(super) delivered: Delivered,
 }
 
@@ -42,7 +46,11 @@ impl<'a> Tallies<'a> {
             tally.row.complaints += 1;
             tally.people.extend(entry.person);
             if let Some(day) = day {
-                *tally.mailings.entry((day, entry.report.provider_name().unwrap_or_default())).or_default() += 1;
+                let mailing = (day, entry.report.provider_name().unwrap_or_default());
+                *tally.mailings.entry(mailing).or_default() += 1;
+                if !entry.journey.is_logged {
+                    *tally.unlogged.entry(mailing).or_default() += 1;
+                }
             }
         }
         tallies
@@ -60,6 +68,7 @@ impl<'a> Tallies<'a> {
             total.row.complaints += tally.row.complaints;
             total.people.extend(&tally.people);
             tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
+            tally.unlogged.iter().for_each(|(mailing, count)| *total.unlogged.entry(*mailing).or_default() += count);
         }
         total
     }

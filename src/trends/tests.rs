@@ -121,7 +121,11 @@ fn a_doubtful_volume_names_its_line() {
 }
 
 fn noticed(mails: impl IntoIterator<Item = Mail>) -> Vec<String> {
-    notices(&Desk::new("").mail(mails.into_iter().map(|mail| mail.field("Source-IP: 203.0.113.5"))).inbox(), clock())
+    notices(
+        &Desk::new("").mail(mails.into_iter().map(|mail| mail.field("Source-IP: 203.0.113.5"))).inbox(),
+        &Filter::default(),
+        clock(),
+    )
 }
 
 fn steady(days: std::ops::RangeInclusive<u8>) -> impl Iterator<Item = Mail> {
@@ -139,16 +143,22 @@ fn a_small_steady_inbox_has_no_notices() {
 fn each_notice_gives_its_numbers() {
     assert_eq!(
         noticed(steady(1..=18).chain(many("x", 6, 19, 19))),
-        ["Source IP 203.0.113.5: 6 complaints on Dec 19, against 2 on its busiest earlier day."]
+        [
+            "Source IP 203.0.113.5 drew 6 complaints about mail sent on Dec 19. Before, it never drew more than 2 in a day."
+        ]
     );
     assert_eq!(
         noticed(steady(1..=12)),
-        ["Yahoo: reports stopped 8 days ago, after coming on 12 days at most 1 day apart. Check the enrolment."]
+        [
+            "Yahoo has sent no report for 8 days. Its reports used to come at most 1 day apart, so check that you are still enrolled."
+        ]
     );
     let hidden = (16..=19).map(|day| Mail::new(day).dated("", &format!("{day} Dec 2026 08:00 +0000")));
     assert_eq!(
         noticed(steady(10..=15).chain(hidden)),
-        ["Yahoo: the last 4 recipients are unresolved, after 9 of 9 were resolved. Its format may have changed."]
+        [
+            "The last 4 reports from Yahoo name nobody, though 9 of the 9 before them did. Its format may have changed; pass the mail log with --sent."
+        ]
     );
 }
 
@@ -212,4 +222,22 @@ fn an_snds_file_gives_rates_by_ip_and_its_worst_colour() {
     assert_eq!(trends.rows[0].cell(Figure::Snds), "yellow");
     let expired = with_volumes("<html>Sign in</html>").setup().yardstick(&[]).unwrap_err();
     assert!(format!("{expired:#}").contains("the link has expired"));
+}
+
+#[test]
+fn a_partial_log_gives_no_rate() {
+    let log = |rows: usize| {
+        (0..rows).fold("message_id,recipient,date\n".to_owned(), |log, n| {
+            log + &format!("other{n},u{n}@yahoo.example,2026-12-11\n")
+        })
+    };
+    // Five complaints, none of whose mails is in the log: 125% of four, and 62% of eight.
+    for (logged, wanted) in [(4, "Yahoo 5"), (8, "Yahoo 5"), (1000, "Yahoo 5/1000 0.005 high")] {
+        let desk = Desk::new("[recover]\nsent = 'log'").file("log", log(logged)).mail(many("a", 5, 11, 12));
+        assert_eq!(rows(&desk, By::Provider, ""), [wanted]);
+    }
+    assert_eq!(
+        rows(&with_volumes("date,delivered\n2026-12-11,4\n").mail(many("a", 5, 11, 12)), By::Day, ""),
+        ["2026-12-11 5"]
+    );
 }

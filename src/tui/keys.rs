@@ -19,6 +19,9 @@ pub(super) enum Motion {
 pub(super) enum Action {
     Move(Motion),
     ScrollPane(Motion),
+    /// Forward, or back.
+    Next(bool),
+    SetUp,
     Open,
     Back,
     NextSection,
@@ -92,14 +95,16 @@ const BINDINGS: &[Binding] = {
         bind(COMPLAINTS, "! A", "Run one of your actions; show the alarm's reports", &[(Char('!'), OfferActions), (Char('A'), ShowAlarm)]),
         bind(COMPLAINTS, "x", "Dismiss the report, or open it again", &[(Char('x'), Dismiss)]).footer("dismiss", 1),
         bind(SUPPRESSED, "x", "Lift the suppression", &[(Char('x'), Lift), (Code(KeyCode::Delete), Lift)]).footer("lift", 1),
+        bind(SUPPRESSED, "n N", "Next or previous match in the pane", &[(Char('n'), Next(true)), (Char('N'), Next(false))]),
+        bind(COMPLAINTS, "n N", "Next or previous report that needs a decision, or match", &[(Char('n'), Next(true)), (Char('N'), Next(false))]).footer("next", 2),
         bind(WITH_PANE, "u", "Undo", &[(Char('u'), Undo)]).footer("undo", 1),
         bind(COMPLAINTS, "a", "Type in or pick the address of a hidden complainant", &[(Char('a'), Identify)]).footer("address", 4),
         bind(COMPLAINTS, "Space *", "Mark the row; mark all rows shown", &[(Char(' '), Mark), (Char('*'), MarkAll)]).footer("mark", 5),
         bind(TRENDS, "Tab S-Tab", "Group by the next or previous thing", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection), (Char('o'), NextSection)]).footer("group by", 1),
         bind(TRENDS, "Enter", "Show the complaints behind the row", &[(Code(KeyCode::Enter), Open)]).footer("complaints", 1),
         bind(TRENDS, "p", "Choose the period", &[(Char('p'), NextPeriod)]).footer("period", 1),
-        bind(ALL, "e", "Export the suppression list", &[(Char('e'), Export)]).footer("export", 2),
-        bind(ALL, "/", "Filter: words, provider:yahoo, status:open, since:7d", &[(Char('/'), Filter)]).footer("filter", 2),
+        bind(ALL, "e", "Export suppressions, the complaints or the trends", &[(Char('e'), Export)]).footer("export", 2),
+        bind(ALL, "/", "Filter: words, status:open, is:new; in the pane, search", &[(Char('/'), Filter)]).footer("filter", 2),
         bind(COMPLAINTS, "o O", "Sort by the next column; reverse", &[(Char('o'), NextSort), (Char('O'), ReverseSort)]).footer("sort", 3),
         bind(COMPLAINTS, "v", "Show other mail, unreadable files and duplicates", &[(Char('v'), ShowAll)]).footer("all mail", 7),
         bind(SUPPRESSED, "v", "Show lifted suppressions", &[(Char('v'), ShowAll)]).footer("lifted", 3),
@@ -110,12 +115,23 @@ const BINDINGS: &[Binding] = {
         bind(COMPLAINTS, "Tab S-Tab", "Next or previous detail section", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection)]).footer("section", 5),
         bind(WITH_PANE, "J K", "Scroll the detail pane", &[(Char('J'), ScrollPane(Down)), (Char('K'), ScrollPane(Up))]),
         bind(WITH_PANE, "y", "Copy the address", &[(Char('y'), Copy)]).footer("copy", 8),
-        bind(ALL, "r", "Reload the mail and the logs", &[(Char('r'), Reload)]),
+        bind(ALL, "r i", "Reload the mail and logs; set up from the evidence", &[(Char('r'), Reload), (Char('i'), SetUp)]),
         bind(ALL, "1 2 3", "Complaints, Trends, Suppressed", &[(Char('1'), Go(Tab::Complaints)), (Char('2'), Go(Tab::Trends)), (Char('3'), Go(Tab::Suppressed))]),
         bind(ALL, "?", "This help", &[(Char('?'), Help)]).footer("help", 0),
         bind(ALL, "q", "Quit", &[(Char('q'), Quit)]).footer("quit", 0),
     ]
 };
+
+/// Each binding with its help and its tabs, for the manual page.
+pub(crate) fn keys_in_words() -> impl Iterator<Item = (&'static str, String)> {
+    let tabs = |binding: &Binding| Vec::from_iter(binding.tabs.iter().map(|tab| tab.title())).join(", ");
+    BINDINGS.iter().map(move |binding| {
+        (
+            binding.label,
+            if binding.tabs == ALL { binding.help.into() } else { format!("{} ({})", binding.help, tabs(binding)) },
+        )
+    })
+}
 
 pub(super) fn bindings(tab: Tab) -> impl Iterator<Item = &'static Binding> {
     BINDINGS.iter().filter(move |binding| binding.tabs.contains(&tab))

@@ -25,18 +25,28 @@ pub(super) enum News {
 enum Request {
     Changed,
     Reload,
+    Stop,
 }
 
-pub(super) struct Loader(Sender<Request>);
+pub(super) struct Loader {
+    pub(super) number: u8,
+    ask: Sender<Request>,
+}
+
+impl Drop for Loader {
+    fn drop(&mut self) {
+        let _ = self.ask.send(Request::Stop);
+    }
+}
 
 impl Loader {
-    pub(super) fn start(mut scanner: Scanner, clock: Clock, send: Sender<Event>) -> Self {
+    pub(super) fn start(number: u8, mut scanner: Scanner, clock: Clock, send: Sender<Event>) -> Self {
         let (ask, requests) = mpsc::channel();
         let changed = ask.clone();
         std::thread::spawn(move || {
             let tell = |event| send.send(event).is_ok();
             let mut batches = Vec::new();
-            first_reading(&mut scanner, |rows| _ = tell(Event::Mail(News::Rows(rows))));
+            first_reading(&mut scanner, |rows| _ = tell(Event::Mail(number, News::Rows(rows))));
             // Setting a watch walks every folder, so it waits until the first rows are on screen.
             // One more pass then finds what came meanwhile.
             let mut changes = None;
@@ -45,7 +55,7 @@ impl Loader {
                 let log = scanner.read_logs(clock).map(|log| log.map(Box::new));
                 let pause = if scanner.has_logs() && log.is_ok() { LOG_POLL } else { Duration::MAX };
                 if (is_asked || !matches!(log, Ok(None)))
-                    && !tell(Event::Mail(News::Done(std::mem::take(&mut batches), log)))
+                    && !tell(Event::Mail(number, News::Done(std::mem::take(&mut batches), log)))
                 {
                     return;
                 }
@@ -64,18 +74,21 @@ impl Loader {
                         Err(RecvTimeoutError::Disconnected) => return,
                     };
                     std::thread::sleep(SETTLE);
-                    if requests.try_iter().chain([first]).filter(|request| *request == Request::Reload).count() > 0 {
+                    let asked: Vec<Request> = requests.try_iter().chain([first]).collect();
+                    if asked.contains(&Request::Stop) {
+                        return;
+                    } else if asked.contains(&Request::Reload) {
                         scanner.forget();
                     }
                 }
                 scanner.scan(|batch| batches.push(batch));
             }
         });
-        Self(ask)
+        Self { number, ask }
     }
 
     pub(super) fn reload(&self) {
-        let _ = self.0.send(Request::Reload);
+        let _ = self.ask.send(Request::Reload);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The inspector: `keys` turns a key into an action, `update` changes the `state`, `view` draws it.
 //!
-//! The loop below blocks on one channel, so an idle inspector uses no CPU.
+//! The loop below blocks on one channel, so an idle inspector uses no CPU. Files and the database are left to `loader` and `workers`.
 
 mod keys;
 mod loader;
@@ -10,8 +10,12 @@ mod terminal;
 mod tests;
 mod update;
 mod view;
+mod workers;
 
-use crate::mailbox::Changes;
+pub(crate) use keys::keys_in_words;
+
+use crate::base::ascii;
+use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::Link;
 use crate::sendlog::Memory;
 use crate::setup::Setup;
@@ -19,21 +23,27 @@ use crate::suppress::webhook::Poster;
 use anyhow::{Context, Result, ensure};
 use loader::{Loader, News};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-use state::{App, Progress};
-use std::io::{IsTerminal, stdin, stdout};
+use state::{App, Progress, Reply};
+use std::collections::VecDeque;
+use std::io::{IsTerminal, Write, stderr, stdin, stdout};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 use terminal::Screen;
 use update::Effect;
+use workers::Workers;
 
 /// A small inbox loads within this, and so opens whole.
 const FIRST_FRAME: Duration = Duration::from_millis(30);
+/// Most jobs end within this, and so their key needs only one frame.
+const GLIMPSE: Duration = Duration::from_millis(20);
 
 enum Event {
     Terminal(crossterm::event::Event),
     Signal(i32),
-    Mail(News),
+    /// With the number of the loader, which is replaced after a set-up.
+    Mail(u8, News),
+    Reply(u64, Reply),
     DatabaseChanged,
     ActionEnded(Result<String, String>),
     Imap(usize, Link),
@@ -48,26 +58,49 @@ pub(crate) fn run(setup: Setup, paths: &[PathBuf], volumes: &[PathBuf]) -> Resul
         "the inspector needs a terminal; use `fblview list` in a pipe or a script"
     );
     setup.logs().check()?;
+    Ledger::check(&setup.database)?;
     let (send, events) = mpsc::channel();
     let trouble = send.clone();
     let poster = Poster::new(&setup)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
-    let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let mut app = App::new(setup, volumes, scanner.roots().to_vec(), has_colour)?;
-    let loader = Loader::start(scanner, app.setup.clock, send.clone());
-    let linked = send.clone();
-    account.iter().for_each(|account| {
-        account.follow({
-            let send = linked.clone();
-            move |folder, link| drop(send.send(Event::Imap(folder, link)))
-        })
-    });
+    let mut app = App::new(setup, volumes, scanner.roots().to_vec())?;
+    app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    app.is_ascii = ascii::is_wanted();
+    let loader = Loader::start(0, scanner, app.setup.clock, send.clone());
+    let (workers, linked) = (Workers::new(&app.setup.database, &send), send.clone());
+    account.inspect(|account| account.follow(move |folder, link| drop(linked.send(Event::Imap(folder, link)))));
     listen_for_signals(send.clone())?;
     let screen = Screen::enter().context("cannot use the terminal")?;
     listen_for_keys(send.clone());
-    let outcome = Running { app: &mut app, screen, loader, poster, send, database: None }.run(&events);
+    let outcome =
+        Running { app: &mut app, screen, loader, workers, poster, send, events: &events, waiting: VecDeque::new() }
+            .run();
+    let closed = close(&mut app, &events);
     // Freeing every row would only delay the prompt.
     std::mem::forget(std::mem::take(&mut app.inbox));
-    outcome
+    closed.and(outcome)
+}
+
+/// Every decision is saved, or named as lost, before the program ends.
+fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
+    let mut patience = Duration::from_millis(500);
+    while app.round.saving > 0 {
+        match events.recv_timeout(patience) {
+            Ok(Event::Reply(_, reply)) => reply(app),
+            Ok(_) => {}
+            Err(_) => {
+                let _ = writeln!(stderr(), "fblview: waiting for the database, to save the last decisions");
+                patience = Duration::MAX;
+            }
+        }
+    }
+    // Only the marks for what is new rest on this, so a database that cannot be written is no error.
+    let seen = app.newly_seen();
+    if !seen.is_empty() {
+        let mut ledger = Ledger::at(&app.setup.database, Duration::from_millis(500));
+        let _ = ledger.write(Actor::Inspector, app.setup.clock.now(), |change| change.record_seen(&seen));
+    }
+    ensure!(app.round.unsaved.is_empty(), "{}", app.round.unsaved.join(" "));
+    Ok(())
 }
 
 fn listen_for_signals(send: Sender<Event>) -> Result<()> {
@@ -87,36 +120,79 @@ struct Running<'a> {
     app: &'a mut App,
     screen: Screen,
     loader: Loader,
+    workers: Workers,
     poster: Option<Sender<()>>,
     send: Sender<Event>,
-    database: Option<Changes>,
+    events: &'a Receiver<Event>,
+    waiting: VecDeque<Event>,
 }
 
 impl Running<'_> {
-    fn run(mut self, events: &Receiver<Event>) -> Result<()> {
+    fn run(mut self) -> Result<()> {
+        let outcome = self.until_quit();
+        std::mem::take(&mut self.app.jobs).into_iter().for_each(|(lane, work)| self.workers.start(lane, work));
+        self.waiting.drain(..).for_each(|event| drop(self.send.send(event)));
+        outcome
+    }
+
+    fn until_quit(&mut self) -> Result<()> {
         self.app.size = self.screen.size()?;
         let first_frame = Instant::now() + FIRST_FRAME;
-        let mut waiting = Vec::new();
         while self.app.progress != Progress::Done
-            && let Ok(event) = events.recv_timeout(first_frame.saturating_duration_since(Instant::now()))
+            && let Ok(event) = self.events.recv_timeout(first_frame.saturating_duration_since(Instant::now()))
         {
             match event {
-                Event::Mail(news) => self.app.take_news(news),
-                other => waiting.push(other),
+                Event::Mail(_, news) => self.app.take_news(news),
+                other => self.waiting.push_back(other),
             }
         }
         loop {
-            for event in waiting.drain(..) {
+            self.app.size = self.screen.size()?;
+            self.settle();
+            self.screen.draw(|frame| view::draw(frame, self.app))?;
+            self.app.round.unsaved_drawn = self.app.round.unsaved.len();
+            if self.waiting.is_empty() {
+                self.waiting.push_back(self.events.recv()?);
+            }
+            self.waiting.extend(self.events.try_iter());
+            for _ in 0..self.waiting.len() {
+                let Some(event) = self.waiting.pop_front() else { break };
                 if self.handle(event)? == Some(Effect::Quit) {
                     return Ok(());
+                } else if !self.app.jobs.is_empty() {
+                    self.settle();
                 }
             }
-            self.app.size = self.screen.size()?;
+        }
+    }
+
+    /// Starts the jobs that the state asks for, and gives them a moment. Slower ones reply later.
+    fn settle(&mut self) {
+        let (first, deadline, mut ended) = (self.workers.started, Instant::now() + GLIMPSE, 0);
+        loop {
+            if let Some(scanner) = self.app.next_scanner.take() {
+                self.loader = Loader::start(self.loader.number + 1, scanner, self.app.setup.clock, self.send.clone());
+            }
             self.app.prepare();
-            self.screen.draw(|frame| view::draw(frame, self.app))?;
-            self.watch_database();
-            waiting.push(events.recv()?);
-            waiting.extend(events.try_iter());
+            std::mem::take(&mut self.app.jobs).into_iter().for_each(|(lane, work)| self.workers.start(lane, work));
+            loop {
+                let Some(left) =
+                    deadline.checked_duration_since(Instant::now()).filter(|_| ended < self.workers.started - first)
+                else {
+                    return;
+                };
+                match self.events.recv_timeout(left) {
+                    Ok(Event::Reply(number, reply))
+                        if number >= first
+                            && !self.waiting.iter().any(|earlier| matches!(earlier, Event::Reply(..))) =>
+                    {
+                        ended += 1;
+                        break reply(self.app);
+                    }
+                    Ok(event) => self.waiting.push_back(event),
+                    Err(_) => return,
+                }
+            }
         }
     }
 
@@ -127,7 +203,9 @@ impl Running<'_> {
             Event::Signal(SIGTSTP) => effect = Some(Effect::Suspend),
             Event::Signal(SIGCONT) => self.screen.resume()?,
             Event::Signal(_) => effect = Some(Effect::Quit),
-            Event::Mail(news) => self.app.take_news(news),
+            Event::Mail(loader, news) if loader == self.loader.number => self.app.take_news(news),
+            Event::Mail(..) => {}
+            Event::Reply(_, reply) => reply(self.app),
             Event::DatabaseChanged => {
                 self.app.follow_ledger();
                 self.poster.iter().for_each(|poster| _ = poster.send(()));
@@ -149,20 +227,5 @@ impl Running<'_> {
             Some(Effect::Quit) | None => {}
         }
         Ok(effect)
-    }
-
-    /// Its folder may not exist until the first decision. Until then, `r` or a change of tab looks.
-    fn watch_database(&mut self) {
-        let path = &self.app.setup.database;
-        if self.database.is_none()
-            && std::path::absolute(path).is_ok_and(|path| path.parent().is_some_and(std::path::Path::is_dir))
-        {
-            let (send, now) = (self.send.clone(), self.send.clone());
-            self.database =
-                Changes::watch(std::slice::from_ref(path), move || drop(send.send(Event::DatabaseChanged))).ok();
-            if self.database.is_some() {
-                drop(now.send(Event::DatabaseChanged));
-            }
-        }
     }
 }

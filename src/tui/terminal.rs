@@ -2,6 +2,7 @@
 
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::style::Print;
 use crossterm::terminal::{
     Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
 };
@@ -12,6 +13,10 @@ use ratatui::{Frame, Terminal};
 use std::io::{self, BufWriter, Stdout, Write, stdout};
 use std::mem::ManuallyDrop;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// xterm's alternate scroll mode, after saving its state. The mouse stays the terminal's, so text can be selected.
+const WHEEL_AS_ARROWS: &str = "\x1b[?1007s\x1b[?1007h";
+const RESTORE_WHEEL: &str = "\x1b[?1007l\x1b[?1007r";
 
 pub(super) struct Screen {
     /// Its own `Drop` prints to a terminal that may have hung up, and panics if that fails.
@@ -24,7 +29,7 @@ fn last_panic() -> MutexGuard<'static, String> {
 }
 
 fn leave() {
-    let _ = execute!(stdout(), DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+    let _ = execute!(stdout(), Print(RESTORE_WHEEL), DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
     let _ = disable_raw_mode();
 }
 
@@ -58,7 +63,7 @@ impl Screen {
     pub(super) fn resume(&mut self) -> io::Result<()> {
         enable_raw_mode()?;
         // Without bracketed paste, pasted text would be taken for keys that suppress and dismiss.
-        execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste, Clear(ClearType::All))?;
+        execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste, Print(WHEEL_AS_ARROWS), Clear(ClearType::All))?;
         self.terminal.swap_buffers();
         Ok(())
     }

@@ -30,7 +30,7 @@ fn format_1_opens_whole() {
         ["1 suppressed", "suppressed", "Ana@example.org"],
         ["2 dismissed", "dismissed", "bo@example.org"],
         ["3 typed", "open", "cy@example.org"],
-        ["4 lifted", "open", "di@example.org"],
+        ["4 lifted", "lifted", "di@example.org"],
     ];
     assert_eq!(json!(found), json!(wanted));
 
@@ -47,7 +47,7 @@ fn format_1_opens_whole() {
 #[test]
 fn a_newer_or_foreign_database_is_refused_untouched() {
     for (script, saying) in
-        [("PRAGMA user_version = 2", "from a newer fblview"), ("CREATE TABLE t (a)", "belongs to another program")]
+        [("PRAGMA user_version = 99", "from a newer fblview"), ("CREATE TABLE t (a)", "belongs to another program")]
     {
         let home = Home::new();
         Connection::open(home.path("x.db")).unwrap().execute_batch(script).unwrap();

@@ -16,8 +16,11 @@ fn an_export_says_what_it_left_out_and_never_overwrites_silently() {
     assert_eq!(home.run("export --format plain --since 2999-01-01").ok().out, "");
     home.write("out.csv", "precious").run("export -o out.csv").exits(2, "--force");
     assert_eq!(home.read("out.csv"), "precious");
-    home.run("export --all-scopes -o out.csv --force").ok();
-    assert_eq!((home.read("out.csv").lines().count(), home.mode("out.csv")), (5, 0o600));
+    home.chmod("out.csv", 0o640).run("export --all-scopes -o out.csv --force").ok();
+    home.run("export -o out.csv --force --db mistyped.db").exits(2, "was not replaced with an empty list");
+    home.run("export -o new.json").exits(0, "as CSV");
+    assert_eq!(home.mode("new.json"), 0o600);
+    assert_eq!((home.read("out.csv").lines().count(), home.mode("out.csv")), (5, 0o640));
     home.run(&format!("export --force -o {DATABASE}")).exits(2, "it is the database");
 
     home.run("import out.csv --db copy.db").ok();

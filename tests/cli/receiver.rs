@@ -74,6 +74,10 @@ impl Receiver {
         receiver
     }
 
+    pub fn address(&self) -> &str {
+        self.url.split('/').nth(2).unwrap()
+    }
+
     pub fn config(&self) -> String {
         format!("{TRUSTING}[webhook]\nurl = '{}'\nsecret = '{SECRET}'\naccount = 'fbl'\n", self.url)
     }

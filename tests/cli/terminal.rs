@@ -29,7 +29,7 @@ fn from_opening_to_the_exported_file() {
     pty.wait_for("bo@example.org").press("s").wait_for("Suppressed ana@example.org");
     // Another program's decision shows by itself.
     home.run("suppress bo@example.org").ok();
-    pty.wait_for("0 open").press("y").wait_for("Copied");
+    pty.wait_for("0 open").press("gy").wait_for("Copied");
     assert!(String::from_utf8_lossy(&pty.written).contains("\x1b]52;c;YW5hQGV4YW1wbGUub3Jn"));
     pty.press("e")
         .wait_for("Export to: suppressions-")

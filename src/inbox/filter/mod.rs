@@ -5,7 +5,7 @@ mod tokens;
 
 pub(crate) use dates::parse_start;
 
-use super::{Advice, Column, Entry, Status};
+use super::{Advice, Column, Entry, Flag, Status};
 use crate::base::clock::{Clock, Time};
 use crate::base::providers;
 use crate::base::text::{Caseless, lowercase};
@@ -76,8 +76,9 @@ impl Pattern {
                 entry.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
             }
             (Column::MessageId, _) if !text.is_empty() => entry.report.message_ids.iter().any(|id| self.matches(id)),
-            // `status:open` includes what the column shows as `review`.
-            (Column::Status, _) => self.matches(entry.status.name()) || self.matches(text),
+            // `status:open` includes what the column shows as `review`, `suspect` or `to read`.
+            (Column::Status, _) if entry.status != Status::Open && self.matches(entry.status.name()) => true,
+            (Column::Status, _) => (entry.is_open() && self.matches(entry.status.name())) || self.matches(text),
             (Column::Trust, _) => self.matches(entry.trust().name()),
             _ => self.matches(text),
         }
@@ -85,6 +86,30 @@ impl Pattern {
 }
 
 impl Filter {
+    /// For the manual page.
+    pub(crate) const TERMS: [(&str, &str); 8] = [
+        (
+            "WORD, \"TWO WORDS\", -TERM",
+            "Text in any column or Message-ID, in any case. All terms must hold, and a minus negates one",
+        ),
+        (
+            "provider: recipient: subject: campaign: list: customer: sender: origin: message-id:",
+            "Values that contain the text; with KEY:=TEXT, exactly that",
+        ),
+        ("ip:203.0.113.0/24", "A network or an address"),
+        (
+            "status:open",
+            "Or review, suspect, suppressed, dismissed, lifted, duplicate. Open includes review and suspect",
+        ),
+        ("type:abuse advice:review trust:verified via:login", "That value; its start is enough"),
+        ("since:7d until:2026-12-01", "When the report was sent: an age in h, d or w, or a day"),
+        ("sent:2026-12-01..2026-12-07", "The day that the original was sent; either end may be open"),
+        (
+            "is:new is:complaint is:unresolved is:redacted is:resolved",
+            "Came after the inspector was last closed; counts in trends; no certain recipient; hidden by the provider; dismissed while hidden and now named",
+        ),
+    ];
+
     pub(crate) fn parse(query: &str, clock: Clock) -> Result<Self, String> {
         let term = |token: Token| {
             let test = match &token.key {
@@ -101,14 +126,28 @@ impl Filter {
         format!("{key}:={}", quoted(value.unwrap_or_default()))
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
     pub(crate) fn matches(&self, entry: &Entry, clock: Clock) -> bool {
         self.terms.iter().all(|term| term.negated != term.test.holds(entry, clock))
     }
 
     /// Dates go by when it was suppressed. A key that only reports have matches nothing.
-    pub(crate) fn matches_suppression(&self, entry: &Suppression, lowercase_text: &str) -> bool {
+    pub(crate) fn matches_suppression(&self, entry: &Suppression) -> bool {
+        let texts = [
+            entry.address.as_str(),
+            entry.scope.as_str(),
+            &entry.reason,
+            &entry.provider,
+            &entry.source_ip,
+            &entry.campaign,
+            &entry.note,
+            &entry.message_id,
+        ];
         let holds = |test: &Test| match test {
-            Test::Word(word) => word.find(lowercase_text.as_bytes()).is_some(),
+            Test::Word(word) => texts.iter().any(|text| word.find(lowercase(text).as_bytes()).is_some()),
             Test::Reported(from, to) => (*from..*to).contains(&entry.suppressed_at),
             Test::Value(Column::Recipient, pattern) => pattern.matches(entry.address.as_str()),
             Test::Value(Column::Provider, pattern) => pattern.matches(&entry.provider),
@@ -204,11 +243,15 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
             return Ok(Test::Sent(day_start(from, clock), day_start(to, clock)));
         }
         "is" => {
-            return Ok(Test::Is(match one_of(key, value, &["complaint", "unresolved", "redacted"])? {
-                "complaint" => Entry::is_complaint,
-                "unresolved" => |entry| entry.report.is_report() && entry.address().is_none(),
-                _ => |entry| entry.report.redacted,
-            }));
+            return Ok(Test::Is(
+                match one_of(key, value, &["complaint", "unresolved", "redacted", "new", "resolved"])? {
+                    "complaint" => Entry::is_complaint,
+                    "new" => |entry| entry.is_new,
+                    "resolved" => |entry| entry.flag == Some(Flag::Resolved),
+                    "unresolved" => |entry| entry.report.is_report() && entry.address().is_none(),
+                    _ => |entry| entry.report.redacted,
+                },
+            ));
         }
         _ => Column::from_str(key, true).ok().filter(|column| !matches!(column, Column::Reported | Column::Arrived)),
     };
@@ -229,6 +272,10 @@ fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
             Status::Dismissed.name(),
             Advice::Review.name(),
             "duplicate",
+            Status::Lifted.name(),
+            "suspect",
+            "no action",
+            "to read",
         ]),
         Column::Advice => choice(&[Advice::Suppress, Advice::Review, Advice::None].map(Advice::name)),
         Column::Trust => choice(&["verified", "unverified", "suspect"]),

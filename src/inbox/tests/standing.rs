@@ -67,8 +67,14 @@ fn a_lift_holds_against_earlier_mail_only() {
     for (lifted_at, holds) in [("2026-12-13T00:00:00Z", false), ("2026-12-14T12:00:00Z", true)] {
         let desk = Desk::new("").mail([ana()]);
         suppress(&desk, "2026-12-01T00:00:00Z", "");
-        decide(&desk, lifted_at, |change| change.lift(&address("ana@example.org"), &Scope::default()));
-        assert_eq!(standing(&desk), (Status::Open, holds.then(|| Flag::Lifted(lifted_at.parse().unwrap()))));
+        decide(&desk, lifted_at, |change| change.lift(&address("ana@example.org"), &Scope::default(), ""));
+        assert_eq!(
+            standing(&desk),
+            (
+                if holds { Status::Lifted } else { Status::Open },
+                holds.then(|| Flag::Lifted(lifted_at.parse().unwrap()))
+            )
+        );
     }
 }
 
@@ -106,6 +112,6 @@ fn a_suppression_stands_for_its_report_though_the_evidence_now_names_another() {
     });
     assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Suppressed, vec!["review bo@example.org".into()]));
     assert!(desk.inbox().entries()[0].warnings()[0].contains("now points to ana@example.org"));
-    decide(&desk, "2026-12-17T00:00:00Z", |change| change.lift(&bo, &Scope::default()));
+    decide(&desk, "2026-12-17T00:00:00Z", |change| change.lift(&bo, &Scope::default(), ""));
     assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Open, vec!["suppress ana@example.org".into()]));
 }

@@ -82,6 +82,19 @@ impl Account {
         outcomes.into_iter().sum::<Result<usize>>().with_context(|| self.named())
     }
 
+    /// Logs in and opens each folder, but copies nothing. Returns how many messages wait.
+    pub(crate) fn check(&self) -> Result<usize> {
+        let check = || {
+            let mut session = Session::open(self)?;
+            let waiting = |folder: &String| {
+                let snapshot = session.examine(folder)?;
+                anyhow::Ok(new_uids(&mut session, &Mirror::of(self, folder).mark(snapshot.validity), snapshot)?.len())
+            };
+            self.folders.iter().map(waiting).sum::<Result<usize>>()
+        };
+        check().with_context(|| self.named())
+    }
+
     /// Keeps each folder current on a thread of its own, for the life of the process. `tell` learns the folder's place.
     pub(crate) fn follow(&self, tell: impl Fn(usize, Link) + Clone + Send + 'static) {
         for (at, folder) in self.folders.iter().cloned().enumerate() {

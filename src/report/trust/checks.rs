@@ -22,6 +22,13 @@ pub(crate) enum Service {
 }
 
 impl Service {
+    pub(crate) const ALL: [Self; 3] = [Self::Microsoft365, Self::Google, Self::Fastmail];
+
+    /// As the configuration spells it.
+    pub(crate) fn name(self) -> String {
+        self.title().to_lowercase().replace(' ', "-")
+    }
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Microsoft365 => "Microsoft 365",
@@ -74,6 +81,55 @@ pub(super) fn ours(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
     let is_google = policy.authserv_ids.iter().any(|id| Service::Google.writes(id));
     let service = policy.service.or(is_google.then_some(Service::Google));
     service.and_then(|service| of_service(headers, service)).or_else(|| of_own_server(headers, policy))
+}
+
+/// The ids that the receiving server may have written under, each with whether a sender cannot have chosen it.
+pub(crate) fn own_ids(headers: &Headers) -> Vec<(String, bool)> {
+    let (mut ids, mut servers, mut is_taken_in) = (Vec::new(), Vec::new(), false);
+    for line in trace(headers) {
+        match line {
+            Line::Hop(_) if is_taken_in => break,
+            Line::Hop(hop) => {
+                is_taken_in = is_from_outside(&hop);
+                servers.push(hop.by);
+            }
+            Line::Results(AuthResults { authserv_id: id, .. }) => {
+                let is_sure = !is_taken_in || servers.iter().any(|by| by.eq_ignore_ascii_case(&id));
+                ids.extend(
+                    (is_sure || servers.iter().any(|by| aligned(by, &id))).then(|| (id.to_lowercase(), is_sure)),
+                );
+            }
+        }
+    }
+    ids.sort_by(|a, b| b.cmp(a));
+    ids.dedup_by(|a, b| a.0 == b.0);
+    ids
+}
+
+/// Whether a header with our id stands where our server did not put it: it repeats one above,
+/// lies beyond the sender's own hop, or passes a signature that the mail does not have.
+pub(crate) fn has_forged_results(headers: &Headers, policy: &Policy) -> bool {
+    let (mut methods, mut hops_from_intake) = (Vec::new(), 0);
+    trace(headers).any(|line| match line {
+        Line::Hop(hop) => {
+            hops_from_intake += usize::from(hops_from_intake > 0 || is_from_outside(&hop));
+            false
+        }
+        Line::Results(results)
+            if policy.authserv_ids.iter().any(|id| id.eq_ignore_ascii_case(&results.authserv_id)) =>
+        {
+            let is_forged = |check: &Check| {
+                check.passed()
+                    && (hops_from_intake > 1
+                        || methods.contains(&check.method)
+                        || (check.method == "dkim" && !headers.has("DKIM-Signature")))
+            };
+            let found = hops_from_intake > 0 && results.checks.iter().any(is_forged);
+            methods.extend(results.checks.into_iter().map(|check| check.method));
+            found
+        }
+        Line::Results(_) => false,
+    })
 }
 
 /// Each filter writes a header of its own. None repeats or overrules the one above.

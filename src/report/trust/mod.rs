@@ -6,7 +6,7 @@
 mod checks;
 mod verdict;
 
-pub(crate) use checks::Service;
+pub(crate) use checks::{Service, has_forged_results, own_ids};
 pub(crate) use verdict::{Method, Trust, Verdict};
 
 use super::{Dissection, Format, Kind, original};
@@ -77,7 +77,7 @@ enum Reporter {
     Unsigned,
 }
 
-pub(super) fn authenticate(parts: &Dissection, policy: &Policy) -> Verdict {
+pub(crate) fn authenticate(parts: &Dissection, policy: &Policy) -> Verdict {
     if let Some(verdict) = parts.hearsay {
         return verdict;
     } else if !policy.is_configured() {

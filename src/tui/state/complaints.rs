@@ -19,7 +19,7 @@ pub(crate) struct Complaints {
     pub(crate) cursor: Cursor,
     /// `None` selects the first row.
     pub(crate) selected: Option<EntryId>,
-    /// Whether the user has chosen a row. Until then the first stays selected while mail loads.
+    /// Whether the user has chosen a row. Until then the first that needs a decision is selected.
     pub(crate) is_pinned: bool,
     pub(crate) marked: HashSet<EntryId>,
     /// The widest cell of each of [`Column::SHOWN`].
@@ -44,7 +44,7 @@ impl Complaints {
         self.rows.iter().filter_map(|&row| inbox.entries().get(row as usize))
     }
 
-    pub(super) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
+    pub(crate) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
         let (stale, entries) = (std::mem::replace(&mut self.stale, Stale::Nothing), inbox.entries());
         if stale == Stale::Nothing {
             return;
@@ -65,7 +65,10 @@ impl Complaints {
         let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
         let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row as usize == place));
         // A new filter starts at the top; after a decision, the next row takes the place.
-        self.cursor.follow(now_at.or((stale == Stale::Choice).then_some(0)), self.rows.len());
+        let first_open =
+            |only_new: bool| self.shown(inbox).position(|entry| entry.is_open() && (entry.is_new || !only_new));
+        let start = (!self.is_pinned).then(|| first_open(true).or_else(|| first_open(false)).unwrap_or(0));
+        self.cursor.follow(start.or(now_at).or((stale == Stale::Choice).then_some(0)), self.rows.len());
         self.select(inbox);
     }
 

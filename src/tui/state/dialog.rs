@@ -1,9 +1,9 @@
 //! What the box over the screen holds in each mode.
 
-use super::{App, Deed, Mode};
+use super::{App, Deed, Exported, Mode};
 use crate::base::address::Address;
+use crate::base::text::count;
 use crate::detail::{self, Line, Row, Tone};
-use crate::export::Format;
 use crate::report::Found;
 use crate::tui::keys;
 use clap::ValueEnum;
@@ -86,18 +86,32 @@ impl App {
         Some(dialog)
     }
 
+    fn export_choice(&self, what: Exported, rows: usize) -> (&'static str, String) {
+        let counted = |n: Option<usize>| n.map_or("counting…".into(), |n| count(n, "suppression"));
+        match what {
+            Exported::All => ("All", counted(self.tally.map(|tally| tally.all))),
+            Exported::New => ("New since last export", counted(self.tally.map(|tally| tally.new))),
+            Exported::Shown => ("The rows shown", counted(Some(rows))),
+            Exported::Marked => ("The marked rows", counted(Some(rows))),
+            Exported::Complaints => ("The complaints table", count(rows, "row")),
+            Exported::Trends => ("The Trends table", count(rows, "row")),
+        }
+    }
+
     fn dialog_content(&self) -> Option<Content> {
         Some(match &self.mode {
-            Mode::Browse | Mode::Filter { .. } => return None,
+            Mode::Browse | Mode::Filter { .. } | Mode::Search { .. } => return None,
             Mode::Help => Content::new(format!("Help: keys in {}", self.tab.title()), "Esc closes")
                 .lines(keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help))),
-            Mode::Export { format, .. } => {
-                let values = Format::value_variants().iter().filter_map(ValueEnum::to_possible_value);
-                let choices = values.map(|value| {
-                    (value.get_name().to_owned(), value.get_help().map(ToString::to_string).unwrap_or_default())
-                });
-                Content::new("Export", "Tab format · Enter write · Esc cancel")
-                    .choices(choices, Format::value_variants().iter().position(|each| each == format))
+            Mode::Export { format, choices, chosen, .. } => {
+                let help = format.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string));
+                let help = help.filter(|_| !matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends));
+                Content::new("Export", "↑ ↓ what · Tab format · Enter write · Esc cancel")
+                    .choices(choices.iter().map(|(what, count)| self.export_choice(*what, *count)), Some(*chosen))
+                    .lines([
+                        Line::text(""),
+                        Line::text(format!("  Format: {}", format.name())).note(help.unwrap_or_default()),
+                    ])
             }
             Mode::Identify { id, input } => {
                 let candidates =
@@ -116,7 +130,7 @@ impl App {
             Mode::Confirm(confirm) => {
                 let content = |hint| Content::new(&confirm.title, hint).lines(confirm.lines.clone());
                 match &confirm.deed {
-                    Deed::SuppressOne { candidates, chosen } => {
+                    Deed::SuppressOne { candidates, chosen, .. } => {
                         let hint = if candidates.len() > 1 {
                             "j k choose · Enter or y suppress · Esc cancel"
                         } else {
@@ -127,7 +141,8 @@ impl App {
                             .choices(candidates.iter().map(|pick| candidate(&pick.address)), *chosen)
                     }
                     Deed::SuppressMarked(..) => content("Enter or y suppress · Esc cancel"),
-                    Deed::Replace { .. } => content("y overwrite · Esc cancel"),
+                    Deed::Replace(_) => content("y overwrite · Esc cancel"),
+                    Deed::SetUp(_) => content("Enter or y write it · Esc cancel"),
                     Deed::Run(_) => content("y run · Esc cancel"),
                 }
             }

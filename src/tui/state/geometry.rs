@@ -1,7 +1,7 @@
 //! Where each thing is on screen. Moving needs it for the size of a page, drawing for the rest.
 
 use super::{App, Tab};
-use crate::detail::{self, Line, Row, Tone};
+use crate::detail::{self, Line, Row, Section, Tone};
 use ratatui::layout::{Constraint::*, Layout, Margin, Rect};
 
 #[derive(Default)]
@@ -18,9 +18,21 @@ pub(crate) struct Geometry {
     pub(crate) bar: Rect,
     pub(crate) pane: Rect,
     pub(crate) footer: Rect,
+    is_pane_split: bool,
 }
 
+/// From this width the summary stands in two columns.
+const TWO_COLUMNS: u16 = 150;
+
 impl Geometry {
+    pub(crate) fn pane_columns(&self) -> Vec<Rect> {
+        Layout::horizontal(vec![Fill(1); 1 + usize::from(self.is_pane_split)]).spacing(2).split(self.pane).to_vec()
+    }
+
+    pub(crate) fn pane_rows(&self) -> usize {
+        usize::from(self.pane.height) * (1 + usize::from(self.is_pane_split))
+    }
+
     pub(crate) fn page(&self) -> usize {
         self.table.height.saturating_sub(1).into()
     }
@@ -48,9 +60,20 @@ impl App {
             };
         }
         // The pane takes half of a small screen, and no more than a summary needs of a large one.
-        let table = if self.pane.zoomed { 0 } else { (body.height / 2).max(body.height.saturating_sub(19)) };
+        let is_wide = body.width >= TWO_COLUMNS && !self.pane.zoomed;
+        let table = if self.pane.zoomed {
+            0
+        } else {
+            (body.height / 2).max(body.height.saturating_sub(if is_wide { 15 } else { 19 }))
+        };
         let [table, bar, pane] = Layout::vertical([Length(table), Length(1), Fill(1)]).areas(body);
-        Geometry { table, bar, pane: inset(pane), ..frame }
+        Geometry {
+            table,
+            bar,
+            pane: inset(pane),
+            is_pane_split: is_wide && self.tab == Tab::Complaints && self.pane.section == Section::Summary,
+            ..frame
+        }
     }
 
     pub(crate) fn notice_rows(&self) -> Vec<Row> {

@@ -4,22 +4,28 @@ mod complaints;
 mod cursor;
 mod dialog;
 mod geometry;
+mod jobs;
 mod mode;
+mod pane;
 mod refresh;
+mod round;
 mod suppressed;
 mod trends;
 
 pub(super) use complaints::Complaints;
 pub(super) use cursor::Cursor;
 pub(super) use geometry::Geometry;
-pub(super) use mode::{Confirm, Deed, Mode};
+pub(super) use jobs::{Lane, Reply, Work};
+pub(super) use mode::{Confirm, Deed, Exported, Exporting, Mode};
+pub(super) use pane::Pane;
 pub(super) use refresh::Stale;
+pub(super) use round::{Decided, Round, Saved};
 pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
 
-use crate::detail::{Row, Section, Tone};
-use crate::inbox::{Counts, Entry, Filter, Inbox};
-use crate::ledger::{Ledger, Undo};
+use crate::detail::Tone;
+use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
+use crate::ledger::Tally;
 use crate::mailbox::imap::Link;
 use crate::setup::Setup;
 use crate::trends::{Alarm, Yardstick};
@@ -27,10 +33,6 @@ use anyhow::Result;
 use ratatui::layout::Size;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::time::Duration;
-
-/// The screen stands still while it waits for another program's write.
-const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Tab {
@@ -73,23 +75,13 @@ pub(super) enum Showing {
     Everything,
 }
 
-#[derive(Default)]
-pub(super) struct Pane {
-    pub(super) section: Section,
-    pub(super) rows: Vec<Row>,
-    pub(super) scroll: usize,
-    pub(super) zoomed: bool,
-    /// What `rows` were made for.
-    subject: Option<refresh::PaneSubject>,
-}
-
 pub(super) struct App {
     pub(super) setup: Setup,
-    pub(super) ledger: Ledger,
     pub(super) inbox: Inbox,
     pub(super) yardstick: Yardstick,
     pub(super) roots: Vec<PathBuf>,
     pub(super) has_colour: bool,
+    pub(super) is_ascii: bool,
     pub(super) size: Size,
     pub(super) progress: Progress,
     /// Why the send logs could not be read, until they can.
@@ -113,22 +105,26 @@ pub(super) struct App {
     pub(super) pane: Pane,
     /// Shown until the next key.
     pub(super) message: Option<(Tone, String)>,
-    /// Each change, with what it was called.
-    pub(super) undo: Vec<(Undo, String)>,
+    pub(super) round: Round,
+    /// For the export dialog, once the database has counted.
+    pub(super) tally: Option<Tally>,
+    asking: refresh::Asking,
+    /// For the outer loop to start.
+    pub(super) jobs: Vec<(Lane, Work)>,
+    pub(super) next_scanner: Option<Scanner>,
 }
 
 impl App {
-    pub(super) fn new(setup: Setup, volumes: &[PathBuf], roots: Vec<PathBuf>, has_colour: bool) -> Result<Self> {
-        let mut ledger = Ledger::open(&setup.database, PATIENCE)?;
+    pub(super) fn new(setup: Setup, volumes: &[PathBuf], roots: Vec<PathBuf>) -> Result<Self> {
         let yardstick = setup.yardstick(volumes)?;
         let warning = setup.warnings.iter().chain(&yardstick.volumes.warnings).next().cloned();
         Ok(Self {
-            inbox: setup.inbox(&mut ledger)?,
+            inbox: Inbox::new(&setup.site.ours),
             setup,
-            ledger,
             yardstick,
             roots,
-            has_colour,
+            has_colour: true,
+            is_ascii: false,
             size: Size::default(),
             progress: Progress::Reading,
             log_failure: None,
@@ -146,7 +142,11 @@ impl App {
             suppressed: Suppressed::default(),
             pane: Pane::default(),
             message: warning.map(|text| (Tone::Warn, text)),
-            undo: Vec::new(),
+            round: Round::default(),
+            tally: None,
+            asking: Default::default(),
+            jobs: Vec::new(),
+            next_scanner: None,
         })
     }
 

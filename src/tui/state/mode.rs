@@ -4,8 +4,9 @@ use super::Query;
 use crate::action::Job;
 use crate::detail::Line;
 use crate::export::Format;
-use crate::inbox::EntryId;
-use crate::suppress::{Pick, ScopeBy, Terms};
+use crate::inbox::{Entry, EntryId};
+use crate::suppress::{Pick, ScopeBy};
+use crate::survey::Proposal;
 use std::path::PathBuf;
 use tui_input::Input;
 
@@ -20,15 +21,23 @@ pub(crate) enum Mode {
         id: EntryId,
         input: Input,
     },
+    /// In the text of the full-screen pane.
+    Search {
+        input: Input,
+    },
+    /// The file name, and which of these.
     Export {
         input: Input,
         format: Format,
+        choices: Vec<(Exported, usize)>,
+        chosen: usize,
     },
-    /// The note, and which of these scopes. `None` is all mail.
+    /// The note, and which of these scopes, for the row that was selected. `None` is all mail.
     Terms {
         input: Input,
         scopes: Vec<(Option<ScopeBy>, String)>,
         chosen: usize,
+        row: Option<EntryId>,
     },
     /// Each action that fits, or why it cannot run on this row.
     Actions {
@@ -46,15 +55,32 @@ pub(crate) struct Confirm {
 }
 
 pub(crate) enum Deed {
-    /// One of a report's candidates. With several, none is chosen at first.
+    /// One of a report's candidates. With several, none is chosen at first. The report's file may go meanwhile.
     SuppressOne {
+        entry: Box<Entry>,
         candidates: Vec<Pick>,
         chosen: Option<usize>,
     },
-    SuppressMarked(Vec<Pick>, Terms),
+    SuppressMarked(Vec<Pick>),
     Run(Job),
-    Replace {
-        path: PathBuf,
-        format: Format,
-    },
+    Replace(Exporting),
+    SetUp(Proposal),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exported {
+    All,
+    New,
+    /// The suppressions of the rows that the filter shows, or that are marked.
+    Shown,
+    Marked,
+    Complaints,
+    Trends,
+}
+
+#[derive(Clone)]
+pub(crate) struct Exporting {
+    pub(crate) what: Exported,
+    pub(crate) format: Format,
+    pub(crate) path: PathBuf,
 }

@@ -1,8 +1,7 @@
 //! Brings what is derived up to date, and no more of it than a change has touched.
 
-use super::{App, Progress, Tab};
-use crate::detail::{self, Line, Section};
-use crate::inbox::EntryId;
+use super::{App, Lane, Progress, Tab};
+use crate::ledger::Decisions;
 use crate::mailbox::imap::Link;
 use crate::tui::loader::News;
 
@@ -21,17 +20,14 @@ impl Stale {
     }
 }
 
-#[derive(Clone, PartialEq)]
-pub(super) struct PaneSubject {
-    row: PaneRow,
-    /// `None` once the data has changed.
-    width: Option<u16>,
-}
-
-#[derive(Clone, PartialEq)]
-enum PaneRow {
-    Report(Option<EntryId>, Section),
-    Suppression(Option<(crate::base::address::Address, crate::ledger::Scope)>),
+/// The ledger is asked one question at a time.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Asking {
+    #[default]
+    No,
+    Once,
+    /// Something has changed since the question went out.
+    Again,
 }
 
 impl App {
@@ -53,11 +49,11 @@ impl App {
         if has_changed {
             self.data_changed();
         }
-        if progress == Progress::Done {
-            self.refresh_rows();
-            self.complaints.is_pinned = true;
+        if !self.inbox.is_answered() {
+            self.follow_ledger();
         }
         self.progress = progress;
+        self.pin_when_loaded();
     }
 
     /// The header says that the server is down for as long as it is. The cause is told once.
@@ -72,24 +68,54 @@ impl App {
 
     /// Takes in what this or another program has decided.
     pub(crate) fn follow_ledger(&mut self) {
-        match self.inbox.follow(&mut self.ledger) {
-            Ok(false) => {}
-            Ok(true) => self.decisions_changed(),
-            Err(error) => self.show_error(format!("{error:#}")),
+        if std::mem::replace(&mut self.asking, Asking::Again) != Asking::No {
+            return;
+        }
+        self.asking = Asking::Once;
+        let (question, is_saved) = (self.inbox.question(), self.round.saving == 0);
+        self.later(
+            Lane::Read,
+            move |ledger| ledger.answer(&question),
+            move |app, answer| {
+                let is_outdated = std::mem::take(&mut app.asking) == Asking::Again;
+                if is_saved && !is_outdated && app.round.saving == 0 {
+                    app.round.pending.clear();
+                }
+                match answer {
+                    Ok(decisions) => decisions.into_iter().for_each(|decisions| app.take_decisions(decisions)),
+                    Err(error) => app.show_error(format!("{error:#}")),
+                }
+                if is_outdated {
+                    app.follow_ledger();
+                }
+            },
+        );
+    }
+
+    fn take_decisions(&mut self, decisions: Decisions) {
+        if decisions.revision != self.inbox.decisions().revision {
+            self.suppressed.stale.raise(Stale::Everything);
+            self.count_for_export();
+        }
+        self.inbox.set_decisions(decisions);
+        self.data_changed();
+        self.pin_when_loaded();
+    }
+
+    /// Until then the selection goes to the first row that needs a decision, as rows and decisions come in.
+    fn pin_when_loaded(&mut self) {
+        if self.is_loaded() {
+            self.refresh_rows();
+            self.complaints.is_pinned = true;
         }
     }
 
-    pub(crate) fn decisions_changed(&mut self) {
-        self.suppressed.stale = Stale::Everything;
-        self.data_changed();
-    }
-
-    fn data_changed(&mut self) {
+    pub(crate) fn data_changed(&mut self) {
         (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
         self.counts = self.inbox.counts();
         self.alarms = crate::trends::alarms(&self.inbox, self.setup.clock);
         self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());
-        self.pane.subject.iter_mut().for_each(|subject| subject.width = None);
+        self.pane.data_changed();
         // Done here, bit by bit as mail loads, so that the first key of a filter need not.
         self.inbox.entries().iter().for_each(|entry| _ = entry.search_text(self.setup.clock));
     }
@@ -99,9 +125,7 @@ impl App {
         match self.tab {
             Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock),
             Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock),
-            Tab::Suppressed => {
-                self.suppressed.refresh(&mut self.ledger).unwrap_or_else(|error| self.show_error(format!("{error:#}")))
-            }
+            Tab::Suppressed => {}
         }
     }
 
@@ -114,46 +138,7 @@ impl App {
             Tab::Trends => self.trends.cursor.keep_in_view(self.trends.data.rows.len(), geometry.page()),
             Tab::Suppressed => self.suppressed.cursor.keep_in_view(self.suppressed.len(), geometry.page()),
         }
+        self.refresh_suppressed();
         self.refresh_pane();
-    }
-
-    pub(crate) fn refresh_pane(&mut self) {
-        let area = self.geometry().pane;
-        let row = match self.tab {
-            Tab::Complaints => PaneRow::Report(self.complaints.selected, self.pane.section),
-            Tab::Suppressed => PaneRow::Suppression(
-                self.suppressed.selected().map(|entry| (entry.address.clone(), entry.scope.clone())),
-            ),
-            Tab::Trends => return,
-        };
-        let subject = PaneSubject { row, width: Some(area.width) };
-        if self.pane.subject.as_ref() != Some(&subject) {
-            if self.pane.subject.as_ref().is_none_or(|before| before.row != subject.row) {
-                self.pane.scroll = 0;
-            }
-            self.pane.rows = detail::lay_out(&self.pane_lines().unwrap_or_default(), area.width.into());
-            self.pane.subject = Some(subject);
-        }
-        self.pane.scroll = self.pane.scroll.min(self.pane.rows.len().saturating_sub(area.height.into()));
-    }
-
-    fn pane_lines(&mut self) -> Option<Vec<Line>> {
-        if self.tab == Tab::Suppressed {
-            let entry = self.suppressed.selected()?;
-            return Some(
-                match self
-                    .ledger
-                    .evidence(entry)
-                    .and_then(|evidence| Ok((evidence, self.ledger.history(&entry.address)?)))
-                {
-                    Ok((evidence, history)) => {
-                        detail::describe_suppression(entry, &evidence, &history, self.setup.clock)
-                    }
-                    Err(error) => vec![Line::text(format!("{error:#}"))],
-                },
-            );
-        }
-        let entry = self.selected()?;
-        Some(detail::describe(self.pane.section, entry, entry.location.read().as_deref(), &self.inbox, &self.setup))
     }
 }

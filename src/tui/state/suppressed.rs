@@ -1,67 +1,83 @@
-//! The rows of the Suppressed tab.
+//! The rows of the Suppressed tab. Only those near the cursor are held, however long the list is.
 
-use super::{Cursor, Query, Showing, Stale};
-use crate::ledger::{Ledger, Suppression};
-use anyhow::Result;
+use super::{App, Cursor, Lane, Query, Showing, Stale, Tab};
+use crate::ledger::{Ledger, Page, Suppression};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// So many rows are held on each side of the cursor, and more are fetched when half are left.
+const MARGIN: usize = 600;
 
 #[derive(Default)]
 pub(crate) struct Suppressed {
-    all: Vec<Suppression>,
-    /// For each of those, the text that a word in the filter is matched against.
-    texts: Vec<Box<str>>,
-    rows: Vec<usize>,
-    pub(crate) in_force: usize,
+    pub(crate) page: Page,
     pub(crate) showing: Showing,
     pub(crate) query: Query,
     pub(crate) cursor: Cursor,
     pub(crate) stale: Stale,
+    /// The rows that were last asked for, and the number of that request. An earlier search gives up.
+    wanted: Range<usize>,
+    asked: Arc<AtomicU64>,
+    /// The filter's text when the page was fetched. `None` before the first page.
+    fetched_for: Option<String>,
 }
 
 impl Suppressed {
     pub(crate) fn len(&self) -> usize {
-        self.rows.len()
+        self.page.chosen
     }
 
-    pub(crate) fn lifted(&self) -> usize {
-        self.all.len() - self.in_force
+    /// Whether the rows are those that the filter asks for.
+    pub(crate) fn is_current(&self) -> bool {
+        self.fetched_for.as_ref() == Some(&self.query.text)
     }
 
     pub(crate) fn entry(&self, at: usize) -> Option<&Suppression> {
-        self.all.get(*self.rows.get(at)?)
+        self.page.rows.get(at.checked_sub(self.page.first)?)
     }
 
     pub(crate) fn selected(&self) -> Option<&Suppression> {
-        self.entry(self.cursor.at)
+        self.entry(self.cursor.at).filter(|_| self.is_current())
     }
 
-    pub(super) fn refresh(&mut self, ledger: &mut Ledger) -> Result<()> {
-        let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
-        if stale == Stale::Nothing {
-            return Ok(());
-        }
-        let selected = self.selected().map(|entry| (entry.address.clone(), entry.scope.clone()));
-        if stale == Stale::Everything {
-            self.all = ledger.all_suppressions()?;
-            self.texts = self.all.iter().map(search_text).collect();
-            self.in_force = self.all.iter().filter(|entry| entry.lifted_at.is_none()).count();
-        }
-        let is_shown = |&row: &usize| {
-            (self.showing == Showing::Everything || self.all[row].lifted_at.is_none())
-                && self.query.filter.matches_suppression(&self.all[row], &self.texts[row])
+    fn take(&mut self, page: Page, text: String) {
+        let is_selected = |row: &Suppression| {
+            self.selected().is_some_and(|it| it.address.as_str() == row.address.as_str() && it.scope == row.scope)
         };
-        self.rows = (0..self.all.len()).filter(is_shown).collect();
-        let is_selected = |&row: &usize| {
-            selected.as_ref().is_some_and(|(address, scope)| {
-                self.all[row].address.as_str() == address.as_str() && self.all[row].scope == *scope
-            })
-        };
-        self.cursor.follow(self.rows.iter().position(is_selected), self.rows.len());
-        Ok(())
+        let now_at = page.rows.iter().position(is_selected).map(|at| page.first + at);
+        self.cursor.follow(now_at, page.chosen);
+        (self.page, self.fetched_for) = (page, Some(text));
     }
 }
 
-fn search_text(it: &Suppression) -> Box<str> {
-    let words =
-        [it.address.as_str(), it.scope.as_str(), &it.reason, &it.provider, &it.source_ip, &it.campaign, &it.note];
-    words.join("\n").to_lowercase().into()
+impl App {
+    /// Without a filter it is kept current in any tab, so that it opens at once.
+    pub(super) fn refresh_suppressed(&mut self) {
+        let list = &mut self.suppressed;
+        let near = |at: usize, margin: usize| at.saturating_sub(margin)..at + margin;
+        let needed = near(list.cursor.at, MARGIN / 2);
+        let is_held = list.wanted.start <= needed.start && needed.end <= list.wanted.end;
+        if (list.stale == Stale::Nothing && is_held) || (self.tab != Tab::Suppressed && !list.query.filter.is_empty()) {
+            return;
+        } else if std::mem::replace(&mut list.stale, Stale::Nothing) == Stale::Choice {
+            list.cursor = Cursor::default();
+        }
+        list.wanted = near(list.cursor.at, MARGIN);
+        let (wanted, Query { text, filter }, lifted_too) =
+            (list.wanted.clone(), list.query.clone(), list.showing == Showing::Everything);
+        let (number, asked) = (list.asked.fetch_add(1, Ordering::Relaxed) + 1, list.asked.clone());
+        let fetch = move |ledger: &mut Ledger| {
+            let choose = |row: &Suppression| {
+                (asked.load(Ordering::Relaxed) == number)
+                    .then(|| (lifted_too || row.lifted_at.is_none()) && filter.matches_suppression(row))
+            };
+            if filter.is_empty() { ledger.page(lifted_too, wanted) } else { ledger.search(wanted, choose) }
+        };
+        self.later(Lane::Search, fetch, move |app, page| match page {
+            _ if app.suppressed.asked.load(Ordering::Relaxed) != number => {}
+            Ok(page) => app.suppressed.take(page, text),
+            Err(error) => app.show_error(format!("{error:#}")),
+        });
+    }
 }

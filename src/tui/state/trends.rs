@@ -35,15 +35,14 @@ impl TrendsTab {
         terms.into_iter().flatten().filter(|term| !term.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
-    pub(super) fn refresh(&mut self, inbox: &Inbox, query: &Query, yardstick: &Yardstick, clock: Clock) {
+    pub(crate) fn refresh(&mut self, inbox: &Inbox, query: &Query, yardstick: &Yardstick, clock: Clock) {
         let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
-        if stale == Stale::Everything {
-            self.notices = trends::notices(inbox, clock);
-        }
+
         if stale != Stale::Nothing {
             let selected = self.selected().filter(|_| self.cursor.at > 0).map(|row| row.key.clone());
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, yardstick, clock);
+            self.notices = trends::notices(inbox, &filter, clock);
             let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
             self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
         }

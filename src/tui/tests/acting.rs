@@ -16,7 +16,7 @@ fn a_suppression_takes_a_scope_and_a_note() {
     let mut inspector = Inspector::demo();
     inspector.press("/uma@\rS").shows("This list: readers.lists.example.com").press("\t\tby phone\r");
     inspector.shows("Suppressed uma@isp.example for readers@lists.example.com.");
-    let stored = inspector.app.setup.ledger().unwrap().suppressions().unwrap().remove(0);
+    let stored = inspector.app.setup.ledger().unwrap().suppressions(None).unwrap().0.remove(0);
     assert_eq!((stored.scope.as_str(), stored.note.as_str()), ("readers@lists.example.com", "by phone"));
 }
 

@@ -25,7 +25,7 @@ fn a_review_row_asks_first_and_says_why() {
 #[test]
 fn marked_rows_show_the_plan_and_leave_what_needs_review() {
     let mut inspector = Inspector::week();
-    inspector.press(" j jj j s").shows("Suppress 2 addresses?").shows("Leaves 1 report: the report is suspect.");
+    inspector.press("  j  s").shows("Suppress 2 addresses?").shows("Leaves 1 report: the report is suspect.");
     assert_eq!(inspector.suppressed(), NOBODY);
     assert_eq!(inspector.press("y").suppressed(), ["ana@hotmail.example", "nils@yahoo.example"]);
     // A marked row that the filter now hides is not touched.

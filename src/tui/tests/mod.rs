@@ -3,6 +3,7 @@
 mod acting;
 mod deciding;
 mod looking;
+mod round;
 mod trends;
 
 use super::loader::News;
@@ -10,6 +11,7 @@ use super::state::App;
 use super::update::Effect;
 use super::view;
 use crate::inbox::Scanner;
+use crate::ledger::Ledger;
 use crate::sendlog::Memory;
 use crate::setup::{Options, Reads, Setup};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
@@ -21,14 +23,16 @@ use unicode_width::UnicodeWidthStr;
 struct Inspector {
     app: App,
     scanner: Scanner,
+    ledger: Ledger,
     effect: Option<Effect>,
 }
 
 impl Inspector {
     fn open(setup: Setup) -> Self {
         let scanner = setup.scanner(&[], Memory::Following).unwrap();
-        let app = App::new(setup, &[], scanner.roots().to_vec(), true).unwrap();
-        let mut inspector = Self { app, scanner, effect: None };
+        let ledger = Ledger::at(&setup.database, std::time::Duration::ZERO);
+        let app = App::new(setup, &[], scanner.roots().to_vec()).unwrap();
+        let mut inspector = Self { app, scanner, ledger, effect: None };
         inspector.resize(80, 24).rescan();
         inspector
     }
@@ -53,7 +57,21 @@ impl Inspector {
         self.scanner.scan(|batch| batches.push(batch));
         self.app
             .take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock).map(|log| log.map(Box::new))));
-        self
+        self.settle()
+    }
+
+    /// Does the workers' jobs.
+    fn settle(&mut self) -> &mut Self {
+        self.app.prepare();
+        while !self.app.jobs.is_empty() {
+            self.app.jobs.remove(0).1(&mut self.ledger)(&mut self.app);
+            self.app.prepare();
+        }
+        match self.app.next_scanner.take() {
+            Some(scanner) => self.scanner = scanner,
+            None => return self,
+        }
+        self.rescan()
     }
 
     fn resize(&mut self, width: u16, height: u16) -> &mut Self {
@@ -63,10 +81,17 @@ impl Inspector {
 
     /// As a terminal sends them: `\r` is Enter, `\x1b` Esc, and `\x15` Ctrl-u.
     fn press(&mut self, keys: &str) -> &mut Self {
+        keys.split_inclusive(|_| true).for_each(|key| _ = self.press_ahead(key).settle());
+        self
+    }
+
+    /// The same while no job ends, as with a locked database. `↓` is that arrow.
+    fn press_ahead(&mut self, keys: &str) -> &mut Self {
         for c in keys.chars() {
             let key = match c {
                 '\r' => KeyCode::Enter.into(),
                 '\t' => KeyCode::Tab.into(),
+                '↓' => KeyCode::Down.into(),
                 '\x1b' => KeyCode::Esc.into(),
                 '\x7f' => KeyCode::Backspace.into(),
                 '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((c as u8 + 0x60).into()), KeyModifiers::CONTROL),
@@ -78,7 +103,8 @@ impl Inspector {
     }
 
     fn buffer(&mut self) -> Buffer {
-        self.app.prepare();
+        self.settle();
+        self.app.round.unsaved_drawn = self.app.round.unsaved.len();
         let mut terminal = ratatui::Terminal::new(TestBackend::new(self.app.size.width, self.app.size.height)).unwrap();
         terminal.draw(|frame| view::draw(frame, &self.app)).unwrap().buffer.clone()
     }
@@ -115,6 +141,15 @@ impl Inspector {
     }
 
     fn suppressed(&mut self) -> Vec<String> {
-        self.app.setup.ledger().unwrap().suppressions().unwrap().iter().map(|entry| entry.address.to_string()).collect()
+        self.app
+            .setup
+            .ledger()
+            .unwrap()
+            .suppressions(None)
+            .unwrap()
+            .0
+            .iter()
+            .map(|entry| entry.address.to_string())
+            .collect()
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::action::{Action, Job};
 use crate::detail::{Line, Tone};
+use crate::inbox::EntryId;
 use crate::report::trust::Trust;
-use crate::tui::state::{App, Confirm, Deed, Mode};
+use crate::tui::state::{App, Confirm, Deed, Lane, Mode};
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
@@ -15,7 +16,17 @@ impl App {
         } else if let Some(obstacle) = self.logs_obstacle() {
             return self.show_error(obstacle);
         }
-        let bytes = entry.location.read().map_err(|error| format!("the file cannot be read: {error}"));
+        let (id, location) = (entry.id(), entry.location.clone());
+        self.later(Lane::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
+    }
+
+    fn list_actions(&mut self, id: EntryId, bytes: std::io::Result<Vec<u8>>) {
+        let (setup, Some(entry), Mode::Browse) =
+            (&self.setup, self.selected().filter(|entry| entry.id() == id), &self.mode)
+        else {
+            return;
+        };
+        let bytes = bytes.map_err(|error| format!("the file cannot be read: {error}"));
         let job = |action: &Action| {
             let job = action.job(entry, bytes.as_ref()?, &self.inbox, &setup.site.trust, setup.clock);
             job.map_err(|cause| format!("{cause:#}"))

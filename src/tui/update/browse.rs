@@ -16,7 +16,13 @@ impl App {
             Action::Move(motion) => self.move_cursor(motion),
             Action::ScrollPane(motion) => self.scroll_pane(motion),
             Action::Open if self.tab == Tab::Trends => self.drill_down(),
-            Action::Open => self.pane.zoomed = !self.pane.zoomed,
+            Action::Open => self.zoom(!self.pane.zoomed),
+            Action::Next(forward) if !self.pane.search.text.is_empty() => {
+                self.pane.go_to_match(if forward { 1 } else { -1 })
+            }
+            Action::Next(forward) if self.tab == Tab::Complaints => self.next_open(forward),
+            Action::Next(_) => {}
+            Action::SetUp => self.offer_set_up(),
             Action::Back => self.back(),
             Action::NextSection | Action::PreviousSection => self.turn(action == Action::NextSection),
             Action::NextSort => {
@@ -30,8 +36,11 @@ impl App {
                 self.trends.next_period();
                 self.trends.stale.raise(Stale::Choice);
             }
+            Action::Filter if self.pane.zoomed => {
+                self.pane.find("");
+                self.mode = Mode::Search { input: Default::default() };
+            }
             Action::Filter => {
-                self.pane.zoomed = false;
                 self.mode = Mode::Filter {
                     input: self.active_query().text.as_str().into(),
                     before: self.active_query().clone(),
@@ -63,7 +72,8 @@ impl App {
             }
             Action::Quit => return Some(Effect::Quit),
             Action::Go(tab) => {
-                (self.tab, self.pane.zoomed) = (tab, false);
+                self.tab = tab;
+                self.zoom(false);
                 self.follow_ledger();
             }
         }
@@ -85,8 +95,13 @@ impl App {
 
     fn scroll_pane(&mut self, motion: Motion) {
         self.refresh_pane();
-        let page = self.geometry().pane.height.into();
+        let page = self.geometry().pane_rows();
         self.pane.scroll = motion.from(self.pane.scroll, self.pane.rows.len().saturating_sub(page), page);
+    }
+
+    fn zoom(&mut self, zoomed: bool) {
+        self.pane.zoomed = zoomed;
+        self.pane.find("");
     }
 
     fn turn(&mut self, forward: bool) {
@@ -119,6 +134,7 @@ impl App {
         {
             self.complaints.marked.insert(id);
         }
+        self.move_cursor(Motion::Down);
     }
 
     fn mark_all(&mut self) {
@@ -134,8 +150,12 @@ impl App {
     /// Goes back one layer.
     fn back(&mut self) {
         let in_complaints = self.tab == Tab::Complaints;
-        if self.pane.zoomed {
-            self.pane.zoomed = false;
+        if self.round.unsaved_drawn > 0 {
+            self.round.unsaved.drain(..std::mem::take(&mut self.round.unsaved_drawn));
+        } else if !self.pane.search.text.is_empty() {
+            self.pane.find("");
+        } else if self.pane.zoomed {
+            self.zoom(false);
         } else if in_complaints && !self.complaints.marked.is_empty() {
             self.complaints.marked.clear();
         } else if self.tab != Tab::Suppressed

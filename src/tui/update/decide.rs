@@ -1,14 +1,13 @@
-//! Keys that write to the database. The screen confirms only what is on the disk.
+//! Keys that decide: suppress, dismiss, lift, and name a complainant.
 
 use crate::base::address::Address;
 use crate::base::text::count;
 use crate::detail::{Line, Tone};
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
-use crate::ledger::{Actor, Change, Undo, Unnamed};
+use crate::ledger::Unnamed;
 use crate::report::trust::Trust;
-use crate::suppress::{self, Pick, Plan, ScopeBy, Terms};
-use crate::tui::state::{App, Confirm, Deed, Mode, Progress};
-use anyhow::Result;
+use crate::suppress::{Order, Pick, Plan, ScopeBy, Terms};
+use crate::tui::state::{App, Confirm, Decided, Deed, Mode, Progress};
 
 /// A dialog lists this many addresses.
 const MOST_LISTED: usize = 500;
@@ -43,7 +42,7 @@ impl App {
         let narrower = [(ScopeBy::List, "list"), (ScopeBy::Origin, "origin"), (ScopeBy::Customer, "customer")];
         let scopes = [(None, "All mail".into())].into_iter().chain(narrower.into_iter().filter_map(scope)).collect();
         if !targets.is_empty() {
-            self.mode = Mode::Terms { input: Default::default(), scopes, chosen: 0 };
+            self.mode = Mode::Terms { input: Default::default(), scopes, chosen: 0, row: self.complaints.selected };
         }
     }
 
@@ -54,11 +53,13 @@ impl App {
         let asked = match self.targets()[..] {
             [entry] if self.complaints.marked.is_empty() => self.about_one(entry, terms),
             [] if self.complaints.marked.is_empty() => return,
-            ref marked => about_marked(marked, terms),
+            ref marked => about_marked(marked, terms, &self.inbox),
         };
         match asked {
-            Ok(Confirm { deed: Deed::SuppressOne { candidates, .. }, lines, .. }) if lines.is_empty() => {
-                self.suppress(&candidates)
+            Ok(Confirm { deed: Deed::SuppressOne { entry, candidates, chosen: Some(at) }, lines, .. })
+                if lines.is_empty() =>
+            {
+                self.suppress(&entry, &candidates[at])
             }
             Ok(confirm) => self.mode = Mode::Confirm(confirm),
             Err(why_not) => self.say(why_not),
@@ -81,6 +82,11 @@ impl App {
         if why.advice() == Advice::Review {
             lines.push(Line::text(format!("This needs a look: {}.", why.text())).tone(Tone::Warn));
         }
+        if entry.status == Status::Lifted {
+            lines.push(Line::text("A person lifted this suppression after the mail was sent.").tone(Tone::Warn));
+        } else if self.inbox.decisions().question == 0 {
+            lines.push(Line::text("What was decided earlier has not been read from the database.").tone(Tone::Warn));
+        }
         if why == Reason::Suspect {
             lines.push(
                 Line::text(format!(
@@ -92,60 +98,105 @@ impl App {
         }
         let chosen = (candidates.len() == 1).then_some(0);
         let title = if chosen.is_some() { "Suppress this address?" } else { "Suppress which address?" };
-        Ok(Confirm { title: title.into(), lines, deed: Deed::SuppressOne { candidates, chosen } })
+        Ok(Confirm {
+            title: title.into(),
+            lines,
+            deed: Deed::SuppressOne { entry: entry.clone().into(), candidates, chosen },
+        })
     }
 
-    pub(super) fn suppress(&mut self, picks: &[Pick]) {
-        self.carry_out(|_| Plan { picks: picks.to_vec(), held: Vec::new() });
-    }
-
-    /// Only what the dialog showed, and only if it still holds.
-    pub(super) fn suppress_marked(&mut self, shown: &[Pick], terms: &Terms) {
-        let shown: foldhash::HashMap<_, _> = shown.iter().map(|pick| (pick.id, &pick.address.value)).collect();
-        self.complaints.marked.clear();
-        self.carry_out(|inbox| {
-            let unchanged = |entry: &&Entry| shown.get(&entry.id()).is_some_and(|it| entry.address() == Some(it));
-            Plan::bulk(inbox.entries().iter().filter(unchanged), terms)
+    pub(super) fn suppress(&mut self, entry: &Entry, pick: &Pick) {
+        let (order, whom) =
+            (Order::new(entry, pick, &self.setup), format!("{}{}", pick.address.value, pick.scope.suffix()));
+        self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
+            let is_new = order.write(change)?;
+            let text = if is_new { format!("Suppressed {whom}.") } else { format!("{whom} was suppressed already.") };
+            Ok((text, Decided { suppressed: is_new.into(), dismissed: 0 }))
         });
     }
 
-    fn carry_out(&mut self, make_plan: impl Fn(&Inbox) -> Plan) {
-        let outcome = suppress::carry_out(&mut self.inbox, &mut self.ledger, &self.setup, Actor::Inspector, make_plan);
-        self.conclude(outcome.map(|done| {
-            let text = match &done.plan.picks[..] {
-                [] => "Already suppressed.".into(),
-                [one] => format!("Suppressed {}{}.", one.address.value, one.scope.suffix()),
-                several => format!("Suppressed {}.", count(several.len(), "address")),
+    /// Only what the dialog showed, and only where nothing has changed since: here, or in the database.
+    pub(super) fn suppress_marked(&mut self, shown: &[Pick]) {
+        let order = |pick: &Pick| {
+            let holds = |entry: &&Entry| {
+                entry.status == Status::Open
+                    && entry.advice() == Advice::Suppress
+                    && entry.address() == Some(&pick.address.value)
             };
-            (text, done.undo)
-        }));
+            self.inbox.find(pick.id).filter(holds).map(|entry| Order::new(entry, pick, &self.setup))
+        };
+        let (orders, asked, seen): (Vec<Order>, _, _) =
+            (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);
+        self.complaints.marked.clear();
+        self.save(
+            format!("the suppression for {}", count(asked, "report")),
+            orders.iter().map(|order| order.report).collect(),
+            move |change| {
+                let (meanwhile, mut left, mut made) = ((seen, change.revision()?), asked, 0);
+                for order in orders {
+                    if !change.was_touched(order.report, &order.suppression.address, meanwhile)? {
+                        (left, made) = (left - 1, made + usize::from(order.write(change)?));
+                    }
+                }
+                let left = if left > 0 {
+                    format!(" Left {} that changed or went meanwhile.", count(left, "report"))
+                } else {
+                    String::new()
+                };
+                Ok((
+                    format!("Suppressed {}.{left}", count(made, "address")),
+                    Decided { suppressed: made as isize, dismissed: 0 },
+                ))
+            },
+        );
     }
 
     pub(super) fn dismiss(&mut self) {
         let targets = self.targets();
         let with = |status| {
-            targets.iter().filter(|entry| entry.status == status).map(|entry| entry.report.id).collect::<Vec<_>>()
+            targets
+                .iter()
+                .filter(|entry| entry.status == status)
+                .map(|entry| (entry.report.id, entry.address().cloned()))
+                .collect::<Vec<_>>()
         };
-        let (ids, dismissed) = Some((with(Status::Open), true))
-            .filter(|(ids, _)| !ids.is_empty())
+        let (rows, dismissed) = Some((with(Status::Open), true))
+            .filter(|(rows, _)| !rows.is_empty())
             .unwrap_or_else(|| (with(Status::Dismissed), false));
-        if ids.is_empty() {
+        if rows.is_empty() {
             return self.say("There is no open report here to dismiss. To lift a suppression, press 3.");
         }
         self.complaints.marked.clear();
-        let text = format!("{} {}.", if dismissed { "Dismissed" } else { "Reopened" }, count(ids.len(), "report"));
-        self.write(text, |change| ids.iter().try_for_each(|id| change.set_dismissed(*id, dismissed)));
+        let (reports, settled) =
+            (count(rows.len(), "report"), rows.iter().filter(|_| dismissed).map(|(id, _)| *id).collect());
+        self.save(
+            format!("the {} of {reports}", if dismissed { "dismissal" } else { "reopening" }),
+            settled,
+            move |change| {
+                rows.iter().try_for_each(|(id, named)| change.set_dismissed(*id, dismissed, named.as_ref()))?;
+                let (verb, sign) = if dismissed { ("Dismissed", 1) } else { ("Reopened", -1) };
+                Ok((format!("{verb} {reports}."), Decided { suppressed: 0, dismissed: sign * rows.len() as isize }))
+            },
+        );
     }
 
     pub(super) fn lift(&mut self) {
-        match self.suppressed.selected().cloned() {
-            Some(entry) if entry.lifted_at.is_none() => {
-                self.write(format!("Lifted {}{}.", entry.address, entry.scope.suffix()), |change| {
-                    change.lift(&entry.address, &entry.scope).map(drop)
-                });
-            }
-            _ => self.say("There is no suppression here to lift."),
-        }
+        let Some(entry) = self.suppressed.selected().filter(|entry| entry.lifted_at.is_none()).cloned() else {
+            return self.say(if self.suppressed.is_current() {
+                "There is no suppression here to lift."
+            } else {
+                "Not lifted: the search is still running."
+            });
+        };
+        let whom = format!("{}{}", entry.address, entry.scope.suffix());
+        self.save(format!("the lifting of {whom}"), Vec::new(), move |change| {
+            let text = if change.lift(&entry.address, &entry.scope, "")? {
+                format!("Lifted {whom}.")
+            } else {
+                format!("{whom} was lifted already.")
+            };
+            Ok((text, Decided::default()))
+        });
     }
 
     pub(super) fn ask_for_address(&mut self) {
@@ -167,72 +218,37 @@ impl App {
         let subjects = [Some(Unnamed::report(&entry.report)), token];
         let text =
             address.map_or("Forgot the typed address.".into(), |address| format!("The complainant is {address}."));
-        self.write(text, |change| {
-            subjects.into_iter().flatten().try_for_each(|subject| change.identify(subject, address))
+        let address = address.cloned();
+        self.save("the typed address".into(), Vec::new(), move |change| {
+            subjects.into_iter().flatten().try_for_each(|subject| change.identify(subject, address.as_ref()))?;
+            Ok((text, Decided::default()))
         });
-    }
-
-    pub(super) fn undo_last(&mut self) {
-        let Some((undo, text)) = self.undo.pop() else { return self.say("There is nothing to undo.") };
-        let outcome = self.ledger.write(Actor::Inspector, self.setup.clock.now(), |change| change.undo(&undo));
-        let said = outcome.map(|(left_alone, _)| match left_alone {
-            0 => format!("Undone: {text}"),
-            n => format!("Not fully undone: another program has since acted on {}.", count(n, "address")),
-        });
-        if said.is_err() {
-            self.undo.push((undo, text));
-        }
-        self.conclude(said.map(|text| (text, None)));
-    }
-
-    fn write(&mut self, text: String, change: impl FnOnce(&mut Change<'_>) -> Result<()>) {
-        let outcome = self.ledger.write(Actor::Inspector, self.setup.clock.now(), change);
-        self.conclude(outcome.map(|((), undo)| (text, Some(undo))));
-    }
-
-    fn conclude(&mut self, outcome: Result<(String, Option<Undo>)>) {
-        self.complaints.is_pinned = true;
-        self.follow_ledger();
-        self.decisions_changed();
-        match outcome {
-            Ok((text, None)) => self.say(text),
-            Ok((text, Some(undo))) => {
-                self.message = Some((Tone::Good, format!("{text} Press u to undo.")));
-                self.undo.push((undo, text));
-            }
-            Err(error) => self.show_error(format!("Not saved: {error:#}.")),
-        }
     }
 }
 
-fn about_marked(marked: &[&Entry], terms: &Terms) -> Result<Confirm, String> {
+fn about_marked(marked: &[&Entry], terms: &Terms, inbox: &Inbox) -> Result<Confirm, String> {
     let plan = Plan::bulk(marked.iter().copied(), terms);
-    let mut lines: Vec<Line> = plan
-        .reasons()
-        .into_iter()
-        .map(|(n, why)| Line::text(format!("Leaves {}: {why}.", count(n, "report"))).tone(Tone::Warn))
-        .collect();
     if plan.picks.is_empty() {
         let reasons: String =
             plan.reasons().into_iter().take(1).map(|(n, why)| format!(" For {}, {why}.", count(n, "report"))).collect();
         return Err(format!("No marked row that is shown is open with the advice to suppress.{reasons}"));
     }
-    if let needless @ 1.. = marked.len() - plan.picks.len() - plan.held.len() {
-        lines.push(
-            Line::text(format!("Leaves {}: decided already, or no complaint.", count(needless, "row")))
-                .tone(Tone::Quiet),
-        );
-    }
     let distinct = plan.distinct();
-    lines.extend(distinct.iter().take(MOST_LISTED).map(|pick| {
+    let addresses = count(distinct.len(), "address");
+    let mut lines =
+        vec![Line::text(format!("Suppresses {addresses}, from {}.", plan.grounds(inbox))).tone(Tone::Strong)];
+    let listed = distinct.iter().take(MOST_LISTED).map(|pick| {
         Line::text(format!("{}{}", pick.address.value, pick.scope.suffix())).note(pick.address.source.name())
+    });
+    let needless = marked.len() - plan.picks.len() - plan.held.len();
+    let left =
+        plan.reasons().into_iter().chain((needless > 0).then_some((needless, "decided already, or no complaint")));
+    lines.extend((marked.len() > plan.picks.len()).then(|| {
+        Line::text(format!("Leaves {} alone; see the end of this list.", count(marked.len() - plan.picks.len(), "row")))
     }));
-    lines.extend(
+    lines.extend(listed.chain(
         (distinct.len() > MOST_LISTED).then(|| Line::text(format!("and {} more", distinct.len() - MOST_LISTED))),
-    );
-    Ok(Confirm {
-        title: format!("Suppress {}?", count(distinct.len(), "address")),
-        lines,
-        deed: Deed::SuppressMarked(plan.picks, terms.clone()),
-    })
+    ));
+    lines.extend(left.map(|(n, why)| Line::text(format!("Leaves {}: {why}.", count(n, "report"))).tone(Tone::Warn)));
+    Ok(Confirm { title: format!("Suppress {addresses}?"), lines, deed: Deed::SuppressMarked(plan.picks) })
 }

@@ -1,52 +1,183 @@
-//! The export prompt's work.
+//! The export dialog's work.
 
+use crate::base::address::Address;
+use crate::base::files::{self, IfExists};
 use crate::base::text::count;
 use crate::detail::{Line, Tone};
-use crate::export::file::{self, IfExists};
-use crate::export::{self, Format, Selection};
-use crate::ledger::Scope;
-use crate::tui::state::{App, Confirm, Deed, Mode};
+use crate::export::{self, Export, Format, Selection, json, record, trend};
+use crate::inbox::Entry;
+use crate::ledger::{Actor, Ledger, Revision, Scope};
+use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Lane, Mode, Tab};
+use anyhow::Result;
 use clap::ValueEnum;
-use std::path::{Path, PathBuf};
+
+/// The inspector's exports have a mark of their own, so that they take nothing from a script's `export --new`.
+const MARK: &str = "inspector";
+
+/// Makes the file's content. A revision is how far the export covers the whole list.
+type Render = Box<dyn FnOnce(&mut Ledger) -> Result<(Export, Option<Revision>)> + Send>;
+
+impl Exported {
+    pub(super) fn formats(self) -> &'static [Format] {
+        if matches!(self, Self::Complaints | Self::Trends) {
+            &[Format::Csv, Format::Json]
+        } else {
+            Format::value_variants()
+        }
+    }
+}
 
 impl App {
     pub(super) fn ask_to_export(&mut self) {
-        self.mode = Mode::Export { input: self.default_file_name(Format::Csv).into(), format: Format::Csv };
+        self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock);
+        self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock);
+        let in_force = |what| {
+            let states =
+                self.addresses_of(what).into_iter().flat_map(|address| self.inbox.decisions().states(&address));
+            (what, states.filter(|state| state.lifted_at.is_none()).count())
+        };
+        let shown = match self.tab {
+            _ if self.active_query().filter.is_empty() => None,
+            Tab::Suppressed => Some((Exported::Shown, self.suppressed.len())),
+            _ => Some(in_force(Exported::Shown)),
+        };
+        let marked =
+            (self.tab == Tab::Complaints && !self.complaints.marked.is_empty()).then(|| in_force(Exported::Marked));
+        let tables = [
+            (Exported::Complaints, self.rows_of(Exported::Complaints).count()),
+            (Exported::Trends, self.trends.data.rows.len()),
+        ];
+        let choices =
+            [(Exported::All, 0), (Exported::New, 0)].into_iter().chain(shown).chain(marked).chain(tables).collect();
+        self.mode = Mode::Export {
+            input: self.default_file_name(Exported::All, Format::Csv).into(),
+            format: Format::Csv,
+            choices,
+            chosen: 0,
+        };
+        self.tally = None;
+        self.count_for_export();
     }
 
-    pub(super) fn default_file_name(&self, format: Format) -> String {
-        let name =
-            format.to_possible_value().filter(|_| !format.has_scopes()).map(|value| format!("-{}", value.get_name()));
-        format!("suppressions-{}{}.{}", self.setup.clock.today(), name.unwrap_or_default(), format.extension())
-    }
-
-    pub(super) fn export_to(&mut self, name: &str, format: Format) {
-        let path = crate::config::expand_home(PathBuf::from(name));
-        if !path.is_file() {
-            return self.write_export(&path, format, IfExists::Refuse);
+    pub(crate) fn count_for_export(&mut self) {
+        if matches!(self.mode, Mode::Export { .. }) {
+            self.later(Lane::Read, |ledger| ledger.tally(MARK).ok(), |app, tally| app.tally = tally);
         }
-        let lines = vec![Line::text(format!("{} exists already.", path.display())).tone(Tone::Warn)];
-        self.mode =
-            Mode::Confirm(Confirm { title: "Overwrite the file?".into(), lines, deed: Deed::Replace { path, format } });
     }
 
-    pub(super) fn write_export(&mut self, path: &Path, format: Format, if_exists: IfExists) {
-        let selection = Selection { scope: Some(Scope::default()), since: None };
-        let written =
-            self.ledger.suppressions().and_then(|all| export::render(all, &selection, format)).and_then(|export| {
-                file::write(path, &export.bytes, if_exists, &self.setup.database)?;
-                Ok(export)
+    /// The table is of the marked rows, if there are any.
+    fn rows_of(&self, what: Exported) -> impl Iterator<Item = &Entry> {
+        let marked = &self.complaints.marked;
+        self.complaints
+            .shown(&self.inbox)
+            .filter(move |entry| what == Exported::Shown || marked.is_empty() || marked.contains(&entry.id()))
+    }
+
+    fn addresses_of(&self, what: Exported) -> Vec<Address> {
+        let mut addresses: Vec<Address> = self.rows_of(what).filter_map(Entry::address).cloned().collect();
+        addresses.sort_by_cached_key(|address| address.key().into_owned());
+        addresses.dedup();
+        addresses
+    }
+
+    pub(super) fn default_file_name(&self, what: Exported, format: Format) -> String {
+        let stem = match what {
+            Exported::All => "suppressions",
+            Exported::New => "new-suppressions",
+            Exported::Shown | Exported::Marked => "some-suppressions",
+            Exported::Complaints => "complaints",
+            Exported::Trends => "trends",
+        };
+        let kind = if format.has_scopes() { String::new() } else { format!("-{}", format.name()) };
+        format!("{stem}-{}{kind}.{}", self.setup.clock.today(), format.extension())
+    }
+
+    fn render(&self, what: Exported, format: Format) -> Render {
+        let for_all_mail = Selection { scope: Some(Scope::default()), since: None };
+        // A form without scopes would turn a suppression for one list into one for all mail.
+        let chosen = Selection { scope: (!format.has_scopes()).then(Scope::default), since: None };
+        let table = |rows: usize, bytes: Result<Vec<u8>>| Ok((Export { bytes: bytes?, rows, notes: Vec::new() }, None));
+        match what {
+            Exported::All | Exported::New => Box::new(move |ledger| {
+                let (all, revision) = ledger.suppressions((what == Exported::New).then_some(MARK))?;
+                Ok((export::render(all, &for_all_mail, format)?, Some(revision).filter(|_| ledger.exists())))
+            }),
+            Exported::Shown if self.tab == Tab::Suppressed => {
+                let filter = self.suppressed.query.filter.clone();
+                Box::new(move |ledger| {
+                    let mut rows = ledger
+                        .search(0..usize::MAX, |row| Some(row.lifted_at.is_none() && filter.matches_suppression(row)))?
+                        .rows;
+                    rows.sort_by_cached_key(|row| row.address.lowercase().into_owned());
+                    Ok((export::render(rows, &chosen, format)?, None))
+                })
+            }
+            Exported::Shown | Exported::Marked => {
+                let addresses = self.addresses_of(what);
+                Box::new(move |ledger| {
+                    Ok((export::render(ledger.suppressions_of_each(&addresses)?, &chosen, format)?, None))
+                })
+            }
+            Exported::Complaints => {
+                let (rows, site): (Vec<Entry>, _) = (self.rows_of(what).cloned().collect(), self.setup.site.clone());
+                Box::new(move |_| {
+                    let records = rows.iter().map(|entry| record::Record::of(entry, &site.trust));
+                    table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
+                })
+            }
+            Exported::Trends => {
+                let rows = self.trends.data.rows.clone();
+                Box::new(move |_| {
+                    let records = rows.iter().map(trend::Record::of);
+                    table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
+                })
+            }
+        }
+    }
+
+    /// It takes its turn after the decisions that are still being saved.
+    pub(super) fn export(&mut self, order: Exporting, if_exists: IfExists) {
+        let (render, path, clock) = (self.render(order.what, order.format), order.path.clone(), self.setup.clock);
+        let write = move |ledger: &mut Ledger| {
+            if if_exists == IfExists::Refuse && path.is_file() {
+                return Ok(None);
+            }
+            let (mut export, revision) = render(ledger)?;
+            files::write(&path, &export.bytes, if_exists, ledger.path())?;
+            let marked = revision.map(|revision| {
+                ledger.write(Actor::Inspector, clock.now(), |change| change.record_export(MARK, revision))
             });
-        match written {
-            Ok(export) => {
-                let notes: String = export.notes.iter().map(|note| format!(" It {note}.")).collect();
-                let tone = if notes.is_empty() { Tone::Good } else { Tone::Warn };
+            export.notes.extend(
+                marked.and_then(Result::err).map(|_| "could not be noted in the database, so it stays new".into()),
+            );
+            anyhow::Ok(Some((export.rows, export.notes)))
+        };
+        self.round.saving += 1;
+        self.later(Lane::Write, write, |app, outcome| {
+            app.round.saving -= 1;
+            app.exported(order, outcome);
+        });
+    }
+
+    fn exported(&mut self, order: Exporting, outcome: Result<Option<(usize, Vec<String>)>>) {
+        let path = order.path.display().to_string();
+        match outcome {
+            Ok(Some((rows, notes))) => {
+                let notes: String = notes.iter().map(|note| format!(" It {note}.")).collect();
+                let noun =
+                    if matches!(order.what, Exported::Complaints | Exported::Trends) { "row" } else { "suppression" };
                 self.message = Some((
-                    tone,
-                    format!("Exported {} to {}.{notes}", count(export.rows, "suppression"), path.display()),
+                    if notes.is_empty() { Tone::Good } else { Tone::Warn },
+                    format!("Exported {} to {path}.{notes}", count(rows, noun)),
                 ));
             }
-            Err(error) => self.show_error(format!("{error:#}")),
+            Ok(None) if matches!(self.mode, Mode::Browse) => {
+                let lines = vec![Line::text(format!("{path} exists already.")).tone(Tone::Warn)];
+                self.mode =
+                    Mode::Confirm(Confirm { title: "Overwrite the file?".into(), lines, deed: Deed::Replace(order) });
+            }
+            Ok(None) => self.round.unsaved.push(format!("Not exported: {path} exists already.")),
+            Err(error) => self.round.unsaved.push(format!("Not exported: {error:#}.")),
         }
     }
 }

@@ -5,6 +5,8 @@ mod browse;
 mod decide;
 mod export;
 mod prompt;
+mod save;
+mod set_up;
 
 use super::keys::{self, Action};
 use super::state::{App, Mode};

@@ -3,15 +3,14 @@
 use super::{Effect, neighbour};
 use crate::action::Job;
 use crate::base::address::Address;
+use crate::base::files::IfExists;
 use crate::base::text::is_unsafe;
 use crate::export::Format;
-use crate::export::file::IfExists;
 use crate::inbox::{EntryId, Filter};
 use crate::report::Source;
 use crate::suppress::{ScopeBy, Terms};
 use crate::tui::keys::{self, Action, Motion};
-use crate::tui::state::{App, Confirm, Deed, Mode, Query};
-use clap::ValueEnum;
+use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Mode, Query};
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
@@ -35,6 +34,7 @@ impl App {
     pub(super) fn answer(&mut self, mode: Mode, key: &KeyEvent) -> Option<Effect> {
         match mode {
             Mode::Filter { before, .. } if key.code == KeyCode::Esc => self.set_query(before),
+            Mode::Search { .. } if key.code == KeyCode::Esc => self.pane.find(""),
             _ if key.code == KeyCode::Esc => {}
             Mode::Browse => {}
             Mode::Help if self.motion(key).is_none() => {}
@@ -44,8 +44,12 @@ impl App {
             }
             Mode::Filter { input, before } => self.type_filter(input, before, key),
             Mode::Identify { id, input } => self.type_address(id, input, key),
-            Mode::Export { input, format } => self.type_file_name(input, format, key),
-            Mode::Terms { input, scopes, chosen } => self.type_terms(input, scopes, chosen, key),
+            Mode::Search { input } => self.type_search(input, key),
+            Mode::Export { input, format, choices, chosen } => self.type_file_name(input, format, choices, chosen, key),
+            Mode::Terms { row, .. } if row != self.complaints.selected => {
+                self.show_error("Not suppressed: that report is no longer in the list.")
+            }
+            Mode::Terms { input, scopes, chosen, .. } => self.type_terms(input, scopes, chosen, key),
             Mode::Actions { jobs, chosen } => self.choose_action(jobs, chosen, key),
             // Only `y` runs it, so that a second Enter cannot.
             Mode::Confirm(Confirm { deed: Deed::Run(job), .. }) if key.code == KeyCode::Char('y') => {
@@ -63,7 +67,11 @@ impl App {
         for c in text.trim().chars().take(1000) {
             if matches!(
                 self.mode,
-                Mode::Filter { .. } | Mode::Identify { .. } | Mode::Export { .. } | Mode::Terms { .. }
+                Mode::Filter { .. }
+                    | Mode::Search { .. }
+                    | Mode::Identify { .. }
+                    | Mode::Export { .. }
+                    | Mode::Terms { .. }
             ) {
                 let mode = std::mem::replace(&mut self.mode, Mode::Browse);
                 self.answer(mode, &KeyCode::Char(if c.is_whitespace() { ' ' } else { c }).into());
@@ -122,21 +130,44 @@ impl App {
         self.mode = Mode::Identify { id, input };
     }
 
-    fn type_file_name(&mut self, mut input: Input, mut format: Format, key: &KeyEvent) {
+    fn type_search(&mut self, mut input: Input, key: &KeyEvent) {
+        if key.code != KeyCode::Enter {
+            edit(&mut input, key);
+            self.pane.find(input.value());
+            self.pane.go_to_match(0);
+            self.mode = Mode::Search { input };
+        }
+    }
+
+    fn type_file_name(
+        &mut self,
+        mut input: Input,
+        mut format: Format,
+        choices: Vec<(Exported, usize)>,
+        mut chosen: usize,
+        key: &KeyEvent,
+    ) {
+        let what = choices[chosen].0;
+        let is_default = input.value() == self.default_file_name(what, format);
         match (key.code, choice_key(key)) {
             (KeyCode::Enter, _) if !input.value().trim().is_empty() => {
-                return self.export_to(input.value().trim(), format);
+                return self.export(
+                    Exporting { what, format, path: crate::config::expand_home(input.value().trim().into()) },
+                    IfExists::Refuse,
+                );
             }
-            (_, Some(forward)) => {
-                let is_default = input.value() == self.default_file_name(format);
-                format = neighbour(Format::value_variants(), format, forward);
-                if is_default {
-                    input = self.default_file_name(format).into();
-                }
+            (KeyCode::Up | KeyCode::Down, Some(forward)) => {
+                chosen = neighbour(&Vec::from_iter(0..choices.len()), chosen, forward)
             }
+            (_, Some(forward)) => format = neighbour(what.formats(), format, forward),
             _ => edit(&mut input, key),
         }
-        self.mode = Mode::Export { input, format };
+        let what = choices[chosen].0;
+        let format = if what.formats().contains(&format) { format } else { Format::Csv };
+        if is_default && choice_key(key).is_some() {
+            input = self.default_file_name(what, format).into();
+        }
+        self.mode = Mode::Export { input, format, choices, chosen };
     }
 
     fn type_terms(
@@ -153,7 +184,7 @@ impl App {
             (_, Some(forward)) => chosen = neighbour(&Vec::from_iter(0..scopes.len()), chosen, forward),
             _ => edit(&mut input, key),
         }
-        self.mode = Mode::Terms { input, scopes, chosen };
+        self.mode = Mode::Terms { input, scopes, chosen, row: self.complaints.selected };
     }
 
     fn choose_action(&mut self, jobs: Vec<(String, Result<Job, String>)>, chosen: usize, key: &KeyEvent) {
@@ -172,16 +203,15 @@ impl App {
         match (key.code, &mut confirm.deed) {
             (KeyCode::Char('n' | 'q'), _) => return,
             // A second Enter must not cost someone a file.
-            (KeyCode::Char('y'), Deed::Replace { path, format }) => {
-                return self.write_export(path, *format, IfExists::Replace);
+            (KeyCode::Char('y'), Deed::Replace(order)) => return self.export(order.clone(), IfExists::Replace),
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SetUp(proposal)) => return self.set_up(proposal.clone()),
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks)) => {
+                return self.suppress_marked(picks);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks, terms)) => {
-                return self.suppress_marked(picks, terms);
+            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressOne { entry, candidates, chosen: Some(at) }) => {
+                return self.suppress(entry, &candidates[*at]);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressOne { candidates, chosen: Some(at) }) => {
-                return self.suppress(&candidates[*at..=*at]);
-            }
-            (_, Deed::SuppressOne { candidates, chosen }) => {
+            (_, Deed::SuppressOne { candidates, chosen, .. }) => {
                 *chosen =
                     motion.map(|motion| chosen.map_or(0, |at| motion.from(at, candidates.len() - 1, 10))).or(*chosen);
             }

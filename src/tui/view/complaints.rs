@@ -25,7 +25,12 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         let entry = list.entry(at, &app.inbox)?;
         let cells =
             columns.iter().map(|(column, _)| (tone(*column, entry), column.cell(entry, app.setup.clock).into_owned()));
-        Some(TableRow { is_marked: list.marked.contains(&entry.id()), cells: cells.collect() })
+        let sign = match () {
+            () if list.marked.contains(&entry.id()) => '*',
+            () if entry.is_new && app.inbox.decisions().has_seen_any() => '+',
+            () => ' ',
+        };
+        Some(TableRow { sign, cells: cells.collect() })
     });
     let titles: Vec<&str> = Section::value_variants().iter().map(|section| section.title()).collect();
     pane::draw(frame, app, geometry, &titles, app.pane.section.title());
@@ -41,7 +46,7 @@ fn claims(sorted: Column, has_ips: bool) -> [(Column, usize); 21] {
     [
         (Recipient, 24), (Status, 10), (sorted, 15), (Reported, 12), (Provider, 9), first, (Recipient, 32), (Provider, 12), second,
         (Subject, 14), (Type, 7), (Subject, 28), (Campaign, 14), (Trust, 10),
-        (Type, 14), (Campaign, 28), (Origin, 32), (Recipient, 44), (Provider, 22), (Ip, 39), (Subject, 80),
+        (Type, 14), (Campaign, 28), (Origin, 32), (Recipient, 44), (Provider, 22), (Ip, 39), (Subject, 120),
     ]
 }
 
@@ -66,16 +71,16 @@ fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
         }
     }
     let chosen = || Column::SHOWN.into_iter().zip(widths).filter(|(_, width)| *width > 0);
-    let air = (room / chosen().count().max(1)).min(2);
+    let air = room / chosen().count().max(1);
     chosen().map(|(column, width)| (column, width + air)).collect()
 }
 
 fn tone(column: Column, entry: &Entry) -> Tone {
-    let needs_a_person = entry.status == Status::Open && entry.advice() != Advice::None && !entry.is_duplicate();
     match column {
         Column::Status if matches!(entry.flag, Some(Flag::SentAfterSuppression(_))) => Tone::Bad,
         Column::Status if entry.status == Status::Suppressed => Tone::Good,
-        _ if !needs_a_person => Tone::Quiet,
+        Column::Status if entry.flag == Some(Flag::Resolved) => Tone::Warn,
+        _ if !entry.is_open() => Tone::Quiet,
         Column::Status | Column::Trust if entry.trust() == Trust::Suspect => Tone::Bad,
         Column::Trust if entry.trust() == Trust::Verified => Tone::Good,
         Column::Status if entry.advice() == Advice::Review => Tone::Warn,

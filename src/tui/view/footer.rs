@@ -2,7 +2,7 @@
 
 use crate::detail::{Line as Words, Tone};
 use crate::tui::keys;
-use crate::tui::state::{App, Geometry, Mode};
+use crate::tui::state::{App, Geometry, Mode, Tab};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
@@ -14,13 +14,30 @@ const MOST_MESSAGE_ROWS: usize = 4;
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     match &app.mode {
         Mode::Filter { input, .. } => prompt(frame, app, geometry.footer, " Filter: ", input),
+        Mode::Search { input } => prompt(frame, app, geometry.footer, " Search: ", input),
         Mode::Identify { input, .. } => prompt(frame, app, geometry.footer, " Address of the complainant: ", input),
         Mode::Export { input, .. } => prompt(frame, app, geometry.footer, " Export to: ", input),
         Mode::Terms { input, .. } => prompt(frame, app, geometry.footer, " Note: ", input),
         Mode::Actions { .. } | Mode::Confirm(_) | Mode::Help => {}
-        Mode::Browse => frame.render_widget(key_hints(app, geometry.footer.width.into()), geometry.footer),
+        Mode::Browse => {
+            let position = Line::from(app.span(Tone::Quiet, &position(app))).right_aligned();
+            frame.render_widget(
+                key_hints(app, usize::from(geometry.footer.width).saturating_sub(position.width() + 1)),
+                geometry.footer,
+            );
+            frame.render_widget(position, geometry.footer);
+        }
     }
-    if let Some((tone, text)) = &app.message {
+    let unsaved = app.round.unsaved.last().map(|last| {
+        let more = if app.round.unsaved.len() > 1 {
+            format!(" That makes {}.", app.round.unsaved.len())
+        } else {
+            String::new()
+        };
+        (Tone::Bad, format!("{last}{more} Esc closes this."))
+    });
+    let saving = (app.round.saving > 0).then(|| (Tone::Warn, "Saving…".into()));
+    if let Some((tone, text)) = unsaved.as_ref().or(app.message.as_ref()).or(saving.as_ref()) {
         let rows = app.wrapped([Words::text(text).tone(*tone)]);
         let height = (rows.len().min(MOST_MESSAGE_ROWS) as u16).min(geometry.body.height);
         let area = Rect { y: geometry.footer.y - height, height, ..geometry.footer };
@@ -28,6 +45,15 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         frame.render_widget(app.text(&rows, height), area.inner(Margin::new(1, 0)));
         frame.buffer_mut().set_style(area, app.style(*tone).reversed());
     }
+}
+
+fn position(app: &App) -> String {
+    let (at, len) = match app.tab {
+        Tab::Complaints => (app.complaints.cursor.at, app.complaints.len()),
+        Tab::Trends => (app.trends.cursor.at, app.trends.data.rows.len()),
+        Tab::Suppressed => (app.suppressed.cursor.at, app.suppressed.len()),
+    };
+    if len == 0 { String::new() } else { format!("{}/{len} ", at + 1) }
 }
 
 fn key_hints(app: &App, width: usize) -> Line<'static> {

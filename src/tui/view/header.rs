@@ -20,17 +20,17 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     split_line(frame, app, geometry.status, choice(app, geometry.status.width), &left_out(app));
 }
 
-/// Puts as many facts as fit to the right of `left`.
+/// Puts as many facts as fit beside `left`, starting from the right edge.
 fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, facts: &Facts) {
-    let mut right = Line::default();
+    let mut right = Line::from(" ");
+    let mut fitting: Vec<Span<'_>> = Vec::new();
     for (tone, text) in facts {
-        let separator = app.span(Tone::Quiet, if right.spans.is_empty() { "" } else { " · " });
-        let fact = app.span(*tone, text);
-        if left.width() + right.width() + separator.width() + fact.width() + 2 <= area.width.into() {
-            right.extend([separator, fact]);
+        let fact = [app.span(*tone, text), app.span(Tone::Quiet, if fitting.is_empty() { "" } else { " · " })];
+        if left.width() + fitting.iter().chain(&fact).map(Span::width).sum::<usize>() + 2 <= area.width.into() {
+            fitting.splice(..0, fact);
         }
     }
-    right.push_span(" ");
+    right.spans.splice(..0, fitting);
     frame.render_widget(right.right_aligned(), area);
     frame.render_widget(left, area);
 }
@@ -44,16 +44,16 @@ fn counts(app: &App) -> Facts {
         _ => None,
     });
     let facts = match (app.progress, app.tab) {
-        (Progress::Reading | Progress::Reloading, _) => vec![(Tone::Warn, "Loading…".into()), reports],
+        (Progress::Reading | Progress::Reloading, _) => vec![reports, (Tone::Warn, "Loading…".into())],
         (_, Tab::Suppressed) => {
-            vec![(Tone::Plain, format!("{} suppressed", thousands(app.suppressed.in_force as u64)))]
+            vec![(Tone::Plain, format!("{} suppressed", thousands(app.suppressed.page.in_force as u64)))]
         }
         _ => {
             let review = (counts.to_review > 0)
                 .then(|| (Tone::Warn, format!("{} to review", thousands(counts.to_review as u64))));
-            [reports, (Tone::Strong, format!("{} open", thousands(counts.open as u64)))]
+            review
                 .into_iter()
-                .chain(review)
+                .chain([(Tone::Strong, format!("{} open", thousands(counts.open as u64))), reports])
                 .collect()
         }
     };
@@ -76,7 +76,14 @@ fn choice(app: &App, width: u16) -> Line<'static> {
         line.extend([
             app.span(Tone::Label, " Filter "),
             app.span(Tone::Strong, &query),
-            app.span(Tone::Quiet, &format!("  {} shown", thousands(shown as u64))),
+            app.span(
+                Tone::Quiet,
+                &if app.tab == Tab::Suppressed && !app.suppressed.is_current() {
+                    "  searching…".into()
+                } else {
+                    format!("  {} shown", thousands(shown as u64))
+                },
+            ),
         ]);
     } else if let [alarm, more @ ..] = &app.alarms[..]
         && app.tab == Tab::Complaints
@@ -84,37 +91,73 @@ fn choice(app: &App, width: u16) -> Line<'static> {
         let more = if more.is_empty() { String::new() } else { format!(" +{}", more.len()) };
         let text = format!(" ! {} people reported {}{more}", alarm.people, fit(&alarm.origin, usize::from(width) / 3));
         line.extend([app.span(Tone::Bad, &text), app.span(Tone::Quiet, " · A shows")]);
+    } else if app.tab == Tab::Complaints
+        && app.progress == Progress::Done
+        && app.counts.reports > 0
+        && line.spans.is_empty()
+    {
+        line.extend(standing(app).map(|(tone, text)| app.span(tone, &text)));
     }
     line
 }
 
+/// Where the round stands, if there is anything to say.
+fn standing(app: &App) -> Option<(Tone, String)> {
+    let (counts, tale) = (app.counts, app.round.tale());
+    let tale = if tale.is_empty() { tale } else { format!(": {tale}") };
+    match counts.open {
+        0 if counts.to_read + counts.to_mend > 0 => Some((Tone::Good, format!(" Reports done{tale} · n goes on"))),
+        0 => Some((
+            Tone::Good,
+            format!(" All done{tale}{}", if app.round.decided.suppressed > 0 { " · e exports" } else { "" }),
+        )),
+        _ if app.setup.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
+        _ if counts.new > 0 && app.inbox.decisions().has_seen_any() => {
+            Some((Tone::Strong, format!(" + {} new", thousands(counts.new as u64))))
+        }
+        _ => None,
+    }
+}
+
+/// The most pressing first. What may be a lost complaint pushes aside what is only left out.
 fn left_out(app: &App) -> Facts {
     let counts = app.counts;
-    let (showing, facts) = match app.tab {
-        Tab::Trends => {
-            let period = app.trends.days.map_or("all time".into(), |days| format!("last {days} days"));
-            return vec![(Tone::Plain, format!("Period: {period}"))];
-        }
-        Tab::Suppressed => (app.suppressed.showing, vec![(Tone::Quiet, app.suppressed.lifted(), "lifted")]),
-        Tab::Complaints => {
-            let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
-            let facts = vec![
-                (Tone::Bad, counts.to_mend, "unreadable"),
-                (Tone::Warn, counts.to_read, "to read"),
-                (Tone::Quiet, counts.other - counts.to_read + counts.unreadable - counts.to_mend, "other mail"),
-                (Tone::Quiet, counts.duplicates, duplicates),
-            ];
-            (app.complaints.showing, facts)
-        }
+    let facts = |all: &[(Tone, usize, &str)]| {
+        Facts::from_iter(
+            all.iter()
+                .filter(|(_, n, _)| *n > 0)
+                .map(|(tone, n, what)| (*tone, format!("{} {what}", thousands(*n as u64)))),
+        )
     };
-    let fact =
-        |(tone, n, what): (Tone, usize, &str)| (n > 0).then(|| (tone, format!("{} {what}", thousands(n as u64))));
-    let mut facts: Facts = facts.into_iter().filter_map(fact).collect();
-    if !facts.is_empty() {
-        facts.push((Tone::Quiet, if showing == Showing::Usual { "v shows" } else { "v hides" }.into()));
+    let behind_v = |showing, facts: Facts| {
+        let key = (!facts.is_empty())
+            .then(|| (Tone::Quiet, if showing == Showing::Usual { "v shows" } else { "v hides" }.into()));
+        Facts::from_iter(key.into_iter().chain(facts))
+    };
+    match app.tab {
+        Tab::Trends => vec![(
+            Tone::Plain,
+            app.trends.days.map_or("Period: all time".into(), |days| format!("Period: last {days} days")),
+        )],
+        Tab::Suppressed => {
+            behind_v(app.suppressed.showing, facts(&[(Tone::Quiet, app.suppressed.page.lifted, "lifted")]))
+        }
+        Tab::Complaints => {
+            let mut unlisted =
+                facts(&[(Tone::Bad, counts.to_mend, "unreadable"), (Tone::Warn, counts.to_read, "to read")]);
+            if unlisted.is_empty() {
+                let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
+                unlisted = facts(&[
+                    (Tone::Quiet, counts.duplicates, duplicates),
+                    (Tone::Quiet, counts.other + counts.unreadable, "other mail"),
+                ]);
+            }
+            let listed = facts(&[
+                (Tone::Warn, counts.resolved, "dismissed now named"),
+                (Tone::Bad, counts.suspect, "suspect"),
+                (Tone::Warn, counts.hidden, "hidden"),
+            ]);
+            [behind_v(app.complaints.showing, unlisted), listed].concat()
+        }
     }
-    // An alarm leaves little room, and what may be a lost complaint comes first.
-    let hidden =
-        fact((Tone::Warn, counts.hidden, "hidden")).filter(|_| app.tab == Tab::Complaints && app.alarms.is_empty());
-    hidden.into_iter().chain(facts).collect()
 }

@@ -35,4 +35,20 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     }
     dialog::draw(frame, app);
     footer::draw(frame, app, &geometry);
+    if app.is_ascii {
+        fold_to_ascii(&mut frame.buffer_mut().content);
+    }
+}
+
+/// A wide character becomes a mark in each of its cells.
+fn fold_to_ascii(cells: &mut [ratatui::buffer::Cell]) {
+    for at in 0..cells.len() {
+        if !cells[at].symbol().is_ascii() {
+            let folded = crate::base::ascii::fold(cells[at].symbol());
+            cells[at..]
+                .iter_mut()
+                .zip(folded.chars().chain(folded.is_empty().then_some(' ')).take(2))
+                .for_each(|(cell, c)| _ = cell.set_char(c));
+        }
+    }
 }

@@ -5,16 +5,36 @@ use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
-    let (pane, height) = (&app.pane, usize::from(geometry.pane.height));
-    let hint = match pane.rows.len().saturating_sub(pane.scroll + height) {
+    let (pane, search) = (&app.pane, &app.pane.search);
+    let hint = match pane.rows.len().saturating_sub(pane.scroll + geometry.pane_rows()) {
+        _ if !search.rows.is_empty() => format!(" match {}/{} ", search.at + 1, search.rows.len()),
+        _ if !search.text.is_empty() => " no match ".into(),
         0 => String::new(),
         below => format!(" {} ↓ {below} more ", if pane.zoomed { 'j' } else { 'J' }),
     };
     rule(frame, app, geometry.bar, titles, current, &hint);
-    frame
-        .render_widget(app.text(pane.rows.get(pane.scroll..).unwrap_or_default(), geometry.pane.height), geometry.pane);
+    let areas = geometry.pane_columns().into_iter().flat_map(Rect::rows);
+    for (at, area) in (pane.scroll..pane.rows.len()).zip(areas) {
+        frame.render_widget(app.text(&pane.rows[at..=at], 1), area);
+        if search.rows.binary_search(&at).is_ok() {
+            let text: String = pane.rows[at].iter().map(|(_, piece)| piece.to_lowercase()).collect();
+            for (start, found) in text.match_indices(&search.text) {
+                let place = Rect {
+                    x: area.x.saturating_add(text[..start].width() as u16),
+                    width: found.width() as u16,
+                    ..area
+                };
+                let style = ratatui::style::Style::new().reversed().not_dim();
+                frame.buffer_mut().set_style(
+                    place.intersection(area),
+                    if search.rows[search.at] == at { style.bold() } else { style },
+                );
+            }
+        }
+    }
 }
 
 /// A line with choices on it. Brackets mark the current one where there is no reverse video.

@@ -8,7 +8,9 @@ use ratatui::Frame;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let list = &app.suppressed;
-    if list.len() == 0 && list.query.text.is_empty() {
+    if list.len() == 0 && !list.is_current() {
+        return pane::empty(frame, app, geometry.body, Line::text("Reading…").tone(Tone::Strong), "");
+    } else if list.len() == 0 && list.query.text.is_empty() {
         return pane::empty(
             frame,
             app,
@@ -47,7 +49,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             scope,
             remark,
         ];
-        Some(TableRow { is_marked: false, cells: cells.map(|text| (tone, text.into())).to_vec() })
+        Some(TableRow { sign: ' ', cells: cells.map(|text| (tone, text.into())).to_vec() })
     });
     pane::draw(frame, app, geometry, &["Why"], "Why");
 }

@@ -9,7 +9,7 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-/// For the `>` of the selected row and the `*` of a marked one.
+/// For the `>` of the selected row and its sign.
 pub(super) const GUTTER: usize = 2;
 
 pub(super) struct Heading {
@@ -31,7 +31,8 @@ impl Heading {
 }
 
 pub(super) struct TableRow {
-    pub(super) is_marked: bool,
+    /// `*` for a marked row, `+` for a new one.
+    pub(super) sign: char,
     pub(super) cells: Vec<(Tone, String)>,
 }
 
@@ -48,9 +49,9 @@ impl Table<'_> {
         let titles: String = self.headings.iter().map(|heading| heading.pad(&heading.title)).collect();
         frame.render_widget(app.span(Tone::Strong, &format!("{:GUTTER$}{titles}", "")), top);
         for (at, area) in self.cursor.visible(self.len, usize::from(area.height) - 1).zip(lines) {
-            let Some(TableRow { is_marked, cells }) = row(at) else { continue };
+            let Some(TableRow { sign, cells }) = row(at) else { continue };
             let is_selected = at == self.cursor.at;
-            let gutter = String::from_iter([if is_selected { '>' } else { ' ' }, if is_marked { '*' } else { ' ' }]);
+            let gutter = String::from_iter([if is_selected { '>' } else { ' ' }, sign]);
             // Colours would turn the reversed row into stripes.
             let cell = |(heading, (tone, text)): (&Heading, (Tone, String))| {
                 app.span(if is_selected { Tone::Plain } else { tone }, &heading.pad(&text))

@@ -78,7 +78,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         let figures =
             numbers.iter().map(|&(figure, _)| (if figure.is_judged() { tone } else { Tone::Plain }, row.cell(figure)));
         Some(TableRow {
-            is_marked: false,
+            sign: ' ',
             cells: [(Tone::Plain, row.name().into()), (Tone::Label, bar)].into_iter().chain(figures).collect(),
         })
     });

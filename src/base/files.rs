@@ -1,0 +1,72 @@
+//! Writes a file so that its path holds the old one or the whole new one, never a part.
+
+use anyhow::{Context, Result, bail, ensure};
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+const EXISTS: &str = "it exists already; choose another name, or replace it with --force";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum IfExists {
+    Refuse,
+    Replace,
+}
+
+impl IfExists {
+    pub(crate) fn forced(force: bool) -> Self {
+        if force { Self::Replace } else { Self::Refuse }
+    }
+}
+
+pub(crate) fn is_same(a: &Path, b: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
+    identity(a).is_some() && identity(a) == identity(b)
+}
+
+/// A new file is private to the user. `database` is never replaced.
+pub(crate) fn write(path: &Path, bytes: &[u8], if_exists: IfExists, database: &Path) -> Result<()> {
+    let attempt = || {
+        let target = target(path, if_exists, database)?;
+        let mut file = tempfile::Builder::new().prefix(".fblview-").tempfile_in(target.with_file_name(""))?;
+        let written = file.as_file_mut().write_all(bytes).and_then(|()| file.as_file().sync_all());
+        written.context("nothing was replaced; free some disk space and try again")?;
+        put_in_place(file.into_temp_path(), &target, if_exists)
+    };
+    attempt().with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Where the file will go: through a symlink, to the file that it points to.
+pub(crate) fn target(path: &Path, if_exists: IfExists, database: &Path) -> Result<PathBuf> {
+    ensure!(!path.exists() || path.is_file(), "it is not a regular file");
+    let is_its = |ending: &str| {
+        is_same(path, Path::new(&[database.as_os_str(), ending.as_ref()].join("".as_ref() as &std::ffi::OsStr)))
+    };
+    ensure!(!["", "-wal", "-shm"].into_iter().any(is_its), "it is the database");
+    ensure!(!path.exists() || if_exists == IfExists::Replace, EXISTS);
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let folder = target.parent().context("it has no folder")?;
+    ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
+    Ok(target)
+}
+
+/// A file that is replaced hands on its owner and mode, since a mail server may be reading it.
+pub(crate) fn put_in_place(new: TempPath, target: &Path, if_exists: IfExists) -> Result<()> {
+    if let Ok(old) = target.metadata() {
+        let chown = |user| std::os::unix::fs::chown(&new, user, Some(old.gid()));
+        // Only root can give a file away. Without the group, its readers would be locked out.
+        let is_kept = chown(Some(old.uid())).or_else(|_| chown(None)).is_ok();
+        ensure!(
+            is_kept || (old.mode() >> 3) & 7 == old.mode() & 7,
+            "nothing was replaced, since its group could not be kept"
+        );
+        std::fs::set_permissions(&new, old.permissions())?;
+    }
+    match if if_exists == IfExists::Replace { new.persist(target) } else { new.persist_noclobber(target) } {
+        Err(failed) if failed.error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
+        Err(failed) => Err(failed.error.into()),
+        Ok(()) => Ok(File::open(target.with_file_name(""))?.sync_all()?),
+    }
+}

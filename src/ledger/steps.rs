@@ -1,0 +1,39 @@
+//! What a change was about, kept so that it can be undone.
+
+use super::suppression::{Scope, Stored};
+use crate::base::address::Address;
+use crate::report::{Report, ReportId};
+
+#[derive(Debug, Default)]
+pub(crate) struct Undo(pub(super) Vec<Step>);
+
+impl Undo {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Step {
+    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
+    Report { report: ReportId, address: Address, scope: Scope },
+    Dismissal { report: ReportId, before: bool },
+    Identity { subject: Unnamed, before: Option<Address> },
+    Notification { id: i64 },
+}
+
+/// What a person can give an address for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Unnamed(pub(super) String);
+
+impl Unnamed {
+    pub(crate) fn report(report: &Report) -> Self {
+        Self(format!("report {}", report.id))
+    }
+
+    /// Equal tokens from one provider are one person (RFC 6590 section 3).
+    pub(crate) fn token(report: &Report) -> Option<Self> {
+        let mask = report.mask.as_ref().filter(|mask| mask.is_token)?;
+        Some(Self(format!("token {} {}", report.provider_name()?, mask.text)))
+    }
+}

@@ -1,0 +1,103 @@
+//! The database, and its two ways in: a snapshot to read, and a transaction to write.
+
+use super::change::{Actor, Change};
+use super::steps::Undo;
+use super::{connect, format};
+use crate::base::clock::Time;
+use anyhow::Result;
+use rusqlite::{Connection, TransactionBehavior};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// How long to wait for another program's write.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Its file is made on the first write; until then it reads as empty.
+pub(crate) struct Ledger {
+    path: PathBuf,
+    connection: Option<Connection>,
+    /// The connection was made for writing, and so is in the current format and in write-ahead mode.
+    can_write: bool,
+    patience: Duration,
+}
+
+impl Ledger {
+    /// Touches nothing until it is used.
+    pub(crate) fn at(path: &Path, patience: Duration) -> Self {
+        Self { path: path.into(), connection: None, can_write: false, patience }
+    }
+
+    pub(crate) fn open(path: &Path, patience: Duration) -> Result<Self> {
+        let mut ledger = Self::at(path, patience);
+        ledger.read(|_| Ok(()))?;
+        Ok(ledger)
+    }
+
+    /// Fails for a file that is corrupt, newer or not ours. It waits for nothing, and changes nothing.
+    pub(crate) fn check(path: &Path) -> Result<()> {
+        match connect::as_it_is(path, Duration::ZERO) {
+            Err(error) if !connect::is_locked(&error) => Err(connect::explain(error, path)),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn exists(&self) -> bool {
+        self.connection.is_some()
+    }
+
+    pub(super) fn read<T: Default>(&mut self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        self.read_or(T::default, query)
+    }
+
+    pub(super) fn read_or<T>(
+        &mut self,
+        if_none: impl FnOnce() -> T,
+        query: impl FnOnce(&Connection) -> Result<T>,
+    ) -> Result<T> {
+        let attempt = || {
+            // Another user may have migrated the file, which our stand-in tables would hide.
+            let has_stand_ins = |db: &Connection| db.table_exists(Some("temp"), "spelling").unwrap_or(false);
+            self.connection.take_if(|db| {
+                !self.can_write && has_stand_ins(db) && format::version(db).is_ok_and(|now| now == format::CURRENT)
+            });
+            if self.connection.is_none() {
+                self.connection = connect::existing(&self.path, self.patience)?;
+            }
+            let Some(connection) = &mut self.connection else { return Ok(if_none()) };
+            let snapshot = connection.transaction()?;
+            format::version(&snapshot)?;
+            query(&snapshot)
+        };
+        attempt().map_err(|error| connect::explain(error, &self.path))
+    }
+
+    /// Applies all of a change or none of it. It is on the disk when this returns.
+    pub(crate) fn write<T>(
+        &mut self,
+        actor: Actor,
+        now: Time,
+        change: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<(T, Undo)> {
+        let attempt = || {
+            let connection = match &mut self.connection {
+                Some(connection) if self.can_write => connection,
+                other => other.insert(connect::create(&self.path, self.patience)?),
+            };
+            self.can_write = true;
+            let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            format::migrate(&transaction)?;
+            let mut pending = Change { db: &transaction, actor, now, undo: Undo::default() };
+            let value = change(&mut pending)?;
+            let undo = pending.undo;
+            transaction.commit()?;
+            Ok((value, undo))
+        };
+        let outcome = attempt().map_err(|error| connect::explain(error, &self.path));
+        self.connection.iter().for_each(|connection| connect::fold_in_log(connection, self.patience));
+        outcome
+    }
+}

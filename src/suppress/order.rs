@@ -1,0 +1,73 @@
+//! One suppression with all that it needs of its report, so that it can be written after the report has gone.
+
+use super::plan::Pick;
+use crate::base::text::printable;
+use crate::export::event;
+use crate::inbox::{Advice, Entry, Status};
+use crate::ledger::{Basis, Change, Suppression};
+use crate::report::trust::Trust;
+use crate::report::{FeedbackType, ReportId, Source, TagKind};
+use crate::setup::Setup;
+use anyhow::Result;
+use compact_str::{CompactString, ToCompactString};
+
+pub(crate) struct Order {
+    pub(crate) suppression: Suppression,
+    pub(crate) report: ReportId,
+    trust: Trust,
+    source: Source,
+    is_reviewed: bool,
+    reopens: bool,
+    /// The report and the account, if there is a webhook.
+    event: Option<Box<(Entry, String)>>,
+}
+
+impl Order {
+    pub(crate) fn new(entry: &Entry, pick: &Pick, setup: &Setup) -> Self {
+        let report = &entry.report;
+        let text = |value: Option<&str>| CompactString::from(printable(value.unwrap_or_default()));
+        let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
+        let suppression = Suppression {
+            provider: text(report.provider_name()),
+            source_ip: report.ip().map(|ip| ip.to_compact_string()).unwrap_or_default(),
+            campaign: text(report.tag(TagKind::Campaign)),
+            message_id: text(report.message_id()),
+            reported_at: report.reported_at,
+            note: pick.note.clone(),
+            ..Suppression::new(pick.address.value.clone(), pick.scope.clone(), &reason, Default::default())
+        };
+        Self {
+            suppression,
+            report: report.id,
+            trust: entry.trust(),
+            source: pick.address.source,
+            is_reviewed: entry.advice() != Advice::Suppress,
+            reopens: entry.status == Status::Dismissed,
+            event: setup.webhook.is_some().then(|| (entry.clone(), setup.account.clone()).into()),
+        }
+    }
+
+    /// Returns false if the address was suppressed already.
+    pub(crate) fn write(self, change: &mut Change<'_>) -> Result<bool> {
+        if self.reopens {
+            change.set_dismissed(self.report, false, None)?;
+        }
+        let (address, scope) = (self.suppression.address.clone(), self.suppression.scope.clone());
+        let evidence = [
+            self.trust.name(),
+            " report; address: ",
+            self.source.name(),
+            if self.is_reviewed { Basis::REVIEWED } else { "" },
+        ]
+        .concat();
+        let is_new = change.suppress(
+            Suppression { suppressed_at: change.now(), ..self.suppression },
+            Some(self.report),
+            &evidence,
+        )?;
+        if let Some((entry, account)) = self.event.as_deref() {
+            change.enqueue(&event::build(entry, &[&address], account, change.now())?, &address, &scope)?;
+        }
+        Ok(is_new)
+    }
+}

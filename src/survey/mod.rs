@@ -1,0 +1,149 @@
+//! Works out a configuration from the mail, for `init` and the inspector.
+//!
+//! Anyone can mail a report. So the mail server is taken from most of them, and the rest from those that it verifies.
+
+mod logs;
+mod ours;
+mod server;
+#[cfg(test)]
+mod tests;
+
+use crate::base::files::{self, IfExists};
+use crate::base::text::{count, printable};
+use crate::config::Config;
+use crate::inbox::{Entry, Inbox};
+use crate::report::trust::Trust;
+use crate::report::{Dissection, Format, Kind};
+use crate::setup::Setup;
+use anyhow::{Context, Result};
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+
+/// So many of the newest reports are read again in full.
+const MOST_WITNESSES: usize = 1_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Setting {
+    table: &'static str,
+    key: &'static str,
+    /// `None` where the evidence gives none, which `evidence` then explains.
+    value: Option<Value>,
+    pub(crate) evidence: String,
+}
+
+impl Setting {
+    fn new(table: &'static str, key: &'static str, value: Option<impl Into<Value>>, evidence: String) -> Self {
+        Self { table, key, value: value.map(Into::into), evidence }
+    }
+
+    /// JSON's strings, lists and booleans are TOML's too.
+    pub(crate) fn line(&self) -> String {
+        self.value.as_ref().map_or(format!("# {} is not set", self.key), |value| {
+            format!("{} = {}", self.key, value.to_string().replace("\",\"", "\", \""))
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Proposal {
+    pub(crate) path: PathBuf,
+    /// Those of one table stand together, after those of none.
+    pub(crate) settings: Vec<Setting>,
+    /// What it changes: `31 of 35 reports verified, 7 more recipients found`.
+    pub(crate) outcome: String,
+}
+
+/// The newest reports that a program sent, each taken apart.
+pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Entry, Dissection)> {
+    let mut reports: Vec<&Entry> =
+        inbox.reports().filter(|entry| entry.report.kind != Kind::Report(Format::Handwritten)).collect();
+    reports.sort_by_key(|entry| std::cmp::Reverse((entry.report.delivered_at, entry.report.id)));
+    reports
+        .into_iter()
+        .take(MOST_WITNESSES)
+        .filter_map(|entry| Some((entry, entry.dissect(&entry.location.read().ok()?).ok()?)))
+}
+
+fn text_of(path: &Path) -> Result<String> {
+    let path = std::path::absolute(path)?;
+    path.to_str()
+        .map(Into::into)
+        .with_context(|| format!("{} is not UTF-8, so a configuration cannot name it", path.display()))
+}
+
+/// `bare` has nothing configured but the logs that the user named.
+pub(crate) fn propose(roots: &[PathBuf], bare: &Setup, path: &Path) -> Result<Proposal> {
+    let before = bare.read(roots)?;
+    let witnesses: Vec<_> = witnesses(&before)
+        .map(|(entry, mut parts)| {
+            parts.message = Vec::new();
+            (entry, parts)
+        })
+        .collect();
+    let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;
+    let mailbox =
+        Setting::new("", "mailbox", Some(paths), format!("it holds {}", count(before.counts().reports, "report")));
+    let (policy, trust) = server::find(&witnesses);
+    let (sites, logs) = (ours::find(&witnesses, &policy), logs::find(roots, bare, &before)?);
+    let mut proposal = Proposal {
+        path: path.into(),
+        settings: [vec![mailbox], trust, vec![logs], sites].concat(),
+        outcome: String::new(),
+    };
+    let role = ours::role(&proposal.setup(bare)?.read(&[])?);
+    proposal.settings.push(role);
+    proposal.outcome = outcome(&before, &proposal.setup(bare)?.read(&[])?);
+    Ok(proposal)
+}
+
+fn outcome(before: &Inbox, after: &Inbox) -> String {
+    let with = |trust| after.reports().filter(|entry| entry.trust() == trust).count();
+    let named = |inbox: &Inbox| inbox.reports().filter(|entry| entry.address().is_some()).count();
+    let mut text = format!("{} of {} verified", with(Trust::Verified), count(after.counts().reports, "report"));
+    if let suspect @ 1.. = with(Trust::Suspect) {
+        text += &format!(", {suspect} suspect");
+    }
+    if let more @ 1.. = named(after).saturating_sub(named(before)) {
+        text += &format!(", {} found", count(more, "more recipient"));
+    }
+    text
+}
+
+impl Proposal {
+    /// The file, with each value's evidence as its comment.
+    pub(crate) fn text(&self) -> String {
+        let mut text = String::from("# Worked out by `fblview init`. `fblview doctor` checks it.\n");
+        for settings in self.settings.chunk_by(|a, b| a.table == b.table) {
+            text += &if settings[0].table.is_empty() { "\n".into() } else { format!("\n[{}]\n", settings[0].table) };
+            text.extend(
+                settings.iter().map(|setting| format!("# {}\n{}\n", printable(&setting.evidence), setting.line())),
+            );
+        }
+        text
+    }
+
+    pub(crate) fn setup(&self, bare: &Setup) -> Result<Setup> {
+        Setup::with(Config::parse(&self.text(), &self.path)?, bare.database.clone(), bare.clock, &[])
+    }
+
+    /// It never replaces a file.
+    pub(crate) fn write(&self, database: &Path) -> Result<()> {
+        let folder = std::path::absolute(&self.path)?.with_file_name("");
+        std::fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        files::write(&self.path, self.text().as_bytes(), IfExists::Refuse, database)
+    }
+}
+
+/// Each value with how often it occurs, the commonest first.
+fn ranked<T: Ord>(values: impl Iterator<Item = T>) -> Vec<(T, usize)> {
+    let mut counts = std::collections::BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_default() += 1);
+    let mut ranked = Vec::from_iter(counts);
+    ranked.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    ranked
+}
+
+/// `a (3), b (2)`.
+fn listed(counts: &[(impl std::fmt::Display, usize)]) -> String {
+    counts.iter().take(8).map(|(value, count)| format!("{value} ({count})")).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,138 @@
+//! The detail pane: its rows, what they were made from, and the search in them.
+
+use super::{App, Lane, Tab};
+use crate::base::address::Address;
+use crate::detail::{self, Line, Row, Section, Tone};
+use crate::inbox::EntryId;
+use crate::ledger::Scope;
+use crate::mailbox::Location;
+use std::io;
+
+#[derive(Default)]
+pub(crate) struct Pane {
+    pub(crate) section: Section,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) scroll: usize,
+    pub(crate) zoomed: bool,
+    pub(crate) search: Search,
+    /// What `rows` show, and at which width. That is `None` once the data has changed.
+    subject: Option<(Subject, Option<u16>)>,
+    file: Option<(EntryId, Location, io::Result<Vec<u8>>)>,
+    history: Option<(Subject, Vec<Line>)>,
+    is_history_stale: bool,
+    is_waiting: bool,
+}
+
+#[derive(Clone, PartialEq)]
+enum Subject {
+    Report(Option<EntryId>, Section),
+    Suppression(Option<(Address, Scope)>),
+}
+
+#[derive(Default)]
+pub(crate) struct Search {
+    /// In lower case.
+    pub(crate) text: String,
+    /// The rows that hold it, and which of them is the current one.
+    pub(crate) rows: Vec<usize>,
+    pub(crate) at: usize,
+}
+
+impl Pane {
+    pub(super) fn data_changed(&mut self) {
+        self.subject.iter_mut().for_each(|(_, width)| *width = None);
+        self.file.take_if(|(.., bytes)| bytes.is_err());
+        self.is_history_stale = true;
+    }
+
+    pub(crate) fn find(&mut self, text: &str) {
+        let text = text.to_lowercase();
+        let holds = |row: &Row| row.iter().map(|(_, piece)| piece.to_lowercase()).collect::<String>().contains(&text);
+        let rows = (0..self.rows.len()).filter(|&at| !text.is_empty() && holds(&self.rows[at])).collect();
+        self.search = Search { text, rows, at: 0 };
+    }
+
+    /// Moves by so many matches, going round, and scrolls there.
+    pub(crate) fn go_to_match(&mut self, steps: isize) {
+        let search = &mut self.search;
+        search.at = (search.at as isize + steps).rem_euclid(search.rows.len().max(1) as isize) as usize;
+        self.scroll = search.rows.get(search.at).map_or(self.scroll, |row| row.saturating_sub(2));
+    }
+}
+
+impl App {
+    pub(crate) fn refresh_pane(&mut self) {
+        let geometry = self.geometry();
+        let subject = match self.tab {
+            Tab::Complaints => Subject::Report(self.complaints.selected, self.pane.section),
+            Tab::Suppressed => Subject::Suppression(
+                self.suppressed.selected().map(|entry| (entry.address.clone(), entry.scope.clone())),
+            ),
+            Tab::Trends => return,
+        };
+        let width = geometry.pane_columns().first().map(|column| column.width);
+        if self.pane.subject.as_ref().is_none_or(|(shown, at)| *shown != subject || *at != width) {
+            let is_another = self.pane.subject.as_ref().is_none_or(|(shown, _)| *shown != subject);
+            let lines =
+                if self.tab == Tab::Suppressed { self.suppression_lines(&subject) } else { self.report_lines() };
+            let lines = lines.unwrap_or_else(|| vec![Line::text("Reading…").tone(Tone::Quiet)]);
+            self.pane.rows = detail::lay_out(&lines, width.unwrap_or(0).into());
+            self.pane.subject = Some((subject, width));
+            self.pane.find(&self.pane.search.text.clone());
+            if is_another {
+                self.pane.scroll = 0;
+                self.pane.go_to_match(0);
+            }
+        }
+        self.pane.scroll = self.pane.scroll.min(self.pane.rows.len().saturating_sub(geometry.pane_rows()));
+    }
+
+    /// One job at a time, so that a held key does not queue a read for each row that it passes.
+    fn load_for_pane<T: Send + 'static>(
+        &mut self,
+        lane: Lane,
+        work: impl FnOnce(&mut crate::ledger::Ledger) -> T + Send + 'static,
+        keep: fn(&mut Pane, T),
+    ) {
+        if !std::mem::replace(&mut self.pane.is_waiting, true) {
+            self.later(lane, work, move |app, loaded| {
+                keep(&mut app.pane, loaded);
+                app.pane.is_waiting = false;
+                app.pane.subject.iter_mut().for_each(|(_, width)| *width = None);
+            });
+        }
+    }
+
+    /// `None` until the file has been read.
+    fn report_lines(&mut self) -> Option<Vec<Line>> {
+        let Some(entry) = self.selected() else { return Some(Vec::new()) };
+        if let Some((.., bytes)) =
+            self.pane.file.as_ref().filter(|(id, location, _)| *id == entry.id() && *location == entry.location)
+        {
+            return Some(detail::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.setup));
+        }
+        let (id, location) = (entry.id(), entry.location.clone());
+        self.load_for_pane(
+            Lane::Files,
+            move |_| (id, location.clone(), location.read()),
+            |pane, file| pane.file = Some(file),
+        );
+        None
+    }
+
+    fn suppression_lines(&mut self, subject: &Subject) -> Option<Vec<Line>> {
+        let Some(entry) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
+        let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
+        if !self.pane.is_waiting && (std::mem::take(&mut self.pane.is_history_stale) || known.is_none()) {
+            let (subject, clock) = (subject.clone(), self.setup.clock);
+            let describe = move |ledger: &mut crate::ledger::Ledger| {
+                let lines = ledger.evidence(&entry).and_then(|evidence| {
+                    Ok(detail::describe_suppression(&entry, &evidence, &ledger.history(&entry.address)?, clock))
+                });
+                (subject, lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]))
+            };
+            self.load_for_pane(Lane::Read, describe, |pane, history| pane.history = Some(history));
+        }
+        known
+    }
+}

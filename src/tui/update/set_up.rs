@@ -1,0 +1,62 @@
+//! What `fblview init` does, on one key and without a restart.
+
+use crate::detail::{Line, Tone};
+use crate::inbox::Inbox;
+use crate::sendlog::Memory;
+use crate::survey::{self, Proposal};
+use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};
+
+impl App {
+    pub(super) fn offer_set_up(&mut self) {
+        let Some(path) = self.setup.missing_config.clone() else {
+            return self.say("There is a configuration already. `fblview doctor` checks it.");
+        };
+        let (roots, setup) = (self.roots.clone(), self.setup.bare());
+        self.say("Reading the mail for evidence…");
+        self.later(
+            Lane::Search,
+            move |_| survey::propose(&roots, &setup?, &path),
+            |app, proposal| match proposal {
+                Ok(proposal) if matches!(app.mode, Mode::Browse) => {
+                    let outcome = Line::text(format!("With it: {}.", proposal.outcome)).tone(Tone::Strong);
+                    let settings =
+                        proposal.settings.iter().map(|setting| Line::text(setting.line()).note(&setting.evidence));
+                    let file = Line::text(format!("It is written to {}.", proposal.path.display())).tone(Tone::Quiet);
+                    let lines = [outcome].into_iter().chain(settings).chain([file]).collect();
+                    (app.message, app.dialog_scroll) = (None, 0);
+                    app.mode = Mode::Confirm(Confirm {
+                        title: "Set up from the evidence?".into(),
+                        lines,
+                        deed: Deed::SetUp(proposal),
+                    });
+                }
+                Ok(_) => {}
+                Err(error) => app.show_error(format!("{error:#}")),
+            },
+        );
+    }
+
+    pub(super) fn set_up(&mut self, proposal: Proposal) {
+        let bare = self.setup.bare();
+        let write = move |_: &mut _| {
+            let setup = proposal.setup(&bare?)?;
+            let scanner = setup.scanner(&[], Memory::Following)?;
+            proposal.write(&setup.database).map(|()| (setup, scanner, proposal.outcome))
+        };
+        self.round.saving += 1;
+        self.later(Lane::Write, write, |app, written| {
+            app.round.saving -= 1;
+            match written {
+                Ok((setup, scanner, outcome)) => {
+                    let asked_before = std::mem::take(&mut app.inbox);
+                    app.inbox = Inbox::after(asked_before, &setup.site.ours);
+                    (app.setup, app.next_scanner, app.progress, app.complaints.is_pinned) =
+                        (setup, Some(scanner), Progress::Reading, false);
+                    app.data_changed();
+                    app.message = Some((Tone::Good, format!("Set up: {outcome}.")));
+                }
+                Err(error) => app.show_error(format!("Not set up: {error:#}.")),
+            }
+        });
+    }
+}
