@@ -6,6 +6,7 @@ mod fetch;
 mod generate;
 mod import;
 mod ingest;
+mod init;
 mod list;
 pub(crate) mod output;
 mod progress;
@@ -46,6 +47,8 @@ pub(crate) struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Work out a configuration from the mail, and write it
+    Init(init::Args),
     /// Print reports
     List(list::Args),
     /// Print one report as the detail pane shows it
@@ -145,6 +148,7 @@ impl Cli {
         let (reports, database) = (|| setup(Reads::Reports), || setup(Reads::OnlyTheDatabase));
         match self.command {
             None => crate::tui::run(Setup::new(&self.options, Reads::Reports)?, &self.paths, &self.volumes)?,
+            Some(Command::Init(args)) => return init::run(&args, &self.options),
             Some(Command::List(args)) => list::run(&args, &reports()?)?,
             Some(Command::Show(args)) => show::run(&args, &reports()?)?,
             Some(Command::Suppress(args)) => {
