@@ -7,6 +7,7 @@ mod base;
 mod cli;
 mod config;
 mod detail;
+mod doctor;
 mod export;
 mod inbox;
 mod journey;

@@ -1,6 +1,7 @@
 //! The command line: one file for each subcommand.
 
 mod check;
+mod doctor;
 mod export;
 mod fetch;
 mod generate;
@@ -49,6 +50,8 @@ pub(crate) struct Cli {
 enum Command {
     /// Work out a configuration from the mail, and write it
     Init(init::Args),
+    /// Check the set-up, the database and past decisions; exit 1 if something needs attention
+    Doctor(doctor::Args),
     /// Print reports
     List(list::Args),
     /// Print one report as the detail pane shows it
@@ -149,6 +152,7 @@ impl Cli {
         match self.command {
             None => crate::tui::run(Setup::new(&self.options, Reads::Reports)?, &self.paths, &self.volumes)?,
             Some(Command::Init(args)) => return init::run(&args, &self.options),
+            Some(Command::Doctor(args)) => return doctor::run(&args, &reports()?),
             Some(Command::List(args)) => list::run(&args, &reports()?)?,
             Some(Command::Show(args)) => show::run(&args, &reports()?)?,
             Some(Command::Suppress(args)) => {
