@@ -19,6 +19,7 @@ mod roster;
 mod sendlog;
 mod setup;
 mod sheet;
+mod summary;
 mod suppress;
 mod survey;
 #[cfg(test)]

@@ -15,6 +15,7 @@ mod scrub;
 mod show;
 mod stats;
 mod suggest;
+mod summary;
 mod suppress;
 mod unattended;
 mod unsuppress;
@@ -70,6 +71,8 @@ enum Command {
     Scrub(scrub::Args),
     /// Print counts and rates
     Stats(stats::Args),
+    /// Print a period against the one before, as text or as a web page
+    Summary(summary::Args),
     /// Copy new mail from the IMAP mailbox into its maildir
     Fetch,
     /// Deliver the message on standard input into a maildir, then act on it
@@ -153,6 +156,7 @@ impl Cli {
             None => crate::tui::run(Setup::new(&self.options, Reads::Reports)?, &self.paths, &self.volumes)?,
             Some(Command::Init(args)) => return init::run(&args, &self.options),
             Some(Command::Doctor(args)) => return doctor::run(&args, &reports()?),
+            Some(Command::Summary(args)) => summary::run(&args, &self.volumes, &reports()?)?,
             Some(Command::List(args)) => list::run(&args, &reports()?)?,
             Some(Command::Show(args)) => show::run(&args, &reports()?)?,
             Some(Command::Suppress(args)) => {

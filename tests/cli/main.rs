@@ -8,6 +8,7 @@ mod database;
 #[path = "../support/dovecot.rs"]
 mod dovecot;
 mod faults;
+mod first_day;
 mod home;
 mod imap;
 mod lists;

@@ -1,0 +1,36 @@
+//! Keeps complainants out: a campaign's name may hold an address, and a forward is the complainant's own.
+
+use crate::inbox::Inbox;
+use crate::journey::Mail;
+use foldhash::HashSet;
+
+const WITHHELD: &str = "(name withheld)";
+
+pub(super) struct Discretion(HashSet<String>);
+
+impl Discretion {
+    pub(super) fn of(inbox: &Inbox) -> Self {
+        let mut people = HashSet::default();
+        for entry in inbox.reports() {
+            let (report, named) = (&entry.report, entry.complainant.addresses.iter().map(|found| &found.value));
+            let provider_named = report.leads(crate::report::Weight::Named).map(|lead| &lead.address);
+            people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
+            people.extend(entry.origin().filter(|_| entry.journey.mail == Mail::PassedOn).map(Self::plain));
+        }
+        Self(people)
+    }
+
+    /// As links and return paths spell an address.
+    fn plain(text: &str) -> String {
+        text.to_lowercase().replace("%40", "@").replace('=', "@")
+    }
+
+    pub(super) fn name<'a>(&self, name: &'a str) -> &'a str {
+        let text = Self::plain(name);
+        if text.contains('@') && self.0.iter().any(|person| text.contains(person)) { WITHHELD } else { name }
+    }
+
+    pub(super) fn sentence(&self, text: &str) -> String {
+        text.split(' ').map(|word| self.name(word)).collect::<Vec<_>>().join(" ")
+    }
+}
