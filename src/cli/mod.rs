@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand.
 
+mod backup;
 mod check;
 mod doctor;
 mod export;
@@ -69,6 +70,10 @@ enum Command {
     Check(check::Args),
     /// Print a recipient list without its suppressed rows
     Scrub(scrub::Args),
+    /// Copy the database to a file, while other programs use it
+    Backup(backup::Args),
+    /// Replace the database with a backup, while other programs use it
+    Restore(backup::Args),
     /// Print counts and rates
     Stats(stats::Args),
     /// Print a period against the one before, as text or as a web page
@@ -168,6 +173,8 @@ impl Cli {
             Some(Command::Check(args)) => return check::run(&args, &database()?),
             Some(Command::Scrub(args)) => scrub::run(&args, &database()?)?,
             Some(Command::Stats(args)) => return stats::run(&args, &self.volumes, &reports()?),
+            Some(Command::Backup(args)) => backup::back_up(&args, &database()?)?,
+            Some(Command::Restore(args)) => backup::restore(&args, &database()?)?,
             Some(Command::Fetch) => fetch::run(&database()?)?,
             Some(Command::Ingest(args)) => return Ok(ingest::run(&args, reports)),
             Some(Command::Watch(args)) => watch::run(&args, &reports()?)?,

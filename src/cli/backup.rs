@@ -1,0 +1,36 @@
+//! `fblview backup` and `fblview restore`
+
+use super::output::print_lines;
+use super::progress;
+use crate::base::files::IfExists;
+use crate::base::text::count;
+use crate::ledger::backup;
+use crate::setup::Setup;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The backup
+    file: PathBuf,
+    /// Replace what exists
+    #[arg(long)]
+    force: bool,
+}
+
+pub(super) fn back_up(args: &Args, setup: &Setup) -> Result<()> {
+    progress::show("Copying");
+    let held = backup::back_up(&setup.database, &args.file, IfExists::forced(args.force))?;
+    print_lines([format!(
+        "backed up {} and the history to {}",
+        count(held as usize, "suppression"),
+        args.file.display()
+    )])
+}
+
+pub(super) fn restore(args: &Args, setup: &Setup) -> Result<()> {
+    progress::show("Restoring");
+    let (held, kept) = backup::restore(&setup.database, &args.file, IfExists::forced(args.force), setup.clock.now())?;
+    let kept = kept.map(|path| format!("; what it replaced is kept in {}", path.display())).unwrap_or_default();
+    print_lines([format!("restored {}{kept}", count(held as usize, "suppression"))])
+}
