@@ -67,6 +67,12 @@ impl Change<'_> {
             .optional()?)
     }
 
+    /// The receiver has asked for no post until then.
+    pub(crate) fn pause_webhook(&self, until: Time) -> Result<()> {
+        self.db.execute("DELETE FROM webhook_pause", [])?;
+        Ok(self.db.execute("INSERT INTO webhook_pause VALUES (?)", [until.timestamp()]).map(drop)?)
+    }
+
     pub(crate) fn mark_sent(&self, post: Post) -> Result<()> {
         self.remove_event(post.row)
     }
@@ -78,6 +84,12 @@ impl Change<'_> {
 }
 
 impl Ledger {
+    pub(crate) fn webhook_paused_until(&mut self) -> Result<Option<Time>> {
+        self.read(|db| {
+            Ok(db.query_row("SELECT max(until) FROM webhook_pause", [], |row| row.get::<_, Option<i64>>(0))?.map(time))
+        })
+    }
+
     /// What waits to be sent, soonest first.
     pub(crate) fn outbox(&mut self) -> Result<Vec<Post>> {
         self.read(|db| {

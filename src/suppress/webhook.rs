@@ -1,10 +1,10 @@
 //! Posts the outbox: at least once, signed, with time-outs and back-off, following no redirect.
 
-use crate::base::clock::{Clock, Time};
+use crate::base::clock::{Clock, Time, rfc3339};
 use crate::config::Webhook;
 use crate::ledger::{Actor, Ledger, Notification, PATIENCE};
 use crate::setup::Setup;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::TimeDelta;
 use hmac::{Hmac, KeyInit, Mac};
@@ -18,13 +18,16 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 const BRIEF: Duration = Duration::from_secs(2);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 
+/// A mistake in `Retry-After` must not stop the events for good.
+const LONGEST_ASKED_PAUSE: TimeDelta = TimeDelta::hours(24);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Round {
     /// The events whose time has come.
     Due,
     /// The same, for two seconds at most.
     Brief,
-    /// Every event, once, whatever its back-off.
+    /// Every event, once, whatever our own back-off.
     All,
 }
 
@@ -62,6 +65,9 @@ impl Poster {
         let started = Instant::now();
         for post in self.ledger.outbox()? {
             let now = self.clock.now();
+            if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
+                return Ok(Some(until));
+            }
             let timeout = if round == Round::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
             if timeout.is_zero() || (round != Round::All && post.due_at > now) {
                 break;
@@ -73,11 +79,14 @@ impl Poster {
             let now = self.clock.now();
             self.ledger.write(Actor::Unattended, now, |change| match &outcome {
                 Ok(()) => change.mark_sent(post),
-                Err(_) => change.postpone(post, now + pause(post.attempts)),
+                Err(error) => {
+                    error.downcast_ref().into_iter().try_for_each(|Busy(until)| change.pause_webhook(*until))?;
+                    change.postpone(post, now + pause(post.attempts))
+                }
             })?;
             if let Err(error) = outcome {
                 failed(format!(
-                    "webhook: event {} stays in the outbox after attempt {}: {error}",
+                    "webhook: event {} stays in the outbox after attempt {}: {error:#}",
                     event.id,
                     post.attempts + 1
                 ));
@@ -92,9 +101,14 @@ impl Poster {
         if let Some(secret) = &self.webhook.secret {
             request = request.header("X-EE-Wh-Signature", signature(secret, &event.body)?);
         }
-        let status = request.send(&event.body)?.status();
-        ensure!(status.is_success(), "the receiver answered {status}");
-        Ok(())
+        let response = request.send(&event.body)?;
+        let (status, asked) =
+            (response.status(), response.headers().get("Retry-After").and_then(|value| value.to_str().ok()));
+        match asked.and_then(|value| retry_after(value, self.clock.now())) {
+            _ if status.is_success() => Ok(()),
+            Some(until) => Err(anyhow::Error::msg(Busy(until)).context(format!("the receiver answered {status}"))),
+            None => bail!("the receiver answered {status}"),
+        }
     }
 
     /// Posts on a thread of its own, so that a slow receiver holds up nothing. Send to the
@@ -123,6 +137,22 @@ impl Poster {
     }
 }
 
+/// The receiver has asked for a pause until then.
+#[derive(Debug)]
+struct Busy(Time);
+
+impl std::fmt::Display for Busy {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "it asks for no post until {}", rfc3339(self.0))
+    }
+}
+
+/// Seconds or a date (RFC 9110 section 10.2.3). `now` is rounded down, so a second is added.
+fn retry_after(value: &str, now: Time) -> Option<Time> {
+    let in_seconds = value.trim().parse::<u32>().ok().map(|seconds| now + TimeDelta::seconds(i64::from(seconds) + 1));
+    in_seconds.or_else(|| crate::message::date::parse(value)).map(|until| until.min(now + LONGEST_ASKED_PAUSE))
+}
+
 /// Two seconds, doubling with each failure.
 fn pause(earlier_attempts: u32) -> TimeDelta {
     TimeDelta::seconds(2 << earlier_attempts.min(20)).min(LONGEST_PAUSE)
@@ -143,6 +173,14 @@ mod tests {
             signature("Jefe", "what do ya want for nothing?").unwrap(),
             "W9zBRr9gdU5qBCQmCJV1x1oAPwidJzmDnexYuWTsOEM"
         );
+    }
+
+    #[test]
+    fn retry_after_is_seconds_or_a_date_and_at_most_a_day() {
+        let now = crate::testing::clock().now();
+        let waits = ["120", "Sun, 20 Dec 2026 09:10:00 GMT", "999999", "soon"]
+            .map(|value| retry_after(value, now).map(|until| (until - now).num_seconds()));
+        assert_eq!(waits, [Some(121), Some(600), Some(86_400), None]);
     }
 
     #[test]

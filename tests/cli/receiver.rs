@@ -64,8 +64,11 @@ impl Receiver {
                     HANG => hanging.push(stream),
                     status => {
                         _ = stream.write_all(
-                            format!("HTTP/1.1 {status} X\r\nLocation: /elsewhere\r\nContent-Length: 0\r\n\r\n")
-                                .as_bytes(),
+                            format!(
+                                "HTTP/1.1 {status} X\r\nLocation: /elsewhere\r\n{}Content-Length: 0\r\n\r\n",
+                                if status == 429 { "Retry-After: 3600\r\n" } else { "" }
+                            )
+                            .as_bytes(),
                         )
                     }
                 }
