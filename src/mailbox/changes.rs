@@ -1,13 +1,27 @@
-//! Tells when files change, without polling.
+//! Tells when files change. It polls only for a folder that is missing.
 
 use notify::event::{MetadataKind, ModifyKind};
 use notify::{EventKind, RecursiveMode, Watcher};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
+const WHILE_MISSING: Duration = Duration::from_millis(100);
+
 /// Calls back until it is dropped.
-pub(crate) struct Changes {
-    _watcher: Box<dyn Watcher + Send>,
+pub(crate) struct Changes(Sender<Signal>);
+
+#[derive(PartialEq)]
+enum Signal {
+    /// A watched path was removed, renamed or made. A watch does not pass to a new folder of that name.
+    Replaced,
+    Stop,
+}
+
+impl Drop for Changes {
+    fn drop(&mut self) {
+        let _ = self.0.send(Signal::Stop);
+    }
 }
 
 impl Changes {
@@ -15,33 +29,75 @@ impl Changes {
     /// names that extend its own (`-wal`, `.1`) count as the file.
     pub(crate) fn watch(paths: &[PathBuf], on_change: impl Fn() + Clone + Send + 'static) -> notify::Result<Self> {
         let paths = paths.iter().map(std::path::absolute).collect::<Result<Vec<_>, _>>()?;
-        let wanted = paths.clone();
+        let folders: Vec<PathBuf> = paths.iter().filter(|path| path.is_dir()).cloned().collect();
+        let ((signal, signals), wanted, roots, tell) =
+            (mpsc::channel(), paths.clone(), folders.clone(), on_change.clone());
+        let replaced = signal.clone();
         let handler = move |event: notify::Result<notify::Event>| {
-            if event.is_ok_and(|event| is_relevant(&event, &wanted)) {
-                on_change();
+            let Ok(event) = event else { return };
+            let is_name_change = matches!(
+                event.kind,
+                EventKind::Remove(_) | EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_))
+            );
+            if is_name_change && event.paths.iter().any(|path| roots.contains(path)) {
+                let _ = replaced.send(Signal::Replaced);
+            } else if is_relevant(&event, &wanted) {
+                tell();
             }
         };
-        let config = notify::Config::default();
-        Self::start(notify::RecommendedWatcher::new(handler.clone(), config.clone()), &paths).or_else(|_| {
-            // Out of inotify watches, or a subfolder cannot be watched.
-            Self::start(
-                notify::PollWatcher::new(handler, config.with_poll_interval(Duration::from_millis(700))),
-                &paths,
-            )
-        })
+        let start = move || {
+            let config = notify::Config::default();
+            // Polling is for when inotify's watches run out, or a subfolder cannot be watched.
+            let polling = |_| {
+                start(
+                    notify::PollWatcher::new(
+                        handler.clone(),
+                        config.clone().with_poll_interval(Duration::from_millis(700)),
+                    ),
+                    &paths,
+                )
+            };
+            start(notify::RecommendedWatcher::new(handler.clone(), config.clone()), &paths).or_else(polling)
+        };
+        let watcher = start()?;
+        std::thread::Builder::new().spawn(move || renew(watcher, &signals, &folders, start, on_change))?;
+        Ok(Self(signal))
     }
+}
 
-    fn start(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[PathBuf]) -> notify::Result<Self> {
-        let mut watcher = watcher?;
-        let (folders, files): (Vec<_>, Vec<_>) = paths.iter().partition(|path| path.is_dir());
-        for parent in files.into_iter().filter_map(|file| file.parent()).filter(|parent| parent.is_dir()) {
-            watcher.watch(parent, RecursiveMode::NonRecursive)?;
+type AnyWatcher = Box<dyn Watcher + Send>;
+
+fn renew(
+    mut watcher: AnyWatcher,
+    signals: &Receiver<Signal>,
+    folders: &[PathBuf],
+    start: impl Fn() -> notify::Result<AnyWatcher>,
+    on_change: impl Fn(),
+) {
+    while signals.recv() == Ok(Signal::Replaced) {
+        on_change();
+        loop {
+            match signals.recv_timeout(WHILE_MISSING) {
+                Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Timeout) if folders.iter().all(|folder| folder.is_dir()) => break,
+                _ => {}
+            }
         }
-        for folder in folders {
-            watcher.watch(folder, RecursiveMode::Recursive)?;
-        }
-        Ok(Self { _watcher: Box::new(watcher) })
+        watcher = start().unwrap_or(watcher);
+        on_change();
     }
+}
+
+fn start(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[PathBuf]) -> notify::Result<AnyWatcher> {
+    let mut watcher = watcher?;
+    let (folders, files): (Vec<_>, Vec<_>) = paths.iter().partition(|path| path.is_dir());
+    for parent in files.into_iter().filter_map(|file| file.parent()).filter(|parent| parent.is_dir()) {
+        watcher.watch(parent, RecursiveMode::NonRecursive)?;
+    }
+    for folder in folders {
+        watcher.watch(folder, RecursiveMode::Recursive)?;
+    }
+    Ok(Box::new(watcher))
 }
 
 fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
@@ -52,4 +108,25 @@ fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
     let extends =
         |path: &Path, root: &Path| path.as_os_str().as_encoded_bytes().starts_with(root.as_os_str().as_encoded_bytes());
     event.need_rescan() || event.paths.iter().any(|path| wanted.iter().any(|root| extends(path, root)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn a_folder_that_is_made_anew_is_watched_again() {
+        let top = tempfile::tempdir().unwrap();
+        let (folder, (tell, told)) = (top.path().join("inbox"), mpsc::channel());
+        fs::create_dir_all(folder.join("new")).unwrap();
+        let _changes = Changes::watch(std::slice::from_ref(&folder), move || _ = tell.send(())).unwrap();
+        for is_renamed in [true, false] {
+            if is_renamed { fs::rename(&folder, top.path().join("old")) } else { fs::remove_dir_all(&folder) }.unwrap();
+            fs::create_dir_all(folder.join("new")).unwrap();
+            while told.recv_timeout(10 * WHILE_MISSING).is_ok() {}
+            fs::write(folder.join("new/1"), "").unwrap();
+            told.recv_timeout(Duration::from_secs(25)).unwrap();
+        }
+    }
 }
