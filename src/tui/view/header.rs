@@ -145,7 +145,10 @@ fn left_out(app: &App) -> Facts {
         Tab::Complaints => {
             let mut unlisted =
                 facts(&[(Tone::Bad, counts.to_mend, "unreadable"), (Tone::Warn, counts.to_read, "to read")]);
-            if unlisted.is_empty() {
+            if unlisted.len() > 1 && !app.alarms.is_empty() {
+                // An alarm leaves room for one.
+                unlisted = facts(&[(Tone::Bad, counts.to_mend + counts.to_read, "to read")]);
+            } else if unlisted.is_empty() {
                 let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
                 unlisted = facts(&[
                     (Tone::Quiet, counts.duplicates, duplicates),
