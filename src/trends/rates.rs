@@ -38,7 +38,7 @@ fn drop_unsupported(tally: &mut Tally<'_>, is_log: bool) -> bool {
     }
     let before = tally.delivered.len();
     tally.delivered.retain(|mailing, delivered| {
-        against.get(mailing).is_none_or(|(all, unlogged)| all <= delivered && unlogged * PLAUSIBLE <= *delivered)
+        against.get(mailing).is_none_or(|(all, unlogged)| all < delivered && unlogged * PLAUSIBLE <= *delivered)
     });
     tally.delivered.len() < before
 }
