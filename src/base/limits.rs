@@ -14,6 +14,15 @@ pub(crate) const RECIPIENTS: usize = 1_000;
 pub(crate) const EXPANDED_BYTES: u64 = 256 * MIB as u64;
 pub(crate) const EXPANSION: u64 = 100;
 
+/// A list of people or of volumes.
+pub(crate) const LIST_BYTES: usize = 256 * MIB;
+pub(crate) const LIST_LINES: usize = 3_000_000;
+pub(crate) const ROW_BYTES: usize = MIB;
+pub(crate) const JSON_VALUES: usize = 1_000_000;
+pub(crate) const CONFIG_BYTES: usize = MIB;
+/// Stays, deliveries and names that the reports keep in memory, however long the logs are.
+pub(crate) const LOG_ITEMS: usize = 2_500_000;
+
 /// The limit that an input went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
@@ -24,6 +33,12 @@ pub(crate) enum Limit {
     Parts,
     Recipients,
     Expansion,
+    ListSize,
+    ListLines,
+    RowSize,
+    JsonValues,
+    ConfigSize,
+    LogItems,
 }
 
 impl fmt::Display for Limit {
@@ -35,6 +50,12 @@ impl fmt::Display for Limit {
             Self::Nesting => ("MIME nesting", NESTING, "levels"),
             Self::Parts => ("part count", PARTS, "MIME parts"),
             Self::Recipients => ("recipient", RECIPIENTS, "recipients in a report"),
+            Self::ListSize => ("list size", LIST_BYTES / MIB, "MiB; split the file"),
+            Self::ListLines => ("list length", LIST_LINES, "lines; split the file"),
+            Self::RowSize => ("row size", ROW_BYTES / MIB, "MiB"),
+            Self::JsonValues => ("JSON size", JSON_VALUES, "values"),
+            Self::ConfigSize => ("configuration size", CONFIG_BYTES / MIB, "MiB"),
+            Self::LogItems => ("log memory", LOG_ITEMS, "messages, deliveries and names held at once"),
             Self::Expansion => (
                 "expanded size",
                 EXPANDED_BYTES as usize / MIB,
@@ -46,3 +67,12 @@ impl fmt::Display for Limit {
 }
 
 impl std::error::Error for Limit {}
+
+/// Parsed, JSON takes dozens of bytes for each value, so they are counted first. Commas within strings count too.
+pub(crate) fn check_json(text: &[u8]) -> Result<(), Limit> {
+    if memchr::memchr3_iter(b',', b'[', b'{', text).nth(JSON_VALUES).is_some() {
+        Err(Limit::JsonValues)
+    } else {
+        Ok(())
+    }
+}

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 /// Room for any address that people really have.
 const WIDEST_CELL: usize = 80;
 /// A text column is cut to this before a column is left out, and further only when none can be.
-const NARROW_CELL: usize = 26;
+const NARROW_CELL: usize = 30;
 const GAP: &str = "  ";
 
 #[derive(Default)]

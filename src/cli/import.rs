@@ -3,8 +3,9 @@
 use super::output::{note, print_lines};
 use crate::base::text::count;
 use crate::ledger::{Actor, Scope};
+use crate::roster::{self, StatusChoice};
 use crate::setup::Setup;
-use crate::{roster, sheet};
+use crate::sheet;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -18,39 +19,46 @@ pub(super) struct Args {
     /// Import the good rows even if others are rejected
     #[arg(long)]
     skip_rejected: bool,
+    /// Import only the rows with one of these values in the status column
+    #[arg(long, value_name = "VALUE", value_delimiter = ',')]
+    status: Vec<String>,
+    /// The header of that column, if it is not found by itself
+    #[arg(long, value_name = "NAME")]
+    status_column: Option<String>,
+    /// Import every row, whatever its status
+    #[arg(long, conflicts_with_all = ["status", "status_column"])]
+    any_status: bool,
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     super::progress::show("Importing");
-    let name = args.file.display();
-    let read = sheet::open(&args.file).and_then(|file| roster::read_suppressions(file, setup.clock));
-    let mut import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
-    import.rejected.iter().for_each(|error| note(format_args!("{name}, {error}")));
-    if let Some(line) = import.legacy_line {
-        note(format_args!("{name}, line {line}: the text is not UTF-8, and was read as Windows-1252"));
-    }
-    let rejected = count(import.rejected.len(), "row");
-    ensure!(
-        import.rejected.is_empty() || args.skip_rejected,
-        "nothing was imported: {rejected} rejected; mend the file, or use --skip-rejected"
+    let (name, choice) = (
+        args.file.display(),
+        StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status },
     );
-
-    if let Some(scope) = &args.scope {
-        import
-            .suppressions
-            .iter_mut()
-            .filter(|entry| entry.scope.is_all_mail())
-            .for_each(|entry| entry.scope = scope.clone());
-    }
-    // SQLite inserts fastest in the order of its key. The sort is stable, so the first spelling wins.
-    import.suppressions.sort_by_cached_key(|entry| entry.address.lowercase().into_owned());
+    let read = sheet::read_list(&args.file).and_then(|bytes| roster::read_suppressions(&bytes, &choice, setup.clock));
+    let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
+    import
+        .errors
+        .iter()
+        .map(ToString::to_string)
+        .chain(import.notes.iter().cloned())
+        .for_each(|text| note(format_args!("{name}, {text}")));
+    ensure!(
+        import.rejected == 0 || args.skip_rejected,
+        "nothing was imported: {} rejected; mend the file, or use --skip-rejected",
+        count(import.rejected, "row")
+    );
     let evidence = format!("imported from {}", args.file.file_name().unwrap_or_default().display());
-    let rows = import.suppressions.len();
+    let mut suppressions = import.suppressions();
+    let rows = suppressions.len();
     let (added, _) = setup.ledger()?.write(Actor::Command, setup.clock.now(), |change| {
-        import
-            .suppressions
-            .into_iter()
-            .try_fold(0, |added, entry| Ok(added + usize::from(change.suppress(entry, None, &evidence)?)))
+        suppressions.try_fold(0, |added, mut entry| {
+            if let Some(scope) = args.scope.as_ref().filter(|_| entry.scope.is_all_mail()) {
+                entry.scope = scope.clone();
+            }
+            Ok(added + usize::from(change.suppress(entry, None, &evidence)?))
+        })
     })?;
     print_lines([format!("imported {}; {} already suppressed", count(added, "address"), rows - added)])
 }

@@ -1,7 +1,7 @@
 //! Data to standard output, diagnostics to standard error.
 
 use crate::base::ascii;
-use crate::base::text::{count, printable};
+use crate::base::text::{clip, count, fit, printable};
 use crate::inbox::Inbox;
 use anyhow::{Context, Result};
 use std::fmt::Display;
@@ -48,8 +48,11 @@ pub(super) fn columns() -> Option<usize> {
     Some(if columns == 0 { 80 } else { columns.max(40).into() })
 }
 
+/// A message may quote its input, which may be of any length.
+const LONGEST_NOTE: usize = 1_500;
+
 pub(crate) fn note(message: impl Display) {
-    let line = format!("fblview: {}\n", printable(&message.to_string()));
+    let line = format!("fblview: {}\n", fit(clip(&message.to_string(), 4 * LONGEST_NOTE), LONGEST_NOTE));
     let _erased = super::progress::erase();
     let _ = io::stderr().write_all(line.as_bytes());
 }

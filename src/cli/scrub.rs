@@ -5,8 +5,7 @@ use crate::base::text::count;
 use crate::ledger::Scope;
 use crate::setup::Setup;
 use crate::{roster, sheet};
-use anyhow::{Context, Result};
-use std::io::Read;
+use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -19,24 +18,38 @@ pub(super) struct Args {
     /// The header of the address column, if it is not found by itself
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
+    /// Exit 2 and print nothing if there is no database, the scope is unknown or a row could not be checked
+    #[arg(long)]
+    strict: bool,
 }
 
 pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let (mut ledger, scope) = (super::existing_ledger(setup)?, args.scope.clone().unwrap_or_default());
+    let doubt = |text: String| {
+        ensure!(!args.strict, "nothing was printed: {text}");
+        note(text);
+        Ok(())
+    };
+    ensure!(
+        ledger.exists() || !args.strict,
+        "nothing was printed, since there is no list to check against; check --db"
+    );
+    if !scope.is_all_mail() && !ledger.knows_scope(&scope)? {
+        doubt(format!(
+            "the scope {} is unknown: nobody was ever suppressed for it; check its spelling",
+            scope.as_str()
+        ))?;
+    }
     super::progress::show("Scrubbing");
     let mut scrub = || {
-        let mut input = Vec::new();
-        sheet::open(&args.file)?.read_to_end(&mut input)?;
+        let input = sheet::read_list(&args.file)?;
         ledger.with_test(&scope, |is_suppressed| roster::scrub(&input, args.column.as_deref(), is_suppressed))?
     };
     let scrubbed = scrub().with_context(|| format!("cannot scrub {}", args.file.display()))?;
-    print(&scrubbed.bytes)?;
-    if let Some(first) = scrubbed.unchecked_lines.first() {
-        note(format_args!(
-            "kept {} with no address to check, the first on line {first}",
-            count(scrubbed.unchecked_lines.len(), "row")
-        ));
+    if let Some(first) = scrubbed.first_unchecked {
+        doubt(format!("{} with no address to check, the first on line {first}", count(scrubbed.unchecked, "row")))?;
     }
+    print(&scrubbed.bytes)?;
     note(format_args!("removed {}, kept {}", count(scrubbed.removed, "row"), scrubbed.kept));
     Ok(())
 }

@@ -5,6 +5,7 @@ mod file;
 mod tests;
 
 use crate::action::Action;
+use crate::base::limits::{CONFIG_BYTES, Limit};
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::mailbox::imap::{Account, Secret, Tls};
@@ -12,6 +13,7 @@ use crate::report::rules::Rule;
 use crate::report::trust::{Policy, Trust};
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context, Result, anyhow};
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -45,7 +47,13 @@ type Mistake = (Option<Range<usize>>, String);
 
 impl Config {
     pub(crate) fn load(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).with_context(|| format!("cannot read the configuration {}", path.display()))?;
+        let read = || {
+            let mut bytes = Vec::new();
+            std::fs::File::open(path)?.take(CONFIG_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+            anyhow::ensure!(bytes.len() <= CONFIG_BYTES, Limit::ConfigSize);
+            Ok(bytes)
+        };
+        let bytes = read().with_context(|| format!("cannot read the configuration {}", path.display()))?;
         Self::parse(&encoding::decode(&encoding::normalize(&bytes), None), path)
     }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::roster::read_suppressions;
+use crate::roster::{StatusChoice, read_suppressions};
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};
 
@@ -68,7 +68,8 @@ fn our_csv_runs_no_formula_and_imports_without_loss() {
         .into_records()
         .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>());
     assert_eq!(cells.filter(|cell| cell.starts_with(['=', '+', '-', '@'])).count(), 0);
-    assert_eq!(read_suppressions(&bytes[..], clock()).unwrap().suppressions, all);
+    let read = read_suppressions(&bytes, &StatusChoice::default(), clock()).unwrap();
+    assert_eq!(read.suppressions().collect::<Vec<_>>(), all);
 }
 
 #[test]

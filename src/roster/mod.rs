@@ -1,14 +1,17 @@
 //! The user's own lists of people: suppressions to import, recipients to scrub, subscriber ids.
 
+mod columns;
 mod import;
 mod scrub;
+mod status;
 
 pub(crate) use import::read_suppressions;
 pub(crate) use scrub::scrub;
+pub(crate) use status::StatusChoice;
 
 use crate::base::text::count;
 use crate::report::rules::Subscribers;
-use crate::sheet::{self, EMAIL, Names, Peeked};
+use crate::sheet::{self, EMAIL, Names, Peeked, SWALLOWED};
 use anyhow::{Context, Result};
 use std::path::Path;
 
@@ -17,12 +20,17 @@ const ID: Names = &["id", "subscriberid", "uuid", "uid", "subscriberuid"];
 /// A row without a usable address resolves nobody, so it is only a warning.
 pub(crate) fn read_subscribers(path: &Path, warnings: &mut Vec<String>) -> Result<Subscribers> {
     let mut read = || {
-        let (layout, mut rows) = Peeked::new(sheet::open(path)?)?.table(&[ID, EMAIL])?;
-        let (id, email) = (layout.column(ID), layout.column(EMAIL));
+        let bytes = sheet::read_list(path)?;
+        let (layout, mut rows) = Peeked::new(&bytes[..])?.table(&[ID, EMAIL])?;
+        let (ids, email) = (Vec::from_iter(ID.iter().filter_map(|name| layout.column(&[name]))), layout.column(EMAIL));
         let (mut subscribers, mut first_bad, mut bad) = (Subscribers::default(), None, 0);
         while let Some(row) = rows.next()? {
-            match row.address(email) {
-                Ok(address) => subscribers.add(&row.cell(id), address),
+            match if row.swallows_rows() { Err(row.error(SWALLOWED)) } else { row.person(email) } {
+                Ok(address) => ids
+                    .iter()
+                    .map(|id| row.cell(Some(*id)))
+                    .filter(|id| !id.is_empty())
+                    .for_each(|id| subscribers.add(&id, address.clone())),
                 Err(error) => {
                     first_bad.get_or_insert(error);
                     bad += 1;

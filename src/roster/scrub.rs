@@ -1,19 +1,28 @@
 //! Takes suppressed people out of a recipient list, and leaves every other byte as it was.
 
+use super::columns::{Holds, holds};
 use crate::base::address::Address;
 use crate::base::encoding;
-use crate::sheet::{self, EMAIL, Peeked, values};
+use crate::sheet::{self, EMAIL, Layout, Peeked, Row, SWALLOWED, people};
 use anyhow::{Result, ensure};
 
+#[derive(Default)]
 pub(crate) struct Scrubbed {
     pub(crate) bytes: Vec<u8>,
     pub(crate) kept: usize,
     pub(crate) removed: usize,
-    /// Kept rows that hold no address to check.
-    pub(crate) unchecked_lines: Vec<u64>,
+    /// Kept rows with no address to check, or with one that cannot be read, and the line of the first.
+    pub(crate) unchecked: usize,
+    pub(crate) first_unchecked: Option<u64>,
 }
 
-/// Without a header that names the address column, every cell is checked.
+enum Fate {
+    Removed,
+    Kept,
+    Unchecked,
+}
+
+/// Every column that may hold a recipient is checked, or only the one that is named. Without a header, every cell is.
 pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&Address) -> bool) -> Result<Scrubbed> {
     let text = encoding::narrow(input);
     let file = Peeked::new(&text[..])?;
@@ -25,45 +34,72 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
         "no header row names the column {}",
         column.unwrap_or_default()
     );
-    // `Address` may be the street, so it is trusted only where it holds an address.
-    let column = layout.column(&names);
-    let mut rows = file.rows(&layout);
-    let mut scrubbed =
-        Scrubbed { bytes: Vec::with_capacity(text.len()), kept: 0, removed: 0, unchecked_lines: Vec::new() };
-    let mut copied = 0;
+    let of_column = |at: usize| match layout.name(at) {
+        _ if Some(at) == layout.column(&names) => Holds::Recipients,
+        Some(name) if column.is_some() && !name.is_empty() => Holds::Others,
+        name => holds(name),
+    };
+    let columns: Vec<Holds> = (0..layout.width()).map(of_column).collect();
+    let (mut rows, mut scrubbed, mut copied, mut has_addresses) = (file.rows(&layout), Scrubbed::default(), 0, false);
     while let Some(row) = rows.next()? {
-        let mut found = addresses(&row.cell(column));
-        if found.is_empty() && chosen.is_none() && (column.is_none() || column == layout.column(&["address"])) {
-            found = row.cells().flat_map(|cell| addresses(&cell)).collect();
-        }
-        if found.iter().any(&is_suppressed) {
-            let (start, end) = whole_lines(&text, &row.bytes);
-            scrubbed.bytes.extend_from_slice(&text[copied..start.max(copied)]);
-            copied = end.max(copied);
-            scrubbed.removed += 1;
-        } else {
-            scrubbed.kept += 1;
-            scrubbed.unchecked_lines.extend(found.is_empty().then_some(row.line));
+        match fate(row, &layout, &columns, &is_suppressed, &mut has_addresses)? {
+            Fate::Removed => {
+                let (start, end) = whole_lines(&text, &row.bytes);
+                scrubbed.bytes.extend_from_slice(&text[copied..start.max(copied)]);
+                copied = end.max(copied);
+                scrubbed.removed += 1;
+            }
+            Fate::Kept => scrubbed.kept += 1,
+            Fate::Unchecked => {
+                (scrubbed.kept, scrubbed.unchecked) = (scrubbed.kept + 1, scrubbed.unchecked + 1);
+                scrubbed.first_unchecked.get_or_insert(row.line);
+            }
         }
     }
-    ensure!(
-        scrubbed.kept == 0 || scrubbed.removed > 0 || scrubbed.unchecked_lines.len() < scrubbed.kept,
-        "no row holds an email address; name its column with --column"
-    );
+    ensure!(has_addresses || scrubbed.kept == 0, "no row holds an email address; name its column with --column");
     scrubbed.bytes.extend_from_slice(&text[copied..]);
     scrubbed.bytes = widen(scrubbed.bytes, input);
     Ok(scrubbed)
 }
 
-/// A cell may be `Ana <ana@example.org>`, or hold several addresses.
-fn addresses(cell: &str) -> Vec<Address> {
-    let cell = values::unguard(cell);
-    let words = || {
-        cell.split(|c: char| c.is_whitespace() || ",;<>()\"".contains(c))
-            .filter_map(|word| Address::parse(word.trim_matches('\'')).ok())
-            .collect()
-    };
-    Address::parse(cell).map_or_else(|_| words(), |address| vec![address])
+fn fate(
+    row: &Row,
+    layout: &Layout,
+    columns: &[Holds],
+    is_suppressed: &impl Fn(&Address) -> bool,
+    has_addresses: &mut bool,
+) -> Result<Fate> {
+    let (mut is_checked, mut is_legible, mut goes, mut stray) = (false, true, false, None);
+    let is_run_together = row.swallows_rows();
+    for (at, cell) in row.cells().enumerate().filter(|(_, cell)| cell.contains('@')) {
+        match columns.get(at).filter(|_| !is_run_together).unwrap_or(&Holds::Recipients) {
+            Holds::Recipients => {
+                let (found, is_complete) = people::anywhere_in(&cell);
+                is_checked |= !found.is_empty();
+                is_legible &= is_complete
+                    && !(row.is_legacy(Some(at)) && found.iter().any(|address| !address.as_str().is_ascii()));
+                goes |= found.iter().any(is_suppressed);
+            }
+            Holds::Unknown => {
+                stray = stray.or(people::only_one(&cell)
+                    .ok()
+                    .map(|address| (at, address))
+                    .filter(|(_, address)| is_suppressed(address)))
+            }
+            Holds::Others => {}
+        }
+    }
+    *has_addresses |= is_checked;
+    match stray {
+        _ if goes && is_run_together => Err(row.error(SWALLOWED)),
+        _ if goes => Ok(Fate::Removed),
+        Some((at, address)) => Err(row.error(format_args!(
+            "{address} is suppressed, and the column {} may be a recipient's; name the recipients' column with --column",
+            layout.name(at).unwrap_or_default()
+        ))),
+        None if is_checked && is_legible && !is_run_together => Ok(Fate::Kept),
+        None => Ok(Fate::Unchecked),
+    }
 }
 
 /// A row's bytes with its own line end, and without the blank lines above it.
@@ -100,6 +136,38 @@ mod tests {
             b"List\r\n\r\nName;E-Mail;Referrer\r\n\r\nJos\xe9;\"jo@example.org\";ana@example.org\r\n"
         );
         assert_eq!(without_ana(b"\xef\xbb\xbfana@example.org\nbo@example.org\n"), b"\xef\xbb\xbfbo@example.org\n");
+    }
+
+    #[test]
+    fn a_suppressed_recipient_goes_from_any_place_or_the_file_is_refused() {
+        for row in [
+            "\"bo@example.org <ana@example.org>\",,",
+            "\"ana@example.org <bo@example.org>\",,",
+            "bo@example.org,ana@example.org,",
+            "bo@example.org,,,ana@example.org",
+            "'ana@example.org,,",
+        ] {
+            assert_eq!(
+                without_ana(format!("email,Work e-mail,plan\n{row}\n").as_bytes()),
+                b"email,Work e-mail,plan\n",
+                "{row}"
+            );
+        }
+        for (list, refusal) in [
+            (
+                "name,email\n\"Bo,bo@example.org\nAna,ana@example.org\n\"Cy,cy@example.org\n",
+                "line 2: a stray quotation mark",
+            ),
+            (
+                "email,partner\nbo@example.org,ana@example.org\n",
+                "line 2: ana@example.org is suppressed, and the column partner",
+            ),
+        ] {
+            let refused = scrub(list.as_bytes(), None, |address| address.local() == "ana")
+                .map(|scrubbed| scrubbed.kept)
+                .unwrap_err();
+            assert!(refused.to_string().starts_with(refusal), "{refused}");
+        }
     }
 
     #[test]

@@ -10,6 +10,7 @@ use super::wanted::Wanted;
 use super::{exim, postfix, table};
 use crate::base::clock::Clock;
 use crate::base::encoding;
+use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::sheet::Peeked;
 use anyhow::{Context, Result, anyhow, bail};
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
@@ -21,13 +22,13 @@ const MOST_READINGS: u32 = 5;
 /// Stays that are kept whether asked about or not, so that a chain's links can still be made.
 const RECENT_STAYS: u32 = 10_000;
 
-/// How many stays are held before those that no report asks about are dropped.
+/// How many stays and deliveries are held before those that no report asks about are dropped.
 #[derive(Clone, Copy)]
 pub(crate) enum Memory {
     /// For a command that asks once.
-    Once = 40_000,
+    Once = 80_000,
     /// For one that stays open. A later report is answered without reading the logs again.
-    Following = 500_000,
+    Following = 1_000_000,
 }
 
 pub(crate) struct LogReader {
@@ -195,24 +196,28 @@ impl Reading {
             if !is_whole && read < LINE_BYTES {
                 // Half a line may hold half a login or half a count. A delivery parses only with its status.
                 let line = line.filter(|line| matches!(line.says, Says::Tried(_) | Says::Removed));
-                return Ok(line.map(|line| self.take(&text, &line, wanted)).is_none().then_some(taken));
+                return Ok(line.map(|line| self.take(&text, &line, wanted)).transpose()?.is_none().then_some(taken));
             }
             // The rest of an endless line is the sender's text, and must not pass for a line.
             taken += read + if is_whole { 0 } else { stream.skip_until(line_end)? as u64 };
-            line.into_iter().for_each(|line| self.take(&text, &line, wanted));
+            line.into_iter().try_for_each(|line| self.take(&text, &line, wanted))?;
         }
     }
 
-    fn take(&mut self, text: &str, line: &Line<'_>, wanted: &Wanted) {
+    fn take(&mut self, text: &str, line: &Line<'_>, wanted: &Wanted) -> Result<(), Limit> {
         let stay = self.stays.take(text, line);
         if self.answered.is_some() && stay.is_some_and(|stay| stay.is_asked_about(wanted)) {
             self.answered = None;
         }
-        if self.stays.all.len() >= self.room {
+        if self.stays.weight() >= self.room {
             self.counter.count(&mut self.stays);
             self.stays.prune(wanted, RECENT_STAYS);
-            (self.room, self.has_gaps) = (self.room.max(2 * self.stays.all.len()), true);
+            (self.room, self.has_gaps) = (self.room.max(2 * self.stays.weight()).min(LOG_ITEMS + LOG_ITEMS / 5), true);
+            if self.stays.weight() > LOG_ITEMS {
+                return Err(Limit::LogItems);
+            }
         }
+        Ok(())
     }
 
     fn answer(&mut self, wanted: &Wanted) -> Option<SendLog> {

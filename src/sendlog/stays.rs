@@ -144,6 +144,8 @@ pub(super) struct Stays {
     open: HashMap<Key, Number>,
     by_host: HashMap<Key, u32>,
     next: Number,
+    /// How many attempts the stays hold.
+    attempts: usize,
     /// Most lines repeat a few names, and looking one up costs more than the rest of the line.
     names: HashMap<Key, Shared>,
     places: HashMap<Key, Arc<Place>>,
@@ -163,9 +165,15 @@ impl Stays {
             open,
             by_host,
             next,
+            attempts: 0,
             names,
             places,
         }
+    }
+
+    /// How much is held, in items of about one size.
+    pub(super) fn weight(&self) -> usize {
+        self.all.len() + self.attempts + self.names.len() + self.places.len() + self.by_host.len()
     }
 
     fn index(&self, number: Number) -> Option<usize> {
@@ -305,6 +313,7 @@ impl Stays {
             remember(self.by_message.entry(message).or_default(), this);
         }
         self.uncounted.push(this);
+        self.attempts += 1;
         if stay.attempts.is_empty() {
             stay.attempts.reserve_exact(1);
         }
@@ -319,6 +328,7 @@ impl Stays {
         self.all.retain(|stay| {
             stay.number >= from || stay.is_asked_about(wanted) || stay.message.is_some_and(|id| related.contains(&id))
         });
+        self.attempts = self.all.iter().map(|stay| stay.attempts.len()).sum();
         let all = &self.all;
         let is_kept = |number: Number| number >= from || all.binary_search_by_key(&number, |stay| stay.number).is_ok();
         self.open.retain(|_, number| is_kept(*number));

@@ -3,9 +3,12 @@
 use super::stays::Stays;
 use super::traffic::Counter;
 use super::wanted::{Wanted, id_key};
+use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
-use crate::sheet::{Names, Peeked, values};
-use anyhow::Result;
+use crate::sheet::values::DateOrder;
+use crate::sheet::{Names, Peeked, SWALLOWED, values};
+use anyhow::{Result, anyhow, ensure};
+use foldhash::HashMap;
 
 const MESSAGE_ID: Names = &["messageid", "msgid"];
 const RECIPIENT: Names = &["recipient", "email", "emailaddress", "rcpt", "to"];
@@ -30,7 +33,11 @@ pub(super) fn read(
     let (layout, mut rows) = file.table(&[MESSAGE_ID, RECIPIENT])?;
     let [message_id, recipient, date, status] = [MESSAGE_ID, RECIPIENT, DATE, STATUS].map(|names| layout.column(names));
     let (clock, mut undated, mut counted) = (stays.stamps.calendar.clock, None, Counter::default());
+    let (mut order, mut waiting) = (DateOrder::default(), HashMap::<_, (u64, u64)>::default());
     while let Some(row) = rows.next()? {
+        // Its hidden rows could be those of a second recipient.
+        ensure!(!row.swallows_rows(), row.error(SWALLOWED));
+        ensure!(stays.weight() + waiting.len() <= LOG_ITEMS, Limit::LogItems);
         let status_has = |words: &[&str]| words.iter().any(|word| row.cell(status).contains_ci(word));
         if status.is_some() && status_has(&FAILED) {
             continue;
@@ -41,12 +48,25 @@ pub(super) fn read(
             stays.take_row(id, row.real_address(recipient)?.as_str());
         }
         if date.is_some() && undated.is_none() && !(status.is_some() && status_has(&PENDING)) {
-            match values::time(&row.cell(date), clock) {
-                Ok(time) => {
-                    counted.count_row(clock.day(time), &stays.place(row.cell(recipient).trim_end_matches('>'), ""))
+            let (cell, place) = (row.cell(date), stays.place(row.cell(recipient).trim_end_matches('>'), ""));
+            order.observe(&cell);
+            match values::time(&cell, DateOrder::default(), clock) {
+                Ok(time) => counted.count_rows(clock.day(time), (place.name, place.is_known()), 1),
+                // A later row may settle the order of day and month.
+                Err(_) if values::is_ambiguous(&cell) => {
+                    let day = cell.split([' ', 'T']).next().unwrap_or_default().to_owned();
+                    waiting.entry((day, place.name, place.is_known())).or_insert((row.line, 0)).1 += 1;
                 }
                 Err(cause) => undated = Some(row.error(cause)),
             }
+        }
+    }
+    let mut waiting = Vec::from_iter(waiting);
+    waiting.sort_by_key(|(_, (line, _))| *line);
+    for ((cell, name, is_known), (line, rows)) in waiting {
+        match values::day(&cell, order) {
+            Ok(day) => counted.count_rows(day, (name, is_known), rows),
+            Err(cause) => _ = undated.get_or_insert(anyhow!("line {line}: {cause}")),
         }
     }
     if undated.is_none() {

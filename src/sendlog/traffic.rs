@@ -1,7 +1,7 @@
 //! Counts all mail in the logs: how much went to each provider, and who sent it.
 
 use super::line::Fate;
-use super::stays::{Came, Place, Stays};
+use super::stays::{Came, Stays};
 use super::wanted::Wanted;
 use crate::base::text::{Shared, shared};
 use chrono::NaiveDate;
@@ -93,9 +93,9 @@ impl Counter {
         }
     }
 
-    pub(super) fn count_row(&mut self, day: NaiveDate, place: &Place) {
-        let flow = Flow { day, provider: place.name, came: Came::Unknown, list: None, forward: None };
-        *self.delivered.entry((flow, place.is_known())).or_default() += 1;
+    pub(super) fn count_rows(&mut self, day: NaiveDate, (provider, is_known): (Shared, bool), rows: u64) {
+        let flow = Flow { day, provider, came: Came::Unknown, list: None, forward: None };
+        *self.delivered.entry((flow, is_known)).or_default() += rows;
         self.days.insert(day);
     }
 

@@ -1,23 +1,26 @@
 //! Reads CSV files as spreadsheets save them: any delimiter, a byte-order mark, UTF-16,
 //! a title above the header, any spelling of the header, and empty rows.
 
+pub(crate) mod people;
+mod rows;
 pub(crate) mod values;
 
-use crate::base::address::{Address, NotAnAddress};
+pub(crate) use rows::{Row, Rows, SWALLOWED};
+
 use crate::base::encoding;
-use anyhow::{Context, Result, anyhow, bail};
+use crate::base::limits::{LIST_BYTES, LIST_LINES, Limit};
+use anyhow::{Context, Result, bail, ensure};
 use csv::ByteRecord;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use std::borrow::Cow;
+use rows::reader;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
+use values::DateOrder;
 
 /// The header must be within the first of these bytes and rows.
 const SNIFF_BYTES: u64 = 1 << 16;
 const SNIFF_ROWS: usize = 20;
-/// Read after the file. It is an empty row, unless a cell with an open quote swallows it.
-const END: &[u8] = b"\n\x1a";
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
 /// The names under which a column may appear, best first, in lower case without punctuation.
@@ -43,6 +46,17 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
         return Ok(Box::new(io::stdin()));
     }
     Ok(Box::new(File::open(path)?))
+}
+
+/// All of a list of people or of volumes, within the limits.
+pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
+    let size = path.metadata().map_or(0, |file| file.len());
+    ensure!(size <= LIST_BYTES as u64, Limit::ListSize);
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    open(path)?.take(LIST_BYTES as u64).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() < LIST_BYTES, Limit::ListSize);
+    ensure!([b'\n', b'\r'].iter().all(|end| memchr::memchr_iter(*end, &bytes).count() <= LIST_LINES), Limit::ListLines);
+    Ok(bytes)
 }
 
 /// The start of a stream as UTF-8 or a legacy code page, and the stream again from its first byte.
@@ -71,7 +85,7 @@ impl<'a> Peeked<'a> {
             let rows = reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok);
             rows.take(SNIFF_ROWS).enumerate().find_map(|(above, record)| {
                 let header = record.iter().map(|cell| simplify(&encoding::decode(cell, None))).collect();
-                let layout = Layout { delimiter, skip: above + 1, header };
+                let layout = Layout { delimiter, skip: above + 1, header, spelled: record };
                 required.iter().all(|names| layout.column(names).is_some()).then_some(layout)
             })
         });
@@ -92,7 +106,7 @@ impl<'a> Peeked<'a> {
     pub(crate) fn delimiter_where(&self, test: impl Fn(&Row) -> bool) -> Option<u8> {
         DELIMITERS.into_iter().find(|delimiter| {
             let rows = reader(&self.start[..], *delimiter).into_byte_records().map_while(Result::ok);
-            rows.take(SNIFF_ROWS).any(|record| test(&Row { record, ..Row::default() }))
+            rows.take(SNIFF_ROWS).any(|record| test(&Row::of(record)))
         })
     }
 
@@ -107,12 +121,7 @@ impl<'a> Peeked<'a> {
     }
 
     pub(crate) fn rows(self, layout: &Layout) -> Rows<'a> {
-        let bare_cr = encoding::has_bare_cr_lines(&self.start);
-        let crlf = self.start.split(|&b| b == b'\n').next().is_some_and(|line| line.ends_with(b"\r"));
-        let line_end: &[u8] = if crlf { b"\r" } else { b"" };
-        let stream: Box<dyn Read + 'a> = Box::new(self.stream.chain(line_end).chain(END));
-        let reader = reader(stream, layout.delimiter);
-        Rows { reader, skip: layout.skip, bare_cr, crlf, row: Row::default() }
+        Rows::new(self.stream, &self.start, layout.delimiter, layout.skip)
     }
 
     /// The rows below a header that must name these columns.
@@ -127,11 +136,9 @@ impl<'a> Peeked<'a> {
 }
 
 fn holds_an_address(row: &ByteRecord) -> bool {
-    row.iter().any(|cell| Address::parse(&encoding::decode(cell, None)).is_ok())
-}
-
-fn reader<R: Read>(input: R, delimiter: u8) -> csv::Reader<R> {
-    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(input)
+    row.iter().any(|cell| {
+        cell.contains(&b'@') && !matches!(people::only_one(&encoding::decode(cell, None)), Err(people::NotOne::Not(_)))
+    })
 }
 
 /// `E-mail Address` becomes `emailaddress`.
@@ -144,11 +151,12 @@ pub(crate) struct Layout {
     /// The header and the rows above it.
     skip: usize,
     header: Vec<String>,
+    spelled: ByteRecord,
 }
 
 impl Layout {
     pub(crate) fn without_header(delimiter: u8) -> Self {
-        Self { delimiter, skip: 0, header: Vec::new() }
+        Self { delimiter, skip: 0, header: Vec::new(), spelled: ByteRecord::new() }
     }
 
     pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
@@ -164,113 +172,29 @@ impl Layout {
         }
     }
 
+    /// `None` past the header's end.
+    pub(crate) fn name(&self, at: usize) -> Option<&str> {
+        self.header.get(at).map(String::as_str)
+    }
+
+    /// Whether a header is exactly this.
+    pub(crate) fn is_spelled(&self, name: &str) -> bool {
+        self.spelled.iter().any(|cell| cell.trim_ascii() == name.as_bytes())
+    }
+
+    pub(crate) fn date_order(&self, input: &[u8], column: Option<usize>) -> Result<DateOrder> {
+        let (mut order, mut rows) = (DateOrder::default(), Peeked::new(input)?.rows(self));
+        while column.is_some()
+            && let Some(row) = rows.next()?
+        {
+            order.observe(&row.cell(column));
+        }
+        Ok(order)
+    }
+
     pub(crate) fn width(&self) -> usize {
         self.header.len()
     }
-}
-
-pub(crate) struct Rows<'a> {
-    reader: csv::Reader<Box<dyn Read + 'a>>,
-    skip: usize,
-    bare_cr: bool,
-    crlf: bool,
-    row: Row,
-}
-
-impl Rows<'_> {
-    /// The next row that holds anything.
-    pub(crate) fn next(&mut self) -> Result<Option<&Row>> {
-        loop {
-            let first_byte = self.reader.position().byte() as usize;
-            if !self.reader.read_byte_record(&mut self.row.record)? {
-                return Ok(None);
-            }
-            let end = self.reader.position();
-            self.row.bytes = first_byte..end.byte() as usize;
-            self.row.line = if self.bare_cr { end.record() } else { self.first_line() };
-            if self.row.record.as_slice().ends_with(END) {
-                return Err(self.row.error("a quotation mark is never closed"));
-            }
-            if self.skip > 0 {
-                self.skip -= 1;
-            } else if self.row.cells().any(|cell| !cell.is_empty()) {
-                return Ok(Some(&self.row));
-            }
-        }
-    }
-
-    /// The reader counts the line feeds that it has passed, blank lines among them. It stops
-    /// after a row's LF, but before the LF of a CRLF.
-    fn first_line(&self) -> u64 {
-        let inside = self.row.record.as_slice().iter().filter(|&&b| b == b'\n').count() as u64;
-        let start = self.row.record.position().map_or(1, csv::Position::line);
-        (self.reader.position().line() - inside).saturating_sub(u64::from(!self.crlf)).max(start)
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Row {
-    record: ByteRecord,
-    pub(crate) line: u64,
-    /// Its place in the decoded stream, give or take the line ends around it.
-    pub(crate) bytes: std::ops::Range<usize>,
-}
-
-impl Row {
-    /// Trimmed; empty if the column or the cell is missing.
-    pub(crate) fn cell(&self, column: Option<usize>) -> Cow<'_, str> {
-        match self.untrimmed(column) {
-            Cow::Borrowed(text) => Cow::Borrowed(trim(text)),
-            Cow::Owned(text) => Cow::Owned(trim(&text).into()),
-        }
-    }
-
-    pub(crate) fn untrimmed(&self, column: Option<usize>) -> Cow<'_, str> {
-        encoding::decode(column.and_then(|at| self.record.get(at)).unwrap_or_default(), None)
-    }
-
-    pub(crate) fn cells(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        (0..self.record.len()).map(|at| self.cell(Some(at)))
-    }
-
-    /// An address must be exact, so one in an unknown code page is refused rather than guessed.
-    pub(crate) fn address(&self, column: Option<usize>) -> Result<Address> {
-        self.parsed(column, Address::parse)
-    }
-
-    /// The same for one that is real however it looks.
-    pub(crate) fn real_address(&self, column: Option<usize>) -> Result<Address> {
-        self.parsed(column, Address::parse_real)
-    }
-
-    fn parsed(&self, column: Option<usize>, parse: fn(&str) -> Result<Address, NotAnAddress>) -> Result<Address> {
-        let cell = self.cell(column);
-        if !cell.is_ascii() && self.is_legacy(column) {
-            return Err(self.refuse(&cell, "is in an unknown code page; save the file as UTF-8"));
-        }
-        parse(values::unguard(&cell)).map_err(|why| self.refuse(&cell, format_args!("is {why}")))
-    }
-
-    /// Whether the cell is not UTF-8, and so was read as Windows-1252.
-    pub(crate) fn is_legacy(&self, column: Option<usize>) -> bool {
-        column.and_then(|at| self.record.get(at)).is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
-    }
-
-    /// Quotes the start of the cell.
-    pub(crate) fn refuse(&self, cell: &str, cause: impl std::fmt::Display) -> anyhow::Error {
-        self.error(format_args!("{} {cause}", values::quoted(cell)))
-    }
-
-    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {
-        anyhow!("line {}: {cause}", self.line)
-    }
-}
-
-/// Also drops invisible marks, and the quotes that a space after the delimiter leaves in place.
-fn trim(cell: &str) -> &str {
-    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}' || c == '\x1a');
-    let unquoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    unquoted.filter(|inner| !inner.contains('"')).unwrap_or(cell)
 }
 
 #[cfg(test)]
@@ -281,7 +205,7 @@ mod tests {
         let (layout, mut rows) = Peeked::new(bytes)?.table(&[EMAIL, &["id"]])?;
         let mut found = Vec::new();
         while let Some(row) = rows.next()? {
-            found.push((row.line, row.address(layout.column(EMAIL))?.to_string()));
+            found.push((row.line, row.person(layout.column(EMAIL))?.to_string()));
         }
         Ok(found)
     }

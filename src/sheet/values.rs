@@ -25,17 +25,25 @@ pub(crate) fn quoted(cell: &str) -> String {
 }
 
 /// A date with or without a time. Without a zone it is on the given clock.
-pub(crate) fn time(cell: &str, clock: Clock) -> Result<Time, String> {
+pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, String> {
     let zoned =
         DateTime::parse_from_rfc3339(cell).or_else(|_| DateTime::parse_from_rfc2822(cell)).or_else(|_| cell.parse());
     if let Ok(time) = zoned {
         return Ok(time.to_utc());
     }
+    let since_1970 = cell.parse::<i64>().ok().and_then(|number| match cell.len() {
+        10 => Time::from_timestamp(number, 0),
+        13 => Time::from_timestamp(number / 1000, 0),
+        _ => None,
+    });
+    if let Some(time) = since_1970 {
+        return Ok(time);
+    }
     let of_day = split_time(cell).1;
     let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
     let parsed = formats.iter().find_map(|format| NaiveTime::parse_from_str(of_day, format).ok());
     let of_day = parsed.or(of_day.is_empty().then_some(NaiveTime::MIN)).ok_or_else(|| not_a_date(cell))?;
-    Ok(clock.moment(day(cell)?.and_time(of_day)))
+    Ok(clock.moment(day(cell, order)?.and_time(of_day)))
 }
 
 fn split_time(cell: &str) -> (&str, &str) {
@@ -47,24 +55,64 @@ fn not_a_date(cell: &str) -> String {
     format!("{} is not a date; write it as YYYY-MM-DD", quoted(cell))
 }
 
-/// The day that a cell names; a time of day after it is ignored.
-pub(crate) fn day(cell: &str) -> Result<NaiveDate, String> {
+/// The orders that the dates of a column have shown. One such as 14/12/2026 settles 01/02/2026.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct DateOrder {
+    day_first: bool,
+    month_first: bool,
+}
+
+impl DateOrder {
+    pub(crate) fn observe(&mut self, cell: &str) {
+        match readings(cell) {
+            Readings::Either(Some(_), None) => self.month_first = true,
+            Readings::Either(None, Some(_)) => self.day_first = true,
+            _ => {}
+        }
+    }
+}
+
+enum Readings {
+    One(Option<NaiveDate>),
+    /// With the month first, and with the day first.
+    Either(Option<NaiveDate>, Option<NaiveDate>),
+}
+
+fn readings(cell: &str) -> Readings {
     let words = split_time(cell).0.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let words: Vec<&str> = words.filter(|word| word.parse::<chrono::Weekday>().is_err()).collect();
+    let words: Vec<&str> = words.filter(|word| word.parse::<chrono::Weekday>().is_err()).take(4).collect();
     let number = |word: &str| word.parse::<u32>().ok().or_else(|| month_number(word));
     let date = |y: &str, m: &str, d: &str| NaiveDate::from_ymd_opt(y.parse().ok()?, number(m)?, d.parse().ok()?);
-    let found = match words[..] {
-        [digits] if digits.len() == 8 => NaiveDate::parse_from_str(digits, "%Y%m%d").ok(),
-        [y, m, d] if y.len() == 4 && y.parse::<u32>().is_ok() => date(y, m, d),
-        [a, b, y] if y.len() == 4 => match (date(y, a, b), date(y, b, a)) {
-            (Some(one), Some(other)) if one != other => {
-                return Err(format!("{cell:?} is ambiguous: {one} or {other}; write it as YYYY-MM-DD"));
-            }
-            (one, other) => one.or(other),
-        },
-        _ => None,
-    };
-    found.ok_or_else(|| not_a_date(cell))
+    match words[..] {
+        [digits] if digits.len() == 8 => Readings::One(NaiveDate::parse_from_str(digits, "%Y%m%d").ok()),
+        [y, m, d] if y.len() == 4 && y.parse::<u32>().is_ok() => Readings::One(date(y, m, d)),
+        [a, b, y] if y.len() == 4 && month_number(a).or(month_number(b)).is_some() => {
+            Readings::One(date(y, a, b).or(date(y, b, a)))
+        }
+        [a, b, y] if y.len() == 4 => Readings::Either(date(y, a, b), date(y, b, a)),
+        _ => Readings::One(None),
+    }
+}
+
+pub(crate) fn is_ambiguous(cell: &str) -> bool {
+    matches!(readings(cell), Readings::Either(Some(one), Some(other)) if one != other)
+}
+
+pub(crate) fn is_a_date(cell: &str) -> bool {
+    is_ambiguous(cell) || time(cell, DateOrder::default(), Clock::System).is_ok()
+}
+
+/// The day that a cell names; a time of day after it is ignored.
+pub(crate) fn day(cell: &str, order: DateOrder) -> Result<NaiveDate, String> {
+    match readings(cell) {
+        Readings::Either(Some(one), Some(other)) if one != other && order.day_first == order.month_first => {
+            Err(format!("{} is ambiguous: {one} or {other}; write it as YYYY-MM-DD", quoted(cell)))
+        }
+        Readings::Either(one, other) => {
+            if order.day_first { other.or(one) } else { one.or(other) }.ok_or_else(|| not_a_date(cell))
+        }
+        Readings::One(date) => date.ok_or_else(|| not_a_date(cell)),
+    }
 }
 
 /// A count of messages. `12,000` is twelve thousand or twelve, unless the file's mark is known.
@@ -98,6 +146,7 @@ mod tests {
 
     #[test]
     fn dates_with_one_reading_are_read() {
+        let day = |cell| day(cell, DateOrder::default());
         let wanted = NaiveDate::from_ymd_opt(2026, 12, 14).unwrap();
         for cell in
             ["2026-12-14", "2026/12/14 00:00:00", "20261214", "14.12.2026", "12/14/2026", "Dec 14, 2026", "14-Dec-2026"]
@@ -106,6 +155,20 @@ mod tests {
         }
         assert!(day("01/02/2026").unwrap_err().contains("ambiguous"));
         assert!(day("12/14/26").is_err() && day("46370").is_err() && day("2026-02-30").is_err());
+    }
+
+    #[test]
+    fn one_date_settles_its_column_unless_another_contradicts_it() {
+        let settled = |cells: &[&str]| {
+            let mut order = DateOrder::default();
+            cells.iter().for_each(|cell| order.observe(cell));
+            day("01/02/2026", order).ok().map(|day| day.to_string())
+        };
+        assert_eq!(
+            [settled(&["14/12/2026 9:00"]), settled(&["12/14/2026"])],
+            ["2026-02-01", "2026-01-02"].map(|day| Some(day.into()))
+        );
+        assert_eq!([settled(&["14/12/2026", "12/14/2026"]), settled(&["14 Dec 2026"])], [None, None]);
     }
 
     #[test]

@@ -38,7 +38,7 @@ impl Setting {
 
     /// JSON's strings, lists and booleans are TOML's too.
     pub(crate) fn line(&self) -> String {
-        self.value.as_ref().map_or(format!("# {} is not set", self.key), |value| {
+        self.value.as_ref().map_or(format!("# no {}", self.key), |value| {
             format!("{} = {}", self.key, value.to_string().replace("\",\"", "\", \""))
         })
     }

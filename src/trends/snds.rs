@@ -57,9 +57,10 @@ pub(super) fn delimiter(file: &Peeked<'_>) -> Option<u8> {
     })
 }
 
-pub(super) fn read(file: Peeked<'_>, delimiter: u8) -> Result<Vec<Day>> {
+pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
     let layout = crate::sheet::Layout::without_header(delimiter);
-    let (mut rows, mut days) = (file.rows(&layout), Vec::new());
+    let (mut rows, mut days) = (Peeked::new(input)?.rows(&layout), Vec::new());
+    let order = layout.date_order(input, Some(START))?;
     while let Some(row) = rows.next()? {
         let (ip, colour) = (row.cell(Some(IP)), row.cell(Some(COLOUR)));
         // A spreadsheet may have been given a title, a header or a total.
@@ -71,7 +72,7 @@ pub(super) fn read(file: Peeked<'_>, delimiter: u8) -> Result<Vec<Day>> {
         }
         days.push(Day {
             ip: ip.parse::<IpAddr>().map_err(|_| row.refuse(&ip, "is not an IP address"))?.to_canonical(),
-            day: day(row)?,
+            day: day(row, order)?,
             recipients: values::whole_number(&row.cell(Some(RECIPIENTS)), layout.thousands_mark())
                 .map_err(|cause| row.error(cause))?,
             colour: Colour::parse(&colour).ok_or_else(|| row.refuse(&colour, "is not GREEN, YELLOW or RED"))?,
@@ -81,12 +82,12 @@ pub(super) fn read(file: Peeked<'_>, delimiter: u8) -> Result<Vec<Day>> {
 }
 
 /// Microsoft writes the month first, with AM or PM. Any other form has been through a spreadsheet.
-fn day(row: &Row) -> Result<NaiveDate> {
+fn day(row: &Row, order: values::DateOrder) -> Result<NaiveDate> {
     let cell = row.cell(Some(START));
     let is_microsofts = ["AM", "PM"].iter().any(|half| cell.strip_suffix_ci(half).is_some());
     let american =
         NaiveDate::parse_and_remainder(&cell, "%m/%d/%Y").ok().filter(|_| is_microsofts && cell.find('/') < Some(3));
-    american.map_or_else(|| values::day(&cell).map_err(|cause| row.error(cause)), |(day, _)| Ok(day))
+    american.map_or_else(|| values::day(&cell, order).map_err(|cause| row.error(cause)), |(day, _)| Ok(day))
 }
 
 #[cfg(test)]
@@ -103,7 +104,7 @@ mod tests {
             let file = Peeked::new(text.as_bytes()).unwrap();
             prop_assert_eq!(delimiter(&file), Some(b','));
             let wanted = Day { ip: [203, 0, 113, 5].into(), day: NaiveDate::from_ymd_opt(2026, month, day).unwrap(), recipients, colour: Colour::Yellow };
-            prop_assert_eq!(read(file, b',').unwrap(), [wanted]);
+            prop_assert_eq!(read(text.as_bytes(), b',').unwrap(), [wanted]);
         }
     }
 }

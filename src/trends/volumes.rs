@@ -2,8 +2,9 @@
 
 use super::postmaster::{self, Figure};
 use super::snds;
+use crate::base::limits::check_json;
 use crate::base::ours::Ours;
-use crate::base::providers;
+use crate::base::{files, providers};
 use crate::inbox::Column;
 use crate::journey;
 use crate::sendlog::{Flow, SendLog};
@@ -11,7 +12,6 @@ use crate::sheet::{self, Names, Peeked, values};
 use anyhow::{Context, Result, ensure};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
-use std::io::Read;
 use std::path::PathBuf;
 
 const DATE: Names = &["date", "day"];
@@ -86,9 +86,10 @@ impl Table {
 impl Volumes {
     pub(crate) fn read(paths: &[PathBuf]) -> Result<Self> {
         let mut volumes = Self::default();
-        for path in paths {
-            sheet::open(path)
-                .and_then(|file| volumes.add(file))
+        let is_repeated = |at: usize| paths[..at].iter().any(|earlier| files::is_same(earlier, &paths[at]));
+        for (_, path) in paths.iter().enumerate().filter(|(at, _)| !is_repeated(*at)) {
+            sheet::read_list(path)
+                .and_then(|bytes| volumes.add(&bytes))
                 .with_context(|| format!("cannot read the volumes in {}", path.display()))?;
         }
         volumes.warnings.extend(volumes.lacks_a_page.then(|| "the Postmaster Tools reply has more pages, so Gmail's figures are incomplete; fetch each with its nextPageToken, and give them in order".into()));
@@ -96,16 +97,17 @@ impl Volumes {
     }
 
     /// A CSV, an SNDS file, or a saved reply of Google Postmaster Tools.
-    pub(super) fn add(&mut self, input: impl Read) -> Result<()> {
+    pub(super) fn add(&mut self, input: &[u8]) -> Result<()> {
         let file = Peeked::new(input)?;
         if file.start.trim_ascii_start().starts_with(b"{") {
+            check_json(input)?;
             let reply: serde_json::Value = serde_json::from_reader(file.stream)?;
             self.lacks_a_page = reply["nextPageToken"].as_str().is_some_and(|token| !token.is_empty());
             self.figures.extend(postmaster::read(&reply, &mut self.warnings)?);
             return Ok(());
         } else if let Some(delimiter) = snds::delimiter(&file) {
             // Downloads overlap, and the later one knows more.
-            let days = snds::read(file, delimiter)?;
+            let days = snds::read(input, delimiter)?;
             let newer: foldhash::HashSet<_> = days.iter().map(|it| (it.ip, it.day)).collect();
             self.snds.retain(|it| !newer.contains(&(it.ip, it.day)));
             self.snds.extend(days);
@@ -115,7 +117,7 @@ impl Volumes {
             !file.start.trim_ascii_start().starts_with(b"<"),
             "this is a web page; if it came from SNDS, the link has expired"
         );
-        let table = read_csv(file)?;
+        let table = read_csv(file, input)?;
         match self.tables.iter_mut().find(|known| known.columns == table.columns) {
             Some(known) => known.rows.extend(table.rows),
             None => self.tables.push(table),
@@ -124,8 +126,9 @@ impl Volumes {
     }
 }
 
-fn read_csv(file: Peeked<'_>) -> Result<Table> {
+fn read_csv(file: Peeked<'_>, input: &[u8]) -> Result<Table> {
     let (layout, mut rows) = file.table(&[DATE, DELIVERED])?;
+    let order = layout.date_order(input, layout.column(DATE))?;
     let present: Vec<_> =
         DIMENSIONS.iter().filter_map(|(column, names)| Some((*column, layout.column(names)?))).collect();
     let mut table = Table { columns: present.iter().map(|(column, _)| *column).collect(), rows: Vec::new() };
@@ -149,7 +152,7 @@ fn read_csv(file: Peeked<'_>) -> Result<Table> {
             }
         };
         table.rows.push(Mailing {
-            day: values::day(&date).map_err(|cause| row.error(cause))?,
+            day: values::day(&date, order).map_err(|cause| row.error(cause))?,
             values: present.iter().map(value).collect::<Result<_>>()?,
             delivered: values::whole_number(&row.cell(layout.column(DELIVERED)), layout.thousands_mark())
                 .map_err(|cause| row.error(cause))?,

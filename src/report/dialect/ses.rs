@@ -1,6 +1,7 @@
 //! An Amazon SES complaint as SNS mails it: JSON in the body.
 
 use super::{Dissection, Doubt, FeedbackType, Format, Headers, Kind, Limit};
+use crate::base::limits::check_json;
 use crate::report::Source;
 use serde_json::Value;
 
@@ -29,6 +30,7 @@ pub(super) fn read(parts: &mut Dissection) -> Result<bool, Limit> {
     if !parts.prose.trim_start().starts_with('{') {
         return Ok(false);
     }
+    check_json(parts.prose.as_bytes())?;
     // Sendmail breaks a long line with `!`, a newline and a space.
     let text = parts.prose.replace("!\n ", "");
     let Some(json) = notification(&text) else {

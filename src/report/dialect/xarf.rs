@@ -2,6 +2,7 @@
 
 use super::{Dissection, Doubt, Extent, Format, Headers, Kind, Limit, Outline, Role};
 use crate::base::encoding;
+use crate::base::limits::check_json;
 use mail_parser::decoders::base64::base64_decode;
 use serde_json::Value;
 
@@ -12,6 +13,7 @@ const HEADERS: [(&str, &str); 3] = [("Subject", "subject"), ("Message-ID", "mess
 /// Versions 1 to 3.
 pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
     parts.kind = Kind::Report(Format::Xarf);
+    outline.parts.iter().try_for_each(|part| check_json(&part.bytes()))?;
     let Some(report) = documents(outline).find_map(|mut json| Some(json.get_mut("Report")?.take())) else {
         parts.warn(NO_JSON);
         return Ok(());
