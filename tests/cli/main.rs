@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should fail the test")]
 
+mod backup;
 mod bad_input;
 mod commands;
 mod database;
@@ -11,6 +12,7 @@ mod faults;
 mod first_day;
 mod home;
 mod imap;
+mod limits;
 mod lists;
 #[path = "../support/mail.rs"]
 mod mail;

@@ -91,3 +91,42 @@ fn exported_tables_match_one_address_and_no_domain() {
         assert_eq!(found, [wanted, wanted, "", ""]);
     }
 }
+
+#[test]
+#[ignore = "needs root and Postfix"]
+fn every_spelling_is_found_and_doctor_sees_what_postfix_sees() {
+    let home = shared_database();
+    suppress(&home, "José@Bücher.example");
+    for key in [
+        "josé@bücher.example",
+        "josé@xn--bcher-kva.example",
+        "jose\u{301}@XN--bcher-kva.example",
+        "JOSÉ@BÜCHER.example",
+    ] {
+        assert_eq!(look_up(&home, key, "sqlite:table.cf"), BOUNCE, "{key}");
+    }
+    let doctor = || Run::of(home.command("--db db/fblview.db doctor inbox").env("MAIL_CONFIG", home.path("")), "");
+    doctor().exits(1, "").out.split_once("The user postfix cannot read").unwrap();
+    home.shell("chgrp -R postfix db").ok();
+    assert!(doctor().ok().out.contains("It can read the database."));
+}
+
+#[test]
+#[ignore = "needs root and Postfix"]
+fn lookups_never_fail_during_a_backup_or_a_restore() {
+    let home = shared_database();
+    std::thread::scope(|scope| {
+        let copier = scope.spawn(|| {
+            (0..20).for_each(|_| {
+                ["backup", "restore"]
+                    .iter()
+                    .for_each(|verb| _ = home.run(&format!("--db db/fblview.db {verb} --force copy.db")).ok())
+            })
+        });
+        while !copier.is_finished() {
+            let run = Run::of(&mut postmap(&home, "-", "sqlite:table.cf"), "ana@example.org\n".repeat(200));
+            assert_eq!((run.out.lines().count(), run.err.as_str()), (200, ""));
+        }
+    });
+    assert_eq!(look_up(&home, "ana@example.org", "sqlite:table.cf"), BOUNCE);
+}
