@@ -7,6 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use mail_parser::{MessageParser, MimeHeaders, PartType};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::test_runner::TestRunner;
 use std::sync::LazyLock;
 
 static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
@@ -83,17 +84,27 @@ fn well_formed() -> impl Strategy<Value = String> {
     })
 }
 
+#[test]
+fn the_start_of_a_file_gives_the_whole_files_row_or_none() {
+    const CASES: u32 = 1500;
+    let taken = std::cell::Cell::new(0);
+    let compare = |(mut bytes, kept): (Vec<u8>, f64)| {
+        // The samples have short bodies, and the short cut is for long ones.
+        let end = memchr::memmem::rfind(&bytes, b"\n--").unwrap_or(bytes.len());
+        bytes.splice(end..end, "\nmore of the body".repeat(100).bytes());
+        let site = Site::default();
+        if let Some(row) = read_start(&bytes[..(bytes.len() as f64 * kept) as usize], &site) {
+            taken.set(taken.get() + 1);
+            prop_assert_eq!(Ok(vec![row]), read(&bytes, &site));
+        }
+        Ok(())
+    };
+    TestRunner::new(seeded(CASES)).run(&(damaged(), 0.3..1.0), compare).unwrap();
+    assert!(taken.get() >= CASES / 5, "only {} cases took the short cut", taken.get());
+}
+
 proptest! {
     #![proptest_config(seeded(1500))]
-
-    #[test]
-    fn the_start_of_a_file_gives_the_whole_files_row_or_none(bytes in damaged(), kept in 0.6..1.0) {
-        let site = Site::default();
-        let whole = read(&bytes, &site);
-        if let Some(row) = read_start(&bytes[..(bytes.len() as f64 * kept) as usize], &site) {
-            prop_assert_eq!(Ok(vec![row]), whole);
-        }
-    }
 
     #[test]
     fn the_walk_finds_what_a_full_parse_finds(text in well_formed()) {
