@@ -15,12 +15,17 @@ pub struct Truth {
     pub message_id: String,
 }
 
+/// A different number for each `n`, in no order.
+pub fn scattered(n: usize) -> u32 {
+    (n as u32).wrapping_mul(0x9e37_79b1)
+}
+
 pub fn truth(n: usize) -> Truth {
     let (provider, domain) =
         [("Yahoo", "yahoo"), ("Microsoft", "hotmail"), ("Comcast", "comcast"), ("Microsoft", "outlook")][n % 4];
     Truth {
         provider,
-        recipient: format!("reader{:08x}@{domain}.example", (n as u32).wrapping_mul(0x9e37_79b1)),
+        recipient: format!("reader{:08x}@{domain}.example", scattered(n)),
         source_ip: format!("203.0.113.{}", n % 40 + 1),
         message_id: format!("<mailing.{n}@news.example.com>"),
     }
@@ -143,19 +148,17 @@ fn file_name(n: usize) -> String {
 
 /// A Postfix log of five lines for each message, which holds the originals of the reports.
 pub fn write_log(path: &Path, lines: usize) {
-    let mut log = String::new();
-    for n in 0..lines / 5 {
-        let Truth { recipient, message_id, .. } = truth(n);
-        let start = format!("Oct {:2} {:02}:{:02}:07 out postfix", n / 8000 + 1, n / 340 % 24, n % 60);
-        let id = format!("{n:010X}");
-        write!(
-            log,
-            "{start}/pickup[811]: {id}: uid=1001 from=<news@example.com>\n{start}/cleanup[2114]: {id}: message-id={message_id}\n\
+    std::fs::write(path, String::from_iter((0..lines / 5).map(log_lines))).unwrap();
+}
+
+pub fn log_lines(n: usize) -> String {
+    let Truth { recipient, message_id, .. } = truth(n);
+    let start = format!("Oct {:2} {:02}:{:02}:07 out postfix", n / 8000 + 1, n / 340 % 24, n % 60);
+    let id = format!("{n:010X}");
+    format!(
+        "{start}/pickup[811]: {id}: uid=1001 from=<news@example.com>\n{start}/cleanup[2114]: {id}: message-id={message_id}\n\
              {start}/qmgr[880]: {id}: from=<news@example.com>, size=4210, nrcpt=1 (queue active)\n\
              {start}/smtp[2131]: {id}: to=<{recipient}>, relay=mx.isp.example[192.0.2.25]:25, delay=1.2, delays=0.1/0/0.4/0.7, dsn=2.0.0, status=sent (250 OK)\n\
              {start}/qmgr[880]: {id}: removed\n"
-        )
-        .unwrap();
-    }
-    std::fs::write(path, log).unwrap();
+    )
 }

@@ -17,9 +17,8 @@ pub(super) fn measure(bench: &Bench) {
          MaildirStore near\nInbox ./mirror\n\nChannel all\nFar :far:\nNear :near:\nSync Pull New\nCreate Near\nSyncState *\n",
         certificate.display()
     );
-    std::fs::write(bench.folder.join("mbsyncrc"), mbsync).unwrap();
-    std::fs::write(bench.folder.join("imap.toml"), server.config() + "[trust]\nauthserv_id = 'mx.example.com'\n")
-        .unwrap();
+    bench.write("mbsyncrc", &mbsync);
+    bench.write("imap.toml", &(server.config() + super::TRUSTING));
     let fblview = |arguments: &str| {
         let mut command = bench.fblview(&format!("--config imap.toml {arguments}"));
         command.env("SSL_CERT_FILE", &certificate);

@@ -10,6 +10,8 @@ mod corpus;
 #[path = "../support/dovecot.rs"]
 mod dovecot;
 mod imap;
+mod log;
+mod million;
 #[path = "../support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;
@@ -23,6 +25,7 @@ const SMALL: usize = 10_000;
 const LARGE: usize = 100_000;
 const LOG_LINES: usize = 1_000_000;
 const ROUNDS: usize = 11;
+const TRUSTING: &str = "[trust]\nauthserv_id = 'mx.example.com'\n";
 
 struct Bench {
     folder: PathBuf,
@@ -49,7 +52,8 @@ fn main() {
         ("list", Bench::listing as fn(&Bench)),
         ("screen", screen::measure),
         ("bulk", Bench::bulk),
-        ("post", Bench::one_post),
+        ("log", log::measure),
+        ("million", million::measure),
         ("imap", imap::measure),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -111,11 +115,20 @@ impl Bench {
         let _ = std::fs::remove_dir_all(self.folder.join("db"));
     }
 
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.folder.join(name), text).unwrap();
+    }
+
     fn peak_megabytes(&self, arguments: &str) -> f64 {
+        self.peak_megabytes_on(Stdio::null(), arguments)
+    }
+
+    fn peak_megabytes_on(&self, input: Stdio, arguments: &str) -> f64 {
         let mut command = self.command("time", "-f %M");
         let output = command
             .arg(env!("CARGO_BIN_EXE_fblview"))
             .args(arguments.split(' '))
+            .stdin(input)
             .stdout(Stdio::null())
             .output()
             .unwrap();
@@ -153,7 +166,6 @@ impl Bench {
                 Some(seconds(|| read_in_parallel(&self.folder.join(format!("{SMALL}/cur"))))),
                 time(&mut self.command("mscan", &format!("./{SMALL}"))),
                 time(&mut self.fblview(&list(SMALL))),
-                time(&mut self.fblview(&format!("{} --sent mail.log", list(SMALL)))),
                 time(self.command("taskset", "-c 0").arg(env!("CARGO_BIN_EXE_fblview")).args(list(SMALL).split(' '))),
                 time(&mut self.fblview(&list(LARGE))),
             ]
@@ -166,7 +178,7 @@ impl Bench {
                 (after - before) / started.elapsed().as_secs_f64()
             );
         }
-        let [read, mscan, small, logged, one_core, large] =
+        let [read, mscan, small, one_core, large] =
             std::array::from_fn(|at| rounds.iter().map(|round| round[at]).collect::<Option<_>>().map(median));
         let script = format!(
             "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
@@ -187,27 +199,6 @@ impl Bench {
             "list --format json, {LARGE} reports: {large:.3} s, {:.1} times as long; peak {:.0} MB",
             large / small,
             self.peak_megabytes(&list(LARGE))
-        );
-        let memory =
-            self.peak_megabytes(&format!("{} --sent mail.log", list(SMALL))) - self.peak_megabytes(&list(SMALL));
-        println!(
-            "a log of {LOG_LINES} lines adds {:.2} s and {memory:.0} MB to {SMALL} reports",
-            logged.unwrap() - small
-        );
-    }
-
-    fn one_post(&self) {
-        const REPORTS: usize = 2_000;
-        corpus::write_one_post(&self.folder.join("post"), &self.folder.join("post.log"), REPORTS);
-        corpus::write_maildir(&self.folder.join("apart"), REPORTS);
-        corpus::write_log(&self.folder.join("apart.log"), 5 * REPORTS);
-        let list =
-            |name: &str| self.fblview(&format!("list --format json --filter advice:suppress {name} --sent {name}.log"));
-        assert_eq!(list("post").output().unwrap().stdout.iter().filter(|&&b| b == b'\n').count(), REPORTS);
-        let ratios = (0..ROUNDS).map(|_| time(&mut list("post")).unwrap() / time(&mut list("apart")).unwrap());
-        println!(
-            "{REPORTS} reports on one post take {:.2} times as long as on {REPORTS} mails",
-            median(ratios.collect())
         );
     }
 

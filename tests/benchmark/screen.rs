@@ -45,7 +45,7 @@ pub(super) fn measure(bench: &Bench) {
 }
 
 /// The inspector looks once more after loading or writing. That frame must not pass for a key's.
-fn settle(pty: &mut Pty) {
+pub(super) fn settle(pty: &mut Pty) {
     std::thread::sleep(Duration::from_secs(2));
     pty.press("?").wait_for("Help").press("\x1b");
     pty.wait_until("the help to close", |pty| !pty.terminal.screen().contents().contains("Help"));
@@ -56,7 +56,7 @@ fn filter(pty: &mut Pty, name: &str) {
     frame_after(pty, '\x1b');
 }
 
-fn keys(pty: &mut Pty, name: &str, keys: &str) {
+pub(super) fn keys(pty: &mut Pty, name: &str, keys: &str) {
     let times: Vec<f64> = keys.chars().map(|key| 1e3 * seconds(|| frame_after(pty, key))).collect();
     let slowest = times.iter().copied().fold(0.0, f64::max);
     println!("  {name}: median {:.0} ms, slowest {slowest:.0} ms", median(times));
@@ -69,7 +69,7 @@ fn frame_after(pty: &mut Pty, key: char) {
     pty.press(&key.to_string()).wait_until("a frame", is_drawn);
 }
 
-fn peak(pty: &Pty, name: &str) {
+pub(super) fn peak(pty: &Pty, name: &str) {
     let status =
         std::fs::read_to_string(format!("/proc/{}/status", pty.child.process_id().unwrap())).unwrap_or_default();
     let kilobytes = |line: &str| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok();
