@@ -63,7 +63,8 @@ fn inspect(bench: &Bench) {
     println!("  open Suppressed, until it has rows: {:.0} ms", until(pty, "3", "@example.org"));
     settle(pty);
     keys(pty, "Suppressed, move", "jjjjkGkkkgjjjj");
-    println!("  last page, until it has rows: {:.0} ms", until(pty, "G", &format!("person{:08x}@", 0)));
+    let last = (0..SUPPRESSIONS).map(corpus::scattered).max().unwrap();
+    println!("  last page, until it has rows: {:.0} ms", until(pty, "G", &format!("person{last:08x}@")));
     let wanted = format!("person{:08x}", corpus::scattered(SUPPRESSIONS / 2));
     keys(pty, "Suppressed, filter", &format!("/{wanted}\r"));
     println!("  the filter's one row comes {:.0} ms after its last key", until(pty, "", &format!("{wanted}@")));

@@ -53,20 +53,23 @@ pub(super) fn settle(pty: &mut Pty) {
 
 fn filter(pty: &mut Pty, name: &str) {
     keys(pty, name, FILTER);
-    frame_after(pty, '\x1b');
+    seconds_to_frame(pty, '\x1b');
 }
 
 pub(super) fn keys(pty: &mut Pty, name: &str, keys: &str) {
-    let times: Vec<f64> = keys.chars().map(|key| 1e3 * seconds(|| frame_after(pty, key))).collect();
+    let times: Vec<f64> = keys.chars().map(|key| 1e3 * seconds_to_frame(pty, key)).collect();
     let slowest = times.iter().copied().fold(0.0, f64::max);
     println!("  {name}: median {:.0} ms, slowest {slowest:.0} ms", median(times));
 }
 
-/// Each frame ends by hiding or placing the cursor.
-fn frame_after(pty: &mut Pty, key: char) {
+/// Each frame ends by hiding or placing the cursor. A later one, with what another thread has read, must not pass for the next key's.
+fn seconds_to_frame(pty: &mut Pty, key: char) -> f64 {
+    while let Ok(bytes) = pty.output.recv_timeout(Duration::from_millis(150)) {
+        pty.terminal.process(&bytes);
+    }
     let before = pty.written.len();
     let is_drawn = |pty: &Pty| pty.written[before..].windows(5).any(|bytes| bytes == b"\x1b[?25");
-    pty.press(&key.to_string()).wait_until("a frame", is_drawn);
+    seconds(|| _ = pty.press(&key.to_string()).wait_until("a frame", is_drawn))
 }
 
 pub(super) fn peak(pty: &Pty, name: &str) {

@@ -16,7 +16,7 @@ pub struct Pty {
     /// Every byte that the program wrote.
     pub written: Vec<u8>,
     keyboard: Box<dyn Write + Send>,
-    output: Receiver<Vec<u8>>,
+    pub output: Receiver<Vec<u8>>,
 }
 
 impl Pty {
