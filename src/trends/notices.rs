@@ -30,19 +30,23 @@ struct Dated<'a> {
 }
 
 /// The complaints up to today, each on the day that `when` gives.
-fn dated(inbox: &Inbox, clock: Clock, when: fn(&Entry) -> Option<Time>) -> Vec<Dated<'_>> {
-    let complaints = inbox.reports().filter(|entry| entry.is_complaint());
-    complaints
-        .filter_map(|entry| when(entry).map(|at| Dated { entry, at, day: clock.day(at) }))
-        .filter(|dated| dated.day <= clock.today())
-        .collect()
+fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Entry) -> Option<Time>) -> Vec<Dated<'_>> {
+    let complaints = inbox.reports().filter_map(|entry| Some((entry, when(entry)?)).filter(|_| entry.is_complaint()));
+    let today = clock.today();
+    complaints.map(|(entry, at)| Dated { entry, at, day: clock.day(at) }).filter(|dated| dated.day <= today).collect()
+}
+
+pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
+    [about_spikes(inbox, filter, clock), about_providers(inbox, clock)].concat()
 }
 
 /// A spike is among the complaints that the filter shows, by day sent, as the chart has them.
-pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    let (complaints, filter) = (dated(inbox, clock, Entry::counted_at), filter.by_day_sent(clock));
-    let spikes = [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, |entry| filter.matches(entry, clock)));
-    [spikes.concat(), about_providers(inbox, clock)].concat()
+pub(crate) fn about_spikes(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
+    let (now, filter) = (clock.now(), filter.by_day_sent(clock));
+    let past = inbox.reports().filter_map(|entry| entry.counted_at().filter(|at| *at <= now && entry.is_complaint()));
+    let from = past.max().map(|newest| newest - RECENT - BASELINE - TimeDelta::days(1));
+    let complaints = dated(inbox, clock, |entry| entry.counted_at().filter(|at| Some(*at) >= from));
+    [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, |entry| filter.matches(entry, clock))).concat()
 }
 
 /// A loop that has gone quiet or changed its form. These cover the whole mailbox, by the day that each report came.

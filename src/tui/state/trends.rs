@@ -15,6 +15,8 @@ pub(crate) struct TrendsTab {
     pub(crate) days: Option<u8>,
     pub(crate) data: Trends,
     pub(crate) notices: Vec<String>,
+    /// Those of the notices that no filter changes.
+    about_providers: Vec<String>,
     pub(crate) cursor: Cursor,
     pub(crate) stale: Stale,
 }
@@ -42,7 +44,10 @@ impl TrendsTab {
             let selected = self.selected().filter(|_| self.cursor.at > 0).map(|row| row.key.clone());
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, yardstick, clock);
-            self.notices = trends::notices(inbox, &filter, clock);
+            if stale == Stale::Everything {
+                self.about_providers = trends::about_providers(inbox, clock);
+            }
+            self.notices = [trends::about_spikes(inbox, &filter, clock), self.about_providers.clone()].concat();
             let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
             self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
         }
