@@ -2,9 +2,9 @@
 
 use super::limits::{EXPANDED_BYTES, EXPANSION, Limit};
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
-use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// `xz -9` needs 65 MiB.
 const DICTIONARY_KIB: u32 = 160 << 10;
@@ -39,12 +39,12 @@ pub(crate) fn peek<R: Read>(mut stream: R, bytes: u64) -> io::Result<(Vec<u8>, i
 }
 
 /// A stream that is not compressed stays as it is.
-pub(crate) fn expand<'a>(stream: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+pub(crate) fn expand<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     let (start, stream) = peek(stream, 6)?;
     let Some(codec) = codec(&start) else { return Ok(Box::new(stream)) };
-    let taken = Rc::new(Cell::new(0));
+    let taken = Arc::new(AtomicU64::new(0));
     let packed = BufReader::with_capacity(1 << 15, Counted { stream, taken: taken.clone() });
-    let stream: Box<dyn Read + 'a> = match codec {
+    let stream: Box<dyn Read + Send + 'a> = match codec {
         Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
         Codec::Zstd => Box::new(Frames(Some(StreamingDecoder::new(packed).map_err(io::Error::other)?))),
         Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, DICTIONARY_KIB)),
@@ -64,18 +64,18 @@ pub(crate) fn check_expansion(packed: u64, expanded: u64) -> io::Result<()> {
 
 struct Counted<R> {
     stream: R,
-    taken: Rc<Cell<u64>>,
+    taken: Arc<AtomicU64>,
 }
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.read(buffer).inspect(|read| self.taken.set(self.taken.get() + *read as u64))
+        self.stream.read(buffer).inspect(|read| _ = self.taken.fetch_add(*read as u64, Relaxed))
     }
 }
 
 struct Bounded<R> {
     stream: R,
-    taken: Rc<Cell<u64>>,
+    taken: Arc<AtomicU64>,
     given: u64,
 }
 
@@ -87,7 +87,7 @@ impl<R: Read> Read for Bounded<R> {
         let read =
             read.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
         self.given += read as u64;
-        check_expansion(self.taken.get(), self.given).map(|()| read)
+        check_expansion(self.taken.load(Relaxed), self.given).map(|()| read)
     }
 }
 

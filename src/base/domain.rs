@@ -4,7 +4,8 @@ use super::text::{Caseless, lowercase};
 
 /// Whether `name` is `parent` or one of its subdomains.
 pub(crate) fn is_within(name: &str, parent: &str) -> bool {
-    name.strip_suffix_ci(parent).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+    let is_at_a_label = |start: usize| start == 0 || name.as_bytes()[start - 1] == b'.';
+    name.len().checked_sub(parent.len()).is_some_and(is_at_a_label) && name.strip_suffix_ci(parent).is_some()
 }
 
 /// The part of a lower-case name that one organisation registers: `example.co.uk`.

@@ -15,4 +15,5 @@ pub(crate) mod placeholder;
 pub(crate) mod providers;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod threads;
 pub(crate) mod tls;

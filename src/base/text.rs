@@ -1,6 +1,7 @@
 //! String helpers, and the one gate that text from mail passes on its way to a terminal.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
@@ -85,11 +86,23 @@ pub(crate) fn thousands(n: u64) -> String {
 
 /// Text that many rows have in common. It is stored once, for the life of the process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Shared(internment::Intern<str>);
+pub(crate) struct Shared(internment::Intern<Box<str>>);
 
 impl Shared {
     pub(crate) fn new(text: &str) -> Self {
-        Self(text.into())
+        thread_local! {
+            /// The store has one lock, which threads would wait for.
+            static RECENT: [Cell<Option<Shared>>; 512] = const { [const { Cell::new(None) }; 512] };
+        }
+        RECENT.with(|recent| {
+            let slot = &recent[xxhash_rust::xxh3::xxh3_64(text.as_bytes()) as usize % recent.len()];
+            let shared = slot
+                .get()
+                .filter(|known| known.as_str() == text)
+                .unwrap_or_else(|| Self(internment::Intern::from_ref(text)));
+            slot.set(Some(shared));
+            shared
+        })
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -152,9 +165,29 @@ impl Caseless for str {
     }
 }
 
+/// `split_once` and `rsplit_once` at an ASCII byte. For a `char`, the standard ones call `memcmp` at each match.
+pub(crate) trait Cut {
+    fn cut(&self, at: u8) -> Option<(&str, &str)>;
+    fn rcut(&self, at: u8) -> Option<(&str, &str)>;
+}
+
+impl Cut for str {
+    #[inline]
+    fn cut(&self, at: u8) -> Option<(&str, &str)> {
+        let at = self.bytes().position(|b| b == at)?;
+        self.get(..at).zip(self.get(at + 1..))
+    }
+
+    #[inline]
+    fn rcut(&self, at: u8) -> Option<(&str, &str)> {
+        let at = self.bytes().rposition(|b| b == at)?;
+        self.get(..at).zip(self.get(at + 1..))
+    }
+}
+
 /// What stands between the first `open` and the next `close`.
-pub(crate) fn between(text: &str, open: char, close: char) -> Option<&str> {
-    Some(text.split_once(open)?.1.split_once(close)?.0)
+pub(crate) fn between(text: &str, open: u8, close: u8) -> Option<&str> {
+    Some(text.cut(open)?.1.cut(close)?.0)
 }
 
 #[cfg(test)]

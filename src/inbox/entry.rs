@@ -52,7 +52,7 @@ pub(crate) struct EntryId {
 impl Entry {
     pub(super) fn new(report: Report, location: Location, nth: u16, ours: &Ours) -> Self {
         let complainant = Complainant::default();
-        Self {
+        let mut entry = Self {
             journey: Journey::of(&report, &SendLog::default(), ours),
             report,
             location,
@@ -65,7 +65,9 @@ impl Entry {
             flag: None,
             is_new: false,
             search_text: OnceLock::new(),
-        }
+        };
+        entry.settle(&Decisions::default());
+        entry
     }
 
     pub(super) fn retrace(&mut self, log: &SendLog, ours: &Ours) {

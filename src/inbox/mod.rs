@@ -24,6 +24,7 @@ pub(crate) use sort::Sort;
 pub(crate) use standing::{Flag, Status};
 
 use crate::base::ours::Ours;
+use crate::base::threads::{self, lock};
 use crate::ledger::{Decisions, Ledger, Question};
 use crate::mailbox::Shelf;
 use crate::report::trust::Trust;
@@ -32,6 +33,7 @@ use crate::sendlog::SendLog;
 use foldhash::{HashMap, HashSet};
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
+use std::sync::Mutex;
 
 #[derive(Default)]
 pub(crate) struct Inbox {
@@ -115,12 +117,7 @@ impl Inbox {
         Question {
             number: self.changes,
             reports: firsts().map(|entry| entry.report.id).collect(),
-            addresses: self
-                .entries
-                .iter()
-                .flat_map(|entry| &*entry.journey.complainant.addresses)
-                .map(|found| found.value.clone())
-                .collect(),
+            addresses: self.entries.iter().map(|entry| entry.journey.complainant.addresses.clone()).collect(),
             answered: self.is_answered().then_some(self.decisions.revision),
         }
     }
@@ -146,25 +143,26 @@ impl Inbox {
             if self.log.files > 0 {
                 entry.retrace(&self.log, &self.ours);
             }
-            entry.settle(&self.decisions);
+            if self.log.files > 0 || !self.decisions.is_blank() {
+                entry.settle(&self.decisions);
+            }
         }
         self.entries.append(&mut added);
     }
 
     pub(crate) fn set_decisions(&mut self, decisions: Decisions) {
-        self.decisions = decisions;
-        self.settle_all();
+        if !(std::mem::replace(&mut self.decisions, decisions).is_blank() && self.decisions.is_blank()) {
+            each_in_parallel(&mut self.entries, |entry| entry.settle(&self.decisions));
+        }
     }
 
     pub(crate) fn set_log(&mut self, log: SendLog) {
         self.log = log;
         self.changes += 1;
-        self.entries.iter_mut().for_each(|entry| entry.retrace(&self.log, &self.ours));
-        self.settle_all();
-    }
-
-    fn settle_all(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.settle(&self.decisions));
+        each_in_parallel(&mut self.entries, |entry| {
+            entry.retrace(&self.log, &self.ours);
+            entry.settle(&self.decisions);
+        });
     }
 
     fn find_copies(&mut self) {
@@ -248,4 +246,10 @@ impl Inbox {
         }
         counts
     }
+}
+
+fn each_in_parallel(entries: &mut [Entry], work: impl Fn(&mut Entry) + Sync) {
+    const CHUNK: usize = 512;
+    let (most, chunks) = (entries.len() / CHUNK, Mutex::new(entries.chunks_mut(CHUNK)));
+    threads::share(most, || std::iter::from_fn(|| lock(&chunks).next()).flatten().for_each(&work));
 }

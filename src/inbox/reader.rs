@@ -2,6 +2,7 @@
 
 use super::Entry;
 use super::entry::unique_name;
+use crate::base::threads::lock;
 use crate::mailbox::{Holds, Listed, Location, MailFile, Shelf, Stamp, Walk};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
@@ -9,7 +10,7 @@ use crate::report::{self, Report, ReportId, Site};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// Files that a thread takes at a time.
@@ -44,7 +45,7 @@ impl Reader<'_> {
     pub(super) fn work(&self, walk: &Mutex<Walk>) {
         let mut buffer = Vec::new();
         loop {
-            let chunk: Vec<Listed> = walk.lock().unwrap_or_else(PoisonError::into_inner).by_ref().take(CHUNK).collect();
+            let chunk: Vec<Listed> = lock(walk).by_ref().take(CHUNK).collect();
             if chunk.is_empty() {
                 return;
             }

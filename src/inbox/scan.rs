@@ -3,6 +3,7 @@
 use super::Entry;
 use super::reader::{Harvest, Known, Reader};
 use crate::base::clock::Clock;
+use crate::base::threads::{self, lock};
 use crate::mailbox::Walk;
 use crate::report::Site;
 use crate::sendlog::{LogReader, SendLog, Wanted};
@@ -80,16 +81,9 @@ impl Scanner {
             all.unchanged.append(&mut found.unchanged);
             all.vanished |= found.vanished;
         });
-        let hand_on = |found: &mut Harvest| gather.lock().unwrap_or_else(PoisonError::into_inner)(found);
+        let hand_on = |found: &mut Harvest| lock(&gather)(found);
         let reader = Reader { site: &self.site, roots: &self.roots, before: &before, hand_on: &hand_on };
-        std::thread::scope(|scope| {
-            let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
-            for _ in 1..threads {
-                // If no thread can be had, this one does the work alone.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, || reader.work(&walk));
-            }
-            reader.work(&walk);
-        });
+        threads::share(MOST_THREADS, || reader.work(&walk));
         let disturbed = all.vanished || walk.into_inner().unwrap_or_else(PoisonError::into_inner).was_disturbed();
         if before.is_empty() {
             self.known = all.read;

@@ -7,10 +7,11 @@ use super::store::Ledger;
 use super::suppression::{BY_HAND, Scope};
 use crate::base::address::{Address, key_of};
 use crate::base::clock::Time;
-use crate::report::ReportId;
+use crate::report::{Found, ReportId};
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use rusqlite::{Connection, Row};
+use std::sync::Arc;
 
 /// Looking a row up costs about as much as reading this many in order.
 const ROWS_A_LOOKUP: usize = 3;
@@ -21,7 +22,7 @@ pub(crate) struct Question {
     /// Changes whenever they do.
     pub(crate) number: u64,
     pub(crate) reports: Vec<ReportId>,
-    pub(crate) addresses: Vec<Address>,
+    pub(crate) addresses: Vec<Arc<[Found<Address>]>>,
     /// The revision at which this very question has been answered.
     pub(crate) answered: Option<Revision>,
 }
@@ -137,7 +138,8 @@ impl Decisions {
         }
         let decided = self.handled.values().map(|handled| &handled.address).chain(self.identities.values());
         let mut keys = HashSet::default();
-        for address in question.addresses.iter().chain(decided) {
+        for address in question.addresses.iter().flat_map(|several| &**several).map(|found| &found.value).chain(decided)
+        {
             keys.extend(keys_of(db, address)?);
         }
         keys.iter().try_for_each(|key| each(db, &states, [key], |row| self.take_state(row)))
@@ -167,6 +169,11 @@ impl Decisions {
         Ok(())
     }
 
+    /// Nothing has been decided or seen.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.revision == Revision::default() && self.unseen.is_none()
+    }
+
     pub(crate) fn was_dismissed_knowingly(&self, report: ReportId) -> bool {
         self.dismissed_knowingly.contains(&report)
     }
@@ -183,7 +190,11 @@ impl Decisions {
 
     /// Its suppressions, in force or lifted.
     pub(crate) fn states(&self, address: &Address) -> &[State] {
-        self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
+        if self.suppressions.is_empty() {
+            &[]
+        } else {
+            self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
+        }
     }
 
     /// In any scope.

@@ -90,7 +90,7 @@ fn archive(file: &File) -> io::Result<ZipArchive<BufReader<&File>>> {
 }
 
 fn in_stream(
-    stream: impl Read,
+    stream: impl Read + Send,
     name: &Path,
     whole: &Location,
     holds: Holds,
@@ -131,7 +131,7 @@ fn needs_converting(start: &[u8]) -> bool {
 
 /// The message that [`each_message`] found at this place.
 pub(super) fn again(mut file: &File, start: &[u8], location: &Location) -> io::Result<Vec<u8>> {
-    let from_stream = |stream: &mut dyn Read| {
+    let from_stream = |stream: &mut (dyn Read + Send)| {
         let (start, stream) = peek(expand(stream)?, 4096)?;
         let Some(span) = &location.span else { return Ok(without_emlx(&read_capped(stream)?).to_vec()) };
         let mut stream = lines(&start, stream)?;

@@ -2,6 +2,7 @@
 
 use super::Headers;
 use crate::base::clock::{Time, month_number};
+use crate::base::text::Cut;
 use crate::base::text::{Caseless, fit};
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Weekday};
 
@@ -52,8 +53,8 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
 
 /// A short cut for nearly every date in mail: `Mon, 14 Dec 2026 14:02:00 +0100`.
 fn canonical(text: &str) -> Option<Time> {
-    let (_weekday, text) = text.split_once(',').filter(|(weekday, _)| weekday.parse::<Weekday>().is_ok())?;
-    let (day, rest) = text.trim_ascii_start().split_once(' ').filter(|(day, _)| (1..=2).contains(&day.len()))?;
+    let (_weekday, text) = text.cut(b',').filter(|(weekday, _)| weekday.parse::<Weekday>().is_ok())?;
+    let (day, rest) = text.trim_ascii_start().cut(b' ').filter(|(day, _)| (1..=2).contains(&day.len()))?;
     let [
         _,
         _,
@@ -137,7 +138,7 @@ fn lenient(text: &str) -> Option<Time> {
 
 /// `14:02`, `14:02:35` or Microsoft's `14:02:35.0210`.
 fn time_of_day(text: &str) -> Option<NaiveTime> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let (whole, fraction) = text.cut(b'.').unwrap_or((text, ""));
     let mut numbers = whole.split(':').map(|number| number.parse::<u32>().ok());
     let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().unwrap_or(Some(0))?);
     let digits = fraction.chars().map_while(|c| c.to_digit(10)).chain(std::iter::repeat(0));
@@ -163,7 +164,7 @@ fn zone_offset(word: &str) -> Option<i64> {
         return ZONES.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, hours)| hours * 60);
     };
     let (hours, minutes) = digits
-        .split_once(':')
+        .cut(b':')
         .or_else(|| digits.split_at_checked(digits.len().checked_sub(2).filter(|&at| at > 0)?))
         .unwrap_or((digits, "0"));
     let minutes = i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes.parse::<u8>().ok()?);

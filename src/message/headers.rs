@@ -5,6 +5,7 @@
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
+use crate::base::text::Cut;
 use mail_parser::HeaderValue;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
@@ -298,7 +299,7 @@ impl<'a> Field<'a> {
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
         // Most parts have a bare `type/subtype` in lower case.
         let is_bare = self.value().bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
-        if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {
+        if is_bare && let Some((kind, subtype)) = self.value().cut(b'/') {
             return Some(mail_parser::ContentType {
                 c_type: kind.into(),
                 c_subtype: Some(subtype.into()),

@@ -4,6 +4,7 @@ use super::date;
 use crate::base::clock::Time;
 use crate::base::ip::first_ip;
 use crate::base::text::Caseless;
+use crate::base::text::Cut;
 use std::net::IpAddr;
 
 /// Text that the header lacks is empty.
@@ -36,7 +37,7 @@ pub(crate) enum Server {
 }
 
 pub(crate) fn date(received: &str) -> Option<Time> {
-    date::parse(received.rsplit_once(';')?.1)
+    date::parse(received.rcut(b';')?.1)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -167,6 +168,7 @@ fn is_short_postfix_id(id: &str) -> bool {
 }
 
 /// `1tAbCd-000123-Xy`, or the longer form of Exim 4.97.
+#[inline]
 pub(crate) fn is_exim_id(word: &str) -> bool {
     let second_dash = if word.len() == 16 { 13 } else { 18 };
     let fits = |(at, b): (usize, u8)| if at == 6 || at == second_dash { b == b'-' } else { b.is_ascii_alphanumeric() };

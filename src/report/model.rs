@@ -4,6 +4,7 @@ use super::trust::Verdict;
 use super::{Depth, Found, Source, Trace};
 use crate::base::address::Address;
 use crate::base::clock::Time;
+use crate::base::text::Cut;
 use crate::base::text::Shared;
 use compact_str::CompactString;
 use std::fmt;
@@ -269,7 +270,7 @@ pub(crate) struct Mask {
 
 impl Mask {
     pub(crate) fn domain(&self) -> Option<&str> {
-        Some(self.text.rsplit_once('@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
+        Some(self.text.rcut(b'@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
     }
 }
 

@@ -247,7 +247,7 @@ fn notes(parts: &Dissection, ladder: &Ladder) -> Vec<Note> {
         }
     }
     let mut add = |source, text: &str| notes.push(Note { source, text: shared(text), depth: Depth(0) });
-    if let Some(post) = parts.original.get(Source::ListPost.name()).and_then(|value| between(value, '<', '>')) {
+    if let Some(post) = parts.original.get(Source::ListPost.name()).and_then(|value| between(value, b'<', b'>')) {
         add(Source::ListPost, addr_spec(post.split('?').next().unwrap_or_default()));
     }
     match original::return_paths(parts).next() {

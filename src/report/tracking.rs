@@ -184,7 +184,7 @@ fn feedback_id(value: &str, marks: &mut Marks) -> Option<()> {
 }
 
 fn list_id(value: &str, marks: &mut Marks) -> Option<()> {
-    let bracketed = value.rfind('<').and_then(|at| between(&value[at..], '<', '>'));
+    let bracketed = value.rfind('<').and_then(|at| between(&value[at..], b'<', b'>'));
     marks.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
     Some(())
 }

@@ -35,27 +35,30 @@ impl Calendar {
     }
 }
 
-/// A calendar that remembers the last minute, which most lines share with the one before.
+/// A calendar that remembers the last hour, which most lines share with the one before.
 pub(super) struct Stamps {
     pub(super) calendar: Calendar,
-    minute: String,
-    start: Option<(NaiveDate, Time)>,
+    hour: String,
+    /// When that hour began, on the local wall clock and as a moment.
+    start: Option<(NaiveDateTime, Time)>,
 }
 
 impl Stamps {
     pub(super) fn new(calendar: Calendar) -> Self {
-        Self { calendar, minute: String::new(), start: None }
+        Self { calendar, hour: String::new(), start: None }
     }
 
     /// The local day, and the moment.
     pub(super) fn of(&mut self, line: &str) -> Option<(NaiveDate, Time)> {
         let colon = line.bytes().take(24).position(|b| b == b':')?;
-        let (minute, seconds) = (line.get(..colon + 3)?, line.get(colon + 4..colon + 6)?.parse().ok()?);
-        if minute != self.minute {
-            minute.clone_into(&mut self.minute);
-            let local = self.calendar.stamp(line).and_then(|local| local.with_second(0)?.with_nanosecond(0));
-            self.start = local.map(|local| (local.date(), self.calendar.clock.moment(local)));
+        let number = |at: usize| line.get(colon + at..colon + at + 2)?.parse::<u8>().ok().map(i64::from);
+        let (hour, past) = (&line[..colon], TimeDelta::seconds(60 * number(1)? + number(4)?));
+        if hour != self.hour || self.start.is_none() {
+            hour.clone_into(&mut self.hour);
+            let local = self.calendar.stamp(line).and_then(|local| local.with_nanosecond(0)?.checked_sub_signed(past));
+            self.start = local.map(|local| (local, self.calendar.clock.moment(local)));
         }
-        self.start.map(|(day, start)| (day, start + TimeDelta::seconds(seconds)))
+        let (local, moment) = self.start?;
+        Some((local.checked_add_signed(past)?.date(), moment.checked_add_signed(past)?))
     }
 }

@@ -1,14 +1,23 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
 use super::line::{Client, Fate, Says, Try, is_this_machine, queued_as};
+use crate::base::text::Cut;
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
+
+/// A quick test of a line's start, up to its first `: `. [`entry`] finds nothing where this fails.
+pub(super) fn may_begin_with(start: &str) -> bool {
+    let bytes = start.as_bytes();
+    let is_an_ids_first = |dash: usize| dash == 6 || (dash > 6 && bytes[dash - 7] == b' ');
+    memchr::memchr_iter(b'-', bytes).any(is_an_ids_first)
+        || bytes[memchr::memrchr(b' ', bytes).map_or(0, |at| at + 1)..].starts_with(b"exim")
+}
 
 /// The message's id and what follows it. Only a date, a process id or a syslog prefix may precede it.
 pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
     for _ in 0..10 {
-        let (word, after) = rest.split_once(' ')?;
+        let (word, after) = rest.cut(b' ')?;
         if is_exim_id(word) {
             return Some((word, after));
         }
@@ -39,10 +48,8 @@ fn field<'a>(mut words: impl Iterator<Item = &'a str>, name: &str) -> Option<&'a
 fn host<'a>(words: impl Iterator<Item = &'a str>) -> Option<(&'a str, Option<IpAddr>)> {
     let mut words = words.skip_while(|word| !word.starts_with("H="));
     let first = &words.next()?[2..];
-    let ip = [first]
-        .into_iter()
-        .chain(words.take(2))
-        .find_map(|word| word.strip_prefix('[')?.split_once(']')?.0.parse().ok());
+    let ip =
+        [first].into_iter().chain(words.take(2)).find_map(|word| word.strip_prefix('[')?.cut(b']')?.0.parse().ok());
     Some((if first.starts_with(['(', '[']) { "" } else { first }, ip))
 }
 

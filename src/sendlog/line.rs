@@ -71,9 +71,18 @@ pub(super) fn is_this_machine(name: &str, ip: Option<IpAddr>) -> bool {
     ip.is_some_and(|ip| ip.is_loopback()) || name == "localhost"
 }
 
+/// As `rsplit_once`, which spends longer on preparing its search than these short texts take.
+#[inline]
+pub(super) fn around_last<'a>(text: &'a str, marker: &str) -> Option<(&'a str, &'a str)> {
+    let (bytes, first) = (text.as_bytes(), *marker.as_bytes().first()?);
+    let at = memchr::memrchr_iter(first, bytes).find(|&at| bytes[at..].starts_with(marker.as_bytes()))?;
+    text.get(..at).zip(text.get(at + marker.len()..))
+}
+
 /// The word after `marker` in a server's reply.
+#[inline]
 pub(super) fn id_after<'a>(reply: &'a str, marker: &str) -> Option<&'a str> {
-    let rest = reply.rsplit_once(marker)?.1;
+    let rest = around_last(reply, marker)?.1;
     rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().filter(|id| !id.is_empty())
 }
 

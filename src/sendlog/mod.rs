@@ -1,6 +1,7 @@
 //! Send logs (Postfix, Exim, CSV): lines become stays, stays are linked, and the reports' questions answered.
 
 mod answers;
+mod blocks;
 mod calendar;
 mod exim;
 mod files;

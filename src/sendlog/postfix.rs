@@ -1,42 +1,48 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{Client, Fate, Line, Says, Try, id_after, is_this_machine, queued_as};
+use super::line::{Client, Fate, Line, Says, Try, around_last, id_after, is_this_machine, queued_as};
 use crate::base::ip::is_internal;
 use crate::base::providers;
+use crate::base::text::Cut;
+use memchr::memmem::Finder;
 use std::net::IpAddr;
+use std::sync::LazyLock;
 
 /// Where amavis and its kin listen, often on a machine of their own.
 const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 
-pub(super) fn parse(line: &str) -> Option<Line<'_>> {
-    let (first, rest) = split_at_colon(line)?;
+/// Takes what [`split_at_colon`] makes of a line.
+pub(super) fn parse<'a>((first, rest): (&'a str, &'a str)) -> Option<Line<'a>> {
     // `journalctl -o cat` prints no prefix.
-    let (prefix, (queue_id, rest)) =
-        if is_queue_id(first) { ("", (first, rest)) } else { (first, split_at_colon(rest)?) };
-    if !is_queue_id(queue_id) {
-        return None;
-    }
-    let (before, program) = prefix.rsplit_once(' ').unwrap_or_default();
-    let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
+    let (prefix, queue_id, rest) = if is_queue_id(first) {
+        ("", first, rest)
+    } else {
+        let (queue_id, rest) = rest.cut(b':').filter(|(word, _)| is_queue_id(word))?;
+        (first, queue_id, rest.strip_prefix(' ')?)
+    };
+    let (before, program) = prefix.rcut(b' ').unwrap_or_default();
+    let (name, value) = rest.cut(b'=').unwrap_or((rest, ""));
     let says = match name {
         "to" => Says::Tried(attempt(value.strip_prefix('<')?, program)?),
         "message-id" => Says::MessageId(value),
         "resent-message-id" => Says::ResentId(value),
         "client" => came(value),
-        "uid" => Says::Came { client: Client::Uid(value.split(' ').next()?), after: None },
+        "uid" => Says::Came { client: Client::Uid(value.cut(b' ').map_or(value, |(uid, _)| uid)), after: None },
         "from" => {
-            let (sender, rest) = value.strip_prefix('<')?.rsplit_once(">, size=")?;
+            let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
             Says::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
         }
         _ if name.starts_with("removed") => Says::Removed,
         _ => return None,
     };
-    let host = before.rsplit(' ').next().filter(|host| !host.contains(':')).unwrap_or_default();
+    let host = before.rcut(b' ').map_or(before, |(_, host)| host);
+    let host = if host.cut(b':').is_some() { "" } else { host };
     Some(Line { host, queue_id, says })
 }
 
-fn split_at_colon(text: &str) -> Option<(&str, &str)> {
-    let at = memchr::memchr_iter(b':', text.as_bytes()).find(|&at| text.as_bytes().get(at + 1) == Some(&b' '))?;
+pub(super) fn split_at_colon(text: &str) -> Option<(&str, &str)> {
+    static COLON: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(": "));
+    let at = COLON.find(text.as_bytes())?;
     Some((&text[..at], &text[at + 2..]))
 }
 
@@ -48,8 +54,8 @@ fn is_queue_id(word: &str) -> bool {
 
 /// `NAME[IP]:PORT`, the last two optional.
 fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
-    let Some((name, rest)) = text.split_once('[') else { return (text, None, None) };
-    let (ip, port) = rest.split_once(']').unwrap_or_default();
+    let Some((name, rest)) = text.cut(b'[') else { return (text, None, None) };
+    let (ip, port) = rest.cut(b']').unwrap_or_default();
     (name, ip.parse().ok(), port.strip_prefix(':').and_then(|port| port.parse().ok()))
 }
 
@@ -76,17 +82,18 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
 
 /// `RCPT>, [orig_to=<ADDR>, ]relay=HOST[IP]:25, delay=…, status=sent (REPLY)`
 fn attempt<'a>(fields: &'a str, program: &str) -> Option<Try<'a>> {
+    static STATUS: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(" status="));
     let (recipient, rest) = bracketed(fields)?;
     let (original, rest) = match rest.strip_prefix(", orig_to=<").and_then(bracketed) {
         Some((original, rest)) => (Some(original), rest),
         None => (None, rest),
     };
-    let (relay, rest) = rest.strip_prefix(", relay=")?.split_once(',')?;
-    let (status, reply) = rest.split_once(" status=")?.1.split_once(' ')?;
+    let (relay, rest) = rest.strip_prefix(", relay=")?.cut(b',')?;
+    let (status, reply) = rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..].cut(b' ')?;
     let (name, ip, port) = endpoint(relay);
     let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
         || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));
-    let is_remote = ip.is_some() && !is_filter && !program.contains("/lmtp");
+    let is_remote = ip.is_some() && !is_filter && around_last(program, "/lmtp").is_none();
     let is_stored = || ["(delivered to mail", "(delivered to file"].iter().any(|words| reply.starts_with(words));
     let fate = match status {
         "sent" if is_remote => Fate::Left,

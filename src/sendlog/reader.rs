@@ -1,22 +1,22 @@
 //! Reads the logs, oldest first, and later only what they have gained.
 
 use super::answers::SendLog;
+use super::blocks::{each_line, parse};
 use super::calendar::Calendar;
 use super::files::{Glimpse, LogFiles, named, open, rotation};
-use super::line::{Line, Says};
+use super::line::Line;
 use super::stays::Stays;
+use super::table;
 use super::traffic::Counter;
 use super::wanted::Wanted;
-use super::{exim, postfix, table};
 use crate::base::clock::Clock;
 use crate::base::encoding;
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::sheet::Peeked;
 use anyhow::{Context, Result, anyhow, bail};
-use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Seek, SeekFrom};
 use std::time::Duration;
 
-const LINE_BYTES: u64 = 1 << 16;
 /// How often to start again if the logs rotate while they are read.
 const MOST_READINGS: u32 = 5;
 /// Stays that are kept whether asked about or not, so that a chain's links can still be made.
@@ -49,14 +49,6 @@ struct Reading {
     /// The [`Wanted::size`] that has been answered, until a line bears on a question.
     answered: Option<usize>,
     asked: usize,
-}
-
-pub(super) fn parse(line: &str) -> Option<Line<'_>> {
-    // Both logs quote what remote servers said, so settle the format by the start of the line.
-    match exim::entry(line) {
-        Some((queue_id, rest)) => Some(Line { host: "", queue_id, says: exim::says(rest)? }),
-        None => postfix::parse(line),
-    }
 }
 
 impl LogReader {
@@ -141,7 +133,7 @@ impl Reading {
             let mut read = |from: u64| {
                 let mut file = std::fs::File::open(&now.path)?;
                 file.seek(SeekFrom::Start(from))?;
-                anyhow::Ok(self.read_lines(&mut BufReader::new(file), b'\n', wanted)?.map(|read| from + read))
+                anyhow::Ok(self.read_lines(BufReader::new(file), b'\n', wanted)?.map(|read| from + read))
             };
             let next = match next {
                 Some(from) if *now != before => read(from).with_context(|| named(&now.path))?,
@@ -170,12 +162,12 @@ impl Reading {
         // A message's lines may straddle a rotation, so read the oldest file first.
         logs.sort_by_key(|(began, _, path, _)| (*began, std::cmp::Reverse(rotation(path))));
         for (_, file, path, at) in logs {
-            let read = |mut file: Peeked<'_>| {
+            let read = |file: Peeked<'_>| {
                 // An empty file may yet become a CSV, so it is read afresh.
                 let is_plain = self.files[at].0.starts_like(&file.start);
                 let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };
                 Ok(self
-                    .read_lines(&mut file.stream, line_end, wanted)?
+                    .read_lines(file.stream, line_end, wanted)?
                     .filter(|taken| *taken > 0 && is_plain && line_end == b'\n'))
             };
             let next = file.map_or_else(|| open(&path), Ok).and_then(read).with_context(|| named(&path))?;
@@ -185,23 +177,8 @@ impl Reading {
     }
 
     /// Returns how many bytes were taken, if reading can go on from there.
-    fn read_lines(&mut self, stream: &mut impl BufRead, line_end: u8, wanted: &Wanted) -> Result<Option<u64>> {
-        let (mut bytes, mut taken) = (Vec::new(), 0);
-        loop {
-            bytes.clear();
-            let read = stream.by_ref().take(LINE_BYTES).read_until(line_end, &mut bytes)? as u64;
-            let is_whole = bytes.last() == Some(&line_end);
-            let text = std::str::from_utf8(&bytes).map_or_else(|_| String::from_utf8_lossy(&bytes), Into::into);
-            let line = parse(text.trim_ascii());
-            if !is_whole && read < LINE_BYTES {
-                // Half a line may hold half a login or half a count. A delivery parses only with its status.
-                let line = line.filter(|line| matches!(line.says, Says::Tried(_) | Says::Removed));
-                return Ok(line.map(|line| self.take(&text, &line, wanted)).transpose()?.is_none().then_some(taken));
-            }
-            // The rest of an endless line is the sender's text, and must not pass for a line.
-            taken += read + if is_whole { 0 } else { stream.skip_until(line_end)? as u64 };
-            line.into_iter().try_for_each(|line| self.take(&text, &line, wanted))?;
-        }
+    fn read_lines(&mut self, stream: impl BufRead + Send, line_end: u8, wanted: &Wanted) -> Result<Option<u64>> {
+        each_line(stream, line_end, |text, line| self.take(text, line, wanted))
     }
 
     fn take(&mut self, text: &str, line: &Line<'_>, wanted: &Wanted) -> Result<(), Limit> {

@@ -1,5 +1,5 @@
+use super::blocks::parse;
 use super::calendar::Calendar;
-use super::reader::parse;
 use super::*;
 use crate::inbox::Inbox;
 use crate::testing::{Desk, Mail, clock, seeded, verdict};

@@ -41,7 +41,7 @@ pub(crate) const EMAIL: Names = &[
 ];
 
 /// A file, or standard input for `-`.
-pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin()));
     }
@@ -62,11 +62,11 @@ pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
 /// The start of a stream as UTF-8 or a legacy code page, and the stream again from its first byte.
 pub(crate) struct Peeked<'a> {
     pub(crate) start: Vec<u8>,
-    pub(crate) stream: Box<dyn BufRead + 'a>,
+    pub(crate) stream: Box<dyn BufRead + Send + 'a>,
 }
 
 impl<'a> Peeked<'a> {
-    pub(crate) fn new(mut input: impl Read + 'a) -> Result<Self> {
+    pub(crate) fn new(mut input: impl Read + Send + 'a) -> Result<Self> {
         let mut raw = Vec::new();
         input.by_ref().take(SNIFF_BYTES).read_to_end(&mut raw)?;
         let start = encoding::narrow(&raw).into_owned();
