@@ -1,7 +1,6 @@
 //! The return paths of list managers.
 
-use super::text::Caseless;
-use super::text::Cut;
+use super::text::{Caseless, Cut};
 
 /// What follows the list's name: Mailman, mlmmj, ezmlm, Sympa.
 const ENDINGS: [&str; 4] = ["-bounces", "+bounces", "-return-", "-owner"];

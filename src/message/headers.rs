@@ -4,8 +4,7 @@
 
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
-use crate::base::text::Caseless;
-use crate::base::text::Cut;
+use crate::base::text::{Caseless, Cut};
 use mail_parser::HeaderValue;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
@@ -146,7 +145,7 @@ impl Headers {
     /// The fields at the top of `bytes`, whose lines end in LF, and what follows them.
     pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
         let (mut fields, end, body) = index(bytes)?;
-        let mut text = match std::str::from_utf8(&bytes[..end]) {
+        let mut text = match simdutf8::basic::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
             Err(_) => {
                 let text = decode_legacy(&bytes[..end]);
@@ -277,7 +276,10 @@ impl<'a> Field<'a> {
         // One mailbox with no comment, group or list is the usual case, and needs no parser.
         let value = self.value();
         // A display name may be folded, and may hold an `@`.
-        let mailbox = value.rfind('<').filter(|&at| !value[..at].contains('>')).map_or(value, |at| &value[at..]);
+        let mailbox = value
+            .rcut(b'<')
+            .filter(|(name, _)| name.cut(b'>').is_none())
+            .map_or(value, |(name, _)| &value[name.len()..]);
         let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'('))
             && !mailbox.contains('\n')
             && (value.ends_with('>') || !value.contains([' ', '\n']));

@@ -3,8 +3,7 @@
 use super::date;
 use crate::base::clock::Time;
 use crate::base::ip::first_ip;
-use crate::base::text::Caseless;
-use crate::base::text::Cut;
+use crate::base::text::{Caseless, Cut};
 use std::net::IpAddr;
 
 /// Text that the header lacks is empty.
@@ -100,7 +99,7 @@ impl<'a> Received<'a> {
                 None => {}
             }
         } else if clause == Clause::By {
-            self.uid = text.split_once(", from userid ").map_or(self.uid, |(_, uid)| uid);
+            self.uid = text.after_ci(", from userid ").unwrap_or(self.uid);
             if text.starts_with("Postfix") {
                 self.server = Server::Postfix;
             }

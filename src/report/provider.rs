@@ -3,8 +3,7 @@
 use super::{Dissection, Format, Found, Kind, Source, shared};
 use crate::base::domain;
 use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
-use crate::base::text::Shared;
-use crate::base::text::{Caseless, lowercase};
+use crate::base::text::{Caseless, Shared, lowercase};
 
 pub(super) fn find(parts: &Dissection) -> Option<Found<Shared>> {
     let found = |source: Source, name: &str| source.gave(shared(name));

@@ -4,8 +4,7 @@
 
 use super::Weight;
 use crate::base::address::Address;
-use crate::base::text::Caseless;
-use crate::base::text::Cut;
+use crate::base::text::{Caseless, Cut};
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Verp<'a> {

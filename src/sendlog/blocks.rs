@@ -40,7 +40,7 @@ pub(super) fn each_line(
         let mut block = Vec::new();
         let next = |block: &mut Vec<u8>| lock(&blocks).next(block);
         while let Some((number, filled)) = next(&mut block) {
-            let text = std::str::from_utf8(&block).map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
+            let text = simdutf8::basic::from_utf8(&block).map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
             let lines = filled.map(|()| parse_all(&text, line_end));
             let waited = next_turn.wait_while(lock(&taker), |taker| taker.turn != number);
             let is_going_on = waited.unwrap_or_else(PoisonError::into_inner).take_turn(lines);
