@@ -22,19 +22,12 @@ static SAMPLES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/samples");
 /// The morning after the samples' week, so that the demo never grows old.
 pub(crate) const DEMO_TIME: &str = "2026-12-20T09:00:00Z";
 
-#[derive(clap::Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Options of every command")]
+/// What the command line says for every command.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
-    /// The database [env: FBLVIEW_DB] [default: fblview/fblview.db in the XDG data folder]
-    #[arg(long, global = true, value_name = "FILE")]
     pub(crate) db: Option<PathBuf>,
-    /// The configuration [env: FBLVIEW_CONFIG] [default: fblview/config.toml in the XDG config folder]
-    #[arg(long, global = true, value_name = "FILE")]
     pub(crate) config: Option<PathBuf>,
-    /// Use the built-in samples, with a throwaway database
-    #[arg(long, global = true)]
     pub(crate) demo: bool,
-    #[arg(skip)]
     pub(crate) sent: Vec<PathBuf>,
 }
 

@@ -20,6 +20,7 @@ mod summary;
 mod suppress;
 mod unattended;
 mod unsuppress;
+mod values;
 mod watch;
 
 use crate::base::address::Address;
@@ -43,9 +44,25 @@ pub(crate) struct Cli {
     #[arg(long, value_name = "FILE")]
     volumes: Vec<PathBuf>,
     #[command(flatten)]
-    options: Options,
+    options: Everywhere,
     #[command(subcommand)]
     command: Option<Command>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options of every command")]
+struct Everywhere {
+    /// The database [env: FBLVIEW_DB] [default: fblview/fblview.db in the XDG data folder]
+    #[arg(long, global = true, value_name = "FILE")]
+    db: Option<PathBuf>,
+    /// The configuration [env: FBLVIEW_CONFIG] [default: fblview/config.toml in the XDG config folder]
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Use the built-in samples, with a throwaway database
+    #[arg(long, global = true)]
+    demo: bool,
+    #[arg(skip)]
+    sent: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -155,11 +172,13 @@ impl Cli {
     }
 
     fn dispatch(self) -> Result<Exit> {
-        let setup = |reads| Setup::new(&self.options, reads).inspect(|setup| setup.warnings.iter().for_each(note));
+        let Everywhere { db, config, demo, sent } = self.options;
+        let options = Options { db, config, demo, sent };
+        let setup = |reads| Setup::new(&options, reads).inspect(|setup| setup.warnings.iter().for_each(note));
         let (reports, database) = (|| setup(Reads::Reports), || setup(Reads::OnlyTheDatabase));
         match self.command {
-            None => crate::tui::run(Setup::new(&self.options, Reads::Reports)?, &self.paths, &self.volumes)?,
-            Some(Command::Init(args)) => return init::run(&args, &self.options),
+            None => crate::tui::run(Setup::new(&options, Reads::Reports)?, &self.paths, &self.volumes)?,
+            Some(Command::Init(args)) => return init::run(&args, &options),
             Some(Command::Doctor(args)) => return doctor::run(&args, &reports()?),
             Some(Command::Summary(args)) => summary::run(&args, &self.volumes, &reports()?)?,
             Some(Command::List(args)) => list::run(&args, &reports()?)?,

@@ -19,7 +19,8 @@ use anyhow::Result;
 /// A section shows no more than this, so that a key press stays quick on the largest message.
 const SHOWN_BYTES: usize = 512 * 1024;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Section {
     #[default]
     Summary,

@@ -19,7 +19,8 @@ use crate::base::text::count;
 use crate::ledger::{Scope, Suppression};
 use anyhow::Result;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Format {
     /// fblview's own CSV, with every column
     #[default]
@@ -48,8 +49,13 @@ pub(crate) enum Format {
 
 impl Format {
     /// As `--format` spells it.
-    pub(crate) fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().into()).unwrap_or_default()
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
+    }
+
+    /// What it is for.
+    pub(crate) fn help(self) -> &'static str {
+        strum::EnumMessage::get_documentation(&self).unwrap_or_default()
     }
 
     pub(crate) fn extension(self) -> &'static str {
@@ -77,7 +83,9 @@ pub(crate) struct Selection {
 impl Selection {
     /// The name under which the ledger remembers how far these exports have got.
     pub(crate) fn mark(&self, format: Format) -> String {
-        self.scope.as_ref().map_or(format!("{} in every scope", format.name()), |scope| format.name() + &scope.suffix())
+        self.scope
+            .as_ref()
+            .map_or(format!("{} in every scope", format.name()), |scope| format.name().to_owned() + &scope.suffix())
     }
 }
 

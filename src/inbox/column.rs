@@ -7,16 +7,17 @@ use crate::report::trust::Trust;
 use crate::report::{Kind, TagKind};
 use std::borrow::Cow;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
 pub(crate) enum Column {
-    #[value(aliases = ["date", "reported_at"])]
+    #[strum(to_string = "reported", serialize = "date", serialize = "reported_at")]
     Reported,
     Provider,
-    #[value(aliases = ["source_ip", "source-ip"])]
+    #[strum(to_string = "ip", serialize = "source_ip", serialize = "source-ip")]
     Ip,
-    #[value(alias = "recipients")]
+    #[strum(to_string = "recipient", serialize = "recipients")]
     Recipient,
-    #[value(alias = "feedback_type")]
+    #[strum(to_string = "type", serialize = "feedback_type")]
     Type,
     Subject,
     Campaign,
@@ -26,11 +27,11 @@ pub(crate) enum Column {
     List,
     Customer,
     Sender,
-    #[value(alias = "arrived_at")]
+    #[strum(to_string = "arrived", serialize = "arrived_at")]
     Arrived,
     Origin,
     Via,
-    #[value(alias = "message_id")]
+    #[strum(to_string = "message-id", serialize = "message_id")]
     MessageId,
 }
 
@@ -57,8 +58,8 @@ impl Column {
     }
 
     /// As `--sort` and a filter spell it.
-    pub(crate) fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().into()).unwrap_or_default()
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
     }
 
     pub(crate) fn title(self) -> &'static str {

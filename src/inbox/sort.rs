@@ -2,8 +2,8 @@
 
 use super::{Column, Entry};
 use crate::base::clock::Time;
-use clap::ValueEnum;
 use std::net::IpAddr;
+use strum::VariantArray;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sort {
@@ -22,8 +22,8 @@ impl std::str::FromStr for Sort {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (name, direction) = text.split_once(':').unwrap_or((text, "asc"));
-        let column = Column::from_str(name, true).map_err(|_| {
-            let names: Vec<_> = Column::value_variants().iter().map(|column| column.name()).collect();
+        let column = name.parse::<Column>().map_err(|_| {
+            let names: Vec<_> = Column::VARIANTS.iter().map(|column| column.name()).collect();
             format!("unknown column; use one of {}", names.join(", "))
         })?;
         match direction {

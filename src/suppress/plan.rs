@@ -10,7 +10,8 @@ use crate::report::{Found, TagKind};
 use crate::setup::Setup;
 use compact_str::CompactString;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum ScopeBy {
     List,
     Customer,

@@ -28,7 +28,8 @@ use tally::{Tallies, Tally};
 /// Below this much mail, a single complaint reaches the default warning level.
 const LITTLE_MAIL: u64 = 1_000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum By {
     #[default]
     Provider,
@@ -70,7 +71,7 @@ impl By {
     /// The filter term that selects the complaints of one row.
     pub(crate) fn term(self, key: Option<&str>) -> String {
         match (self.column(), key) {
-            (Some(column), _) => Filter::exact_term(&column.name(), key),
+            (Some(column), _) => Filter::exact_term(column.name(), key),
             (None, Some(day)) => format!("sent:{day}"),
             (None, None) => "-sent:..".into(),
         }

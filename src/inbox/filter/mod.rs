@@ -12,7 +12,6 @@ use crate::base::text::{Caseless, lowercase};
 use crate::journey::Via;
 use crate::ledger::Suppression;
 use chrono::NaiveDate;
-use clap::ValueEnum;
 use dates::{day_start, midnight, parse_end};
 use ipnet::IpNet;
 use memchr::memmem::Finder;
@@ -253,7 +252,7 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
                 },
             ));
         }
-        _ => Column::from_str(key, true).ok().filter(|column| !matches!(column, Column::Reported | Column::Arrived)),
+        _ => key.parse::<Column>().ok().filter(|column| !matches!(column, Column::Reported | Column::Arrived)),
     };
     let column =
         column.ok_or_else(|| format!("unknown key {key}: (quote it to search for that text); the keys are {KEYS}"))?;

@@ -90,7 +90,7 @@ proptest! {
 
     #[test]
     fn an_exact_term_matches_its_value_whatever_it_holds(value in r#"[-a"\\ :=é]{0,8}"#) {
-        let filter = Filter::parse(&Filter::exact_term(&Column::Campaign.name(), Some(&value)), clock()).unwrap();
+        let filter = Filter::parse(&Filter::exact_term(Column::Campaign.name(), Some(&value)), clock()).unwrap();
         let longer = format!("{value}a");
         let matches = [&value, &longer].map(|value| filter.matches_mailing(clock().today(), |_| Some(value), clock()));
         prop_assert_eq!(matches, [Some(true), Some(false)]);

@@ -6,7 +6,6 @@ use crate::base::text::count;
 use crate::detail::{self, Line, Row, Tone};
 use crate::report::Found;
 use crate::tui::keys;
-use clap::ValueEnum;
 use ratatui::layout::{Constraint::Length, Rect};
 use std::fmt::Display;
 
@@ -104,8 +103,8 @@ impl App {
             Mode::Help => Content::new(format!("Help: keys in {}", self.tab.title()), "Esc closes")
                 .lines(keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help))),
             Mode::Export { format, choices, chosen, .. } => {
-                let help = format.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string));
-                let help = help.filter(|_| !matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends));
+                let help = Some(format.help())
+                    .filter(|_| !matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends));
                 Content::new("Export", "↑ ↓ what · Tab format · Enter write · Esc cancel")
                     .choices(choices.iter().map(|(what, count)| self.export_choice(*what, *count)), Some(*chosen))
                     .lines([

@@ -7,7 +7,7 @@ use crate::suppress::Terms;
 use crate::trends::By;
 use crate::tui::keys::{Action, Motion};
 use crate::tui::state::{App, Cursor, Mode, Progress, Query, Showing, Stale, Tab};
-use clap::ValueEnum;
+use strum::VariantArray;
 
 impl App {
     pub(super) fn act(&mut self, action: Action) -> Option<Effect> {
@@ -106,11 +106,11 @@ impl App {
 
     fn turn(&mut self, forward: bool) {
         if self.tab == Tab::Trends {
-            self.trends.by = neighbour(By::value_variants(), self.trends.by, forward);
+            self.trends.by = neighbour(By::VARIANTS, self.trends.by, forward);
             self.trends.cursor = Cursor::default();
             self.trends.stale.raise(Stale::Choice);
         } else {
-            self.pane.section = neighbour(Section::value_variants(), self.pane.section, forward);
+            self.pane.section = neighbour(Section::VARIANTS, self.pane.section, forward);
         }
     }
 

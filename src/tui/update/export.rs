@@ -9,7 +9,7 @@ use crate::inbox::Entry;
 use crate::ledger::{Actor, Ledger, Revision, Scope};
 use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Lane, Mode, Tab};
 use anyhow::Result;
-use clap::ValueEnum;
+use strum::VariantArray;
 
 /// The inspector's exports have a mark of their own, so that they take nothing from a script's `export --new`.
 const MARK: &str = "inspector";
@@ -19,11 +19,7 @@ type Render = Box<dyn FnOnce(&mut Ledger) -> Result<(Export, Option<Revision>)> 
 
 impl Exported {
     pub(super) fn formats(self) -> &'static [Format] {
-        if matches!(self, Self::Complaints | Self::Trends) {
-            &[Format::Csv, Format::Json]
-        } else {
-            Format::value_variants()
-        }
+        if matches!(self, Self::Complaints | Self::Trends) { &[Format::Csv, Format::Json] } else { Format::VARIANTS }
     }
 }
 

@@ -7,8 +7,8 @@ use crate::detail::{Line, Section, Tone};
 use crate::inbox::{Advice, Column, Entry, Flag, Status};
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Geometry, Progress};
-use clap::ValueEnum;
 use ratatui::Frame;
+use strum::VariantArray;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let list = &app.complaints;
@@ -32,7 +32,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         };
         Some(TableRow { sign, cells: cells.collect() })
     });
-    let titles: Vec<&str> = Section::value_variants().iter().map(|section| section.title()).collect();
+    let titles: Vec<&str> = Section::VARIANTS.iter().map(|section| section.title()).collect();
     pane::draw(frame, app, geometry, &titles, app.pane.section.title());
 }
 

@@ -5,8 +5,8 @@ use super::{chart, pane};
 use crate::detail::{Line, Tone};
 use crate::trends::{By, Figure, Level};
 use crate::tui::state::{App, Geometry};
-use clap::ValueEnum;
 use ratatui::Frame;
+use strum::VariantArray;
 use unicode_width::UnicodeWidthStr;
 
 /// The bar keeps this much room before the name may grow.
@@ -21,7 +21,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             vec![(Tone::Warn, format!("! {} notices in all; `fblview stats` prints each.", tab.notices.len()))];
     }
     frame.render_widget(app.text(&notices, geometry.notices.height), geometry.notices);
-    let titles: Vec<&str> = By::value_variants().iter().map(|by| by.title()).collect();
+    let titles: Vec<&str> = By::VARIANTS.iter().map(|by| by.title()).collect();
     pane::rule(frame, app, geometry.bar, &titles, tab.by.title(), "");
     frame.render_widget(app.text(&app.legend_rows(), geometry.legend.height), geometry.legend);
     if tab.data.rows.is_empty() {
