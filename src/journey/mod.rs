@@ -1,9 +1,10 @@
 //! A report's clues plus the logs: how the copy came into our system, and who was sent it. No I/O.
 //!
 //! `hops` says whose each hop is, and `logged` finds the copy's stay. `passage` and `origin` give the
-//! way in. `witnesses` keeps the clues that we wrote, and `complainant` weighs them.
+//! way in. `witnesses` keeps the clues that we wrote, and `evidence` weighs them.
 
 mod complainant;
+mod evidence;
 mod hops;
 mod logged;
 mod origin;
@@ -24,7 +25,7 @@ use crate::base::text::shared;
 use crate::report::trace::Style;
 use crate::report::{Found, Report, Source, Weight};
 use crate::sendlog::{Delivery, SendLog};
-use complainant::Evidence;
+use evidence::Evidence;
 use hops::Hops;
 use logged::{Logged, Match};
 use passage::Passage;

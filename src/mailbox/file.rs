@@ -1,17 +1,14 @@
 //! Reads one file: first its start, which is all that most rows need, and the rest on demand.
 
-use super::Shelf;
-use super::unpack::{self, Holds, Message};
-use crate::base::limits::{Limit, MESSAGE_BYTES};
+use super::unpack::{self, Holds, Message, check_size};
+use super::{Location, Shelf};
 use rustix::fs::{Mode, OFlags};
 use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read};
+use std::io;
 use std::num::NonZero;
-use std::ops::Range;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
-use std::sync::Arc;
 
 /// Covers the report's own headers, its fields and the original's headers in nearly all mail.
 const START_BYTES: usize = 12 * 1024;
@@ -31,46 +28,12 @@ impl Stamp {
     }
 }
 
-/// Where a message can be read again.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Location {
-    pub(crate) path: Arc<Path>,
-    /// Its file within a zip.
-    pub(crate) member: Option<u32>,
-    /// Its bytes within an mbox.
-    pub(crate) span: Option<Range<u64>>,
-}
-
 impl Location {
-    pub(crate) fn of(path: &Path) -> Self {
-        Self { path: path.into(), member: None, span: None }
-    }
-
-    /// Tells apart the messages of one file.
-    pub(crate) fn place(&self) -> u64 {
-        self.span.as_ref().map_or(0, |span| span.start) | self.member.map_or(0, |member| (u64::from(member) + 1) << 40)
-    }
-
     pub(crate) fn read(&self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let file = MailFile::open(&self.path, &mut bytes)?;
         unpack::again(&file.file, file.start, self)
     }
-}
-
-/// All of a stream that holds one message.
-pub(crate) fn read_capped(stream: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    stream.take(MESSAGE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    check_size(bytes.len() as u64)?;
-    Ok(bytes)
-}
-
-fn check_size(len: u64) -> io::Result<()> {
-    if len > MESSAGE_BYTES as u64 {
-        return Err(io::Error::other(Limit::MessageSize));
-    }
-    Ok(())
 }
 
 pub(crate) struct MailFile<'a> {

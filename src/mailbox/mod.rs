@@ -5,6 +5,7 @@
 mod changes;
 mod file;
 pub(crate) mod imap;
+mod location;
 mod maildir;
 mod mbox;
 mod shelf;
@@ -13,7 +14,8 @@ mod walk;
 
 pub(crate) use self::maildir::deliver;
 pub(crate) use changes::Changes;
-pub(crate) use file::{Location, MailFile, Stamp, read_capped};
+pub(crate) use file::{MailFile, Stamp};
+pub(crate) use location::Location;
 pub(crate) use shelf::Shelf;
-pub(crate) use unpack::Holds;
+pub(crate) use unpack::{Holds, read_capped};
 pub(crate) use walk::{Listed, Walk, check_roots};

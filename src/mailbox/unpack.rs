@@ -1,9 +1,9 @@
 //! Takes messages out of what people save them in: an mbox, a zip, a compressed file, Apple's `.emlx`.
 
-use super::file::read_capped;
 use super::{Location, Shelf, mbox};
 use crate::base::compression::{check_expansion, expand, is_compressed, peek};
 use crate::base::encoding;
+use crate::base::limits::{Limit, MESSAGE_BYTES};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
@@ -83,6 +83,21 @@ pub(super) fn each_message(
         }
     }
     if is_empty { Err(io::Error::other("the zip holds no files")) } else { Ok(()) }
+}
+
+/// All of a stream that holds one message.
+pub(crate) fn read_capped(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    stream.take(MESSAGE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    check_size(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+pub(super) fn check_size(len: u64) -> io::Result<()> {
+    if len > MESSAGE_BYTES as u64 {
+        return Err(io::Error::other(Limit::MessageSize));
+    }
+    Ok(())
 }
 
 fn archive(file: &File) -> io::Result<ZipArchive<BufReader<&File>>> {

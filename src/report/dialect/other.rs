@@ -1,6 +1,5 @@
 //! Mail that is not a report: what machines send back, and what a person must read.
 
-use super::handwritten::Original;
 use super::{Dissection, Headers, Kind, OtherMail, Outline, Role};
 use crate::base::encoding::OLE;
 use crate::base::text::Caseless;
@@ -53,9 +52,9 @@ pub(super) fn is_delivery_report(headers: &Headers, outline: &Outline<'_>) -> bo
 }
 
 /// `Plain` only if nothing suggests a bounce. One sign alone may be a complaint's too, so that is left to a person.
-pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<&Original>) -> OtherMail {
+/// `text` is the message's own, without the original.
+pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<&Headers>, text: &str) -> OtherMail {
     let (outer, subject) = (&parts.outer, parts.outer.decoded("Subject").unwrap_or_default());
-    let text = original.map_or(&parts.prose, |original| &original.above);
     let has_no_sender =
         outer.get("Return-Path").is_some_and(|path| !path.contains('@') || path.contains_ci("mailer-daemon"));
     let is_from_a_server = has_no_sender || parts.reporter.starts_with_ci("postmaster@") || parts.reporter.is_empty();
@@ -63,14 +62,12 @@ pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<
     let tells_of_refusal = has_smtp_refusal(text) || text.contains_ci("Final-Recipient:");
     // A bounce goes to whoever sent the mail; a complaint goes to a desk.
     let goes_to_its_sender = original.is_some_and(|original| {
-        let senders: Vec<_> =
-            original.headers.addresses("Return-Path").chain(original.headers.addresses("From")).take(8).collect();
+        let senders: Vec<_> = original.addresses("Return-Path").chain(original.addresses("From")).take(8).collect();
         outer.addresses("To").any(|to| senders.iter().any(|sender| sender.eq_ignore_ascii_case(&to)))
     });
-    let is_by_its_author = original.is_some_and(|original| {
-        original.headers.addresses("From").any(|from| from.eq_ignore_ascii_case(&parts.reporter))
-    });
-    let quotes_hops = original.is_some_and(|original| original.headers.has("Received"));
+    let is_by_its_author = original
+        .is_some_and(|original| original.addresses("From").any(|from| from.eq_ignore_ascii_case(&parts.reporter)));
+    let quotes_hops = original.is_some_and(|original| original.has("Received"));
     let is_auto_reply = parts.kind == Kind::Other(OtherMail::AutoReply)
         || outer.has("X-Autoreply")
         || outer.has("X-Autorespond")

@@ -50,7 +50,8 @@ pub(super) fn at_other_mail(parts: &mut Dissection, outline: &Outline<'_>) -> Re
         return parts.take_attached(attached, Extent::Whole).map(drop);
     }
     let original = handwritten::find(outline, 0);
-    let kind = other::judge(parts, outline, original.as_ref());
+    let text = original.as_ref().map_or(&parts.prose, |original| &original.above);
+    let kind = other::judge(parts, outline, original.as_ref().map(|original| &original.headers), text);
     match original {
         Some(original) if kind == OtherMail::Plain => handwritten::read(parts, original),
         _ => {
