@@ -15,7 +15,7 @@ use anyhow::{Result, anyhow};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use discretion::Discretion;
 
-/// A table lists so many rows.
+/// A table lists so many rows, and sums the rest.
 const MOST_ROWS: usize = 10;
 
 /// Whole days, both ends included.
@@ -110,10 +110,8 @@ impl Summary {
             pairs.retain(|(before, now)| now.complaints + before.complaints > 0 || now.level() > Some(Level::Ok));
             pairs.sort_by_key(|(_, now)| std::cmp::Reverse((now.complaints, now.level())));
             let line = |(before, now): (Row, Row)| Line { name: discreet.name(now.name()).into(), now, before };
-            pairs
-                .iter()
-                .any(|(_, now)| now.key.is_some())
-                .then(|| (by, pairs.into_iter().take(MOST_ROWS).map(line).collect()))
+            let has_names = pairs.iter().any(|(_, now)| now.key.is_some());
+            has_names.then(|| (by, shorten(pairs.into_iter().map(line).collect())))
         };
         let alarms =
             trends::alarms(inbox, clock).into_iter().filter(|_| period.last >= clock.today() && filter.is_empty());
@@ -213,19 +211,34 @@ impl Summary {
     }
 }
 
+/// Gmail reports nobody, so its row comes last however bad its own figure is. Such a row stays.
+fn shorten(mut lines: Vec<Line>) -> Vec<Line> {
+    let is_warned = |row: &Row| row.level() > Some(Level::Ok) && (row.own_figure.is_some() || row.colour.is_some());
+    let rest = Vec::from_iter(lines.extract_if(MOST_ROWS.min(lines.len()).., |line| !is_warned(&line.now)));
+    let sum = |row: fn(&Line) -> &Row| Row {
+        complaints: rest.iter().map(|line| row(line).complaints).sum(),
+        ..Row::default()
+    };
+    let others =
+        Line { name: format!("({} more)", rest.len()), now: sum(|line| &line.now), before: sum(|line| &line.before) };
+    lines.extend((!rest.is_empty()).then_some(others));
+    lines
+}
+
 fn done<'a, I: Iterator<Item = &'a Entry>>(complaints: impl Fn() -> I, (made, lifted): (u32, u32)) -> Vec<String> {
     let with = |status| complaints().filter(|entry| entry.status == status).count();
-    vec![
-        format!(
-            "Of the period's complaints, {} ended in a suppression and {} in a dismissal.",
-            with(Status::Suppressed),
-            with(Status::Dismissed)
-        ),
-        format!(
-            "The whole list gained {} in the period, and lost {lifted} through a lift.",
-            count(made as usize, "suppression")
-        ),
-    ]
+    let decided = match (with(Status::Suppressed), with(Status::Dismissed)) {
+        (0, 0) => "None of the period's complaints has been decided.".into(),
+        (suppressed, dismissed) => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
+    };
+    let list = match (made, lifted) {
+        (0, 0) => "The suppression list did not change.".into(),
+        (_, 0) => format!("The suppression list gained {}.", count(made as usize, "entry")),
+        _ => {
+            format!("The suppression list gained {}, and lost {lifted} through a lift.", count(made as usize, "entry"))
+        }
+    };
+    vec![decided, list]
 }
 
 fn waiting(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
