@@ -26,7 +26,7 @@ fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, fact
     let mut fitting: Vec<Span<'_>> = Vec::new();
     for (tone, text) in facts {
         let fact = [app.span(*tone, text), app.span(Tone::Quiet, if fitting.is_empty() { "" } else { " · " })];
-        if left.width() + fitting.iter().chain(&fact).map(Span::width).sum::<usize>() + 2 <= area.width.into() {
+        if left.width() + fitting.iter().chain(&fact).map(Span::width).sum::<usize>() + 3 <= area.width.into() {
             fitting.splice(..0, fact);
         }
     }
@@ -145,8 +145,8 @@ fn left_out(app: &App) -> Facts {
         Tab::Complaints => {
             let mut unlisted =
                 facts(&[(Tone::Bad, counts.to_mend, "unreadable"), (Tone::Warn, counts.to_read, "to read")]);
-            if unlisted.len() > 1 && !app.alarms.is_empty() {
-                // An alarm leaves room for one.
+            if unlisted.len() > 1 {
+                // There may be room for only one, and neither may go uncounted.
                 unlisted = facts(&[(Tone::Bad, counts.to_mend + counts.to_read, "to read")]);
             } else if unlisted.is_empty() {
                 let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
