@@ -128,6 +128,9 @@ impl Account {
             }
             tell(link.clone());
             session.wait()?;
+            // Opening a large folder again can take the server a second, so an arrival is copied first.
+            // If that fails, the look above finds the folder changed and tries again.
+            let _ = self.copy_new(&mut session, folder, snapshot, tell);
         }
     }
 
