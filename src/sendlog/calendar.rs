@@ -59,6 +59,8 @@ impl Stamps {
             self.start = local.map(|local| (local, self.calendar.clock.moment(local)));
         }
         let (local, moment) = self.start?;
-        Some((local.checked_add_signed(past)?.date(), moment.checked_add_signed(past)?))
+        // Where zones differ by half an hour, midnight falls within an hour.
+        let is_next_day = i64::from(local.num_seconds_from_midnight()) + past.num_seconds() >= 24 * 3600;
+        Some((if is_next_day { local.date().succ_opt()? } else { local.date() }, moment.checked_add_signed(past)?))
     }
 }

@@ -13,7 +13,7 @@ mod volumes;
 
 pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
 pub(crate) use levels::{Level, Levels, Thresholds};
-pub(crate) use notices::{about_providers, about_spikes, notices};
+pub(crate) use notices::{Usual, about_providers, notices};
 pub(crate) use snds::Colour;
 pub(crate) use volumes::Volumes;
 

@@ -3,11 +3,12 @@
 use super::By;
 use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
-use crate::inbox::{Entry, Filter, Inbox};
+use crate::inbox::{Entry, EntryId, Filter, Inbox};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// The days that set the usual level.
 const BASELINE: TimeDelta = TimeDelta::days(28);
@@ -21,6 +22,11 @@ const SILENCE_FACTOR: i64 = 3;
 const ARCHIVE_AFTER: TimeDelta = TimeDelta::days(30);
 const UNRESOLVED_RUN: usize = 4;
 const RESOLVED_BEFORE: std::ops::RangeInclusive<usize> = 5..=20;
+
+const SPIKES_BY: [By; 2] = [By::Campaign, By::Ip];
+
+/// The most complaints of each key in a day, and that day.
+type Busiest = BTreeMap<CompactString, (usize, NaiveDate)>;
 
 #[derive(Clone, Copy)]
 struct Dated<'a> {
@@ -37,16 +43,39 @@ fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Entry) -> Option<Time>) -> 
 }
 
 pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    [about_spikes(inbox, filter, clock), about_providers(inbox, clock)].concat()
+    Usual::of(inbox, clock).notices(inbox, filter, clock)
 }
 
-/// A spike is among the complaints that the filter shows, by day sent, as the chart has them.
-pub(crate) fn about_spikes(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    let (now, filter) = (clock.now(), filter.by_day_sent(clock));
-    let past = inbox.reports().filter_map(|entry| entry.counted_at().filter(|at| *at <= now && entry.is_complaint()));
-    let from = past.max().map(|newest| newest - RECENT - BASELINE - TimeDelta::days(1));
-    let complaints = dated(inbox, clock, |entry| entry.counted_at().filter(|at| Some(*at) >= from));
-    [By::Campaign, By::Ip].map(|by| spikes(&complaints, by, |entry| filter.matches(entry, clock))).concat()
+/// What the notices rest on that no filter changes.
+#[derive(Default)]
+pub(crate) struct Usual {
+    /// The complaints of the last days, and the busiest earlier day of each campaign and IP.
+    recent: Vec<(EntryId, NaiveDate)>,
+    earlier: [Busiest; SPIKES_BY.len()],
+    about_providers: Vec<String>,
+}
+
+impl Usual {
+    pub(crate) fn of(inbox: &Inbox, clock: Clock) -> Self {
+        let complaints = dated(inbox, clock, Entry::counted_at);
+        let newest = complaints.iter().map(|dated| dated.day).max().unwrap_or_default();
+        let aged = |ages: Range<TimeDelta>| complaints.iter().filter(move |dated| ages.contains(&(newest - dated.day)));
+        Self {
+            recent: aged(TimeDelta::zero()..RECENT).map(|dated| (dated.entry.id(), dated.day)).collect(),
+            earlier: SPIKES_BY
+                .map(|by| busiest(aged(RECENT..RECENT + BASELINE).map(|dated| (dated.entry, dated.day)), by)),
+            about_providers: about_providers(inbox, clock),
+        }
+    }
+
+    /// A spike is among the complaints that the filter shows, by day sent, as the chart has them.
+    pub(crate) fn notices(&self, inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
+        let filter = filter.by_day_sent(clock);
+        let recent = self.recent.iter().filter_map(|(id, day)| Some((inbox.find(*id)?, *day)));
+        let shown = Vec::from_iter(recent.filter(|(entry, _)| filter.matches(entry, clock)));
+        let of = |(by, earlier)| spikes(busiest(shown.iter().copied(), by), earlier, by);
+        SPIKES_BY.into_iter().zip(&self.earlier).flat_map(of).chain(self.about_providers.clone()).collect()
+    }
 }
 
 /// A loop that has gone quiet or changed its form. These cover the whole mailbox, by the day that each report came.
@@ -67,20 +96,20 @@ pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
     notices
 }
 
-fn spikes(complaints: &[Dated<'_>], by: By, is_shown: impl Fn(&Entry) -> bool) -> Vec<String> {
-    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return Vec::new() };
+fn busiest<'a>(complaints: impl Iterator<Item = (&'a Entry, NaiveDate)>, by: By) -> Busiest {
     let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::default();
-    for dated in complaints.iter().filter(|dated| newest - dated.day < RECENT + BASELINE) {
-        if let Some(key) = by.key(dated.entry, None).filter(|_| newest - dated.day >= RECENT || is_shown(dated.entry)) {
-            *daily.entry((key, dated.day)).or_default() += 1;
-        }
+    for key in complaints.filter_map(|(entry, day)| Some((by.key(entry, None)?, day))) {
+        *daily.entry(key).or_default() += 1;
     }
-    // The busiest day of each key, in the recent days and before them.
-    let (mut recent, mut earlier) = (BTreeMap::new(), BTreeMap::new());
+    let mut busiest = Busiest::new();
     for ((key, day), count) in daily {
-        let busiest = if newest - day < RECENT { &mut recent } else { &mut earlier }.entry(key).or_insert((count, day));
-        *busiest = (count, day).max(*busiest);
+        let so_far = busiest.entry(key).or_insert((count, day));
+        *so_far = (count, day).max(*so_far);
     }
+    busiest
+}
+
+fn spikes(recent: Busiest, earlier: &Busiest, by: By) -> Vec<String> {
     // Something new has no level of its own, so it is set against the others.
     let Some(&(others, _)) = earlier.values().max() else { return Vec::new() };
     let notice = |(key, (peak, day)): (CompactString, (usize, NaiveDate))| {

@@ -33,7 +33,7 @@ fn drop_unsupported(tally: &mut Tally<'_>, is_log: bool) -> bool {
         for provider in [None, Some(provider.to_lowercase())] {
             let (all, unlogged) = against.entry((*day, provider)).or_default();
             *all += *count as u64;
-            *unlogged += tally.unlogged.get(mailing).filter(|_| is_log).map_or(0, |count| *count as u64);
+            *unlogged += if is_log { (count - tally.logged.get(mailing).unwrap_or(&0)) as u64 } else { 0 };
         }
     }
     let before = tally.delivered.len();

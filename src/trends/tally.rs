@@ -20,8 +20,8 @@ pub(super) struct Tally<'a> {
     people: Vec<NonZero<u64>>,
     /// Complaints by day sent and provider, to be set against volumes.
     pub(super) mailings: HashMap<(NaiveDate, &'a str), usize>,
-    /// Those among them whose mail the send logs do not hold.
-    pub(super) unlogged: HashMap<(NaiveDate, &'a str), usize>,
+    /// Those among them whose mail the send logs hold.
+    pub(super) logged: HashMap<(NaiveDate, &'a str), usize>,
     pub(super) delivered: Delivered,
 }
 
@@ -48,8 +48,8 @@ impl<'a> Tallies<'a> {
             if let Some(day) = day {
                 let mailing = (day, entry.report.provider_name().unwrap_or_default());
                 *tally.mailings.entry(mailing).or_default() += 1;
-                if !entry.journey.is_logged {
-                    *tally.unlogged.entry(mailing).or_default() += 1;
+                if entry.journey.is_logged {
+                    *tally.logged.entry(mailing).or_default() += 1;
                 }
             }
         }
@@ -68,7 +68,7 @@ impl<'a> Tallies<'a> {
             total.row.complaints += tally.row.complaints;
             total.people.extend(&tally.people);
             tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
-            tally.unlogged.iter().for_each(|(mailing, count)| *total.unlogged.entry(*mailing).or_default() += count);
+            tally.logged.iter().for_each(|(mailing, count)| *total.logged.entry(*mailing).or_default() += count);
         }
         total
     }

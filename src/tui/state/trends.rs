@@ -3,7 +3,7 @@
 use super::{Cursor, Query, Stale};
 use crate::base::clock::Clock;
 use crate::inbox::{Filter, Inbox};
-use crate::trends::{self, By, Row, Trends, Yardstick};
+use crate::trends::{By, Row, Trends, Usual, Yardstick};
 use chrono::TimeDelta;
 
 /// In days, today included. `None` is all that there is.
@@ -15,8 +15,7 @@ pub(crate) struct TrendsTab {
     pub(crate) days: Option<u8>,
     pub(crate) data: Trends,
     pub(crate) notices: Vec<String>,
-    /// Those of the notices that no filter changes.
-    about_providers: Vec<String>,
+    usual: Usual,
     pub(crate) cursor: Cursor,
     pub(crate) stale: Stale,
 }
@@ -45,9 +44,9 @@ impl TrendsTab {
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, yardstick, clock);
             if stale == Stale::Everything {
-                self.about_providers = trends::about_providers(inbox, clock);
+                self.usual = Usual::of(inbox, clock);
             }
-            self.notices = [trends::about_spikes(inbox, &filter, clock), self.about_providers.clone()].concat();
+            self.notices = self.usual.notices(inbox, &filter, clock);
             let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
             self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
         }
