@@ -1,6 +1,6 @@
 //! Cuts a log into lines, which threads parse a block at a time and hand on in order.
 
-use super::line::{Line, Says};
+use super::line::{Line, Says, Tagged};
 use super::{exim, postfix};
 use crate::base::limits::Limit;
 use crate::base::text::clip;
@@ -20,11 +20,11 @@ type Parsed<'a> = Vec<(&'a str, Line<'a>)>;
 
 pub(super) fn parse(line: &str) -> Option<Line<'_>> {
     // Both logs quote what remote servers said, so settle the format by the start of the line.
-    let split = postfix::split_at_colon(line);
-    let by_exim = split.is_none_or(|(start, _)| exim::may_begin_with(start)).then(|| exim::entry(line));
+    let tagged = Tagged::of(line);
+    let by_exim = tagged.is_none_or(exim::may_be_one).then(|| exim::entry(line));
     match by_exim.flatten() {
         Some((queue_id, rest)) => Some(Line { host: "", queue_id, says: exim::says(rest)? }),
-        None => postfix::parse(split?),
+        None => postfix::parse(tagged?),
     }
 }
 

@@ -1,16 +1,15 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
-use super::line::{Client, Fate, Says, Try, is_this_machine, queued_as};
+use super::line::{Client, Fate, Says, Tagged, Try, is_this_machine, queued_as};
 use crate::base::text::Cut;
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
 
-/// A quick test of a line's start, up to its first `: `. [`entry`] finds nothing where this fails.
-pub(super) fn may_begin_with(start: &str) -> bool {
-    let bytes = start.as_bytes();
+/// A quick test: where it fails, [`entry`] finds nothing.
+pub(super) fn may_be_one(Tagged { before, tag, .. }: Tagged<'_>) -> bool {
+    let bytes = before.as_bytes();
     let is_an_ids_first = |dash: usize| dash == 6 || (dash > 6 && bytes[dash - 7] == b' ');
-    memchr::memchr_iter(b'-', bytes).any(is_an_ids_first)
-        || bytes[memchr::memrchr(b' ', bytes).map_or(0, |at| at + 1)..].starts_with(b"exim")
+    tag.starts_with("exim") || memchr::memchr_iter(b'-', bytes).any(is_an_ids_first)
 }
 
 /// The message's id and what follows it. Only a date, a process id or a syslog prefix may precede it.

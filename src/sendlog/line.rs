@@ -1,6 +1,30 @@
 //! What a log line can tell, whichever mail server wrote it.
 
+use memchr::memmem::Finder;
 use std::net::IpAddr;
+use std::sync::LazyLock;
+
+/// A line, cut at its first `: `, which in syslog follows the program's name.
+#[derive(Clone, Copy)]
+pub(super) struct Tagged<'a> {
+    /// What stands before the tag: a date and a host.
+    pub(super) before: &'a str,
+    pub(super) tag: &'a str,
+    pub(super) rest: &'a str,
+}
+
+impl<'a> Tagged<'a> {
+    pub(super) fn of(line: &'a str) -> Option<Self> {
+        static COLON: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(": "));
+        let colon = COLON.find(line.as_bytes())?;
+        let space = memchr::memrchr(b' ', &line.as_bytes()[..colon]);
+        Some(Self {
+            before: &line[..space.unwrap_or(0)],
+            tag: &line[space.map_or(0, |at| at + 1)..colon],
+            rest: &line[colon + 2..],
+        })
+    }
+}
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Line<'a> {

@@ -1,6 +1,6 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{Client, Fate, Line, Says, Try, around_last, id_after, is_this_machine, queued_as};
+use super::line::{Client, Fate, Line, Says, Tagged, Try, around_last, id_after, is_this_machine, queued_as};
 use crate::base::ip::is_internal;
 use crate::base::providers;
 use crate::base::text::Cut;
@@ -11,16 +11,14 @@ use std::sync::LazyLock;
 /// Where amavis and its kin listen, often on a machine of their own.
 const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 
-/// Takes what [`split_at_colon`] makes of a line.
-pub(super) fn parse<'a>((first, rest): (&'a str, &'a str)) -> Option<Line<'a>> {
+pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<Line<'_>> {
     // `journalctl -o cat` prints no prefix.
-    let (prefix, queue_id, rest) = if is_queue_id(first) {
-        ("", first, rest)
+    let (program, queue_id, rest) = if before.is_empty() && is_queue_id(tag) {
+        ("", tag, rest)
     } else {
         let (queue_id, rest) = rest.cut(b':').filter(|(word, _)| is_queue_id(word))?;
-        (first, queue_id, rest.strip_prefix(' ')?)
+        (tag, queue_id, rest.strip_prefix(' ')?)
     };
-    let (before, program) = prefix.rcut(b' ').unwrap_or_default();
     let (name, value) = rest.cut(b'=').unwrap_or((rest, ""));
     let says = match name {
         "to" => Says::Tried(attempt(value.strip_prefix('<')?, program)?),
@@ -40,14 +38,8 @@ pub(super) fn parse<'a>((first, rest): (&'a str, &'a str)) -> Option<Line<'a>> {
     Some(Line { host, queue_id, says })
 }
 
-pub(super) fn split_at_colon(text: &str) -> Option<(&str, &str)> {
-    static COLON: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(": "));
-    let at = COLON.find(text.as_bytes())?;
-    Some((&text[..at], &text[at + 2..]))
-}
-
 fn is_queue_id(word: &str) -> bool {
-    word.bytes().all(|b| b.is_ascii_alphanumeric())
+    word.bytes().fold(true, |all, b| all & b.is_ascii_alphanumeric())
         && !word.bytes().all(|b| b.is_ascii_lowercase())
         && word != "NOQUEUE"
 }

@@ -322,11 +322,12 @@ impl Stays {
 
     /// Drops the stays that no report asks about, but for the last `recent`.
     pub(super) fn prune(&mut self, wanted: &Wanted, recent: Number) {
+        let is_asked = Vec::from_iter(self.all.iter().map(|stay| stay.is_asked_about(wanted)));
         let related: foldhash::HashSet<Key> =
-            self.all.iter().filter(|stay| stay.is_asked_about(wanted)).filter_map(|stay| stay.message).collect();
-        let from = self.next.saturating_sub(recent);
+            self.all.iter().zip(&is_asked).filter_map(|(stay, is_asked)| stay.message.filter(|_| *is_asked)).collect();
+        let (from, mut is_asked) = (self.next.saturating_sub(recent), is_asked.into_iter());
         self.all.retain(|stay| {
-            stay.number >= from || stay.is_asked_about(wanted) || stay.message.is_some_and(|id| related.contains(&id))
+            is_asked.next() == Some(true) || stay.number >= from || stay.message.is_some_and(|id| related.contains(&id))
         });
         self.attempts = self.all.iter().map(|stay| stay.attempts.len()).sum();
         let all = &self.all;
