@@ -18,6 +18,11 @@ fn in_force(db: &Connection) -> Result<u32> {
     Ok(db.query_row("SELECT count(*) FROM suppressed", [], |row| row.get(0))?)
 }
 
+fn holds_nothing(db: &Connection) -> bool {
+    let has_rows = |table| db.prepare(&format!("SELECT 1 FROM {table}"))?.exists([]);
+    ["history", "suppression", "dismissal", "identity", "outbox"].into_iter().all(|table| has_rows(table) == Ok(false))
+}
+
 fn open_sound(path: &Path) -> Result<Connection> {
     let db = connect::as_it_is(path, PATIENCE)
         .map_err(|error| explain(error, path))?
@@ -48,7 +53,7 @@ pub(crate) fn restore(database: &Path, from: &Path, if_exists: IfExists, now: Ti
     let live = connect::create(database, PATIENCE)
         .and_then(|db| Ok((Revision::of(&db)?, lookup::faults(&db)?.is_empty(), db)));
     let kept = side_file(database, &format!(".before-{}", now.format("%Y%m%d-%H%M%S")));
-    let is_blank = matches!(live, Ok((Revision(0), true, _))) || !is_used;
+    let is_blank = !is_used || matches!(&live, Ok((_, true, db)) if holds_nothing(db));
     ensure!(
         is_blank || if_exists == IfExists::Replace,
         "{} exists already; replace it with --force, which keeps a copy",

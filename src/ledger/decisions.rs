@@ -169,9 +169,26 @@ impl Decisions {
         Ok(())
     }
 
-    /// Nothing has been decided or seen.
+    /// Nothing has been decided or seen. The revision cannot tell: decisions hold even where the history was emptied.
     pub(crate) fn is_blank(&self) -> bool {
-        self.revision == Revision::default() && self.unseen.is_none()
+        let Self {
+            revision: _,
+            question: _,
+            suppressions,
+            handled,
+            dismissed,
+            dismissed_knowingly,
+            runs,
+            identities,
+            unseen,
+        } = self;
+        suppressions.is_empty()
+            && handled.is_empty()
+            && dismissed.is_empty()
+            && dismissed_knowingly.is_empty()
+            && runs.is_empty()
+            && identities.is_empty()
+            && unseen.is_none()
     }
 
     pub(crate) fn was_dismissed_knowingly(&self, report: ReportId) -> bool {

@@ -45,6 +45,24 @@ fn format_1_opens_whole() {
 }
 
 #[test]
+fn each_kind_of_decision_holds_without_a_history() {
+    let list =
+        concat!("list --format json --sort subject ", env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.mbox");
+    for (others, row, status, address) in [
+        (["dismissal", "identity"], 0, "suppressed", "Ana@example.org"),
+        (["suppression", "identity"], 1, "dismissed", "bo@example.org"),
+        (["suppression", "dismissal"], 2, "open", "cy@example.org"),
+    ] {
+        let home = Home::new();
+        let emptied = others.into_iter().chain(["history", "outbox"]).map(|table| format!("DELETE FROM {table};"));
+        crate::backup::format_1(&home, &emptied.collect::<String>());
+        let row = &home.run(list).ok().json()[row];
+        assert_eq!([&row["status"], &row["recipients"][0]["address"]], [status, address]);
+        home.write("old.db", include_bytes!("../fixtures/format-1.db")).run("restore old.db").exits(2, "--force");
+    }
+}
+
+#[test]
 fn a_newer_or_foreign_database_is_refused_untouched() {
     for (script, saying) in
         [("PRAGMA user_version = 99", "from a newer fblview"), ("CREATE TABLE t (a)", "belongs to another program")]
