@@ -1,7 +1,7 @@
 //! The catalogue of mailbox providers in `assets/providers.toml`.
 
 use super::domain::{self, is_within};
-use super::text::{Caseless, lowercase};
+use super::text::{Caseless, Cut, lowercase};
 use foldhash::HashMap;
 use serde::Deserialize;
 use std::sync::LazyLock;
@@ -99,8 +99,10 @@ pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
 
 /// Whether the host takes in mail for a provider's users, or passes on its reports.
 pub(crate) fn is_relay_or_mx(host: &str) -> bool {
-    let is_within_any = |parents: &[String]| parents.iter().any(|parent| is_within(host, parent));
-    ALL.provider.iter().any(|p| is_within_any(&p.mx) || (p.name == VALIDITY && is_within_any(&p.hosts)))
+    static PARENTS: Index =
+        LazyLock::new(|| index(|p| [&p.mx[..], if p.name == VALIDITY { &p.hosts } else { &[] }].concat()));
+    let host = lowercase(host);
+    std::iter::successors(Some(&*host), |name| Some(name.cut(b'.')?.1)).any(|parent| PARENTS.contains_key(parent))
 }
 
 /// By any domain that it sends from.

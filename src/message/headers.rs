@@ -203,10 +203,22 @@ impl Headers {
     /// The fields of this name that have a value, from the top.
     #[inline]
     pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
-        let span = |link: Link| self.fields.get(usize::from(link));
-        let spans = std::iter::successors(span(self.first[bucket(name.as_bytes())]), move |above| span(above.next));
-        let candidates = spans.filter(move |span| span.name_len as usize == name.len()).map(|span| self.field(span));
-        candidates.filter(move |field| field.is(name) && !field.value().is_empty())
+        let mut link = self.first[bucket(name.as_bytes())];
+        // Most names that are asked for are absent, and that takes no call.
+        std::iter::from_fn(move || if link == Link::MAX { None } else { self.follow(&mut link, name) })
+    }
+
+    /// Follows a bucket's chain to the next field of this name that has a value.
+    #[inline(never)]
+    fn follow(&self, link: &mut Link, name: &str) -> Option<Field<'_>> {
+        loop {
+            let span = self.fields.get(usize::from(*link))?;
+            *link = span.next;
+            let field = (span.name_len as usize == name.len()).then(|| self.field(span));
+            if field.is_some_and(|field| field.is(name) && !field.value().is_empty()) {
+                return field;
+            }
+        }
     }
 
     #[inline]

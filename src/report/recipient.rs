@@ -92,7 +92,9 @@ impl Sifter<'_> {
             (original, Source::ApparentlyTo, provider == Some(YAHOO)),
             (original, Source::DeliveredTo, provider == Some(ZOHO)),
         ];
-        for (headers, source, _) in places.into_iter().filter(|(_, _, applies)| *applies) {
+        for (headers, source, _) in
+            places.into_iter().filter(|(headers, source, applies)| *applies && headers.has(source.name()))
+        {
             let hidden_before = std::mem::take(&mut self.hidden);
             let leads = self.sift(values(headers, source), source, Weight::Named)?;
             if self.hidden && !leads.is_empty() {
@@ -107,15 +109,18 @@ impl Sifter<'_> {
     }
 
     fn weak(&mut self, report: &Report) -> Result<Vec<Lead>, Limit> {
-        for source in [Source::To, Source::ApparentlyTo, Source::DeliveredTo] {
+        let original = &self.parts.original;
+        for source in
+            [Source::To, Source::ApparentlyTo, Source::DeliveredTo].into_iter().filter(|it| original.has(it.name()))
+        {
             // Mail that moved on after a delivery went to Validity, or to the provider's spam desk.
-            let offset = |name| self.parts.original.named(name).next().map(|field| field.offset);
+            let offset = |name| original.named(name).next().map(|field| field.offset);
             let moved_on =
                 || offset("Received").zip(offset(source.name())).is_some_and(|(hop, delivery)| hop < delivery);
             if source == Source::DeliveredTo && (self.parts.is_from_validity() || self.hidden || moved_on()) {
                 continue;
             }
-            let mut leads = self.sift(values(&self.parts.original, source), source, Weight::Weak)?;
+            let mut leads = self.sift(values(original, source), source, Weight::Weak)?;
             let masked_domain = self.mask.as_ref().and_then(Mask::domain);
             leads.retain(|Lead { address, .. }| {
                 let is_the_sender =
