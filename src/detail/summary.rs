@@ -117,11 +117,10 @@ impl Summary<'_> {
         }
         let token = report.mask.as_ref().filter(|mask| mask.is_token);
         let again = match self.entry.address() {
-            Some(address) => self.others(|other| other.address() == Some(address)),
+            Some(address) => self.others(|other| other.person == self.entry.person && other.address() == Some(address)),
+            None if token.is_none() => 0,
             None => self.others(|other| {
-                token.is_some()
-                    && other.report.mask.as_ref() == token
-                    && other.report.provider_name() == report.provider_name()
+                other.report.mask.as_ref() == token && other.report.provider_name() == report.provider_name()
             }),
         };
         self.add("Repeat", (again > 0).then(|| format!("{} by this person", count(again, "other complaint"))), "");
