@@ -164,13 +164,19 @@ impl Summary<'_> {
             }
             (_, Advice::None) => Line::new("Advice", format!("Nothing to do: {why}.")),
         });
-        self.lines.extend(entry.flag.map(|flag| match flag {
-            Flag::SentAfterSuppression(at) => {
-                let text = format!("This mail was sent after its recipient was suppressed ({}): the suppression list is not reaching the sender.", clock.long(at));
-                Line::new("Alert", text).tone(Tone::Bad)
+        self.lines.extend(entry.flag.map(|flag| {
+            match flag {
+                Flag::SentAfterSuppression(at) => {
+                    let fact = format!("This mail was sent after its recipient was suppressed ({})", clock.long(at));
+                    let text = format!("{fact}: the suppression list is not reaching the sender.");
+                    Line::new("Alert", text).tone(Tone::Bad)
+                }
+                Flag::Lifted(at) => Line::new("Lifted", clock.long(at)),
+                Flag::Resolved => {
+                    Line::new("Resolved", "It was dismissed while hidden. Press s to suppress, or x twice to leave it.")
+                        .tone(Tone::Warn)
+                }
             }
-            Flag::Lifted(at) => Line::new("Lifted", clock.long(at)),
-Flag::Resolved => Line::new("Resolved", "It was dismissed while hidden. Press s to suppress, or x twice to leave it.").tone(Tone::Warn),
         }));
     }
 
