@@ -14,6 +14,9 @@ use std::sync::Arc;
 /// One message may have gone to a million people. Past this many at one provider, more add nothing.
 const MOST_CANDIDATES: usize = 20;
 
+/// Each stay, with an [`Attempt::next`] of its own whose stay is in the logs.
+type Arrived = HashSet<(Number, Option<Key>)>;
+
 /// A copy that left our system, or may have.
 #[derive(Clone, Debug)]
 pub(crate) struct Delivery {
@@ -104,7 +107,8 @@ impl SendLog {
         let is_related =
             |stay: &&Stay| stay.message.map_or_else(|| stay.is_asked_about(wanted), |id| messages.contains(&id));
         let related: Vec<&Stay> = stays.all.iter().filter(is_related).collect();
-        let arrived: HashSet<Key> = related.iter().flat_map(|stay| stay.arrival_keys()).collect();
+        let handovers = related.iter().filter_map(|stay| stays.queued_by(stay));
+        let arrived: Arrived = handovers.map(|(earlier, attempt)| (earlier.number, attempt.next)).collect();
         let mut log = Self::default();
         for stay in related.iter().filter(|stay| stay.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))) {
             let visits = log.by_queue.entry(stay.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
@@ -123,11 +127,11 @@ impl SendLog {
     }
 
     /// Files a stay's copies under its Message-IDs, and under the queue id of each stay in its chain.
-    fn add(&mut self, stays: &Stays, stay: &Stay, arrived: &HashSet<Key>, wanted: &Wanted) {
+    fn add(&mut self, stays: &Stays, stay: &Stay, arrived: &Arrived, wanted: &Wanted) {
         let chain = stays.chain(stay);
         let (route, mut is_partial) = (Arc::new(chain.route), !is_whole(stay));
         let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
-        for attempt in stay.attempts.iter().filter(|attempt| attempt.next.is_none_or(|next| !arrived.contains(&next))) {
+        for attempt in stay.attempts.iter().filter(|attempt| !arrived.contains(&(stay.number, attempt.next))) {
             is_partial |= attempt.fate == Fate::HandedOver && attempt.next.is_some();
             if !matches!(attempt.fate, Fate::Left | Fate::Deferred) {
                 continue;

@@ -92,8 +92,7 @@ impl Stays {
         if matches!(stay.came, Came::Login { .. }) {
             return None;
         }
-        let told = stay.arrival_keys().find_map(|key| self.attempt(*self.queued_as.get(&key)?));
-        if let Some((earlier, attempt)) = told.filter(|(earlier, _)| earlier.number != stay.number) {
+        if let Some((earlier, attempt)) = self.queued_by(stay) {
             return Some(Link::Continues(earlier, Some(attempt)));
         }
         if let Some(earlier) = stay.after.and_then(|number| self.get(number)) {

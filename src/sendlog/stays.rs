@@ -7,7 +7,7 @@ use crate::base::clock::Time;
 use crate::base::providers::{self, Provider};
 use crate::base::text::{Shared, lowercase, shared};
 use crate::base::{domain, list};
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use std::net::IpAddr;
@@ -22,6 +22,9 @@ pub(super) type Handover = (Number, u32);
 const MOST_HANDOVERS: usize = 32;
 
 const START_OF_LOG: u32 = 20;
+
+/// From a stay's first line to the sender's line about it.
+const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
 
 /// How a message entered a queue.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -113,12 +116,6 @@ impl Stay {
         self.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))
             || [self.message, self.second_id].iter().flatten().any(|id| wanted.message_ids.contains(id))
     }
-
-    /// The keys under which an earlier stay may say that it handed the message to this one.
-    /// That one may have had no Message-ID yet.
-    pub(super) fn arrival_keys(&self) -> impl Iterator<Item = Key> {
-        self.queue.into_iter().flat_map(|queue| [self.message, None].map(|message| arrival_key(queue, message)))
-    }
 }
 
 fn remember(handovers: &mut Vec<Handover>, new: Handover) {
@@ -133,8 +130,8 @@ fn arrival_key(queue: Key, message: Option<Key>) -> Key {
 pub(super) struct Stays {
     /// In the order of their numbers.
     pub(super) all: Vec<Stay>,
-    /// By [`arrival_key`].
-    pub(super) queued_as: HashMap<Key, Handover>,
+    /// By [`arrival_key`], each with its time.
+    queued_as: HashMap<Key, (Handover, Option<Time>)>,
     /// What did not leave for a provider: by Message-ID and recipient, and by Message-ID alone.
     by_recipient: HashMap<Key, Vec<Handover>>,
     pub(super) by_message: HashMap<Key, Vec<Handover>>,
@@ -189,6 +186,18 @@ impl Stays {
 
     pub(super) fn attempt(&self, (number, at): Handover) -> Option<(&Stay, &Attempt)> {
         self.get(number).and_then(|stay| Some((stay, stay.attempts.get(at as usize)?)))
+    }
+
+    /// The attempt whose reply named this stay. Its message may have had no Message-ID yet, and then
+    /// only the time tells this stay from another use of the queue id.
+    pub(super) fn queued_by(&self, stay: &Stay) -> Option<(&Stay, &Attempt)> {
+        let (queue, began) = (stay.queue?, stay.began.map(|(_, time)| time));
+        let told = |message| self.queued_as.get(&arrival_key(queue, message));
+        let is_timely =
+            |at: Option<Time>| at.zip(began).is_none_or(|(at, began)| (at - began).abs() <= LONGEST_HANDOVER);
+        let by_id = stay.message.and_then(|id| told(Some(id)));
+        let (handover, _) = by_id.or_else(|| told(None).filter(|(_, at)| is_timely(*at)))?;
+        self.attempt(*handover).filter(|(earlier, _)| earlier.number != stay.number)
     }
 
     /// The attempts that gave this message to a program for this recipient, the last first.
@@ -252,8 +261,8 @@ impl Stays {
                 stay.second_id = stay.queue;
             }
             Says::Tried(ref tried) => {
-                let day = self.stamps.of(text).map(|(day, _)| day);
-                self.tried(at, tried, day);
+                let stamp = self.stamps.of(text);
+                self.tried(at, tried, stamp);
             }
             Says::Removed if self.all[at].lines == Lines::EximUnfinished => {
                 (self.all[at].lines, self.all[at].recipients) = (Lines::FromTheStart, 0);
@@ -293,7 +302,8 @@ impl Stays {
         self.places.entry(joined(name, Some(key(relay)))).or_insert_with(|| Place::new(name, relay).into()).clone()
     }
 
-    fn tried(&mut self, at: usize, tried: &Try<'_>, day: Option<NaiveDate>) {
+    fn tried(&mut self, at: usize, tried: &Try<'_>, stamp: Option<(NaiveDate, Time)>) {
+        let (day, time) = stamp.unzip();
         let place = self.place(tried.recipient, tried.relay);
         let original = tried.original.filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
         let original = original.map(|original| self.name("", original));
@@ -302,7 +312,7 @@ impl Stays {
         let may_stay_with_us = tried.fate == Fate::HandedOver || (tried.fate == Fate::Left && place.by_relay.is_none());
         let next = tried.queued_as.filter(|_| may_stay_with_us);
         let next = next.map(|id| arrival_key(key(id), stay.message));
-        self.queued_as.extend(next.map(|next| (next, this)));
+        self.queued_as.extend(next.map(|next| (next, (this, time))));
         if tried.fate == Fate::HandedOver || (next.is_some() && original.is_some()) {
             remember(
                 self.by_recipient.entry(address_key(tried.recipient) ^ stay.message.unwrap_or(0)).or_default(),
@@ -333,7 +343,7 @@ impl Stays {
         let all = &self.all;
         let is_kept = |number: Number| number >= from || all.binary_search_by_key(&number, |stay| stay.number).is_ok();
         self.open.retain(|_, number| is_kept(*number));
-        self.queued_as.retain(|_, (number, _)| is_kept(*number));
+        self.queued_as.retain(|_, ((number, _), _)| is_kept(*number));
         for index in [&mut self.by_recipient, &mut self.by_message] {
             index.retain(|_, handovers| handovers.iter().any(|(number, _)| is_kept(*number)));
         }

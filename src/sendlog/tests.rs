@@ -102,6 +102,23 @@ fn a_queue_id_is_trusted_only_if_it_was_not_reused() {
 }
 
 #[test]
+fn a_handover_without_a_message_id_links_only_to_a_stay_of_that_moment() {
+    let origin = |time: &str| {
+        let earlier = [
+            "client=pc[192.0.2.9], sasl_method=PLAIN, sasl_username=carl",
+            "message-id=<>",
+            "to=<ana@yahoo.example>, relay=127.0.0.1[127.0.0.1]:10024, status=sent (250 queued as 4A1B2C3D4E)",
+        ];
+        let log = earlier.map(|line| format!("Dec 14 {time} out postfix/x[7]: A1: {line}\n")).concat()
+            + "Dec 14 09:00:00 out postfix/smtpd[7]: 4A1B2C3D4E: client=app[10.0.0.4]\n"
+            + &today(&["4A1B2C3D4E 1", "4A1B2C3D4E>ana@yahoo.example sent"]);
+        let inbox = Desk::new(CONFIG).file("mail.log", log).mail([Mail::new(1).header(HOP)]).inbox();
+        inbox.entries()[0].origin().unwrap().to_owned()
+    };
+    assert_eq!(["09:00:00", "08:59:30", "08:00:00", "10:00:00"].map(origin), ["carl", "carl", "10.0.0.4", "10.0.0.4"]);
+}
+
+#[test]
 fn a_message_may_straddle_a_rotation_and_a_new_year() {
     let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
     packed.write_all(postfix("Dec 31 23:59:59", &["A1 1"]).as_bytes()).unwrap();
