@@ -6,6 +6,7 @@ use crate::base::limits::Limit;
 use crate::base::text::clip;
 use crate::base::threads::{self, lock};
 use anyhow::Result;
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -14,9 +15,13 @@ const LINE_BYTES: usize = 1 << 16;
 const BLOCK_BYTES: usize = 1 << 18;
 /// Lines are taken in by one thread at a time, which is about a third of the work.
 const MOST_THREADS: usize = 3;
+/// Blocks that a thread may parse ahead, as it can while another drops old stays.
+const MOST_AHEAD: usize = 12;
 const USUAL_LINE_BYTES: usize = 80;
 
 type Parsed<'a> = Vec<(&'a str, Line<'a>)>;
+/// One thread's blocks that have not had their turn, by number.
+type Pending<'a> = VecDeque<(usize, io::Result<Parsed<'a>>)>;
 
 pub(super) fn parse(line: &str) -> Option<Line<'_>> {
     // Both logs quote what remote servers said, so settle the format by the start of the line.
@@ -35,27 +40,39 @@ pub(super) fn each_line(
     take: impl FnMut(&str, &Line<'_>) -> Result<(), Limit> + Send,
 ) -> Result<Option<u64>> {
     let blocks = Mutex::new(Blocks { stream, line_end, rest: Vec::new(), taken: 0, given: 0, has_ended: false });
-    let (taker, next_turn) = (Mutex::new(Taker { take, turn: 0, outcome: Ok(()) }), Condvar::new());
+    let turns = Turns { taker: Mutex::new(Taker { take, turn: 0, outcome: Ok(()) }), next: Condvar::new() };
     threads::share(MOST_THREADS, || {
-        let mut block = Vec::new();
-        let next = |block: &mut Vec<u8>| lock(&blocks).next(block);
-        while let Some((number, filled)) = next(&mut block) {
-            let text = simdutf8::basic::from_utf8(&block).map_or_else(|_| String::from_utf8_lossy(&block), Into::into);
-            let lines = filled.map(|()| parse_all(&text, line_end));
-            let waited = next_turn.wait_while(lock(&taker), |taker| taker.turn != number);
-            let is_going_on = waited.unwrap_or_else(PoisonError::into_inner).take_turn(lines);
-            next_turn.notify_all();
-            if !is_going_on {
-                break;
+        let mut buffers: [Vec<u8>; MOST_AHEAD] = Default::default();
+        loop {
+            // A thread whose turn has not come parses further blocks, until it has no buffer left.
+            let mut parsed = VecDeque::new();
+            for buffer in &mut buffers {
+                let Some((number, filled)) = lock(&blocks).next(buffer) else { return turns.wait_for_all(parsed) };
+                parsed.push_back((number, filled.map(|()| parse_all(as_text(buffer), line_end))));
+                if !turns.take_due(&mut parsed) {
+                    lock(&blocks).has_ended = true;
+                }
+                if parsed.is_empty() {
+                    break;
+                }
             }
+            turns.wait_for_all(parsed);
         }
     });
-    let (blocks, mut taker) = (lock(&blocks), taker.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let (blocks, mut taker) = (lock(&blocks), turns.taker.into_inner().unwrap_or_else(PoisonError::into_inner));
     taker.outcome?;
     // Half a line may hold half a login or half a count. A delivery parses only with its status.
     let half = String::from_utf8_lossy(&blocks.rest);
     let line = parse(half.trim_ascii()).filter(|line| matches!(line.says, Says::Tried(_) | Says::Removed));
     Ok(line.map(|line| (taker.take)(&half, &line)).transpose()?.is_none().then_some(blocks.taken))
+}
+
+/// Replaces whatever is not UTF-8.
+fn as_text(block: &mut Vec<u8>) -> &str {
+    if simdutf8::basic::from_utf8(block).is_err() {
+        *block = String::from_utf8_lossy(block).into_owned().into_bytes();
+    }
+    simdutf8::basic::from_utf8(block).unwrap_or_default()
 }
 
 fn parse_all(block: &str, line_end: u8) -> Parsed<'_> {
@@ -68,6 +85,32 @@ fn parse_all(block: &str, line_end: u8) -> Parsed<'_> {
     lines
 }
 
+/// Lets the threads hand on their blocks in order.
+struct Turns<F> {
+    taker: Mutex<Taker<F>>,
+    next: Condvar,
+}
+
+impl<F: FnMut(&str, &Line<'_>) -> Result<(), Limit>> Turns<F> {
+    /// Does not wait. Returns false if it learns that reading has failed.
+    fn take_due(&self, parsed: &mut Pending<'_>) -> bool {
+        let Ok(mut taker) = self.taker.try_lock() else { return true };
+        while let Some((_, lines)) = parsed.pop_front_if(|(number, _)| *number == taker.turn) {
+            taker.take_turn(lines);
+            self.next.notify_all();
+        }
+        taker.outcome.is_ok()
+    }
+
+    fn wait_for_all(&self, parsed: Pending<'_>) {
+        for (number, lines) in parsed {
+            let waited = self.next.wait_while(lock(&self.taker), |taker| taker.turn != number);
+            waited.unwrap_or_else(PoisonError::into_inner).take_turn(lines);
+            self.next.notify_all();
+        }
+    }
+}
+
 struct Taker<F> {
     take: F,
     /// The number of the block that comes next.
@@ -76,14 +119,12 @@ struct Taker<F> {
 }
 
 impl<F: FnMut(&str, &Line<'_>) -> Result<(), Limit>> Taker<F> {
-    /// Returns whether all is well so far.
-    fn take_turn(&mut self, lines: io::Result<Parsed<'_>>) -> bool {
+    fn take_turn(&mut self, lines: io::Result<Parsed<'_>>) {
         self.turn += 1;
         if self.outcome.is_ok() {
             let take_all = |lines: Parsed<'_>| Ok(lines.iter().try_for_each(|(text, line)| (self.take)(text, line))?);
             self.outcome = lines.map_err(Into::into).and_then(take_all);
         }
-        self.outcome.is_ok()
     }
 }
 
@@ -103,7 +144,7 @@ impl<R: BufRead> Blocks<R> {
     fn next(&mut self, block: &mut Vec<u8>) -> Option<(usize, io::Result<()>)> {
         (!self.has_ended).then(|| {
             self.given += 1;
-            (self.given - 1, self.fill(block))
+            (self.given - 1, self.fill(block).inspect_err(|_| self.has_ended = true))
         })
     }
 
@@ -139,5 +180,25 @@ mod tests {
         let taken = each_line(format!("{whole}A1: client=").as_bytes(), b'\n', note).unwrap();
         assert_eq!(taken, Some(whole.len() as u64));
         assert!(ids.into_iter().eq((0..200_000).map(|n| format!("A{n}"))));
+    }
+
+    #[test]
+    fn a_failure_ends_the_reading_of_an_endless_log() {
+        let mut taken = 0;
+        let refuse = |_: &str, _: &Line<'_>| {
+            taken += 1;
+            if taken < 100_000 { Ok(()) } else { Err(Limit::LogItems) }
+        };
+        let error = each_line(io::BufReader::new(Endless), b'\n', refuse).unwrap_err();
+        assert!(matches!(error.downcast_ref(), Some(Limit::LogItems)));
+        assert_eq!(taken, 100_000);
+    }
+
+    struct Endless;
+
+    impl Read for Endless {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            b"A1: removed\n".as_slice().read(buffer)
+        }
     }
 }
