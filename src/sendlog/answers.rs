@@ -110,6 +110,8 @@ impl SendLog {
         let handovers = related.iter().filter_map(|stay| stays.queued_by(stay));
         let arrived: Arrived = handovers.map(|(earlier, attempt)| (earlier.number, attempt.next)).collect();
         let mut log = Self::default();
+        log.by_queue.reserve(related.len().min(wanted.queue_ids.len()));
+        log.by_message.reserve(related.len().min(wanted.message_ids.len()));
         for stay in related.iter().filter(|stay| stay.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))) {
             let visits = log.by_queue.entry(stay.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
             visits.push(Visit {
