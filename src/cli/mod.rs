@@ -222,8 +222,6 @@ fn read(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> 
         log.warnings.iter().for_each(note);
         inbox.set_log(log);
     }
-    // The command ends soon, and freeing the logs' stays one by one would only delay that.
-    std::mem::forget(scanner);
     inbox.follow(ledger)?;
     progress::show("Working");
     Ok(inbox)
