@@ -42,13 +42,13 @@ pub(super) fn each_line(
     let blocks = Mutex::new(Blocks { stream, line_end, rest: Vec::new(), taken: 0, given: 0, has_ended: false });
     let turns = Turns { taker: Mutex::new(Taker { take, turn: 0, outcome: Ok(()) }), next: Condvar::new() };
     threads::share(MOST_THREADS, || {
-        let mut buffers: [Vec<u8>; MOST_AHEAD] = Default::default();
+        let mut buffers: [(Vec<u8>, String); MOST_AHEAD] = Default::default();
         loop {
             // A thread whose turn has not come parses further blocks, until it has no buffer left.
             let mut parsed = VecDeque::new();
-            for buffer in &mut buffers {
-                let Some((number, filled)) = lock(&blocks).next(buffer) else { return turns.wait_for_all(parsed) };
-                parsed.push_back((number, filled.map(|()| parse_all(as_text(buffer), line_end))));
+            for (block, mended) in &mut buffers {
+                let Some((number, filled)) = lock(&blocks).next(block) else { return turns.wait_for_all(parsed) };
+                parsed.push_back((number, filled.map(|()| parse_all(as_text(block, mended), line_end))));
                 if !turns.take_due(&mut parsed) {
                     lock(&blocks).has_ended = true;
                 }
@@ -67,12 +67,12 @@ pub(super) fn each_line(
     Ok(line.map(|line| (taker.take)(&half, &line)).transpose()?.is_none().then_some(blocks.taken))
 }
 
-/// Replaces whatever is not UTF-8.
-fn as_text(block: &mut Vec<u8>) -> &str {
-    if simdutf8::basic::from_utf8(block).is_err() {
-        *block = String::from_utf8_lossy(block).into_owned().into_bytes();
-    }
-    simdutf8::basic::from_utf8(block).unwrap_or_default()
+/// A block that is not all UTF-8 is read from a copy in `mended`.
+fn as_text<'a>(block: &'a [u8], mended: &'a mut String) -> &'a str {
+    simdutf8::basic::from_utf8(block).unwrap_or_else(|_| {
+        *mended = String::from_utf8_lossy(block).into_owned();
+        mended
+    })
 }
 
 fn parse_all(block: &str, line_end: u8) -> Parsed<'_> {
