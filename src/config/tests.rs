@@ -35,7 +35,6 @@ fn a_mistake_names_its_file_line_and_cause() {
         ("[rates]\n\nhigh = 0.3", "line 3: a level is a fraction"),
         ("[rates.provider.Yahoo]\nwarn = 0.01", "line 2: warn (0.01) is above high (0.003)"),
         ("[[action]]\nname = 'a'\nrun = ['x', '{orign}']", "line 1: in the action \"a\", {orign} is not a key"),
-        ("[[action]]\nname = 'a'\nrun = ['/bin/sh', '-c', 'x {origin}']", "line 1: in the action \"a\", a shell would"),
         ("[[action]]\nname = 'a'\nrun = ['x']\nwhen = 'via:air'", "line 1: in the action \"a\", when: via:air"),
         ("mailbox = 3", "line 1: invalid type: integer `3`, expected a text in quotes"),
     ] {

@@ -5,6 +5,7 @@ mod decisions;
 mod postfix;
 mod reports;
 
+use crate::action::Action;
 use crate::base::text::count;
 use crate::inbox::Inbox;
 use crate::ledger::{Ledger, PATIENCE};
@@ -65,6 +66,7 @@ pub(crate) fn examine(paths: &[PathBuf], setup: &Setup) -> Vec<Finding> {
         }
     }
     findings.extend(database::check(&mut ledger, setup).into_iter().chain(for_postfix));
+    findings.extend(setup.actions.iter().filter_map(unsafe_action));
     findings
 }
 
@@ -77,4 +79,11 @@ fn imap(setup: &Setup) -> Option<Finding> {
             Finding::fault("IMAP", format!("No mail comes in: {error:#}."), "Mend [imap], then run `fblview fetch`.")
         }
     })
+}
+
+fn unsafe_action(action: &Action) -> Option<Finding> {
+    let cause = action.check_safety().err()?;
+    let text = format!("The action {:?} is never run: {cause}.", action.name);
+    let remedy = r#"Put the command in a script, and pass the value as an argument of its own: run = ["sudo", "-n", "/usr/local/sbin/SCRIPT", "{origin}"]."#;
+    Some(Finding::fault("Actions", text, remedy))
 }

@@ -67,3 +67,12 @@ fn watch_logs_an_alarm_once() {
     home.run("watch --once inbox").exits(0, "alarm: 3 people complained about mail from login carl@example.com");
     assert!(!home.run("watch --once inbox").ok().err.contains("alarm"));
 }
+
+#[test]
+fn doctor_names_an_action_that_is_never_run_and_the_configuration_still_loads() {
+    let home = Home::new();
+    home.write(CONFIG, "[[action]]\nname = 'Log it'\nrun = ['sudo', '-n', 'sh', '-c', 'echo {subject}']\n");
+    home.run("list inbox").ok();
+    let findings = home.run("doctor inbox").exits(1, "").out;
+    assert!(findings.contains("The action \"Log it\" is never run: sh would run text"), "{findings}");
+}

@@ -37,3 +37,12 @@ fn an_action_shows_its_command_runs_only_on_y_and_is_recorded() {
     inspector.shows("Say succeeded: a; $(b)");
     Inspector::open(desk.setup()).press("\r").shows("Action Say: succeeded").shows("Say: echo 'a; $(b)'");
 }
+
+#[test]
+fn an_action_that_hands_a_reports_text_to_a_shell_never_runs() {
+    let config = "[[action]]\nname = 'Log it'\nrun = ['env', 'sh', '-c', 'echo {subject}']\n";
+    let desk = Desk::new(config).mail([Mail::new(1)]);
+    let mut inspector = Inspector::open(desk.setup());
+    inspector.press("!\r").shows("It cannot run: sh would run text from a report as a command.");
+    assert_eq!(inspector.press("y").effect, None);
+}

@@ -1,0 +1,90 @@
+//! An argument of an action, with placeholders such as `{origin}` that a report fills.
+
+use crate::base::text::is_unsafe;
+use crate::export::record;
+use anyhow::{Result, ensure};
+use serde_json::Value;
+
+/// The one placeholder that is no key of the JSON row: the complainant, where certain.
+pub(super) const RECIPIENT: &str = "recipient";
+
+enum Piece<'a> {
+    Text(&'a str),
+    Placeholder(&'a str),
+}
+
+/// Braces around anything but a word stay as they are.
+fn pieces(mut argument: &str) -> Vec<Piece<'_>> {
+    let mut pieces = Vec::new();
+    while let Some((before, rest)) = argument.split_once('{') {
+        pieces.push(Piece::Text(before));
+        match rest.split_once('}') {
+            Some((key, after)) if is_key(key) => {
+                pieces.push(Piece::Placeholder(key));
+                argument = after;
+            }
+            _ => {
+                pieces.push(Piece::Text("{"));
+                argument = rest;
+            }
+        }
+    }
+    pieces.push(Piece::Text(argument));
+    pieces
+}
+
+fn is_key(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|b| b.is_ascii_lowercase() || b == b'_')
+}
+
+/// The keys in an argument's braces.
+pub(super) fn placeholders(argument: &str) -> impl Iterator<Item = &str> {
+    pieces(argument).into_iter().filter_map(|piece| match piece {
+        Piece::Placeholder(key) => Some(key),
+        Piece::Text(_) => None,
+    })
+}
+
+pub(super) fn has_placeholder(argument: &str) -> bool {
+    placeholders(argument).next().is_some()
+}
+
+/// Fills the placeholders from a JSON row. A value stays within its argument, and never makes an option.
+pub(super) fn fill(argument: &str, row: &Value) -> Result<String> {
+    let mut filled = String::new();
+    for piece in pieces(argument) {
+        match piece {
+            Piece::Text(text) => filled += text,
+            Piece::Placeholder(key) => {
+                let value = record::cell(&row[key]);
+                let qualifier = if key == RECIPIENT { " that is certain" } else { "" };
+                ensure!(!value.is_empty(), "this report has no {key}{qualifier}");
+                ensure!(!value.contains(is_unsafe), "its {key} holds a control character");
+                let starts_an_option = filled.is_empty() && value.starts_with(['-', '+']);
+                ensure!(!starts_an_option, "its {key} would be taken for an option");
+                filled += &value;
+            }
+        }
+    }
+    Ok(filled)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_filled_in_once_and_never_becomes_an_option() {
+        let row =
+            serde_json::json!({"subject": "a {origin}; $(b) 'c'", "origin": "-rf", "list": null, "sender": "a\nb"});
+        let filled = |argument| fill(argument, &row).map_err(|error| error.to_string());
+        assert_eq!(filled("{\"s\":{subject}}").unwrap(), "{\"s\":a {origin}; $(b) 'c'}");
+        assert_eq!(filled("--user={origin}").unwrap(), "--user=-rf");
+        let refusals = [
+            "its origin would be taken for an option",
+            "this report has no list",
+            "its sender holds a control character",
+        ];
+        assert_eq!(["{origin}", "{list}", "{sender}"].map(|argument| filled(argument).unwrap_err()), refusals);
+    }
+}
