@@ -178,7 +178,8 @@ fn sets_a_variable(word: &str) -> bool {
 
 /// Whether the next word is the value of this option.
 fn takes_a_value(name: &str, option: &str) -> bool {
-    const LONG: [&str; 8] = ["--user", "--group", "--chdir", "--unset", "--signal", "--rcfile", "--init-file", "--eval"];
+    const LONG: [&str; 8] =
+        ["--user", "--group", "--chdir", "--unset", "--signal", "--rcfile", "--init-file", "--eval"];
     if option.starts_with("--") {
         return LONG.contains(&option);
     }

@@ -4,7 +4,7 @@ use super::output::print_lines;
 use super::progress;
 use crate::base::files::IfExists;
 use crate::base::text::count;
-use crate::ledger::backup;
+use crate::ledger;
 use crate::setup::Setup;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ pub(super) struct Args {
 
 pub(super) fn back_up(args: &Args, setup: &Setup) -> Result<()> {
     progress::show("Copying");
-    let held = backup::back_up(&setup.database, &args.file, IfExists::forced(args.force))?;
+    let held = ledger::back_up(&setup.database, &args.file, IfExists::forced(args.force))?;
     print_lines([format!(
         "backed up {} and the history to {}",
         count(held as usize, "suppression"),
@@ -30,7 +30,8 @@ pub(super) fn back_up(args: &Args, setup: &Setup) -> Result<()> {
 
 pub(super) fn restore(args: &Args, setup: &Setup) -> Result<()> {
     progress::show("Restoring");
-    let (held, kept) = backup::restore(&setup.database, &args.file, IfExists::forced(args.force), setup.clock.now())?;
-    let kept = kept.map(|path| format!("; what it replaced is kept in {}", path.display())).unwrap_or_default();
-    print_lines([format!("restored {}{kept}", count(held as usize, "suppression"))])
+    let restored = ledger::restore(&setup.database, &args.file, IfExists::forced(args.force), setup.clock.now())?;
+    let kept =
+        restored.kept.map(|path| format!("; what it replaced is kept in {}", path.display())).unwrap_or_default();
+    print_lines([format!("restored {}{kept}", count(restored.suppressions as usize, "suppression"))])
 }

@@ -10,6 +10,8 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+pub(super) const PAGE_BYTES: u32 = 16_384;
+
 /// The database as it is, in whatever format, if one has been written.
 pub(super) fn as_it_is(path: &Path, patience: Duration) -> Result<Option<Connection>> {
     if !path.try_exists()? {
@@ -42,7 +44,7 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
         File::open(folder)?.sync_all()?;
     }
     let mut connection = open(path, patience)?;
-    connection.pragma_update(None, "page_size", 16_384)?;
+    connection.pragma_update(None, "page_size", PAGE_BYTES)?;
     // With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
     // SQLite ignores the busy timeout for this switch, so retry by hand.
     let deadline = Instant::now() + patience;
@@ -67,7 +69,15 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
     Ok(connection)
 }
 
-pub(super) fn open(path: &Path, patience: Duration) -> Result<Connection> {
+fn open(path: &Path, patience: Duration) -> Result<Connection> {
+    let connection = open_unchecked(path, patience)?;
+    version(&connection)?;
+    connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -16000")?;
+    Ok(connection)
+}
+
+/// Reads nothing yet, so it also opens a damaged file.
+pub(super) fn open_unchecked(path: &Path, patience: Duration) -> Result<Connection> {
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
     super::keep_index::if_shared(path, side_file);
     // An absolute path is never taken for `:memory:` or a URI.
@@ -77,8 +87,6 @@ pub(super) fn open(path: &Path, patience: Duration) -> Result<Connection> {
     // This keeps the -wal and -shm files, which a reader without write access cannot make.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     connection.set_prepared_statement_cache_capacity(48);
-    version(&connection)?;
-    connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -16000")?;
     Ok(connection)
 }
 

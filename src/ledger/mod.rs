@@ -2,7 +2,7 @@
 //!
 //! `store` opens the file and `change` writes to it. The files above those two add one subject each.
 
-pub(crate) mod backup;
+mod backup;
 mod change;
 mod connect;
 mod decisions;
@@ -13,6 +13,7 @@ mod lookup;
 mod outbox;
 mod page;
 mod remarks;
+mod restore;
 mod rows;
 mod snapshot;
 mod steps;
@@ -22,12 +23,14 @@ mod suppression;
 mod tests;
 mod undo;
 
+pub(crate) use backup::back_up;
 pub(crate) use change::{Actor, Change};
 pub(crate) use connect::side_file;
 pub(crate) use decisions::{Basis, Decisions, Handled, Question};
 pub(crate) use lookup::{HistoryItem, Tally};
 pub(crate) use outbox::Notification;
 pub(crate) use page::Page;
+pub(crate) use restore::restore;
 pub(crate) use rows::Revision;
 pub(crate) use steps::{Undo, Unnamed};
 pub(crate) use store::{Ledger, PATIENCE};
