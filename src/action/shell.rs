@@ -23,7 +23,13 @@ pub(super) fn runs_report_text(command: &[String], has_input: bool) -> Option<&s
         if runs_an_argument(name, arguments) || (has_input && runs_its_input(name, arguments)) {
             return Some(word);
         }
-        rest = arguments;
+        let line = CommandLine::of(name, arguments);
+        rest = if SHELLS.contains(&name) && line.inline_script().is_some() {
+            // The word after the script is its `$0`, which is often `sh` again.
+            line.operands.get(2..).unwrap_or_default()
+        } else {
+            arguments
+        };
     }
     None
 }
