@@ -3,7 +3,7 @@
 use super::Entry;
 use super::entry::unique_name;
 use crate::base::threads::lock;
-use crate::mailbox::{Holds, Listed, Location, MailFile, Shelf, Stamp, Walk};
+use crate::mailbox::{Holds, Listed, Location, MailFile, Pasted, Shelf, Stamp, Walk};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Report, ReportId, Site};
@@ -101,9 +101,13 @@ impl Reader<'_> {
                     Ok(bytes) => entries_of(bytes, message.location, self.site),
                     Err(cause) => vec![unreadable(message.location, &cause)],
                 };
-                if message.may_be_pasted {
-                    let verified = entries.iter_mut().filter(|entry| entry.report.trust.level() == Trust::Verified);
-                    verified.for_each(|entry| entry.report.trust = Verdict::Pasted);
+                for entry in &mut entries {
+                    if let Some(pasted) = message.may_be_pasted {
+                        withhold_verification(&mut entry.report, pasted);
+                    }
+                    if message.covers_another {
+                        entry.report.warn_of_covered_message();
+                    }
                 }
                 self.add(shelved(entries, message.shelf), known, found);
             });
@@ -127,6 +131,16 @@ impl Reader<'_> {
             known.first_id.get_or_insert(entry.report.id);
             found.entries.push(entry);
         }
+    }
+}
+
+/// Our server's checks stand on top of the message around it, so this one's are only text.
+fn withhold_verification(report: &mut Report, pasted: Pasted) {
+    if report.trust.level() == Trust::Verified {
+        report.trust = match pasted {
+            Pasted::InEmlFile => Verdict::Pasted,
+            Pasted::WithinContentLength => Verdict::WithinContentLength,
+        };
     }
 }
 

@@ -17,5 +17,5 @@ pub(crate) use changes::Changes;
 pub(crate) use file::{MailFile, Stamp};
 pub(crate) use location::Location;
 pub(crate) use shelf::Shelf;
-pub(crate) use unpack::{Holds, read_capped};
+pub(crate) use unpack::{Holds, Pasted, read_capped};
 pub(crate) use walk::{Listed, Walk, check_roots};

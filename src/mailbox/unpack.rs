@@ -17,8 +17,23 @@ pub(crate) struct Message<'a> {
     pub(crate) location: Location,
     pub(crate) bytes: io::Result<&'a [u8]>,
     pub(crate) shelf: Shelf,
-    /// It follows another message in a file that is named as one, so it may be text in that one's body.
-    pub(crate) may_be_pasted: bool,
+    /// Why it may be only text in the body of another message.
+    pub(crate) may_be_pasted: Option<Pasted>,
+    /// Its `Content-Length` covers something that looks like a further message.
+    pub(crate) covers_another: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Pasted {
+    /// It follows another message in a file that is named as one.
+    InEmlFile,
+    WithinContentLength,
+}
+
+impl<'a> Message<'a> {
+    fn alone(location: Location, bytes: io::Result<&'a [u8]>, shelf: Shelf) -> Self {
+        Self { location, bytes, shelf, may_be_pasted: None, covers_another: false }
+    }
 }
 
 /// Whether a file may hold several messages.
@@ -79,7 +94,7 @@ pub(super) fn each_message(
             .and_then(|member| in_stream(member.take(size + 1), &name, &location, holds, each));
         if let Err(error) = read {
             let bytes = Err(io::Error::other(format!("{} in the zip: {error}", name.display())));
-            each(Message { location, bytes, shelf: Shelf::Inbox, may_be_pasted: false });
+            each(Message::alone(location, bytes, Shelf::Inbox));
         }
     }
     if is_empty { Err(io::Error::other("the zip holds no files")) } else { Ok(()) }
@@ -115,19 +130,27 @@ fn in_stream(
     if holds == Holds::One || !is_mbox(&start) {
         let shelf = if holds == Holds::One { Shelf::of_message(name) } else { Shelf::of_file(name, false) };
         let bytes = read_capped(stream)?;
-        each(Message { location: whole.clone(), bytes: Ok(without_emlx(&bytes)), shelf, may_be_pasted: false });
+        each(Message::alone(whole.clone(), Ok(without_emlx(&bytes)), shelf));
         return Ok(());
     }
     let endings = name.file_name().unwrap_or_default().to_string_lossy();
     let (is_named_as_one, shelf) =
         (endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml")), Shelf::of_file(name, true));
     let mut is_first = true;
-    mbox::split(lines(&start, stream)?, |span, bytes| {
+    mbox::split(lines(&start, stream)?, |message| {
+        let may_be_pasted = if is_named_as_one && !is_first {
+            Some(Pasted::InEmlFile)
+        } else {
+            message.is_within_another.then_some(Pasted::WithinContentLength)
+        };
+        is_first = false;
+        let bytes = message.bytes.as_deref().map_err(|limit| *limit);
         each(Message {
-            location: Location { span: Some(span), ..whole.clone() },
+            location: Location { span: Some(message.span), ..whole.clone() },
             shelf: bytes.map_or(shelf, Shelf::of_mbox_message).max(shelf),
             bytes: bytes.map_err(io::Error::other),
-            may_be_pasted: !std::mem::take(&mut is_first) && is_named_as_one,
+            may_be_pasted,
+            covers_another: message.covers_another,
         });
     })
 }

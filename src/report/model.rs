@@ -84,6 +84,14 @@ impl Report {
         Self { reported_at, subject, ..Self::blank(id, Kind::Other(OtherMail::Own)) }
     }
 
+    /// A sender may have chosen a length that swallows the next real report, so a person must look.
+    pub(crate) fn warn_of_covered_message(&mut self) {
+        self.warnings.push("Its Content-Length covers what looks like another message; see Raw.".into());
+        if matches!(self.kind, Kind::Other(kind) if kind != OtherMail::Plain) {
+            self.kind = Kind::Other(OtherMail::UnknownForm);
+        }
+    }
+
     pub(crate) fn is_report(&self) -> bool {
         matches!(self.kind, Kind::Report(_))
     }

@@ -118,6 +118,25 @@ fn a_report_pasted_into_a_body_is_never_a_verified_message() {
 }
 
 #[test]
+fn a_content_length_keeps_a_pasted_report_unverified_and_hides_no_real_one() {
+    let home = trusting();
+    let postmark = "From eve@example.net  Mon Dec 14 09:00:00 2026\n";
+    let pasted = format!("Hello\n\n{postmark}{}", genuine("ana").text());
+    let rows = |length: usize| {
+        let headers = format!("From: eve@example.net\nAuto-Submitted: auto-replied\nContent-Length: {length}");
+        home.write("mbox", format!("{postmark}{headers}\n\n{pasted}\n{postmark}{}", genuine("bo").text()));
+        let run = home.run("list mbox --sort recipient --format json").ok();
+        let row = |row: &serde_json::Value| format!("{} {}", row["recipients"][0]["address"], row["trust"]);
+        (run.json().iter().map(row).collect::<Vec<_>>().join(", ").replace('"', ""), run.err)
+    };
+    let (reports, warnings) = rows(pasted.len());
+    assert_eq!(reports, "bo@example.org verified");
+    assert!(warnings.contains("covers what looks like another message"), "{warnings}");
+    assert_eq!(rows(pasted.len() - 20).0, "ana@example.org unverified, bo@example.org verified");
+    assert_eq!(rows(99_999).0, "ana@example.org unverified, bo@example.org unverified");
+}
+
+#[test]
 fn watch_sees_a_log_line_that_comes_after_its_report() {
     let home = trusting();
     let start = "Dec 14 09:00:00 out postfix/x[1]: A1:";

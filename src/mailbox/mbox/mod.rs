@@ -2,120 +2,180 @@
 //!
 //! `mail-parser` has a splitter, but it gives no offsets and cuts at every `From ` line,
 //! including the one that Yahoo leaves at the top of an attached original.
+//!
+//! The file is first cut into sections, one at each postmark. A message is one section, or several
+//! if its `Content-Length` covers them: Dovecot leaves the `From ` lines in a body as they are.
+
+mod sections;
 
 use crate::base::encoding::BOM;
 use crate::base::limits::{Limit, MESSAGE_BYTES};
-use std::io::{self, BufRead, Read};
+use sections::{Counting, Section, Sections};
+use std::collections::VecDeque;
+use std::io::{self, BufRead};
 use std::ops::Range;
 
-const LINE_BYTES: u64 = 1 << 16;
+/// A length is followed through at most so many postmarks, since each costs memory.
+const MOST_SECTIONS_AHEAD: usize = 100_000;
+
+pub(super) struct Message {
+    pub(super) span: Range<u64>,
+    pub(super) bytes: Result<Vec<u8>, Limit>,
+    /// It starts within the length that an earlier message claims, and so may be text in that one's body.
+    pub(super) is_within_another: bool,
+    /// Its own length covers something that looks like a further message.
+    pub(super) covers_another: bool,
+}
 
 pub(super) fn starts(bytes: &[u8]) -> bool {
     bytes.trim_ascii_start().starts_with(b"From ")
 }
 
-/// `From SENDER DATE`, told from prose by the time of day in it.
-fn is_postmark(line: &[u8]) -> bool {
-    let is_time = |w: &[u8]| w[0].is_ascii_digit() && w[1] == b':' && w[2].is_ascii_digit() && w[3].is_ascii_digit();
-    line.starts_with(b"From ") && line.windows(4).any(is_time)
-}
-
-/// Some versions of Thunderbird write no sender and no date.
-fn is_bare_postmark(line: &[u8]) -> bool {
-    let rest = line.strip_prefix(BOM).unwrap_or(line).strip_prefix(b"From ");
-    rest.is_some_and(|rest| matches!(rest.trim_ascii(), b"" | b"-"))
-}
-
-fn starts_header(line: &[u8]) -> bool {
-    let name = line.iter().take_while(|&&b| b.is_ascii_graphic() && b != b':').count();
-    name > 0 && line.get(name) == Some(&b':')
-}
-
-fn announces_original(line: &[u8]) -> bool {
-    line.get(..13).is_some_and(|name| name.eq_ignore_ascii_case(b"content-type:"))
-        && line.windows(7).any(|w| w.eq_ignore_ascii_case(b"/rfc822"))
-}
-
-/// The message being gathered. Past the size limit only its length is kept.
-#[derive(Default)]
-struct Pending {
-    start: u64,
-    len: u64,
-    bytes: Vec<u8>,
-}
-
-impl Pending {
-    fn push(&mut self, line: &[u8]) {
-        self.len += line.len() as u64;
-        if self.len <= MESSAGE_BYTES as u64 {
-            self.bytes.extend_from_slice(line);
+pub(super) fn split(stream: impl BufRead, mut each: impl FnMut(Message)) -> io::Result<()> {
+    let mut splitter = Splitter { sections: Sections::new(stream), ahead: VecDeque::new(), claimed_until: 0 };
+    while let Some(message) = splitter.next_message()? {
+        let is_blank = |bytes: &Vec<u8>| bytes.strip_prefix(BOM).unwrap_or(bytes).trim_ascii().is_empty();
+        if !message.bytes.as_ref().is_ok_and(is_blank) {
+            each(message);
         }
     }
-
-    fn finish(&mut self, each: &mut impl FnMut(Range<u64>, Result<&[u8], Limit>)) {
-        let span = self.start..self.start + self.len;
-        self.start = span.end;
-        if self.len > MESSAGE_BYTES as u64 {
-            each(span, Err(Limit::MessageSize));
-        } else if !self.bytes.strip_prefix(BOM).unwrap_or(&self.bytes).trim_ascii().is_empty() {
-            each(span, Ok(&self.bytes));
-        }
-        self.len = 0;
-        self.bytes.clear();
-    }
-}
-
-pub(super) fn split(
-    mut stream: impl BufRead,
-    mut each: impl FnMut(Range<u64>, Result<&[u8], Limit>),
-) -> io::Result<()> {
-    let mut pending = Pending::default();
-    let (mut line, mut postmark) = (Vec::new(), Vec::new());
-    // An original follows its part headers and one blank line.
-    let (mut in_original_part_headers, mut original_is_next) = (false, false);
-    // Elsewhere a bare `From ` is the end of a wrapped line of prose.
-    let mut has_bare_postmarks = None;
-    loop {
-        line.clear();
-        if stream.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? == 0 {
-            break;
-        }
-        // A postmark is held back one line: it starts a message only if a header follows.
-        if !postmark.is_empty() && (starts_header(&line) || is_postmark(&line) || line.starts_with(b">From ")) {
-            pending.finish(&mut each);
-        }
-        pending.push(&postmark);
-        postmark.clear();
-        if !line.trim_ascii().is_empty() {
-            has_bare_postmarks.get_or_insert_with(|| is_bare_postmark(&line));
-        }
-        if !original_is_next && (is_postmark(&line) || (has_bare_postmarks == Some(true) && is_bare_postmark(&line))) {
-            std::mem::swap(&mut line, &mut postmark);
-            continue;
-        }
-        pending.push(&line);
-        let blank = line.trim_ascii().is_empty();
-        original_is_next = blank && in_original_part_headers;
-        in_original_part_headers = !blank && (in_original_part_headers || announces_original(&line));
-    }
-    pending.push(&postmark);
-    pending.finish(&mut each);
     Ok(())
+}
+
+struct Splitter<R> {
+    sections: Sections<R>,
+    /// Sections that were read to see where a length leads.
+    ahead: VecDeque<Section>,
+    /// The furthest place that a false length has claimed, counted [`Counting::WithLf`].
+    claimed_until: u64,
+}
+
+impl<R: BufRead> Splitter<R> {
+    fn next_message(&mut self) -> io::Result<Option<Message>> {
+        if self.ahead.is_empty() && !self.read_ahead()? {
+            return Ok(None);
+        }
+        let is_within_another = self.ahead[0].start.counted(Counting::WithLf) < self.claimed_until;
+        let sections_by_length = self.sections_by_length()?;
+        let Some(mut whole) = self.ahead.pop_front() else { return Ok(None) };
+        let mut covers_another = false;
+        if let Some(count) = sections_by_length {
+            for section in self.ahead.drain(..count - 1) {
+                covers_another |= !section.is_attached_original;
+                whole.append(section);
+            }
+        } else {
+            let claimed = whole.claimed_end(Counting::WithLf).unwrap_or(0);
+            self.claimed_until = self.claimed_until.max(claimed);
+            while let Some(original) = self.next_if_attached_original()? {
+                whole.append(original);
+            }
+        }
+        Ok(Some(Message { span: whole.span(), bytes: whole.into_bytes(), is_within_another, covers_another }))
+    }
+
+    /// How many sections the next message has, if its `Content-Length` leads to a postmark or to the end.
+    fn sections_by_length(&mut self) -> io::Result<Option<usize>> {
+        if self.ahead[0].content_length.is_none_or(|length| length > MESSAGE_BYTES as u64) {
+            return Ok(None);
+        }
+        for counting in Counting::ALL {
+            let Some(end) = self.ahead[0].claimed_end(counting) else { continue };
+            let ends_before = |section: &Section| section.end.counted(counting) < end;
+            while self.ahead.back().is_some_and(ends_before) {
+                if self.ahead.len() >= MOST_SECTIONS_AHEAD || !self.read_ahead()? {
+                    break;
+                }
+            }
+            let last = self.ahead.partition_point(ends_before);
+            if self.ahead.get(last).is_some_and(|section| section.text_end.counted(counting) <= end) {
+                return Ok(Some(last + 1));
+            }
+        }
+        Ok(None)
+    }
+
+    fn next_if_attached_original(&mut self) -> io::Result<Option<Section>> {
+        if self.ahead.is_empty() {
+            self.read_ahead()?;
+        }
+        Ok(self.ahead.pop_front_if(|section| section.is_attached_original))
+    }
+
+    /// Returns false at the end of the file.
+    fn read_ahead(&mut self) -> io::Result<bool> {
+        let Some(section) = self.sections.next()? else { return Ok(false) };
+        self.ahead.push_back(section);
+        Ok(true)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    const POSTMARK: &str = "From a@example.org Mon Dec 14 09:00:00 2026\n";
+
+    fn messages(mbox: &str) -> Vec<Message> {
+        let mut found = Vec::new();
+        split(mbox.as_bytes(), |message| found.push(message)).unwrap();
+        for Message { span, bytes, .. } in &found {
+            assert_eq!(bytes.as_deref(), Ok(&mbox.as_bytes()[span.start as usize..span.end as usize]));
+        }
+        found
+    }
+
+    /// Each message's subject, with `?` if it is within another and `+` if it covers one.
+    fn subjects(mbox: &str) -> Vec<String> {
+        let subject = |message: Message| {
+            let text = String::from_utf8(message.bytes.unwrap()).unwrap();
+            let subject = text.lines().find_map(|line| line.strip_prefix("Subject: ")).unwrap();
+            let doubt = if message.is_within_another { "?" } else { "" };
+            let cover = if message.covers_another { "+" } else { "" };
+            format!("{subject}{doubt}{cover}")
+        };
+        messages(mbox).into_iter().map(subject).collect()
+    }
+
+    fn mail(subject: &str, length: usize, body: &str) -> String {
+        format!("{POSTMARK}Subject: {subject}\nContent-Length: {length}\n\n{body}\n")
+    }
+
     #[test]
     fn only_a_real_postmark_starts_a_message() {
         let first = "From a@example.org Mon Dec 14 09:00:00 2026\nSubject: 1\n\n--b\nContent-Type: message/rfc822\n\n\
                      From Shop Mon Dec 14 08:00:00 2026\nSubject: inner\n\nFrom 9:00 we are open\nall day\n\n";
         let second = "From - Mon Dec 14 10:00:00 2026\r\nSubject: 2\r\n\r\nbody";
-        let mut found = Vec::new();
         let mbox = format!("{first}{second}");
-        split(mbox.as_bytes(), |span, bytes| found.push((span, bytes.unwrap().to_vec()))).unwrap();
+        let spans: Vec<_> = messages(&mbox).into_iter().map(|message| message.span).collect();
         let cut = first.len() as u64;
-        assert_eq!(found, [(0..cut, first.into()), (cut..mbox.len() as u64, second.into())]);
+        assert_eq!(spans, [0..cut, cut..mbox.len() as u64]);
+    }
+
+    #[test]
+    fn a_true_length_keeps_pasted_text_in_its_message_whatever_became_of_the_line_ends() {
+        let body = format!("See below.\n\n{}", mail("pasted", 3, "Hi\n"));
+        let carrier = mail("carrier", body.len(), &body);
+        let mbox = format!("{carrier}{}{carrier}", mail("real", 3, "Hi\n"));
+        let counted_with_crlf = mail("carrier", body.replace('\n', "\r\n").len(), &body);
+        assert_eq!(subjects(&mbox), ["carrier+", "real", "carrier+"]);
+        assert_eq!(subjects(&mbox.replace('\n', "\r\n")), ["carrier+", "real", "carrier+"]);
+        assert_eq!(subjects(&counted_with_crlf), ["carrier+"]);
+    }
+
+    #[test]
+    fn a_false_length_hides_nothing_and_what_it_claims_is_in_doubt() {
+        let rest = mail("second", 3, "Hi\n") + &mail("third", 3, "Hi\n");
+        let after = |length| subjects(&(mail("first", length, "Hello there\n") + &rest));
+        assert_eq!(after(2), ["first", "second", "third"]);
+        assert_eq!(after(40), ["first", "second?", "third"]);
+        assert_eq!(after(9_000), ["first", "second?", "third?"]);
+        assert_eq!(after(usize::MAX), ["first", "second?", "third?"]);
+    }
+
+    #[test]
+    fn a_true_length_ends_a_message_that_announces_an_attachment_last() {
+        let body = "Content-Type: message/rfc822\n";
+        assert_eq!(subjects(&(mail("first", body.len(), body) + &mail("second", 3, "Hi\n"))), ["first", "second"]);
     }
 }

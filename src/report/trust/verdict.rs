@@ -39,6 +39,7 @@ pub(crate) enum Verdict {
     Forwarded,
     Unwrapped,
     Pasted,
+    WithinContentLength,
     Handwritten,
     Failed,
     Impersonated,
@@ -54,7 +55,7 @@ impl Verdict {
         match self {
             Passed(_) => Trust::Verified,
             NotAReport | NotConfigured | NotChecked | Inconclusive | UnknownReporter | Forwarded | Unwrapped
-            | Pasted | Handwritten => Trust::Unverified,
+            | Pasted | WithinContentLength | Handwritten => Trust::Unverified,
             Failed | Impersonated | OrdinaryMailbox | SeveralAuthors | ForeignDomain | ForeignNetwork => Trust::Suspect,
         }
     }
@@ -75,6 +76,9 @@ impl Verdict {
             Self::Forwarded => "it was forwarded as an attachment, which anyone can write".into(),
             Self::Unwrapped => "it is the original itself, with no signature of the provider's".into(),
             Self::Pasted => "it follows another message in an .eml file, and may be text in that one's body".into(),
+            Self::WithinContentLength => {
+                "it starts within the Content-Length of an earlier message, and may be text in that one's body".into()
+            }
             Self::Handwritten => format!("{reporter} wrote it by hand, and anyone can paste headers"),
             Self::Failed => format!("it claims to be from {reporter}, but failed the checks of {server}"),
             Self::Impersonated => {
