@@ -4,8 +4,8 @@ use super::output::print_lines;
 use super::progress;
 use crate::base::files::IfExists;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::ledger;
-use crate::setup::Setup;
 use anyhow::Result;
 use std::path::PathBuf;
 

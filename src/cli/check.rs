@@ -4,8 +4,8 @@ use super::Exit;
 use super::output::{note, print_lines};
 use crate::base::address::Address;
 use crate::base::clock::rfc3339;
+use crate::context::Setup;
 use crate::ledger::{Scope, Suppression};
-use crate::setup::Setup;
 use anyhow::{Result, bail};
 
 #[derive(clap::Args)]

@@ -3,9 +3,9 @@
 use super::output::{columns, print_lines};
 use super::{Exit, progress};
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::detail::{self, Line};
 use crate::doctor::{self, Finding};
-use crate::setup::Setup;
 use anyhow::Result;
 use std::path::PathBuf;
 

@@ -3,8 +3,8 @@
 use super::output::{note, print_lines};
 use super::progress;
 use crate::base::text::{count, thousands};
+use crate::context::Setup;
 use crate::mailbox::imap::{Account, Link};
-use crate::setup::Setup;
 use anyhow::{Context, Result};
 use std::io::IsTerminal;
 

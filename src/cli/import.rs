@@ -2,9 +2,9 @@
 
 use super::output::{note, print_lines};
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::ledger::{Actor, Scope};
 use crate::roster::{self, StatusChoice};
-use crate::setup::Setup;
 use crate::sheet;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;

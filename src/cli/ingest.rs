@@ -3,9 +3,9 @@
 use super::Exit;
 use super::output::note;
 use super::unattended::{self, Unattended};
+use crate::context::Setup;
 use crate::mailbox;
 use crate::sendlog::Memory;
-use crate::setup::Setup;
 use crate::suppress::webhook::Round;
 use anyhow::Result;
 use std::path::PathBuf;

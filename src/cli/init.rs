@@ -2,8 +2,8 @@
 
 use super::output::{note, print, print_lines};
 use super::{Exit, progress};
+use crate::context::{Options, Reads, Setup};
 use crate::sendlog::Memory;
-use crate::setup::{Options, Reads, Setup};
 use crate::survey;
 use anyhow::{Context, Result, bail, ensure};
 use std::path::PathBuf;

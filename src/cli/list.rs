@@ -3,10 +3,10 @@
 use super::output::{self, note, print, print_lines};
 use crate::base::table::Table;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::export::record::{self, Record};
 use crate::export::{event, json};
 use crate::inbox::{Column, Counts, Entry, Sort};
-use crate::setup::Setup;
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
 

@@ -24,10 +24,10 @@ mod values;
 mod watch;
 
 use crate::base::address::Address;
+use crate::context::{Options, Reads, Setup};
 use crate::inbox::{Filter, Inbox};
 use crate::ledger::Ledger;
 use crate::sendlog::Memory;
-use crate::setup::{Options, Reads, Setup};
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::note;

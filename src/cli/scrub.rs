@@ -2,8 +2,8 @@
 
 use super::output::{note, print};
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::ledger::Scope;
-use crate::setup::Setup;
 use crate::{roster, sheet};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;

@@ -2,13 +2,13 @@
 
 use super::output::{columns, note, print, print_lines};
 use crate::base::compression::expand;
+use crate::context::Setup;
 use crate::detail::{self, Section};
 use crate::export::{bounce, notice};
 use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
 use crate::mailbox::{Location, read_capped};
 use crate::report::{Kind, ReportId};
 use crate::sendlog::{LogReader, Memory, Wanted};
-use crate::setup::Setup;
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 

@@ -3,10 +3,10 @@
 use super::Exit;
 use super::output::{columns, note, print, print_lines};
 use crate::base::table::Table;
+use crate::context::Setup;
 use crate::detail::{self, Line};
 use crate::export::trend::Record;
 use crate::export::{json, record};
-use crate::setup::Setup;
 use crate::trends::{self, By, Figure, Level, Row, Trends};
 use anyhow::Result;
 use std::path::PathBuf;

@@ -2,8 +2,8 @@
 
 use super::output::{note, print};
 use crate::base::files::{self, IfExists};
+use crate::context::Setup;
 use crate::inbox::parse_start;
-use crate::setup::Setup;
 use crate::summary::{Period, Sources, Summary, html, text};
 use anyhow::{Result, anyhow, ensure};
 use chrono::TimeDelta;

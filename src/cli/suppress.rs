@@ -3,9 +3,9 @@
 use super::output::{note, print_lines};
 use crate::base::address::{Address, NotAnAddress};
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
-use crate::setup::Setup;
 use crate::suppress::{self, Plan, ScopeBy, Terms};
 use anyhow::{Result, bail};
 use std::path::PathBuf;

@@ -2,11 +2,11 @@
 
 use super::output::{note, print_lines};
 use crate::base::text::Shared;
+use crate::context::Setup;
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
 use crate::sendlog::Memory;
-use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;

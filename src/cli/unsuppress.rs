@@ -2,8 +2,8 @@
 
 use super::output::{note, print_lines};
 use crate::base::address::Address;
+use crate::context::Setup;
 use crate::ledger::{Actor, Scope};
-use crate::setup::Setup;
 use anyhow::Result;
 
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use super::fetch;
 use super::output::note;
 use super::unattended::{self, Unattended};
+use crate::context::Setup;
 use crate::mailbox::Changes;
 use crate::mailbox::imap::{Account, Link};
 use crate::sendlog::{LOG_POLL, Memory};
-use crate::setup::Setup;
 use crate::suppress::webhook::{Poster, Round};
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};

@@ -10,10 +10,10 @@ pub(crate) use suppression::describe_suppression;
 
 use crate::base::encoding;
 use crate::base::text::clip;
+use crate::context::Setup;
 use crate::inbox::{Entry, Inbox};
 use crate::message::{Headers, body};
 use crate::report::Dissection;
-use crate::setup::Setup;
 use anyhow::Result;
 
 /// A section shows no more than this, so that a key press stays quick on the largest message.

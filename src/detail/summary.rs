@@ -3,12 +3,12 @@
 use super::{Line, Tone, journey};
 use crate::base::clock::Time;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
 use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, original};
-use crate::setup::Setup;
 
 pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: &Inbox, setup: &Setup) -> Vec<Line> {
     let mut summary = Summary { entry, inbox, setup, lines: Vec::new() };

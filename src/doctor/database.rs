@@ -2,8 +2,8 @@
 
 use super::Finding;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::ledger::Ledger;
-use crate::setup::Setup;
 use anyhow::Result;
 use chrono::TimeDelta;
 use rustix::fs::{Access, access};

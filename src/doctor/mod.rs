@@ -7,10 +7,10 @@ mod reports;
 
 use crate::action::Action;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::inbox::Inbox;
 use crate::ledger::{Ledger, PATIENCE};
 use crate::sendlog::Memory;
-use crate::setup::Setup;
 use crate::trends;
 use std::path::PathBuf;
 

@@ -2,9 +2,9 @@
 
 use super::Finding;
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::inbox::{Entry, Inbox, Status};
 use crate::report::trust::{Trust, Verdict, has_forged_results};
-use crate::setup::Setup;
 use crate::survey;
 use std::collections::{BTreeMap, BTreeSet};
 

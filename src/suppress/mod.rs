@@ -7,9 +7,9 @@ pub(crate) mod webhook;
 pub(crate) use order::Order;
 pub(crate) use plan::{Hold, Pick, Plan, ScopeBy, Terms};
 
+use crate::context::Setup;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, Ledger};
-use crate::setup::Setup;
 use anyhow::Result;
 
 /// Carries out a plan in one transaction, events included. If another program has decided

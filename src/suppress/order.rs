@@ -2,12 +2,12 @@
 
 use super::plan::Pick;
 use crate::base::text::printable;
+use crate::context::Setup;
 use crate::export::event;
 use crate::inbox::{Advice, Entry, Status};
 use crate::ledger::{Basis, Change, Suppression};
 use crate::report::trust::Trust;
 use crate::report::{FeedbackType, ReportId, Source, TagKind};
-use crate::setup::Setup;
 use anyhow::Result;
 use compact_str::{CompactString, ToCompactString};
 

@@ -2,12 +2,12 @@
 
 use crate::base::address::Address;
 use crate::base::text::{count, thousands};
+use crate::context::Setup;
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
 use crate::report::trust::Trust;
 use crate::report::{Found, TagKind};
-use crate::setup::Setup;
 use compact_str::CompactString;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]

@@ -2,8 +2,8 @@
 
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::config::Webhook;
+use crate::context::Setup;
 use crate::ledger::{Actor, Ledger, Notification, PATIENCE};
-use crate::setup::Setup;
 use anyhow::{Result, bail};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::TimeDelta;

@@ -2,10 +2,10 @@
 
 use super::{Setting, text_of};
 use crate::base::text::count;
+use crate::context::Setup;
 use crate::inbox::Inbox;
 use crate::journey::Journey;
 use crate::sendlog::{LogFiles, LogReader, Memory, Wanted};
-use crate::setup::Setup;
 use anyhow::Result;
 use std::path::PathBuf;
 

@@ -15,10 +15,10 @@ mod workers;
 pub(crate) use keys::keys_in_words;
 
 use crate::base::ascii;
+use crate::context::Setup;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::Link;
 use crate::sendlog::Memory;
-use crate::setup::Setup;
 use crate::suppress::webhook::Poster;
 use anyhow::{Context, Result, ensure};
 use loader::{Loader, News};

@@ -23,11 +23,11 @@ pub(super) use round::{Decided, Round, Saved};
 pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
 
+use crate::context::Setup;
 use crate::detail::Tone;
 use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
 use crate::ledger::Tally;
 use crate::mailbox::imap::Link;
-use crate::setup::Setup;
 use crate::trends::{Alarm, Yardstick};
 use anyhow::Result;
 use ratatui::layout::Size;
