@@ -5,7 +5,7 @@ use super::{Exit, progress};
 use crate::base::text::count;
 use crate::context::Setup;
 use crate::detail::{self, Line};
-use crate::doctor::{self, Finding};
+use crate::setup::doctor::{self, Finding};
 use anyhow::Result;
 use std::path::PathBuf;
 

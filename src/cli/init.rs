@@ -4,7 +4,7 @@ use super::output::{note, print, print_lines};
 use super::{Exit, progress};
 use crate::context::{Options, Reads, Setup};
 use crate::sendlog::Memory;
-use crate::survey;
+use crate::setup::init;
 use anyhow::{Context, Result, bail, ensure};
 use std::path::PathBuf;
 
@@ -38,7 +38,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
     }?;
     let roots = setup.scanner(&args.paths, Memory::Once)?.roots().to_vec();
     progress::show("Reading the mail for evidence");
-    let proposal = survey::propose(&roots, &setup.bare()?, &path)?;
+    let proposal = init::propose(&roots, &setup.bare()?, &path)?;
     print(proposal.text().as_bytes())?;
     if args.print {
         note(format_args!("with it: {}", proposal.outcome));

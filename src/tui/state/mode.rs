@@ -5,8 +5,8 @@ use crate::action::Job;
 use crate::detail::Line;
 use crate::export::Format;
 use crate::inbox::{Entry, EntryId};
+use crate::setup::init::Proposal;
 use crate::suppress::{Pick, ScopeBy};
-use crate::survey::Proposal;
 use std::path::PathBuf;
 use tui_input::Input;
 

@@ -3,7 +3,7 @@
 use crate::detail::{Line, Tone};
 use crate::inbox::Inbox;
 use crate::sendlog::Memory;
-use crate::survey::{self, Proposal};
+use crate::setup::init::{self, Proposal};
 use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};
 
 impl App {
@@ -15,7 +15,7 @@ impl App {
         self.say("Reading the mail for evidence…");
         self.later(
             Lane::Search,
-            move |_| survey::propose(&roots, &setup?, &path),
+            move |_| init::propose(&roots, &setup?, &path),
             |app, proposal| match proposal {
                 Ok(proposal) if matches!(app.mode, Mode::Browse) => {
                     let outcome = Line::text(format!("With it: {}.", proposal.outcome)).tone(Tone::Strong);

@@ -5,7 +5,7 @@ use crate::base::text::count;
 use crate::context::Setup;
 use crate::inbox::{Entry, Inbox, Status};
 use crate::report::trust::{Trust, Verdict, has_forged_results};
-use crate::survey;
+use crate::setup::init;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A list in a finding stops after so many.
@@ -72,7 +72,7 @@ pub(super) fn trust(inbox: &Inbox, setup: &Setup) -> Vec<Finding> {
         remedy: remedy.map(Into::into),
         ..Finding::fine("Trust", format!("{} {}: {reason}.", count(reports, "report"), trust.name()))
     }));
-    let forged = survey::witnesses(inbox)
+    let forged = init::witnesses(inbox)
         .filter(|(_, parts)| !policy.only_above_intake && has_forged_results(&parts.outer, policy));
     let forged = Vec::from_iter(forged.map(|(entry, _)| entry.location.path.display().to_string()));
     findings.extend((!forged.is_empty()).then(|| {
