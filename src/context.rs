@@ -1,8 +1,8 @@
 //! Gathers what every command starts from: the clock, the configuration and the paths.
 
-use crate::action::Action;
 use crate::base::clock::Clock;
 use crate::config::{Config, Webhook, from_environment, xdg};
+use crate::hooks::Action;
 use crate::inbox::{Inbox, Scanner};
 use crate::ledger::{Ledger, PATIENCE};
 use crate::mailbox::imap::Account;

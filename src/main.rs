@@ -2,13 +2,13 @@
 //!
 //! `docs/architecture.md` gives each folder's job. Mail flows one way, and imports never point back up.
 
-mod action;
 mod base;
 mod cli;
 mod config;
 mod context;
 mod detail;
 mod export;
+mod hooks;
 mod inbox;
 mod journey;
 mod ledger;

@@ -1,8 +1,8 @@
 //! The configuration file as it is written. A value is checked as it is read, so a mistake has a line.
 
-use crate::action::Action;
 use crate::base::domain;
 use crate::base::ours::{Panel, Role};
+use crate::hooks::Action;
 use crate::mailbox::imap::Tls;
 use crate::report::trust::Service;
 use ipnet::IpNet;

@@ -4,10 +4,10 @@ mod file;
 #[cfg(test)]
 mod tests;
 
-use crate::action::Action;
 use crate::base::limits::{CONFIG_BYTES, Limit};
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
+use crate::hooks::Action;
 use crate::mailbox::imap::{Account, Secret, Tls};
 use crate::report::rules::Rule;
 use crate::report::trust::{Policy, Trust};

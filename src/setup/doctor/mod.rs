@@ -5,9 +5,9 @@ mod decisions;
 mod postfix;
 mod reports;
 
-use crate::action::Action;
 use crate::base::text::count;
 use crate::context::Setup;
+use crate::hooks::Action;
 use crate::inbox::Inbox;
 use crate::ledger::{Ledger, PATIENCE};
 use crate::sendlog::Memory;

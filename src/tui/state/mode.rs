@@ -1,9 +1,9 @@
 //! What the keys are going to: the list, a prompt or a dialog.
 
 use super::Query;
-use crate::action::Job;
 use crate::detail::Line;
 use crate::export::Format;
+use crate::hooks::Job;
 use crate::inbox::{Entry, EntryId};
 use crate::setup::init::Proposal;
 use crate::suppress::{Pick, ScopeBy};

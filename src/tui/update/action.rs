@@ -1,7 +1,7 @@
 //! Offers the user's own actions, and asks before one runs.
 
-use crate::action::{Action, Job};
 use crate::detail::{Line, Tone};
+use crate::hooks::{Action, Job};
 use crate::inbox::EntryId;
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Confirm, Deed, Lane, Mode};

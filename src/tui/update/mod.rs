@@ -10,7 +10,7 @@ mod set_up;
 
 use super::keys::{self, Action};
 use super::state::{App, Mode};
-use crate::action::Job;
+use crate::hooks::Job;
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
 /// What only the outer loop can do.

@@ -1,11 +1,11 @@
 //! Keys while a prompt or dialog is open. Each handler puts the mode back if it stays open.
 
 use super::{Effect, neighbour};
-use crate::action::Job;
 use crate::base::address::Address;
 use crate::base::files::IfExists;
 use crate::base::text::is_unsafe;
 use crate::export::Format;
+use crate::hooks::Job;
 use crate::inbox::{EntryId, Filter};
 use crate::report::Source;
 use crate::suppress::{ScopeBy, Terms};
