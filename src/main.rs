@@ -18,7 +18,6 @@ mod report;
 mod roster;
 mod sendlog;
 mod setup;
-mod sheet;
 mod summary;
 mod suppress;
 #[cfg(test)]

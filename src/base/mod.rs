@@ -4,6 +4,7 @@ pub(crate) mod address;
 pub(crate) mod ascii;
 pub(crate) mod clock;
 pub(crate) mod compression;
+pub(crate) mod csv;
 pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod files;

@@ -1,10 +1,11 @@
 //! `fblview scrub`
 
 use super::output::{note, print};
+use crate::base::csv;
 use crate::base::text::count;
 use crate::context::Setup;
 use crate::ledger::Scope;
-use crate::{roster, sheet};
+use crate::roster;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -42,7 +43,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     }
     super::progress::show("Scrubbing");
     let mut scrub = || {
-        let input = sheet::read_list(&args.file)?;
+        let input = csv::read_list(&args.file)?;
         ledger.with_test(&scope, |is_suppressed| roster::scrub(&input, args.column.as_deref(), is_suppressed))?
     };
     let scrubbed = scrub().with_context(|| format!("cannot scrub {}", args.file.display()))?;

@@ -2,9 +2,9 @@
 
 use super::json;
 use crate::base::clock::rfc3339;
+use crate::base::csv::values::guard;
 use crate::base::text::printable;
 use crate::ledger::Suppression;
-use crate::sheet::values::guard;
 use anyhow::Result;
 use serde_json::{Map, Value};
 use std::borrow::Cow;

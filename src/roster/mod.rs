@@ -9,9 +9,9 @@ pub(crate) use import::read_suppressions;
 pub(crate) use scrub::scrub;
 pub(crate) use status::StatusChoice;
 
+use crate::base::csv::{self, EMAIL, Names, Peeked, SWALLOWED};
 use crate::base::text::count;
 use crate::report::rules::Subscribers;
-use crate::sheet::{self, EMAIL, Names, Peeked, SWALLOWED};
 use anyhow::{Context, Result};
 use std::path::Path;
 
@@ -20,7 +20,7 @@ const ID: Names = &["id", "subscriberid", "uuid", "uid", "subscriberuid"];
 /// A row without a usable address resolves nobody, so it is only a warning.
 pub(crate) fn read_subscribers(path: &Path, warnings: &mut Vec<String>) -> Result<Subscribers> {
     let mut read = || {
-        let bytes = sheet::read_list(path)?;
+        let bytes = csv::read_list(path)?;
         let (layout, mut rows) = Peeked::new(&bytes[..])?.table(&[ID, EMAIL])?;
         let (ids, email) = (Vec::from_iter(ID.iter().filter_map(|name| layout.column(&[name]))), layout.column(EMAIL));
         let (mut subscribers, mut first_bad, mut bad) = (Subscribers::default(), None, 0);

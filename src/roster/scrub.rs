@@ -2,8 +2,8 @@
 
 use super::columns::{Holds, holds};
 use crate::base::address::Address;
+use crate::base::csv::{self, EMAIL, Layout, Peeked, Row, SWALLOWED, people};
 use crate::base::encoding;
-use crate::sheet::{self, EMAIL, Layout, Peeked, Row, SWALLOWED, people};
 use anyhow::{Result, ensure};
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ enum Fate {
 pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&Address) -> bool) -> Result<Scrubbed> {
     let text = encoding::narrow(input);
     let file = Peeked::new(&text[..])?;
-    let chosen = column.map(sheet::simplify);
+    let chosen = column.map(csv::simplify);
     let names = chosen.as_deref().map_or(EMAIL.to_vec(), |name| vec![name]);
     let layout = file.list_layout(&names);
     ensure!(

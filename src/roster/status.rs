@@ -1,6 +1,6 @@
 //! Which rows of a subscriber export are people who must not be mailed.
 
-use crate::sheet::{Layout, Row, simplify, values};
+use crate::base::csv::{Layout, Row, simplify, values};
 use anyhow::{Result, bail, ensure};
 use std::collections::BTreeMap;
 

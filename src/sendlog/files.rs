@@ -1,7 +1,7 @@
 //! Finds the log files, and tells when they have grown or rotated.
 
 use crate::base::compression::expand;
-use crate::sheet::{self, Peeked};
+use crate::base::csv::{self, Peeked};
 use anyhow::{Context, Result};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -101,5 +101,5 @@ pub(super) fn rotation(path: &Path) -> u16 {
 }
 
 pub(super) fn open(path: &Path) -> Result<Peeked<'static>> {
-    Peeked::new(expand(sheet::open(path)?)?)
+    Peeked::new(expand(csv::open(path)?)?)
 }

@@ -3,10 +3,10 @@
 use super::stays::Stays;
 use super::traffic::Counter;
 use super::wanted::{Wanted, id_key};
+use crate::base::csv::values::DateOrder;
+use crate::base::csv::{Names, Peeked, SWALLOWED, values};
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
-use crate::sheet::values::DateOrder;
-use crate::sheet::{Names, Peeked, SWALLOWED, values};
 use anyhow::{Result, anyhow, ensure};
 use foldhash::HashMap;
 

@@ -1,8 +1,8 @@
 //! Microsoft's SNDS file: a row for each IP and day, with no header.
 
 use super::Level;
+use crate::base::csv::{Peeked, Row, values};
 use crate::base::text::Caseless;
-use crate::sheet::{Peeked, Row, values};
 use anyhow::Result;
 use chrono::NaiveDate;
 use std::net::IpAddr;
@@ -58,7 +58,7 @@ pub(super) fn delimiter(file: &Peeked<'_>) -> Option<u8> {
 }
 
 pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
-    let layout = crate::sheet::Layout::without_header(delimiter);
+    let layout = crate::base::csv::Layout::without_header(delimiter);
     let (mut rows, mut days) = (Peeked::new(input)?.rows(&layout), Vec::new());
     let order = layout.date_order(input, Some(START))?;
     while let Some(row) = rows.next()? {

@@ -2,13 +2,13 @@
 
 use super::postmaster::{self, Figure};
 use super::snds;
+use crate::base::csv::{self, Names, Peeked, values};
 use crate::base::limits::check_json;
 use crate::base::ours::Ours;
 use crate::base::{files, providers};
 use crate::inbox::Column;
 use crate::journey;
 use crate::sendlog::{Flow, SendLog};
-use crate::sheet::{self, Names, Peeked, values};
 use anyhow::{Context, Result, ensure};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
@@ -88,7 +88,7 @@ impl Volumes {
         let mut volumes = Self::default();
         let is_repeated = |at: usize| paths[..at].iter().any(|earlier| files::is_same(earlier, &paths[at]));
         for (_, path) in paths.iter().enumerate().filter(|(at, _)| !is_repeated(*at)) {
-            sheet::read_list(path)
+            csv::read_list(path)
                 .and_then(|bytes| volumes.add(&bytes))
                 .with_context(|| format!("cannot read the volumes in {}", path.display()))?;
         }
@@ -134,7 +134,7 @@ fn read_csv(file: Peeked<'_>, input: &[u8]) -> Result<Table> {
     let mut table = Table { columns: present.iter().map(|(column, _)| *column).collect(), rows: Vec::new() };
     while let Some(row) = rows.next()? {
         let date = row.cell(layout.column(DATE));
-        if ["total", "totals", "sum", "grandtotal"].contains(&sheet::simplify(&date).as_str()) {
+        if ["total", "totals", "sum", "grandtotal"].contains(&csv::simplify(&date).as_str()) {
             continue;
         }
         if row.cells().skip(layout.width()).any(|cell| !cell.is_empty()) {
