@@ -18,7 +18,6 @@ mod report;
 mod roster;
 mod sendlog;
 mod setup;
-mod summary;
 mod suppress;
 #[cfg(test)]
 mod testing;

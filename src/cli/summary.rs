@@ -4,7 +4,7 @@ use super::output::{note, print};
 use crate::base::files::{self, IfExists};
 use crate::context::Setup;
 use crate::inbox::parse_start;
-use crate::summary::{Period, Sources, Summary, html, text};
+use crate::trends::summary::{Period, Sources, Summary, html, text};
 use anyhow::{Result, anyhow, ensure};
 use chrono::TimeDelta;
 use std::path::{Path, PathBuf};

@@ -6,6 +6,7 @@ mod notices;
 mod postmaster;
 mod rates;
 mod snds;
+pub(crate) mod summary;
 mod tally;
 #[cfg(test)]
 mod tests;

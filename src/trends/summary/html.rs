@@ -4,7 +4,7 @@ use super::{Line, Summary};
 use crate::base::text::{fit, printable};
 use crate::trends::{By, Level};
 
-const STYLE: &str = include_str!("../../assets/summary.css");
+const STYLE: &str = include_str!("../../../assets/summary.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 /// The chart, in its own units.
 const WIDTH: f64 = 800.0;
