@@ -9,6 +9,7 @@ pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod files;
 pub(crate) mod ip;
+pub(crate) mod json;
 pub(crate) mod limits;
 pub(crate) mod list;
 pub(crate) mod ours;

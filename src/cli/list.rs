@@ -1,11 +1,12 @@
 //! `fblview list`
 
 use super::output::{self, note, print, print_lines};
+use crate::base::json;
 use crate::base::table::Table;
 use crate::base::text::count;
 use crate::context::Setup;
+use crate::export::event;
 use crate::export::record::{self, Record};
-use crate::export::{event, json};
 use crate::inbox::{Column, Counts, Entry, Sort};
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;

@@ -2,11 +2,12 @@
 
 use super::Exit;
 use super::output::{columns, note, print, print_lines};
+use crate::base::json;
 use crate::base::table::Table;
 use crate::context::Setup;
 use crate::detail::{self, Line};
+use crate::export::record;
 use crate::export::trend::Record;
-use crate::export::{json, record};
 use crate::trends::{self, By, Figure, Level, Row, Trends};
 use anyhow::Result;
 use std::path::PathBuf;

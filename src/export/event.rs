@@ -44,7 +44,7 @@ pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: 
         data["headers"] = headers.into();
     }
     let mut body = Vec::new();
-    super::json::write_line(
+    crate::base::json::write_line(
         &mut body,
         &json!({ "account": account, "date": millis(now), "event": "messageComplaint", "eventId": id, "data": data }),
     )?;

@@ -2,7 +2,6 @@
 
 pub(crate) mod bounce;
 pub(crate) mod event;
-pub(crate) mod json;
 mod native;
 pub(crate) mod notice;
 pub(crate) mod record;
@@ -11,8 +10,6 @@ mod tables;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trend;
-
-pub(crate) use native::CsvWriter;
 
 use crate::base::clock::Time;
 use crate::base::text::count;

@@ -94,7 +94,8 @@ impl<'a> Record<'a> {
 /// Records as CSV, under the keys that they have in JSON. Lists are joined with a space.
 pub(crate) fn csv<T: Serialize + Default>(records: impl Iterator<Item = T>) -> anyhow::Result<Vec<u8>> {
     let fields = |record: T| serde_json::to_value(record).and_then(serde_json::from_value::<serde_json::Map<_, _>>);
-    let mut writer = super::CsvWriter::new(&fields(T::default())?.keys().map(String::as_str).collect::<Vec<_>>())?;
+    let mut writer =
+        crate::base::csv::CsvWriter::new(&fields(T::default())?.keys().map(String::as_str).collect::<Vec<_>>())?;
     for record in records {
         writer.row(fields(record)?.values().map(cell))?;
     }

@@ -1,7 +1,8 @@
 //! The import files of sending services.
 
-use super::{Format, json};
+use super::Format;
 use crate::base::address::Address;
+use crate::base::json;
 use crate::ledger::Suppression;
 use anyhow::Result;
 use serde_json::json;

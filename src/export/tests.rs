@@ -1,4 +1,5 @@
 use super::*;
+use crate::base::json;
 use crate::roster::{StatusChoice, read_suppressions};
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};

@@ -7,8 +7,9 @@ mod template;
 pub(crate) use run::Job;
 
 use crate::base::clock::Clock;
+use crate::base::json;
 use crate::export::record::Record;
-use crate::export::{bounce, json, notice};
+use crate::export::{bounce, notice};
 use crate::inbox::{Entry, Filter, Inbox};
 use crate::report::trust::Policy;
 use anyhow::{Context, Result, bail, ensure};

@@ -4,8 +4,10 @@
 pub(crate) mod people;
 mod rows;
 pub(crate) mod values;
+mod writer;
 
 pub(crate) use rows::{Row, Rows, SWALLOWED};
+pub(crate) use writer::CsvWriter;
 
 use crate::base::encoding;
 use crate::base::limits::{LIST_BYTES, LIST_LINES, Limit};

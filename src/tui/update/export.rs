@@ -2,9 +2,10 @@
 
 use crate::base::address::Address;
 use crate::base::files::{self, IfExists};
+use crate::base::json;
 use crate::base::text::count;
 use crate::detail::{Line, Tone};
-use crate::export::{self, Export, Format, Selection, json, record, trend};
+use crate::export::{self, Export, Format, Selection, record, trend};
 use crate::inbox::Entry;
 use crate::ledger::{Actor, Ledger, Revision, Scope};
 use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Lane, Mode, Tab};
