@@ -4,7 +4,7 @@ use super::output::{columns, print_lines};
 use super::{Exit, progress};
 use crate::base::text::count;
 use crate::context::Setup;
-use crate::detail::{self, Line};
+use crate::present::pane::{self, Line};
 use crate::setup::doctor::{self, Finding};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -25,7 +25,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
             .into_iter()
             .chain(finding.remedy.iter().map(|remedy| Line::new("", format!("Remedy: {remedy}"))));
         let signs = [if finding.remedy.is_some() { "! " } else { "  " }].into_iter().chain(std::iter::repeat("  "));
-        Vec::from_iter(signs.zip(detail::plain(&Vec::from_iter(lines), width)).map(|(sign, row)| [sign, &row].concat()))
+        Vec::from_iter(signs.zip(pane::plain(&Vec::from_iter(lines), width)).map(|(sign, row)| [sign, &row].concat()))
     };
     let faults = findings.iter().filter(|finding| finding.remedy.is_some()).count();
     let verdict = if faults == 0 {

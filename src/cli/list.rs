@@ -6,8 +6,8 @@ use crate::base::table::Table;
 use crate::base::text::count;
 use crate::context::Setup;
 use crate::export::event;
-use crate::export::record::{self, Record};
 use crate::inbox::{Column, Counts, Entry, Sort};
+use crate::present::record::{self, Record};
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
 

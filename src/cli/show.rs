@@ -3,10 +3,10 @@
 use super::output::{columns, note, print, print_lines};
 use crate::base::compression::expand;
 use crate::context::Setup;
-use crate::detail::{self, Section};
-use crate::export::{bounce, notice};
 use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
 use crate::mailbox::{Location, read_capped};
+use crate::present::pane::{self, Section};
+use crate::present::{bounce, notice};
 use crate::report::{Kind, ReportId};
 use crate::sendlog::{LogReader, Memory, Wanted};
 use anyhow::{Context, Result, bail, ensure};
@@ -97,7 +97,7 @@ fn describe(args: &Args, entry: &Entry, bytes: std::io::Result<Vec<u8>>, inbox: 
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
     let width = columns().unwrap_or(u16::MAX.into());
     for section in &args.section {
-        let text = detail::plain(&detail::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
+        let text = pane::plain(&pane::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
 
         print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }

@@ -5,9 +5,9 @@ use super::output::{columns, note, print, print_lines};
 use crate::base::json;
 use crate::base::table::Table;
 use crate::context::Setup;
-use crate::detail::{self, Line};
-use crate::export::record;
-use crate::export::trend::Record;
+use crate::present::pane::{self, Line};
+use crate::present::record;
+use crate::present::trend_record::Record;
 use crate::trends::{self, By, Figure, Level, Row, Trends};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Re
             let table = Table { rows, numbers: 1..Figure::ALL.len(), spare: spare.into() };
             let remarks = Vec::from_iter(trends.legend().into_iter().chain(notices.clone()).map(Line::text));
             print_lines(
-                [table.lines(columns()), detail::plain(&remarks, columns().unwrap_or(u16::MAX.into()))].concat(),
+                [table.lines(columns()), pane::plain(&remarks, columns().unwrap_or(u16::MAX.into()))].concat(),
             )?;
         }
         Format::Csv => print(&record::csv(records)?)?,

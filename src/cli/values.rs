@@ -1,7 +1,7 @@
 //! The choices that flags offer, which are types of other modules.
 
-use crate::detail::Section;
 use crate::export::Format;
+use crate::present::pane::Section;
 use crate::suppress::ScopeBy;
 use crate::trends::{By, Level};
 use clap::ValueEnum;

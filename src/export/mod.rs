@@ -1,15 +1,11 @@
 //! Our data as text for other programs: the suppression list, rows of reports, and events.
 
-pub(crate) mod bounce;
 pub(crate) mod event;
 mod native;
-pub(crate) mod notice;
-pub(crate) mod record;
 mod services;
 mod tables;
 #[cfg(test)]
 mod tests;
-pub(crate) mod trend;
 
 use crate::base::clock::Time;
 use crate::base::text::count;

@@ -8,9 +8,9 @@ pub(crate) use run::Job;
 
 use crate::base::clock::Clock;
 use crate::base::json;
-use crate::export::record::Record;
-use crate::export::{bounce, notice};
 use crate::inbox::{Entry, Filter, Inbox};
+use crate::present::record::Record;
+use crate::present::{bounce, notice};
 use crate::report::trust::Policy;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;

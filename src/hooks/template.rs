@@ -1,7 +1,7 @@
 //! An argument of an action, with placeholders such as `{origin}` that a report fills.
 
 use crate::base::text::is_unsafe;
-use crate::export::record;
+use crate::present::record;
 use anyhow::{Result, ensure};
 use serde_json::Value;
 

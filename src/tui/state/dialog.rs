@@ -3,7 +3,7 @@
 use super::{App, Deed, Exported, Mode};
 use crate::base::address::Address;
 use crate::base::text::count;
-use crate::detail::{self, Line, Row, Tone};
+use crate::present::pane::{self, Line, Row, Tone};
 use crate::report::Found;
 use crate::tui::keys;
 use ratatui::layout::{Constraint::Length, Rect};
@@ -76,10 +76,10 @@ impl App {
         let body = if matches!(self.mode, Mode::Help) { Rect::from(self.size) } else { self.geometry().body };
         let width = body.width.min(WIDEST);
         let inner = width.saturating_sub(FRAME.0).into();
-        let rows = detail::lay_out(&lines, inner);
+        let rows = pane::lay_out(&lines, inner);
         let height = (rows.len().min(999) as u16 + FRAME.1).min(body.height);
         let mut dialog = Dialog { title, hint, rows, top: 0, area: body.centered(Length(width), Length(height)) };
-        let chosen = chosen.and_then(|at| detail::lay_out(lines.get(..=at)?, inner).len().checked_sub(1));
+        let chosen = chosen.and_then(|at| pane::lay_out(lines.get(..=at)?, inner).len().checked_sub(1));
         dialog.top =
             chosen.map_or(self.dialog_scroll, |at| (at + 1).saturating_sub(dialog.page())).min(dialog.last_top());
         Some(dialog)

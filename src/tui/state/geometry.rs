@@ -1,7 +1,7 @@
 //! Where each thing is on screen. Moving needs it for the size of a page, drawing for the rest.
 
 use super::{App, Tab};
-use crate::detail::{self, Line, Row, Section, Tone};
+use crate::present::pane::{self, Line, Row, Section, Tone};
 use ratatui::layout::{Constraint::*, Layout, Margin, Rect};
 
 #[derive(Default)]
@@ -85,6 +85,6 @@ impl App {
     }
 
     pub(crate) fn wrapped(&self, lines: impl IntoIterator<Item = Line>) -> Vec<Row> {
-        detail::lay_out(&Vec::from_iter(lines), self.size.width.saturating_sub(2).into())
+        pane::lay_out(&Vec::from_iter(lines), self.size.width.saturating_sub(2).into())
     }
 }

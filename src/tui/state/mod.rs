@@ -24,10 +24,10 @@ pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
 
 use crate::context::Setup;
-use crate::detail::Tone;
 use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
 use crate::ledger::Tally;
 use crate::mailbox::imap::Link;
+use crate::present::pane::Tone;
 use crate::trends::{Alarm, Yardstick};
 use anyhow::Result;
 use ratatui::layout::Size;

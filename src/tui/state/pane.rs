@@ -2,10 +2,10 @@
 
 use super::{App, Lane, Tab};
 use crate::base::address::Address;
-use crate::detail::{self, Line, Row, Section, Tone};
 use crate::inbox::EntryId;
 use crate::ledger::Scope;
 use crate::mailbox::Location;
+use crate::present::pane::{self, Line, Row, Section, Tone};
 use std::io;
 
 #[derive(Default)]
@@ -76,7 +76,7 @@ impl App {
             let lines =
                 if self.tab == Tab::Suppressed { self.suppression_lines(&subject) } else { self.report_lines() };
             let lines = lines.unwrap_or_else(|| vec![Line::text("Reading…").tone(Tone::Quiet)]);
-            self.pane.rows = detail::lay_out(&lines, width.unwrap_or(0).into());
+            self.pane.rows = pane::lay_out(&lines, width.unwrap_or(0).into());
             self.pane.subject = Some((subject, width));
             self.pane.find(&self.pane.search.text.clone());
             if is_another {
@@ -109,7 +109,7 @@ impl App {
         if let Some((.., bytes)) =
             self.pane.file.as_ref().filter(|(id, location, _)| *id == entry.id() && *location == entry.location)
         {
-            return Some(detail::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.setup));
+            return Some(pane::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.setup));
         }
         let (id, location) = (entry.id(), entry.location.clone());
         self.load_for_pane(
@@ -127,7 +127,7 @@ impl App {
             let (subject, clock) = (subject.clone(), self.setup.clock);
             let describe = move |ledger: &mut crate::ledger::Ledger| {
                 let lines = ledger.evidence(&entry).and_then(|evidence| {
-                    Ok(detail::describe_suppression(&entry, &evidence, &ledger.history(&entry.address)?, clock))
+                    Ok(pane::describe_suppression(&entry, &evidence, &ledger.history(&entry.address)?, clock))
                 });
                 (subject, lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]))
             };

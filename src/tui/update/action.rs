@@ -1,8 +1,8 @@
 //! Offers the user's own actions, and asks before one runs.
 
-use crate::detail::{Line, Tone};
 use crate::hooks::{Action, Job};
 use crate::inbox::EntryId;
+use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Confirm, Deed, Lane, Mode};
 

@@ -1,8 +1,8 @@
 //! Keys outside any prompt: moving, sorting, marking and changing tabs.
 
 use super::{Effect, neighbour};
-use crate::detail::Section;
 use crate::inbox::{Column, Entry, Filter, Sort};
+use crate::present::pane::Section;
 use crate::suppress::Terms;
 use crate::trends::By;
 use crate::tui::keys::{Action, Motion};

@@ -2,9 +2,9 @@
 
 use crate::base::address::Address;
 use crate::base::text::count;
-use crate::detail::{Line, Tone};
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
 use crate::ledger::Unnamed;
+use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
 use crate::suppress::{Order, Pick, Plan, ScopeBy, Terms};
 use crate::tui::state::{App, Confirm, Decided, Deed, Mode, Progress};

@@ -4,10 +4,11 @@ use crate::base::address::Address;
 use crate::base::files::{self, IfExists};
 use crate::base::json;
 use crate::base::text::count;
-use crate::detail::{Line, Tone};
-use crate::export::{self, Export, Format, Selection, record, trend};
+use crate::export::{self, Export, Format, Selection};
 use crate::inbox::Entry;
 use crate::ledger::{Actor, Ledger, Revision, Scope};
+use crate::present::pane::{Line, Tone};
+use crate::present::{record, trend_record};
 use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Lane, Mode, Tab};
 use anyhow::Result;
 use strum::VariantArray;
@@ -125,7 +126,7 @@ impl App {
             Exported::Trends => {
                 let rows = self.trends.data.rows.clone();
                 Box::new(move |_| {
-                    let records = rows.iter().map(trend::Record::of);
+                    let records = rows.iter().map(trend_record::Record::of);
                     table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
                 })
             }

@@ -1,8 +1,8 @@
 //! Hands decisions to the writing thread. The screen confirms only what is on the disk.
 
 use crate::base::text::count;
-use crate::detail::Tone;
 use crate::ledger::{Actor, Change, Ledger};
+use crate::present::pane::Tone;
 use crate::report::ReportId;
 use crate::tui::state::{App, Decided, Lane, Saved, Stale};
 use anyhow::Result;

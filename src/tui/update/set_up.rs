@@ -1,7 +1,7 @@
 //! What `fblview init` does, on one key and without a restart.
 
-use crate::detail::{Line, Tone};
 use crate::inbox::Inbox;
+use crate::present::pane::{Line, Tone};
 use crate::sendlog::Memory;
 use crate::setup::init::{self, Proposal};
 use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};

@@ -1,7 +1,7 @@
 //! Complaints over time, as bars.
 
 use crate::base::text::count;
-use crate::detail::Tone;
+use crate::present::pane::Tone;
 use crate::tui::state::App;
 use chrono::{Datelike, TimeDelta};
 use ratatui::Frame;

@@ -3,8 +3,8 @@
 use super::pane;
 use super::table::{GUTTER, Heading, Table, TableRow};
 use crate::base::text::count;
-use crate::detail::{Line, Section, Tone};
 use crate::inbox::{Advice, Column, Entry, Flag, Status};
+use crate::present::pane::{Line, Section, Tone};
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Geometry, Progress};
 use ratatui::Frame;

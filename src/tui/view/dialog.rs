@@ -1,6 +1,6 @@
 //! The box over the screen: help, a choice or a confirmation.
 
-use crate::detail::Tone;
+use crate::present::pane::Tone;
 use crate::tui::state::App;
 use ratatui::Frame;
 use ratatui::layout::Rect;

@@ -1,6 +1,6 @@
 //! The bottom line, with the keys or a prompt, and the message above it.
 
-use crate::detail::{Line as Words, Tone};
+use crate::present::pane::{Line as Words, Tone};
 use crate::tui::keys;
 use crate::tui::state::{App, Geometry, Mode, Tab};
 use ratatui::Frame;

@@ -1,8 +1,8 @@
 //! The top two lines: the tabs and counts, then the filter and what the list leaves out.
 
 use crate::base::text::{count, fit, thousands};
-use crate::detail::Tone;
 use crate::mailbox::imap::Link;
+use crate::present::pane::Tone;
 use crate::tui::state::{App, Geometry, Progress, Showing, Tab};
 use ratatui::Frame;
 use ratatui::layout::Rect;

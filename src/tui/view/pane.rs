@@ -1,6 +1,6 @@
 //! The detail pane, and the rule above it.
 
-use crate::detail::{Line as Words, Tone};
+use crate::present::pane::{Line as Words, Tone};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};

@@ -2,7 +2,7 @@
 
 use super::pane;
 use super::table::{GUTTER, Heading, Table, TableRow};
-use crate::detail::{Line, Tone};
+use crate::present::pane::{Line, Tone};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 

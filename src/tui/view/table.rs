@@ -1,7 +1,7 @@
 //! A list with titles and a marker. Only the rows on screen are built.
 
 use crate::base::text::fit;
-use crate::detail::Tone;
+use crate::present::pane::Tone;
 use crate::tui::state::{App, Cursor};
 use ratatui::Frame;
 use ratatui::layout::Rect;

@@ -2,7 +2,7 @@
 //! either a light or a dark background.
 
 use crate::base::text::printable;
-use crate::detail::{Row, Tone};
+use crate::present::pane::{Row, Tone};
 use crate::tui::state::App;
 use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span, Text};

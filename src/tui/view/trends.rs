@@ -2,7 +2,7 @@
 
 use super::table::{GUTTER, Heading, Table, TableRow};
 use super::{chart, pane};
-use crate::detail::{Line, Tone};
+use crate::present::pane::{Line, Tone};
 use crate::trends::{By, Figure, Level};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
