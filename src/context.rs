@@ -11,7 +11,7 @@ use crate::report::rules::Subscribers;
 use crate::report::trust::Trust;
 use crate::sendlog::{LogFiles, LogReader, Memory};
 use crate::trends::{Levels, Volumes, Yardstick};
-use crate::{mailbox, roster};
+use crate::{config, mailbox};
 use anyhow::{Context, Result};
 use include_dir::{Dir, include_dir};
 use std::path::{Path, PathBuf};
@@ -112,7 +112,7 @@ impl Setup {
         let mut warnings = Vec::new();
         let subscribers = config
             .subscribers
-            .map_or_else(|| Ok(Subscribers::default()), |path| roster::read_subscribers(&path, &mut warnings))?;
+            .map_or_else(|| Ok(Subscribers::default()), |path| config::read_subscribers(&path, &mut warnings))?;
         Ok(Self {
             clock,
             database,

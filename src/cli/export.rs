@@ -4,9 +4,9 @@ use super::output::{note, print, print_whole};
 use crate::base::files::{self, IfExists};
 use crate::base::text::count;
 use crate::context::Setup;
-use crate::export::{self, Format, Selection};
 use crate::inbox::parse_start;
 use crate::ledger::{Actor, Scope};
+use crate::suppress::export::{self, Format, Selection};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 

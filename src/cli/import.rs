@@ -5,7 +5,7 @@ use crate::base::csv;
 use crate::base::text::count;
 use crate::context::Setup;
 use crate::ledger::{Actor, Scope};
-use crate::roster::{self, StatusChoice};
+use crate::suppress::import::{StatusChoice, read_suppressions};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -36,7 +36,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         args.file.display(),
         StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status },
     );
-    let read = csv::read_list(&args.file).and_then(|bytes| roster::read_suppressions(&bytes, &choice, setup.clock));
+    let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, setup.clock));
     let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     import
         .errors

@@ -5,9 +5,9 @@ use crate::base::json;
 use crate::base::table::Table;
 use crate::base::text::count;
 use crate::context::Setup;
-use crate::export::event;
 use crate::inbox::{Column, Counts, Entry, Sort};
 use crate::present::record::{self, Record};
+use crate::suppress::webhook::event;
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
 

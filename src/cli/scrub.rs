@@ -5,7 +5,7 @@ use crate::base::csv;
 use crate::base::text::count;
 use crate::context::Setup;
 use crate::ledger::Scope;
-use crate::roster;
+use crate::suppress::scrub::scrub;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -42,11 +42,11 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         ))?;
     }
     super::progress::show("Scrubbing");
-    let mut scrub = || {
+    let mut attempt = || {
         let input = csv::read_list(&args.file)?;
-        ledger.with_test(&scope, |is_suppressed| roster::scrub(&input, args.column.as_deref(), is_suppressed))?
+        ledger.with_test(&scope, |is_suppressed| scrub(&input, args.column.as_deref(), is_suppressed))?
     };
-    let scrubbed = scrub().with_context(|| format!("cannot scrub {}", args.file.display()))?;
+    let scrubbed = attempt().with_context(|| format!("cannot scrub {}", args.file.display()))?;
     if let Some(first) = scrubbed.first_unchecked {
         doubt(format!("{} with no address to check, the first on line {first}", count(scrubbed.unchecked, "row")))?;
     }

@@ -1,8 +1,8 @@
 //! The choices that flags offer, which are types of other modules.
 
-use crate::export::Format;
 use crate::present::pane::Section;
 use crate::suppress::ScopeBy;
+use crate::suppress::export::Format;
 use crate::trends::{By, Level};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;

@@ -1,8 +1,11 @@
 //! The optional TOML configuration, checked and with its paths resolved.
 
 mod file;
+mod subscribers;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use subscribers::read_subscribers;
 
 use crate::base::limits::{CONFIG_BYTES, Limit};
 use crate::base::ours::Ours;

@@ -1,7 +1,11 @@
 //! Turns reports into suppressions, for the inspector, `suppress --from`, `ingest` and `watch`.
 
+mod columns;
+pub(crate) mod export;
+pub(crate) mod import;
 mod order;
 mod plan;
+pub(crate) mod scrub;
 pub(crate) mod webhook;
 
 pub(crate) use order::Order;

@@ -3,11 +3,11 @@
 use super::plan::Pick;
 use crate::base::text::printable;
 use crate::context::Setup;
-use crate::export::event;
 use crate::inbox::{Advice, Entry, Status};
 use crate::ledger::{Basis, Change, Suppression};
 use crate::report::trust::Trust;
 use crate::report::{FeedbackType, ReportId, Source, TagKind};
+use crate::suppress::webhook::event;
 use anyhow::Result;
 use compact_str::{CompactString, ToCompactString};
 

@@ -1,11 +1,11 @@
 //! What the keys are going to: the list, a prompt or a dialog.
 
 use super::Query;
-use crate::export::Format;
 use crate::hooks::Job;
 use crate::inbox::{Entry, EntryId};
 use crate::present::pane::Line;
 use crate::setup::init::Proposal;
+use crate::suppress::export::Format;
 use crate::suppress::{Pick, ScopeBy};
 use std::path::PathBuf;
 use tui_input::Input;

@@ -1,6 +1,7 @@
 use super::*;
 use crate::base::json;
-use crate::roster::{StatusChoice, read_suppressions};
+use crate::suppress::import::{StatusChoice, read_suppressions};
+use crate::suppress::webhook::event;
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};
 

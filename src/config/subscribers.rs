@@ -1,13 +1,4 @@
-//! The user's own lists of people: suppressions to import, recipients to scrub, subscriber ids.
-
-mod columns;
-mod import;
-mod scrub;
-mod status;
-
-pub(crate) use import::read_suppressions;
-pub(crate) use scrub::scrub;
-pub(crate) use status::StatusChoice;
+//! The CSV that turns a subscriber id into an address.
 
 use crate::base::csv::{self, EMAIL, Names, Peeked, SWALLOWED};
 use crate::base::text::count;

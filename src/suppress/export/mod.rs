@@ -1,6 +1,5 @@
 //! Our data as text for other programs: the suppression list, rows of reports, and events.
 
-pub(crate) mod event;
 mod native;
 mod services;
 mod tables;

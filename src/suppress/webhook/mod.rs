@@ -1,5 +1,7 @@
 //! Posts the outbox: at least once, signed, with time-outs and back-off, following no redirect.
 
+pub(crate) mod event;
+
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::config::Webhook;
 use crate::context::Setup;

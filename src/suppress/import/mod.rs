@@ -1,7 +1,10 @@
 //! Reads a suppression list: one address a line, our own CSV, or another service's.
 
+mod status;
+
+pub(crate) use status::StatusChoice;
+
 use super::columns::{Holds, holds};
-use super::status::{StatusChoice, StatusColumn};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::csv::values::{self, DateOrder};
@@ -10,6 +13,7 @@ use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
 use compact_str::CompactString;
+use status::StatusColumn;
 use std::rc::Rc;
 
 const OUR_COLUMNS: Names = &[
