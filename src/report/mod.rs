@@ -1,10 +1,10 @@
 //! Bytes to [`Report`], with no I/O.
 //!
-//! `mime` finds the parts, `dialect` tells which format they are in and yields a [`Dissection`],
+//! `mime` finds the parts, `format` tells which format they are in and yields a [`Dissection`],
 //! and one file for each question (provider, source IP, recipient, trust) fills in the row.
 
-mod dialect;
 mod fingerprint;
+mod format;
 mod model;
 pub(crate) mod original;
 mod provider;
@@ -19,7 +19,7 @@ mod tracking;
 pub(crate) mod trust;
 mod verp;
 
-pub(crate) use dialect::Dissection;
+pub(crate) use format::Dissection;
 pub(crate) use model::*;
 pub(crate) use source::{Found, Source};
 pub(crate) use trace::{Depth, Trace};
@@ -60,7 +60,7 @@ pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
-    let dissection = dialect::dissect(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
+    let dissection = format::dissect(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
     if fingerprint::needs_body(&dissection) {
         return None;
     }
@@ -72,7 +72,7 @@ pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
     if bytes.starts_with(encoding::OLE) {
         return Err(Unreadable::Outlook);
     }
-    dialect::dissect(&encoding::normalize(bytes), Extent::Whole)
+    format::dissect(&encoding::normalize(bytes), Extent::Whole)
 }
 
 fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
