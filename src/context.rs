@@ -7,7 +7,7 @@ use crate::inbox::{Inbox, Scanner};
 use crate::ledger::{Ledger, PATIENCE};
 use crate::mailbox::imap::Account;
 use crate::report::Site;
-use crate::report::rules::Subscribers;
+use crate::report::recover_rules::Subscribers;
 use crate::report::trust::Trust;
 use crate::sendlog::{LogFiles, LogReader, Memory};
 use crate::trends::{Levels, Volumes, Yardstick};

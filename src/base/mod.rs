@@ -11,7 +11,7 @@ pub(crate) mod files;
 pub(crate) mod ip;
 pub(crate) mod json;
 pub(crate) mod limits;
-pub(crate) mod list;
+pub(crate) mod list_manager;
 pub(crate) mod ours;
 pub(crate) mod placeholder;
 pub(crate) mod providers;

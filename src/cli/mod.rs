@@ -2,14 +2,15 @@
 
 mod backup;
 mod check;
+mod choices;
 mod doctor;
 mod export;
 mod fetch;
-mod generate;
 mod import;
 mod ingest;
 mod init;
 mod list;
+mod manual;
 pub(crate) mod output;
 mod progress;
 mod scrub;
@@ -20,7 +21,6 @@ mod summary;
 mod suppress;
 mod unattended;
 mod unsuppress;
-mod values;
 mod watch;
 
 use crate::base::address::Address;
@@ -128,7 +128,7 @@ fn command() -> clap::Command {
         .help("A send log: Postfix, Exim or CSV, plain or compressed (repeats)")
         .help_heading("Options of every command");
     let finish = |command: clap::Command| {
-        let examples = generate::examples(command.get_name());
+        let examples = manual::examples(command.get_name());
         command.arg(&sent).after_help(examples)
     };
     finish(Cli::command()).mut_subcommands(finish).subcommand_precedence_over_arg(false)
@@ -197,8 +197,8 @@ impl Cli {
             Some(Command::Fetch) => fetch::run(&database()?)?,
             Some(Command::Ingest(args)) => return Ok(ingest::run(&args, reports)),
             Some(Command::Watch(args)) => watch::run(&args, &reports()?)?,
-            Some(Command::Completions { shell }) => generate::completions(shell)?,
-            Some(Command::Man) => generate::manual()?,
+            Some(Command::Completions { shell }) => manual::completions(shell)?,
+            Some(Command::Man) => manual::manual()?,
         }
         Ok(Exit::Done)
     }

@@ -12,7 +12,7 @@ use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::hooks::Action;
 use crate::mailbox::imap::{Account, Secret, Tls};
-use crate::report::rules::Rule;
+use crate::report::recover_rules::Rule;
 use crate::report::trust::{Policy, Trust};
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context, Result, anyhow};

@@ -2,7 +2,7 @@
 
 use crate::base::csv::{self, EMAIL, Names, Peeked, SWALLOWED};
 use crate::base::text::count;
-use crate::report::rules::Subscribers;
+use crate::report::recover_rules::Subscribers;
 use anyhow::{Context, Result};
 use std::path::Path;
 

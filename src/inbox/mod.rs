@@ -5,23 +5,23 @@
 mod advice;
 mod column;
 mod complainant;
-mod entry;
 mod filter;
 mod reader;
+mod row;
 mod scan;
 mod sort;
-mod standing;
+mod status;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
-pub(crate) use entry::{Entry, EntryId};
 pub(crate) use filter::{Filter, parse_start};
 pub(crate) use reader::entries_of;
+pub(crate) use row::{Entry, EntryId};
 pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
-pub(crate) use standing::{Flag, Status};
+pub(crate) use status::{Flag, Status};
 
 use crate::base::ours::Ours;
 use crate::base::threads::{self, lock};

@@ -1,7 +1,7 @@
 //! One thread's share of a scan: files to rows. Every file gives at least one.
 
 use super::Entry;
-use super::entry::unique_name;
+use super::row::unique_name;
 use crate::base::threads::lock;
 use crate::mailbox::{Holds, Listed, Location, MailFile, Pasted, Shelf, Stamp, Walk};
 use crate::message::guarded;

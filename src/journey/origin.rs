@@ -5,7 +5,7 @@ use super::logged::{self, Logged, Match};
 use super::panel;
 use super::passage::Passage;
 use crate::base::ip::is_internal;
-use crate::base::list;
+use crate::base::list_manager;
 use crate::base::ours::Ours;
 use crate::base::text::{Shared, shared};
 use crate::report::trace::{Handed, Hop};
@@ -111,7 +111,7 @@ pub(super) fn trace(
         None if (is_cut || reach != Reach::Whole) && by_headers != Passage::Sent => {
             match (by_headers, by_alias(deliveries, logged)) {
                 (Passage::Forwarded { address: Some(to), .. }, _)
-                    if route.list.is_some_and(|list| list::is_same(&list, &to.value)) =>
+                    if route.list.is_some_and(|list| list_manager::is_same(&list, &to.value)) =>
                 {
                     Passage::Listed { address: Some(to) }
                 }

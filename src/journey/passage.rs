@@ -4,7 +4,7 @@ use super::hops::Hops;
 use crate::base::address::{Address, addr_spec};
 use crate::base::providers;
 use crate::base::text::{Shared, shared};
-use crate::base::{domain, list};
+use crate::base::{domain, list_manager};
 use crate::message::received::Server;
 use crate::report::trace::{For, Handed, Hop, Style};
 use crate::report::{Found, Source, Weight};
@@ -64,7 +64,7 @@ fn addressed(hops: &Hops<'_>) -> Option<Found<Shared>> {
 fn list(hops: &Hops<'_>, addressed: Option<Found<Shared>>) -> Option<Passage> {
     let trace = &hops.report.trace;
     let owner = trace.notes(Source::ReturnPath).next();
-    let is_owners = |found: &Found<Shared>| owner.is_some_and(|owner| list::is_same(&owner.text, &found.value));
+    let is_owners = |found: &Found<Shared>| owner.is_some_and(|owner| list_manager::is_same(&owner.text, &found.value));
     let has_post = hops.ours.len() > 1 || hops.entry().is_some_and(|entry| hops.is_from_outside(entry));
     let is_marked = has_post && trace.list_header.is_some_and(|depth| hops.is_above_entry(depth));
     if hops.ours.len() > 1 && addressed.as_ref().is_some_and(is_owners) {

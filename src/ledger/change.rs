@@ -1,6 +1,6 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
-use super::rows::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
+use super::sql::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
 use super::steps::{Step, Undo, Unnamed};
 use super::suppression::{Scope, Stored, Suppression};
 use crate::base::address::Address;

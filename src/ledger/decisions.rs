@@ -1,7 +1,7 @@
 //! What has been decided about some reports and addresses: as much as the inbox needs to give each its status.
 
 use super::change::Change;
-use super::rows::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
+use super::sql::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
 use super::steps::Unnamed;
 use super::store::Ledger;
 use super::suppression::{BY_HAND, Scope};

@@ -1,6 +1,6 @@
 //! The database's format version, and the steps from one to the next.
 
-use super::rows::{add_spellings, each, text};
+use super::sql::{add_spellings, each, text};
 use crate::base::address::Address;
 use anyhow::{Result, bail};
 use rusqlite::Connection;

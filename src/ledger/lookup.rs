@@ -1,6 +1,6 @@
 //! Questions about the suppression list and its history.
 
-use super::rows::{LIFTED, Revision, SUPPRESSED, UNDONE, all, each, keys_of, text, time};
+use super::sql::{LIFTED, Revision, SUPPRESSED, UNDONE, all, each, keys_of, text, time};
 use super::store::Ledger;
 use super::suppression::{Scope, Stored, Suppression};
 use crate::base::address::Address;

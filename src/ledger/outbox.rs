@@ -1,7 +1,7 @@
 //! Webhook events, kept until the receiver has accepted them.
 
 use super::change::{Actor, Change};
-use super::rows::{keys_of, time};
+use super::sql::{keys_of, time};
 use super::steps::Step;
 use super::store::Ledger;
 use super::suppression::Scope;

@@ -7,7 +7,7 @@
 use super::backup::{count_in_force, open_sound};
 use super::change::{About, Actor, Change};
 use super::connect::{self, PAGE_BYTES, explain, side_file};
-use super::rows::Revision;
+use super::sql::Revision;
 use super::store::PATIENCE;
 use super::{format, lookup, snapshot};
 use crate::base::clock::Time;

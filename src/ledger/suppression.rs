@@ -1,6 +1,6 @@
 //! A suppression, and its row in the table.
 
-use super::rows::{self, all, keys_of, time};
+use super::sql::{self, all, keys_of, time};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::{Shared, is_unsafe};
@@ -94,7 +94,7 @@ impl Stored {
     }
 
     pub(super) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
-        let text = |at| rows::text(row, at);
+        let text = |at| sql::text(row, at);
         let moment = |at: usize| row.get::<_, Option<i64>>(at).map(|seconds| seconds.map(time));
         let suppression = Suppression {
             scope: Scope::new(text(1)?),

@@ -1,7 +1,7 @@
 //! Takes back a change. The history keeps both the change and its undoing.
 
 use super::change::{About, Change};
-use super::rows::{REOPENED, UNDONE};
+use super::sql::{REOPENED, UNDONE};
 use super::steps::{Step, Undo};
 use super::suppression::{Scope, Stored};
 use crate::base::address::Address;

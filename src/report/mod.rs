@@ -3,13 +3,13 @@
 //! `mime` finds the parts, `format` tells which format they are in and yields a [`Dissection`],
 //! and one file for each question (provider, source IP, recipient, trust) fills in the row.
 
-mod fingerprint;
+mod clues;
 mod format;
+mod id;
 mod model;
 pub(crate) mod original;
 mod provider;
-mod recipient;
-pub(crate) mod rules;
+pub(crate) mod recover_rules;
 mod source;
 mod source_ip;
 #[cfg(test)]
@@ -37,8 +37,8 @@ use std::fmt;
 pub(crate) struct Site {
     pub(crate) ours: Ours,
     pub(crate) trust: trust::Policy,
-    pub(crate) rules: Vec<rules::Rule>,
-    pub(crate) subscribers: rules::Subscribers,
+    pub(crate) rules: Vec<recover_rules::Rule>,
+    pub(crate) subscribers: recover_rules::Subscribers,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,12 +56,12 @@ pub(crate) fn read(bytes: &[u8], site: &Site) -> Result<Vec<Report>, Unreadable>
 
 /// The row that [`read`] would give, if the start of the message is enough to be sure of it.
 pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
-    if site.rules.iter().any(rules::Rule::reads_body) || encoding::utf16(start).is_some() {
+    if site.rules.iter().any(recover_rules::Rule::reads_body) || encoding::utf16(start).is_some() {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
     let dissection = format::dissect(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
-    if fingerprint::needs_body(&dissection) {
+    if id::needs_body(&dissection) {
         return None;
     }
     summarize(&dissection, site).ok()
@@ -96,7 +96,7 @@ fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
     report.provider = provider::find(parts);
     report.source_ip = source_ip::find(parts, &mut report, &site.ours);
     original::fill(parts, &mut report);
-    recipient::fill(parts, site, &mut report)?;
+    clues::fill(parts, site, &mut report)?;
     report.foreign = trust::foreign(parts, report.ip(), &site.ours);
     report.trust = trust::authenticate(parts, &site.trust);
     Ok(report)

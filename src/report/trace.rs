@@ -7,7 +7,7 @@ use crate::base::ip::is_internal;
 use crate::base::ours::Ours;
 use crate::base::placeholder::is_blanked;
 use crate::base::text::{Caseless, Shared, between, kept, lowercase, shared};
-use crate::base::{domain, list, providers};
+use crate::base::{domain, list_manager, providers};
 use crate::message::Headers;
 use crate::message::headers::Field;
 use crate::message::received::{self, Received, Server};
@@ -252,7 +252,7 @@ fn notes(parts: &Dissection, ladder: &Ladder) -> Vec<Note> {
     }
     match original::return_paths(parts).next() {
         Some(path) if path.starts_with_ci("srs0") || path.starts_with_ci("srs1") => add(Source::Srs, domain::of(path)),
-        Some(path) => list::of_return_path(path).into_iter().for_each(|list| add(Source::ReturnPath, &list)),
+        Some(path) => list_manager::of_return_path(path).into_iter().for_each(|list| add(Source::ReturnPath, &list)),
         None => {}
     }
     notes

@@ -2,7 +2,7 @@
 
 use super::line::Fate;
 use super::links::Route;
-use super::stays::{Attempt, Came, Lines, Number, Place, Stay, Stays};
+use super::queue::{Attempt, Came, Lines, Number, Place, Stay, Stays};
 use super::traffic::Traffic;
 use super::wanted::{Key, Wanted, address_key, joined};
 use crate::base::address::Address;

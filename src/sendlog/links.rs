@@ -1,10 +1,10 @@
 //! Links stays into chains: through aliases, content filters, further servers and list managers.
 
 use super::line::Fate;
-use super::stays::{Attempt, Came, Stay, Stays};
+use super::queue::{Attempt, Came, Stay, Stays};
 use super::wanted::Key;
 use crate::base::ip::is_internal;
-use crate::base::list;
+use crate::base::list_manager;
 use crate::base::text::{Shared, shared};
 
 /// A loop in a log must not be one here.
@@ -119,7 +119,7 @@ impl Stays {
         let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
         let is_the_list = |(_, attempt): &(&Stay, &Attempt)| {
             stay.list.is_some_and(|list| {
-                list::is_same(&list, attempt.addressed()) || list::is_same(&list, &attempt.recipient)
+                list_manager::is_same(&list, attempt.addressed()) || list_manager::is_same(&list, &attempt.recipient)
             })
         };
         let list = programs.clone().find(is_the_list);

@@ -8,8 +8,8 @@ mod files;
 mod line;
 mod links;
 mod postfix;
+mod queue;
 mod reader;
-mod stays;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -19,8 +19,8 @@ mod wanted;
 pub(crate) use answers::{Copies, Delivery, SendLog, Visit};
 pub(crate) use files::LogFiles;
 pub(crate) use links::Route;
+pub(crate) use queue::Came;
 pub(crate) use reader::{LogReader, Memory};
-pub(crate) use stays::Came;
 pub(crate) use traffic::Flow;
 pub(crate) use wanted::{Wanted, id_key, key};
 

@@ -5,7 +5,7 @@ use super::blocks::{each_line, parse};
 use super::calendar::Calendar;
 use super::files::{Glimpse, LogFiles, named, open, rotation};
 use super::line::Line;
-use super::stays::Stays;
+use super::queue::Stays;
 use super::table;
 use super::traffic::Counter;
 use super::wanted::Wanted;

@@ -1,6 +1,6 @@
 //! A send log in CSV: a row for each message and recipient.
 
-use super::stays::Stays;
+use super::queue::Stays;
 use super::traffic::Counter;
 use super::wanted::{Wanted, id_key};
 use crate::base::csv::values::DateOrder;

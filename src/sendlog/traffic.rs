@@ -1,7 +1,7 @@
 //! Counts all mail in the logs: how much went to each provider, and who sent it.
 
 use super::line::Fate;
-use super::stays::{Came, Stays};
+use super::queue::{Came, Stays};
 use super::wanted::Wanted;
 use crate::base::text::{Shared, shared};
 use chrono::NaiveDate;

@@ -3,12 +3,12 @@
 mod columns;
 pub(crate) mod export;
 pub(crate) mod import;
-mod order;
+mod new_suppression;
 mod plan;
 pub(crate) mod scrub;
 pub(crate) mod webhook;
 
-pub(crate) use order::Order;
+pub(crate) use new_suppression::Order;
 pub(crate) use plan::{Hold, Pick, Plan, ScopeBy, Terms};
 
 use crate::context::Setup;

@@ -2,4 +2,4 @@ mod filter;
 mod recovery;
 mod saved;
 mod scanning;
-mod standing;
+mod status;

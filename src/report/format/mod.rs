@@ -49,7 +49,7 @@ pub(crate) struct Dissection {
 
 impl Dissection {
     pub(crate) fn id(&self) -> ReportId {
-        self.pinned_id.unwrap_or_else(|| super::fingerprint::of(self))
+        self.pinned_id.unwrap_or_else(|| super::id::of(self))
     }
 
     fn pin_id(&mut self) {

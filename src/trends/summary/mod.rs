@@ -1,6 +1,6 @@
 //! A period against the one before, for people who do not open the inspector. It names no complainant.
 
-mod discretion;
+mod anonymity;
 pub(crate) mod html;
 #[cfg(test)]
 mod tests;
@@ -11,9 +11,9 @@ use crate::base::text::{count, thousands};
 use crate::inbox::{Entry, Filter, Inbox, Status};
 use crate::ledger::Ledger;
 use crate::trends::{self, By, Figure, Level, Row, Trends, Yardstick};
+use anonymity::Discretion;
 use anyhow::{Result, anyhow};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
-use discretion::Discretion;
 
 /// A table lists so many rows, and sums the rest.
 const MOST_ROWS: usize = 10;

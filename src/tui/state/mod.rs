@@ -8,9 +8,9 @@ mod jobs;
 mod mode;
 mod pane;
 mod refresh;
-mod round;
 mod suppressed;
 mod trends;
+mod triage;
 
 pub(super) use complaints::Complaints;
 pub(super) use cursor::Cursor;
@@ -19,9 +19,9 @@ pub(super) use jobs::{Lane, Reply, Work};
 pub(super) use mode::{Confirm, Deed, Exported, Exporting, Mode};
 pub(super) use pane::Pane;
 pub(super) use refresh::Stale;
-pub(super) use round::{Decided, Round, Saved};
 pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
+pub(super) use triage::{Decided, Round, Saved};
 
 use crate::context::Setup;
 use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};

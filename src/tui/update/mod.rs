@@ -1,12 +1,12 @@
 //! Applies a key to the state.
 
-mod action;
 mod browse;
 mod decide;
 mod export;
+mod hooks;
+mod init;
 mod prompt;
 mod save;
-mod set_up;
 
 use super::keys::{self, Action};
 use super::state::{App, Mode};

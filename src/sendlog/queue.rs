@@ -6,7 +6,7 @@ use super::wanted::{Key, Wanted, address_key, id_key, joined, key};
 use crate::base::clock::Time;
 use crate::base::providers::{self, Provider};
 use crate::base::text::{Shared, lowercase, shared};
-use crate::base::{domain, list};
+use crate::base::{domain, list_manager};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -286,7 +286,7 @@ impl Stays {
     }
 
     fn queued(&mut self, at: usize, sender: &str, recipients: u32) {
-        let list = list::of_return_path(sender).map(|list| self.name("", &list));
+        let list = list_manager::of_return_path(sender).map(|list| self.name("", &list));
         let stay = &mut self.all[at];
         (stay.list, stay.recipients) = (list, recipients.max(stay.recipients));
     }

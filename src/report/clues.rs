@@ -2,7 +2,7 @@
 
 use super::trace::{self, Style};
 use super::tracking::{self, Marks};
-use super::{Depth, kept, original, rules, verp};
+use super::{Depth, kept, original, recover_rules, verp};
 use super::{
     Dissection, Doubt, FeedbackType, Format, Headers, Kind, Lead, Mask, Report, Site, Source, TagKind, Weight,
 };
@@ -37,7 +37,7 @@ pub(super) fn fill(parts: &Dissection, site: &Site, report: &mut Report) -> Resu
     (report.trace, ladder) = trace::read(parts, report, &site.ours, sift);
 
     let mut marks = Marks::new(&parts.original, ladder);
-    rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
+    recover_rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
     tracking::read(&mut marks);
     site.subscribers.look_up(&mut marks);
     marks.leads.retain(|lead| !sifter.is_stand_in(&lead.address));

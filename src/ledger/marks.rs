@@ -1,7 +1,7 @@
 //! Records that decide nothing: an action that was run, an alarm that was logged, what was seen and exported.
 
 use super::change::{About, Change};
-use super::rows::{RAN, Revision};
+use super::sql::{RAN, Revision};
 use crate::base::clock::Time;
 use crate::report::ReportId;
 use anyhow::Result;

@@ -3,7 +3,7 @@
 use super::advice::{Advice, Reason};
 use super::column::Column;
 use super::complainant;
-use super::standing::{self, Flag, Status};
+use super::status::{self, Flag, Status};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Ours;
@@ -82,7 +82,7 @@ impl Entry {
             self.person = self.address().map(|address| NonZero::<u64>::MIN | xxh3_64(address.key().as_bytes()));
             self.search_text.take();
         }
-        (self.status, self.flag) = standing::of(self, decisions);
+        (self.status, self.flag) = status::of(self, decisions);
         self.is_new = decisions.is_new(self.report.id);
     }
 
