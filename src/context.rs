@@ -12,7 +12,7 @@ use crate::report::trust::Trust;
 use crate::sendlog::{LogFiles, LogReader, Memory};
 use crate::trends::{Levels, Volumes, Yardstick};
 use crate::{config, mailbox};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use include_dir::{Dir, include_dir};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -31,7 +31,7 @@ pub(crate) struct Options {
     pub(crate) sent: Vec<PathBuf>,
 }
 
-pub(crate) struct Setup {
+pub(crate) struct Context {
     pub(crate) clock: Clock,
     pub(crate) database: PathBuf,
     pub(crate) site: Arc<Site>,
@@ -75,7 +75,7 @@ impl Options {
     }
 }
 
-impl Setup {
+impl Context {
     pub(crate) fn new(options: &Options, reads: Reads) -> Result<Self> {
         if options.demo {
             let folder = tempfile::Builder::new()
@@ -84,9 +84,9 @@ impl Setup {
                 .context("cannot make a folder for the demo")?;
             SAMPLES.extract(folder.path()).context("cannot unpack the demo")?;
             let config = Config::load(&folder.path().join("config.toml"))?;
-            let setup =
+            let context =
                 Self::with(config, folder.path().join("demo.db"), Clock::Fixed(DEMO_TIME.parse()?), &options.sent)?;
-            return Ok(Self { _demo: Some(folder), ..setup });
+            return Ok(Self { _demo: Some(folder), ..context });
         }
         let (path, is_named) = options.config_path();
         match path {

@@ -8,7 +8,7 @@ pub(crate) use mail::*;
 use crate::base::address::Address;
 use crate::base::clock::Clock;
 use crate::config::Config;
-use crate::context::{DEMO_TIME, Setup};
+use crate::context::{Context, DEMO_TIME};
 use crate::inbox::{Entry, Inbox};
 use proptest::test_runner::RngSeed;
 use std::path::{Path, PathBuf};
@@ -65,15 +65,20 @@ impl Desk {
             .fold(self, |desk, (mail, n)| desk.file(&format!("inbox/new/{n:04}"), mail.text()))
     }
 
-    pub(crate) fn setup(&self) -> Setup {
-        Setup::with(Config::parse(&self.config, &self.path("config.toml")).unwrap(), self.path("test.db"), clock(), &[])
-            .unwrap()
+    pub(crate) fn context(&self) -> Context {
+        Context::with(
+            Config::parse(&self.config, &self.path("config.toml")).unwrap(),
+            self.path("test.db"),
+            clock(),
+            &[],
+        )
+        .unwrap()
     }
 
     pub(crate) fn inbox(&self) -> Inbox {
-        let setup = self.setup();
-        let mut inbox = setup.read(&[]).unwrap();
-        inbox.follow(&mut setup.ledger().unwrap()).unwrap();
+        let context = self.context();
+        let mut inbox = context.read(&[]).unwrap();
+        inbox.follow(&mut context.ledger().unwrap()).unwrap();
         inbox
     }
 

@@ -1,6 +1,6 @@
 //! Writes a file so that its path holds the old one or the whole new one, never a part.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;

@@ -4,7 +4,7 @@ use super::output::print_lines;
 use super::progress;
 use crate::base::files::IfExists;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -18,9 +18,9 @@ pub(super) struct Args {
     force: bool,
 }
 
-pub(super) fn back_up(args: &Args, setup: &Setup) -> Result<()> {
+pub(super) fn back_up(args: &Args, context: &Context) -> Result<()> {
     progress::show("Copying");
-    let held = ledger::back_up(&setup.database, &args.file, IfExists::forced(args.force))?;
+    let held = ledger::back_up(&context.database, &args.file, IfExists::forced(args.force))?;
     print_lines([format!(
         "backed up {} and the history to {}",
         count(held as usize, "suppression"),
@@ -28,9 +28,9 @@ pub(super) fn back_up(args: &Args, setup: &Setup) -> Result<()> {
     )])
 }
 
-pub(super) fn restore(args: &Args, setup: &Setup) -> Result<()> {
+pub(super) fn restore(args: &Args, context: &Context) -> Result<()> {
     progress::show("Restoring");
-    let restored = ledger::restore(&setup.database, &args.file, IfExists::forced(args.force), setup.clock.now())?;
+    let restored = ledger::restore(&context.database, &args.file, IfExists::forced(args.force), context.clock.now())?;
     let kept =
         restored.kept.map(|path| format!("; what it replaced is kept in {}", path.display())).unwrap_or_default();
     print_lines([format!("restored {}{kept}", count(restored.suppressions as usize, "suppression"))])

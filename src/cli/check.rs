@@ -4,7 +4,7 @@ use super::Exit;
 use super::output::{note, print_lines};
 use crate::base::address::Address;
 use crate::base::clock::rfc3339;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::{Scope, Suppression};
 use anyhow::{Result, bail};
 
@@ -17,9 +17,9 @@ pub(super) struct Args {
     scope: Option<Scope>,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
+pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
     let (address, scope) = (super::address(&args.address)?, args.scope.clone().unwrap_or_default());
-    let mut ledger = super::existing_ledger(setup)?;
+    let mut ledger = super::existing_ledger(context)?;
     let found = ledger.suppressions_of(&address)?;
     let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|entry| entry.scope.covers(&scope));
     let history = ledger.history(&address)?;

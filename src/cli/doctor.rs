@@ -3,7 +3,7 @@
 use super::output::{columns, print_lines};
 use super::{Exit, progress};
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::present::pane::{self, Line};
 use crate::setup::doctor::{self, Finding};
 use anyhow::Result;
@@ -16,9 +16,9 @@ pub(super) struct Args {
     paths: Vec<PathBuf>,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<Exit> {
+pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
     progress::show("Checking");
-    let findings = doctor::examine(&args.paths, setup);
+    let findings = doctor::examine(&args.paths, context);
     let width = columns().unwrap_or(u16::MAX.into()) - 2;
     let rows = |finding: &Finding| {
         let lines = [Line::new(finding.topic, &finding.text)]

@@ -3,11 +3,11 @@
 use super::output::{note, print, print_whole};
 use crate::base::files::{self, IfExists};
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::parse_start;
 use crate::ledger::{Actor, Scope};
 use crate::suppress::export::{self, Format, Selection};
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context as _, Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -35,15 +35,15 @@ pub(super) struct Args {
     all_scopes: bool,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let since = args
         .since
         .as_deref()
-        .map(|text| parse_start(text, setup.clock))
+        .map(|text| parse_start(text, context.clock))
         .transpose()
         .map_err(|cause| anyhow!("--since: {cause}"))?;
     let selection = Selection { scope: (!args.all_scopes).then(|| args.scope.clone().unwrap_or_default()), since };
-    let (format, mut ledger) = (args.format.unwrap_or_default(), super::existing_ledger(setup)?);
+    let (format, mut ledger) = (args.format.unwrap_or_default(), super::existing_ledger(context)?);
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
     if let Some(path) = path.filter(|path| args.force && path.metadata().is_ok_and(|file| file.len() > 0)) {
         ensure!(ledger.exists(), "{} was not replaced with an empty list; check --db", path.display());
@@ -57,7 +57,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         None if args.new => print_whole(&export.bytes)?,
         None => print(&export.bytes)?,
         Some(path) => {
-            files::write(path, &export.bytes, IfExists::forced(args.force), &setup.database)?;
+            files::write(path, &export.bytes, IfExists::forced(args.force), &context.database)?;
             let is_misnamed =
                 args.format.is_none() && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("csv"));
             let form = if is_misnamed { " as CSV, whatever its name; --format chooses another form" } else { "" };
@@ -65,7 +65,8 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         }
     }
     if let Some(mark) = mark.filter(|_| ledger.exists()) {
-        let recorded = ledger.write(Actor::Command, setup.clock.now(), |change| change.record_export(&mark, revision));
+        let recorded =
+            ledger.write(Actor::Command, context.clock.now(), |change| change.record_export(&mark, revision));
         recorded.context("the export is whole, but the next --new will hold it again")?;
     }
     Ok(())

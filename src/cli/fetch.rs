@@ -3,16 +3,16 @@
 use super::output::{note, print_lines};
 use super::progress;
 use crate::base::text::{count, thousands};
-use crate::context::Setup;
+use crate::context::Context;
 use crate::mailbox::imap::{Account, Link};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::io::IsTerminal;
 
 /// A log gets a line for so many messages.
 const LOGGED_EVERY: usize = 2_000;
 
-pub(super) fn run(setup: &Setup) -> Result<()> {
-    let account = setup.imap.as_ref().context("there is nothing to fetch from: add [imap] to the configuration")?;
+pub(super) fn run(context: &Context) -> Result<()> {
+    let account = context.imap.as_ref().context("there is nothing to fetch from: add [imap] to the configuration")?;
     let added = once(account)?;
     print_lines([format!("fetched {} into {}", count(added, "new message"), account.maildir.display())])
 }

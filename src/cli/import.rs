@@ -3,10 +3,10 @@
 use super::output::{note, print_lines};
 use crate::base::csv;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::{Actor, Scope};
 use crate::suppress::import::{StatusChoice, read_suppressions};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -30,13 +30,13 @@ pub(super) struct Args {
     any_status: bool,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     super::progress::show("Importing");
     let (name, choice) = (
         args.file.display(),
         StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status },
     );
-    let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, setup.clock));
+    let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, context.clock));
     let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     import
         .errors
@@ -52,7 +52,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let evidence = format!("imported from {}", args.file.file_name().unwrap_or_default().display());
     let mut suppressions = import.suppressions();
     let rows = suppressions.len();
-    let (added, _) = setup.ledger()?.write(Actor::Command, setup.clock.now(), |change| {
+    let (added, _) = context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
         suppressions.try_fold(0, |added, mut entry| {
             if let Some(scope) = args.scope.as_ref().filter(|_| entry.scope.is_all_mail()) {
                 entry.scope = scope.clone();

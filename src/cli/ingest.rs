@@ -3,7 +3,7 @@
 use super::Exit;
 use super::output::note;
 use super::unattended::{self, Unattended};
-use crate::context::Setup;
+use crate::context::Context;
 use crate::mailbox;
 use crate::sendlog::Memory;
 use crate::suppress::webhook::Round;
@@ -18,7 +18,7 @@ pub(super) struct Args {
 
 /// The message is stored before anything else is read, the configuration included. After that
 /// the mail server must see success, or it would deliver the message again or bounce it.
-pub(super) fn run(args: &Args, setup: impl FnOnce() -> Result<Setup>) -> Exit {
+pub(super) fn run(args: &Args, context: impl FnOnce() -> Result<Context>) -> Exit {
     let stored = match mailbox::deliver(&args.maildir, &mut std::io::stdin().lock()) {
         Ok(path) => path,
         Err(error) => {
@@ -30,11 +30,11 @@ pub(super) fn run(args: &Args, setup: impl FnOnce() -> Result<Setup>) -> Exit {
         }
     };
     let act = || {
-        let setup = setup()?;
-        let mut pass = Unattended::new(std::slice::from_ref(&stored), &setup, Memory::Once)?;
+        let context = context()?;
+        let mut pass = Unattended::new(std::slice::from_ref(&stored), &context, Memory::Once)?;
         pass.read_mail();
         pass.act()?;
-        unattended::post(&setup, Round::Brief);
+        unattended::post(&context, Round::Brief);
         anyhow::Ok(())
     };
     if let Err(error) = act() {

@@ -2,10 +2,10 @@
 
 use super::output::{note, print, print_lines};
 use super::{Exit, progress};
-use crate::context::{Options, Reads, Setup};
+use crate::context::{Context, Options, Reads};
 use crate::sendlog::Memory;
 use crate::setup::init;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -31,14 +31,14 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
         "{} exists already, and init replaces no file; use --print to compare",
         path.display()
     );
-    let setup = if options.demo || (exists && args.paths.is_empty()) {
-        Setup::new(options, Reads::Reports)
+    let context = if options.demo || (exists && args.paths.is_empty()) {
+        Context::new(options, Reads::Reports)
     } else {
-        Setup::unconfigured(options)
+        Context::unconfigured(options)
     }?;
-    let roots = setup.scanner(&args.paths, Memory::Once)?.roots().to_vec();
+    let roots = context.scanner(&args.paths, Memory::Once)?.roots().to_vec();
     progress::show("Reading the mail for evidence");
-    let proposal = init::propose(&roots, &setup.bare()?, &path)?;
+    let proposal = init::propose(&roots, &context.bare()?, &path)?;
     print(proposal.text().as_bytes())?;
     if args.print {
         note(format_args!("with it: {}", proposal.outcome));
@@ -49,7 +49,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
         note("nothing was written");
         return Ok(Exit::No);
     }
-    proposal.write(&setup.database)?;
+    proposal.write(&context.database)?;
     print_lines([format!("Wrote {}. Now run `fblview`.", path.display())]).map(|()| Exit::Done)
 }
 

@@ -4,7 +4,7 @@ use super::output::{self, note, print, print_lines};
 use crate::base::json;
 use crate::base::table::Table;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Column, Counts, Entry, Sort};
 use crate::present::record::{self, Record};
 use crate::suppress::webhook::event;
@@ -50,12 +50,12 @@ enum Format {
     Events,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let filter = super::filter(&args.filter, setup)?;
-    let inbox = super::load(&args.paths, setup, &mut setup.ledger()?)?;
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    let filter = super::filter(&args.filter, context)?;
+    let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
     let ordered = args.sort.order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
     let rows: Vec<&Entry> =
-        ordered.filter(|entry| (args.all || entry.is_listed()) && filter.matches(entry, setup.clock)).collect();
+        ordered.filter(|entry| (args.all || entry.is_listed()) && filter.matches(entry, context.clock)).collect();
     match args.format {
         Format::Table => {
             let mut columns = Column::SHOWN.to_vec();
@@ -63,8 +63,9 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
                 *column != Column::Origin || args.sort.column == *column || column.tells_apart(rows.iter().copied())
             });
             let titles = columns.iter().map(|column| column.title().into()).collect();
-            let cells =
-                rows.iter().map(|entry| columns.iter().map(|column| column.cell(entry, setup.clock).into()).collect());
+            let cells = rows
+                .iter()
+                .map(|entry| columns.iter().map(|column| column.cell(entry, context.clock).into()).collect());
             let spare = SPARE
                 .iter()
                 .filter(|spare| **spare != args.sort.column)
@@ -74,12 +75,12 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
                     .lines(output::columns()),
             )?;
         }
-        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &setup.site.trust)))?)?,
-        Format::Json => print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &setup.site.trust)))?,
+        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &context.site.trust)))?)?,
+        Format::Json => print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &context.site.trust)))?,
         Format::Events => print_each(&rows, |entry, out| {
             if entry.is_listed() {
                 out.extend(
-                    event::build(entry, &event::named(entry), &setup.account, setup.clock.now())?
+                    event::build(entry, &event::named(entry), &context.account, context.clock.now())?
                         .body
                         .bytes()
                         .chain(*b"\n"),

@@ -24,7 +24,7 @@ mod unsuppress;
 mod watch;
 
 use crate::base::address::Address;
-use crate::context::{Options, Reads, Setup};
+use crate::context::{Context, Options, Reads};
 use crate::inbox::{Filter, Inbox};
 use crate::ledger::Ledger;
 use crate::sendlog::Memory;
@@ -174,10 +174,10 @@ impl Cli {
     fn dispatch(self) -> Result<Exit> {
         let Everywhere { db, config, demo, sent } = self.options;
         let options = Options { db, config, demo, sent };
-        let setup = |reads| Setup::new(&options, reads).inspect(|setup| setup.warnings.iter().for_each(note));
-        let (reports, database) = (|| setup(Reads::Reports), || setup(Reads::OnlyTheDatabase));
+        let context = |reads| Context::new(&options, reads).inspect(|context| context.warnings.iter().for_each(note));
+        let (reports, database) = (|| context(Reads::Reports), || context(Reads::OnlyTheDatabase));
         match self.command {
-            None => crate::tui::run(Setup::new(&options, Reads::Reports)?, &self.paths, &self.volumes)?,
+            None => crate::tui::run(Context::new(&options, Reads::Reports)?, &self.paths, &self.volumes)?,
             Some(Command::Init(args)) => return init::run(&args, &options),
             Some(Command::Doctor(args)) => return doctor::run(&args, &reports()?),
             Some(Command::Summary(args)) => summary::run(&args, &self.volumes, &reports()?)?,
@@ -205,20 +205,20 @@ impl Cli {
 }
 
 /// [`read`], and names what may hold a complaint but is no report.
-fn load(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
-    read(paths, setup, ledger).inspect(output::name_what_needs_a_look)
+fn load(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
+    read(paths, context, ledger).inspect(output::name_what_needs_a_look)
 }
 
 /// Reads a mailbox whole, with its send logs and the decisions so far.
-fn read(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> {
-    let mut scanner = setup.scanner(paths, Memory::Once)?;
-    let mut inbox = Inbox::new(&setup.site.ours);
+fn read(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
+    let mut scanner = context.scanner(paths, Memory::Once)?;
+    let mut inbox = Inbox::new(&context.site.ours);
     progress::show("Reading the mail");
     if !inbox.catch_up(&mut scanner) {
         note("files kept moving while the mailbox was read, so some may be missing; run this again");
     }
     progress::show("Reading the send logs");
-    if let Some(log) = scanner.read_logs(setup.clock)? {
+    if let Some(log) = scanner.read_logs(context.clock)? {
         log.warnings.iter().for_each(note);
         inbox.set_log(log);
     }
@@ -227,8 +227,8 @@ fn read(paths: &[PathBuf], setup: &Setup, ledger: &mut Ledger) -> Result<Inbox> 
     Ok(inbox)
 }
 
-fn filter(query: &[String], setup: &Setup) -> Result<Filter> {
-    Filter::parse(&query.join(" "), setup.clock).map_err(|cause| anyhow!("--filter: {cause}"))
+fn filter(query: &[String], context: &Context) -> Result<Filter> {
+    Filter::parse(&query.join(" "), context.clock).map_err(|cause| anyhow!("--filter: {cause}"))
 }
 
 /// However much it looks like a placeholder, since `--force` may have suppressed it.
@@ -237,8 +237,8 @@ fn address(text: &str) -> Result<Address> {
 }
 
 /// For a command that only reads: a mistyped `--db` must not pass for an empty list.
-fn existing_ledger(setup: &Setup) -> Result<Ledger> {
-    let ledger = setup.ledger()?;
+fn existing_ledger(context: &Context) -> Result<Ledger> {
+    let ledger = context.ledger()?;
     if !ledger.exists() {
         note(format_args!("there is no database at {} yet, so nobody is suppressed", ledger.path().display()));
     }

@@ -3,7 +3,7 @@
 use crate::base::ascii;
 use crate::base::text::{clip, count, fit, printable};
 use crate::inbox::Inbox;
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 

@@ -3,10 +3,10 @@
 use super::output::{note, print};
 use crate::base::csv;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::Scope;
 use crate::suppress::scrub::scrub;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,8 +24,8 @@ pub(super) struct Args {
     strict: bool,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let (mut ledger, scope) = (super::existing_ledger(setup)?, args.scope.clone().unwrap_or_default());
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    let (mut ledger, scope) = (super::existing_ledger(context)?, args.scope.clone().unwrap_or_default());
     let doubt = |text: String| {
         ensure!(!args.strict, "nothing was printed: {text}");
         note(text);

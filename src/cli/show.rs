@@ -2,14 +2,14 @@
 
 use super::output::{columns, note, print, print_lines};
 use crate::base::compression::expand;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
 use crate::mailbox::{Location, read_capped};
 use crate::present::pane::{self, Section};
 use crate::present::{bounce, notice};
 use crate::report::{Kind, ReportId};
 use crate::sendlog::{LogReader, Memory, Wanted};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ enum Format {
     Bounce,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let name = args.file.display().to_string();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
     let is_id = !args.file.exists()
@@ -48,9 +48,9 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         .transpose()
         .context("cannot read standard input")?;
     let inbox = if is_id {
-        super::read(&args.from, setup, &mut setup.ledger()?)?
+        super::read(&args.from, context, &mut context.ledger()?)?
     } else {
-        of_file(args, piped.as_deref(), setup)?
+        of_file(args, piped.as_deref(), context)?
     };
     let ordered = Sort::default().order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
     let entries: Vec<&Entry> =
@@ -58,46 +58,54 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let bytes = |entry: &Entry| piped.clone().map_or_else(|| entry.location.read(), Ok);
     match (args.format, &entries[..]) {
         (_, []) if is_id => bail!("no report in the mailbox has the id {name}; name another mailbox with --from"),
-        (Format::Text, _) => entries.iter().try_for_each(|entry| describe(args, entry, bytes(entry), &inbox, setup)),
+        (Format::Text, _) => entries.iter().try_for_each(|entry| describe(args, entry, bytes(entry), &inbox, context)),
         (Format::Notice, [entry]) => {
-            let notice = notice::build(entry, &inbox, setup.clock.now())?;
+            let notice = notice::build(entry, &inbox, context.clock.now())?;
             if !notice.has_addressee {
                 note("the notice has no To, since the origin gives no address; add one before you send it");
             }
             print(notice.text.as_bytes())
         }
         (Format::Bounce, [entry]) => {
-            print(bounce::build(entry, &entry.dissect(&bytes(entry)?)?, &inbox, setup.clock.now())?.as_bytes())
+            print(bounce::build(entry, &entry.dissect(&bytes(entry)?)?, &inbox, context.clock.now())?.as_bytes())
         }
         _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", entries.len()),
     }
 }
 
-fn of_file(args: &Args, piped: Option<&[u8]>, setup: &Setup) -> Result<Inbox> {
-    let mut inbox = Inbox::new(&setup.site.ours);
+fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox> {
+    let mut inbox = Inbox::new(&context.site.ours);
     match piped {
         Some(bytes) => {
-            let added = entries_of(bytes, Location::of(&args.file), &setup.site);
+            let added = entries_of(bytes, Location::of(&args.file), &context.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
-        None => drop(inbox.catch_up(&mut setup.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),
+        None => drop(inbox.catch_up(&mut context.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),
     }
     if let [only] = inbox.entries() {
         ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
     }
     let mut wanted = Wanted::default();
     inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
-    inbox.set_log(LogReader::new(setup.logs().clone(), Memory::Once).read(&wanted, setup.clock)?.unwrap_or_default());
+    inbox.set_log(
+        LogReader::new(context.logs().clone(), Memory::Once).read(&wanted, context.clock)?.unwrap_or_default(),
+    );
     inbox.log().warnings.iter().for_each(note);
-    inbox.follow(&mut setup.ledger()?)?;
+    inbox.follow(&mut context.ledger()?)?;
     Ok(inbox)
 }
 
-fn describe(args: &Args, entry: &Entry, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, setup: &Setup) -> Result<()> {
+fn describe(
+    args: &Args,
+    entry: &Entry,
+    bytes: std::io::Result<Vec<u8>>,
+    inbox: &Inbox,
+    context: &Context,
+) -> Result<()> {
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
     let width = columns().unwrap_or(u16::MAX.into());
     for section in &args.section {
-        let text = pane::plain(&pane::describe(*section, entry, bytes.as_deref(), inbox, setup), width);
+        let text = pane::plain(&pane::describe(*section, entry, bytes.as_deref(), inbox, context), width);
 
         print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }

@@ -4,7 +4,7 @@ use super::Exit;
 use super::output::{columns, note, print, print_lines};
 use crate::base::json;
 use crate::base::table::Table;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::present::pane::{self, Line};
 use crate::present::record;
 use crate::present::trend_record::Record;
@@ -42,13 +42,13 @@ enum Format {
 }
 
 /// `earlier_volumes` were given before the subcommand.
-pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Result<Exit> {
-    let filter = super::filter(&args.filter, setup)?;
-    let yardstick = setup.yardstick(&[earlier_volumes, &args.volumes].concat())?;
+pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -> Result<Exit> {
+    let filter = super::filter(&args.filter, context)?;
+    let yardstick = context.yardstick(&[earlier_volumes, &args.volumes].concat())?;
     yardstick.volumes.warnings.iter().for_each(note);
-    let inbox = super::load(&args.paths, setup, &mut setup.ledger()?)?;
-    let trends = Trends::of(&inbox, args.by, &filter, &yardstick, setup.clock);
-    let notices = trends::notices(&inbox, &filter, setup.clock).into_iter().map(|notice| format!("Notice: {notice}"));
+    let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
+    let trends = Trends::of(&inbox, args.by, &filter, &yardstick, context.clock);
+    let notices = trends::notices(&inbox, &filter, context.clock).into_iter().map(|notice| format!("Notice: {notice}"));
     let records = trends.rows.iter().map(Record::of);
     match args.format {
         Format::Table => {

@@ -2,7 +2,7 @@
 
 use super::output::{note, print};
 use crate::base::files::{self, IfExists};
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::parse_start;
 use crate::trends::summary::{Period, Sources, Summary, html, text};
 use anyhow::{Result, anyhow, ensure};
@@ -43,9 +43,9 @@ enum Format {
     Html,
 }
 
-fn period(args: &Args, setup: &Setup) -> Result<Period> {
-    let (clock, moment) = (setup.clock, |flag: &str, text: &str| {
-        parse_start(text, setup.clock).map_err(|cause| anyhow!("{flag}: {cause}"))
+fn period(args: &Args, context: &Context) -> Result<Period> {
+    let (clock, moment) = (context.clock, |flag: &str, text: &str| {
+        parse_start(text, context.clock).map_err(|cause| anyhow!("{flag}: {cause}"))
     });
     let last =
         args.until.as_ref().map_or(Ok(clock.now()), |text| moment("--until", text)).map(|time| clock.day(time))?;
@@ -61,15 +61,15 @@ fn period(args: &Args, setup: &Setup) -> Result<Period> {
 }
 
 /// `earlier_volumes` were given before the subcommand.
-pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Result<()> {
-    let (period, mut ledger) = (period(args, setup)?, setup.ledger()?);
-    let yardstick = setup.yardstick(&[earlier_volumes, &args.volumes].concat())?;
+pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -> Result<()> {
+    let (period, mut ledger) = (period(args, context)?, context.ledger()?);
+    let yardstick = context.yardstick(&[earlier_volumes, &args.volumes].concat())?;
     yardstick.volumes.warnings.iter().for_each(note);
     // What could not be read is counted in the summary; naming each file would only fill cron's mail.
-    let inbox = super::read(&args.paths, setup, &mut ledger)?;
+    let inbox = super::read(&args.paths, context, &mut ledger)?;
     let summary = Summary::of(
         period,
-        &Sources { inbox: &inbox, yardstick: &yardstick, query: &args.filter.join(" "), clock: setup.clock },
+        &Sources { inbox: &inbox, yardstick: &yardstick, query: &args.filter.join(" "), clock: context.clock },
         &mut ledger,
     )?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
@@ -79,6 +79,6 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], setup: &Setup) -> Re
     let page = if is_html { html::render(&summary) } else { text::render(&summary) };
     path.map_or_else(
         || print(page.as_bytes()),
-        |path| files::write(path, page.as_bytes(), IfExists::forced(args.force), &setup.database),
+        |path| files::write(path, page.as_bytes(), IfExists::forced(args.force), &context.database),
     )
 }

@@ -3,7 +3,7 @@
 use super::output::{note, print_lines};
 use crate::base::address::{Address, NotAnAddress};
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
 use crate::suppress::{self, Plan, ScopeBy, Terms};
@@ -38,15 +38,15 @@ pub(super) struct Args {
     dry_run: bool,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    if args.from.is_empty() { by_hand(args, setup) } else { from_reports(args, setup) }
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    if args.from.is_empty() { by_hand(args, context) } else { from_reports(args, context) }
 }
 
 fn verb(args: &Args) -> &'static str {
     if args.dry_run { "would suppress" } else { "suppressed" }
 }
 
-fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
+fn by_hand(args: &Args, context: &Context) -> Result<()> {
     let parse = |text: &String| match Address::parse(text) {
         Err(cause @ NotAnAddress::Placeholder(_)) if !args.force => {
             bail!("{text:?} is {cause}; if it is a real mailbox, use --force")
@@ -54,7 +54,7 @@ fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
         _ => super::address(text),
     };
     let addresses = args.addresses.iter().map(parse).collect::<Result<Vec<_>>>()?;
-    let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), setup.clock.now(), setup.ledger()?);
+    let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), context.clock.now(), context.ledger()?);
     let are_new: Vec<bool> = if args.dry_run {
         addresses
             .iter()
@@ -77,13 +77,13 @@ fn by_hand(args: &Args, setup: &Setup) -> Result<()> {
     print_lines(addresses.iter().zip(are_new).map(line))
 }
 
-fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
-    let filter = super::filter(&args.filter, setup)?;
-    let mut ledger = setup.ledger()?;
-    let mut inbox = super::load(&args.from, setup, &mut ledger)?;
+fn from_reports(args: &Args, context: &Context) -> Result<()> {
+    let filter = super::filter(&args.filter, context)?;
+    let mut ledger = context.ledger()?;
+    let mut inbox = super::load(&args.from, context, &mut ledger)?;
     let terms = Terms { scope_by: args.scope_by, note: args.note.trim().into() };
     let make_plan = |inbox: &Inbox| {
-        let mut plan = Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, setup.clock)), &terms);
+        let mut plan = Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, context.clock)), &terms);
         for pick in &mut plan.picks {
             if let Some(scope) = &args.scope {
                 pick.scope = scope.clone();
@@ -94,7 +94,7 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
     let plan = if args.dry_run {
         make_plan(&inbox)
     } else {
-        suppress::carry_out(&mut inbox, &mut ledger, setup, Actor::Command, make_plan)?
+        suppress::carry_out(&mut inbox, &mut ledger, context, Actor::Command, make_plan)?
     };
     let grounds = plan.grounds(&inbox);
     std::mem::forget(inbox);
@@ -110,7 +110,7 @@ fn from_reports(args: &Args, setup: &Setup) -> Result<()> {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));
     }
     if !args.dry_run {
-        super::unattended::post(setup, suppress::webhook::Round::Brief);
+        super::unattended::post(context, suppress::webhook::Round::Brief);
     }
     Ok(())
 }

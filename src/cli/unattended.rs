@@ -2,7 +2,7 @@
 
 use super::output::{note, print_lines};
 use crate::base::text::Shared;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
@@ -16,7 +16,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 pub(super) struct Unattended<'a> {
-    setup: &'a Setup,
+    context: &'a Context,
     scanner: Scanner,
     ledger: Ledger,
     inbox: Inbox,
@@ -26,12 +26,12 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(paths: &[PathBuf], setup: &'a Setup, memory: Memory) -> Result<Self> {
+    pub(super) fn new(paths: &[PathBuf], context: &'a Context, memory: Memory) -> Result<Self> {
         Ok(Self {
-            setup,
-            scanner: setup.scanner(paths, memory)?,
-            ledger: setup.ledger()?,
-            inbox: Inbox::new(&setup.site.ours),
+            context,
+            scanner: context.scanner(paths, memory)?,
+            ledger: context.ledger()?,
+            inbox: Inbox::new(&context.site.ours),
             explained: HashMap::new(),
             alarms: Vec::new(),
         })
@@ -47,14 +47,14 @@ impl<'a> Unattended<'a> {
 
     /// Nothing is suppressed until the logs have been read, since they may show another recipient.
     pub(super) fn act(&mut self) -> Result<()> {
-        let setup = self.setup;
-        if let Some(log) = self.scanner.read_logs(setup.clock)? {
+        let context = self.context;
+        if let Some(log) = self.scanner.read_logs(context.clock)? {
             log.warnings.iter().for_each(note);
             self.inbox.set_log(log);
         }
         self.inbox.follow(&mut self.ledger)?;
-        let done = suppress::carry_out(&mut self.inbox, &mut self.ledger, setup, Actor::Unattended, |inbox| {
-            Plan::unattended(inbox, setup)
+        let done = suppress::carry_out(&mut self.inbox, &mut self.ledger, context, Actor::Unattended, |inbox| {
+            Plan::unattended(inbox, context)
         })?;
         self.raise_alarms()?;
         for entry in
@@ -71,7 +71,7 @@ impl<'a> Unattended<'a> {
             let report = &entry.report;
             let particulars = match hold {
                 Hold::Unverified | Hold::Review(Reason::Suspect) => {
-                    format!(" ({})", entry.verdict().reason(&report.reporter, &setup.site.trust))
+                    format!(" ({})", entry.verdict().reason(&report.reporter, &context.site.trust))
                 }
                 Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
                 _ => String::new(),
@@ -84,7 +84,7 @@ impl<'a> Unattended<'a> {
 
     /// The database remembers them, so that a restart or a run from cron does not repeat one.
     fn raise_alarms(&mut self) -> Result<()> {
-        let (now, alarms) = (self.setup.clock.now(), trends::alarms(&self.inbox, self.setup.clock));
+        let (now, alarms) = (self.context.clock.now(), trends::alarms(&self.inbox, self.context.clock));
         for alarm in alarms.iter().filter(|alarm| !self.alarms.contains(&alarm.origin)) {
             let since = now - TimeDelta::days(trends::ALARM_DAYS);
             if self.ledger.write(Actor::Unattended, now, |change| change.record_alarm(&alarm.origin, since))?.0 {
@@ -97,8 +97,9 @@ impl<'a> Unattended<'a> {
 }
 
 /// Tries the outbox. What fails stays there, so it is no error of the command's.
-pub(super) fn post(setup: &Setup, round: Round) {
-    let outcome = Poster::new(setup).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(round, &note)));
+pub(super) fn post(context: &Context, round: Round) {
+    let outcome =
+        Poster::new(context).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(round, &note)));
     match outcome {
         Ok(None) => {}
         Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),

@@ -2,7 +2,7 @@
 
 use super::output::{note, print_lines};
 use crate::base::address::Address;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::{Actor, Scope};
 use anyhow::Result;
 
@@ -22,8 +22,8 @@ pub(super) struct Args {
     note: String,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let mut ledger = setup.ledger()?;
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    let mut ledger = context.ledger()?;
     let scope = args.scope.clone().unwrap_or_default();
     let (mut lifting, mut notes) = (Vec::new(), Vec::new());
     for text in &args.addresses {
@@ -46,7 +46,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
         }
     }
     if !lifting.is_empty() {
-        ledger.write(Actor::Command, setup.clock.now(), |change| {
+        ledger.write(Actor::Command, context.clock.now(), |change| {
             lifting.iter().try_for_each(|entry| change.lift(&entry.address, &entry.scope, args.note.trim()).map(drop))
         })?;
     }

@@ -3,12 +3,12 @@
 use super::fetch;
 use super::output::note;
 use super::unattended::{self, Unattended};
-use crate::context::Setup;
+use crate::context::Context;
 use crate::mailbox::Changes;
 use crate::mailbox::imap::{Account, Link};
 use crate::sendlog::{LOG_POLL, Memory};
 use crate::suppress::webhook::{Poster, Round};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use std::path::PathBuf;
@@ -38,16 +38,16 @@ enum Wake {
     Stop,
 }
 
-pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
-    let account = setup.mirrored(args.maildir.as_slice())?;
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    let account = context.mirrored(args.maildir.as_slice())?;
     let mut pass =
-        Unattended::new(args.maildir.as_slice(), setup, if args.once { Memory::Once } else { Memory::Following })?;
+        Unattended::new(args.maildir.as_slice(), context, if args.once { Memory::Once } else { Memory::Following })?;
     if args.once {
         let fetched = account.map(fetch::once).transpose();
         super::progress::show("Reading the mail");
         pass.read_mail();
         let acted = pass.act();
-        unattended::post(setup, Round::All);
+        unattended::post(context, Round::All);
         return acted.and(fetched.map(drop));
     }
     let (wake, woken) = mpsc::channel();
@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
     let mut database = None;
     let (mut signals, stop) = (Signals::new([SIGINT, SIGTERM, SIGHUP])?, wake.clone());
     std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
-    let poster = Poster::new(setup)?.map(|poster| poster.spawn(note));
+    let poster = Poster::new(context)?.map(|poster| poster.spawn(note));
 
     let (mut reasons, mut last_read) = (vec![Wake::Mail], Instant::now());
     while !reasons.contains(&Wake::Stop) {
@@ -70,13 +70,13 @@ pub(super) fn run(args: &Args, setup: &Setup) -> Result<()> {
             last_read = Instant::now();
         }
         let has_failed = pass.act().inspect_err(|error| note(format_args!("{error:#}; trying again"))).is_err();
-        if database.is_none() && setup.database.exists() {
-            database = watch(&setup.database, Wake::Database).ok();
+        if database.is_none() && context.database.exists() {
+            database = watch(&context.database, Wake::Database).ok();
         }
         if let Some(poster) = &poster {
             let _ = poster.send(());
         }
-        let pause = if setup.logs().is_empty() || has_failed { RETRY } else { LOG_POLL };
+        let pause = if context.logs().is_empty() || has_failed { RETRY } else { LOG_POLL };
         let timed_out = || if last_read.elapsed() + SETTLE >= RETRY { Wake::Mail } else { Wake::Logs };
         reasons = vec![woken.recv_timeout(pause).unwrap_or_else(|_| timed_out())];
         std::thread::sleep(SETTLE);

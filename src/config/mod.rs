@@ -15,7 +15,7 @@ use crate::mailbox::imap::{Account, Secret, Tls};
 use crate::report::recover_rules::Rule;
 use crate::report::trust::{Policy, Trust};
 use crate::trends::{Levels, Thresholds};
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context as _, Result, anyhow};
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};

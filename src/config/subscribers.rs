@@ -3,7 +3,7 @@
 use crate::base::csv::{self, EMAIL, Names, Peeked, SWALLOWED};
 use crate::base::text::count;
 use crate::report::recover_rules::Subscribers;
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::path::Path;
 
 const ID: Names = &["id", "subscriberid", "uuid", "uid", "subscriberuid"];

@@ -12,7 +12,7 @@ use crate::inbox::{Entry, Filter, Inbox};
 use crate::present::record::Record;
 use crate::present::{bounce, notice};
 use crate::report::trust::Policy;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use serde::Deserialize;
 use std::time::Duration;
 use template::{RECIPIENT, fill, has_placeholder, placeholders};

@@ -14,7 +14,7 @@ use crate::mailbox::{Location, Shelf};
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, Weight};
 use crate::sendlog::SendLog;
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::num::NonZero;
 use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};

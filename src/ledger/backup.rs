@@ -4,7 +4,7 @@ use super::connect::{self, explain, side_file};
 use super::store::PATIENCE;
 use super::{lookup, snapshot};
 use crate::base::files::{self, IfExists};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use rusqlite::Connection;
 use std::path::Path;
 

@@ -12,7 +12,7 @@ use super::store::PATIENCE;
 use super::{format, lookup, snapshot};
 use crate::base::clock::Time;
 use crate::base::files::{self, IfExists};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 use std::fs::{self, File, OpenOptions};

@@ -1,6 +1,6 @@
 //! A copy of a live database in one plain file, through SQLite's backup interface.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 use std::path::Path;

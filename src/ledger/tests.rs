@@ -28,7 +28,7 @@ fn state(ledger: &mut Ledger) -> (Vec<String>, usize) {
 #[test]
 fn undo_walks_back_through_a_lift_and_the_history_keeps_it_all() {
     let desk = Desk::new("");
-    let ledger = &mut desk.setup().ledger().unwrap();
+    let ledger = &mut desk.context().ledger().unwrap();
     let (ana, in_force) = (address("ANA@example.org"), (vec!["Ana@example.org".to_owned()], 1));
     let (_, first) = suppress(ledger, Actor::Inspector, "Ana@example.org", 1);
     let (_, lift) =
@@ -46,7 +46,7 @@ fn undo_walks_back_through_a_lift_and_the_history_keeps_it_all() {
 #[test]
 fn undo_leaves_what_another_program_has_come_to_rest_on() {
     let desk = Desk::new("");
-    let [ours, theirs] = &mut [(); 2].map(|()| desk.setup().ledger().unwrap());
+    let [ours, theirs] = &mut [(); 2].map(|()| desk.context().ledger().unwrap());
     let (_, step) = suppress(ours, Actor::Inspector, "ana@example.org", 1);
     assert!(!suppress(theirs, Actor::Unattended, "ana@example.org", 2).0);
     assert_eq!((undo(ours, &step), state(theirs)), (1, (vec!["ana@example.org".into()], 1)));
@@ -55,7 +55,7 @@ fn undo_leaves_what_another_program_has_come_to_rest_on() {
 #[test]
 fn a_failed_change_leaves_nothing() {
     let desk = Desk::new("");
-    let ledger = &mut desk.setup().ledger().unwrap();
+    let ledger = &mut desk.context().ledger().unwrap();
     let failed = ledger.write(Actor::Command, clock().now(), |change| {
         change.suppress(
             Suppression::new(address("ana@example.org"), Scope::default(), BY_HAND, clock().now()),

@@ -2,7 +2,7 @@
 
 use super::file::Stamp;
 use super::maildir::{self, MESSAGE_FOLDERS};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::collections::HashSet;
 use std::fs;
 use std::io;

@@ -8,7 +8,7 @@ use crate::base::text::fit;
 use crate::inbox::{Advice, Entry, Inbox, Reason};
 use crate::journey::{Mail, Story};
 use crate::report::{Dissection, Mask, Source, original};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 
 /// Bounce handlers find the mailing by these and by the sender's own `X-` headers.
 const QUOTED: [&str; 6] = ["From", "Subject", "Date", "Message-ID", "List-Id", "Feedback-ID"];

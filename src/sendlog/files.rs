@@ -2,7 +2,7 @@
 
 use crate::base::compression::expand;
 use crate::base::csv::{self, Peeked};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 

@@ -13,7 +13,7 @@ use crate::base::clock::Clock;
 use crate::base::csv::Peeked;
 use crate::base::encoding;
 use crate::base::limits::{LOG_ITEMS, Limit};
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context as _, Result, anyhow, bail};
 use std::io::{BufRead, BufReader, Seek, SeekFrom};
 use std::time::Duration;
 

@@ -173,7 +173,7 @@ fn exim_logs_and_csv_files_join_too() {
 #[test]
 fn a_file_that_is_no_log_is_an_error() {
     let desk = Desk::new(CONFIG).file("mail.log", "id,address\n1,ana@example.org\n");
-    let error = desk.setup().scanner(&[], Memory::Once).unwrap().read_logs(clock()).unwrap_err();
+    let error = desk.context().scanner(&[], Memory::Once).unwrap().read_logs(clock()).unwrap_err();
     assert!(format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"), "{error:#}");
 }
 
@@ -204,7 +204,7 @@ proptest! {
 #[test]
 fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
     let desk = Desk::new(CONFIG).file("mail.log", today(&["A1 1"])).mail([Mail::new(1)]);
-    let (mut scanner, mut inbox) = (desk.setup().scanner(&[], Memory::Following).unwrap(), Inbox::default());
+    let (mut scanner, mut inbox) = (desk.context().scanner(&[], Memory::Following).unwrap(), Inbox::default());
     inbox.catch_up(&mut scanner);
     let mut look =
         || scanner.read_logs(clock()).unwrap().map(|log| inbox.set_log(log)).map(|()| verdict(&inbox.entries()[0]));
@@ -244,7 +244,7 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
             }
         });
         for is_last in std::iter::repeat_with(|| rotation.is_finished()) {
-            let (mut scanner, mut inbox) = (desk.setup().scanner(&[], Memory::Once).unwrap(), Inbox::default());
+            let (mut scanner, mut inbox) = (desk.context().scanner(&[], Memory::Once).unwrap(), Inbox::default());
             inbox.catch_up(&mut scanner);
             match scanner.read_logs(clock()) {
                 Ok(log) => inbox.set_log(log.unwrap()),

@@ -11,7 +11,7 @@ pub(crate) mod webhook;
 pub(crate) use new_suppression::Order;
 pub(crate) use plan::{Hold, Pick, Plan, ScopeBy, Terms};
 
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, Ledger};
 use anyhow::Result;
@@ -22,7 +22,7 @@ use anyhow::Result;
 pub(crate) fn carry_out(
     inbox: &mut Inbox,
     ledger: &mut Ledger,
-    setup: &Setup,
+    context: &Context,
     actor: Actor,
     make_plan: impl Fn(&Inbox) -> Plan,
 ) -> Result<Plan> {
@@ -30,14 +30,14 @@ pub(crate) fn carry_out(
     if plan.picks.is_empty() {
         return Ok(plan);
     }
-    ledger.write(actor, setup.clock.now(), |change| {
+    ledger.write(actor, context.clock.now(), |change| {
         if let Some(decisions) = change.answer(&inbox.question())? {
             inbox.set_decisions(decisions);
             plan = make_plan(inbox);
         }
         for pick in std::mem::take(&mut plan.picks) {
             if let Some(entry) = inbox.find(pick.id)
-                && Order::new(entry, &pick, setup).write(change)?
+                && Order::new(entry, &pick, context).write(change)?
             {
                 plan.picks.push(pick);
             }

@@ -2,7 +2,7 @@
 
 use super::plan::Pick;
 use crate::base::text::printable;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Advice, Entry, Status};
 use crate::ledger::{Basis, Change, Suppression};
 use crate::report::trust::Trust;
@@ -23,7 +23,7 @@ pub(crate) struct Order {
 }
 
 impl Order {
-    pub(crate) fn new(entry: &Entry, pick: &Pick, setup: &Setup) -> Self {
+    pub(crate) fn new(entry: &Entry, pick: &Pick, context: &Context) -> Self {
         let report = &entry.report;
         let text = |value: Option<&str>| CompactString::from(printable(value.unwrap_or_default()));
         let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
@@ -43,7 +43,7 @@ impl Order {
             source: pick.address.source,
             is_reviewed: entry.advice() != Advice::Suppress,
             reopens: entry.status == Status::Dismissed,
-            event: setup.webhook.is_some().then(|| (entry.clone(), setup.account.clone()).into()),
+            event: context.webhook.is_some().then(|| (entry.clone(), context.account.clone()).into()),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::base::address::Address;
 use crate::base::text::{count, thousands};
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
@@ -87,16 +87,16 @@ impl Plan {
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
-    pub(crate) fn unattended(inbox: &Inbox, setup: &Setup) -> Self {
+    pub(crate) fn unattended(inbox: &Inbox, context: &Context) -> Self {
         let decisions = inbox.decisions();
         // A complaint by someone who is suppressed already still makes an event.
         let owes_an_event = |entry: &Entry| {
             let states = entry.address().map(|address| decisions.states(address)).unwrap_or_default();
             let in_force = states.iter().find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
-            setup.webhook.is_some()
+            context.webhook.is_some()
                 && entry.advice() == Advice::Suppress
                 && decisions.handled(entry.report.id).is_none()
-                && in_force.is_some_and(|state| state.by_hand || entry.trust() >= setup.unattended)
+                && in_force.is_some_and(|state| state.by_hand || entry.trust() >= context.unattended)
         };
         let wanted = |entry: &&Entry| {
             match entry.status {
@@ -110,7 +110,7 @@ impl Plan {
         Self::of(inbox.entries().iter().filter(wanted), &Terms::default(), |entry| {
             match decisions.handled(entry.report.id) {
                 Some(handled) if handled.undone => Some(Hold::Undone),
-                _ => (entry.status == Status::Open && entry.trust() < setup.unattended).then_some(Hold::Unverified),
+                _ => (entry.status == Status::Open && entry.trust() < context.unattended).then_some(Hold::Unverified),
             }
         })
     }

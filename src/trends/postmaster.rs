@@ -1,7 +1,7 @@
 //! A saved reply of Google Postmaster Tools. Gmail sends no reports, only these rates.
 
 use crate::base::text::Caseless;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use chrono::NaiveDate;
 use serde_json::Value;
 use std::collections::BTreeSet;

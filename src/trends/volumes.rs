@@ -9,7 +9,7 @@ use crate::base::{files, providers};
 use crate::inbox::Column;
 use crate::journey;
 use crate::sendlog::{Flow, SendLog};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
 use std::path::PathBuf;

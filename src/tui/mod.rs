@@ -15,12 +15,12 @@ mod workers;
 pub(crate) use keys::keys_in_words;
 
 use crate::base::ascii;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::Link;
 use crate::sendlog::Memory;
 use crate::suppress::webhook::Poster;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use loader::{Loader, News};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use state::{App, Progress, Reply};
@@ -50,23 +50,24 @@ enum Event {
     Trouble(String),
 }
 
-pub(crate) fn run(setup: Setup, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
-    let account = setup.mirrored(paths)?.cloned();
-    let scanner = setup.scanner(paths, Memory::Following)?;
+pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
+    let account = context.mirrored(paths)?.cloned();
+    let scanner = context.scanner(paths, Memory::Following)?;
     ensure!(
         stdin().is_terminal() && stdout().is_terminal(),
         "the inspector needs a terminal; use `fblview list` in a pipe or a script"
     );
-    setup.logs().check()?;
-    Ledger::check(&setup.database)?;
+    context.logs().check()?;
+    Ledger::check(&context.database)?;
     let (send, events) = mpsc::channel();
     let trouble = send.clone();
-    let poster = Poster::new(&setup)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
-    let mut app = App::new(setup, volumes, scanner.roots().to_vec())?;
+    let poster =
+        Poster::new(&context)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
+    let mut app = App::new(context, volumes, scanner.roots().to_vec())?;
     app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     app.is_ascii = ascii::is_wanted();
-    let loader = Loader::start(0, scanner, app.setup.clock, send.clone());
-    let (workers, linked) = (Workers::new(&app.setup.database, &send), send.clone());
+    let loader = Loader::start(0, scanner, app.context.clock, send.clone());
+    let (workers, linked) = (Workers::new(&app.context.database, &send), send.clone());
     account.inspect(|account| account.follow(move |folder, link| drop(linked.send(Event::Imap(folder, link)))));
     listen_for_signals(send.clone())?;
     let screen = Screen::enter().context("cannot use the terminal")?;
@@ -96,8 +97,8 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
     // Only the marks for what is new rest on this, so a database that cannot be written is no error.
     let seen = app.newly_seen();
     if !seen.is_empty() {
-        let mut ledger = Ledger::at(&app.setup.database, Duration::from_millis(500));
-        let _ = ledger.write(Actor::Inspector, app.setup.clock.now(), |change| change.record_seen(&seen));
+        let mut ledger = Ledger::at(&app.context.database, Duration::from_millis(500));
+        let _ = ledger.write(Actor::Inspector, app.context.clock.now(), |change| change.record_seen(&seen));
     }
     ensure!(app.round.unsaved.is_empty(), "{}", app.round.unsaved.join(" "));
     Ok(())
@@ -171,7 +172,7 @@ impl Running<'_> {
         let (first, deadline, mut ended) = (self.workers.started, Instant::now() + GLIMPSE, 0);
         loop {
             if let Some(scanner) = self.app.next_scanner.take() {
-                self.loader = Loader::start(self.loader.number + 1, scanner, self.app.setup.clock, self.send.clone());
+                self.loader = Loader::start(self.loader.number + 1, scanner, self.app.context.clock, self.send.clone());
             }
             self.app.prepare();
             std::mem::take(&mut self.app.jobs).into_iter().for_each(|(lane, work)| self.workers.start(lane, work));
@@ -221,7 +222,7 @@ impl Running<'_> {
             Some(Effect::Reload) => self.loader.reload(),
             Some(Effect::Run(job)) => {
                 let (job, database, clock, send) =
-                    (job.clone(), self.app.setup.database.clone(), self.app.setup.clock, self.send.clone());
+                    (job.clone(), self.app.context.database.clone(), self.app.context.clock, self.send.clone());
                 std::thread::spawn(move || send.send(Event::ActionEnded(job.run_on_record(&database, clock))).is_ok());
             }
             Some(Effect::Quit) | None => {}

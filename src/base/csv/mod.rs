@@ -11,7 +11,7 @@ pub(crate) use writer::CsvWriter;
 
 use crate::base::encoding;
 use crate::base::limits::{LIST_BYTES, LIST_LINES, Limit};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use csv::ByteRecord;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use rows::reader;

@@ -7,7 +7,7 @@ use crate::testing::{Desk, Mail, REPORTED, TRUSTING, address};
 use anyhow::Result;
 
 fn decide(desk: &Desk, at: &str, change: impl FnOnce(&mut Change<'_>) -> Result<bool>) {
-    desk.setup().ledger().unwrap().write(Actor::Command, at.parse().unwrap(), change).unwrap();
+    desk.context().ledger().unwrap().write(Actor::Command, at.parse().unwrap(), change).unwrap();
 }
 
 fn suppress(desk: &Desk, at: &str, scope: &str) {

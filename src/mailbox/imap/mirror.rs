@@ -5,7 +5,7 @@
 
 use super::Account;
 use crate::mailbox::maildir::{self, MESSAGE_FOLDERS};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Write};

@@ -4,7 +4,7 @@ mod mirror;
 mod secret;
 mod session;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use mirror::{Mark, Mirror};
 use session::{Session, Snapshot};
 use std::path::PathBuf;

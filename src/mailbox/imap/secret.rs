@@ -1,6 +1,6 @@
 //! The password or token, from the user's own command. Neither it, the command nor the command's errors are ever shown.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use std::io::Read;
 use std::process::{Command, Stdio};
 use std::time::Duration;

@@ -3,7 +3,7 @@
 use super::mirror::Draft;
 use super::{Account, Secret, Tls};
 use crate::base::tls;
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use io_imap::client::{ImapClient, ImapClientError, ImapClientStd, ImapStream};
 use io_imap::coroutine::{ImapCoroutine, ImapCoroutineState};
 use io_imap::rfc2177::idle::{ImapIdle, ImapIdleOptions, ImapIdleYield};

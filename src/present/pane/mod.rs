@@ -10,7 +10,7 @@ pub(crate) use suppression::describe_suppression;
 
 use crate::base::encoding;
 use crate::base::text::clip;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Entry, Inbox};
 use crate::message::{Headers, body};
 use crate::report::Dissection;
@@ -48,12 +48,12 @@ pub(crate) fn describe(
     entry: &Entry,
     bytes: Result<&[u8], &std::io::Error>,
     inbox: &Inbox,
-    setup: &Setup,
+    context: &Context,
 ) -> Vec<Line> {
     let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", entry.location.path.display()));
     let parts = || entry.dissect(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
     let lines = match section {
-        Section::Summary => Ok(summary::describe(entry, parts(), inbox, setup)),
+        Section::Summary => Ok(summary::describe(entry, parts(), inbox, context)),
         Section::Fields => parts().map(|parts| fields(&parts.fields, "This message has no ARF fields.")),
         Section::Headers if entry.report.is_report() => {
             parts().map(|parts| fields(&parts.original, "The report does not include the original's headers."))

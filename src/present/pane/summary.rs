@@ -3,25 +3,30 @@
 use super::{Line, Tone, journey};
 use crate::base::clock::Time;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
 use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, original};
 
-pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: &Inbox, setup: &Setup) -> Vec<Line> {
-    let mut summary = Summary { entry, inbox, setup, lines: Vec::new() };
+pub(super) fn describe(
+    entry: &Entry,
+    parts: Result<Dissection, String>,
+    inbox: &Inbox,
+    context: &Context,
+) -> Vec<Line> {
+    let mut summary = Summary { entry, inbox, context, lines: Vec::new() };
     if entry.report.is_report() {
         summary.recipient();
     }
     summary.advice();
     let is_open_complaint = entry.status == Status::Open && entry.is_complaint();
-    let next_step = if is_open_complaint { journey::next_step(entry, inbox, setup.clock) } else { Vec::new() };
+    let next_step = if is_open_complaint { journey::next_step(entry, inbox, context.clock) } else { Vec::new() };
     // Where the cause matters more than the complainant, the journey comes first.
     let leads_with_journey = !next_step.is_empty();
     summary.lines.extend(next_step);
-    let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(setup.clock.long(*at));
+    let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(context.clock.long(*at));
     summary.lines.extend(inbox.decisions().runs(entry.report.id).iter().rev().take(4).map(ran));
     let disputed = entry
         .disputed_by()
@@ -44,7 +49,7 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
             summary.lines.extend(journey::describe(entry, inbox).into_iter().chain(journey::activity(
                 entry,
                 inbox,
-                setup.clock,
+                context.clock,
             )));
         }
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
@@ -63,7 +68,7 @@ pub(super) fn describe(entry: &Entry, parts: Result<Dissection, String>, inbox: 
 struct Summary<'a> {
     entry: &'a Entry,
     inbox: &'a Inbox,
-    setup: &'a Setup,
+    context: &'a Context,
     lines: Vec<Line>,
 }
 
@@ -130,14 +135,14 @@ impl Summary<'_> {
     fn remedy(&self) -> String {
         let Entry { report, complainant, .. } = self.entry;
         let log = report.sent_at.map_or("the mail log".into(), |time| {
-            format!("the mail log of {}", self.setup.clock.local(time).format("%b %-d"))
+            format!("the mail log of {}", self.context.clock.local(time).format("%b %-d"))
         });
         let can_join = !report.message_ids.is_empty() || report.trace.hops.iter().any(|hop| hop.queue_id().is_some());
         let step = match report.tag(TagKind::Subscriber) {
             _ if matches!(complainant.rule, Rule::Several | Rule::Conflict) => {
                 return "Press a to pick one.".into();
             }
-            Some(id) if self.setup.site.subscribers.is_empty() => {
+            Some(id) if self.context.site.subscribers.is_empty() => {
                 format!("Set recover.subscribers to a CSV that lists the id {id}, pass {log} with --sent")
             }
             Some(id) => format!("Add the id {id} to the subscribers file, pass {log} with --sent"),
@@ -151,7 +156,7 @@ impl Summary<'_> {
     }
 
     fn advice(&mut self) {
-        let (entry, clock) = (self.entry, self.setup.clock);
+        let (entry, clock) = (self.entry, self.context.clock);
         let why = entry.why().text();
         self.lines.push(match (entry.status, entry.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
@@ -192,7 +197,7 @@ impl Summary<'_> {
                     None => "to verify, set authserv_id = \"YOUR-MAIL-SERVER\" under [trust]".into(),
                 }
             }
-            verdict => verdict.reason(&report.reporter, &self.setup.site.trust),
+            verdict => verdict.reason(&report.reporter, &self.context.site.trust),
         };
         let tone = match self.entry.trust() {
             Trust::Verified => Tone::Good,
@@ -229,7 +234,7 @@ impl Summary<'_> {
     }
 
     fn particulars(&mut self) {
-        let (Entry { report, location, .. }, clock) = (self.entry, self.setup.clock);
+        let (Entry { report, location, .. }, clock) = (self.entry, self.context.clock);
         self.add("From", report.sender.as_deref(), "");
         self.add("Message-ID", report.message_id(), "");
         if let Some(found) = report.arrived_at {

@@ -2,7 +2,7 @@
 
 use super::Finding;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::Ledger;
 use anyhow::Result;
 use chrono::TimeDelta;
@@ -11,14 +11,14 @@ use rustix::fs::{Access, access};
 /// An event that is this late has nobody to send it.
 const OVERDUE: TimeDelta = TimeDelta::hours(1);
 
-pub(super) fn check(ledger: &mut Ledger, setup: &Setup) -> Vec<Finding> {
+pub(super) fn check(ledger: &mut Ledger, context: &Context) -> Vec<Finding> {
     let restore = "Put a backup in its place with `fblview restore --force FILE`.";
-    let path = setup.database.display();
+    let path = context.database.display();
     let mut check = || -> Result<_> {
         let health = match ledger.faults()?.first() {
             _ if !ledger.exists() => Finding::fine("Database", format!("There is none at {path} yet.")),
             Some(fault) => Finding::fault("Database", format!("{path} is corrupt: {fault}."), restore),
-            None if access(&setup.database, Access::WRITE_OK).is_err() => Finding::fault(
+            None if access(&context.database, Access::WRITE_OK).is_err() => Finding::fault(
                 "Database",
                 format!("This user cannot write {path}, so no decision can be saved."),
                 "Run fblview as its owner, or give this user write access.",
@@ -30,7 +30,7 @@ pub(super) fn check(ledger: &mut Ledger, setup: &Setup) -> Vec<Finding> {
             ),
             None => Finding::fine("Database", format!("{path} is sound.")),
         };
-        Ok([health].into_iter().chain(webhook(ledger, setup)?).collect())
+        Ok([health].into_iter().chain(webhook(ledger, context)?).collect())
     };
     check().unwrap_or_else(|error| {
         vec![Finding::fault(
@@ -41,14 +41,14 @@ pub(super) fn check(ledger: &mut Ledger, setup: &Setup) -> Vec<Finding> {
     })
 }
 
-fn webhook(ledger: &mut Ledger, setup: &Setup) -> Result<Option<Finding>> {
-    let (outbox, now) = (ledger.outbox()?, setup.clock.now());
+fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
+    let (outbox, now) = (ledger.outbox()?, context.clock.now());
     let (waiting, attempts) =
         (count(outbox.len(), "event"), outbox.iter().map(|post| post.attempts).max().unwrap_or(0));
     let stuck = |why: String, remedy| {
         Some(Finding::fault("Webhook", format!("It is stuck with {waiting} unsent: {why}."), remedy))
     };
-    Ok(match &setup.webhook {
+    Ok(match &context.webhook {
         None if outbox.is_empty() => None,
         None => stuck("no webhook is configured".into(), "Set webhook.url, then run `fblview watch --once`."),
         Some(_) if attempts > 0 => stuck(

@@ -6,7 +6,7 @@ mod postfix;
 mod reports;
 
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::hooks::Action;
 use crate::inbox::Inbox;
 use crate::ledger::{Ledger, PATIENCE};
@@ -33,28 +33,28 @@ impl Finding {
 }
 
 /// One check's failure is a finding, and the others still run.
-pub(crate) fn examine(paths: &[PathBuf], setup: &Setup) -> Vec<Finding> {
+pub(crate) fn examine(paths: &[PathBuf], context: &Context) -> Vec<Finding> {
     // Opening the database mends its side files, so Postfix's view comes first.
-    let for_postfix = postfix::check(&setup.database);
-    let (mut ledger, mut findings) = (Ledger::at(&setup.database, PATIENCE), Vec::from_iter(imap(setup)));
-    match setup.scanner(paths, Memory::Once) {
+    let for_postfix = postfix::check(&context.database);
+    let (mut ledger, mut findings) = (Ledger::at(&context.database, PATIENCE), Vec::from_iter(imap(context)));
+    match context.scanner(paths, Memory::Once) {
         Err(error) => findings.push(Finding::fault(
             "Mailbox",
             format!("{error:#}."),
             "Name the mailbox, or run `fblview init PATH`.",
         )),
         Ok(mut scanner) => {
-            let mut inbox = Inbox::new(&setup.site.ours);
+            let mut inbox = Inbox::new(&context.site.ours);
             inbox.catch_up(&mut scanner);
-            let logs = scanner.read_logs(setup.clock).map(|log| log.into_iter().for_each(|log| inbox.set_log(log)));
+            let logs = scanner.read_logs(context.clock).map(|log| log.into_iter().for_each(|log| inbox.set_log(log)));
             let is_decided = inbox.follow(&mut ledger).is_ok();
             findings.extend(
                 reports::mailbox(&inbox)
                     .into_iter()
-                    .chain(reports::trust(&inbox, setup))
-                    .chain(reports::logs(&inbox, &logs, setup)),
+                    .chain(reports::trust(&inbox, context))
+                    .chain(reports::logs(&inbox, &logs, context)),
             );
-            let notices = trends::about_providers(&inbox, setup.clock).into_iter();
+            let notices = trends::about_providers(&inbox, context.clock).into_iter();
             findings.extend(notices.map(|notice| {
                 Finding::fault(
                     "Providers",
@@ -65,13 +65,13 @@ pub(crate) fn examine(paths: &[PathBuf], setup: &Setup) -> Vec<Finding> {
             findings.extend(if is_decided && logs.is_ok() { decisions::check(&inbox) } else { Vec::new() });
         }
     }
-    findings.extend(database::check(&mut ledger, setup).into_iter().chain(for_postfix));
-    findings.extend(setup.actions.iter().filter_map(unsafe_action));
+    findings.extend(database::check(&mut ledger, context).into_iter().chain(for_postfix));
+    findings.extend(context.actions.iter().filter_map(unsafe_action));
     findings
 }
 
-fn imap(setup: &Setup) -> Option<Finding> {
-    Some(match setup.imap.as_ref()?.check() {
+fn imap(context: &Context) -> Option<Finding> {
+    Some(match context.imap.as_ref()?.check() {
         Ok(waiting) => {
             Finding::fine("IMAP", format!("The login works; {} not yet fetched.", count(waiting, "message")))
         }

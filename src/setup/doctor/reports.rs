@@ -2,7 +2,7 @@
 
 use super::Finding;
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Entry, Inbox, Status};
 use crate::report::trust::{Trust, Verdict, has_forged_results};
 use crate::setup::init;
@@ -53,8 +53,8 @@ fn remedy(verdict: Verdict) -> Option<&'static str> {
 }
 
 /// Only reports that still wait count, so that a finding ends once they are decided.
-pub(super) fn trust(inbox: &Inbox, setup: &Setup) -> Vec<Finding> {
-    let (policy, mut groups) = (&setup.site.trust, BTreeMap::<_, usize>::new());
+pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
+    let (policy, mut groups) = (&context.site.trust, BTreeMap::<_, usize>::new());
     let is_in_question = |entry: &&Entry| {
         entry.trust() != Trust::Verified && (entry.is_open() || entry.verdict() == Verdict::NotConfigured)
     };
@@ -82,7 +82,7 @@ pub(super) fn trust(inbox: &Inbox, setup: &Setup) -> Vec<Finding> {
     findings
 }
 
-pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, setup: &Setup) -> Vec<Finding> {
+pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) -> Vec<Finding> {
     if let Err(error) = read {
         return vec![Finding::fault(
             "Logs",
@@ -95,7 +95,7 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, setup: &Setup) -> V
     let mut findings = Vec::from_iter(
         log.warnings.iter().map(|warning| Finding::fault("Logs", format!("{warning}."), "Mend recover.sent.")),
     );
-    if setup.logs().is_empty() {
+    if context.logs().is_empty() {
         findings.push(match complaints().filter(|entry| is_stuck(entry)).count() {
             0 => Finding::fine("Logs", "None is set, and no open report needs one."),
             stuck => Finding::fault(
@@ -118,7 +118,7 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, setup: &Setup) -> V
     ));
     let lacking = complaints().filter(|entry| entry.status == Status::Open && !entry.journey.is_logged);
     let lacking: BTreeSet<_> = lacking
-        .filter_map(|entry| Some(setup.clock.day(entry.counted_at()?)))
+        .filter_map(|entry| Some(context.clock.day(entry.counted_at()?)))
         .filter(|day| !days.contains(day))
         .collect();
     findings.extend((!lacking.is_empty()).then(|| {

@@ -2,7 +2,7 @@
 
 use super::{Setting, text_of};
 use crate::base::text::count;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::Inbox;
 use crate::journey::Journey;
 use crate::sendlog::{LogFiles, LogReader, Memory, Wanted};
@@ -18,7 +18,7 @@ const USUAL: [&str; 5] = [
     "/var/log/exim_mainlog*",
 ];
 
-pub(super) fn find(roots: &[PathBuf], bare: &Setup, inbox: &Inbox) -> Result<Setting> {
+pub(super) fn find(roots: &[PathBuf], bare: &Context, inbox: &Inbox) -> Result<Setting> {
     let mut wanted = Wanted::default();
     inbox.reports().for_each(|entry| wanted.add(&entry.report));
     let known = |files: Vec<PathBuf>| {

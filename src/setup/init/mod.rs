@@ -11,11 +11,11 @@ mod tests;
 use crate::base::files::{self, IfExists};
 use crate::base::text::{count, printable};
 use crate::config::Config;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Entry, Inbox};
 use crate::report::trust::Trust;
 use crate::report::{Dissection, Format, Kind};
-use anyhow::{Context, Result};
+use anyhow::{Context as _, Result};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
@@ -72,7 +72,7 @@ fn text_of(path: &Path) -> Result<String> {
 }
 
 /// `bare` has nothing configured but the logs that the user named.
-pub(crate) fn propose(roots: &[PathBuf], bare: &Setup, path: &Path) -> Result<Proposal> {
+pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<Proposal> {
     let before = bare.read(roots)?;
     let witnesses: Vec<_> = witnesses(&before)
         .map(|(entry, mut parts)| {
@@ -90,9 +90,9 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Setup, path: &Path) -> Result<Pr
         settings: [vec![mailbox], trust, vec![logs], sites].concat(),
         outcome: String::new(),
     };
-    let role = ours::role(&proposal.setup(bare)?.read(&[])?);
+    let role = ours::role(&proposal.context(bare)?.read(&[])?);
     proposal.settings.push(role);
-    proposal.outcome = outcome(&before, &proposal.setup(bare)?.read(&[])?);
+    proposal.outcome = outcome(&before, &proposal.context(bare)?.read(&[])?);
     Ok(proposal)
 }
 
@@ -122,8 +122,8 @@ impl Proposal {
         text
     }
 
-    pub(crate) fn setup(&self, bare: &Setup) -> Result<Setup> {
-        Setup::with(Config::parse(&self.text(), &self.path)?, bare.database.clone(), bare.clock, &[])
+    pub(crate) fn context(&self, bare: &Context) -> Result<Context> {
+        Context::with(Config::parse(&self.text(), &self.path)?, bare.database.clone(), bare.clock, &[])
     }
 
     /// It never replaces a file.

@@ -18,7 +18,7 @@ fn forged(n: usize, id: &str) -> Mail {
 
 /// Its values, without the mailbox.
 fn proposed(desk: &Desk) -> (Vec<String>, String) {
-    let proposal = propose(&[desk.path("inbox")], &desk.setup(), &desk.path("new.toml")).unwrap();
+    let proposal = propose(&[desk.path("inbox")], &desk.context(), &desk.path("new.toml")).unwrap();
     (
         proposal.settings.iter().skip(1).filter(|setting| setting.value.is_some()).map(Setting::line).collect(),
         proposal.outcome,

@@ -4,7 +4,7 @@ pub(crate) mod event;
 
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::config::Webhook;
-use crate::context::Setup;
+use crate::context::Context;
 use crate::ledger::{Actor, Ledger, Notification, PATIENCE};
 use anyhow::{Result, bail};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -42,8 +42,8 @@ pub(crate) struct Poster {
 
 impl Poster {
     /// `None` if no webhook is configured.
-    pub(crate) fn new(setup: &Setup) -> Result<Option<Self>> {
-        let Some(webhook) = setup.webhook.clone() else { return Ok(None) };
+    pub(crate) fn new(context: &Context) -> Result<Option<Self>> {
+        let Some(webhook) = context.webhook.clone() else { return Ok(None) };
         let tls = TlsConfig::builder()
             .root_certs(RootCerts::PlatformVerifier)
             .unversioned_rustls_crypto_provider(crate::base::tls::cryptography());
@@ -56,8 +56,8 @@ impl Poster {
             .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
         Ok(Some(Self {
             webhook,
-            ledger: Ledger::at(&setup.database, PATIENCE),
-            clock: setup.clock,
+            ledger: Ledger::at(&context.database, PATIENCE),
+            clock: context.clock,
             agent: config.build().into(),
         }))
     }

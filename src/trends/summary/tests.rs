@@ -8,10 +8,10 @@ fn sent_on(day: u8, name: &str) -> Mail {
 }
 
 fn week(desk: &Desk) -> Summary {
-    let (setup, day) = (desk.setup(), |day| NaiveDate::from_ymd_opt(2026, 12, day).unwrap());
+    let (context, day) = (desk.context(), |day| NaiveDate::from_ymd_opt(2026, 12, day).unwrap());
     let sources =
-        Sources { inbox: &desk.inbox(), yardstick: &setup.yardstick(&[]).unwrap(), query: "", clock: clock() };
-    Summary::of(Period { first: day(14), last: day(20) }, &sources, &mut setup.ledger().unwrap()).unwrap()
+        Sources { inbox: &desk.inbox(), yardstick: &context.yardstick(&[]).unwrap(), query: "", clock: clock() };
+    Summary::of(Period { first: day(14), last: day(20) }, &sources, &mut context.ledger().unwrap()).unwrap()
 }
 
 #[test]

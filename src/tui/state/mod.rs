@@ -23,7 +23,7 @@ pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
 pub(super) use triage::{Decided, Round, Saved};
 
-use crate::context::Setup;
+use crate::context::Context;
 use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
 use crate::ledger::Tally;
 use crate::mailbox::imap::Link;
@@ -76,7 +76,7 @@ pub(super) enum Showing {
 }
 
 pub(super) struct App {
-    pub(super) setup: Setup,
+    pub(super) context: Context,
     pub(super) inbox: Inbox,
     pub(super) yardstick: Yardstick,
     pub(super) roots: Vec<PathBuf>,
@@ -115,12 +115,12 @@ pub(super) struct App {
 }
 
 impl App {
-    pub(super) fn new(setup: Setup, volumes: &[PathBuf], roots: Vec<PathBuf>) -> Result<Self> {
-        let yardstick = setup.yardstick(volumes)?;
-        let warning = setup.warnings.iter().chain(&yardstick.volumes.warnings).next().cloned();
+    pub(super) fn new(context: Context, volumes: &[PathBuf], roots: Vec<PathBuf>) -> Result<Self> {
+        let yardstick = context.yardstick(volumes)?;
+        let warning = context.warnings.iter().chain(&yardstick.volumes.warnings).next().cloned();
         Ok(Self {
-            inbox: Inbox::new(&setup.site.ours),
-            setup,
+            inbox: Inbox::new(&context.site.ours),
+            context,
             yardstick,
             roots,
             has_colour: true,

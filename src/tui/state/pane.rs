@@ -109,7 +109,7 @@ impl App {
         if let Some((.., bytes)) =
             self.pane.file.as_ref().filter(|(id, location, _)| *id == entry.id() && *location == entry.location)
         {
-            return Some(pane::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.setup));
+            return Some(pane::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.context));
         }
         let (id, location) = (entry.id(), entry.location.clone());
         self.load_for_pane(
@@ -124,7 +124,7 @@ impl App {
         let Some(entry) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
         let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
         if !self.pane.is_waiting && (std::mem::take(&mut self.pane.is_history_stale) || known.is_none()) {
-            let (subject, clock) = (subject.clone(), self.setup.clock);
+            let (subject, clock) = (subject.clone(), self.context.clock);
             let describe = move |ledger: &mut crate::ledger::Ledger| {
                 let lines = ledger.evidence(&entry).and_then(|evidence| {
                     Ok(pane::describe_suppression(&entry, &evidence, &ledger.history(&entry.address)?, clock))

@@ -113,18 +113,18 @@ impl App {
     pub(crate) fn data_changed(&mut self) {
         (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
         self.counts = self.inbox.counts();
-        self.alarms = crate::trends::alarms(&self.inbox, self.setup.clock);
+        self.alarms = crate::trends::alarms(&self.inbox, self.context.clock);
         self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());
         self.pane.data_changed();
         // Done here, bit by bit as mail loads, so that the first key of a filter need not.
-        self.inbox.entries().iter().for_each(|entry| _ = entry.search_text(self.setup.clock));
+        self.inbox.entries().iter().for_each(|entry| _ = entry.search_text(self.context.clock));
     }
 
     /// Runs before each key, so that keys typed ahead act on what the screen would have shown.
     pub(crate) fn refresh_rows(&mut self) {
         match self.tab {
-            Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock),
-            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock),
+            Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock),
+            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.context.clock),
             Tab::Suppressed => {}
         }
     }

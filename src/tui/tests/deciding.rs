@@ -35,16 +35,16 @@ fn marked_rows_show_the_plan_and_leave_what_needs_review() {
 #[test]
 fn a_dismissal_outlives_the_program_and_a_rename() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]);
-    Inspector::open(desk.setup()).press("x").shows("Dismissed 1 report.");
+    Inspector::open(desk.context()).press("x").shows("Dismissed 1 report.");
     std::fs::rename(desk.path("inbox/new/0000"), desk.path("inbox/new/other")).unwrap();
-    Inspector::open(desk.setup()).shows("0 open").shows("dismissed").press("x").shows("1 open");
+    Inspector::open(desk.context()).shows("0 open").shows("dismissed").press("x").shows("1 open");
 }
 
 #[test]
 fn a_typed_address_is_checked_and_remembered() {
     let token = "0123456789abcdef0123456789abcdef@yahoo.example";
     let desk = Desk::new("").mail([Mail::new(1).to(token), Mail::new(2).to(token)]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.shows("2 hidden").press("s").shows("Press a to type the address");
     inspector.press(&format!("a{token}\r")).shows("a provider's hash, not an address").press("\x15ana@yahoo.example\r");
     assert_eq!(desk.verdicts(), ["suppress ana@yahoo.example"; 2]);
@@ -60,9 +60,9 @@ fn a_typed_address_is_checked_and_remembered() {
 #[test]
 fn the_suppressed_tab_explains_filters_and_lifts_after_the_file_is_gone() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org"), Mail::new(2).to("bo@example.org")]);
-    Inspector::open(desk.setup()).press("*sy");
+    Inspector::open(desk.context()).press("*sy");
     std::fs::remove_dir_all(desk.path("inbox/new")).unwrap();
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector
         .press("3/bo provider:yahoo\r")
         .shows("1 shown")
@@ -76,7 +76,7 @@ fn the_suppressed_tab_explains_filters_and_lifts_after_the_file_is_gone() {
 #[test]
 fn export_offers_formats_and_overwrites_only_on_y() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]).file("out.txt", "precious");
-    let (mut inspector, path) = (Inspector::open(desk.setup()), desk.path("out.txt"));
+    let (mut inspector, path) = (Inspector::open(desk.context()), desk.path("out.txt"));
     inspector
         .press("se")
         .shows("Export to: suppressions-2026-12-20.csv")
@@ -91,7 +91,7 @@ fn export_offers_formats_and_overwrites_only_on_y() {
 #[test]
 fn a_failed_write_is_not_confirmed() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     let _desk = desk.file("test.db", "not a database, but long enough to be looked at");
     inspector.press("s").shows("Not saved").shows("1 open");
 }
@@ -107,7 +107,7 @@ fn pasted_text_and_alt_keys_decide_nothing() {
 #[test]
 fn nobody_is_suppressed_while_a_log_cannot_be_read() {
     let desk = Desk::new("[recover]\nsent = 'log'").file("log", "no log").mail([Mail::new(1).to("ana@example.org")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     assert_eq!(inspector.press("s").shows("Not suppressed").suppressed(), NOBODY);
     let _desk = desk.file("log", "");
     assert_eq!(inspector.rescan().press("s").suppressed(), ["ana@example.org"]);

@@ -41,7 +41,7 @@ fn the_summary_says_how_it_knows_and_what_it_does_not() {
         Inspector::week().press(&format!("/{filter}\r\r")).shows(text);
     }
     let desk = Desk::new("").mail([Mail::new(1).signed()]);
-    Inspector::open(desk.setup()).press("\r").shows("set authserv_id = \"mx.example.com\" under [trust]");
+    Inspector::open(desk.context()).press("\r").shows("set authserv_id = \"mx.example.com\" under [trust]");
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn sorting_and_filtering_keep_the_selection() {
 #[test]
 fn new_mail_appears_and_the_selection_stays_put() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     let _desk = desk.mail([Mail::new(2).to("bo@example.org").dated(SENT, "19 Dec 2026 10:00 +0000")]);
     inspector.rescan().shows("bo@example.org").shows("> Dec 15 10:00 Yahoo ana@example.org");
 }
@@ -65,11 +65,11 @@ fn new_mail_appears_and_the_selection_stays_put() {
 #[test]
 fn empty_unreadable_and_other_mail_each_have_their_screen() {
     let desk = Desk::new("");
-    Inspector::open(desk.setup()).shows("The mailbox is empty");
+    Inspector::open(desk.context()).shows("The mailbox is empty");
     let desk = desk.file("inbox/new/junk", "\0\0");
-    Inspector::open(desk.setup()).shows("Cannot read this mailbox").press("v").shows("it has no mail headers");
+    Inspector::open(desk.context()).shows("Cannot read this mailbox").press("v").shows("it has no mail headers");
     let desk = desk.file("inbox/new/hello", "From: bo@example.org\nSubject: Hi\n\nLunch?");
-    Inspector::open(desk.setup())
+    Inspector::open(desk.context())
         .shows("No reports")
         .press("v/hi\r\t\t\t")
         .shows("Lunch?")
@@ -85,7 +85,7 @@ fn control_characters_never_reach_the_screen() {
         .header(&format!("Subject: =?utf-8?q?=1B[2J=0A?={evil}\nX-Postal-Tag: {evil}"))
         .body(evil);
     let desk = Desk::new("").mail([mail]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     for keys in ["", "\t", "\t", "\t", "\t", "2\t\t", "\r"] {
         let screen = inspector.resize(160, 48).press(keys).screen();
         assert!(screen.contains('␛') && !screen.chars().any(|c| c != '\n' && is_unsafe(c)), "{screen}");

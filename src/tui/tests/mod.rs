@@ -10,7 +10,7 @@ use super::loader::News;
 use super::state::App;
 use super::update::Effect;
 use super::view;
-use crate::context::{Options, Reads, Setup};
+use crate::context::{Context, Options, Reads};
 use crate::inbox::Scanner;
 use crate::ledger::Ledger;
 use crate::sendlog::Memory;
@@ -28,35 +28,37 @@ struct Inspector {
 }
 
 impl Inspector {
-    fn open(setup: Setup) -> Self {
-        let scanner = setup.scanner(&[], Memory::Following).unwrap();
-        let ledger = Ledger::at(&setup.database, std::time::Duration::ZERO);
-        let app = App::new(setup, &[], scanner.roots().to_vec()).unwrap();
+    fn open(context: Context) -> Self {
+        let scanner = context.scanner(&[], Memory::Following).unwrap();
+        let ledger = Ledger::at(&context.database, std::time::Duration::ZERO);
+        let app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
         let mut inspector = Self { app, scanner, ledger, effect: None };
         inspector.resize(80, 24).rescan();
         inspector
     }
 
     fn demo() -> Self {
-        Self::open(Setup::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap())
+        Self::open(Context::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap())
     }
 
     /// The demo with only the samples in `week.txt`, so that a new sample changes no count.
     fn week() -> Self {
-        let setup = Setup::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap();
-        for file in std::fs::read_dir(setup.database.with_file_name("inbox/new")).unwrap().map(Result::unwrap) {
+        let context = Context::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap();
+        for file in std::fs::read_dir(context.database.with_file_name("inbox/new")).unwrap().map(Result::unwrap) {
             if !include_str!("week.txt").lines().any(|name| file.file_name() == name) {
                 std::fs::remove_file(file.path()).unwrap();
             }
         }
-        Self::open(setup)
+        Self::open(context)
     }
 
     fn rescan(&mut self) -> &mut Self {
         let mut batches = Vec::new();
         self.scanner.scan(|batch| batches.push(batch));
-        self.app
-            .take_news(News::Done(batches, self.scanner.read_logs(self.app.setup.clock).map(|log| log.map(Box::new))));
+        self.app.take_news(News::Done(
+            batches,
+            self.scanner.read_logs(self.app.context.clock).map(|log| log.map(Box::new)),
+        ));
         self.settle()
     }
 
@@ -142,7 +144,7 @@ impl Inspector {
 
     fn suppressed(&mut self) -> Vec<String> {
         self.app
-            .setup
+            .context
             .ledger()
             .unwrap()
             .suppressions(None)

@@ -18,11 +18,11 @@ fn close(mut inspector: Inspector) {
 #[test]
 fn a_morning_with_three_new_reports_takes_five_keys() {
     let desk = Desk::new("").mail([from("old", "19"), from("older", "16")]);
-    let mut yesterday = Inspector::open(desk.setup());
+    let mut yesterday = Inspector::open(desk.context());
     yesterday.press("sx").shows("All done: 1 suppressed, 1 dismissed");
     close(yesterday);
     let desk = desk.mail([from("ana", "18"), from("bo", "17"), from("cy", "15")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.shows("+ 3 new").shows(">+Dec 18").shows("2/5").press("sss").shows("All done: 3 suppressed · e exports");
     inspector
         .press("e")
@@ -40,7 +40,7 @@ fn a_morning_with_three_new_reports_takes_five_keys() {
 fn n_goes_round_what_needs_a_decision_and_then_to_what_needs_reading() {
     let mails = [from("ana", "19"), from("no", "18").field("Feedback-Type: not-spam"), from("bo", "17")];
     let desk = Desk::new("").mail(mails).file("inbox/new/junk", "\0");
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector
         .shows("2 open")
         .press("/status:open\r")
@@ -83,7 +83,7 @@ fn each_count_in_the_header_is_that_of_the_column_and_the_filter() {
 #[test]
 fn a_lift_settles_its_report_and_one_key_does_not_undo_it() {
     let desk = Desk::new("").mail([from("ana", "19")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("s3x1").shows("0 open").shows("lifted").press("s").shows("A person lifted this suppression");
     assert!(inspector.suppressed().is_empty());
 }
@@ -91,7 +91,7 @@ fn a_lift_settles_its_report_and_one_key_does_not_undo_it() {
 #[test]
 fn a_dismissed_hidden_report_that_a_log_resolves_is_mentioned_until_it_is_dismissed_knowingly() {
     let desk = Desk::new("[recover]\nsent = 'log'").file("log", "").mail([Mail::new(1)]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("x");
     let _desk = desk.file("log", "message_id,recipient\n1@example.com,ana@yahoo.example\n");
     assert!(!inspector.rescan().shows("1 dismissed now named").press("xx").screen().contains("now named"));
@@ -105,7 +105,7 @@ fn a_decision_outlives_a_file_that_goes_under_its_dialog() {
         from("cy", "17"),
         from("di", "16"),
     ]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     for (file, open, confirm, said) in [
         ("0000", "s", "y", "Suppressed ana@"),
         ("0001", "S", "\r", "no longer in the list"),
@@ -121,7 +121,7 @@ fn a_decision_outlives_a_file_that_goes_under_its_dialog() {
 #[test]
 fn keys_that_outrun_the_database_keep_their_order() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18"), from("cy", "17")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press_ahead(&format!("sssue\x15{}\r", desk.path("out").display())).shows("Exported 2 suppressions");
     assert_eq!(inspector.suppressed(), ["ana@example.org", "bo@example.org"]);
 }
@@ -129,16 +129,16 @@ fn keys_that_outrun_the_database_keep_their_order() {
 #[test]
 fn a_bulk_suppression_leaves_what_another_program_has_decided_meanwhile() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("*s").shows("Suppresses 2 addresses, from 2 reports, 2 of them unverified.");
-    Inspector::open(desk.setup()).press("x");
+    Inspector::open(desk.context()).press("x");
     assert_eq!(inspector.press("y").shows("Left 1 report").suppressed(), ["bo@example.org"]);
 }
 
 #[test]
 fn not_saved_stays_until_it_has_been_seen_and_closed() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("s");
     let other = rusqlite::Connection::open(desk.path("test.db")).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
@@ -150,7 +150,7 @@ fn not_saved_stays_until_it_has_been_seen_and_closed() {
 #[test]
 fn export_writes_the_marked_rows_or_a_table() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("ss ");
     for (choice, name, wanted) in [
         ("↓↓\t\t", "marked", "bo@example.org\n"),
@@ -166,7 +166,7 @@ fn export_writes_the_marked_rows_or_a_table() {
 fn the_full_screen_pane_is_searched_and_a_message_id_is_found() {
     let desk = Desk::new("")
         .mail([from("ana", "19").body(&format!("needle 1\n{0}Needle 2\n{0}", "hay\n".repeat(50))), from("bo", "18")]);
-    let mut inspector = Inspector::open(desk.setup());
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("\r\t\t\t/NEEDLE\r").shows("match 1/2").press("n").shows("Needle 2").press("n").shows("needle 1");
     inspector.press("/straw\r").shows("no match").press("\x1b\x1b/<bo@example.com>\r").shows("1 shown");
 }
@@ -174,9 +174,9 @@ fn the_full_screen_pane_is_searched_and_a_message_id_is_found() {
 #[test]
 fn one_key_sets_up_and_the_inspector_goes_on() {
     let desk = Desk::new("").mail([from("ana", "19")]);
-    let mut setup = desk.setup();
-    setup.missing_config = Some(desk.path("made/config.toml"));
-    let mut inspector = Inspector::open(setup);
+    let mut context = desk.context();
+    context.missing_config = Some(desk.path("made/config.toml"));
+    let mut inspector = Inspector::open(context);
     inspector
         .shows("Press i to verify reports")
         .press("i")
@@ -212,8 +212,8 @@ fn a_long_list_is_paged_from_both_ends_and_searched() {
         };
         (0..3000).try_for_each(|n| change.suppress(new(n), None, "").map(drop))
     };
-    desk.setup().ledger().unwrap().write(Actor::Command, clock().now(), add).unwrap();
-    let mut inspector = Inspector::open(desk.setup());
+    desk.context().ledger().unwrap().write(Actor::Command, clock().now(), add).unwrap();
+    let mut inspector = Inspector::open(desk.context());
     inspector.press("3").shows("3,000 suppressed").shows("> u0000@").press("Gk").shows("> u2998@").shows("2999/3000");
     inspector
         .press("/u1\rG")

@@ -29,7 +29,7 @@ fn the_period_and_the_filter_narrow_the_tab() {
 #[test]
 fn without_volumes_the_screen_says_how_to_get_rates() {
     let desk = Desk::new("").mail([Mail::new(1)]);
-    Inspector::open(desk.setup()).press("2").shows("Rates are unknown: pass --volumes FILE");
+    Inspector::open(desk.context()).press("2").shows("Rates are unknown: pass --volumes FILE");
 }
 
 #[test]

@@ -181,9 +181,10 @@ impl App {
 
     fn drill_down(&mut self) {
         let Some(row) = self.trends.selected() else { return };
-        let (term, scope) = (self.trends.by.term(row.key.as_deref()), self.trends.scope(&self.query, self.setup.clock));
+        let (term, scope) =
+            (self.trends.by.term(row.key.as_deref()), self.trends.scope(&self.query, self.context.clock));
         let text = format!("{term} is:complaint {scope}").trim_end().to_owned();
-        match Filter::parse(&text, self.setup.clock) {
+        match Filter::parse(&text, self.context.clock) {
             Ok(filter) => {
                 self.query_in_trends.get_or_insert(self.query.clone());
                 self.set_query(Query { text, filter });
@@ -199,7 +200,7 @@ impl App {
         let next = self.alarms.iter().position(|alarm| alarm.query() == self.query.text).map_or(0, |at| at + 1);
         let Some(alarm) = self.alarms.get(next).or(self.alarms.first()) else { return self.say("There is no alarm.") };
         let text = alarm.query();
-        if let Ok(filter) = Filter::parse(&text, self.setup.clock) {
+        if let Ok(filter) = Filter::parse(&text, self.context.clock) {
             self.set_query(Query { text, filter });
             (self.complaints.selected, self.complaints.cursor) = (None, Cursor::default());
         }

@@ -23,7 +23,7 @@ impl App {
     }
 
     pub(super) fn logs_obstacle(&self) -> Option<String> {
-        let is_waiting = self.progress == Progress::Reading && !self.setup.logs().is_empty();
+        let is_waiting = self.progress == Progress::Reading && !self.context.logs().is_empty();
         let failed = |failure| format!("The logs may show someone else, but {failure}. Mend that, then press r.");
         self.log_failure
             .as_ref()
@@ -91,7 +91,7 @@ impl App {
             lines.push(
                 Line::text(format!(
                     "Suspect: {}.",
-                    entry.verdict().reason(&entry.report.reporter, &self.setup.site.trust)
+                    entry.verdict().reason(&entry.report.reporter, &self.context.site.trust)
                 ))
                 .tone(Tone::Bad),
             );
@@ -107,7 +107,7 @@ impl App {
 
     pub(super) fn suppress(&mut self, entry: &Entry, pick: &Pick) {
         let (order, whom) =
-            (Order::new(entry, pick, &self.setup), format!("{}{}", pick.address.value, pick.scope.suffix()));
+            (Order::new(entry, pick, &self.context), format!("{}{}", pick.address.value, pick.scope.suffix()));
         self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
             let is_new = order.write(change)?;
             let text = if is_new { format!("Suppressed {whom}.") } else { format!("{whom} was suppressed already.") };
@@ -123,7 +123,7 @@ impl App {
                     && entry.advice() == Advice::Suppress
                     && entry.address() == Some(&pick.address.value)
             };
-            self.inbox.find(pick.id).filter(holds).map(|entry| Order::new(entry, pick, &self.setup))
+            self.inbox.find(pick.id).filter(holds).map(|entry| Order::new(entry, pick, &self.context))
         };
         let (orders, asked, seen): (Vec<Order>, _, _) =
             (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);

@@ -27,8 +27,8 @@ impl Exported {
 
 impl App {
     pub(super) fn ask_to_export(&mut self) {
-        self.complaints.refresh(&self.inbox, &self.query.filter, self.setup.clock);
-        self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.setup.clock);
+        self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock);
+        self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.context.clock);
         let in_force = |what| {
             let states =
                 self.addresses_of(what).into_iter().flat_map(|address| self.inbox.decisions().states(&address));
@@ -87,7 +87,7 @@ impl App {
             Exported::Trends => "trends",
         };
         let kind = if format.has_scopes() { String::new() } else { format!("-{}", format.name()) };
-        format!("{stem}-{}{kind}.{}", self.setup.clock.today(), format.extension())
+        format!("{stem}-{}{kind}.{}", self.context.clock.today(), format.extension())
     }
 
     fn render(&self, what: Exported, format: Format) -> Render {
@@ -117,7 +117,7 @@ impl App {
                 })
             }
             Exported::Complaints => {
-                let (rows, site): (Vec<Entry>, _) = (self.rows_of(what).cloned().collect(), self.setup.site.clone());
+                let (rows, site): (Vec<Entry>, _) = (self.rows_of(what).cloned().collect(), self.context.site.clone());
                 Box::new(move |_| {
                     let records = rows.iter().map(|entry| record::Record::of(entry, &site.trust));
                     table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
@@ -135,7 +135,7 @@ impl App {
 
     /// It takes its turn after the decisions that are still being saved.
     pub(super) fn export(&mut self, order: Exporting, if_exists: IfExists) {
-        let (render, path, clock) = (self.render(order.what, order.format), order.path.clone(), self.setup.clock);
+        let (render, path, clock) = (self.render(order.what, order.format), order.path.clone(), self.context.clock);
         let write = move |ledger: &mut Ledger| {
             if if_exists == IfExists::Refuse && path.is_file() {
                 return Ok(None);

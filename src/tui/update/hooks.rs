@@ -8,8 +8,8 @@ use crate::tui::state::{App, Confirm, Deed, Lane, Mode};
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
-        let (setup, Some(entry)) = (&self.setup, self.selected()) else { return };
-        if setup.actions.is_empty() {
+        let (context, Some(entry)) = (&self.context, self.selected()) else { return };
+        if context.actions.is_empty() {
             return self.say("There are no actions. Add an [[action]] to the configuration.");
         } else if let Some(name) = &self.running {
             return self.say(format!("{name} is still running."));
@@ -21,17 +21,17 @@ impl App {
     }
 
     fn list_actions(&mut self, id: EntryId, bytes: std::io::Result<Vec<u8>>) {
-        let (setup, Some(entry), Mode::Browse) =
-            (&self.setup, self.selected().filter(|entry| entry.id() == id), &self.mode)
+        let (context, Some(entry), Mode::Browse) =
+            (&self.context, self.selected().filter(|entry| entry.id() == id), &self.mode)
         else {
             return;
         };
         let bytes = bytes.map_err(|error| format!("the file cannot be read: {error}"));
         let job = |action: &Action| {
-            let job = action.job(entry, bytes.as_ref()?, &self.inbox, &setup.site.trust, setup.clock);
+            let job = action.job(entry, bytes.as_ref()?, &self.inbox, &context.site.trust, context.clock);
             job.map_err(|cause| format!("{cause:#}"))
         };
-        let fitting = setup.actions.iter().filter(|action| action.fits(entry, setup.clock));
+        let fitting = context.actions.iter().filter(|action| action.fits(entry, context.clock));
         match fitting.map(|action| (action.name.clone(), job(action))).collect::<Vec<_>>() {
             jobs if jobs.is_empty() => self.say("None of your actions fits this row."),
             jobs => self.mode = Mode::Actions { jobs, chosen: 0 },

@@ -8,14 +8,14 @@ use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};
 
 impl App {
     pub(super) fn offer_set_up(&mut self) {
-        let Some(path) = self.setup.missing_config.clone() else {
+        let Some(path) = self.context.missing_config.clone() else {
             return self.say("There is a configuration already. `fblview doctor` checks it.");
         };
-        let (roots, setup) = (self.roots.clone(), self.setup.bare());
+        let (roots, context) = (self.roots.clone(), self.context.bare());
         self.say("Reading the mail for evidence…");
         self.later(
             Lane::Search,
-            move |_| init::propose(&roots, &setup?, &path),
+            move |_| init::propose(&roots, &context?, &path),
             |app, proposal| match proposal {
                 Ok(proposal) if matches!(app.mode, Mode::Browse) => {
                     let outcome = Line::text(format!("With it: {}.", proposal.outcome)).tone(Tone::Strong);
@@ -37,21 +37,21 @@ impl App {
     }
 
     pub(super) fn set_up(&mut self, proposal: Proposal) {
-        let bare = self.setup.bare();
+        let bare = self.context.bare();
         let write = move |_: &mut _| {
-            let setup = proposal.setup(&bare?)?;
-            let scanner = setup.scanner(&[], Memory::Following)?;
-            proposal.write(&setup.database).map(|()| (setup, scanner, proposal.outcome))
+            let context = proposal.context(&bare?)?;
+            let scanner = context.scanner(&[], Memory::Following)?;
+            proposal.write(&context.database).map(|()| (context, scanner, proposal.outcome))
         };
         self.round.saving += 1;
         self.later(Lane::Write, write, |app, written| {
             app.round.saving -= 1;
             match written {
-                Ok((setup, scanner, outcome)) => {
+                Ok((context, scanner, outcome)) => {
                     let asked_before = std::mem::take(&mut app.inbox);
-                    app.inbox = Inbox::after(asked_before, &setup.site.ours);
-                    (app.setup, app.next_scanner, app.progress, app.complaints.is_pinned) =
-                        (setup, Some(scanner), Progress::Reading, false);
+                    app.inbox = Inbox::after(asked_before, &context.site.ours);
+                    (app.context, app.next_scanner, app.progress, app.complaints.is_pinned) =
+                        (context, Some(scanner), Progress::Reading, false);
                     app.data_changed();
                     app.message = Some((Tone::Good, format!("Set up: {outcome}.")));
                 }

@@ -98,7 +98,7 @@ impl App {
             KeyCode::Down => self.move_cursor(Motion::Down),
             _ => edit(&mut input, key),
         }
-        match Filter::parse(input.value(), self.setup.clock) {
+        match Filter::parse(input.value(), self.context.clock) {
             Ok(_) if key.code == KeyCode::Enter => return,
             Ok(_) if input.value() == self.active_query().text => {}
             Ok(filter) => self.set_query(Query { text: input.value().into(), filter }),

@@ -17,7 +17,7 @@ impl App {
         change: impl FnOnce(&mut Change<'_>) -> Result<(String, Decided)> + Send + 'static,
     ) {
         let (stack, clock, row) =
-            (self.round.undo.clone(), self.setup.clock, self.complaints.selected.filter(|_| !settled.is_empty()));
+            (self.round.undo.clone(), self.context.clock, self.complaints.selected.filter(|_| !settled.is_empty()));
         let write = move |ledger: &mut Ledger| {
             let outcome = ledger.write(Actor::Inspector, clock.now(), change);
             let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
@@ -40,7 +40,7 @@ impl App {
     }
 
     pub(super) fn undo_last(&mut self) {
-        let (stack, clock) = (self.round.undo.clone(), self.setup.clock);
+        let (stack, clock) = (self.round.undo.clone(), self.context.clock);
         let write = move |ledger: &mut Ledger| {
             let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
             let saved = match stack.pop() {

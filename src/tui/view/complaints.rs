@@ -23,8 +23,9 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let headings: Vec<Heading> = columns.iter().map(heading).collect();
     Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
         let entry = list.entry(at, &app.inbox)?;
-        let cells =
-            columns.iter().map(|(column, _)| (tone(*column, entry), column.cell(entry, app.setup.clock).into_owned()));
+        let cells = columns
+            .iter()
+            .map(|(column, _)| (tone(*column, entry), column.cell(entry, app.context.clock).into_owned()));
         let sign = match () {
             () if list.marked.contains(&entry.id()) => '*',
             () if entry.is_new && app.inbox.decisions().has_seen_any() => '+',

@@ -111,7 +111,7 @@ fn standing(app: &App) -> Option<(Tone, String)> {
             Tone::Good,
             format!(" All done{tale}{}", if app.round.decided.suppressed > 0 { " · e exports" } else { "" }),
         )),
-        _ if app.setup.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
+        _ if app.context.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
         _ if counts.new > 0 && app.inbox.decisions().has_seen_any() => {
             Some((Tone::Strong, format!(" + {} new", thousands(counts.new as u64))))
         }

@@ -43,7 +43,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         let remark = if entry.note.is_empty() { &entry.campaign } else { &entry.note };
         let cells = [
             entry.address.as_str(),
-            &app.setup.clock.short(entry.suppressed_at),
+            &app.context.clock.short(entry.suppressed_at),
             reason,
             &entry.provider,
             scope,
