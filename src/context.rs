@@ -9,7 +9,7 @@ use crate::mailbox::imap::Account;
 use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
 use crate::report::trust::Trust;
-use crate::sendlog::{LogFiles, LogReader, Memory};
+use crate::sendlog::{LogFiles, LogMode, LogReader};
 use crate::trends::{Levels, Volumes, Yardstick};
 use crate::{config, mailbox};
 use anyhow::{Context as _, Result};
@@ -151,7 +151,7 @@ impl Context {
     }
 
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
-    pub(crate) fn scanner(&self, paths: &[PathBuf], memory: Memory) -> Result<Scanner> {
+    pub(crate) fn scanner(&self, paths: &[PathBuf], memory: LogMode) -> Result<Scanner> {
         let choices = [paths.to_vec(), self.mailbox.clone(), Vec::from_iter(from_environment("MAILDIR"))];
         let roots = choices.into_iter().find(|roots| !roots.is_empty());
         let roots = roots.context(
@@ -168,7 +168,7 @@ impl Context {
 
     /// The mailbox read whole, with its logs and no decisions.
     pub(crate) fn read(&self, paths: &[PathBuf]) -> Result<Inbox> {
-        let (mut scanner, mut inbox) = (self.scanner(paths, Memory::Once)?, Inbox::new(&self.site.ours));
+        let (mut scanner, mut inbox) = (self.scanner(paths, LogMode::Once)?, Inbox::new(&self.site.ours));
         inbox.catch_up(&mut scanner);
         scanner.read_logs(self.clock)?.into_iter().for_each(|log| inbox.set_log(log));
         Ok(inbox)

@@ -20,7 +20,7 @@ pub(crate) const LIST_LINES: usize = 3_000_000;
 pub(crate) const ROW_BYTES: usize = MIB;
 pub(crate) const JSON_VALUES: usize = 1_000_000;
 pub(crate) const CONFIG_BYTES: usize = MIB;
-/// Stays, deliveries and names that the reports keep in memory, however long the logs are.
+/// Queue entries, deliveries and names that the reports keep in memory, however long the logs are.
 pub(crate) const LOG_ITEMS: usize = 2_500_000;
 
 /// The limit that an input went past.

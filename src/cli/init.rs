@@ -3,7 +3,7 @@
 use super::output::{note, print, print_lines};
 use super::{Exit, progress};
 use crate::context::{Context, Options, Reads};
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crate::setup::init;
 use anyhow::{Context as _, Result, bail, ensure};
 use std::path::PathBuf;
@@ -36,7 +36,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
     } else {
         Context::unconfigured(options)
     }?;
-    let roots = context.scanner(&args.paths, Memory::Once)?.roots().to_vec();
+    let roots = context.scanner(&args.paths, LogMode::Once)?.roots().to_vec();
     progress::show("Reading the mail for evidence");
     let proposal = init::propose(&roots, &context.bare()?, &path)?;
     print(proposal.text().as_bytes())?;

@@ -27,7 +27,7 @@ use crate::base::address::Address;
 use crate::context::{Context, Options, Reads};
 use crate::inbox::{Filter, Inbox};
 use crate::ledger::Ledger;
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::note;
@@ -211,7 +211,7 @@ fn load(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inb
 
 /// Reads a mailbox whole, with its send logs and the decisions so far.
 fn read(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
-    let mut scanner = context.scanner(paths, Memory::Once)?;
+    let mut scanner = context.scanner(paths, LogMode::Once)?;
     let mut inbox = Inbox::new(&context.site.ours);
     progress::show("Reading the mail");
     if !inbox.catch_up(&mut scanner) {

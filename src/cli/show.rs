@@ -8,7 +8,7 @@ use crate::mailbox::{Location, read_capped};
 use crate::present::pane::{self, Section};
 use crate::present::{bounce, notice};
 use crate::report::{Kind, ReportId};
-use crate::sendlog::{LogReader, Memory, Wanted};
+use crate::sendlog::{LogMode, LogReader, Wanted};
 use anyhow::{Context as _, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
@@ -80,7 +80,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
             let added = entries_of(bytes, Location::of(&args.file), &context.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
-        None => drop(inbox.catch_up(&mut context.scanner(std::slice::from_ref(&args.file), Memory::Once)?)),
+        None => drop(inbox.catch_up(&mut context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?)),
     }
     if let [only] = inbox.entries() {
         ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
@@ -88,7 +88,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
     let mut wanted = Wanted::default();
     inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
     inbox.set_log(
-        LogReader::new(context.logs().clone(), Memory::Once).read(&wanted, context.clock)?.unwrap_or_default(),
+        LogReader::new(context.logs().clone(), LogMode::Once).read(&wanted, context.clock)?.unwrap_or_default(),
     );
     inbox.log().warnings.iter().for_each(note);
     inbox.follow(&mut context.ledger()?)?;

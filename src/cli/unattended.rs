@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crate::suppress::webhook::{Poster, Round};
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
@@ -26,7 +26,7 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(paths: &[PathBuf], context: &'a Context, memory: Memory) -> Result<Self> {
+    pub(super) fn new(paths: &[PathBuf], context: &'a Context, memory: LogMode) -> Result<Self> {
         Ok(Self {
             context,
             scanner: context.scanner(paths, memory)?,

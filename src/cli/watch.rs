@@ -6,7 +6,7 @@ use super::unattended::{self, Unattended};
 use crate::context::Context;
 use crate::mailbox::Changes;
 use crate::mailbox::imap::{Account, Link};
-use crate::sendlog::{LOG_POLL, Memory};
+use crate::sendlog::{LOG_POLL, LogMode};
 use crate::suppress::webhook::{Poster, Round};
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -41,7 +41,7 @@ enum Wake {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let account = context.mirrored(args.maildir.as_slice())?;
     let mut pass =
-        Unattended::new(args.maildir.as_slice(), context, if args.once { Memory::Once } else { Memory::Following })?;
+        Unattended::new(args.maildir.as_slice(), context, if args.once { LogMode::Once } else { LogMode::Following })?;
     if args.once {
         let fetched = account.map(fetch::once).transpose();
         super::progress::show("Reading the mail");

@@ -2,7 +2,7 @@
 
 use super::Entry;
 use crate::base::ours::Role;
-use crate::journey::{Mail, Rule};
+use crate::journey::{MailKind, Rule};
 use crate::mailbox::Shelf;
 use crate::report::trust::Trust;
 use crate::report::{Doubt, FeedbackType, Format, Kind, Weight};
@@ -38,7 +38,7 @@ pub(crate) enum Reason {
     NoComplaintType,
     Doubt(Doubt),
     Disputed,
-    Mail(Mail),
+    MailKind(MailKind),
     Recipient(Rule),
 }
 
@@ -64,10 +64,10 @@ impl Reason {
             (_, _, Some(doubt), _) => Self::Doubt(doubt),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if entry.disputed_by().is_some() => Self::Disputed,
-            (.., mail @ (Mail::PassedOn | Mail::ForeignAuthor | Mail::Personal)) => Self::Mail(mail),
+            (.., mail @ (MailKind::PassedOn | MailKind::ForeignAuthor | MailKind::Personal)) => Self::MailKind(mail),
             _ if complainant.certain().is_none() => Self::Recipient(complainant.rule),
             (_, Some(OptOut), ..) => Self::OptedOut,
-            (.., mail @ (Mail::ListPost(Role::Host) | Mail::UsersOwn)) => Self::Mail(mail),
+            (.., mail @ (MailKind::ListPost(Role::Host) | MailKind::UsersOwn)) => Self::MailKind(mail),
             (_, Some(Abuse), ..) => Self::Complained,
         }
     }
@@ -97,11 +97,11 @@ impl Reason {
             Self::Doubt(Doubt::CutShort) => "the file is cut short, so the address may be too",
             Self::Doubt(Doubt::PartlyHidden) => "it has several recipients, some of them hidden",
             Self::Disputed => "the evidence now points to someone other than the address that was suppressed",
-            Self::Mail(Mail::PassedOn) => "we only passed this mail on, to an address that our own user chose",
-            Self::Mail(Mail::ForeignAuthor) => "it was sent from here under a From that is not ours",
-            Self::Mail(Mail::Personal) => "one of our users wrote it to this person",
-            Self::Mail(Mail::ListPost(_)) => "it is a post on one of our users' lists",
-            Self::Mail(_) => "it is a user's own mail, not a bulk mailing",
+            Self::MailKind(MailKind::PassedOn) => "we only passed this mail on, to an address that our own user chose",
+            Self::MailKind(MailKind::ForeignAuthor) => "it was sent from here under a From that is not ours",
+            Self::MailKind(MailKind::Personal) => "one of our users wrote it to this person",
+            Self::MailKind(MailKind::ListPost(_)) => "it is a post on one of our users' lists",
+            Self::MailKind(_) => "it is a user's own mail, not a bulk mailing",
             Self::Recipient(Rule::Weak) => "only a header that may stand for someone else names the recipient",
             Self::Recipient(Rule::PartialLog) => "the log does not hold the whole of this copy's delivery",
             Self::Recipient(Rule::Several) => "there are several candidates",

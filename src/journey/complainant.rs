@@ -20,13 +20,13 @@ pub(crate) enum Rule {
     Named,
     /// We can show that we mailed another address, which forwards to the named one.
     Forwarded,
-    /// Of the stay's recipients, one is left.
+    /// Of the queue entry's recipients, one is left.
     Logged,
     /// Our own hop, return path or tracking header names one address.
     Marked,
     /// Only the original's `To`, or a clue that someone else may have written.
     Weak,
-    /// The log lacks the copy's own stay, or some of its recipients.
+    /// The log lacks the copy's own queue entry, or some of its recipients.
     PartialLog,
     Several,
     Conflict,

@@ -4,7 +4,7 @@ use crate::base::domain::{self, aligned, is_within};
 use crate::base::ip::{are_neighbours, is_internal};
 use crate::base::ours::Ours;
 use crate::message::received::Server;
-use crate::report::trace::{Handed, Hop};
+use crate::report::trace::{Hop, HopOrigin};
 use crate::report::{Depth, Report};
 use std::net::IpAddr;
 use std::ops::Range;
@@ -62,14 +62,14 @@ impl<'a> Hops<'a> {
     }
 
     pub(super) fn is_from_outside(&self, hop: &Hop) -> bool {
-        hop.handed == Handed::Otherwise && hop.ip.is_some_and(|ip| !self.is_inside(ip, &hop.client, &hop.by))
+        hop.origin == HopOrigin::Otherwise && hop.ip.is_some_and(|ip| !self.is_inside(ip, &hop.client, &hop.by))
     }
 
     /// Returns the first hop below the provider's.
     fn find_intake(&mut self) -> usize {
         let source = self.report.ip();
         for (at, hop) in self.all.iter().enumerate() {
-            let is_by_us = !hop.is_providers && (self.is_our_name(&hop.by) || hop.handed != Handed::Otherwise);
+            let is_by_us = !hop.is_providers && (self.is_our_name(&hop.by) || hop.origin != HopOrigin::Otherwise);
             if is_by_us {
                 return at;
             }
@@ -102,7 +102,7 @@ impl<'a> Hops<'a> {
         (first..self.all.len()).find_map(|at| match &self.all[at] {
             hop if self.is_our_name(&hop.by) => Some(at),
             // Our own program may have logged in at a sending service, whose hops then stand for ours.
-            hop => (hop.handed == Handed::Otherwise && self.is_our_client(hop)).then_some(at + 1),
+            hop => (hop.origin == HopOrigin::Otherwise && self.is_our_client(hop)).then_some(at + 1),
         })
     }
 
@@ -113,7 +113,7 @@ impl<'a> Hops<'a> {
                 || aligned(&below.by, &hop.by)
                 || self.is_our_name(&below.by)
                 || below.by == hop.client);
-        is_ours && !matches!(hop.handed, Handed::Login(_)) && !self.is_from_outside(hop)
+        is_ours && !matches!(hop.origin, HopOrigin::Login(_)) && !self.is_from_outside(hop)
     }
 
     pub(super) fn last(&self) -> Option<&'a Hop> {
@@ -145,7 +145,7 @@ impl<'a> Hops<'a> {
     pub(super) fn is_entry_proven(&self) -> bool {
         let Some(last) = self.last() else { return false };
         let is_alias_hop =
-            |hop: &Hop| hop.server == Server::Postfix && hop.helo.is_empty() && hop.handed == Handed::Otherwise;
+            |hop: &Hop| hop.server == Server::Postfix && hop.helo.is_empty() && hop.origin == HopOrigin::Otherwise;
         let names_last = |intake: usize| [self.all[intake].helo, self.all[intake].client].contains(&last.by);
         let knows_us = !self.config.domains.is_empty()
             || (self.report.trace.home.is_some() && self.entry().is_some_and(|entry| self.is_from_outside(entry)));

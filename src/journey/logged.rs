@@ -14,20 +14,20 @@ const SAME_DAY: TimeDelta = TimeDelta::hours(26);
 const QUARTER_HOUR: i64 = 15 * 60;
 const MOST_SECONDS_APART: i64 = 120;
 
-/// How surely the stay that was found is the copy's last.
+/// How surely the queue entry that was found is the copy's last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Match {
     /// The queue id of our last hop.
     Exact,
     /// Only the Message-ID, which a whole mailing may share.
     Shared,
-    /// The copy's own stay is missing, or its queue id was reused. These are only suggestions.
+    /// The copy's own queue entry is missing, or its queue id was reused. These are only suggestions.
     Doubtful,
 }
 
 pub(super) struct Logged<'a> {
     copies: Vec<&'a Copies>,
-    /// How the mail came in, if its own stay was found.
+    /// How the mail came in, if its own queue entry was found.
     pub(super) route: Option<&'a Route>,
     pub(super) source: Source,
     pub(super) strength: Match,
@@ -56,7 +56,7 @@ fn has_the_message_id(visit: &Visit, report: &Report) -> bool {
     report.message_ids.iter().filter_map(|id| id_key(id)).any(|id| visit.message_ids.contains(&Some(id)))
 }
 
-/// Whether a stay under this hop's queue id is this message's. Short queue ids are reused.
+/// Whether a queue entry under this hop's queue id is this message's. Short queue ids are reused.
 fn is_same_mail(visit: &Visit, hop: &Hop, report: &Report) -> bool {
     if has_the_message_id(visit, report) {
         return true;
@@ -128,7 +128,7 @@ fn by_message_id<'a>(hops: &Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> {
         Some(resent) => vec![resent],
         None => report.message_ids.iter().filter_map(|id| look_up(id)).collect(),
     };
-    // Our hop names a stay that this log lacks, so the stays that it has are other copies.
+    // Our hop names a queue entry that this log lacks, so the queue entries that it has are other copies.
     let has_queue_ids = copies.iter().flat_map(|copies| &copies.sample).any(|copy| copy.route.first_queue.is_some());
     let is_elsewhere = has_queue_ids && hops.all[hops.ours.clone()].iter().any(|hop| hop.queue_id().is_some());
     let strength = if is_elsewhere { Match::Doubtful } else { Match::Shared };

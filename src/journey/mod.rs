@@ -1,6 +1,6 @@
 //! A report's clues plus the logs: how the copy came into our system, and who was sent it. No I/O.
 //!
-//! `hops` says whose each hop is, and `logged` finds the copy's stay. `passage` and `origin` give the
+//! `hops` says whose each hop is, and `logged` finds the copy's queue entry. `passage` and `origin` give the
 //! way in. `witnesses` keeps the clues that we wrote, and `evidence` weighs them.
 
 mod complainant;
@@ -35,7 +35,7 @@ use witnesses::Witnesses;
 pub(crate) struct Journey {
     pub(crate) complainant: Complainant,
     pub(crate) origin: Option<Origin>,
-    pub(crate) mail: Mail,
+    pub(crate) mail: MailKind,
     /// Our log has its queue id, or the provider says that our server handed it over.
     pub(crate) is_ours: bool,
     pub(crate) is_logged: bool,
@@ -45,7 +45,7 @@ pub(crate) struct Journey {
 
 /// What kind of mail drew the complaint: the first that fits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Mail {
+pub(crate) enum MailKind {
     /// A forward, or a plain alias of several.
     PassedOn,
     ListPost(Role),
@@ -120,7 +120,7 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
     let (origin, claimed) = arrival.origin(&hops, passage).unzip();
     let is_aliased = logged.is_some_and(|logged| logged.strength != Match::Doubtful)
         && deliveries.iter().any(|copy| copy.alias.is_some());
-    let mail = if is_aliased { Mail::PassedOn } else { kind(&hops, passage, origin.map(|origin| origin.via)) };
+    let mail = if is_aliased { MailKind::PassedOn } else { kind(&hops, passage, origin.map(|origin| origin.via)) };
     let is_ours = logged.is_some_and(|logged| logged.route.is_some())
         || (ours.networks.is_empty() && hops.is_handed_over_by_us());
     Story {
@@ -142,15 +142,15 @@ fn is_foreign(report: &Report, ours: &Ours) -> bool {
     !ours.domains.is_empty() && report.sender.is_some_and(|author| !ours.has_name(&author))
 }
 
-fn kind(hops: &Hops<'_>, passage: Passage, via: Option<Via>) -> Mail {
+fn kind(hops: &Hops<'_>, passage: Passage, via: Option<Via>) -> MailKind {
     let (report, ours) = (hops.report, hops.config);
     match (passage, report.trace.style, via) {
-        (Passage::Forwarded { .. }, ..) => Mail::PassedOn,
-        (Passage::Listed { .. }, ..) => Mail::ListPost(ours.role),
-        (_, Style::Bulk, _) => Mail::Bulk,
-        (_, _, Some(_)) if is_foreign(report, ours) => Mail::ForeignAuthor,
-        (_, Style::Personal, Some(Via::Login)) => Mail::Personal,
-        _ if ours.role == Role::Host => Mail::UsersOwn,
-        _ => Mail::Other,
+        (Passage::Forwarded { .. }, ..) => MailKind::PassedOn,
+        (Passage::Listed { .. }, ..) => MailKind::ListPost(ours.role),
+        (_, Style::Bulk, _) => MailKind::Bulk,
+        (_, _, Some(_)) if is_foreign(report, ours) => MailKind::ForeignAuthor,
+        (_, Style::Personal, Some(Via::Login)) => MailKind::Personal,
+        _ if ours.role == Role::Host => MailKind::UsersOwn,
+        _ => MailKind::Other,
     }
 }

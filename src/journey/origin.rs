@@ -8,9 +8,9 @@ use crate::base::ip::is_internal;
 use crate::base::list_manager;
 use crate::base::ours::Ours;
 use crate::base::text::{Shared, shared};
-use crate::report::trace::{Handed, Hop};
+use crate::report::trace::{Hop, HopOrigin};
 use crate::report::{Found, Source};
-use crate::sendlog::{Came, Delivery, Flow, Route, SendLog, key};
+use crate::sendlog::{Delivery, Flow, LoggedOrigin, Route, SendLog, key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Via {
@@ -47,18 +47,18 @@ pub(crate) struct Origin {
 
 /// How the mail came in, before any forward or list.
 #[derive(Clone, Copy)]
-pub(super) struct Arrival {
-    came: Came,
+pub(super) struct OriginEvidence {
+    came: LoggedOrigin,
     source: Source,
     is_proven: bool,
 }
 
-fn came_at(hop: &Hop) -> Came {
-    match (hop.handed, hop.ip) {
-        (Handed::Login(name), ip) => Came::Login { name, ip },
-        (Handed::Local(user), _) => Came::Local(user),
-        (Handed::Otherwise, Some(ip)) => Came::Client { name: hop.client, ip },
-        (Handed::Otherwise, None) => Came::Unknown,
+fn origin_at(hop: &Hop) -> LoggedOrigin {
+    match (hop.origin, hop.ip) {
+        (HopOrigin::Login(name), ip) => LoggedOrigin::Login { name, ip },
+        (HopOrigin::Local(user), _) => LoggedOrigin::Local(user),
+        (HopOrigin::Otherwise, Some(ip)) => LoggedOrigin::Client { name: hop.client, ip },
+        (HopOrigin::Otherwise, None) => LoggedOrigin::Unknown,
     }
 }
 
@@ -69,9 +69,9 @@ pub(super) fn trace(
     logged: Option<&Logged<'_>>,
     deliveries: &[&Delivery],
     by_headers: Passage,
-) -> (Arrival, Passage) {
-    let from_headers = Arrival {
-        came: hops.entry().map_or(Came::Unknown, came_at),
+) -> (OriginEvidence, Passage) {
+    let from_headers = OriginEvidence {
+        came: hops.entry().map_or(LoggedOrigin::Unknown, origin_at),
         source: Source::OurHop,
         is_proven: hops.is_entry_proven(),
     };
@@ -100,10 +100,10 @@ pub(super) fn trace(
     }
     let reach = place_of(route.first_queue).map_or(Reach::Whole, |at| reach(hops, log, at, &route, by_headers));
     let came = if let Reach::Earlier(came) = reach { came } else { route.came };
-    let is_cut = came == Came::Unknown || reach == Reach::Unknown;
+    let is_cut = came == LoggedOrigin::Unknown || reach == Reach::Unknown;
     // Without the copy's own delivery, the program that sent it on may have been a list manager.
     let is_proven = by_headers == Passage::Sent || (logged.strength != Match::Doubtful && !deliveries.is_empty());
-    let from_log = Arrival { came, source: logged.source, is_proven };
+    let from_log = OriginEvidence { came, source: logged.source, is_proven };
     let found = |address: Option<Shared>| address.map(|address| logged.source.gave(address));
     let passage = match route.resent {
         Some(by) if by.is_list => Passage::Listed { address: found(by.address) },
@@ -147,19 +147,19 @@ fn by_alias(deliveries: &[&Delivery], logged: &Logged<'_>) -> Option<Passage> {
 enum Reach {
     Whole,
     /// No line links them, but the hop below is in the log too, and its mail was given to a program.
-    Earlier(Came),
-    /// More hops that could be ours stand below. The log lacks their stays, or the sender made them up.
+    Earlier(LoggedOrigin),
+    /// More hops that could be ours stand below. The log lacks their queue entries, or the sender made them up.
     Unknown,
 }
 
-/// The chain's first stay is at hop `at`.
+/// The chain's first queue entry is at hop `at`.
 fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: Passage) -> Reach {
     if at + 1 >= hops.ours.end {
         return Reach::Whole;
     }
     let (hop, below) = (&hops.all[at], &hops.all[at + 1..hops.ours.end]);
     let earlier = below.iter().enumerate().find_map(|(step, hop)| {
-        // Of the uses of a queue id, the last before this stay.
+        // Of the uses of a queue id, the last before this queue entry.
         let visits = logged::visits(hop, hops.report, log);
         Some((
             at + 1 + step,
@@ -186,10 +186,10 @@ fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: P
     if is_other_server || is_list || (is_same_machine && route.is_near_start) { Reach::Unknown } else { Reach::Whole }
 }
 
-impl Arrival {
+impl OriginEvidence {
     pub(super) fn is_from_outside(&self, hops: &Hops<'_>) -> bool {
         let by = hops.entry().map(|hop| hop.by).unwrap_or_default();
-        matches!(self.came, Came::Client { name, ip } if !hops.is_inside(ip, &name, &by))
+        matches!(self.came, LoggedOrigin::Client { name, ip } if !hops.is_inside(ip, &name, &by))
     }
 
     /// The origin, and the name that the headers claim where they cannot prove it.
@@ -212,25 +212,25 @@ impl Arrival {
                 (origin, is_from_log(&origin) || (hops.forwarder().is_none() && hops.report.foreign.is_none()))
             }
             (Passage::Forwarded { address, has_several_targets }, came)
-                if came == Came::Unknown || self.is_from_outside(hops) =>
+                if came == LoggedOrigin::Unknown || self.is_from_outside(hops) =>
             {
-                let is_guessed = came == Came::Unknown
+                let is_guessed = came == LoggedOrigin::Unknown
                     || (self.source == Source::OurHop && hops.config.networks.is_empty() && !hops.is_author_foreign());
                 (
                     passed(if has_several_targets { Via::List } else { Via::Forward }, address),
                     self.is_proven && !is_guessed,
                 )
             }
-            (_, Came::Login { name, ip }) => {
+            (_, LoggedOrigin::Login { name, ip }) => {
                 (own(Via::Login, name, ip.map(|ip| shared(&ip.to_string()))), self.is_proven)
             }
-            (_, Came::Local(user)) => (own(Via::Local, user, panel::script(hops, user)), self.is_proven),
-            (_, Came::Client { ip, .. }) => {
+            (_, LoggedOrigin::Local(user)) => (own(Via::Local, user, panel::script(hops, user)), self.is_proven),
+            (_, LoggedOrigin::Client { ip, .. }) => {
                 // Without the log, a client whose name is all that makes it ours may be an outsider.
                 let is_ours = self.source != Source::OurHop || is_internal(ip) || !self.is_from_outside(hops);
                 (own(Via::Client, shared(&ip.to_string()), None), self.is_proven && is_ours)
             }
-            (_, Came::Unknown) => return None,
+            (_, LoggedOrigin::Unknown) => return None,
         };
         let stamp = panel::login(hops).filter(|_| origin.via == Via::Login && origin.name.is_none());
         let (origin, is_proven) = match stamp {
@@ -247,10 +247,10 @@ impl Arrival {
 /// The origin of mail that was counted in the log, named as a report about it would be.
 pub(crate) fn of_flow(flow: &Flow, ours: &Ours) -> Option<Shared> {
     flow.list.or(match flow.came {
-        Came::Login { name, .. } | Came::Local(name) => Some(name),
-        Came::Client { ip, .. } if flow.forward.is_none() || is_internal(ip) || ours.has_ip(ip) => {
+        LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => Some(name),
+        LoggedOrigin::Client { ip, .. } if flow.forward.is_none() || is_internal(ip) || ours.has_ip(ip) => {
             Some(shared(&ip.to_string()))
         }
-        Came::Client { .. } | Came::Unknown => flow.forward,
+        LoggedOrigin::Client { .. } | LoggedOrigin::Unknown => flow.forward,
     })
 }

@@ -6,7 +6,7 @@ use crate::base::providers;
 use crate::base::text::{Shared, shared};
 use crate::base::{domain, list_manager};
 use crate::message::received::Server;
-use crate::report::trace::{For, Handed, Hop, Style};
+use crate::report::trace::{For, Hop, HopOrigin, Style};
 use crate::report::{Found, Source, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +39,7 @@ pub(super) fn read(hops: &Hops<'_>, named: &[Found<Address>]) -> Passage {
         || match hops.entry() {
             Some(entry) if hops.is_from_outside(entry) => is_outside_mail(hops, entry, named),
             Some(entry) => {
-                entry.handed == Handed::Otherwise && entry.ip.is_none() && has_our_srs(hops)
+                entry.origin == HopOrigin::Otherwise && entry.ip.is_none() && has_our_srs(hops)
                     || was_sent_to_us(hops, entry, named)
             }
             None => has_our_srs(hops),

@@ -24,8 +24,8 @@ impl<'a> Story<'a> {
     /// Our servers, from the way in to the way out, each with its queue ids.
     pub(crate) fn servers(&self) -> Vec<(Shared, Vec<&'a str>)> {
         let ours = &self.hops.all[self.hops.ours.clone()];
-        let stays = ours.chunk_by(|a, b| a.by == b.by).rev();
-        stays.map(|hops| (hops[0].by, hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
+        let entries = ours.chunk_by(|a, b| a.by == b.by).rev();
+        entries.map(|hops| (hops[0].by, hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
     }
 
     /// The forward, alias or list of ours that the mail went through.

@@ -112,7 +112,7 @@ fn the_advice_follows_the_kind_of_mail() {
 }
 
 #[test]
-fn certain_needs_every_recipient_of_the_stay() {
+fn certain_needs_every_recipient_of_the_queue_entry() {
     let script = "Received: by out.example.com (Postfix, from userid 33) id AAAAAAAAA";
     let log = |recipients: u8, more: &str| {
         let head = format!(

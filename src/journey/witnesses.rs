@@ -5,7 +5,7 @@ use super::hops::Hops;
 use super::passage::Passage;
 use crate::base::address::Address;
 use crate::message::received::Server;
-use crate::report::trace::{For, Handed, Hop};
+use crate::report::trace::{For, Hop, HopOrigin};
 use crate::report::{Found, Lead, Source, Weight};
 
 /// One place's word: an address, or several of which one is meant.
@@ -160,7 +160,7 @@ fn writer(hops: &Hops<'_>, passage: Passage, lead: &Lead) -> Writer {
             };
             // One header cannot be right for each of several recipients. A server can vary the return path.
             let names_one =
-                entry.server == Server::Exim || !matches!(entry.handed, Handed::Local(_)) && entry.ip.is_some();
+                entry.server == Server::Exim || !matches!(entry.origin, HopOrigin::Local(_)) && entry.ip.is_some();
             let had_several = entry.server != Server::Other && names_one && entry.recipient == For::Absent;
             let is_under_another_name = entry.server != Server::Other && hops.is_author_foreign();
             if is_under_another_name || (had_several && lead.source != Source::Verp) {

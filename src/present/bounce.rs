@@ -6,7 +6,7 @@ use crate::base::clock::Time;
 use crate::base::placeholder::is_blanked;
 use crate::base::text::fit;
 use crate::inbox::{Advice, Entry, Inbox, Reason};
-use crate::journey::{Mail, Story};
+use crate::journey::{MailKind, Story};
 use crate::report::{Dissection, Mask, Source, original};
 use anyhow::{Context as _, Result, bail, ensure};
 
@@ -15,7 +15,7 @@ const QUOTED: [&str; 6] = ["From", "Subject", "Date", "Message-ID", "List-Id", "
 
 pub(crate) fn build(entry: &Entry, parts: &Dissection, inbox: &Inbox, now: Time) -> Result<String> {
     match entry.why() {
-        Reason::Mail(mail) if mail != Mail::PassedOn => {}
+        Reason::MailKind(mail) if mail != MailKind::PassedOn => {}
         reason if reason.advice() != Advice::Suppress => bail!("there is no bounce for this report: {}", reason.text()),
         _ => {}
     }

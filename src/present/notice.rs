@@ -7,7 +7,7 @@ use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::{fit, lowercase};
 use crate::inbox::{Entry, Inbox};
-use crate::journey::{Mail, Story, Via};
+use crate::journey::{MailKind, Story, Via};
 use crate::report::TagKind;
 use anyhow::{Result, ensure};
 
@@ -126,16 +126,16 @@ pub(crate) fn build(entry: &Entry, inbox: &Inbox, now: Time) -> Result<Notice> {
         .filter_map(|(label, value)| Some(format!("  {:14}{}\n", format!("{label}:"), value?)))
         .collect();
     let what_to_do = match entry.journey.mail {
-        Mail::PassedOn => {
+        MailKind::PassedOn => {
             "We only forwarded this mail, but the provider blames our server for it.\nPlease delete spam at your other mailbox instead of reporting it, or end\nthe forward."
         }
-        Mail::ListPost(_) => {
+        MailKind::ListPost(_) => {
             "Please make sure that everyone on the list asked to be on it, and that\neach post says how to leave."
         }
         _ if entry.journey.is_author_foreign => {
             "If you did not send it, someone else is using your account or your site.\nPlease change your password now, check your scripts, and reply to us."
         }
-        Mail::Personal => {
+        MailKind::Personal => {
             "This is often a slip of the hand, and you need do nothing. If you did not\nsend it, please change your password now."
         }
         _ => {

@@ -89,7 +89,7 @@ pub(crate) struct Hop {
     /// The name that the server found for the client's address.
     pub(crate) client: Shared,
     pub(crate) ip: Option<IpAddr>,
-    pub(crate) handed: Handed,
+    pub(crate) origin: HopOrigin,
     pub(crate) recipient: For,
     pub(crate) server: Server,
     pub(crate) has_port: bool,
@@ -100,7 +100,7 @@ pub(crate) struct Hop {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Handed {
+pub(crate) enum HopOrigin {
     /// The name is empty if the server leaves it out.
     Login(Shared),
     /// `uid 33`, or a user's name.
@@ -203,7 +203,7 @@ pub(super) fn read(
             helo,
             client: if hop.client == hop.helo { helo } else { name(hop.client) },
             ip: hop.ip,
-            handed: handed(&hop),
+            origin: origin(&hop),
             recipient: match hop.recipient {
                 "" => For::Absent,
                 text => sift(text).map_or(For::Hidden, For::Address),
@@ -227,12 +227,12 @@ pub(super) fn read(
     (trace, ladder)
 }
 
-fn handed(hop: &Received<'_>) -> Handed {
+fn origin(hop: &Received<'_>) -> HopOrigin {
     match hop.uid {
-        _ if hop.is_authenticated() => Handed::Login(shared(hop.login)),
-        "" if hop.is_local() => Handed::Local(shared(hop.helo)),
-        "" => Handed::Otherwise,
-        uid => Handed::Local(shared(&["uid ", uid].concat())),
+        _ if hop.is_authenticated() => HopOrigin::Login(shared(hop.login)),
+        "" if hop.is_local() => HopOrigin::Local(shared(hop.helo)),
+        "" => HopOrigin::Otherwise,
+        uid => HopOrigin::Local(shared(&["uid ", uid].concat())),
     }
 }
 

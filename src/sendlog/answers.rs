@@ -2,7 +2,7 @@
 
 use super::line::Fate;
 use super::links::Route;
-use super::queue::{Attempt, Came, Lines, Number, Place, Stay, Stays};
+use super::queue::{Attempt, Lines, LoggedOrigin, Number, Place, Queue, QueueEntry};
 use super::traffic::Traffic;
 use super::wanted::{Key, Wanted, address_key, joined};
 use crate::base::address::Address;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// One message may have gone to a million people. Past this many at one provider, more add nothing.
 const MOST_CANDIDATES: usize = 20;
 
-/// Each stay, with an [`Attempt::next`] of its own whose stay is in the logs.
+/// Each queue entry, with an [`Attempt::next`] of its own whose queue entry is in the logs.
 type Arrived = HashSet<(Number, Option<Key>)>;
 
 /// A copy that left our system, or may have.
@@ -68,7 +68,7 @@ impl Copies {
     }
 }
 
-/// A stay under a queue id that some report names.
+/// A queue entry under a queue id that some report names.
 #[derive(Debug)]
 pub(crate) struct Visit {
     number: Number,
@@ -77,7 +77,7 @@ pub(crate) struct Visit {
     /// Otherwise `began` may be that of a later attempt.
     pub(crate) has_first_line: bool,
     pub(crate) route: Arc<Route>,
-    /// Those of later stays in its chain too.
+    /// Those of later queue entries in its chain too.
     pub(crate) copies: Copies,
     /// It is logged in full, and gave the mail to no program.
     pub(crate) is_dead_end: bool,
@@ -101,39 +101,46 @@ impl SendLog {
         self.by_message.get(&message_id)
     }
 
-    pub(super) fn of(stays: &Stays, wanted: &Wanted) -> Self {
-        let asked = stays.all.iter().filter(|stay| stay.is_asked_about(wanted));
-        let messages: HashSet<Key> = asked.filter_map(|stay| stay.message).collect();
-        let is_related =
-            |stay: &&Stay| stay.message.map_or_else(|| stay.is_asked_about(wanted), |id| messages.contains(&id));
-        let related: Vec<&Stay> = stays.all.iter().filter(is_related).collect();
-        let handovers = related.iter().filter_map(|stay| stays.queued_by(stay));
+    pub(super) fn of(entries: &Queue, wanted: &Wanted) -> Self {
+        let asked = entries.all.iter().filter(|queue_entry| queue_entry.is_asked_about(wanted));
+        let messages: HashSet<Key> = asked.filter_map(|queue_entry| queue_entry.message).collect();
+        let is_related = |queue_entry: &&QueueEntry| {
+            queue_entry.message.map_or_else(|| queue_entry.is_asked_about(wanted), |id| messages.contains(&id))
+        };
+        let related: Vec<&QueueEntry> = entries.all.iter().filter(is_related).collect();
+        let handovers = related.iter().filter_map(|queue_entry| entries.queued_by(queue_entry));
         let arrived: Arrived = handovers.map(|(earlier, attempt)| (earlier.number, attempt.next)).collect();
         let mut log = Self::default();
         log.by_queue.reserve(related.len().min(wanted.queue_ids.len()));
         log.by_message.reserve(related.len().min(wanted.message_ids.len()));
-        for stay in related.iter().filter(|stay| stay.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))) {
-            let visits = log.by_queue.entry(stay.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
+        for queue_entry in related
+            .iter()
+            .filter(|queue_entry| queue_entry.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue)))
+        {
+            let visits = log.by_queue.entry(queue_entry.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
             visits.push(Visit {
-                number: stay.number,
-                message_ids: [stay.message, stay.second_id],
-                began: stay.began.map(|(_, time)| time),
-                has_first_line: stay.lines != Lines::HeadMissing,
-                route: stays.chain(stay).route.into(),
+                number: queue_entry.number,
+                message_ids: [queue_entry.message, queue_entry.second_id],
+                began: queue_entry.began.map(|(_, time)| time),
+                has_first_line: queue_entry.lines != Lines::HeadMissing,
+                route: entries.chain(queue_entry).route.into(),
                 copies: Copies::default(),
-                is_dead_end: is_whole(stay) && stay.attempts.iter().all(|attempt| attempt.fate != Fate::HandedOver),
+                is_dead_end: is_whole(queue_entry)
+                    && queue_entry.attempts.iter().all(|attempt| attempt.fate != Fate::HandedOver),
             });
         }
-        related.iter().for_each(|stay| log.add(stays, stay, &arrived, wanted));
+        related.iter().for_each(|queue_entry| log.add(entries, queue_entry, &arrived, wanted));
         log
     }
 
-    /// Files a stay's copies under its Message-IDs, and under the queue id of each stay in its chain.
-    fn add(&mut self, stays: &Stays, stay: &Stay, arrived: &Arrived, wanted: &Wanted) {
-        let chain = stays.chain(stay);
-        let (route, mut is_partial) = (Arc::new(chain.route), !is_whole(stay));
+    /// Files a queue entry's copies under its Message-IDs, and under the queue id of each queue entry in its chain.
+    fn add(&mut self, entries: &Queue, queue_entry: &QueueEntry, arrived: &Arrived, wanted: &Wanted) {
+        let chain = entries.chain(queue_entry);
+        let (route, mut is_partial) = (Arc::new(chain.route), !is_whole(queue_entry));
         let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
-        for attempt in stay.attempts.iter().filter(|attempt| !arrived.contains(&(stay.number, attempt.next))) {
+        for attempt in
+            queue_entry.attempts.iter().filter(|attempt| !arrived.contains(&(queue_entry.number, attempt.next)))
+        {
             is_partial |= attempt.fate == Fate::HandedOver && attempt.next.is_some();
             if !matches!(attempt.fate, Fate::Left | Fate::Deferred) {
                 continue;
@@ -143,7 +150,7 @@ impl SendLog {
                 is_partial = true;
                 continue;
             };
-            let alias = stays.alias(stay, &chain, attempt).map(|(address, shown_in)| {
+            let alias = entries.alias(queue_entry, &chain, attempt).map(|(address, shown_in)| {
                 let has_several_targets =
                     *targets.entry(address).or_insert_with(|| has_several_targets(shown_in, address));
                 Alias { address, has_several_targets }
@@ -165,39 +172,43 @@ impl SendLog {
             copies.is_partial |= is_partial;
             deliveries.iter().for_each(|delivery| copies.add(delivery, wanted));
         };
-        for id in [stay.message, stay.second_id].into_iter().flatten().filter(|id| wanted.message_ids.contains(id)) {
+        for id in [queue_entry.message, queue_entry.second_id]
+            .into_iter()
+            .flatten()
+            .filter(|id| wanted.message_ids.contains(id))
+        {
             file(self.by_message.entry(id).or_default());
         }
-        for link in [stay].into_iter().chain(chain.earlier.iter().map(|(earlier, _)| *earlier)) {
+        for link in [queue_entry].into_iter().chain(chain.earlier.iter().map(|(earlier, _)| *earlier)) {
             let visits = link.queue.and_then(|queue| self.by_queue.get_mut(&queue)).into_iter().flatten();
             visits.filter(|visit| visit.number == link.number).for_each(|visit| file(&mut visit.copies));
         }
     }
 }
 
-/// Whether every recipient of the stay is in the log.
-fn is_whole(stay: &Stay) -> bool {
-    let seen = match &stay.attempts[..] {
+/// Whether every recipient of the queue entry is in the log.
+fn is_whole(queue_entry: &QueueEntry) -> bool {
+    let seen = match &queue_entry.attempts[..] {
         few @ ([] | [_]) => few.len(),
         many => many.iter().map(|attempt| (&attempt.recipient, attempt.original)).collect::<HashSet<_>>().len(),
     };
-    let is_counted = stay.recipients > 0 && seen >= stay.recipients as usize;
-    match stay.lines {
-        Lines::FromTheStart => is_counted || (stay.recipients == 0 && seen > 0),
+    let is_counted = queue_entry.recipients > 0 && seen >= queue_entry.recipients as usize;
+    match queue_entry.lines {
+        Lines::FromTheStart => is_counted || (queue_entry.recipients == 0 && seen > 0),
         Lines::HeadMissing => is_counted,
-        Lines::EximUnfinished => is_counted && stay.attempts.iter().all(|attempt| attempt.original.is_none()),
+        Lines::EximUnfinished => is_counted && queue_entry.attempts.iter().all(|attempt| attempt.original.is_none()),
     }
 }
 
 /// A forward that keeps a copy here has one target.
-fn has_several_targets(stay: &Stay, alias: Shared) -> bool {
+fn has_several_targets(queue_entry: &QueueEntry, alias: Shared) -> bool {
     let is_target = |attempt: &&Attempt| {
         attempt.original.is_none_or(|original| original == alias)
-            && (attempt.original.is_some() || stay.came == Came::Unknown)
+            && (attempt.original.is_some() || queue_entry.came == LoggedOrigin::Unknown)
             && (matches!(attempt.fate, Fate::Left | Fate::Deferred)
                 || attempt.next.is_some()
                 || attempt.place.by_domain.is_some())
     };
-    let mut targets = stay.attempts.iter().filter(is_target).map(|attempt| &attempt.recipient);
+    let mut targets = queue_entry.attempts.iter().filter(is_target).map(|attempt| &attempt.recipient);
     targets.next().is_some_and(|first| targets.any(|other| other != first))
 }

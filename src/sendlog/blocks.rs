@@ -1,6 +1,6 @@
 //! Cuts a log into lines, which threads parse a block at a time and hand on in order.
 
-use super::line::{Line, Says, Tagged};
+use super::line::{Event, LogLine, Tagged};
 use super::{exim, postfix};
 use crate::base::limits::Limit;
 use crate::base::text::clip;
@@ -15,20 +15,20 @@ const LINE_BYTES: usize = 1 << 16;
 const BLOCK_BYTES: usize = 1 << 18;
 /// Lines are taken in by one thread at a time, which is about a third of the work.
 const MOST_THREADS: usize = 3;
-/// Blocks that a thread may parse ahead, as it can while another drops old stays.
+/// Blocks that a thread may parse ahead, as it can while another drops old queue entries.
 const MOST_AHEAD: usize = 12;
 const USUAL_LINE_BYTES: usize = 80;
 
-type Parsed<'a> = Vec<(&'a str, Line<'a>)>;
+type Parsed<'a> = Vec<(&'a str, LogLine<'a>)>;
 /// One thread's blocks that have not had their turn, by number.
 type Pending<'a> = VecDeque<(usize, io::Result<Parsed<'a>>)>;
 
-pub(super) fn parse(line: &str) -> Option<Line<'_>> {
+pub(super) fn parse(line: &str) -> Option<LogLine<'_>> {
     // Both logs quote what remote servers said, so settle the format by the start of the line.
     let tagged = Tagged::of(line);
     let by_exim = tagged.is_none_or(exim::may_be_one).then(|| exim::entry(line));
     match by_exim.flatten() {
-        Some((queue_id, rest)) => Some(Line { host: "", queue_id, says: exim::says(rest)? }),
+        Some((queue_id, rest)) => Some(LogLine { host: "", queue_id, says: exim::says(rest)? }),
         None => postfix::parse(tagged?),
     }
 }
@@ -37,7 +37,7 @@ pub(super) fn parse(line: &str) -> Option<Line<'_>> {
 pub(super) fn each_line(
     stream: impl BufRead + Send,
     line_end: u8,
-    take: impl FnMut(&str, &Line<'_>) -> Result<(), Limit> + Send,
+    take: impl FnMut(&str, &LogLine<'_>) -> Result<(), Limit> + Send,
 ) -> Result<Option<u64>> {
     let blocks = Mutex::new(Blocks { stream, line_end, rest: Vec::new(), taken: 0, given: 0, has_ended: false });
     let turns = Turns { taker: Mutex::new(Taker { take, turn: 0, outcome: Ok(()) }), next: Condvar::new() };
@@ -63,7 +63,7 @@ pub(super) fn each_line(
     taker.outcome?;
     // Half a line may hold half a login or half a count. A delivery parses only with its status.
     let half = String::from_utf8_lossy(&blocks.rest);
-    let line = parse(half.trim_ascii()).filter(|line| matches!(line.says, Says::Tried(_) | Says::Removed));
+    let line = parse(half.trim_ascii()).filter(|line| matches!(line.says, Event::Tried(_) | Event::Removed));
     Ok(line.map(|line| (taker.take)(&half, &line)).transpose()?.is_none().then_some(blocks.taken))
 }
 
@@ -91,7 +91,7 @@ struct Turns<F> {
     next: Condvar,
 }
 
-impl<F: FnMut(&str, &Line<'_>) -> Result<(), Limit>> Turns<F> {
+impl<F: FnMut(&str, &LogLine<'_>) -> Result<(), Limit>> Turns<F> {
     /// Does not wait. Returns false if it learns that reading has failed.
     fn take_due(&self, parsed: &mut Pending<'_>) -> bool {
         let Ok(mut taker) = self.taker.try_lock() else { return true };
@@ -118,7 +118,7 @@ struct Taker<F> {
     outcome: Result<()>,
 }
 
-impl<F: FnMut(&str, &Line<'_>) -> Result<(), Limit>> Taker<F> {
+impl<F: FnMut(&str, &LogLine<'_>) -> Result<(), Limit>> Taker<F> {
     fn take_turn(&mut self, lines: io::Result<Parsed<'_>>) {
         self.turn += 1;
         if self.outcome.is_ok() {
@@ -173,7 +173,7 @@ mod tests {
         let endless = format!("A70000: message-id={}\n", "B1: removed ".repeat(BLOCK_BYTES / 4));
         let whole = [lines(0..70_000), endless, lines(70_001..200_000)].concat();
         let mut ids = Vec::new();
-        let note = |_: &str, line: &Line<'_>| {
+        let note = |_: &str, line: &LogLine<'_>| {
             ids.push(line.queue_id.to_owned());
             Ok(())
         };
@@ -185,7 +185,7 @@ mod tests {
     #[test]
     fn a_failure_ends_the_reading_of_an_endless_log() {
         let mut taken = 0;
-        let refuse = |_: &str, _: &Line<'_>| {
+        let refuse = |_: &str, _: &LogLine<'_>| {
             taken += 1;
             if taken < 100_000 { Ok(()) } else { Err(Limit::LogItems) }
         };

@@ -1,6 +1,6 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
-use super::line::{Client, Fate, Says, Tagged, Try, is_this_machine, queued_as};
+use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, Tagged, is_this_machine, queued_as};
 use crate::base::text::Cut;
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
@@ -52,35 +52,35 @@ fn host<'a>(words: impl Iterator<Item = &'a str>) -> Option<(&'a str, Option<IpA
     Some((if first.starts_with(['(', '[']) { "" } else { first }, ip))
 }
 
-pub(super) fn says(rest: &str) -> Option<Says<'_>> {
+pub(super) fn says(rest: &str) -> Option<Event<'_>> {
     let mut words = words(rest);
     match words.next()? {
         "<=" => arrival(words.next()?, words),
         "=>" | "->" | ">>" => attempt(Fate::Left, words.next()?, words),
         "==" => attempt(Fate::Deferred, words.next()?, words),
         "**" => attempt(Fate::Ended, words.next()?, words),
-        "Completed" => Some(Says::Removed),
+        "Completed" => Some(Event::Removed),
         _ => None,
     }
 }
 
-fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Says<'a>> {
+fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Event<'a>> {
     let fields = words.clone().take_while(|word| *word != "for");
     // The sender chooses the Message-ID, which comes after the size.
     let facts = fields.clone().take_while(|word| !word.starts_with("S="));
     let login = field(facts.clone(), "A=").map(|pair| pair.split(':').nth(1).unwrap_or_default());
     let client = match (login, host(facts.clone())) {
-        (Some(name), host) => Client::Login { name, ip: host.and_then(|(_, ip)| ip) },
-        (None, Some((name, Some(ip)))) => Client::Host { name, ip },
-        (None, None) if sender != "<>" => field(facts, "U=").map_or(Client::Unknown, Client::User),
-        _ => Client::Unknown,
+        (Some(name), host) => LineOrigin::Login { name, ip: host.and_then(|(_, ip)| ip) },
+        (None, Some((name, Some(ip)))) => LineOrigin::Host { name, ip },
+        (None, None) if sender != "<>" => field(facts, "U=").map_or(LineOrigin::Unknown, LineOrigin::User),
+        _ => LineOrigin::Unknown,
     };
     let recipients = words.skip_while(|word| *word != "for").skip(1).count() as u32;
-    Some(Says::Arrived { client, sender, message_id: field(fields, "id="), recipients })
+    Some(Event::Arrived { client, sender, message_id: field(fields, "id="), recipients })
 }
 
 /// `TARGET [(PARENT)] [<ORIGINAL>] R=… T=… [H=…] [C="…"]`. A local target is a user, a file or a pipe.
-fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Says<'a>> {
+fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Event<'a>> {
     let mut head = words.clone().take_while(|word| word.as_bytes().get(1) != Some(&b'='));
     let original = head.find_map(|word| word.trim_end_matches(':').strip_prefix('<')?.strip_suffix('>'));
     let (target, host) = (target.trim_end_matches(':'), host(words.clone()));
@@ -100,5 +100,11 @@ fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str>
         original => (target, original),
     };
     let relay = host.filter(|_| is_remote).map_or("", |(name, _)| name);
-    Some(Says::Tried(Try { recipient, original, relay, fate, queued_as: field(words, "C=").and_then(queued_as) }))
+    Some(Event::Tried(DeliveryAttempt {
+        recipient,
+        original,
+        relay,
+        fate,
+        queued_as: field(words, "C=").and_then(queued_as),
+    }))
 }

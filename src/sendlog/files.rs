@@ -12,7 +12,7 @@ pub(crate) struct LogFiles(pub(crate) Vec<PathBuf>);
 
 /// A log file at one moment.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Glimpse {
+pub(super) struct FileState {
     pub(super) path: PathBuf,
     /// Device and inode; `None` for a pipe.
     pub(super) identity: Option<(u64, u64)>,
@@ -22,7 +22,7 @@ pub(super) struct Glimpse {
     head: Vec<u8>,
 }
 
-impl Glimpse {
+impl FileState {
     fn of(path: PathBuf) -> Result<Self> {
         let look = || {
             let metadata = path.metadata()?;
@@ -63,11 +63,11 @@ impl LogFiles {
 
     /// A quick look, for a program that reads them later.
     pub(crate) fn check(&self) -> Result<()> {
-        self.glimpse(&mut Vec::new()).map(drop)
+        self.file_state(&mut Vec::new()).map(drop)
     }
 
-    pub(super) fn glimpse(&self, warnings: &mut Vec<String>) -> Result<Vec<Glimpse>> {
-        self.expand(warnings)?.into_iter().map(Glimpse::of).collect()
+    pub(super) fn file_state(&self, warnings: &mut Vec<String>) -> Result<Vec<FileState>> {
+        self.expand(warnings)?.into_iter().map(FileState::of).collect()
     }
 
     fn expand(&self, warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {

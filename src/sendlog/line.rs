@@ -27,18 +27,18 @@ impl<'a> Tagged<'a> {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Line<'a> {
+pub(super) struct LogLine<'a> {
     /// Short queue ids repeat between the hosts in a central log.
     pub(super) host: &'a str,
     pub(super) queue_id: &'a str,
-    pub(super) says: Says<'a>,
+    pub(super) says: Event<'a>,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Says<'a> {
-    /// Postfix's first line. `after` is the stay that a content filter says this one continues.
-    Came {
-        client: Client<'a>,
+pub(super) enum Event<'a> {
+    /// Postfix's first line. `after` is the queue entry that a content filter says this one continues.
+    Accepted {
+        client: LineOrigin<'a>,
         after: Option<&'a str>,
     },
     MessageId(&'a str),
@@ -49,17 +49,17 @@ pub(super) enum Says<'a> {
     },
     /// Exim's first line, which says it all. `recipients` is 0 unless `received_recipients` is logged.
     Arrived {
-        client: Client<'a>,
+        client: LineOrigin<'a>,
         sender: &'a str,
         message_id: Option<&'a str>,
         recipients: u32,
     },
-    Tried(Try<'a>),
+    Tried(DeliveryAttempt<'a>),
     Removed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Client<'a> {
+pub(super) enum LineOrigin<'a> {
     Login { name: &'a str, ip: Option<IpAddr> },
     Uid(&'a str),
     User(&'a str),
@@ -69,7 +69,7 @@ pub(super) enum Client<'a> {
 
 /// One attempt at one recipient.
 #[derive(Debug, PartialEq)]
-pub(super) struct Try<'a> {
+pub(super) struct DeliveryAttempt<'a> {
     pub(super) recipient: &'a str,
     /// The address that an alias turned into the recipient.
     pub(super) original: Option<&'a str>,

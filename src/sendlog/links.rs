@@ -1,7 +1,7 @@
-//! Links stays into chains: through aliases, content filters, further servers and list managers.
+//! Links queue entries into chains: through aliases, content filters, further servers and list managers.
 
 use super::line::Fate;
-use super::queue::{Attempt, Came, Stay, Stays};
+use super::queue::{Attempt, LoggedOrigin, Queue, QueueEntry};
 use super::wanted::Key;
 use crate::base::ip::is_internal;
 use crate::base::list_manager;
@@ -13,10 +13,10 @@ const LONGEST_CHAIN: usize = 8;
 /// What the log says of a copy's way through our system.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Route {
-    /// How the first stay of the chain came, and that stay's queue id.
-    pub(crate) came: Came,
+    /// How the first queue entry of the chain came, and that queue entry's queue id.
+    pub(crate) came: LoggedOrigin,
     pub(crate) first_queue: Option<Key>,
-    /// How many stays the logs hold before the chain.
+    /// How many queue entries the logs hold before the chain.
     pub(crate) preceded_by: u32,
     /// Near the start of its server's log, an earlier link may be missing.
     pub(crate) is_near_start: bool,
@@ -26,28 +26,28 @@ pub(crate) struct Route {
 }
 
 /// A program took the mail for one address and sent it on to others: a list manager, Sieve, procmail.
-/// No line says so; only the Message-ID and the order link the two stays.
+/// No line says so; only the Message-ID and the order link the two queue entries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Resent {
     /// `None` if it may have been any of several.
     pub(crate) address: Option<Shared>,
     pub(crate) is_list: bool,
-    /// Of the stay that the program took it from.
+    /// Of the queue entry that the program took it from.
     pub(crate) queue: Option<Key>,
     /// How the program gave it back.
-    pub(crate) came: Came,
+    pub(crate) came: LoggedOrigin,
 }
 
 enum Link<'a> {
     /// The same mail for the same people, or for those of an alias.
-    Continues(&'a Stay, Option<&'a Attempt>),
-    Resent(&'a Stay, Resent),
+    Continues(&'a QueueEntry, Option<&'a Attempt>),
+    Resent(&'a QueueEntry, Resent),
 }
 
 pub(super) struct Chain<'a> {
     pub(super) route: Route,
-    /// From the last stay back to the first, each with the attempt that led to the one after it.
-    pub(super) earlier: Vec<(&'a Stay, Option<&'a Attempt>)>,
+    /// From the last queue entry back to the first, each with the attempt that led to the one after it.
+    pub(super) earlier: Vec<(&'a QueueEntry, Option<&'a Attempt>)>,
     /// How many of those hold the same recipients as the last.
     same_mail: usize,
 }
@@ -59,17 +59,17 @@ impl Attempt {
     }
 }
 
-impl Stays {
-    pub(super) fn chain<'a>(&'a self, last: &'a Stay) -> Chain<'a> {
+impl Queue {
+    pub(super) fn chain<'a>(&'a self, last: &'a QueueEntry) -> Chain<'a> {
         let (mut first, mut earlier, mut resent, mut same_mail) = (last, Vec::new(), None, 0);
         while earlier.len() < LONGEST_CHAIN
             && let Some(link) = self.link(first)
         {
             let step = match link {
-                Link::Continues(stay, attempt) => (stay, attempt),
-                Link::Resent(stay, by) => {
+                Link::Continues(queue_entry, attempt) => (queue_entry, attempt),
+                Link::Resent(queue_entry, by) => {
                     resent.get_or_insert(by);
-                    (stay, None)
+                    (queue_entry, None)
                 }
             };
             same_mail += usize::from(resent.is_none());
@@ -87,38 +87,38 @@ impl Stays {
         Chain { route, earlier, same_mail }
     }
 
-    fn link(&self, stay: &Stay) -> Option<Link<'_>> {
+    fn link(&self, queue_entry: &QueueEntry) -> Option<Link<'_>> {
         // Whoever logs in answers for the mail, wherever it has been before.
-        if matches!(stay.came, Came::Login { .. }) {
+        if matches!(queue_entry.came, LoggedOrigin::Login { .. }) {
             return None;
         }
-        if let Some((earlier, attempt)) = self.queued_by(stay) {
+        if let Some((earlier, attempt)) = self.queued_by(queue_entry) {
             return Some(Link::Continues(earlier, Some(attempt)));
         }
-        if let Some(earlier) = stay.after.and_then(|number| self.get(number)) {
+        if let Some(earlier) = queue_entry.after.and_then(|number| self.get(number)) {
             return Some(Link::Continues(earlier, None));
         }
-        match stay.came {
-            Came::Client { ip, .. } if !is_internal(ip) => None,
-            _ => self.untold_link(stay),
+        match queue_entry.came {
+            LoggedOrigin::Client { ip, .. } if !is_internal(ip) => None,
+            _ => self.untold_link(queue_entry),
         }
     }
 
-    fn untold_link(&self, stay: &Stay) -> Option<Link<'_>> {
-        let (message, first) = (stay.message?, stay.attempts.first()?);
+    fn untold_link(&self, queue_entry: &QueueEntry) -> Option<Link<'_>> {
+        let (message, first) = (queue_entry.message?, queue_entry.attempts.first()?);
         let handovers = self.by_message.get(&message)?;
-        let is_earlier = |(earlier, attempt): &(&Stay, &Attempt)| {
-            earlier.number < stay.number && attempt.fate == Fate::HandedOver && attempt.next.is_none()
+        let is_earlier = |(earlier, attempt): &(&QueueEntry, &Attempt)| {
+            earlier.number < queue_entry.number && attempt.fate == Fate::HandedOver && attempt.next.is_none()
         };
-        if let Some((earlier, _)) = self.handovers(stay.message, first.addressed()).find(is_earlier) {
+        if let Some((earlier, _)) = self.handovers(queue_entry.message, first.addressed()).find(is_earlier) {
             return Some(Link::Continues(earlier, None));
         }
         // The copies of a mailing may share a Message-ID, and one of them may go to a local user.
-        let is_sibling = |earlier: &Stay| earlier.came == stay.came && earlier.list == stay.list;
+        let is_sibling = |earlier: &QueueEntry| earlier.came == queue_entry.came && earlier.list == queue_entry.list;
         let programs = handovers.iter().rev().filter_map(|handover| self.attempt(*handover));
         let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
-        let is_the_list = |(_, attempt): &(&Stay, &Attempt)| {
-            stay.list.is_some_and(|list| {
+        let is_the_list = |(_, attempt): &(&QueueEntry, &Attempt)| {
+            queue_entry.list.is_some_and(|list| {
                 list_manager::is_same(&list, attempt.addressed()) || list_manager::is_same(&list, &attempt.recipient)
             })
         };
@@ -126,25 +126,30 @@ impl Stays {
         let (earlier, attempt) = list.or_else(|| programs.next())?;
         let is_alone = list.is_some() || programs.all(|(_, other)| other.addressed() == attempt.addressed());
         let address = is_alone.then(|| shared(attempt.addressed()));
-        Some(Link::Resent(earlier, Resent { address, is_list: list.is_some(), queue: earlier.queue, came: stay.came }))
+        Some(Link::Resent(
+            earlier,
+            Resent { address, is_list: list.is_some(), queue: earlier.queue, came: queue_entry.came },
+        ))
     }
 
-    /// The address of ours that turned into this recipient, and the stay that shows it.
+    /// The address of ours that turned into this recipient, and the queue entry that shows it.
     pub(super) fn alias<'a>(
         &'a self,
-        last: &'a Stay,
+        last: &'a QueueEntry,
         chain: &Chain<'a>,
         attempt: &Attempt,
-    ) -> Option<(Shared, &'a Stay)> {
+    ) -> Option<(Shared, &'a QueueEntry)> {
         let mut found = attempt.original.map(|original| (original, last));
         for &(earlier, handed) in &chain.earlier[..chain.same_mail] {
             let addressed = found.as_ref().map_or(attempt.recipient.as_str(), |(address, _)| address);
-            let same = self.handovers(earlier.message, addressed).find(|(stay, _)| stay.number == earlier.number);
+            let same = self
+                .handovers(earlier.message, addressed)
+                .find(|(queue_entry, _)| queue_entry.number == earlier.number);
             found = match (same, handed) {
                 (Some((_, same)), _) => same.original.map(|original| (original, earlier)).or(found),
-                // `forwarded as`: Postfix's own aliases make a stay with no client.
+                // `forwarded as`: Postfix's own aliases make a queue entry with no client.
                 (None, Some(handed))
-                    if found.is_none() && last.came == Came::Unknown && handed.fate == Fate::HandedOver =>
+                    if found.is_none() && last.came == LoggedOrigin::Unknown && handed.fate == Fate::HandedOver =>
                 {
                     Some((shared(handed.addressed()), last))
                 }

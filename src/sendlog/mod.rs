@@ -1,4 +1,4 @@
-//! Send logs (Postfix, Exim, CSV): lines become stays, stays are linked, and the reports' questions answered.
+//! Send logs (Postfix, Exim, CSV): lines become queue entries, queue entries are linked, and the reports' questions answered.
 
 mod answers;
 mod blocks;
@@ -19,8 +19,8 @@ mod wanted;
 pub(crate) use answers::{Copies, Delivery, SendLog, Visit};
 pub(crate) use files::LogFiles;
 pub(crate) use links::Route;
-pub(crate) use queue::Came;
-pub(crate) use reader::{LogReader, Memory};
+pub(crate) use queue::LoggedOrigin;
+pub(crate) use reader::{LogMode, LogReader};
 pub(crate) use traffic::Flow;
 pub(crate) use wanted::{Wanted, id_key, key};
 

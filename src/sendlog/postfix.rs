@@ -1,6 +1,8 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{Client, Fate, Line, Says, Tagged, Try, around_last, id_after, is_this_machine, queued_as};
+use super::line::{
+    DeliveryAttempt, Event, Fate, LineOrigin, LogLine, Tagged, around_last, id_after, is_this_machine, queued_as,
+};
 use crate::base::ip::is_internal;
 use crate::base::providers;
 use crate::base::text::Cut;
@@ -11,7 +13,7 @@ use std::sync::LazyLock;
 /// Where amavis and its kin listen, often on a machine of their own.
 const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 
-pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<Line<'_>> {
+pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<'_>> {
     // `journalctl -o cat` prints no prefix.
     let (program, queue_id, rest) = if before.is_empty() && is_queue_id(tag) {
         ("", tag, rest)
@@ -21,21 +23,23 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<Line<'_>
     };
     let (name, value) = rest.cut(b'=').unwrap_or((rest, ""));
     let says = match name {
-        "to" => Says::Tried(attempt(value.strip_prefix('<')?, program)?),
-        "message-id" => Says::MessageId(value),
-        "resent-message-id" => Says::ResentId(value),
+        "to" => Event::Tried(attempt(value.strip_prefix('<')?, program)?),
+        "message-id" => Event::MessageId(value),
+        "resent-message-id" => Event::ResentId(value),
         "client" => came(value),
-        "uid" => Says::Came { client: Client::Uid(value.cut(b' ').map_or(value, |(uid, _)| uid)), after: None },
+        "uid" => {
+            Event::Accepted { client: LineOrigin::Uid(value.cut(b' ').map_or(value, |(uid, _)| uid)), after: None }
+        }
         "from" => {
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
-            Says::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
+            Event::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
         }
-        _ if name.starts_with("removed") => Says::Removed,
+        _ if name.starts_with("removed") => Event::Removed,
         _ => return None,
     };
     let host = before.rcut(b' ').map_or(before, |(_, host)| host);
     let host = if host.cut(b':').is_some() { "" } else { host };
-    Some(Line { host, queue_id, says })
+    Some(LogLine { host, queue_id, says })
 }
 
 fn is_queue_id(word: &str) -> bool {
@@ -52,17 +56,17 @@ fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
 }
 
 /// `NAME[IP][, sasl_method=M, sasl_username=U][, orig_queue_id=ID][, orig_client=NAME[IP]]`
-fn came(fields: &str) -> Says<'_> {
+fn came(fields: &str) -> Event<'_> {
     let mut fields = fields.split(", ");
     let (name, ip, _) = endpoint(fields.next().unwrap_or_default());
     let field = |wanted: &str| fields.clone().find_map(|field| field.strip_prefix(wanted));
     let client = match (field("sasl_username="), ip) {
-        (Some(name), _) => Client::Login { name, ip },
+        (Some(name), _) => LineOrigin::Login { name, ip },
         // With `orig_client`, this client is only a filter.
-        (None, Some(ip)) if field("orig_client=").is_none() => Client::Host { name, ip },
-        _ => Client::Unknown,
+        (None, Some(ip)) if field("orig_client=").is_none() => LineOrigin::Host { name, ip },
+        _ => LineOrigin::Unknown,
     };
-    Says::Came { client, after: field("orig_queue_id=").filter(|_| !matches!(client, Client::Login { .. })) }
+    Event::Accepted { client, after: field("orig_queue_id=").filter(|_| !matches!(client, LineOrigin::Login { .. })) }
 }
 
 /// An address up to its closing bracket, which a quoted local part may hold too.
@@ -73,7 +77,7 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
 }
 
 /// `RCPT>, [orig_to=<ADDR>, ]relay=HOST[IP]:25, delay=…, status=sent (REPLY)`
-fn attempt<'a>(fields: &'a str, program: &str) -> Option<Try<'a>> {
+fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
     static STATUS: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(" status="));
     let (recipient, rest) = bracketed(fields)?;
     let (original, rest) = match rest.strip_prefix(", orig_to=<").and_then(bracketed) {
@@ -100,5 +104,5 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<Try<'a>> {
         "local" => id_after(reply, "(forwarded as "),
         _ => queued_as(reply),
     };
-    Some(Try { recipient, original, relay: if is_remote { name } else { "" }, fate, queued_as })
+    Some(DeliveryAttempt { recipient, original, relay: if is_remote { name } else { "" }, fate, queued_as })
 }

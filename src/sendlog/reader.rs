@@ -3,9 +3,9 @@
 use super::answers::SendLog;
 use super::blocks::{each_line, parse};
 use super::calendar::Calendar;
-use super::files::{Glimpse, LogFiles, named, open, rotation};
-use super::line::Line;
-use super::queue::Stays;
+use super::files::{FileState, LogFiles, named, open, rotation};
+use super::line::LogLine;
+use super::queue::Queue;
 use super::table;
 use super::traffic::Counter;
 use super::wanted::Wanted;
@@ -19,12 +19,12 @@ use std::time::Duration;
 
 /// How often to start again if the logs rotate while they are read.
 const MOST_READINGS: u32 = 5;
-/// Stays that are kept whether asked about or not, so that a chain's links can still be made.
+/// Queue entries that are kept whether asked about or not, so that a chain's links can still be made.
 const RECENT_STAYS: u32 = 10_000;
 
-/// How many stays and deliveries are held before those that no report asks about are dropped.
+/// How many queue entries and deliveries are held before those that no report asks about are dropped.
 #[derive(Clone, Copy)]
-pub(crate) enum Memory {
+pub(crate) enum LogMode {
     /// For a command that asks once.
     Once = 80_000,
     /// For one that stays open. A later report is answered without reading the logs again.
@@ -33,15 +33,15 @@ pub(crate) enum Memory {
 
 pub(crate) struct LogReader {
     files: LogFiles,
-    memory: Memory,
+    memory: LogMode,
     last: Option<Reading>,
 }
 
 struct Reading {
-    stays: Stays,
+    entries: Queue,
     counter: Counter,
     /// Each file as it was, and where a plain log's next line starts.
-    files: Vec<(Glimpse, Option<u64>)>,
+    files: Vec<(FileState, Option<u64>)>,
     warnings: Vec<String>,
     room: usize,
     /// Something was dropped that a new question could need.
@@ -52,7 +52,7 @@ struct Reading {
 }
 
 impl LogReader {
-    pub(crate) fn new(files: LogFiles, memory: Memory) -> Self {
+    pub(crate) fn new(files: LogFiles, memory: LogMode) -> Self {
         Self { files, memory, last: None }
     }
 
@@ -71,13 +71,13 @@ impl LogReader {
         }
         for attempt in 1..=MOST_READINGS {
             let mut warnings = Vec::new();
-            let before = self.files.glimpse(&mut warnings);
+            let before = self.files.file_state(&mut warnings);
             let outcome = match &before {
                 Ok(files) => self.catch_up(files, warnings, wanted, clock),
                 Err(error) => Err(anyhow!("{error:#}")),
             };
             // A file that was renamed meanwhile may have been missed, and with it a second candidate.
-            let after = self.files.glimpse(&mut Vec::new());
+            let after = self.files.file_state(&mut Vec::new());
             let is_steady = match (&before, &after) {
                 (Ok(before), Ok(after)) => {
                     before.len() == after.len()
@@ -95,14 +95,20 @@ impl LogReader {
         bail!("the send logs kept rotating while they were read; try again")
     }
 
-    fn catch_up(&mut self, files: &[Glimpse], warnings: Vec<String>, wanted: &Wanted, clock: Clock) -> Result<Reading> {
+    fn catch_up(
+        &mut self,
+        files: &[FileState],
+        warnings: Vec<String>,
+        wanted: &Wanted,
+        clock: Clock,
+    ) -> Result<Reading> {
         if let Some(mut last) = self.last.take().filter(|last| last.can_go_on(files, wanted)) {
             last.go_on(files, wanted)?;
             return Ok(last);
         }
         let near = clock.day(wanted.newest.map_or(clock.now(), |newest| newest.min(clock.now())));
         let mut reading = Reading {
-            stays: Stays::new(Calendar { clock, near }),
+            entries: Queue::new(Calendar { clock, near }),
             counter: Counter::default(),
             files: files.iter().map(|file| (file.clone(), None)).collect(),
             warnings,
@@ -117,8 +123,8 @@ impl LogReader {
 }
 
 impl Reading {
-    fn can_go_on(&self, files: &[Glimpse], wanted: &Wanted) -> bool {
-        let goes_on = |(now, (before, next)): (&Glimpse, &(Glimpse, Option<u64>))| {
+    fn can_go_on(&self, files: &[FileState], wanted: &Wanted) -> bool {
+        let goes_on = |(now, (before, next)): (&FileState, &(FileState, Option<u64>))| {
             now == before || (next.is_some() && now.continues(before))
         };
         (!self.has_gaps || self.asked == wanted.size())
@@ -126,7 +132,7 @@ impl Reading {
             && files.iter().zip(&self.files).all(goes_on)
     }
 
-    fn go_on(&mut self, files: &[Glimpse], wanted: &Wanted) -> Result<()> {
+    fn go_on(&mut self, files: &[FileState], wanted: &Wanted) -> Result<()> {
         self.asked = wanted.size();
         for (at, now) in files.iter().enumerate() {
             let (before, next) = std::mem::replace(&mut self.files[at], (now.clone(), None));
@@ -146,15 +152,15 @@ impl Reading {
 
     fn read_all(&mut self, wanted: &Wanted) -> Result<()> {
         let mut logs = Vec::new();
-        for (at, (Glimpse { path, identity, .. }, _)) in self.files.clone().into_iter().enumerate() {
+        for (at, (FileState { path, identity, .. }, _)) in self.files.clone().into_iter().enumerate() {
             let file = open(&path).with_context(|| named(&path))?;
             if table::is_one(&file) {
                 let undated =
-                    table::read(file, &mut self.stays, &mut self.counter, wanted).with_context(|| named(&path))?;
+                    table::read(file, &mut self.entries, &mut self.counter, wanted).with_context(|| named(&path))?;
                 self.warnings.extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
                 self.has_gaps |= identity.is_some();
             } else {
-                let began = first_stamp(&file.start, self.stays.stamps.calendar).with_context(|| named(&path))?;
+                let began = first_stamp(&file.start, self.entries.stamps.calendar).with_context(|| named(&path))?;
                 // A pipe can be read only once. Files are opened again, so that few are open at a time.
                 logs.push((began, identity.is_none().then_some(file), path, at));
             }
@@ -181,16 +187,17 @@ impl Reading {
         each_line(stream, line_end, |text, line| self.take(text, line, wanted))
     }
 
-    fn take(&mut self, text: &str, line: &Line<'_>, wanted: &Wanted) -> Result<(), Limit> {
-        let stay = self.stays.take(text, line);
-        if self.answered.is_some() && stay.is_some_and(|stay| stay.is_asked_about(wanted)) {
+    fn take(&mut self, text: &str, line: &LogLine<'_>, wanted: &Wanted) -> Result<(), Limit> {
+        let queue_entry = self.entries.take(text, line);
+        if self.answered.is_some() && queue_entry.is_some_and(|queue_entry| queue_entry.is_asked_about(wanted)) {
             self.answered = None;
         }
-        if self.stays.weight() >= self.room {
-            self.counter.count(&mut self.stays);
-            self.stays.prune(wanted, RECENT_STAYS);
-            (self.room, self.has_gaps) = (self.room.max(2 * self.stays.weight()).min(LOG_ITEMS + LOG_ITEMS / 5), true);
-            if self.stays.weight() > LOG_ITEMS {
+        if self.entries.weight() >= self.room {
+            self.counter.count(&mut self.entries);
+            self.entries.prune(wanted, RECENT_STAYS);
+            (self.room, self.has_gaps) =
+                (self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5), true);
+            if self.entries.weight() > LOG_ITEMS {
                 return Err(Limit::LogItems);
             }
         }
@@ -201,8 +208,8 @@ impl Reading {
         if self.answered.replace(wanted.size()) == Some(wanted.size()) {
             return None;
         }
-        self.counter.count(&mut self.stays);
-        let mut log = SendLog::of(&self.stays, wanted);
+        self.counter.count(&mut self.entries);
+        let mut log = SendLog::of(&self.entries, wanted);
         (log.traffic, log.files) = (self.counter.traffic(wanted), self.files.len());
         log.warnings = std::mem::take(&mut self.warnings);
         Some(log)

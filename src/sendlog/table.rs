@@ -1,6 +1,6 @@
 //! A send log in CSV: a row for each message and recipient.
 
-use super::queue::Stays;
+use super::queue::Queue;
 use super::traffic::Counter;
 use super::wanted::{Wanted, id_key};
 use crate::base::csv::values::DateOrder;
@@ -26,18 +26,18 @@ pub(super) fn is_one(file: &Peeked<'_>) -> bool {
 /// Keeps only the rows that are asked about. Returns why the file gives no rates, if it gives none.
 pub(super) fn read(
     file: Peeked<'_>,
-    stays: &mut Stays,
+    entries: &mut Queue,
     counter: &mut Counter,
     wanted: &Wanted,
 ) -> Result<Option<anyhow::Error>> {
     let (layout, mut rows) = file.table(&[MESSAGE_ID, RECIPIENT])?;
     let [message_id, recipient, date, status] = [MESSAGE_ID, RECIPIENT, DATE, STATUS].map(|names| layout.column(names));
-    let (clock, mut undated, mut counted) = (stays.stamps.calendar.clock, None, Counter::default());
+    let (clock, mut undated, mut counted) = (entries.stamps.calendar.clock, None, Counter::default());
     let (mut order, mut waiting) = (DateOrder::default(), HashMap::<_, (u64, u64)>::default());
     while let Some(row) = rows.next()? {
         // Its hidden rows could be those of a second recipient.
         ensure!(!row.swallows_rows(), row.error(SWALLOWED));
-        ensure!(stays.weight() + waiting.len() <= LOG_ITEMS, Limit::LogItems);
+        ensure!(entries.weight() + waiting.len() <= LOG_ITEMS, Limit::LogItems);
         let status_has = |words: &[&str]| words.iter().any(|word| row.cell(status).contains_ci(word));
         if status.is_some() && status_has(&FAILED) {
             continue;
@@ -45,10 +45,10 @@ pub(super) fn read(
         let id = id_key(&row.cell(message_id));
         if id.is_some_and(|id| wanted.message_ids.contains(&id)) {
             // Skipping a bad row could leave another recipient looking like the only one.
-            stays.take_row(id, row.real_address(recipient)?.as_str());
+            entries.take_row(id, row.real_address(recipient)?.as_str());
         }
         if date.is_some() && undated.is_none() && !(status.is_some() && status_has(&PENDING)) {
-            let (cell, place) = (row.cell(date), stays.place(row.cell(recipient).trim_end_matches('>'), ""));
+            let (cell, place) = (row.cell(date), entries.place(row.cell(recipient).trim_end_matches('>'), ""));
             order.observe(&cell);
             match values::time(&cell, DateOrder::default(), clock) {
                 Ok(time) => counted.count_rows(clock.day(time), (place.name, place.is_known()), 1),

@@ -102,7 +102,7 @@ fn a_queue_id_is_trusted_only_if_it_was_not_reused() {
 }
 
 #[test]
-fn a_handover_without_a_message_id_links_only_to_a_stay_of_that_moment() {
+fn a_handover_without_a_message_id_links_only_to_a_queue_entry_of_that_moment() {
     let origin = |time: &str| {
         let earlier = [
             "client=pc[192.0.2.9], sasl_method=PLAIN, sasl_username=carl",
@@ -173,14 +173,14 @@ fn exim_logs_and_csv_files_join_too() {
 #[test]
 fn a_file_that_is_no_log_is_an_error() {
     let desk = Desk::new(CONFIG).file("mail.log", "id,address\n1,ana@example.org\n");
-    let error = desk.context().scanner(&[], Memory::Once).unwrap().read_logs(clock()).unwrap_err();
+    let error = desk.context().scanner(&[], LogMode::Once).unwrap().read_logs(clock()).unwrap_err();
     assert!(format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"), "{error:#}");
 }
 
 /// Without the next server's queue id, which is its to give.
 fn said(line: &str) -> Option<String> {
     match parse(line)?.says {
-        line::Says::Tried(tried) => Some(format!("{:?}", line::Try { queued_as: None, ..tried })),
+        line::Event::Tried(tried) => Some(format!("{:?}", line::DeliveryAttempt { queued_as: None, ..tried })),
         other => Some(format!("{other:?}")),
     }
 }
@@ -204,7 +204,7 @@ proptest! {
 #[test]
 fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
     let desk = Desk::new(CONFIG).file("mail.log", today(&["A1 1"])).mail([Mail::new(1)]);
-    let (mut scanner, mut inbox) = (desk.context().scanner(&[], Memory::Following).unwrap(), Inbox::default());
+    let (mut scanner, mut inbox) = (desk.context().scanner(&[], LogMode::Following).unwrap(), Inbox::default());
     inbox.catch_up(&mut scanner);
     let mut look =
         || scanner.read_logs(clock()).unwrap().map(|log| inbox.set_log(log)).map(|()| verdict(&inbox.entries()[0]));
@@ -244,7 +244,7 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
             }
         });
         for is_last in std::iter::repeat_with(|| rotation.is_finished()) {
-            let (mut scanner, mut inbox) = (desk.context().scanner(&[], Memory::Once).unwrap(), Inbox::default());
+            let (mut scanner, mut inbox) = (desk.context().scanner(&[], LogMode::Once).unwrap(), Inbox::default());
             inbox.catch_up(&mut scanner);
             match scanner.read_logs(clock()) {
                 Ok(log) => inbox.set_log(log.unwrap()),
@@ -260,8 +260,8 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
 }
 
 #[test]
-fn a_stay_is_still_joined_after_many_others_were_dropped() {
-    let others: String = (0..Memory::Once as usize).map(|n| format!("F{n}: uid=0 from=<a>\n")).collect();
+fn a_queue_entry_is_still_joined_after_many_others_were_dropped() {
+    let others: String = (0..LogMode::Once as usize).map(|n| format!("F{n}: uid=0 from=<a>\n")).collect();
     assert_eq!(
         joined(Mail::new(1), &(today(&["A1 1"]) + &others + &today(&["A1>ana@yahoo.example sent"]))),
         "suppress ana@yahoo.example"

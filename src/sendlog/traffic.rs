@@ -1,7 +1,7 @@
 //! Counts all mail in the logs: how much went to each provider, and who sent it.
 
 use super::line::Fate;
-use super::queue::{Came, Stays};
+use super::queue::{LoggedOrigin, Queue};
 use super::wanted::Wanted;
 use crate::base::text::{Shared, shared};
 use chrono::NaiveDate;
@@ -19,7 +19,7 @@ pub(crate) struct Flow {
     /// While counting, the recipient's domain where the provider is not in the catalogue.
     pub(crate) provider: Shared,
     /// A login is without its address.
-    pub(crate) came: Came,
+    pub(crate) came: LoggedOrigin,
     pub(crate) list: Option<Shared>,
     pub(crate) forward: Option<Shared>,
 }
@@ -45,38 +45,43 @@ pub(crate) struct Traffic {
 pub(super) struct Counter {
     /// Whether the provider is in the catalogue.
     delivered: HashMap<(Flow, bool), u64>,
-    activity: HashMap<(Came, NaiveDate), Activity>,
+    activity: HashMap<(LoggedOrigin, NaiveDate), Activity>,
     days: BTreeSet<NaiveDate>,
 }
 
 impl Counter {
-    pub(super) fn count(&mut self, stays: &mut Stays) {
-        let uncounted = std::mem::take(&mut stays.uncounted);
-        for of_one_stay in uncounted.chunk_by(|a, b| a.0 == b.0) {
-            let Some(stay) = stays.get(of_one_stay[0].0) else { continue };
-            let chain = stays.chain(stay);
+    pub(super) fn count(&mut self, entries: &mut Queue) {
+        let uncounted = std::mem::take(&mut entries.uncounted);
+        for of_one_queue_entry in uncounted.chunk_by(|a, b| a.0 == b.0) {
+            let Some(queue_entry) = entries.get(of_one_queue_entry[0].0) else { continue };
+            let chain = entries.chain(queue_entry);
             let (came, client) = match chain.route.came {
-                Came::Login { name, ip } => (Came::Login { name, ip: None }, ip),
+                LoggedOrigin::Login { name, ip } => (LoggedOrigin::Login { name, ip: None }, ip),
                 came => (came, None),
             };
-            for &(_, at) in of_one_stay {
-                let Some((attempt, day)) = stay.attempts.get(at as usize).and_then(|it| Some((it, it.day?))) else {
+            for &(_, at) in of_one_queue_entry {
+                let Some((attempt, day)) = queue_entry.attempts.get(at as usize).and_then(|it| Some((it, it.day?)))
+                else {
                     continue;
                 };
                 if self.days.last() != Some(&day) {
                     self.days.insert(day);
                 }
-                let is_relayed_in =
-                    matches!(came, Came::Client { .. }) && (attempt.fate != Fate::Left || attempt.original.is_some());
+                let is_relayed_in = matches!(came, LoggedOrigin::Client { .. })
+                    && (attempt.fate != Fate::Left || attempt.original.is_some());
                 if at == 0
                     && chain.earlier.is_empty()
-                    && came != Came::Unknown
+                    && came != LoggedOrigin::Unknown
                     && !(is_relayed_in && attempt.next.is_none())
                 {
-                    let activity = self.activity.entry((came, stay.began.map_or(day, |(day, _)| day))).or_default();
+                    let activity =
+                        self.activity.entry((came, queue_entry.began.map_or(day, |(day, _)| day))).or_default();
                     activity.messages += 1;
-                    activity.recipients +=
-                        if stay.recipients == 0 { stay.attempts.len() as u64 } else { stay.recipients.into() };
+                    activity.recipients += if queue_entry.recipients == 0 {
+                        queue_entry.attempts.len() as u64
+                    } else {
+                        queue_entry.recipients.into()
+                    };
                     activity.clients.extend(client.filter(|_| activity.clients.len() < MOST_CLIENTS));
                 }
                 if attempt.fate != Fate::Left {
@@ -84,7 +89,8 @@ impl Counter {
                 }
                 let resent = chain.route.resent;
                 let list = resent.filter(|by| by.is_list).and_then(|by| by.address);
-                let forward = resent.and_then(|by| by.address).or_else(|| Some(stays.alias(stay, &chain, attempt)?.0));
+                let forward =
+                    resent.and_then(|by| by.address).or_else(|| Some(entries.alias(queue_entry, &chain, attempt)?.0));
                 *self
                     .delivered
                     .entry((Flow { day, provider: attempt.place.name, came, list, forward }, attempt.place.is_known()))
@@ -94,7 +100,7 @@ impl Counter {
     }
 
     pub(super) fn count_rows(&mut self, day: NaiveDate, (provider, is_known): (Shared, bool), rows: u64) {
-        let flow = Flow { day, provider, came: Came::Unknown, list: None, forward: None };
+        let flow = Flow { day, provider, came: LoggedOrigin::Unknown, list: None, forward: None };
         *self.delivered.entry((flow, is_known)).or_default() += rows;
         self.days.insert(day);
     }
@@ -115,9 +121,9 @@ impl Counter {
         }
         for ((came, day), activity) in &self.activity {
             let name = match came {
-                Came::Login { name, .. } | Came::Local(name) => *name,
-                Came::Client { ip, .. } => shared(&ip.to_string()),
-                Came::Unknown => continue,
+                LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => *name,
+                LoggedOrigin::Client { ip, .. } => shared(&ip.to_string()),
+                LoggedOrigin::Unknown => continue,
             };
             traffic.activity.entry(name).or_default().insert(*day, activity.clone());
         }

@@ -4,7 +4,7 @@ use crate::base::clock::{Clock, Time};
 use crate::base::ours::Role;
 use crate::base::text::{Shared, shared};
 use crate::inbox::{Entry, Filter, Inbox, Status};
-use crate::journey::{Mail, Via};
+use crate::journey::{MailKind, Via};
 use chrono::TimeDelta;
 use foldhash::{HashMap, HashSet};
 
@@ -72,7 +72,7 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
             continue;
         };
         let is_own_bulk =
-            matches!(entry.journey.mail, Mail::Bulk | Mail::ListPost(_)) && !entry.journey.is_author_foreign;
+            matches!(entry.journey.mail, MailKind::Bulk | MailKind::ListPost(_)) && !entry.journey.is_author_foreign;
         // A sender's own newsletters are the business of Trends.
         let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
         let Some(ago) = stretch(entry).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };

@@ -18,7 +18,7 @@ use crate::base::ascii;
 use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::Link;
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crate::suppress::webhook::Poster;
 use anyhow::{Context as _, Result, ensure};
 use loader::{Loader, News};
@@ -52,7 +52,7 @@ enum Event {
 
 pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
     let account = context.mirrored(paths)?.cloned();
-    let scanner = context.scanner(paths, Memory::Following)?;
+    let scanner = context.scanner(paths, LogMode::Following)?;
     ensure!(
         stdin().is_terminal() && stdout().is_terminal(),
         "the inspector needs a terminal; use `fblview list` in a pipe or a script"

@@ -4,7 +4,7 @@ use super::{Line, Tone};
 use crate::base::clock::Clock;
 use crate::base::text::{Shared, count};
 use crate::inbox::{Entry, Inbox};
-use crate::journey::{Mail, Origin, Rule, Story, Via};
+use crate::journey::{MailKind, Origin, Rule, Story, Via};
 
 pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
     let story = Story::of(&entry.report, inbox.log(), inbox.ours());
@@ -45,23 +45,23 @@ pub(super) fn next_step(entry: &Entry, inbox: &Inbox, clock: Clock) -> Vec<Line>
     let via = journey.origin.map(|origin| origin.via);
     let through = Story::of(&entry.report, inbox.log(), inbox.ours()).passed_through();
     let step = match (journey.mail, via) {
-        (Mail::PassedOn, Some(Via::List)) => format!(
+        (MailKind::PassedOn, Some(Via::List)) => format!(
             "Filter the mail for {} before it is passed on, or take the member off it.",
             name.unwrap_or("the alias")
         ),
-        (Mail::PassedOn, _) => format!(
+        (MailKind::PassedOn, _) => format!(
             "Filter the mail for {} before forwarding it, or end the forward.",
             through.as_deref().unwrap_or("this user")
         ),
-        (Mail::ListPost(_), _) => format!("Take the member off {}.", name.unwrap_or("the list")),
-        (Mail::ForeignAuthor | Mail::Bulk, Some(via)) if journey.is_author_foreign => match (via, name) {
+        (MailKind::ListPost(_), _) => format!("Take the member off {}.", name.unwrap_or("the list")),
+        (MailKind::ForeignAuthor | MailKind::Bulk, Some(via)) if journey.is_author_foreign => match (via, name) {
             (_, None) => "Find the sender in the mail log with --sent: an account or script may be taken over.".into(),
             (Via::Login, Some(name)) => format!("Check the account {name}: it may be taken over."),
             (Via::Local, Some(name)) => format!("Check the scripts of {name}: one may be abused."),
             (_, Some(name)) => format!("Check the machine at {name}: it may be taken over."),
         },
-        (Mail::Personal, _) => format!("Usually nothing; or tell {}.", name.unwrap_or("the author")),
-        (Mail::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
+        (MailKind::Personal, _) => format!("Usually nothing; or tell {}.", name.unwrap_or("the author")),
+        (MailKind::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
         _ => return Vec::new(),
     };
     [Line::new("Next step", step).tone(Tone::Strong)].into_iter().chain(activity(entry, inbox, clock)).collect()

@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::hooks::Action;
 use crate::inbox::Inbox;
 use crate::ledger::{Ledger, PATIENCE};
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crate::trends;
 use std::path::PathBuf;
 
@@ -37,7 +37,7 @@ pub(crate) fn examine(paths: &[PathBuf], context: &Context) -> Vec<Finding> {
     // Opening the database mends its side files, so Postfix's view comes first.
     let for_postfix = postfix::check(&context.database);
     let (mut ledger, mut findings) = (Ledger::at(&context.database, PATIENCE), Vec::from_iter(imap(context)));
-    match context.scanner(paths, Memory::Once) {
+    match context.scanner(paths, LogMode::Once) {
         Err(error) => findings.push(Finding::fault(
             "Mailbox",
             format!("{error:#}."),

@@ -5,7 +5,7 @@ use crate::base::text::count;
 use crate::context::Context;
 use crate::inbox::Inbox;
 use crate::journey::Journey;
-use crate::sendlog::{LogFiles, LogReader, Memory, Wanted};
+use crate::sendlog::{LogFiles, LogMode, LogReader, Wanted};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub(super) fn find(roots: &[PathBuf], bare: &Context, inbox: &Inbox) -> Result<S
     let mut wanted = Wanted::default();
     inbox.reports().for_each(|entry| wanted.add(&entry.report));
     let known = |files: Vec<PathBuf>| {
-        let log = LogReader::new(LogFiles(files), Memory::Once).read(&wanted, bare.clock)?.unwrap_or_default();
+        let log = LogReader::new(LogFiles(files), LogMode::Once).read(&wanted, bare.clock)?.unwrap_or_default();
         anyhow::Ok(
             inbox
                 .reports()

@@ -6,7 +6,7 @@ use crate::base::ip::{is_internal, neighbourhood};
 use crate::base::providers;
 use crate::base::text::lowercase;
 use crate::inbox::{Entry, Inbox};
-use crate::journey::{Mail, Via};
+use crate::journey::{MailKind, Via};
 use crate::report::trust::{Policy, Trust, authenticate};
 use crate::report::{Dissection, Report, original};
 use std::collections::BTreeSet;
@@ -80,7 +80,7 @@ fn organisation(name: &str) -> Option<String> {
 fn domains_of((entry, parts): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
     let report = &entry.report;
     let handed = report.trace.hops.iter().find(|hop| hop.ip.is_some() && hop.ip == report.ip());
-    let is_passed_on = matches!(entry.journey.mail, Mail::PassedOn | Mail::ListPost(_));
+    let is_passed_on = matches!(entry.journey.mail, MailKind::PassedOn | MailKind::ListPost(_));
     let is_tied = |author: &str| {
         original::is_signed_by(parts, domain::of(author))
             || handed.is_some_and(|hop| aligned(&hop.client, domain::of(author)))
@@ -93,8 +93,8 @@ fn domains_of((entry, parts): &Witness<'_>, usual: Option<&str>) -> BTreeSet<Str
 pub(super) fn role(inbox: &Inbox) -> Setting {
     let complaints = || inbox.reports().filter(|entry| entry.is_complaint());
     let is_a_users = |entry: &&Entry| match entry.journey.mail {
-        Mail::Bulk => entry.journey.is_author_foreign && entry.origin().is_some(),
-        Mail::Other => entry.journey.origin.is_some_and(|origin| origin.via == Via::Login),
+        MailKind::Bulk => entry.journey.is_author_foreign && entry.origin().is_some(),
+        MailKind::Other => entry.journey.origin.is_some_and(|origin| origin.via == Via::Login),
         _ => true,
     };
     let has_verified = complaints().any(|entry| entry.trust() == Trust::Verified);

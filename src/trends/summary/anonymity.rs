@@ -1,7 +1,7 @@
 //! Keeps complainants out: a campaign's name may hold an address, and a forward is the complainant's own.
 
 use crate::inbox::Inbox;
-use crate::journey::Mail;
+use crate::journey::MailKind;
 use foldhash::HashSet;
 
 const WITHHELD: &str = "(name withheld)";
@@ -15,7 +15,7 @@ impl Discretion {
             let (report, named) = (&entry.report, entry.complainant.addresses.iter().map(|found| &found.value));
             let provider_named = report.leads(crate::report::Weight::Named).map(|lead| &lead.address);
             people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
-            people.extend(entry.origin().filter(|_| entry.journey.mail == Mail::PassedOn).map(Self::plain));
+            people.extend(entry.origin().filter(|_| entry.journey.mail == MailKind::PassedOn).map(Self::plain));
         }
         Self(people)
     }

@@ -13,7 +13,7 @@ use super::view;
 use crate::context::{Context, Options, Reads};
 use crate::inbox::Scanner;
 use crate::ledger::Ledger;
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
@@ -29,7 +29,7 @@ struct Inspector {
 
 impl Inspector {
     fn open(context: Context) -> Self {
-        let scanner = context.scanner(&[], Memory::Following).unwrap();
+        let scanner = context.scanner(&[], LogMode::Following).unwrap();
         let ledger = Ledger::at(&context.database, std::time::Duration::ZERO);
         let app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
         let mut inspector = Self { app, scanner, ledger, effect: None };

@@ -2,7 +2,7 @@
 
 use crate::inbox::Inbox;
 use crate::present::pane::{Line, Tone};
-use crate::sendlog::Memory;
+use crate::sendlog::LogMode;
 use crate::setup::init::{self, Proposal};
 use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};
 
@@ -40,7 +40,7 @@ impl App {
         let bare = self.context.bare();
         let write = move |_: &mut _| {
             let context = proposal.context(&bare?)?;
-            let scanner = context.scanner(&[], Memory::Following)?;
+            let scanner = context.scanner(&[], LogMode::Following)?;
             proposal.write(&context.database).map(|()| (context, scanner, proposal.outcome))
         };
         self.round.saving += 1;
