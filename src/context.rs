@@ -4,13 +4,13 @@ use crate::base::clock::Clock;
 use crate::config::{Config, Webhook, from_environment, xdg};
 use crate::hooks::Action;
 use crate::inbox::{Inbox, Scanner};
-use crate::ledger::{Ledger, PATIENCE};
+use crate::ledger::{LOCK_WAIT, Ledger};
 use crate::mailbox::imap::Account;
 use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
 use crate::report::trust::Trust;
 use crate::sendlog::{LogFiles, LogMode, LogReader};
-use crate::trends::{Levels, Volumes, Yardstick};
+use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
 use anyhow::{Context as _, Result};
 use include_dir::{Dir, include_dir};
@@ -137,7 +137,7 @@ impl Context {
     }
 
     pub(crate) fn ledger(&self) -> Result<Ledger> {
-        Ledger::open(&self.database, PATIENCE)
+        Ledger::open(&self.database, LOCK_WAIT)
     }
 
     pub(crate) fn logs(&self) -> &LogFiles {
@@ -175,8 +175,8 @@ impl Context {
     }
 
     /// From the given files, else from those in the configuration.
-    pub(crate) fn yardstick(&self, volumes: &[PathBuf]) -> Result<Yardstick> {
+    pub(crate) fn rate_inputs(&self, volumes: &[PathBuf]) -> Result<RateInputs> {
         let volumes = Volumes::read(if volumes.is_empty() { &self.volumes } else { volumes })?;
-        Ok(Yardstick { volumes, levels: self.levels.clone() })
+        Ok(RateInputs { volumes, levels: self.levels.clone() })
     }
 }

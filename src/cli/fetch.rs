@@ -4,7 +4,7 @@ use super::output::{note, print_lines};
 use super::progress;
 use crate::base::text::{count, thousands};
 use crate::context::Context;
-use crate::mailbox::imap::{Account, Link};
+use crate::mailbox::imap::{Account, MirrorStatus};
 use anyhow::{Context as _, Result};
 use std::io::IsTerminal;
 
@@ -19,14 +19,14 @@ pub(super) fn run(context: &Context) -> Result<()> {
 
 pub(super) fn once(account: &Account) -> Result<usize> {
     let tell = |link| match link {
-        Link::Fetching { done, all } if std::io::stderr().is_terminal() => progress::show(fetching(done, all)),
+        MirrorStatus::Fetching { done, all } if std::io::stderr().is_terminal() => progress::show(fetching(done, all)),
         link => log_progress(&link),
     };
     account.fetch(&tell)
 }
 
-pub(super) fn log_progress(link: &Link) {
-    if let Link::Fetching { done: done @ 1.., all } = *link
+pub(super) fn log_progress(link: &MirrorStatus) {
+    if let MirrorStatus::Fetching { done: done @ 1.., all } = *link
         && done % LOGGED_EVERY == 0
     {
         note(fetching(done, all));

@@ -6,7 +6,7 @@ use super::unattended::{self, Unattended};
 use crate::context::Context;
 use crate::mailbox;
 use crate::sendlog::LogMode;
-use crate::suppress::webhook::Round;
+use crate::suppress::webhook::Sending;
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args, context: impl FnOnce() -> Result<Context>) -> Exi
         let mut pass = Unattended::new(std::slice::from_ref(&stored), &context, LogMode::Once)?;
         pass.read_mail();
         pass.act()?;
-        unattended::post(&context, Round::Brief);
+        unattended::post(&context, Sending::Brief);
         anyhow::Ok(())
     };
     if let Err(error) = act() {

@@ -67,7 +67,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
             print(notice.text.as_bytes())
         }
         (Format::Bounce, [entry]) => {
-            print(bounce::build(entry, &entry.dissect(&bytes(entry)?)?, &inbox, context.clock.now())?.as_bytes())
+            print(bounce::build(entry, &entry.parse(&bytes(entry)?)?, &inbox, context.clock.now())?.as_bytes())
         }
         _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", entries.len()),
     }

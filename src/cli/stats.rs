@@ -44,10 +44,10 @@ enum Format {
 /// `earlier_volumes` were given before the subcommand.
 pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -> Result<Exit> {
     let filter = super::filter(&args.filter, context)?;
-    let yardstick = context.yardstick(&[earlier_volumes, &args.volumes].concat())?;
-    yardstick.volumes.warnings.iter().for_each(note);
+    let rate_inputs = context.rate_inputs(&[earlier_volumes, &args.volumes].concat())?;
+    rate_inputs.volumes.warnings.iter().for_each(note);
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
-    let trends = Trends::of(&inbox, args.by, &filter, &yardstick, context.clock);
+    let trends = Trends::of(&inbox, args.by, &filter, &rate_inputs, context.clock);
     let notices = trends::notices(&inbox, &filter, context.clock).into_iter().map(|notice| format!("Notice: {notice}"));
     let records = trends.rows.iter().map(Record::of);
     match args.format {
@@ -77,7 +77,7 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
     let failing: Vec<&str> = trends.rows.iter().filter(|row| row.level() >= Some(limit)).map(Row::name).collect();
     if failing.is_empty() {
         anyhow::ensure!(
-            !yardstick.volumes.lacks_a_page,
+            !rate_inputs.volumes.lacks_a_page,
             "--fail-on cannot pass while a page of the Postmaster Tools reply is missing"
         );
         return Ok(Exit::Done);

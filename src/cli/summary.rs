@@ -63,13 +63,13 @@ fn period(args: &Args, context: &Context) -> Result<Period> {
 /// `earlier_volumes` were given before the subcommand.
 pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -> Result<()> {
     let (period, mut ledger) = (period(args, context)?, context.ledger()?);
-    let yardstick = context.yardstick(&[earlier_volumes, &args.volumes].concat())?;
-    yardstick.volumes.warnings.iter().for_each(note);
+    let rate_inputs = context.rate_inputs(&[earlier_volumes, &args.volumes].concat())?;
+    rate_inputs.volumes.warnings.iter().for_each(note);
     // What could not be read is counted in the summary; naming each file would only fill cron's mail.
     let inbox = super::read(&args.paths, context, &mut ledger)?;
     let summary = Summary::of(
         period,
-        &Sources { inbox: &inbox, yardstick: &yardstick, query: &args.filter.join(" "), clock: context.clock },
+        &Sources { inbox: &inbox, rate_inputs: &rate_inputs, query: &args.filter.join(" "), clock: context.clock },
         &mut ledger,
     )?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));

@@ -84,9 +84,9 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
     let terms = Terms { scope_by: args.scope_by, note: args.note.trim().into() };
     let make_plan = |inbox: &Inbox| {
         let mut plan = Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, context.clock)), &terms);
-        for pick in &mut plan.picks {
+        for target in &mut plan.targets {
             if let Some(scope) = &args.scope {
-                pick.scope = scope.clone();
+                target.scope = scope.clone();
             }
         }
         plan
@@ -98,11 +98,13 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
     };
     let grounds = plan.grounds(&inbox);
     std::mem::forget(inbox);
-    let picks = if args.dry_run { plan.distinct() } else { plan.picks.iter().collect() };
-    note(format_args!("{} {}, from {grounds}", verb(args), count(picks.len(), "address")));
-    print_lines(picks.iter().map(|pick| format!("{} {}{}", verb(args), pick.address.value, pick.scope.suffix())))?;
+    let targets = if args.dry_run { plan.distinct() } else { plan.targets.iter().collect() };
+    note(format_args!("{} {}, from {grounds}", verb(args), count(targets.len(), "address")));
+    print_lines(
+        targets.iter().map(|target| format!("{} {}{}", verb(args), target.address.value, target.scope.suffix())),
+    )?;
     if args.scope_by.is_some()
-        && let unscoped @ 1.. = picks.iter().filter(|pick| pick.scope.is_all_mail()).count()
+        && let unscoped @ 1.. = targets.iter().filter(|target| target.scope.is_all_mail()).count()
     {
         note(format_args!("{unscoped} of them for all mail, because the report gives no scope"));
     }
@@ -110,7 +112,7 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));
     }
     if !args.dry_run {
-        super::unattended::post(context, suppress::webhook::Round::Brief);
+        super::unattended::post(context, suppress::webhook::Sending::Brief);
     }
     Ok(())
 }

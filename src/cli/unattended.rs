@@ -7,7 +7,7 @@ use crate::inbox::{EntryId, Inbox, Reason, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
 use crate::sendlog::LogMode;
-use crate::suppress::webhook::{Poster, Round};
+use crate::suppress::webhook::{Sending, WebhookSender};
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
 use anyhow::Result;
@@ -79,7 +79,9 @@ impl<'a> Unattended<'a> {
             let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
             note(format_args!("held {} {fate}: {}{particulars}", entry.location.path.display(), hold.text()));
         }
-        print_lines(done.picks.iter().map(|pick| format!("suppressed {} (report {})", pick.address.value, pick.id)))
+        print_lines(
+            done.targets.iter().map(|target| format!("suppressed {} (report {})", target.address.value, target.id)),
+        )
     }
 
     /// The database remembers them, so that a restart or a run from cron does not repeat one.
@@ -97,9 +99,9 @@ impl<'a> Unattended<'a> {
 }
 
 /// Tries the outbox. What fails stays there, so it is no error of the command's.
-pub(super) fn post(context: &Context, round: Round) {
+pub(super) fn post(context: &Context, sending: Sending) {
     let outcome =
-        Poster::new(context).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(round, &note)));
+        WebhookSender::new(context).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(sending, &note)));
     match outcome {
         Ok(None) => {}
         Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),

@@ -5,9 +5,9 @@ use super::output::note;
 use super::unattended::{self, Unattended};
 use crate::context::Context;
 use crate::mailbox::Changes;
-use crate::mailbox::imap::{Account, Link};
+use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::sendlog::{LOG_POLL, LogMode};
-use crate::suppress::webhook::{Poster, Round};
+use crate::suppress::webhook::{Sending, WebhookSender};
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -47,7 +47,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         super::progress::show("Reading the mail");
         pass.read_mail();
         let acted = pass.act();
-        unattended::post(context, Round::All);
+        unattended::post(context, Sending::All);
         return acted.and(fetched.map(drop));
     }
     let (wake, woken) = mpsc::channel();
@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mut database = None;
     let (mut signals, stop) = (Signals::new([SIGINT, SIGTERM, SIGHUP])?, wake.clone());
     std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
-    let poster = Poster::new(context)?.map(|poster| poster.spawn(note));
+    let poster = WebhookSender::new(context)?.map(|poster| poster.spawn(note));
 
     let (mut reasons, mut last_read) = (vec![Wake::Mail], Instant::now());
     while !reasons.contains(&Wake::Stop) {
@@ -91,10 +91,10 @@ fn follow(account: &Account) {
     account.follow(move |folder, link| {
         let last = &mut failures.lock().unwrap_or_else(PoisonError::into_inner)[folder];
         match link {
-            Link::Down(failure) if last.as_ref() != Some(&failure) => {
+            MirrorStatus::Down(failure) if last.as_ref() != Some(&failure) => {
                 note(format_args!("{}; trying again", last.insert(failure)))
             }
-            Link::Current if last.take().is_some() => note("the IMAP server answers again"),
+            MirrorStatus::Current if last.take().is_some() => note("the IMAP server answers again"),
             link => fetch::log_progress(&link),
         }
     });

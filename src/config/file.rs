@@ -58,12 +58,12 @@ pub(super) enum Unattended {
 pub(super) struct Recover {
     pub(super) sent: Paths,
     pub(super) subscribers: Option<PathBuf>,
-    pub(super) rule: Vec<Rule>,
+    pub(super) rule: Vec<RecoverRule>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Rule {
+pub(super) struct RecoverRule {
     pub(super) header: String,
     pub(super) pattern: Spanned<String>,
 }

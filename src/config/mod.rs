@@ -12,7 +12,7 @@ use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::hooks::Action;
 use crate::mailbox::imap::{Account, Secret, Tls};
-use crate::report::recover_rules::Rule;
+use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context as _, Result, anyhow};
@@ -26,7 +26,7 @@ pub(crate) struct Config {
     pub(crate) volumes: Vec<PathBuf>,
     pub(crate) sent: Vec<PathBuf>,
     pub(crate) subscribers: Option<PathBuf>,
-    pub(crate) rules: Vec<Rule>,
+    pub(crate) rules: Vec<RecoverRule>,
     pub(crate) ours: Ours,
     pub(crate) policy: Policy,
     /// The least trust on which `ingest` and `watch` act.
@@ -72,8 +72,8 @@ impl Config {
     fn check(file: file::File, folder: &Path) -> Result<Self, Mistake> {
         let resolve = |path: PathBuf| folder.join(expand_home(path));
         let paths = |list: file::OneOrMany<PathBuf>| list.0.into_iter().map(resolve).collect();
-        let rule = |rule: &file::Rule| {
-            Rule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
+        let rule = |rule: &file::RecoverRule| {
+            RecoverRule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
         };
         let action = |action: toml::Spanned<Action>| match action.get_ref().check() {
             Ok(()) => Ok(action.into_inner()),

@@ -1,6 +1,6 @@
 //! The CSV that turns a subscriber id into an address.
 
-use crate::base::csv::{self, EMAIL, Names, Peeked, SWALLOWED};
+use crate::base::csv::{self, CsvFile, EMAIL, Names, SWALLOWED};
 use crate::base::text::count;
 use crate::report::recover_rules::Subscribers;
 use anyhow::{Context as _, Result};
@@ -12,7 +12,7 @@ const ID: Names = &["id", "subscriberid", "uuid", "uid", "subscriberuid"];
 pub(crate) fn read_subscribers(path: &Path, warnings: &mut Vec<String>) -> Result<Subscribers> {
     let mut read = || {
         let bytes = csv::read_list(path)?;
-        let (layout, mut rows) = Peeked::new(&bytes[..])?.table(&[ID, EMAIL])?;
+        let (layout, mut rows) = CsvFile::new(&bytes[..])?.table(&[ID, EMAIL])?;
         let (ids, email) = (Vec::from_iter(ID.iter().filter_map(|name| layout.column(&[name]))), layout.column(EMAIL));
         let (mut subscribers, mut first_bad, mut bad) = (Subscribers::default(), None, 0);
         while let Some(row) = rows.next()? {

@@ -78,7 +78,7 @@ impl Action {
         let input = match self.stdin {
             None => Vec::new(),
             Some(Input::Notice) => notice::build(entry, inbox, clock.now())?.text.into(),
-            Some(Input::Bounce) => bounce::build(entry, &entry.dissect(bytes)?, inbox, clock.now())?.into(),
+            Some(Input::Bounce) => bounce::build(entry, &entry.parse(bytes)?, inbox, clock.now())?.into(),
             Some(Input::Report) => bytes.into(),
             Some(Input::Json) => {
                 let mut line = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::base::clock::Clock;
 use crate::base::text::fit;
-use crate::ledger::{Actor, Ledger, PATIENCE};
+use crate::ledger::{Actor, LOCK_WAIT, Ledger};
 use crate::report::ReportId;
 use rustix::process::{Pid, Signal, kill_process_group};
 use std::io::{self, Read, Seek, Write};
@@ -41,7 +41,7 @@ impl Job {
     pub(crate) fn run_on_record(&self, database: &Path, clock: Clock) -> Result<String, String> {
         let record = |what: &str| {
             let what = format!("{}: {what}", self.name);
-            Ledger::open(database, PATIENCE)?
+            Ledger::open(database, LOCK_WAIT)?
                 .write(Actor::Inspector, clock.now(), |change| change.record_run(self.report, &what))
         };
         record(&self.command_line()).map_err(|error| format!("was not run: {error:#}"))?;

@@ -3,7 +3,7 @@
 use super::Entry;
 use crate::base::ours::Role;
 use crate::journey::{MailKind, Rule};
-use crate::mailbox::Shelf;
+use crate::mailbox::FolderKind;
 use crate::report::trust::Trust;
 use crate::report::{Doubt, FeedbackType, Format, Kind, Weight};
 
@@ -50,7 +50,7 @@ impl Reason {
         let is_ours_to_know = || {
             complainant
                 .certain()
-                .is_some_and(|found| report.leads(Weight::Named).all(|lead| lead.source != found.source))
+                .is_some_and(|found| report.clues(Weight::Named).all(|clue| clue.source != found.source))
         };
         let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know());
         match (report.kind, &report.feedback_type, doubt, entry.journey.mail) {
@@ -60,7 +60,7 @@ impl Reason {
             (_, Some(AuthFailure), ..) => Self::AuthFailure,
             _ if entry.trust() == Trust::Suspect => Self::Suspect,
             (Kind::Report(Format::Handwritten), ..) => Self::Handwritten,
-            _ if entry.shelf == Shelf::Deleted => Self::Deleted,
+            _ if entry.folder_kind == FolderKind::Deleted => Self::Deleted,
             (_, _, Some(doubt), _) => Self::Doubt(doubt),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if entry.disputed_by().is_some() => Self::Disputed,

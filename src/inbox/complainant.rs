@@ -1,16 +1,16 @@
 //! Lays what people have decided over what the evidence says.
 
 use crate::journey::{Complainant, Rule};
-use crate::ledger::{Decisions, Unnamed};
+use crate::ledger::{Decisions, HiddenRecipient};
 use crate::report::{Report, Source};
 
 /// In this order: an address typed for the report, one suppressed for it, one typed for its token.
 pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decisions) -> Complainant {
     let one = |source: Source, address: &_| Complainant::new([source.gave(Clone::clone(address))], Rule::Decided);
-    if let Some(address) = decisions.identity(|| Some(Unnamed::report(report))) {
+    if let Some(address) = decisions.identity(|| Some(HiddenRecipient::report(report))) {
         return one(Source::Typed, address);
     }
-    let weighed = match decisions.identity(|| Unnamed::token(report)) {
+    let weighed = match decisions.identity(|| HiddenRecipient::token(report)) {
         Some(typed) if evidence.certain().is_some_and(|found| found.value != *typed) => {
             Complainant::new([Source::TypedForToken.gave(typed.clone()), evidence.addresses[0].clone()], Rule::Conflict)
         }

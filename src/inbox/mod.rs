@@ -25,8 +25,8 @@ pub(crate) use status::{Flag, Status};
 
 use crate::base::ours::Ours;
 use crate::base::threads::{self, lock};
-use crate::ledger::{Decisions, Ledger, Question};
-use crate::mailbox::Shelf;
+use crate::ledger::{DecisionQuery, Decisions, Ledger};
+use crate::mailbox::FolderKind;
 use crate::report::trust::Trust;
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
@@ -112,9 +112,9 @@ impl Inbox {
     }
 
     /// What the ledger must be asked, for each entry to have its status.
-    pub(crate) fn question(&self) -> Question {
+    pub(crate) fn question(&self) -> DecisionQuery {
         let firsts = || self.entries.iter().filter(|entry| entry.copy == 0);
-        Question {
+        DecisionQuery {
             number: self.changes,
             reports: firsts().map(|entry| entry.report.id).collect(),
             addresses: self.entries.iter().map(|entry| entry.journey.complainant.addresses.clone()).collect(),
@@ -183,9 +183,9 @@ impl Inbox {
             group.sort_by_cached_key(|&at| {
                 let entry = &self.entries[at];
                 (
-                    entry.shelf == Shelf::Own,
+                    entry.folder_kind == FolderKind::Own,
                     Reverse(entry.trust()),
-                    entry.shelf,
+                    entry.folder_kind,
                     entry.report.delivered_at,
                     entry.place(),
                 )

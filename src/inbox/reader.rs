@@ -3,7 +3,7 @@
 use super::Entry;
 use super::row::unique_name;
 use crate::base::threads::lock;
-use crate::mailbox::{Holds, Listed, Location, MailFile, Pasted, Shelf, Stamp, Walk};
+use crate::mailbox::{FileStamp, FolderKind, Holds, Listed, Location, MailFile, Pasted, Walk};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Report, ReportId, Site};
@@ -18,27 +18,27 @@ const CHUNK: usize = 64;
 
 /// A file that has been read.
 #[derive(Clone)]
-pub(super) struct Known {
+pub(super) struct KnownFile {
     pub(super) path: Arc<Path>,
     /// `None` if it is to be read again in any case.
-    pub(super) stamp: Option<Stamp>,
+    pub(super) stamp: Option<FileStamp>,
     pub(super) first_id: Option<ReportId>,
 }
 
 /// What a thread has found since it last handed it on.
 #[derive(Default)]
-pub(super) struct Harvest {
+pub(super) struct Findings {
     pub(super) entries: Vec<Entry>,
-    pub(super) read: Vec<Known>,
-    pub(super) unchanged: Vec<Known>,
+    pub(super) read: Vec<KnownFile>,
+    pub(super) unchanged: Vec<KnownFile>,
     pub(super) vanished: bool,
 }
 
 pub(super) struct Reader<'a> {
     pub(super) site: &'a Site,
     pub(super) roots: &'a [PathBuf],
-    pub(super) before: &'a HashMap<Arc<Path>, Known>,
-    pub(super) hand_on: &'a (dyn Fn(&mut Harvest) + Sync),
+    pub(super) before: &'a HashMap<Arc<Path>, KnownFile>,
+    pub(super) hand_on: &'a (dyn Fn(&mut Findings) + Sync),
 }
 
 impl Reader<'_> {
@@ -49,7 +49,7 @@ impl Reader<'_> {
             if chunk.is_empty() {
                 return;
             }
-            let mut found = Harvest { entries: Vec::with_capacity(CHUNK), ..Harvest::default() };
+            let mut found = Findings { entries: Vec::with_capacity(CHUNK), ..Findings::default() };
             for listed in &chunk {
                 match self.unchanged(listed.path()) {
                     Some(known) => found.unchanged.push(known.clone()),
@@ -60,17 +60,17 @@ impl Reader<'_> {
         }
     }
 
-    fn unchanged(&self, path: &Path) -> Option<&Known> {
-        self.before.get(path).filter(|known| known.stamp.is_some() && known.stamp == Stamp::of_path(path))
+    fn unchanged(&self, path: &Path) -> Option<&KnownFile> {
+        self.before.get(path).filter(|known| known.stamp.is_some() && known.stamp == FileStamp::of_path(path))
     }
 
-    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Harvest) {
+    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Findings) {
         let file = &open(listed, buffer);
         let path = listed.path();
         let location = Location::of(path);
         let holds = if matches!(listed, Listed::File(_)) { Holds::Any } else { Holds::One };
         let mut known =
-            Known { path: location.path.clone(), stamp: file.as_ref().ok().map(|file| file.stamp), first_id: None };
+            KnownFile { path: location.path.clone(), stamp: file.as_ref().ok().map(|file| file.stamp), first_id: None };
         let failure = match file {
             Ok(file) => self.read(file, &location, holds, &mut known, found).err().map(|error| error.to_string()),
             Err(error)
@@ -92,10 +92,10 @@ impl Reader<'_> {
         file: &MailFile<'_>,
         location: &Location,
         holds: Holds,
-        known: &mut Known,
-        found: &mut Harvest,
+        known: &mut KnownFile,
+        found: &mut Findings,
     ) -> io::Result<()> {
-        let Some(shelf) = file.shelf_if_bare(&location.path, holds) else {
+        let Some(folder_kind) = file.folder_if_bare(&location.path, holds) else {
             return file.unpack(location, holds, |message| {
                 let mut entries = match message.bytes {
                     Ok(bytes) => entries_of(bytes, message.location, self.site),
@@ -109,20 +109,24 @@ impl Reader<'_> {
                         entry.report.warn_of_covered_message();
                     }
                 }
-                self.add(shelved(entries, message.shelf), known, found);
+                self.add(in_folder(entries, message.folder_kind), known, found);
             });
         };
         let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
         match quick {
-            Some(report) => {
-                self.add(shelved([Entry::new(report, location.clone(), 0, &self.site.ours)], shelf), known, found)
+            Some(report) => self.add(
+                in_folder([Entry::new(report, location.clone(), 0, &self.site.ours)], folder_kind),
+                known,
+                found,
+            ),
+            None => {
+                self.add(in_folder(entries_of(&file.whole()?, location.clone(), self.site), folder_kind), known, found)
             }
-            None => self.add(shelved(entries_of(&file.whole()?, location.clone(), self.site), shelf), known, found),
         }
         Ok(())
     }
 
-    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut Known, found: &mut Harvest) {
+    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut KnownFile, found: &mut Findings) {
         // An mbox may hold any number.
         if found.entries.len() > CHUNK {
             (self.hand_on)(found);
@@ -144,12 +148,12 @@ fn withhold_verification(report: &mut Report, pasted: Pasted) {
     }
 }
 
-fn shelved(entries: impl IntoIterator<Item = Entry>, shelf: Shelf) -> impl Iterator<Item = Entry> {
+fn in_folder(entries: impl IntoIterator<Item = Entry>, folder_kind: FolderKind) -> impl Iterator<Item = Entry> {
     entries.into_iter().map(move |mut entry| {
-        if shelf == Shelf::Own {
+        if folder_kind == FolderKind::Own {
             entry = Entry::new(entry.report.into_own(), entry.location, entry.nth, &Default::default());
         }
-        entry.shelf = shelf;
+        entry.folder_kind = folder_kind;
         entry
     })
 }

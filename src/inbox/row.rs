@@ -10,9 +10,9 @@ use crate::base::ours::Ours;
 use crate::base::text::Shared;
 use crate::journey::{Complainant, Journey, Rule};
 use crate::ledger::Decisions;
-use crate::mailbox::{Location, Shelf};
+use crate::mailbox::{FolderKind, Location};
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{self, Dissection, FeedbackType, Kind, Report, ReportId, Source, Weight};
+use crate::report::{self, FeedbackType, Kind, ParsedMail, Report, ReportId, Source, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context as _, Result};
 use std::num::NonZero;
@@ -24,7 +24,7 @@ use xxhash_rust::xxh3::xxh3_64;
 pub(crate) struct Entry {
     pub(crate) report: Report,
     pub(crate) location: Location,
-    pub(crate) shelf: Shelf,
+    pub(crate) folder_kind: FolderKind,
     /// Its place among the reports that one mail forwards.
     pub(super) nth: u16,
     /// 0 for the copy that stands for all.
@@ -56,7 +56,7 @@ impl Entry {
             journey: Journey::of(&report, &SendLog::default(), ours),
             report,
             location,
-            shelf: Shelf::Inbox,
+            folder_kind: FolderKind::Inbox,
             nth,
             copy: 0,
             complainant,
@@ -110,7 +110,7 @@ impl Entry {
     /// It is no report but may hold a complaint, and nobody has dismissed it.
     pub(crate) fn needs_reading(&self) -> bool {
         self.report.may_hold_a_complaint()
-            && self.shelf == Shelf::Inbox
+            && self.folder_kind == FolderKind::Inbox
             && self.status == Status::Open
             && !self.is_duplicate()
     }
@@ -137,7 +137,7 @@ impl Entry {
         // An address that only a log since rotated away can have given is not refuted by the provider's word.
         let hops = self.report.trace.hops.iter().filter_map(|hop| hop.address());
         let is_in_the_mail =
-            self.report.leads.iter().map(|lead| &lead.address).chain(hops).any(|it| *it == decided.value);
+            self.report.clues.iter().map(|clue| &clue.address).chain(hops).any(|it| *it == decided.value);
         (is_in_the_mail || self.journey.complainant.rule != Rule::Named || self.journey.is_logged).then_some(&now.value)
     }
 
@@ -165,8 +165,8 @@ impl Entry {
     }
 
     /// The address that the report names, where ours is another.
-    pub(crate) fn forwarded_to(&self) -> Option<&report::Lead> {
-        self.report.leads(Weight::Named).next().filter(|_| self.complainant.rule == Rule::Forwarded)
+    pub(crate) fn forwarded_to(&self) -> Option<&report::Clue> {
+        self.report.clues(Weight::Named).next().filter(|_| self.complainant.rule == Rule::Forwarded)
     }
 
     /// The report's own warnings, and what the inbox has noticed about it.
@@ -218,9 +218,9 @@ impl Entry {
     }
 
     /// Takes the message apart again, for what a row does not keep.
-    pub(crate) fn dissect(&self, bytes: &[u8]) -> Result<Dissection> {
-        let parts = report::dissect(bytes)?.into_iter().nth(self.nth.into());
-        parts.filter(|parts| parts.id() == self.report.id).context("the file has changed since it was listed")
+    pub(crate) fn parse(&self, bytes: &[u8]) -> Result<ParsedMail> {
+        let mail = report::parse(bytes)?.into_iter().nth(self.nth.into());
+        mail.filter(|mail| mail.id() == self.report.id).context("the file has changed since it was listed")
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads mail files in parallel, and on later passes only those that changed.
 
 use super::Entry;
-use super::reader::{Harvest, Known, Reader};
+use super::reader::{Findings, KnownFile, Reader};
 use crate::base::clock::Clock;
 use crate::base::threads::{self, lock};
 use crate::mailbox::Walk;
@@ -30,7 +30,7 @@ pub(crate) struct Scanner {
     site: Arc<Site>,
     logs: LogReader,
     wanted: Wanted,
-    known: Vec<Known>,
+    known: Vec<KnownFile>,
 }
 
 impl Scanner {
@@ -65,11 +65,11 @@ impl Scanner {
 
     /// Returns whether the listing can be trusted to have held every file.
     fn pass(&mut self, take: &mut (impl FnMut(Batch) + Send)) -> bool {
-        let before: HashMap<Arc<Path>, Known> =
+        let before: HashMap<Arc<Path>, KnownFile> =
             std::mem::take(&mut self.known).into_iter().map(|known| (known.path.clone(), known)).collect();
         let walk = Mutex::new(Walk::new(&self.roots, &self.database));
-        let mut all = Harvest { unchanged: Vec::with_capacity(before.len()), ..Harvest::default() };
-        let gather = Mutex::new(|found: &mut Harvest| {
+        let mut all = Findings { unchanged: Vec::with_capacity(before.len()), ..Findings::default() };
+        let gather = Mutex::new(|found: &mut Findings| {
             if self.logs.has_files() {
                 found.entries.iter().for_each(|entry| self.wanted.add(&entry.report));
             }
@@ -81,7 +81,7 @@ impl Scanner {
             all.unchanged.append(&mut found.unchanged);
             all.vanished |= found.vanished;
         });
-        let hand_on = |found: &mut Harvest| lock(&gather)(found);
+        let hand_on = |found: &mut Findings| lock(&gather)(found);
         let reader = Reader { site: &self.site, roots: &self.roots, before: &before, hand_on: &hand_on };
         threads::share(MOST_THREADS, || reader.work(&walk));
         let disturbed = all.vanished || walk.into_inner().unwrap_or_else(PoisonError::into_inner).was_disturbed();
@@ -102,9 +102,9 @@ impl Scanner {
     /// Returns the files whose rows must go.
     fn replace_known(
         &mut self,
-        mut before: HashMap<Arc<Path>, Known>,
-        unchanged: Vec<Known>,
-        read: Vec<Known>,
+        mut before: HashMap<Arc<Path>, KnownFile>,
+        unchanged: Vec<KnownFile>,
+        read: Vec<KnownFile>,
         disturbed: bool,
     ) -> HashSet<Arc<Path>> {
         unchanged.iter().for_each(|known| drop(before.remove(&known.path)));

@@ -158,9 +158,9 @@ fn keep_if_any(deliveries: &mut Vec<&Delivery>, keep: impl Fn(&Delivery) -> bool
 
 fn is_at_masked_domain(delivery: &Delivery, report: &Report) -> bool {
     report
-        .mask
+        .redaction
         .as_ref()
-        .and_then(|mask| mask.domain())
+        .and_then(|redaction| redaction.domain())
         .is_some_and(|name| name.eq_ignore_ascii_case(&delivery.place.domain))
 }
 

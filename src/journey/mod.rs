@@ -68,12 +68,12 @@ impl Journey {
 /// The provider's word: a field of the report, else the `for` clause of its intake hop.
 fn named(hops: &Hops<'_>) -> Vec<Found<Address>> {
     let report = hops.report;
-    let mut named: Vec<_> = report.leads(Weight::Named).map(|lead| lead.source.gave(lead.address.clone())).collect();
+    let mut named: Vec<_> = report.clues(Weight::Named).map(|clue| clue.source.gave(clue.address.clone())).collect();
     let is_masked_elsewhere = |address: &Address| {
         report
-            .mask
+            .redaction
             .as_ref()
-            .and_then(|mask| mask.domain())
+            .and_then(|redaction| redaction.domain())
             .is_some_and(|name| !name.eq_ignore_ascii_case(address.domain()))
     };
     let at_intake = hops

@@ -96,7 +96,7 @@ fn is_outside_mail(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bo
         // The provider strikes out only its own user's address.
         None => {
             entry.recipient == For::Hidden && !hops.is_author_foreign()
-                || hops.report.leads.iter().any(|lead| lead.weight != Weight::Named && is_named(&lead.address))
+                || hops.report.clues.iter().any(|clue| clue.weight != Weight::Named && is_named(&clue.address))
         }
     };
     if has_our_srs(hops) && hops.is_author_foreign() {
@@ -111,15 +111,16 @@ fn is_outside_mail(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bo
 /// Postfix's hop for a program, and any hop for several recipients, has no `for`. Then only the mail's
 /// own marks can show that it was for an address of ours.
 fn was_sent_to_us(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bool {
-    let (report, marks) = (hops.report, || hops.report.leads.iter().filter(|lead| lead.weight != Weight::Named));
-    let is_confirmed = marks().any(|lead| named.iter().any(|found| found.value == lead.address));
+    let (report, marks) = (hops.report, || hops.report.clues.iter().filter(|clue| clue.weight != Weight::Named));
+    let is_confirmed = marks().any(|clue| named.iter().any(|found| found.value == clue.address));
     let tells = |weight| weight != Weight::Weak || report.trace.style != Style::Bulk;
-    let is_hosted_there =
-        |address: &Address| report.mask.as_ref().and_then(|mask| mask.domain()) == Some(domain::of(address.as_str()));
+    let is_hosted_there = |address: &Address| {
+        report.redaction.as_ref().and_then(|redaction| redaction.domain()) == Some(domain::of(address.as_str()))
+    };
     entry.recipient == For::Absent
         && entry.server != Server::Other
         && !is_confirmed
-        && marks().any(|lead| {
-            tells(lead.weight) && hops.is_our_address(lead.address.as_str()) && !is_hosted_there(&lead.address)
+        && marks().any(|clue| {
+            tells(clue.weight) && hops.is_our_address(clue.address.as_str()) && !is_hosted_there(&clue.address)
         })
 }

@@ -151,7 +151,7 @@ fn only_the_intake_hops_for_clause_is_the_providers_word() {
 #[test]
 fn a_hash_in_to_is_nobodys_token() {
     let inbox = Desk::new("").mail([Mail::new(1).header("To: 0123456789abcdef0123456789abcdef@isp.example")]).inbox();
-    assert_eq!(crate::ledger::Unnamed::token(&inbox.entries()[0].report), None);
+    assert_eq!(crate::ledger::HiddenRecipient::token(&inbox.entries()[0].report), None);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::passage::Passage;
 use crate::base::address::Address;
 use crate::message::received::Server;
 use crate::report::trace::{For, Hop, HopOrigin};
-use crate::report::{Found, Lead, Source, Weight};
+use crate::report::{Clue, Found, Source, Weight};
 
 /// One place's word: an address, or several of which one is meant.
 struct Witness {
@@ -51,18 +51,18 @@ impl Witnesses {
             left_for: intake.and_then(Hop::address).filter(|_| !hops.ours.is_empty()).cloned(),
             is_forwarder_seen: hops.forwarder().is_some() || is_foreign_srs || (is_foreign_ip && hops.intake.is_none()),
         };
-        for lead in report.leads.iter().filter(|lead| lead.weight != Weight::Named) {
-            let found = lead.source.gave(lead.address.clone());
-            match writer(hops, passage, lead) {
+        for clue in report.clues.iter().filter(|clue| clue.weight != Weight::Named) {
+            let found = clue.source.gave(clue.address.clone());
+            match writer(hops, passage, clue) {
                 Writer::Outsider => {}
-                _ if lead.weight == Weight::Weak => {
-                    witnesses.to.extend((lead.source == Source::To).then(|| found.clone()));
+                _ if clue.weight == Weight::Weak => {
+                    witnesses.to.extend((clue.source == Source::To).then(|| found.clone()));
                     witnesses.weak.push(found);
                 }
                 Writer::Doubtful => witnesses.weak.push(found),
-                Writer::Us => match witnesses.marks.iter_mut().find(|mark| mark.readings[0].source == lead.source) {
+                Writer::Us => match witnesses.marks.iter_mut().find(|mark| mark.readings[0].source == clue.source) {
                     Some(mark) => mark.readings.push(found),
-                    None => witnesses.marks.push(Witness { readings: vec![found], weight: lead.weight }),
+                    None => witnesses.marks.push(Witness { readings: vec![found], weight: clue.weight }),
                 },
             }
         }
@@ -144,18 +144,18 @@ enum Writer {
     Outsider,
 }
 
-fn writer(hops: &Hops<'_>, passage: Passage, lead: &Lead) -> Writer {
+fn writer(hops: &Hops<'_>, passage: Passage, clue: &Clue) -> Writer {
     match passage {
         Passage::Forwarded { .. } => Writer::Outsider,
         // A list's return path is ours; its headers stand among the author's.
-        Passage::Listed { .. } if lead.source == Source::Verp => Writer::Us,
-        Passage::Listed { .. } if lead.weight != Weight::Weak && hops.is_above_entry(lead.depth) => Writer::Us,
+        Passage::Listed { .. } if clue.source == Source::Verp => Writer::Us,
+        Passage::Listed { .. } if clue.weight != Weight::Weak && hops.is_above_entry(clue.depth) => Writer::Us,
         Passage::Listed { .. } => Writer::Outsider,
-        Passage::Sent if lead.source != Source::Verp && hops.is_above_entry(lead.depth) => Writer::Us,
+        Passage::Sent if clue.source != Source::Verp && hops.is_above_entry(clue.depth) => Writer::Us,
         Passage::Sent => {
             let Some(entry) = hops.entry() else {
                 // With no hops, a post that a list passed on looks like a newsletter, but for its List-Post.
-                let is_post = lead.source != Source::Verp && hops.report.trace.notes(Source::ListPost).next().is_some();
+                let is_post = clue.source != Source::Verp && hops.report.trace.notes(Source::ListPost).next().is_some();
                 return if is_post && hops.is_author_foreign() { Writer::Doubtful } else { Writer::Us };
             };
             // One header cannot be right for each of several recipients. A server can vary the return path.
@@ -163,7 +163,7 @@ fn writer(hops: &Hops<'_>, passage: Passage, lead: &Lead) -> Writer {
                 entry.server == Server::Exim || !matches!(entry.origin, HopOrigin::Local(_)) && entry.ip.is_some();
             let had_several = entry.server != Server::Other && names_one && entry.recipient == For::Absent;
             let is_under_another_name = entry.server != Server::Other && hops.is_author_foreign();
-            if is_under_another_name || (had_several && lead.source != Source::Verp) {
+            if is_under_another_name || (had_several && clue.source != Source::Verp) {
                 Writer::Doubtful
             } else {
                 Writer::Us

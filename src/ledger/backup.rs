@@ -1,7 +1,7 @@
 //! Copies the database to a file, while other programs use it.
 
 use super::connect::{self, explain, side_file};
-use super::store::PATIENCE;
+use super::store::LOCK_WAIT;
 use super::{lookup, snapshot};
 use crate::base::files::{self, IfExists};
 use anyhow::{Context as _, Result, ensure};
@@ -25,7 +25,7 @@ fn write_copy(source: &Connection, database: &Path, to: &Path, if_exists: IfExis
 
 /// Opens a database that is to be copied. One that is missing or corrupt is an error.
 pub(super) fn open_sound(path: &Path) -> Result<Connection> {
-    let db = connect::as_it_is(path, PATIENCE).map_err(|error| explain(error, path))?;
+    let db = connect::as_it_is(path, LOCK_WAIT).map_err(|error| explain(error, path))?;
     let db = db.with_context(|| format!("there is no database at {}", path.display()))?;
     let faults = lookup::faults(&db).map_err(|error| explain(error, path))?;
     ensure!(faults.is_empty(), "the database {} is corrupt: {}", path.display(), faults.join("; "));

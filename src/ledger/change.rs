@@ -1,8 +1,8 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
 use super::sql::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
-use super::steps::{Step, Undo, Unnamed};
-use super::suppression::{Scope, Stored, Suppression};
+use super::steps::{HiddenRecipient, Step, Undo};
+use super::suppression::{Scope, Suppression, SuppressionRow};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::report::ReportId;
@@ -40,14 +40,15 @@ impl Change<'_> {
     /// Returns false if the address was suppressed in that scope already; that entry then stays.
     /// `evidence` goes into the history.
     pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>, evidence: &str) -> Result<bool> {
-        let rows = Stored::of(self.db, &new.address)?.into_iter().filter(|row| row.suppression.scope == new.scope);
-        let before = rows.max_by_key(Stored::is_in_force);
+        let rows =
+            SuppressionRow::of(self.db, &new.address)?.into_iter().filter(|row| row.suppression.scope == new.scope);
+        let before = rows.max_by_key(SuppressionRow::is_in_force);
         if let Some(stored) =
             before.as_ref().filter(|stored| stored.suppression.address.lowercase() != new.address.lowercase())
         {
             new.address = stored.suppression.address.clone();
         }
-        let in_force = before.as_ref().is_some_and(Stored::is_in_force);
+        let in_force = before.as_ref().is_some_and(SuppressionRow::is_in_force);
         match report {
             Some(report) => {
                 self.remember(|| Step::Report { report, address: new.address.clone(), scope: new.scope.clone() })
@@ -62,14 +63,14 @@ impl Change<'_> {
                 new.address = stored.suppression.address.clone();
             }
             add_spellings(self.db, &new.address)?;
-            self.replace(before, Stored { suppression: new, revision })?;
+            self.replace(before, SuppressionRow { suppression: new, revision })?;
         }
         Ok(!in_force)
     }
 
     /// Lifts it under every spelling. Returns false if there was nothing to lift. Unsent events about it are withdrawn.
     pub(crate) fn lift(&mut self, address: &Address, scope: &Scope, note: &str) -> Result<bool> {
-        let mut rows = Stored::of(self.db, address)?;
+        let mut rows = SuppressionRow::of(self.db, address)?;
         rows.retain(|row| row.is_in_force() && row.suppression.scope == *scope);
         for before in &rows {
             let revision = self.record(
@@ -78,7 +79,7 @@ impl Change<'_> {
             )?;
             self.withdraw(address, scope, revision)?;
             let suppression = Suppression { lifted_at: Some(self.now), ..before.suppression.clone() };
-            self.replace(Some(before.clone()), Stored { suppression, revision })?;
+            self.replace(Some(before.clone()), SuppressionRow { suppression, revision })?;
         }
         Ok(!rows.is_empty())
     }
@@ -129,7 +130,7 @@ impl Change<'_> {
     }
 
     /// Remembers whom a report or token stands for; `None` forgets it.
-    pub(crate) fn identify(&mut self, subject: Unnamed, address: Option<&Address>) -> Result<()> {
+    pub(crate) fn identify(&mut self, subject: HiddenRecipient, address: Option<&Address>) -> Result<()> {
         let forget = "DELETE FROM identity WHERE subject = ? RETURNING address";
         let before: Option<String> = self.db.query_row(forget, [&subject.0], |row| row.get(0)).optional()?;
         let before = before.as_deref().map(Address::stored);
@@ -147,9 +148,9 @@ impl Change<'_> {
         Ok(())
     }
 
-    fn replace(&mut self, before: Option<Stored>, after: Stored) -> Result<()> {
+    fn replace(&mut self, before: Option<SuppressionRow>, after: SuppressionRow) -> Result<()> {
         after.save(self.db)?;
-        let Stored { suppression: Suppression { address, scope, .. }, revision, .. } = after;
+        let SuppressionRow { suppression: Suppression { address, scope, .. }, revision, .. } = after;
         self.remember(|| Step::Suppression { address, scope, revision, before: before.map(Box::new) });
         Ok(())
     }

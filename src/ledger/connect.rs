@@ -13,11 +13,11 @@ use std::time::{Duration, Instant};
 pub(super) const PAGE_BYTES: u32 = 16_384;
 
 /// The database as it is, in whatever format, if one has been written.
-pub(super) fn as_it_is(path: &Path, patience: Duration) -> Result<Option<Connection>> {
+pub(super) fn as_it_is(path: &Path, lock_wait: Duration) -> Result<Option<Connection>> {
     if !path.try_exists()? {
         return Ok(None);
     }
-    let connection = match open(path, patience) {
+    let connection = match open(path, lock_wait) {
         Err(error) if needs_write_access(&error) && !has_log(path) => open_frozen(path)?,
         opened => opened?,
     };
@@ -25,8 +25,8 @@ pub(super) fn as_it_is(path: &Path, patience: Duration) -> Result<Option<Connect
 }
 
 /// The same for reading. An old format is migrated if that can be done now, and else read as it is.
-pub(super) fn existing(path: &Path, patience: Duration) -> Result<Option<Connection>> {
-    let Some(connection) = as_it_is(path, patience)? else { return Ok(None) };
+pub(super) fn existing(path: &Path, lock_wait: Duration) -> Result<Option<Connection>> {
+    let Some(connection) = as_it_is(path, lock_wait)? else { return Ok(None) };
     let is_old = |connection| version(connection).map(|version| version < CURRENT);
     if is_old(&connection)? && create(path, Duration::ZERO).is_err() && is_old(&connection)? {
         format::stand_in(&connection)?;
@@ -35,7 +35,7 @@ pub(super) fn existing(path: &Path, patience: Duration) -> Result<Option<Connect
 }
 
 /// The database in the current format, private to the user if it is new.
-pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
+pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     // Closing a descriptor of our own would drop SQLite's locks, so touch only a missing file.
     if !path.try_exists()? {
         let folder = std::path::absolute(path)?.parent().map(Path::to_path_buf).unwrap_or_default();
@@ -43,11 +43,11 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
         OpenOptions::new().append(true).create(true).mode(0o600).open(path).context("cannot make the file")?;
         File::open(folder)?.sync_all()?;
     }
-    let mut connection = open(path, patience)?;
+    let mut connection = open(path, lock_wait)?;
     connection.pragma_update(None, "page_size", PAGE_BYTES)?;
     // With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
     // SQLite ignores the busy timeout for this switch, so retry by hand.
-    let deadline = Instant::now() + patience;
+    let deadline = Instant::now() + lock_wait;
     while let Err(error) = connection.pragma_update(None, "journal_mode", "WAL") {
         if error.sqlite_error_code() != Some(ErrorCode::DatabaseBusy) || Instant::now() > deadline {
             return Err(error.into());
@@ -58,32 +58,32 @@ pub(super) fn create(path: &Path, patience: Duration) -> Result<Connection> {
     if let old @ 1..CURRENT = version(&transaction)? {
         // A second connection reads while this one holds off every other writer.
         let kept = side_file(path, &format!(".format-{old}"));
-        snapshot::take(&open(path, patience)?, &kept)
+        snapshot::take(&open(path, lock_wait)?, &kept)
             .context("cannot keep a copy before the upgrade")?
             .persist(&kept)?;
         snapshot::sync_folder_of(&kept)?;
     }
     format::migrate(&transaction)?;
     transaction.commit()?;
-    fold_in_log(&connection, patience);
+    fold_in_log(&connection, lock_wait);
     Ok(connection)
 }
 
-fn open(path: &Path, patience: Duration) -> Result<Connection> {
-    let connection = open_unchecked(path, patience)?;
+fn open(path: &Path, lock_wait: Duration) -> Result<Connection> {
+    let connection = open_unchecked(path, lock_wait)?;
     version(&connection)?;
     connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -16000")?;
     Ok(connection)
 }
 
 /// Reads nothing yet, so it also opens a damaged file.
-pub(super) fn open_unchecked(path: &Path, patience: Duration) -> Result<Connection> {
+pub(super) fn open_unchecked(path: &Path, lock_wait: Duration) -> Result<Connection> {
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
     super::keep_index::if_shared(path, side_file);
     // An absolute path is never taken for `:memory:` or a URI.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;
-    connection.busy_timeout(patience)?;
+    connection.busy_timeout(lock_wait)?;
     // This keeps the -wal and -shm files, which a reader without write access cannot make.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     connection.set_prepared_statement_cache_capacity(48);
@@ -130,10 +130,10 @@ fn needs_write_access(error: &Error) -> bool {
 /// Moves a committed change from the log into the main file, so that a copy of that one file is
 /// whole, and gives back the space of a failed one. If a reader is in the way the change is safe
 /// in the log, and the next write tries again.
-pub(super) fn fold_in_log(db: &Connection, patience: Duration) {
+pub(super) fn fold_in_log(db: &Connection, lock_wait: Duration) {
     let _ = db.busy_timeout(Duration::from_millis(50));
     let _ = version(db).map(|_| db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())));
-    let _ = db.busy_timeout(patience);
+    let _ = db.busy_timeout(lock_wait);
 }
 
 pub(super) fn explain(error: Error, path: &Path) -> Error {

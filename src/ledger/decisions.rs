@@ -2,7 +2,7 @@
 
 use super::change::Change;
 use super::sql::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
-use super::steps::Unnamed;
+use super::steps::HiddenRecipient;
 use super::store::Ledger;
 use super::suppression::{BY_HAND, Scope};
 use crate::base::address::{Address, key_of};
@@ -18,7 +18,7 @@ const ROWS_A_LOOKUP: usize = 3;
 
 /// The reports and addresses that an inbox holds.
 #[derive(Debug, Default)]
-pub(crate) struct Question {
+pub(crate) struct DecisionQuery {
     /// Changes whenever they do.
     pub(crate) number: u64,
     pub(crate) reports: Vec<ReportId>,
@@ -30,22 +30,22 @@ pub(crate) struct Question {
 #[derive(Debug, Default)]
 pub(crate) struct Decisions {
     pub(crate) revision: Revision,
-    /// The [`Question::number`] that these answer.
+    /// The [`DecisionQuery::number`] that these answer.
     pub(crate) question: u64,
-    suppressions: HashMap<Box<str>, Vec<State>>,
-    handled: HashMap<ReportId, Handled>,
+    suppressions: HashMap<Box<str>, Vec<SuppressionState>>,
+    handled: HashMap<ReportId, ReportSuppression>,
     dismissed: HashSet<ReportId>,
     /// Dismissed by someone who could see the complainant.
     dismissed_knowingly: HashSet<ReportId>,
     runs: HashMap<ReportId, Vec<(Time, String)>>,
-    identities: HashMap<Unnamed, Address>,
+    identities: HashMap<HiddenRecipient, Address>,
     /// `None` until the inspector has once been closed.
     unseen: Option<HashSet<ReportId>>,
 }
 
 /// One address in one scope.
 #[derive(Debug)]
-pub(crate) struct State {
+pub(crate) struct SuppressionState {
     pub(crate) scope: Scope,
     pub(crate) since: Time,
     pub(crate) lifted_at: Option<Time>,
@@ -54,7 +54,7 @@ pub(crate) struct State {
 
 /// What was done about a report.
 #[derive(Clone, Debug)]
-pub(crate) struct Handled {
+pub(crate) struct ReportSuppression {
     pub(crate) address: Address,
     pub(crate) scope: Scope,
     pub(crate) undone: bool,
@@ -89,14 +89,14 @@ const HISTORY: &str = "SELECT report_id, coalesce(spelling, address_key, ''), sc
 
 impl Decisions {
     /// `None` if nothing has been decided since the question was last answered.
-    fn about(db: &Connection, question: &Question) -> Result<Option<Self>> {
+    fn about(db: &Connection, question: &DecisionQuery) -> Result<Option<Self>> {
         let revision = Revision::of(db)?;
         if question.answered == Some(revision) {
             return Ok(None);
         }
         let mut all = Self { revision, question: question.number, ..Self::default() };
         each(db, "SELECT subject, address FROM identity", [], |row| {
-            all.identities.insert(Unnamed(row.get(0)?), Address::stored(text(row, 1)?));
+            all.identities.insert(HiddenRecipient(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
         if revision.0 as usize <= ROWS_A_LOOKUP * question.reports.len() {
@@ -119,7 +119,7 @@ impl Decisions {
         Ok(Some(all))
     }
 
-    fn look_up(&mut self, db: &Connection, question: &Question) -> Result<()> {
+    fn look_up(&mut self, db: &Connection, question: &DecisionQuery) -> Result<()> {
         let (history, states) =
             (format!("{HISTORY} WHERE report_id = ? ORDER BY id"), format!("{STATES} WHERE address_key = ?"));
         // Without the index of format 2, each lookup would read the whole history.
@@ -147,7 +147,7 @@ impl Decisions {
 
     fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
         let (scope, lifted_at) = (Scope::new(text(row, 1)?), row.get::<_, Option<i64>>(3)?.map(time));
-        let state = State { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
+        let state = SuppressionState { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
         self.suppressions.entry(key_of(text(row, 0)?).into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
         Ok(())
     }
@@ -162,7 +162,7 @@ impl Decisions {
                 let (address, scope) = (Address::stored(address), Scope::new(text(row, 2)?));
                 self.handled.insert(
                     report,
-                    Handled { address, scope, undone: action == REOPENED, basis: Basis::of(text(row, 5)?) },
+                    ReportSuppression { address, scope, undone: action == REOPENED, basis: Basis::of(text(row, 5)?) },
                 );
             }
         }
@@ -206,7 +206,7 @@ impl Decisions {
     }
 
     /// Its suppressions, in force or lifted.
-    pub(crate) fn states(&self, address: &Address) -> &[State] {
+    pub(crate) fn states(&self, address: &Address) -> &[SuppressionState] {
         if self.suppressions.is_empty() {
             &[]
         } else {
@@ -219,7 +219,7 @@ impl Decisions {
         self.states(address).iter().any(|state| state.lifted_at.is_none())
     }
 
-    pub(crate) fn handled(&self, report: ReportId) -> Option<&Handled> {
+    pub(crate) fn handled(&self, report: ReportId) -> Option<&ReportSuppression> {
         self.handled.get(&report)
     }
 
@@ -233,13 +233,13 @@ impl Decisions {
     }
 
     /// `subject` is built only if anything has been typed in.
-    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<Unnamed>) -> Option<&Address> {
+    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<HiddenRecipient>) -> Option<&Address> {
         if self.identities.is_empty() { None } else { self.identities.get(&subject()?) }
     }
 }
 
 impl Ledger {
-    pub(crate) fn answer(&mut self, question: &Question) -> Result<Option<Decisions>> {
+    pub(crate) fn answer(&mut self, question: &DecisionQuery) -> Result<Option<Decisions>> {
         let nothing =
             || question.answered.is_none().then(|| Decisions { question: question.number, ..Decisions::default() });
         self.read_or(nothing, |db| Decisions::about(db, question))
@@ -248,7 +248,7 @@ impl Ledger {
 
 impl Change<'_> {
     /// The same, as things stand under the write lock.
-    pub(crate) fn answer(&self, question: &Question) -> Result<Option<Decisions>> {
+    pub(crate) fn answer(&self, question: &DecisionQuery) -> Result<Option<Decisions>> {
         Decisions::about(self.db, question)
     }
 }

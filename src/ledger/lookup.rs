@@ -2,7 +2,7 @@
 
 use super::sql::{LIFTED, Revision, SUPPRESSED, UNDONE, all, each, keys_of, text, time};
 use super::store::Ledger;
-use super::suppression::{Scope, Stored, Suppression};
+use super::suppression::{Scope, Suppression, SuppressionRow};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use anyhow::Result;
@@ -26,7 +26,7 @@ impl HistoryItem {
 
 /// Suppressions in force for all mail.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tally {
+pub(crate) struct ListSize {
     pub(crate) all: usize,
     /// Those that came after a mark.
     pub(crate) new: usize,
@@ -53,13 +53,18 @@ impl Ledger {
             let query =
                 format!("SELECT * FROM suppression WHERE lifted_at IS NULL AND {only_new} ORDER BY address_key, scope");
             Ok((
-                all(db, &query, rusqlite::params_from_iter(mark), |row| Ok(Stored::from_row(row)?.suppression))?,
+                all(
+                    db,
+                    &query,
+                    rusqlite::params_from_iter(mark),
+                    |row| Ok(SuppressionRow::from_row(row)?.suppression),
+                )?,
                 Revision::of(db)?,
             ))
         })
     }
 
-    pub(crate) fn tally(&mut self, mark: &str) -> Result<Tally> {
+    pub(crate) fn list_size(&mut self, mark: &str) -> Result<ListSize> {
         self.read(|db| {
             let query = "SELECT count(*) FROM suppression WHERE lifted_at IS NULL AND scope = ''";
             let all: u32 = db.query_row(query, [], |row| row.get(0))?;
@@ -68,7 +73,7 @@ impl Ledger {
             } else {
                 all
             };
-            Ok(Tally { all: all as usize, new: new as usize })
+            Ok(ListSize { all: all as usize, new: new as usize })
         })
     }
 
@@ -79,8 +84,8 @@ impl Ledger {
 
     pub(crate) fn suppressions_of_each(&mut self, addresses: &[Address]) -> Result<Vec<Suppression>> {
         self.read(|db| {
-            let rows = addresses.iter().map(|address| Stored::of(db, address)).collect::<Result<Vec<_>>>()?;
-            Ok(rows.into_iter().flatten().filter(Stored::is_in_force).map(|row| row.suppression).collect())
+            let rows = addresses.iter().map(|address| SuppressionRow::of(db, address)).collect::<Result<Vec<_>>>()?;
+            Ok(rows.into_iter().flatten().filter(SuppressionRow::is_in_force).map(|row| row.suppression).collect())
         })
     }
 
@@ -92,7 +97,8 @@ impl Ledger {
             |db| {
                 let failure = std::cell::Cell::new(None);
                 let value = work(&|address| {
-                    let rows = Stored::of(db, address).map_err(|error| failure.set(Some(error))).unwrap_or_default();
+                    let rows =
+                        SuppressionRow::of(db, address).map_err(|error| failure.set(Some(error))).unwrap_or_default();
                     rows.iter().any(|row| row.is_in_force() && row.suppression.scope.covers(scope))
                 });
                 failure.take().map_or(Ok(value), Err)

@@ -15,21 +15,21 @@ use rusqlite::OptionalExtension;
 const TIME_TO_UNDO: TimeDelta = TimeDelta::seconds(10);
 
 #[derive(Debug)]
-pub(crate) struct Notification {
+pub(crate) struct WebhookEvent {
     pub(crate) id: String,
     pub(crate) body: String,
 }
 
 /// A waiting event's place in the outbox.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Post {
+pub(crate) struct OutboxEntry {
     row: i64,
     pub(crate) attempts: u32,
     pub(crate) due_at: Time,
 }
 
 impl Change<'_> {
-    pub(crate) fn enqueue(&mut self, event: &Notification, address: &Address, scope: &Scope) -> Result<()> {
+    pub(crate) fn enqueue(&mut self, event: &WebhookEvent, address: &Address, scope: &Scope) -> Result<()> {
         let due_at = if self.actor == Actor::Inspector { self.now + TIME_TO_UNDO } else { self.now };
         let insert =
             "INSERT OR REPLACE INTO outbox (event_id, address_key, scope, body, due_at) VALUES (?, ?, ?, ?, ?)";
@@ -40,7 +40,7 @@ impl Change<'_> {
             &event.body,
             due_at.timestamp(),
         ))?;
-        self.remember(|| Step::Notification { id });
+        self.remember(|| Step::WebhookEvent { id });
         Ok(())
     }
 
@@ -57,9 +57,9 @@ impl Change<'_> {
 
     /// Counts an attempt and sets the next, before the post is made: a crash then only delays it.
     /// `None` if the event was withdrawn, or another program has taken this attempt.
-    pub(crate) fn claim(&self, post: Post, retry_at: Time) -> Result<Option<Notification>> {
+    pub(crate) fn claim(&self, post: OutboxEntry, retry_at: Time) -> Result<Option<WebhookEvent>> {
         let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
-        let event = |row: &rusqlite::Row<'_>| Ok(Notification { id: row.get(0)?, body: row.get(1)? });
+        let event = |row: &rusqlite::Row<'_>| Ok(WebhookEvent { id: row.get(0)?, body: row.get(1)? });
         Ok(self
             .db
             .prepare_cached(update)?
@@ -73,11 +73,11 @@ impl Change<'_> {
         Ok(self.db.execute("INSERT INTO webhook_pause VALUES (?)", [until.timestamp()]).map(drop)?)
     }
 
-    pub(crate) fn mark_sent(&self, post: Post) -> Result<()> {
+    pub(crate) fn mark_sent(&self, post: OutboxEntry) -> Result<()> {
         self.remove_event(post.row)
     }
 
-    pub(crate) fn postpone(&self, post: Post, until: Time) -> Result<()> {
+    pub(crate) fn postpone(&self, post: OutboxEntry, until: Time) -> Result<()> {
         self.db.prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?.execute((until.timestamp(), post.row))?;
         Ok(())
     }
@@ -91,13 +91,14 @@ impl Ledger {
     }
 
     /// What waits to be sent, soonest first.
-    pub(crate) fn outbox(&mut self) -> Result<Vec<Post>> {
+    pub(crate) fn outbox(&mut self) -> Result<Vec<OutboxEntry>> {
         self.read(|db| {
             let mut query = db.prepare_cached(
                 "SELECT id, attempts, due_at FROM outbox WHERE withdrawn IS NULL ORDER BY due_at, id",
             )?;
-            let posts = query
-                .query_map([], |row| Ok(Post { row: row.get(0)?, attempts: row.get(1)?, due_at: time(row.get(2)?) }))?;
+            let posts = query.query_map([], |row| {
+                Ok(OutboxEntry { row: row.get(0)?, attempts: row.get(1)?, due_at: time(row.get(2)?) })
+            })?;
             Ok(posts.collect::<Result<_, _>>()?)
         })
     }

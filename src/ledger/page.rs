@@ -1,7 +1,7 @@
 //! A stretch of the suppression list, newest first. Memory does not grow with the list.
 
 use super::store::Ledger;
-use super::suppression::{Stored, Suppression};
+use super::suppression::{Suppression, SuppressionRow};
 use anyhow::Result;
 use rusqlite::Connection;
 use std::ops::Range;
@@ -41,8 +41,10 @@ impl Ledger {
             let mut query = db.prepare_cached(&format!(
                 "SELECT * FROM suppression WHERE ? OR lifted_at IS NULL ORDER BY {order} LIMIT ? OFFSET ?"
             ))?;
-            let rows = query
-                .query_map((lifted_too, end.saturating_sub(wanted.start) as i64, skipped as i64), Stored::from_row)?;
+            let rows = query.query_map(
+                (lifted_too, end.saturating_sub(wanted.start) as i64, skipped as i64),
+                SuppressionRow::from_row,
+            )?;
             page.rows = rows.map(|row| row.map(|row| row.suppression)).collect::<Result<_, _>>()?;
             if order == OLDEST_FIRST {
                 page.rows.reverse();
@@ -60,7 +62,7 @@ impl Ledger {
         self.read(|db| {
             let mut page = counted(db, wanted.start)?;
             let mut query = db.prepare_cached(&format!("SELECT * FROM suppression ORDER BY {NEWEST_FIRST}"))?;
-            for row in query.query_map([], Stored::from_row)? {
+            for row in query.query_map([], SuppressionRow::from_row)? {
                 let row = row?.suppression;
                 let Some(is_chosen) = choose(&row) else { break };
                 page.rows.extend((is_chosen && wanted.contains(&page.chosen)).then_some(row));

@@ -8,7 +8,7 @@ use super::backup::{count_in_force, open_sound};
 use super::change::{About, Actor, Change};
 use super::connect::{self, PAGE_BYTES, explain, side_file};
 use super::sql::Revision;
-use super::store::PATIENCE;
+use super::store::LOCK_WAIT;
 use super::{format, lookup, snapshot};
 use crate::base::clock::Time;
 use crate::base::files::{self, IfExists};
@@ -65,7 +65,7 @@ pub(crate) fn restore(database: &Path, from: &Path, if_exists: IfExists, now: Ti
 
 fn examine(database: &Path) -> Result<Present> {
     let read = || {
-        let Some(db) = connect::as_it_is(database, PATIENCE)? else { return Ok(Present::Nothing) };
+        let Some(db) = connect::as_it_is(database, LOCK_WAIT)? else { return Ok(Present::Nothing) };
         if !lookup::faults(&db)?.is_empty() {
             return Ok(Present::Damaged);
         }
@@ -138,7 +138,7 @@ fn replace(present: &Present, database: &Path, backup: &Connection, from: &Path,
     let (mut live, revision) = match present {
         Present::Damaged => (open_damaged(database)?, Revision::default()),
         Present::Nothing | Present::Sound(_) => {
-            let live = connect::create(database, PATIENCE)?;
+            let live = connect::create(database, LOCK_WAIT)?;
             let revision = Revision::of(&live)?;
             (live, revision)
         }
@@ -153,7 +153,7 @@ fn replace(present: &Present, database: &Path, backup: &Connection, from: &Path,
     if matches!(present, Present::Damaged) {
         let _ = finish_damaged(&live, database, now);
     }
-    connect::fold_in_log(&live, PATIENCE);
+    connect::fold_in_log(&live, LOCK_WAIT);
     Ok(suppressions)
 }
 
@@ -164,7 +164,7 @@ fn open_damaged(database: &Path) -> Result<Connection> {
     if let Ok(mut log) = OpenOptions::new().append(true).open(side_file(database, "-wal")) {
         log.write_all(&[0])?;
     }
-    let db = connect::open_unchecked(database, PATIENCE)?;
+    let db = connect::open_unchecked(database, LOCK_WAIT)?;
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_RESET_DATABASE, true)?;
     // This counts only if the file's header no longer gives a size.
     db.pragma_update(None, "page_size", PAGE_BYTES)?;
@@ -176,7 +176,7 @@ fn finish_damaged(live: &Connection, database: &Path, now: Time) -> Result<()> {
     // The old number was unreadable, and a running program reads the schema again only if the number differs.
     live.pragma_update(None, "schema_version", now.timestamp() % i64::from(i32::MAX))?;
     // This brings back the write-ahead log, if the damage had taken it.
-    connect::create(database, PATIENCE)?;
+    connect::create(database, LOCK_WAIT)?;
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! What a change was about, kept so that it can be undone.
 
-use super::suppression::{Scope, Stored};
+use super::suppression::{Scope, SuppressionRow};
 use crate::base::address::Address;
 use crate::report::{Report, ReportId};
 
@@ -15,25 +15,25 @@ impl Undo {
 
 #[derive(Debug)]
 pub(super) enum Step {
-    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<Stored>> },
+    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<SuppressionRow>> },
     Report { report: ReportId, address: Address, scope: Scope },
     Dismissal { report: ReportId, before: bool },
-    Identity { subject: Unnamed, before: Option<Address> },
-    Notification { id: i64 },
+    Identity { subject: HiddenRecipient, before: Option<Address> },
+    WebhookEvent { id: i64 },
 }
 
 /// What a person can give an address for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Unnamed(pub(super) String);
+pub(crate) struct HiddenRecipient(pub(super) String);
 
-impl Unnamed {
+impl HiddenRecipient {
     pub(crate) fn report(report: &Report) -> Self {
         Self(format!("report {}", report.id))
     }
 
     /// Equal tokens from one provider are one person (RFC 6590 section 3).
     pub(crate) fn token(report: &Report) -> Option<Self> {
-        let mask = report.mask.as_ref().filter(|mask| mask.is_token)?;
-        Some(Self(format!("token {} {}", report.provider_name()?, mask.text)))
+        let redaction = report.redaction.as_ref().filter(|redaction| redaction.is_hash)?;
+        Some(Self(format!("token {} {}", report.provider_name()?, redaction.text)))
     }
 }

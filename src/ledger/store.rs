@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// How long to wait for another program's write.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
+pub(crate) const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 /// Its file is made on the first write; until then it reads as empty.
 pub(crate) struct Ledger {
@@ -18,17 +18,17 @@ pub(crate) struct Ledger {
     connection: Option<Connection>,
     /// The connection was made for writing, and so is in the current format and in write-ahead mode.
     can_write: bool,
-    patience: Duration,
+    lock_wait: Duration,
 }
 
 impl Ledger {
     /// Touches nothing until it is used.
-    pub(crate) fn at(path: &Path, patience: Duration) -> Self {
-        Self { path: path.into(), connection: None, can_write: false, patience }
+    pub(crate) fn at(path: &Path, lock_wait: Duration) -> Self {
+        Self { path: path.into(), connection: None, can_write: false, lock_wait }
     }
 
-    pub(crate) fn open(path: &Path, patience: Duration) -> Result<Self> {
-        let mut ledger = Self::at(path, patience);
+    pub(crate) fn open(path: &Path, lock_wait: Duration) -> Result<Self> {
+        let mut ledger = Self::at(path, lock_wait);
         ledger.read(|_| Ok(()))?;
         Ok(ledger)
     }
@@ -65,7 +65,7 @@ impl Ledger {
                 !self.can_write && has_stand_ins(db) && format::version(db).is_ok_and(|now| now == format::CURRENT)
             });
             if self.connection.is_none() {
-                self.connection = connect::existing(&self.path, self.patience)?;
+                self.connection = connect::existing(&self.path, self.lock_wait)?;
             }
             let Some(connection) = &mut self.connection else { return Ok(if_none()) };
             let snapshot = connection.transaction()?;
@@ -85,7 +85,7 @@ impl Ledger {
         let attempt = || {
             let connection = match &mut self.connection {
                 Some(connection) if self.can_write => connection,
-                other => other.insert(connect::create(&self.path, self.patience)?),
+                other => other.insert(connect::create(&self.path, self.lock_wait)?),
             };
             self.can_write = true;
             let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -97,7 +97,7 @@ impl Ledger {
             Ok((value, undo))
         };
         let outcome = attempt().map_err(|error| connect::explain(error, &self.path));
-        self.connection.iter().for_each(|connection| connect::fold_in_log(connection, self.patience));
+        self.connection.iter().for_each(|connection| connect::fold_in_log(connection, self.lock_wait));
         outcome
     }
 }

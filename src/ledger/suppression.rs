@@ -83,12 +83,12 @@ impl Suppression {
 
 /// A row of the table.
 #[derive(Clone, Debug)]
-pub(super) struct Stored {
+pub(super) struct SuppressionRow {
     pub(super) suppression: Suppression,
     pub(super) revision: i64,
 }
 
-impl Stored {
+impl SuppressionRow {
     pub(super) fn is_in_force(&self) -> bool {
         self.suppression.lifted_at.is_none()
     }

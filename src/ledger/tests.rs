@@ -7,7 +7,7 @@ use std::time::Duration;
 fn suppress(ledger: &mut Ledger, actor: Actor, text: &str, report: u64) -> (bool, Undo) {
     let new = Suppression::new(address(text), Scope::default(), "abuse", clock().now());
     let write = |change: &mut Change<'_>| {
-        change.enqueue(&Notification { id: report.to_string(), body: "{}".into() }, &new.address, &new.scope)?;
+        change.enqueue(&WebhookEvent { id: report.to_string(), body: "{}".into() }, &new.address, &new.scope)?;
         change.suppress(new, Some(ReportId(report)), "a test")
     };
     ledger.write(actor, clock().now(), write).unwrap()

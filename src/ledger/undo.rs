@@ -3,7 +3,7 @@
 use super::change::{About, Change};
 use super::sql::{REOPENED, UNDONE};
 use super::steps::{Step, Undo};
-use super::suppression::{Scope, Stored};
+use super::suppression::{Scope, SuppressionRow};
 use crate::base::address::Address;
 use anyhow::Result;
 
@@ -26,16 +26,22 @@ impl Change<'_> {
                 }
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before, None)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
-                Step::Notification { id } => self.remove_event(*id)?,
+                Step::WebhookEvent { id } => self.remove_event(*id)?,
             }
         }
         Ok(left_alone)
     }
 
-    fn restore(&self, address: &Address, scope: &Scope, revision: i64, before: Option<&Stored>) -> Result<bool> {
+    fn restore(
+        &self,
+        address: &Address,
+        scope: &Scope,
+        revision: i64,
+        before: Option<&SuppressionRow>,
+    ) -> Result<bool> {
         let key = (address.lowercase(), scope.as_str());
         let later = "SELECT 1 FROM history WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector'";
-        let is_unchanged = Stored::of(self.db, address)?.iter().any(|now| now.revision == revision);
+        let is_unchanged = SuppressionRow::of(self.db, address)?.iter().any(|now| now.revision == revision);
         if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision))? {
             return Ok(false);
         }
@@ -46,7 +52,7 @@ impl Change<'_> {
                 self.db.prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?.execute(key)?,
             ),
         }
-        if before.is_some_and(Stored::is_in_force) {
+        if before.is_some_and(SuppressionRow::is_in_force) {
             self.reinstate(address, revision)?;
         } else {
             self.withdraw(address, scope, undoing)?;

@@ -1,7 +1,7 @@
 //! Reads one file: first its start, which is all that most rows need, and the rest on demand.
 
 use super::unpack::{self, Holds, Message, check_size};
-use super::{Location, Shelf};
+use super::{FolderKind, Location};
 use rustix::fs::{Mode, OFlags};
 use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
@@ -15,9 +15,9 @@ const START_BYTES: usize = 12 * 1024;
 
 /// Changes when a file does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stamp(NonZero<u64>);
+pub(crate) struct FileStamp(NonZero<u64>);
 
-impl Stamp {
+impl FileStamp {
     pub(super) fn of(metadata: &Metadata) -> Self {
         let facts = [metadata.len().to_le_bytes(), metadata.ctime().to_le_bytes(), metadata.ctime_nsec().to_le_bytes()];
         Self(NonZero::<u64>::MIN | xxhash_rust::xxh3::xxh3_64(facts.as_flattened()))
@@ -39,7 +39,7 @@ impl Location {
 pub(crate) struct MailFile<'a> {
     file: File,
     len: u64,
-    pub(crate) stamp: Stamp,
+    pub(crate) stamp: FileStamp,
     start: &'a [u8],
 }
 
@@ -55,7 +55,7 @@ impl<'a> MailFile<'a> {
         }
         bytes.resize(metadata.len().min(START_BYTES as u64) as usize, 0);
         file.read_exact_at(bytes, 0)?;
-        Ok(Self { file, len: metadata.len(), stamp: Stamp::of(&metadata), start: bytes })
+        Ok(Self { file, len: metadata.len(), stamp: FileStamp::of(&metadata), start: bytes })
     }
 
     /// The start, if there is more to the file.
@@ -75,9 +75,9 @@ impl<'a> MailFile<'a> {
     }
 
     /// Where it lies, if it is one message as it stands.
-    pub(crate) fn shelf_if_bare(&self, path: &Path, holds: Holds) -> Option<Shelf> {
+    pub(crate) fn folder_if_bare(&self, path: &Path, holds: Holds) -> Option<FolderKind> {
         unpack::is_bare(self.start, holds)
-            .then(|| if holds == Holds::One { Shelf::of_message(path) } else { Shelf::Inbox })
+            .then(|| if holds == Holds::One { FolderKind::of_message(path) } else { FolderKind::Inbox })
     }
 
     pub(crate) fn unpack(&self, whole: &Location, holds: Holds, mut each: impl FnMut(Message<'_>)) -> io::Result<()> {

@@ -11,14 +11,14 @@ const TRASH: [&str; 4] = ["trash", "deleted items", "deleted messages", "bin"];
 const NAMESPACES: [&str; 4] = ["", "inbox", "[gmail]", "[google mail]"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Shelf {
+pub(crate) enum FolderKind {
     Inbox,
     Deleted,
     /// Sent or drafted by the mailbox's owner.
     Own,
 }
 
-impl Shelf {
+impl FolderKind {
     /// For a file in a maildir.
     pub(super) fn of_message(path: &Path) -> Self {
         let bytes = path.as_os_str().as_encoded_bytes();

@@ -14,8 +14,8 @@ mod walk;
 
 pub(crate) use self::maildir::deliver;
 pub(crate) use changes::Changes;
-pub(crate) use file::{MailFile, Stamp};
-pub(crate) use folder::Shelf;
+pub(crate) use file::{FileStamp, MailFile};
+pub(crate) use folder::FolderKind;
 pub(crate) use location::Location;
 pub(crate) use unpack::{Holds, Pasted, read_capped};
 pub(crate) use walk::{Listed, Walk, check_roots};

@@ -1,6 +1,6 @@
 //! Takes messages out of what people save them in: an mbox, a zip, a compressed file, Apple's `.emlx`.
 
-use super::{Location, Shelf, mbox};
+use super::{FolderKind, Location, mbox};
 use crate::base::compression::{check_expansion, expand, is_compressed, peek};
 use crate::base::encoding;
 use crate::base::limits::{Limit, MESSAGE_BYTES};
@@ -16,7 +16,7 @@ const INDEX_NAMES: [&str; 4] = ["msgFilterRules.dat", "popstate.dat", "filterlog
 pub(crate) struct Message<'a> {
     pub(crate) location: Location,
     pub(crate) bytes: io::Result<&'a [u8]>,
-    pub(crate) shelf: Shelf,
+    pub(crate) folder_kind: FolderKind,
     /// Why it may be only text in the body of another message.
     pub(crate) may_be_pasted: Option<Pasted>,
     /// Its `Content-Length` covers something that looks like a further message.
@@ -31,8 +31,8 @@ pub(crate) enum Pasted {
 }
 
 impl<'a> Message<'a> {
-    fn alone(location: Location, bytes: io::Result<&'a [u8]>, shelf: Shelf) -> Self {
-        Self { location, bytes, shelf, may_be_pasted: None, covers_another: false }
+    fn alone(location: Location, bytes: io::Result<&'a [u8]>, folder_kind: FolderKind) -> Self {
+        Self { location, bytes, folder_kind, may_be_pasted: None, covers_another: false }
     }
 }
 
@@ -94,7 +94,7 @@ pub(super) fn each_message(
             .and_then(|member| in_stream(member.take(size + 1), &name, &location, holds, each));
         if let Err(error) = read {
             let bytes = Err(io::Error::other(format!("{} in the zip: {error}", name.display())));
-            each(Message::alone(location, bytes, Shelf::Inbox));
+            each(Message::alone(location, bytes, FolderKind::Inbox));
         }
     }
     if is_empty { Err(io::Error::other("the zip holds no files")) } else { Ok(()) }
@@ -128,14 +128,15 @@ fn in_stream(
 ) -> io::Result<()> {
     let (start, stream) = peek(expand(stream)?, 4096)?;
     if holds == Holds::One || !is_mbox(&start) {
-        let shelf = if holds == Holds::One { Shelf::of_message(name) } else { Shelf::of_file(name, false) };
+        let folder_kind =
+            if holds == Holds::One { FolderKind::of_message(name) } else { FolderKind::of_file(name, false) };
         let bytes = read_capped(stream)?;
-        each(Message::alone(whole.clone(), Ok(without_emlx(&bytes)), shelf));
+        each(Message::alone(whole.clone(), Ok(without_emlx(&bytes)), folder_kind));
         return Ok(());
     }
     let endings = name.file_name().unwrap_or_default().to_string_lossy();
-    let (is_named_as_one, shelf) =
-        (endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml")), Shelf::of_file(name, true));
+    let (is_named_as_one, folder_kind) =
+        (endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml")), FolderKind::of_file(name, true));
     let mut is_first = true;
     mbox::split(lines(&start, stream)?, |message| {
         let may_be_pasted = if is_named_as_one && !is_first {
@@ -147,7 +148,7 @@ fn in_stream(
         let bytes = message.bytes.as_deref().map_err(|limit| *limit);
         each(Message {
             location: Location { span: Some(message.span), ..whole.clone() },
-            shelf: bytes.map_or(shelf, Shelf::of_mbox_message).max(shelf),
+            folder_kind: bytes.map_or(folder_kind, FolderKind::of_mbox_message).max(folder_kind),
             bytes: bytes.map_err(io::Error::other),
             may_be_pasted,
             covers_another: message.covers_another,

@@ -1,6 +1,6 @@
 //! Finds the mail files below some paths, lazily, so that reading starts with the first one.
 
-use super::file::Stamp;
+use super::file::FileStamp;
 use super::maildir::{self, MESSAGE_FOLDERS};
 use anyhow::{Context as _, Result};
 use std::collections::HashSet;
@@ -41,7 +41,7 @@ pub(crate) struct Walk {
     current: Box<dyn Iterator<Item = Listed> + Send>,
     /// Device and inode, so that a symlink loop or a folder named twice is entered once.
     seen: HashSet<(u64, u64)>,
-    folders: Vec<(PathBuf, Stamp)>,
+    folders: Vec<(PathBuf, FileStamp)>,
     database: PathBuf,
 }
 
@@ -76,14 +76,14 @@ impl Walk {
 
     /// Whether a folder changed after it was opened. A listing can miss a file renamed meanwhile.
     pub(crate) fn was_disturbed(&self) -> bool {
-        self.folders.iter().any(|(path, stamp)| Stamp::of_path(path) != Some(*stamp))
+        self.folders.iter().any(|(path, stamp)| FileStamp::of_path(path) != Some(*stamp))
     }
 
     fn is_first_visit(&mut self, folder: &Path) -> io::Result<bool> {
         let metadata = fs::metadata(folder)?;
         let first = self.seen.insert((metadata.dev(), metadata.ino()));
         if first {
-            self.folders.push((folder.into(), Stamp::of(&metadata)));
+            self.folders.push((folder.into(), FileStamp::of(&metadata)));
         }
         Ok(first)
     }

@@ -7,23 +7,25 @@ use crate::base::placeholder::is_blanked;
 use crate::base::text::fit;
 use crate::inbox::{Advice, Entry, Inbox, Reason};
 use crate::journey::{MailKind, Story};
-use crate::report::{Dissection, Mask, Source, original};
+use crate::report::{ParsedMail, Redaction, Source, original};
 use anyhow::{Context as _, Result, bail, ensure};
 
 /// Bounce handlers find the mailing by these and by the sender's own `X-` headers.
 const QUOTED: [&str; 6] = ["From", "Subject", "Date", "Message-ID", "List-Id", "Feedback-ID"];
 
-pub(crate) fn build(entry: &Entry, parts: &Dissection, inbox: &Inbox, now: Time) -> Result<String> {
+pub(crate) fn build(entry: &Entry, mail: &ParsedMail, inbox: &Inbox, now: Time) -> Result<String> {
     match entry.why() {
         Reason::MailKind(mail) if mail != MailKind::PassedOn => {}
         reason if reason.advice() != Advice::Suppress => bail!("there is no bounce for this report: {}", reason.text()),
         _ => {}
     }
     let address = entry.address().context("there is no bounce for this report: the complainant is not certain")?;
-    let path = original::return_paths(parts).next().context("the report does not give the original's return path")?;
-    let hides = |mask: &Mask| mask.text.split('@').next().is_some_and(|hash| hash.len() > 8 && path.contains(hash));
+    let path = original::return_paths(mail).next().context("the report does not give the original's return path")?;
+    let hides = |redaction: &Redaction| {
+        redaction.text.split('@').next().is_some_and(|hash| hash.len() > 8 && path.contains(hash))
+    };
     ensure!(
-        !is_blanked(path) && !entry.report.mask.as_deref().is_some_and(hides),
+        !is_blanked(path) && !entry.report.redaction.as_deref().is_some_and(hides),
         "the provider struck out part of the return path"
     );
     let path =
@@ -32,15 +34,15 @@ pub(crate) fn build(entry: &Entry, parts: &Dissection, inbox: &Inbox, now: Time)
     let is_ours = !is_forwarders && Story::of(&entry.report, inbox.log(), inbox.ours()).is_ours(path.as_str());
     ensure!(is_ours, "the return path {path} is not ours; if it is, add its domain to ours.domains");
     // A handler goes by the address in the return path, so that must not be someone else's.
-    let mut spelled = entry.report.leads.iter().filter(|lead| lead.source == Source::Verp).peekable();
+    let mut spelled = entry.report.clues.iter().filter(|clue| clue.source == Source::Verp).peekable();
     ensure!(
-        spelled.peek().is_none() || spelled.any(|lead| lead.address == *address),
+        spelled.peek().is_none() || spelled.any(|clue| clue.address == *address),
         "the return path {path} spells someone other than {address}"
     );
 
     let is_quoted =
         |name: &str| QUOTED.iter().any(|quoted| name.eq_ignore_ascii_case(quoted)) || name.starts_with(['X', 'x']);
-    let quoted = parts.original.iter().filter(|field| is_quoted(field.name)).take(100);
+    let quoted = mail.original.iter().filter(|field| is_quoted(field.name)).take(100);
     let quoted: String =
         quoted.map(|field| format!("{}: {}\n", fit(field.name, 80), fit(&field.unfolded(), 220))).collect();
     let (host, id, date) = (path.domain(), entry.report.id, now.to_rfc2822());

@@ -27,9 +27,9 @@ impl Censor {
     fn of(entry: &Entry) -> Self {
         let report = &entry.report;
         let addresses = report
-            .leads
+            .clues
             .iter()
-            .map(|lead| &lead.address)
+            .map(|clue| &clue.address)
             .chain(entry.complainant.addresses.iter().map(|found| &found.value));
         let addresses = addresses.chain(report.trace.hops.iter().filter_map(|hop| hop.address()));
         let pieces =
@@ -56,7 +56,7 @@ impl Censor {
     }
 
     fn line(&self, text: &str) -> String {
-        let is_token = |word: &str| {
+        let is_hash = |word: &str| {
             word.len() >= TOKEN_LENGTH
                 && word.chars().skip(1).any(|c| c.is_ascii_digit() || c.is_ascii_uppercase() || "/+".contains(c))
                 && word.chars().any(|c| c.is_ascii_digit() || c.is_lowercase())
@@ -65,7 +65,7 @@ impl Censor {
             |word: &str| word.contains(['@', '=']) || ["://", "%40", "www."].iter().any(|sign| word.contains(sign));
         let is_number = |word: &str| word.bytes().filter(u8::is_ascii_digit).count() > 4;
         let kept = |word| {
-            if leads_away(word) || is_token(word) || is_number(word) || self.names_them(word) {
+            if leads_away(word) || is_hash(word) || is_number(word) || self.names_them(word) {
                 STRUCK_OUT
             } else {
                 word

@@ -1,11 +1,11 @@
 //! Gathers every lead to the recipient that the message holds. The journey weighs them.
 
 use super::trace::{self, Style};
-use super::tracking::{self, Marks};
-use super::{Depth, kept, original, recover_rules, verp};
+use super::tracking::{self, SenderClues};
 use super::{
-    Dissection, Doubt, FeedbackType, Format, Headers, Kind, Lead, Mask, Report, Site, Source, TagKind, Weight,
+    Clue, Doubt, FeedbackType, Format, Headers, Kind, ParsedMail, Redaction, Report, Site, Source, TagKind, Weight,
 };
+use super::{Depth, kept, original, recover_rules, verp};
 use crate::base::address::{Address, NotAnAddress, addr_spec};
 use crate::base::limits::{Limit, RECIPIENTS};
 use crate::base::placeholder::{Placeholder, is_blanked};
@@ -16,58 +16,58 @@ use std::borrow::Cow;
 /// Of a long `To`, a row whose recipient is named keeps this many.
 const MOST_BESIDE_NAMED: usize = 8;
 
-pub(super) fn fill(parts: &Dissection, site: &Site, report: &mut Report) -> Result<(), Limit> {
-    let mut sifter = Sifter { parts, mask: None, hidden: false, warnings: Vec::new() };
-    let mut leads = sifter.named(report)?;
+pub(super) fn fill(mail: &ParsedMail, site: &Site, report: &mut Report) -> Result<(), Limit> {
+    let mut sifter = Sifter { mail, redaction: None, hidden: false, warnings: Vec::new() };
+    let mut clues = sifter.named(report)?;
     let named_one_is_hidden = sifter.hidden;
     let mut weak = sifter.weak(report)?;
-    report.redacted = named_one_is_hidden || (leads.is_empty() && (weak.is_empty() || sifter.hidden));
-    if !leads.is_empty() {
-        weak.retain(|lead| lead.source == Source::To);
-        weak.sort_by_key(|lead| leads.iter().all(|named| named.address != lead.address));
+    report.redacted = named_one_is_hidden || (clues.is_empty() && (weak.is_empty() || sifter.hidden));
+    if !clues.is_empty() {
+        weak.retain(|clue| clue.source == Source::To);
+        weak.sort_by_key(|clue| clues.iter().all(|named| named.address != clue.address));
         weak.truncate(MOST_BESIDE_NAMED);
     }
-    leads.append(&mut weak);
+    clues.append(&mut weak);
     // Most clues repeat one address, which the row then keeps once.
     let sift = |text: &str| {
-        let known = leads.iter().find(|lead| lead.address.as_str() == addr_spec(text)).map(|lead| lead.address.clone());
+        let known = clues.iter().find(|clue| clue.address.as_str() == addr_spec(text)).map(|clue| clue.address.clone());
         known.or_else(|| Address::parse(text).ok().filter(|address| !sifter.is_stand_in(address)))
     };
-    let ladder;
-    (report.trace, ladder) = trace::read(parts, report, &site.ours, sift);
+    let hop_offsets;
+    (report.trace, hop_offsets) = trace::read(mail, report, &site.ours, sift);
 
-    let mut marks = Marks::new(&parts.original, ladder);
-    recover_rules::apply(&site.rules, parts, &mut marks, &mut report.warnings);
+    let mut marks = SenderClues::new(&mail.original, hop_offsets);
+    recover_rules::apply(&site.rules, mail, &mut marks, &mut report.warnings);
     tracking::read(&mut marks);
     site.subscribers.look_up(&mut marks);
-    marks.leads.retain(|lead| !sifter.is_stand_in(&lead.address));
-    let hints = leads.iter().chain(&marks.leads).map(|lead| &lead.address);
+    marks.clues.retain(|clue| !sifter.is_stand_in(&clue.address));
+    let hints = clues.iter().chain(&marks.clues).map(|clue| &clue.address);
     let hints: Vec<&Address> = hints.chain(report.trace.hops.iter().filter_map(|hop| hop.address())).collect();
-    let verp = original::return_paths(parts).find_map(|path| verp::decode(path, &hints, report.sender.as_deref()));
+    let verp = original::return_paths(mail).find_map(|path| verp::decode(path, &hints, report.sender.as_deref()));
     if let Some(verp) = verp.filter(|verp| !verp.readings.iter().any(|address| sifter.is_stand_in(address))) {
         marks.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
-        let lead = |address| Lead { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) };
-        marks.leads.extend(verp.readings.into_iter().map(lead));
+        let clue = |address| Clue { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) };
+        marks.clues.extend(verp.readings.into_iter().map(clue));
     }
-    if marks.leads.len() > RECIPIENTS {
+    if marks.clues.len() > RECIPIENTS {
         return Err(Limit::Recipients);
     }
-    if !marks.leads.is_empty() || marks.tags.iter().any(|tag| tag.source != Source::ListId) {
+    if !marks.clues.is_empty() || marks.tags.iter().any(|tag| tag.source != Source::ListId) {
         report.trace.style = Style::Bulk;
     }
-    leads.append(&mut marks.leads);
+    clues.append(&mut marks.clues);
     // Shrinking in place would leave each row's spare room as a hole in the heap.
-    report.leads = leads.as_slice().into();
+    report.clues = clues.as_slice().into();
     report.tags = marks.tags.as_slice().into();
-    report.mask = sifter.mask.filter(|_| report.redacted).map(Box::new);
+    report.redaction = sifter.redaction.filter(|_| report.redacted).map(Box::new);
     report.warnings.append(&mut sifter.warnings);
     Ok(())
 }
 
 /// Parts real addresses from what stands in for them.
 struct Sifter<'a> {
-    parts: &'a Dissection,
-    mask: Option<Mask>,
+    mail: &'a ParsedMail,
+    redaction: Option<Redaction>,
     /// A placeholder or hash was seen.
     hidden: bool,
     warnings: Vec<String>,
@@ -75,10 +75,10 @@ struct Sifter<'a> {
 
 impl Sifter<'_> {
     /// The provider's word, from the best place that has a real address.
-    fn named(&mut self, report: &mut Report) -> Result<Vec<Lead>, Limit> {
-        let Dissection { fields, original, .. } = self.parts;
-        if self.parts.kind == Kind::Report(Format::AppleUnsubscribe) {
-            return self.sift([self.parts.reporter.as_str().into()].into_iter(), Source::ReportFrom, Weight::Named);
+    fn named(&mut self, report: &mut Report) -> Result<Vec<Clue>, Limit> {
+        let ParsedMail { fields, original, .. } = self.mail;
+        if self.mail.kind == Kind::Report(Format::AppleUnsubscribe) {
+            return self.sift([self.mail.reporter.as_str().into()].into_iter(), Source::ReportFrom, Weight::Named);
         }
         let provider = report.provider_name();
         let places = [
@@ -96,20 +96,20 @@ impl Sifter<'_> {
             places.into_iter().filter(|(headers, source, applies)| *applies && headers.has(source.name()))
         {
             let hidden_before = std::mem::take(&mut self.hidden);
-            let leads = self.sift(values(headers, source), source, Weight::Named)?;
-            if self.hidden && !leads.is_empty() {
+            let clues = self.sift(values(headers, source), source, Weight::Named)?;
+            if self.hidden && !clues.is_empty() {
                 report.doubt.get_or_insert(Doubt::PartlyHidden);
             }
             self.hidden |= hidden_before;
-            if !leads.is_empty() {
-                return Ok(leads);
+            if !clues.is_empty() {
+                return Ok(clues);
             }
         }
         Ok(Vec::new())
     }
 
-    fn weak(&mut self, report: &Report) -> Result<Vec<Lead>, Limit> {
-        let original = &self.parts.original;
+    fn weak(&mut self, report: &Report) -> Result<Vec<Clue>, Limit> {
+        let original = &self.mail.original;
         for source in
             [Source::To, Source::ApparentlyTo, Source::DeliveredTo].into_iter().filter(|it| original.has(it.name()))
         {
@@ -117,18 +117,18 @@ impl Sifter<'_> {
             let offset = |name| original.named(name).next().map(|field| field.offset);
             let moved_on =
                 || offset("Received").zip(offset(source.name())).is_some_and(|(hop, delivery)| hop < delivery);
-            if source == Source::DeliveredTo && (self.parts.is_from_validity() || self.hidden || moved_on()) {
+            if source == Source::DeliveredTo && (self.mail.is_from_validity() || self.hidden || moved_on()) {
                 continue;
             }
-            let mut leads = self.sift(values(original, source), source, Weight::Weak)?;
-            let masked_domain = self.mask.as_ref().and_then(Mask::domain);
-            leads.retain(|Lead { address, .. }| {
+            let mut clues = self.sift(values(original, source), source, Weight::Weak)?;
+            let masked_domain = self.redaction.as_ref().and_then(Redaction::domain);
+            clues.retain(|Clue { address, .. }| {
                 let is_the_sender =
                     report.sender.as_ref().is_some_and(|sender| sender.eq_ignore_ascii_case(address.as_str()));
                 !is_the_sender && masked_domain.is_none_or(|domain| domain.eq_ignore_ascii_case(address.domain()))
             });
-            if !leads.is_empty() {
-                return Ok(leads);
+            if !clues.is_empty() {
+                return Ok(clues);
             }
         }
         Ok(Vec::new())
@@ -139,8 +139,8 @@ impl Sifter<'_> {
         values: impl Iterator<Item = Cow<'v, str>>,
         source: Source,
         weight: Weight,
-    ) -> Result<Vec<Lead>, Limit> {
-        let mut leads: Vec<Lead> = Vec::new();
+    ) -> Result<Vec<Clue>, Limit> {
+        let mut clues: Vec<Clue> = Vec::new();
         for (seen, value) in values.enumerate() {
             match weight {
                 _ if seen < RECIPIENTS => {}
@@ -150,8 +150,8 @@ impl Sifter<'_> {
             }
             match Address::parse(&value) {
                 Ok(address) if self.is_stand_in(&address) => self.hide(&value, Placeholder::Word, weight),
-                Ok(address) if leads.iter().any(|lead| lead.address == address) => {}
-                Ok(address) => leads.push(Lead { address, source, weight, depth: Depth(0) }),
+                Ok(address) if clues.iter().any(|clue| clue.address == address) => {}
+                Ok(address) => clues.push(Clue { address, source, weight, depth: Depth(0) }),
                 Err(NotAnAddress::Placeholder(kind)) => self.hide(&value, kind, weight),
                 Err(NotAnAddress::Malformed) if weight == Weight::Named => {
                     self.hidden = true;
@@ -162,16 +162,16 @@ impl Sifter<'_> {
                 Err(NotAnAddress::Malformed) => {}
             }
         }
-        Ok(leads)
+        Ok(clues)
     }
 
     fn hide(&mut self, text: &str, kind: Placeholder, weight: Weight) {
         self.hidden = true;
         let is_named = weight == Weight::Named;
         // Everyone in a Bcc mailing shares one `To`, and so its hash.
-        let is_token = is_named && kind == Placeholder::Hash;
-        if self.mask.as_ref().is_none_or(|mask| is_token && !mask.is_token) {
-            self.mask = Some(Mask { text: kept(text), is_token, is_named });
+        let is_hash = is_named && kind == Placeholder::Hash;
+        if self.redaction.as_ref().is_none_or(|redaction| is_hash && !redaction.is_hash) {
+            self.redaction = Some(Redaction { text: kept(text), is_hash, is_named });
         }
     }
 
@@ -181,9 +181,9 @@ impl Sifter<'_> {
         let declared = |value: &str| {
             value.trim_start_matches('<').split('@').next().is_some_and(|word| word.eq_ignore_ascii_case(local))
         };
-        (matches!(self.parts.kind, Kind::Report(Format::SpamCop | Format::Handwritten))
+        (matches!(self.mail.kind, Kind::Report(Format::SpamCop | Format::Handwritten))
             && local.eq_ignore_ascii_case("x"))
-            || self.parts.fields.all("Redacted-Address").any(declared)
+            || self.mail.fields.all("Redacted-Address").any(declared)
     }
 }
 

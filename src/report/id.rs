@@ -3,7 +3,7 @@
 //! Dismissals are stored under this id. What is hashed must never change; a test pins it.
 
 use super::headers::Field;
-use super::{Dissection, Format, Kind, ReportId, Source};
+use super::{Format, Kind, ParsedMail, ReportId, Source};
 use memchr::memmem::Finder;
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -11,14 +11,14 @@ use xxhash_rust::xxh3::xxh3_64;
 
 /// With a Message-ID on both the report and the original, equal headers mean the same report.
 /// Without, only the body may tell two complaints apart.
-pub(super) fn needs_body(parts: &Dissection) -> bool {
-    !(parts.outer.has("Message-ID") && parts.original.has("Message-ID"))
+pub(super) fn needs_body(mail: &ParsedMail) -> bool {
+    !(mail.outer.has("Message-ID") && mail.original.has("Message-ID"))
 }
 
-pub(super) fn of(parts: &Dissection) -> ReportId {
+pub(super) fn of(mail: &ParsedMail) -> ReportId {
     let mut said = Vec::with_capacity(1024);
-    let own = ["From", "Date", "Message-ID", "Subject"].map(|name| parts.outer.get(name).unwrap_or_default());
-    for value in own.into_iter().chain(parts.fields.iter().map(Field::value)) {
+    let own = ["From", "Date", "Message-ID", "Subject"].map(|name| mail.outer.get(name).unwrap_or_default());
+    for value in own.into_iter().chain(mail.fields.iter().map(Field::value)) {
         // Mail servers and clients refold long lines.
         let mut start = 0;
         for end in memchr::memchr_iter(b'\n', value.as_bytes()).chain([value.len()]) {
@@ -28,16 +28,16 @@ pub(super) fn of(parts: &Dissection) -> ReportId {
         }
         said.push(0);
     }
-    let original = match parts.kind {
+    let original = match mail.kind {
         // These headers are also the report's own, and each delivery adds to them.
         Kind::Report(Format::JmrpUnwrapped) => {
-            parts.original.get(Source::HmXmrOriginalRecipient.name()).unwrap_or_default()
+            mail.original.get(Source::HmXmrOriginalRecipient.name()).unwrap_or_default()
         }
-        _ => parts.original.text(),
+        _ => mail.original.text(),
     };
     said.extend(xxh3_64(without_padding(original).as_bytes()).to_le_bytes());
-    if needs_body(parts) {
-        said.extend(xxh3_64(&squeeze(parts.body())).to_le_bytes());
+    if needs_body(mail) {
+        said.extend(xxh3_64(&squeeze(mail.body())).to_le_bytes());
     }
     ReportId(xxh3_64(&said))
 }

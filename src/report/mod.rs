@@ -1,6 +1,6 @@
 //! Bytes to [`Report`], with no I/O.
 //!
-//! `mime` finds the parts, `format` tells which format they are in and yields a [`Dissection`],
+//! `mime` finds the parts, `format` tells which format they are in and yields a [`ParsedMail`],
 //! and one file for each question (provider, source IP, recipient, trust) fills in the row.
 
 mod clues;
@@ -19,7 +19,7 @@ mod tracking;
 pub(crate) mod trust;
 mod verp;
 
-pub(crate) use format::Dissection;
+pub(crate) use format::ParsedMail;
 pub(crate) use model::*;
 pub(crate) use source::{Found, Source};
 pub(crate) use trace::{Depth, Trace};
@@ -37,7 +37,7 @@ use std::fmt;
 pub(crate) struct Site {
     pub(crate) ours: Ours,
     pub(crate) trust: trust::Policy,
-    pub(crate) rules: Vec<recover_rules::Rule>,
+    pub(crate) rules: Vec<recover_rules::RecoverRule>,
     pub(crate) subscribers: recover_rules::Subscribers,
 }
 
@@ -51,54 +51,54 @@ pub(crate) enum Unreadable {
 
 /// The rows for one message: one, or one for each report that it forwards.
 pub(crate) fn read(bytes: &[u8], site: &Site) -> Result<Vec<Report>, Unreadable> {
-    dissect(bytes)?.iter().map(|dissection| Ok(summarize(dissection, site)?)).collect()
+    parse(bytes)?.iter().map(|mail| Ok(summarize(mail, site)?)).collect()
 }
 
 /// The row that [`read`] would give, if the start of the message is enough to be sure of it.
 pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
-    if site.rules.iter().any(recover_rules::Rule::reads_body) || encoding::utf16(start).is_some() {
+    if site.rules.iter().any(recover_rules::RecoverRule::reads_body) || encoding::utf16(start).is_some() {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
-    let dissection = format::dissect(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
-    if id::needs_body(&dissection) {
+    let mail = format::parse(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
+    if id::needs_body(&mail) {
         return None;
     }
-    summarize(&dissection, site).ok()
+    summarize(&mail, site).ok()
 }
 
 /// Everything in a message, in the order of [`read`].
-pub(crate) fn dissect(bytes: &[u8]) -> Result<Vec<Dissection>, Unreadable> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ParsedMail>, Unreadable> {
     if bytes.starts_with(encoding::OLE) {
         return Err(Unreadable::Outlook);
     }
-    format::dissect(&encoding::normalize(bytes), Extent::Whole)
+    format::parse(&encoding::normalize(bytes), Extent::Whole)
 }
 
-fn summarize(parts: &Dissection, site: &Site) -> Result<Report, Limit> {
-    let mut report = Report::blank(parts.id(), parts.kind);
-    report.warnings.clone_from(&parts.warnings);
-    report.reporter = shared(&parts.reporter);
-    report.delivered_at = parts.outer.get("Received").and_then(received::date);
-    let dated = date::checked(&parts.outer, "Date", &mut report.warnings);
+fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
+    let mut report = Report::blank(mail.id(), mail.kind);
+    report.warnings.clone_from(&mail.warnings);
+    report.reporter = shared(&mail.reporter);
+    report.delivered_at = mail.outer.get("Received").and_then(received::date);
+    let dated = date::checked(&mail.outer, "Date", &mut report.warnings);
     // An unwrapped report has only the original's Date.
-    report.reported_at = match parts.kind {
+    report.reported_at = match mail.kind {
         Kind::Report(Format::JmrpUnwrapped) => report.delivered_at.or(dated),
         _ => dated.or(report.delivered_at),
     };
     if !report.is_report() {
-        report.subject = parts.outer.decoded("Subject").map(|subject| shared(&subject));
+        report.subject = mail.outer.decoded("Subject").map(|subject| shared(&subject));
         report.sender = Some(report.reporter).filter(|from| !from.is_empty());
         return Ok(report);
     }
-    report.feedback_type = parts.feedback_type.clone();
-    report.doubt = parts.doubt;
-    report.provider = provider::find(parts);
-    report.source_ip = source_ip::find(parts, &mut report, &site.ours);
-    original::fill(parts, &mut report);
-    clues::fill(parts, site, &mut report)?;
-    report.foreign = trust::foreign(parts, report.ip(), &site.ours);
-    report.trust = trust::authenticate(parts, &site.trust);
+    report.feedback_type = mail.feedback_type.clone();
+    report.doubt = mail.doubt;
+    report.provider = provider::find(mail);
+    report.source_ip = source_ip::find(mail, &mut report, &site.ours);
+    original::fill(mail, &mut report);
+    clues::fill(mail, site, &mut report)?;
+    report.foreign = trust::foreign(mail, report.ip(), &site.ours);
+    report.trust = trust::authenticate(mail, &site.trust);
     Ok(report)
 }
 

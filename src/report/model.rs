@@ -27,10 +27,10 @@ pub(crate) struct Report {
     pub(crate) foreign: Option<Verdict>,
     pub(crate) doubt: Option<Doubt>,
     /// Every address that the message offers as the recipient.
-    pub(crate) leads: Box<[Lead]>,
+    pub(crate) clues: Box<[Clue]>,
     pub(crate) redacted: bool,
     /// What stands in the recipient's place.
-    pub(crate) mask: Option<Box<Mask>>,
+    pub(crate) redaction: Option<Box<Redaction>>,
     /// When our mail server took the report in.
     pub(crate) delivered_at: Option<Time>,
     pub(crate) reported_at: Option<Time>,
@@ -58,9 +58,9 @@ impl Report {
             trust: Verdict::NotAReport,
             foreign: None,
             doubt: None,
-            leads: Box::default(),
+            clues: Box::default(),
             redacted: false,
-            mask: None,
+            redaction: None,
             delivered_at: None,
             reported_at: None,
             arrived_at: None,
@@ -121,8 +121,8 @@ impl Report {
         self.find_tag(kind).map(|tag| tag.value.as_str())
     }
 
-    pub(crate) fn leads(&self, weight: Weight) -> impl Iterator<Item = &Lead> + Clone {
-        self.leads.iter().filter(move |lead| lead.weight == weight)
+    pub(crate) fn clues(&self, weight: Weight) -> impl Iterator<Item = &Clue> + Clone {
+        self.clues.iter().filter(move |clue| clue.weight == weight)
     }
 }
 
@@ -244,7 +244,7 @@ pub(crate) enum Doubt {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Lead {
+pub(crate) struct Clue {
     pub(crate) address: Address,
     pub(crate) source: Source,
     pub(crate) weight: Weight,
@@ -266,16 +266,16 @@ pub(crate) enum Weight {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Mask {
+pub(crate) struct Redaction {
     /// Such as `redacted@aol.com`.
     pub(crate) text: CompactString,
     /// A hash: equal ones from one provider are one person.
-    pub(crate) is_token: bool,
+    pub(crate) is_hash: bool,
     /// It stands where the provider names the recipient. One in `To` may stand for anyone.
     pub(crate) is_named: bool,
 }
 
-impl Mask {
+impl Redaction {
     pub(crate) fn domain(&self) -> Option<&str> {
         Some(self.text.rcut(b'@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
     }

@@ -1,7 +1,7 @@
 //! What the original's headers say about the mail itself.
 
 use super::auth_results::AuthResults;
-use super::{Dissection, Headers, Report, Source, date, received, shared};
+use super::{Headers, ParsedMail, Report, Source, date, received, shared};
 use crate::base::address::addr_spec;
 use crate::base::domain;
 use crate::base::text::{Caseless, between, clip, lowercase};
@@ -10,18 +10,18 @@ use compact_str::CompactString;
 /// More Message-IDs than this are not real.
 const MOST_IDS: usize = 8;
 
-pub(super) fn fill(parts: &Dissection, report: &mut Report) {
-    let original = &parts.original;
+pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
+    let original = &mail.original;
     report.subject = original.decoded("Subject").map(|subject| shared(&subject));
     let author = original.addresses("From").next();
     report.sender =
-        author.as_deref().or_else(|| return_paths(parts).next()).filter(|from| from.contains('@')).map(shared);
+        author.as_deref().or_else(|| return_paths(mail).next()).filter(|from| from.contains('@')).map(shared);
 
-    let ids = if original.has("Message-ID") { original } else { &parts.fields };
+    let ids = if original.has("Message-ID") { original } else { &mail.fields };
     report.message_ids = ids.all("Message-ID").filter_map(message_id).take(MOST_IDS).collect();
 
     let mut field =
-        |source: Source| Some(source.gave(date::checked(&parts.fields, source.name(), &mut report.warnings)?));
+        |source: Source| Some(source.gave(date::checked(&mail.fields, source.name(), &mut report.warnings)?));
     let header = |source: Source| Some(source.gave(date::parse(original.get(source.name())?)?));
     report.arrived_at = field(Source::ArrivalDate)
         .or_else(|| field(Source::ReceivedDate))
@@ -45,21 +45,21 @@ fn message_id(value: &str) -> Option<CompactString> {
 }
 
 /// The envelope sender as the report gives it, then as the original does.
-pub(crate) fn return_paths(parts: &Dissection) -> impl Iterator<Item = &str> {
+pub(crate) fn return_paths(mail: &ParsedMail) -> impl Iterator<Item = &str> {
     let field =
-        ["Original-Mail-From", "SmtpMailFromAddress", "smtp_from"].iter().find_map(|name| parts.fields.get(name));
-    field.into_iter().chain(parts.original.all("Return-Path")).map(addr_spec).filter(|path| !path.is_empty())
+        ["Original-Mail-From", "SmtpMailFromAddress", "smtp_from"].iter().find_map(|name| mail.fields.get(name));
+    field.into_iter().chain(mail.original.all("Return-Path")).map(addr_spec).filter(|path| !path.is_empty())
 }
 
 /// The provider's checks of the original: in the report's fields, then in the original's headers.
-pub(super) fn auth_results(parts: &Dissection) -> impl Iterator<Item = AuthResults> {
+pub(super) fn auth_results(mail: &ParsedMail) -> impl Iterator<Item = AuthResults> {
     let name = Source::AuthenticationResults.name();
-    parts.fields.all(name).chain(parts.original.all(name)).map(AuthResults::parse)
+    mail.fields.all(name).chain(mail.original.all(name)).map(AuthResults::parse)
 }
 
 /// Whether the provider saw a good signature of this domain's organisation.
-pub(crate) fn is_signed_by(parts: &Dissection, name: &str) -> bool {
-    auth_results(parts).any(|results| {
+pub(crate) fn is_signed_by(mail: &ParsedMail, name: &str) -> bool {
+    auth_results(mail).any(|results| {
         results.of("dkim").any(|check| {
             check.passed() && check.identity().is_some_and(|signer| domain::aligned(domain::of(signer), name))
         })
@@ -67,12 +67,12 @@ pub(crate) fn is_signed_by(parts: &Dissection, name: &str) -> bool {
 }
 
 /// The outcome of `spf`, `dkim` or `dmarc` for the original, such as `pass`.
-pub(crate) fn check_result(parts: &Dissection, method: &str) -> Option<String> {
-    let stated = auth_results(parts).find_map(|header| {
+pub(crate) fn check_result(mail: &ParsedMail, method: &str) -> Option<String> {
+    let stated = auth_results(mail).find_map(|header| {
         // One good signature is enough.
         header.of(method).min_by_key(|check| !check.passed()).map(|check| check.result.clone())
     });
-    let received_spf = || parts.original.get(Source::ReceivedSpf.name())?.split_ascii_whitespace().next();
+    let received_spf = || mail.original.get(Source::ReceivedSpf.name())?.split_ascii_whitespace().next();
     stated.or_else(|| received_spf().filter(|_| method == "spf").map(|result| lowercase(result).into_owned()))
 }
 

@@ -1,50 +1,49 @@
 //! The complainant's mailbox provider, which is not always who mailed the report.
 
-use super::{Dissection, Format, Found, Kind, Source, shared};
+use super::{Format, Found, Kind, ParsedMail, Source, shared};
 use crate::base::domain;
 use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
 use crate::base::text::{Caseless, Shared, lowercase};
 
-pub(super) fn find(parts: &Dissection) -> Option<Found<Shared>> {
+pub(super) fn find(mail: &ParsedMail) -> Option<Found<Shared>> {
     let found = |source: Source, name: &str| source.gave(shared(name));
-    let by_format = match parts.kind {
+    let by_format = match mail.kind {
         Kind::Report(Format::Jmrp | Format::JmrpUnwrapped) => Some(MICROSOFT),
         Kind::Report(Format::AppleUnsubscribe) => Some(APPLE),
         Kind::Report(Format::SpamCop) => Some(SPAMCOP),
-        Kind::Report(Format::Handwritten) => return of_handwritten(parts),
+        Kind::Report(Format::Handwritten) => return of_handwritten(mail),
         _ => None,
     };
     if let Some(name) = by_format {
         return Some(found(Source::ReportFormat, name));
     }
-    if parts.is_from_validity() {
-        if let Some(name) = parts.fields.decoded(Source::ProviderField.name()) {
+    if mail.is_from_validity() {
+        if let Some(name) = mail.fields.decoded(Source::ProviderField.name()) {
             return Some(found(Source::ProviderField, providers::canonical(&name)));
         }
-        if let Some(name) = parts.outer.decoded("Subject").as_deref().and_then(named_in_subject) {
+        if let Some(name) = mail.outer.decoded("Subject").as_deref().and_then(named_in_subject) {
             return Some(found(Source::ReportSubject, providers::canonical(name)));
         }
     }
     let known = |source: Source, look_up: fn(&str) -> Option<&'static providers::Provider>| {
-        Some(found(source, &look_up(parts.fields.get(source.name())?)?.name))
+        Some(found(source, &look_up(mail.fields.get(source.name())?)?.name))
     };
     known(Source::ProviderField, providers::named)
         .or_else(|| known(Source::UserAgent, providers::of_agent))
-        .or_else(|| Some(found(Source::ReportFrom, reporter(&lowercase(domain::of(&parts.reporter)))?)))
+        .or_else(|| Some(found(Source::ReportFrom, reporter(&lowercase(domain::of(&mail.reporter)))?)))
         .or_else(|| {
-            parts
-                .original
+            mail.original
                 .has(Source::HmXmrOriginalRecipient.name())
                 .then(|| found(Source::HmXmrOriginalRecipient, MICROSOFT))
         })
 }
 
 /// Whoever passed the complaint on is no provider, so only the original tells.
-fn of_handwritten(parts: &Dissection) -> Option<Found<Shared>> {
-    let receiver = lowercase(parts.receiver());
+fn of_handwritten(mail: &ParsedMail) -> Option<Found<Shared>> {
+    let receiver = lowercase(mail.receiver());
     let (source, name) = match providers::of_mx(&receiver).or_else(|| providers::of_sender(&receiver)) {
-        _ if parts.original.has(Source::HmXmrOriginalRecipient.name()) => (Source::HmXmrOriginalRecipient, MICROSOFT),
-        _ if parts.prose.contains_ci("[ SpamCop") => (Source::ReportText, SPAMCOP),
+        _ if mail.original.has(Source::HmXmrOriginalRecipient.name()) => (Source::HmXmrOriginalRecipient, MICROSOFT),
+        _ if mail.prose.contains_ci("[ SpamCop") => (Source::ReportText, SPAMCOP),
         Some(known) => (Source::Received, known.name.as_str()),
         None => (Source::Received, domain::organisation(&receiver)),
     };

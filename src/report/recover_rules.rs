@@ -1,7 +1,7 @@
 //! The user's own patterns, and the table that turns a subscriber id into an address.
 
-use super::tracking::Marks;
-use super::{Dissection, Source, TagKind, body};
+use super::tracking::SenderClues;
+use super::{ParsedMail, Source, TagKind, body};
 use crate::base::address::Address;
 use crate::base::limits::RECIPIENTS;
 use compact_str::CompactString;
@@ -12,13 +12,13 @@ use std::collections::HashMap;
 const ADDRESS_GROUP: &str = "address";
 
 #[derive(Debug)]
-pub(crate) struct Rule {
+pub(crate) struct RecoverRule {
     /// `None` for the body.
     header: Option<String>,
     pattern: Regex,
 }
 
-impl Rule {
+impl RecoverRule {
     pub(crate) fn new(header: &str, pattern: &str) -> Result<Self, String> {
         let pattern = Regex::new(pattern).map_err(|error| format!("the pattern is not valid: {error}"))?;
         let groups: Vec<&str> = pattern.capture_names().flatten().collect();
@@ -38,13 +38,13 @@ impl Rule {
         self.header.is_none()
     }
 
-    fn search(&self, text: &str, marks: &mut Marks) {
+    fn search(&self, text: &str, marks: &mut SenderClues) {
         for found in self.pattern.captures_iter(text).take(RECIPIENTS) {
             if let Some(address) = found.name(ADDRESS_GROUP).and_then(|text| address(text.as_str())) {
-                marks.mailed(Source::Rule, address);
+                marks.mailed(Source::RecoverRule, address);
             }
             for kind in TagKind::ALL {
-                marks.tag(kind, Source::Rule, found.name(kind.name()).map_or("", |value| value.as_str()));
+                marks.tag(kind, Source::RecoverRule, found.name(kind.name()).map_or("", |value| value.as_str()));
             }
         }
     }
@@ -57,7 +57,12 @@ fn address(text: &str) -> Option<Address> {
     Address::from_parts(local, domain).ok()
 }
 
-pub(super) fn apply<'a>(rules: &'a [Rule], parts: &Dissection, marks: &mut Marks<'a>, warnings: &mut Vec<String>) {
+pub(super) fn apply<'a>(
+    rules: &'a [RecoverRule],
+    mail: &ParsedMail,
+    marks: &mut SenderClues<'a>,
+    warnings: &mut Vec<String>,
+) {
     let mut body = None;
     for rule in rules {
         if let Some(name) = &rule.header {
@@ -69,7 +74,7 @@ pub(super) fn apply<'a>(rules: &'a [Rule], parts: &Dissection, marks: &mut Marks
         }
         marks.field = None;
         let text = body.get_or_insert_with(|| {
-            let decoded = body::searchable(&parts.message);
+            let decoded = body::searchable(&mail.message);
             decoded
                 .map_err(|limit| warnings.push(format!("The original's body was not searched: it is {limit}.")))
                 .unwrap_or_default()
@@ -91,7 +96,7 @@ impl Subscribers {
         self.0.is_empty()
     }
 
-    pub(super) fn look_up(&self, marks: &mut Marks) {
+    pub(super) fn look_up(&self, marks: &mut SenderClues) {
         for (id, field) in std::mem::take(&mut marks.subscriber_ids) {
             marks.field = field;
             self.0

@@ -94,7 +94,7 @@ sources! {
     MailWizzCampaign = "X-Mw-Campaign-Uid",
     PostalTag = "X-Postal-Tag",
     // The user's own records.
-    Rule = "recover.rule",
+    RecoverRule = "recover.rule",
     Subscribers = "subscribers file",
     LogByMessageId = "send log, by Message-ID",
     LogByQueueId = "send log, by queue id",

@@ -1,6 +1,6 @@
 //! The original's hops, and the headers that tell how it travelled. The journey says whose they are.
 
-use super::{Dissection, Format, Kind, Report, Source, original};
+use super::{Format, Kind, ParsedMail, Report, Source, original};
 use crate::base::address::{Address, addr_spec};
 use crate::base::clock::Time;
 use crate::base::ip::is_internal;
@@ -67,7 +67,7 @@ pub(crate) struct Trace {
     pub(crate) resent_id: Option<Box<str>>,
     /// The organisation that the report was addressed to, unless that is a mailbox provider.
     pub(crate) home: Option<Shared>,
-    /// The topmost `List-Id` or `List-Post`.
+    /// The topmost `List-Id` or `List-OutboxEntry`.
     pub(crate) list_header: Option<Depth>,
     pub(crate) style: Style,
 }
@@ -144,9 +144,9 @@ impl Trace {
 
 /// Where the kept hops stand among the original's headers.
 #[derive(Default)]
-pub(super) struct Ladder(Vec<u32>);
+pub(super) struct HopOffsets(Vec<u32>);
 
-impl Ladder {
+impl HopOffsets {
     pub(super) fn depth(&self, field: Field<'_>) -> Depth {
         Depth(self.0.iter().take_while(|&&hop| hop < field.offset).count() as u8)
     }
@@ -159,21 +159,21 @@ pub(crate) fn is_intact(message_id: &str) -> bool {
 
 /// `sift` gives the real address in a text, if it holds one.
 pub(super) fn read(
-    parts: &Dissection,
+    mail: &ParsedMail,
     report: &Report,
     ours: &Ours,
     sift: impl Fn(&str) -> Option<Address>,
-) -> (Trace, Ladder) {
-    let (original, mut ladder, mut hops) = (&parts.original, Ladder::default(), Vec::new());
+) -> (Trace, HopOffsets) {
+    let (original, mut hop_offsets, mut hops) = (&mail.original, HopOffsets::default(), Vec::new());
     let provider = report.provider_name().and_then(providers::named);
-    let receiver = parts.receiver();
+    let receiver = mail.receiver();
     let is_providers = |host: &str| {
         provider.is_some_and(|provider| provider.owns_host(host))
             || providers::is_relay_or_mx(host)
             || (provider.is_none()
                 && domain::is_valid(host)
                 && domain::aligned(host, receiver)
-                && !(parts.is_handwritten() && ours.has_name(host)))
+                && !(mail.is_handwritten() && ours.has_name(host)))
     };
     let is_between_others = |hop: &Received<'_>| {
         let is_authors = report.sender.is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
@@ -189,13 +189,13 @@ pub(super) fn read(
         let is_inner =
             || hop.ip.is_none_or(|ip| Some(ip) != report.ip() && (is_internal(ip) || is_providers(hop.helo)));
         // The provider hands its copy to Validity, whose hop and `for` then stand on top.
-        let is_hand_over = || at == 0 && parts.is_from_validity() && is_between_others(&hop);
+        let is_hand_over = || at == 0 && mail.is_from_validity() && is_between_others(&hop);
         if hops.is_empty() && ((by_provider && is_inner()) || is_hand_over()) {
             continue;
         } else if hops.len() == MOST_HOPS {
             break;
         }
-        ladder.0.push(field.offset);
+        hop_offsets.0.push(field.offset);
         let name = |text: &str| if text.is_empty() { Shared::default() } else { shared(&lowercase(text)) };
         let helo = name(hop.helo);
         hops.push(Hop {
@@ -217,14 +217,14 @@ pub(super) fn read(
     }
     let list_headers = ["List-Id", "List-Post"].into_iter().filter_map(|name| original.named(name).next());
     let trace = Trace {
-        notes: notes(parts, &ladder).as_slice().into(),
+        notes: notes(mail, &hop_offsets).as_slice().into(),
         hops: hops.as_slice().into(),
         resent_id: original.get("Resent-Message-ID").map(|id| kept(id).as_str().into()),
-        home: home(parts),
-        list_header: list_headers.map(|field| ladder.depth(field)).min(),
+        home: home(mail),
+        list_header: list_headers.map(|field| hop_offsets.depth(field)).min(),
         style: style(original),
     };
-    (trace, ladder)
+    (trace, hop_offsets)
 }
 
 fn origin(hop: &Received<'_>) -> HopOrigin {
@@ -236,21 +236,21 @@ fn origin(hop: &Received<'_>) -> HopOrigin {
     }
 }
 
-fn notes(parts: &Dissection, ladder: &Ladder) -> Vec<Note> {
+fn notes(mail: &ParsedMail, hop_offsets: &HopOffsets) -> Vec<Note> {
     let mut notes = Vec::new();
     for source in NOTED {
-        for field in parts.original.named(source.name()).take(MOST_HOPS) {
+        for field in mail.original.named(source.name()).take(MOST_HOPS) {
             // Above every hop it names the complainant's own mailbox.
-            if source != Source::DeliveredTo || ladder.depth(field) > Depth(0) {
-                notes.push(Note { source, text: shared(&field.unfolded()), depth: ladder.depth(field) });
+            if source != Source::DeliveredTo || hop_offsets.depth(field) > Depth(0) {
+                notes.push(Note { source, text: shared(&field.unfolded()), depth: hop_offsets.depth(field) });
             }
         }
     }
     let mut add = |source, text: &str| notes.push(Note { source, text: shared(text), depth: Depth(0) });
-    if let Some(post) = parts.original.get(Source::ListPost.name()).and_then(|value| between(value, b'<', b'>')) {
+    if let Some(post) = mail.original.get(Source::ListPost.name()).and_then(|value| between(value, b'<', b'>')) {
         add(Source::ListPost, addr_spec(post.split('?').next().unwrap_or_default()));
     }
-    match original::return_paths(parts).next() {
+    match original::return_paths(mail).next() {
         Some(path) if path.starts_with_ci("srs0") || path.starts_with_ci("srs1") => add(Source::Srs, domain::of(path)),
         Some(path) => list_manager::of_return_path(path).into_iter().for_each(|list| add(Source::ReturnPath, &list)),
         None => {}
@@ -258,11 +258,11 @@ fn notes(parts: &Dissection, ladder: &Ladder) -> Vec<Note> {
     notes
 }
 
-fn home(parts: &Dissection) -> Option<Shared> {
-    let to = parts.outer.addresses("To").next().filter(|_| parts.kind != Kind::Report(Format::JmrpUnwrapped))?;
+fn home(mail: &ParsedMail) -> Option<Shared> {
+    let to = mail.outer.addresses("To").next().filter(|_| mail.kind != Kind::Report(Format::JmrpUnwrapped))?;
     let name = lowercase(domain::of(&to));
     let name = domain::organisation(&name);
-    let is_someone_elses = providers::of_mailbox(name).is_some() || domain::is_within(parts.receiver(), name);
+    let is_someone_elses = providers::of_mailbox(name).is_some() || domain::is_within(mail.receiver(), name);
     (domain::is_valid(name) && !is_someone_elses).then(|| shared(name))
 }
 

@@ -1,7 +1,7 @@
 //! What senders leave in their own mail: the recipient, and the campaign, list and customer.
 
-use super::trace::Ladder;
-use super::{Depth, Headers, Lead, Source, Tag, TagKind, Weight, kept};
+use super::trace::HopOffsets;
+use super::{Clue, Depth, Headers, Source, Tag, TagKind, Weight, kept};
 use crate::base::address::Address;
 use crate::base::domain;
 use crate::base::placeholder::is_blanked;
@@ -12,20 +12,20 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 /// Collects evidence. The first tag of each kind wins.
-pub(super) struct Marks<'a> {
-    pub(super) leads: Vec<Lead>,
+pub(super) struct SenderClues<'a> {
+    pub(super) clues: Vec<Clue>,
     pub(super) tags: Vec<Tag>,
     /// Every subscriber id, since any of them may be the one in the user's table.
     pub(super) subscriber_ids: Vec<(compact_str::CompactString, Option<Field<'a>>)>,
     /// The header that is being read; `None` for the body.
     pub(super) field: Option<Field<'a>>,
     pub(super) original: &'a Headers,
-    ladder: Ladder,
+    hop_offsets: HopOffsets,
 }
 
-impl<'a> Marks<'a> {
-    pub(super) fn new(original: &'a Headers, ladder: Ladder) -> Self {
-        Self { leads: Vec::new(), tags: Vec::new(), subscriber_ids: Vec::new(), field: None, original, ladder }
+impl<'a> SenderClues<'a> {
+    pub(super) fn new(original: &'a Headers, hop_offsets: HopOffsets) -> Self {
+        Self { clues: Vec::new(), tags: Vec::new(), subscriber_ids: Vec::new(), field: None, original, hop_offsets }
     }
 
     /// Whether a DKIM signature of the author's organisation lists this header, and it occurs once.
@@ -46,11 +46,15 @@ impl<'a> Marks<'a> {
     pub(super) fn mailed(&mut self, source: Source, address: Address) {
         let weight =
             if self.field.is_some_and(|field| self.is_signed(field)) { Weight::Signed } else { Weight::Mailed };
-        let lead =
-            Lead { address, source, weight, depth: self.field.map_or(Depth::BODY, |field| self.ladder.depth(field)) };
+        let clue = Clue {
+            address,
+            source,
+            weight,
+            depth: self.field.map_or(Depth::BODY, |field| self.hop_offsets.depth(field)),
+        };
         // One past the limit is enough to report it.
-        if self.leads.len() <= crate::base::limits::RECIPIENTS && !self.leads.contains(&lead) {
-            self.leads.push(lead);
+        if self.clues.len() <= crate::base::limits::RECIPIENTS && !self.clues.contains(&clue) {
+            self.clues.push(clue);
         }
     }
 
@@ -87,7 +91,7 @@ const PLAIN: [(Source, TagKind); 8] = [
 ];
 
 /// Takes a header's value and notes what it holds.
-type Reader = fn(&str, &mut Marks) -> Option<()>;
+type Reader = fn(&str, &mut SenderClues) -> Option<()>;
 
 const STRUCTURED: [(Source, Reader); 8] = [
     (Source::KumoRef, kumo),
@@ -100,7 +104,7 @@ const STRUCTURED: [(Source, Reader); 8] = [
     (Source::ListId, list_id),
 ];
 
-pub(super) fn read(marks: &mut Marks) {
+pub(super) fn read(marks: &mut SenderClues) {
     let original = marks.original;
     for (source, kind) in PLAIN {
         if let Some(field) = original.named(source.name()).next() {
@@ -127,7 +131,7 @@ fn unbase64(encoded: &str) -> Option<Vec<u8>> {
     base64_decode(packed.as_bytes())
 }
 
-fn kumo(value: &str, marks: &mut Marks) -> Option<()> {
+fn kumo(value: &str, marks: &mut SenderClues) -> Option<()> {
     let json = json(value)?;
     let recipient = &json["recipient"];
     let recipients = recipient.as_array().map_or(std::slice::from_ref(recipient), Vec::as_slice);
@@ -138,13 +142,13 @@ fn kumo(value: &str, marks: &mut Marks) -> Option<()> {
     Some(())
 }
 
-fn mailgun(value: &str, marks: &mut Marks) -> Option<()> {
+fn mailgun(value: &str, marks: &mut SenderClues) -> Option<()> {
     marks.address(Source::MailgunSid, json(value)?[1].as_str()?);
     Some(())
 }
 
 /// `HMAC|JSON`, or before Momentum 4 `LOCAL@DOMAIN@BINDING@GROUP@TEXT`.
-fn momentum(value: &str, marks: &mut Marks) -> Option<()> {
+fn momentum(value: &str, marks: &mut SenderClues) -> Option<()> {
     let value = value.rsplit('|').next()?;
     if let Some(json) = json(value) {
         marks.address(Source::Msfbl, json["r"].as_str()?);
@@ -156,26 +160,26 @@ fn momentum(value: &str, marks: &mut Marks) -> Option<()> {
     Some(())
 }
 
-fn phplist(value: &str, marks: &mut Marks) -> Option<()> {
+fn phplist(value: &str, marks: &mut SenderClues) -> Option<()> {
     marks.mailed(Source::ListMember, Address::parse(value).ok()?);
     Some(())
 }
 
 /// `/email/unsubscribe/HASH/EMAIL/SECRET`
-fn mautic(value: &str, marks: &mut Marks) -> Option<()> {
+fn mautic(value: &str, marks: &mut SenderClues) -> Option<()> {
     let path: String = value.after_ci("/email/unsubscribe/")?.split(['>', '?']).next()?.split_whitespace().collect();
     marks.address(Source::ListUnsubscribe, &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?);
     Some(())
 }
 
 /// RFC 9477 section 5.2: white space in the value is ignored.
-fn cfbl(value: &str, marks: &mut Marks) -> Option<()> {
+fn cfbl(value: &str, marks: &mut SenderClues) -> Option<()> {
     marks.tag(TagKind::Subscriber, Source::CfblFeedbackId, &value.split_whitespace().collect::<String>());
     Some(())
 }
 
 /// `CAMPAIGN:CUSTOMER:MAILTYPE:SENDER`. Only the last is required, so count from the right.
-fn feedback_id(value: &str, marks: &mut Marks) -> Option<()> {
+fn feedback_id(value: &str, marks: &mut SenderClues) -> Option<()> {
     // Amazon SES fills the fields with its own ids.
     let mut fields = value.rsplit(':').skip(2).filter(|_| !value.ends_with(":AmazonSES"));
     marks.tag(TagKind::Customer, Source::FeedbackId, fields.next()?);
@@ -183,7 +187,7 @@ fn feedback_id(value: &str, marks: &mut Marks) -> Option<()> {
     Some(())
 }
 
-fn list_id(value: &str, marks: &mut Marks) -> Option<()> {
+fn list_id(value: &str, marks: &mut SenderClues) -> Option<()> {
     let bracketed = value.rfind('<').and_then(|at| between(&value[at..], b'<', b'>'));
     marks.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
     Some(())

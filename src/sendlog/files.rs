@@ -1,7 +1,7 @@
 //! Finds the log files, and tells when they have grown or rotated.
 
 use crate::base::compression::expand;
-use crate::base::csv::{self, Peeked};
+use crate::base::csv::{self, CsvFile};
 use anyhow::{Context as _, Result};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -100,6 +100,6 @@ pub(super) fn rotation(path: &Path) -> u16 {
     path.to_string_lossy().rsplit('.').take(2).find_map(|word| word.parse().ok()).unwrap_or(0)
 }
 
-pub(super) fn open(path: &Path) -> Result<Peeked<'static>> {
-    Peeked::new(expand(csv::open(path)?)?)
+pub(super) fn open(path: &Path) -> Result<CsvFile<'static>> {
+    CsvFile::new(expand(csv::open(path)?)?)
 }

@@ -10,7 +10,7 @@ use super::table;
 use super::traffic::Counter;
 use super::wanted::Wanted;
 use crate::base::clock::Clock;
-use crate::base::csv::Peeked;
+use crate::base::csv::CsvFile;
 use crate::base::encoding;
 use crate::base::limits::{LOG_ITEMS, Limit};
 use anyhow::{Context as _, Result, anyhow, bail};
@@ -168,7 +168,7 @@ impl Reading {
         // A message's lines may straddle a rotation, so read the oldest file first.
         logs.sort_by_key(|(began, _, path, _)| (*began, std::cmp::Reverse(rotation(path))));
         for (_, file, path, at) in logs {
-            let read = |file: Peeked<'_>| {
+            let read = |file: CsvFile<'_>| {
                 // An empty file may yet become a CSV, so it is read afresh.
                 let is_plain = self.files[at].0.starts_like(&file.start);
                 let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };

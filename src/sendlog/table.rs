@@ -4,7 +4,7 @@ use super::queue::Queue;
 use super::traffic::Counter;
 use super::wanted::{Wanted, id_key};
 use crate::base::csv::values::DateOrder;
-use crate::base::csv::{Names, Peeked, SWALLOWED, values};
+use crate::base::csv::{CsvFile, Names, SWALLOWED, values};
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
 use anyhow::{Result, anyhow, ensure};
@@ -19,13 +19,13 @@ const FAILED: [&str; 9] = ["bounce", "fail", "reject", "drop", "block", "suppres
 /// It may have, but it is not counted as delivered.
 const PENDING: [&str; 5] = ["defer", "queue", "delay", "pending", "process"];
 
-pub(super) fn is_one(file: &Peeked<'_>) -> bool {
+pub(super) fn is_one(file: &CsvFile<'_>) -> bool {
     file.find_header(&[MESSAGE_ID, RECIPIENT]).is_some()
 }
 
 /// Keeps only the rows that are asked about. Returns why the file gives no rates, if it gives none.
 pub(super) fn read(
-    file: Peeked<'_>,
+    file: CsvFile<'_>,
     entries: &mut Queue,
     counter: &mut Counter,
     wanted: &Wanted,

@@ -48,9 +48,9 @@ impl Wanted {
         self.message_ids.extend(trace.resent_id.as_deref().and_then(id_key));
         self.queue_ids.extend(trace.hops.iter().filter_map(|hop| hop.queue_id()).map(key));
         let named =
-            report.leads.iter().map(|lead| &lead.address).chain(trace.hops.iter().filter_map(|hop| hop.address()));
+            report.clues.iter().map(|clue| &clue.address).chain(trace.hops.iter().filter_map(|hop| hop.address()));
         self.addresses.extend(named.map(|address| address_key(address.as_str())));
-        if let Some(name) = report.mask.as_ref().and_then(|mask| mask.domain()) {
+        if let Some(name) = report.redaction.as_ref().and_then(|redaction| redaction.domain()) {
             self.domains.entry(lowercase(name).into()).or_default();
         }
         if let Some(name) = report.provider_name().filter(|name| providers::named(name).is_none()) {

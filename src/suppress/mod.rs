@@ -8,8 +8,8 @@ mod plan;
 pub(crate) mod scrub;
 pub(crate) mod webhook;
 
-pub(crate) use new_suppression::Order;
-pub(crate) use plan::{Hold, Pick, Plan, ScopeBy, Terms};
+pub(crate) use new_suppression::NewSuppression;
+pub(crate) use plan::{Hold, Plan, ScopeBy, Target, Terms};
 
 use crate::context::Context;
 use crate::inbox::Inbox;
@@ -27,7 +27,7 @@ pub(crate) fn carry_out(
     make_plan: impl Fn(&Inbox) -> Plan,
 ) -> Result<Plan> {
     let mut plan = make_plan(inbox);
-    if plan.picks.is_empty() {
+    if plan.targets.is_empty() {
         return Ok(plan);
     }
     ledger.write(actor, context.clock.now(), |change| {
@@ -35,11 +35,11 @@ pub(crate) fn carry_out(
             inbox.set_decisions(decisions);
             plan = make_plan(inbox);
         }
-        for pick in std::mem::take(&mut plan.picks) {
-            if let Some(entry) = inbox.find(pick.id)
-                && Order::new(entry, &pick, context).write(change)?
+        for target in std::mem::take(&mut plan.targets) {
+            if let Some(entry) = inbox.find(target.id)
+                && NewSuppression::new(entry, &target, context).write(change)?
             {
-                plan.picks.push(pick);
+                plan.targets.push(target);
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! One suppression with all that it needs of its report, so that it can be written after the report has gone.
 
-use super::plan::Pick;
+use super::plan::Target;
 use crate::base::text::printable;
 use crate::context::Context;
 use crate::inbox::{Advice, Entry, Status};
@@ -11,7 +11,7 @@ use crate::suppress::webhook::event;
 use anyhow::Result;
 use compact_str::{CompactString, ToCompactString};
 
-pub(crate) struct Order {
+pub(crate) struct NewSuppression {
     pub(crate) suppression: Suppression,
     pub(crate) report: ReportId,
     trust: Trust,
@@ -22,8 +22,8 @@ pub(crate) struct Order {
     event: Option<Box<(Entry, String)>>,
 }
 
-impl Order {
-    pub(crate) fn new(entry: &Entry, pick: &Pick, context: &Context) -> Self {
+impl NewSuppression {
+    pub(crate) fn new(entry: &Entry, target: &Target, context: &Context) -> Self {
         let report = &entry.report;
         let text = |value: Option<&str>| CompactString::from(printable(value.unwrap_or_default()));
         let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
@@ -33,14 +33,14 @@ impl Order {
             campaign: text(report.tag(TagKind::Campaign)),
             message_id: text(report.message_id()),
             reported_at: report.reported_at,
-            note: pick.note.clone(),
-            ..Suppression::new(pick.address.value.clone(), pick.scope.clone(), &reason, Default::default())
+            note: target.note.clone(),
+            ..Suppression::new(target.address.value.clone(), target.scope.clone(), &reason, Default::default())
         };
         Self {
             suppression,
             report: report.id,
             trust: entry.trust(),
-            source: pick.address.source,
+            source: target.address.source,
             is_reviewed: entry.advice() != Advice::Suppress,
             reopens: entry.status == Status::Dismissed,
             event: context.webhook.is_some().then(|| (entry.clone(), context.account.clone()).into()),

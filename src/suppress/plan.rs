@@ -38,7 +38,7 @@ pub(crate) struct Terms {
 
 /// One address to suppress because of one report.
 #[derive(Clone, Debug)]
-pub(crate) struct Pick {
+pub(crate) struct Target {
     pub(crate) id: EntryId,
     pub(crate) address: Found<Address>,
     pub(crate) scope: Scope,
@@ -57,11 +57,11 @@ pub(crate) enum Hold {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
     /// By address, and for one address the earliest report first.
-    pub(crate) picks: Vec<Pick>,
+    pub(crate) targets: Vec<Target>,
     pub(crate) held: Vec<(EntryId, Hold)>,
 }
 
-impl Pick {
+impl Target {
     pub(crate) fn new(entry: &Entry, address: &Found<Address>, terms: &Terms) -> Self {
         let scope = Scope::new(terms.scope_by.and_then(|by| by.of(entry)).unwrap_or_default());
         Self { id: entry.id(), address: address.clone(), scope, note: terms.note.clone() }
@@ -131,28 +131,30 @@ impl Plan {
             if let Some(hold) = hold {
                 held.push((entry.id(), hold));
             } else if let Some(found) = entry.complainant.certain() {
-                chosen.push((entry.report.reported_at, Pick::new(entry, found, terms)));
+                chosen.push((entry.report.reported_at, Target::new(entry, found, terms)));
             }
         }
-        chosen.sort_by_cached_key(|(at, pick)| (CompactString::from(pick.address.value.key()), *at, pick.id.report));
-        Self { picks: chosen.into_iter().map(|(_, pick)| pick).collect(), held }
+        chosen.sort_by_cached_key(|(at, target)| {
+            (CompactString::from(target.address.value.key()), *at, target.id.report)
+        });
+        Self { targets: chosen.into_iter().map(|(_, target)| target).collect(), held }
     }
 
     /// The picks with each address and scope once.
-    pub(crate) fn distinct(&self) -> Vec<&Pick> {
+    pub(crate) fn distinct(&self) -> Vec<&Target> {
         let mut seen = std::collections::HashSet::new();
-        self.picks.iter().filter(|pick| seen.insert((pick.address.value.key(), &pick.scope))).collect()
+        self.targets.iter().filter(|target| seen.insert((target.address.value.key(), &target.scope))).collect()
     }
 
     /// What the picks rest on: `3 reports, 2 of them unverified`.
     pub(crate) fn grounds(&self, inbox: &Inbox) -> String {
         let unverified = self
-            .picks
+            .targets
             .iter()
-            .filter_map(|pick| inbox.find(pick.id))
+            .filter_map(|target| inbox.find(target.id))
             .filter(|entry| entry.trust() != Trust::Verified)
             .count();
-        let reports = count(self.picks.len(), "report");
+        let reports = count(self.targets.len(), "report");
         if unverified == 0 {
             format!("{reports}, none unverified")
         } else {

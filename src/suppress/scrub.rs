@@ -2,7 +2,7 @@
 
 use super::columns::{Holds, holds};
 use crate::base::address::Address;
-use crate::base::csv::{self, EMAIL, Layout, Peeked, Row, SWALLOWED, people};
+use crate::base::csv::{self, CsvFile, EMAIL, Layout, Row, SWALLOWED, people};
 use crate::base::encoding;
 use anyhow::{Result, ensure};
 
@@ -25,7 +25,7 @@ enum Fate {
 /// Every column that may hold a recipient is checked, or only the one that is named. Without a header, every cell is.
 pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&Address) -> bool) -> Result<Scrubbed> {
     let text = encoding::narrow(input);
-    let file = Peeked::new(&text[..])?;
+    let file = CsvFile::new(&text[..])?;
     let chosen = column.map(csv::simplify);
     let names = chosen.as_deref().map_or(EMAIL.to_vec(), |name| vec![name]);
     let layout = file.list_layout(&names);

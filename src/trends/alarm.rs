@@ -43,7 +43,8 @@ impl std::fmt::Display for Alarm {
 
 /// Stands for one person. Hidden complainants at one provider may all be the same one.
 fn person(entry: &Entry) -> (u64, Shared) {
-    let token = entry.report.mask.as_ref().filter(|mask| mask.is_token).map(|mask| shared(&mask.text));
+    let token =
+        entry.report.redaction.as_ref().filter(|redaction| redaction.is_hash).map(|redaction| shared(&redaction.text));
     match entry.person {
         Some(person) => (person.get(), Shared::default()),
         None => (0, token.or(entry.report.provider.map(|found| found.value)).unwrap_or_default()),

@@ -14,7 +14,7 @@ mod volumes;
 
 pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
 pub(crate) use levels::{Level, Levels, Thresholds};
-pub(crate) use notices::{Usual, about_providers, notices};
+pub(crate) use notices::{Baseline, about_providers, notices};
 pub(crate) use snds::Colour;
 pub(crate) use volumes::Volumes;
 
@@ -201,19 +201,19 @@ pub(crate) fn percent(fraction: f64) -> String {
 
 /// Where rates come from, and how they are judged.
 #[derive(Debug, Default)]
-pub(crate) struct Yardstick {
+pub(crate) struct RateInputs {
     pub(crate) volumes: Volumes,
     pub(crate) levels: Levels,
 }
 
 impl Trends {
-    pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, yardstick: &Yardstick, clock: Clock) -> Self {
+    pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, rate_inputs: &RateInputs, clock: Clock) -> Self {
         let filter = filter.by_day_sent(clock);
         let complaints = inbox.reports().filter(|entry| entry.is_complaint() && filter.matches(entry, clock));
         let mut tallies = Tallies::count(complaints, by, clock);
         let (mut total, mut daily) = (tallies.total(), BTreeMap::new());
         total.mailings.iter().for_each(|((day, _), count)| *daily.entry(*day).or_default() += count);
-        let rating = rates::Rating { inbox, by, filter: &filter, yardstick, clock };
+        let rating = rates::Rating { inbox, by, filter: &filter, rate_inputs, clock };
         let caveat = rating.apply(&mut tallies, &mut total);
         let mut rows: Vec<Row> = tallies.0.into_values().map(Tally::finish).collect();
         let rank = |row: &Row| (std::cmp::Reverse(if by == By::Day { 0 } else { row.complaints }), row.key.is_none());

@@ -43,19 +43,19 @@ fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Entry) -> Option<Time>) -> 
 }
 
 pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    Usual::of(inbox, clock).notices(inbox, filter, clock)
+    Baseline::of(inbox, clock).notices(inbox, filter, clock)
 }
 
 /// What the notices rest on that no filter changes.
 #[derive(Default)]
-pub(crate) struct Usual {
+pub(crate) struct Baseline {
     /// The complaints of the last days, and the busiest earlier day of each campaign and IP.
     recent: Vec<(EntryId, NaiveDate)>,
     earlier: [Busiest; SPIKES_BY.len()],
     about_providers: Vec<String>,
 }
 
-impl Usual {
+impl Baseline {
     pub(crate) fn of(inbox: &Inbox, clock: Clock) -> Self {
         let complaints = dated(inbox, clock, Entry::counted_at);
         let newest = complaints.iter().map(|dated| dated.day).max().unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use super::tally::Delivered;
 use super::volumes::{Mailing, Table};
-use super::{By, OwnFigure, Rate, Tallies, Tally, Yardstick};
+use super::{By, OwnFigure, Rate, RateInputs, Tallies, Tally};
 use crate::base::clock::Clock;
 use crate::base::providers::{GMAIL, MICROSOFT};
 use crate::inbox::{Column, Filter, Inbox};
@@ -14,7 +14,7 @@ pub(super) struct Rating<'a> {
     pub(super) inbox: &'a Inbox,
     pub(super) by: By,
     pub(super) filter: &'a Filter,
-    pub(super) yardstick: &'a Yardstick,
+    pub(super) rate_inputs: &'a RateInputs,
     pub(super) clock: Clock,
 }
 
@@ -49,12 +49,12 @@ impl Rating<'_> {
         self.add_own_figures(tallies);
         self.add_colours(tallies);
         let from_logs = Table::of_log(self.inbox.log(), self.inbox.ours());
-        let given = &self.yardstick.volumes.tables;
+        let given = &self.rate_inputs.volumes.tables;
         let only_logs_know = self.by == By::Origin && !given.iter().any(|table| table.has(Column::Origin));
         let tables =
             if given.is_empty() || (only_logs_know && from_logs.is_some()) { from_logs.as_slice() } else { given };
         // SNDS knows only Microsoft's share, so any other table comes first.
-        let from_snds = Table::of_snds(&self.yardstick.volumes.snds);
+        let from_snds = Table::of_snds(&self.rate_inputs.volumes.snds);
         let tables: Vec<&Table> = from_snds.iter().chain(tables).collect();
         if tables.is_empty() {
             return Some("Rates are unknown: pass --volumes FILE, or the mail log with --sent.".into());
@@ -148,12 +148,12 @@ impl Rating<'_> {
         let only_provider = providers.iter().next().filter(|_| providers.len() == 1).copied().flatten();
         let delivered = delivered.values().sum();
         let fraction = complaints as f64 / delivered as f64;
-        let level = self.yardstick.levels.judge(fraction, only_provider);
+        let level = self.rate_inputs.levels.judge(fraction, only_provider);
         (complaints > 0 || tally.row.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
     }
 
     fn add_colours(&self, tallies: &mut Tallies<'_>) {
-        for it in &self.yardstick.volumes.snds {
+        for it in &self.rate_inputs.volumes.snds {
             let ip = it.ip.to_string();
             let value = |column| match column {
                 Column::Provider => Some(MICROSOFT),
@@ -169,7 +169,7 @@ impl Rating<'_> {
     }
 
     fn add_own_figures(&self, tallies: &mut Tallies<'_>) {
-        for figure in &self.yardstick.volumes.figures {
+        for figure in &self.rate_inputs.volumes.figures {
             let key = match (self.by, &figure.campaign) {
                 (By::Provider, None) => GMAIL.into(),
                 (By::Day, None) => figure.day.to_string(),
@@ -184,7 +184,7 @@ impl Rating<'_> {
             if self.filter.matches_mailing(figure.day, value, self.clock) == Some(true) {
                 let worst = &mut tallies.of(Some(&key)).row.own_figure;
                 if worst.is_none_or(|worst| worst.fraction < figure.fraction) {
-                    let level = self.yardstick.levels.judge(figure.fraction, Some(GMAIL));
+                    let level = self.rate_inputs.levels.judge(figure.fraction, Some(GMAIL));
                     *worst = Some(OwnFigure { fraction: figure.fraction, day: figure.day, level });
                 }
             }

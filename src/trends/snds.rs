@@ -1,7 +1,7 @@
 //! Microsoft's SNDS file: a row for each IP and day, with no header.
 
 use super::Level;
-use crate::base::csv::{Peeked, Row, values};
+use crate::base::csv::{CsvFile, Row, values};
 use crate::base::text::Caseless;
 use anyhow::Result;
 use chrono::NaiveDate;
@@ -51,7 +51,7 @@ pub(super) struct Day {
 }
 
 /// The delimiter, if some row starts with an IP address and has a colour in its place.
-pub(super) fn delimiter(file: &Peeked<'_>) -> Option<u8> {
+pub(super) fn delimiter(file: &CsvFile<'_>) -> Option<u8> {
     file.delimiter_where(|row| {
         row.cell(Some(IP)).parse::<IpAddr>().is_ok() && Colour::parse(&row.cell(Some(COLOUR))).is_some()
     })
@@ -59,7 +59,7 @@ pub(super) fn delimiter(file: &Peeked<'_>) -> Option<u8> {
 
 pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
     let layout = crate::base::csv::Layout::without_header(delimiter);
-    let (mut rows, mut days) = (Peeked::new(input)?.rows(&layout), Vec::new());
+    let (mut rows, mut days) = (CsvFile::new(input)?.rows(&layout), Vec::new());
     let order = layout.date_order(input, Some(START))?;
     while let Some(row) = rows.next()? {
         let (ip, colour) = (row.cell(Some(IP)), row.cell(Some(COLOUR)));
@@ -101,7 +101,7 @@ mod tests {
         #[test]
         fn rows_read_back_with_the_month_first(month in 1..=12_u32, day in 1..=28_u32, recipients in 0..9_000_000_u64, tail in r#"(,([a-z.@]{0,5}|"a,b")){5,6}"#) {
             let text = format!("203.0.113.5,{month}/{day}/2026 8:00 AM,{month}/{day}/2026 11:00 PM,9,9,{recipients},YELLOW,< 0.1%{tail}\r\n");
-            let file = Peeked::new(text.as_bytes()).unwrap();
+            let file = CsvFile::new(text.as_bytes()).unwrap();
             prop_assert_eq!(delimiter(&file), Some(b','));
             let wanted = Day { ip: [203, 0, 113, 5].into(), day: NaiveDate::from_ymd_opt(2026, month, day).unwrap(), recipients, colour: Colour::Yellow };
             prop_assert_eq!(read(text.as_bytes(), b',').unwrap(), [wanted]);

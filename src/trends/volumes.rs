@@ -2,7 +2,7 @@
 
 use super::postmaster::{self, Figure};
 use super::snds;
-use crate::base::csv::{self, Names, Peeked, values};
+use crate::base::csv::{self, CsvFile, Names, values};
 use crate::base::limits::check_json;
 use crate::base::ours::Ours;
 use crate::base::{files, providers};
@@ -98,7 +98,7 @@ impl Volumes {
 
     /// A CSV, an SNDS file, or a saved reply of Google Postmaster Tools.
     pub(super) fn add(&mut self, input: &[u8]) -> Result<()> {
-        let file = Peeked::new(input)?;
+        let file = CsvFile::new(input)?;
         if file.start.trim_ascii_start().starts_with(b"{") {
             check_json(input)?;
             let reply: serde_json::Value = serde_json::from_reader(file.stream)?;
@@ -126,7 +126,7 @@ impl Volumes {
     }
 }
 
-fn read_csv(file: Peeked<'_>, input: &[u8]) -> Result<Table> {
+fn read_csv(file: CsvFile<'_>, input: &[u8]) -> Result<Table> {
     let (layout, mut rows) = file.table(&[DATE, DELIVERED])?;
     let order = layout.date_order(input, layout.column(DATE))?;
     let present: Vec<_> =

@@ -17,9 +17,9 @@ pub(crate) use keys::keys_in_words;
 use crate::base::ascii;
 use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
-use crate::mailbox::imap::Link;
+use crate::mailbox::imap::MirrorStatus;
 use crate::sendlog::LogMode;
-use crate::suppress::webhook::Poster;
+use crate::suppress::webhook::WebhookSender;
 use anyhow::{Context as _, Result, ensure};
 use loader::{Loader, News};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
@@ -46,7 +46,7 @@ enum Event {
     Reply(u64, Reply),
     DatabaseChanged,
     ActionEnded(Result<String, String>),
-    Imap(usize, Link),
+    Imap(usize, MirrorStatus),
     Trouble(String),
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
     let (send, events) = mpsc::channel();
     let trouble = send.clone();
     let poster =
-        Poster::new(&context)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
+        WebhookSender::new(&context)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
     let mut app = App::new(context, volumes, scanner.roots().to_vec())?;
     app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     app.is_ascii = ascii::is_wanted();
@@ -83,14 +83,14 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
 
 /// Every decision is saved, or named as lost, before the program ends.
 fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
-    let mut patience = Duration::from_millis(500);
-    while app.round.saving > 0 {
-        match events.recv_timeout(patience) {
+    let mut lock_wait = Duration::from_millis(500);
+    while app.triage.saving > 0 {
+        match events.recv_timeout(lock_wait) {
             Ok(Event::Reply(_, reply)) => reply(app),
             Ok(_) => {}
             Err(_) => {
                 let _ = writeln!(stderr(), "fblview: waiting for the database, to save the last decisions");
-                patience = Duration::MAX;
+                lock_wait = Duration::MAX;
             }
         }
     }
@@ -100,7 +100,7 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
         let mut ledger = Ledger::at(&app.context.database, Duration::from_millis(500));
         let _ = ledger.write(Actor::Inspector, app.context.clock.now(), |change| change.record_seen(&seen));
     }
-    ensure!(app.round.unsaved.is_empty(), "{}", app.round.unsaved.join(" "));
+    ensure!(app.triage.unsaved.is_empty(), "{}", app.triage.unsaved.join(" "));
     Ok(())
 }
 
@@ -131,7 +131,7 @@ struct Running<'a> {
 impl Running<'_> {
     fn run(mut self) -> Result<()> {
         let outcome = self.until_quit();
-        std::mem::take(&mut self.app.jobs).into_iter().for_each(|(lane, work)| self.workers.start(lane, work));
+        std::mem::take(&mut self.app.jobs).into_iter().for_each(|(worker, work)| self.workers.start(worker, work));
         self.waiting.drain(..).for_each(|event| drop(self.send.send(event)));
         outcome
     }
@@ -151,7 +151,7 @@ impl Running<'_> {
             self.app.size = self.screen.size()?;
             self.settle();
             self.screen.draw(|frame| view::draw(frame, self.app))?;
-            self.app.round.unsaved_drawn = self.app.round.unsaved.len();
+            self.app.triage.unsaved_drawn = self.app.triage.unsaved.len();
             if self.waiting.is_empty() {
                 self.waiting.push_back(self.events.recv()?);
             }
@@ -175,7 +175,7 @@ impl Running<'_> {
                 self.loader = Loader::start(self.loader.number + 1, scanner, self.app.context.clock, self.send.clone());
             }
             self.app.prepare();
-            std::mem::take(&mut self.app.jobs).into_iter().for_each(|(lane, work)| self.workers.start(lane, work));
+            std::mem::take(&mut self.app.jobs).into_iter().for_each(|(worker, work)| self.workers.start(worker, work));
             loop {
                 let Some(left) =
                     deadline.checked_duration_since(Instant::now()).filter(|_| ended < self.workers.started - first)

@@ -1,35 +1,35 @@
 //! A thread for each lane of jobs, with a connection of its own.
 
 use super::Event;
-use super::state::{Lane, Work};
-use crate::ledger::{Ledger, PATIENCE};
+use super::state::{Work, Worker};
+use crate::ledger::{LOCK_WAIT, Ledger};
 use crate::mailbox::Changes;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
 pub(super) struct Workers {
-    lanes: [Sender<(u64, Work)>; Lane::ALL.len()],
+    lanes: [Sender<(u64, Work)>; Worker::ALL.len()],
     /// How many jobs have been started, which numbers the next.
     pub(super) started: u64,
 }
 
 impl Workers {
     pub(super) fn new(database: &Path, send: &Sender<Event>) -> Self {
-        let lane = |_| {
+        let worker = |_| {
             let ((ask, jobs), mut ledger, send) =
-                (mpsc::channel::<(u64, Work)>(), Ledger::at(database, PATIENCE), send.clone());
+                (mpsc::channel::<(u64, Work)>(), Ledger::at(database, LOCK_WAIT), send.clone());
             std::thread::spawn(move || {
                 jobs.into_iter().all(|(number, work)| send.send(Event::Reply(number, work(&mut ledger))).is_ok())
             });
             ask
         };
         watch(database.into(), send.clone());
-        Self { lanes: Lane::ALL.map(lane), started: 0 }
+        Self { lanes: Worker::ALL.map(worker), started: 0 }
     }
 
-    pub(super) fn start(&mut self, lane: Lane, work: Work) {
-        let _ = self.lanes[lane as usize].send((self.started, work));
+    pub(super) fn start(&mut self, worker: Worker, work: Work) {
+        let _ = self.lanes[worker as usize].send((self.started, work));
         self.started += 1;
     }
 }

@@ -62,12 +62,12 @@ pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// The start of a stream as UTF-8 or a legacy code page, and the stream again from its first byte.
-pub(crate) struct Peeked<'a> {
+pub(crate) struct CsvFile<'a> {
     pub(crate) start: Vec<u8>,
     pub(crate) stream: Box<dyn BufRead + Send + 'a>,
 }
 
-impl<'a> Peeked<'a> {
+impl<'a> CsvFile<'a> {
     pub(crate) fn new(mut input: impl Read + Send + 'a) -> Result<Self> {
         let mut raw = Vec::new();
         input.by_ref().take(SNIFF_BYTES).read_to_end(&mut raw)?;
@@ -185,7 +185,7 @@ impl Layout {
     }
 
     pub(crate) fn date_order(&self, input: &[u8], column: Option<usize>) -> Result<DateOrder> {
-        let (mut order, mut rows) = (DateOrder::default(), Peeked::new(input)?.rows(self));
+        let (mut order, mut rows) = (DateOrder::default(), CsvFile::new(input)?.rows(self));
         while column.is_some()
             && let Some(row) = rows.next()?
         {
@@ -204,7 +204,7 @@ mod tests {
     use super::*;
 
     fn read(bytes: &[u8]) -> Result<Vec<(u64, String)>> {
-        let (layout, mut rows) = Peeked::new(bytes)?.table(&[EMAIL, &["id"]])?;
+        let (layout, mut rows) = CsvFile::new(bytes)?.table(&[EMAIL, &["id"]])?;
         let mut found = Vec::new();
         while let Some(row) = rows.next()? {
             found.push((row.line, row.person(layout.column(EMAIL))?.to_string()));

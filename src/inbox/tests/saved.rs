@@ -26,7 +26,7 @@ fn emlx(text: &str) -> String {
 fn verdicts(desk: &Desk) -> Vec<String> {
     let inbox = desk.inbox();
     for entry in inbox.reports() {
-        entry.dissect(&entry.location.read().unwrap()).unwrap();
+        entry.parse(&entry.location.read().unwrap()).unwrap();
     }
     let mut verdicts: Vec<String> = inbox.entries().iter().map(verdict).collect();
     verdicts.sort();

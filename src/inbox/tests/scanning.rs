@@ -33,7 +33,7 @@ fn every_kind_of_place_is_read_and_server_files_are_not() {
     let inbox = desk.inbox();
     assert_eq!(ids(&inbox), ["<1>", "<2>", "<3>", "<4>", "<5>", "<6>"]);
     for entry in inbox.entries() {
-        assert_eq!(entry.dissect(&entry.location.read().unwrap()).unwrap().id(), entry.report.id);
+        assert_eq!(entry.parse(&entry.location.read().unwrap()).unwrap().id(), entry.report.id);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Duplicates, and how decisions bear on a report.
 
 use crate::inbox::{Entry, Flag, Status};
-use crate::ledger::{Actor, BY_HAND, Change, Scope, Suppression, Unnamed};
+use crate::ledger::{Actor, BY_HAND, Change, HiddenRecipient, Scope, Suppression};
 use crate::report::trust::Trust;
 use crate::testing::{Desk, Mail, REPORTED, TRUSTING, address};
 use anyhow::Result;
@@ -91,14 +91,16 @@ fn a_scoped_suppression_settles_only_its_own_list() {
 fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
     let token = "0123456789abcdef0123456789abcdef@isp.example";
     let desk = Desk::new("").mail([Mail::new(1).to(token)]);
-    let subject = Unnamed::token(&desk.inbox().entries()[0].report).unwrap();
+    let subject = HiddenRecipient::token(&desk.inbox().entries()[0].report).unwrap();
     decide(&desk, "2026-12-16T00:00:00Z", |change| {
         change.identify(subject, Some(&address("ana@isp.example"))).map(|()| true)
     });
     let desk = desk.mail([Mail::new(2).to(token), Mail::new(3).to(token).from("fbl@isp.example")]);
     assert_eq!(desk.verdicts(), ["suppress ana@isp.example", "suppress ana@isp.example", "review"]);
     assert_eq!(
-        Unnamed::token(&Desk::new("").mail([Mail::new(4).to("redacted@isp.example")]).inbox().entries()[0].report),
+        HiddenRecipient::token(
+            &Desk::new("").mail([Mail::new(4).to("redacted@isp.example")]).inbox().entries()[0].report
+        ),
         None
     );
 }

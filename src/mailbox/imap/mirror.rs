@@ -20,13 +20,13 @@ const STALE: Duration = Duration::from_secs(36 * 3600);
 
 /// Every message up to `highest` is on the disk, but for those that are `missing`.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Mark {
+pub(super) struct FetchState {
     validity: u32,
     pub(super) highest: u32,
     pub(super) missing: BTreeSet<u32>,
 }
 
-impl Mark {
+impl FetchState {
     pub(super) fn advance(&mut self, asked: &[u32], arrived: &[u32]) {
         self.highest = asked.iter().copied().fold(self.highest, u32::max);
         self.missing.extend(asked);
@@ -86,11 +86,11 @@ impl Mirror {
         Self { mark: root.join(format!(".fblview-imap-{source:016x}")), root, names: HashSet::new() }
     }
 
-    pub(super) fn mark(&self, validity: u32) -> Mark {
-        let stored = fs::read_to_string(&self.mark).ok().and_then(|line| Mark::parse(&line));
+    pub(super) fn mark(&self, validity: u32) -> FetchState {
+        let stored = fs::read_to_string(&self.mark).ok().and_then(|line| FetchState::parse(&line));
         stored
             .filter(|mark| mark.validity == validity && maildir::is_maildir(&self.root))
-            .unwrap_or(Mark { validity, ..Mark::default() })
+            .unwrap_or(FetchState { validity, ..FetchState::default() })
     }
 
     pub(super) fn prepare(&mut self) -> Result<()> {
@@ -127,7 +127,7 @@ impl Mirror {
 
     /// Each draft comes with whether it is flagged as deleted. The messages are on the disk before
     /// they get their names, and the names before the mark. Returns how many were new.
-    pub(super) fn store(&mut self, drafts: Vec<(Draft, bool)>, mark: &Mark) -> Result<usize> {
+    pub(super) fn store(&mut self, drafts: Vec<(Draft, bool)>, mark: &FetchState) -> Result<usize> {
         let store = || {
             let named = drafts
                 .into_iter()
@@ -178,12 +178,12 @@ mod tests {
 
         #[test]
         fn a_mark_keeps_what_did_not_arrive_and_a_cut_one_is_void(came in prop::collection::vec(any::<bool>(), 1..30), kept in 0.0..1.0) {
-            let (asked, mut mark) = (Vec::from_iter(1..=came.len() as u32), Mark { validity: 7, ..Mark::default() });
+            let (asked, mut mark) = (Vec::from_iter(1..=came.len() as u32), FetchState { validity: 7, ..FetchState::default() });
             let (arrived, withheld): (Vec<u32>, Vec<u32>) = asked.iter().partition(|uid| came[**uid as usize - 1]);
             mark.advance(&asked, &arrived);
             let line = mark.line();
-            prop_assert_eq!(Mark::parse(&line), Some(Mark { validity: 7, highest: asked.len() as u32, missing: withheld.into_iter().collect() }));
-            prop_assert_eq!(Mark::parse(&line[..(line.len() as f64 * kept) as usize]), None);
+            prop_assert_eq!(FetchState::parse(&line), Some(FetchState { validity: 7, highest: asked.len() as u32, missing: withheld.into_iter().collect() }));
+            prop_assert_eq!(FetchState::parse(&line[..(line.len() as f64 * kept) as usize]), None);
         }
     }
 }

@@ -5,8 +5,8 @@ mod secret;
 mod session;
 
 use anyhow::{Context as _, Result, ensure};
-use mirror::{Mark, Mirror};
-use session::{Session, Snapshot};
+use mirror::{FetchState, Mirror};
+use session::{FolderState, Session};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -40,7 +40,7 @@ pub(crate) enum Tls {
 
 /// How the mirror of one folder stands.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Link {
+pub(crate) enum MirrorStatus {
     Fetching { done: usize, all: usize },
     Current,
     Down(String),
@@ -67,15 +67,15 @@ impl Account {
     }
 
     /// Copies what is new, once. Returns how many messages that was. One folder's failure spares the others.
-    pub(crate) fn fetch(&self, tell: &dyn Fn(Link)) -> Result<usize> {
+    pub(crate) fn fetch(&self, tell: &dyn Fn(MirrorStatus)) -> Result<usize> {
         self.make_maildir()?;
         let mut session = Session::open(self).with_context(|| self.named())?;
         let outcomes: Vec<_> = self
             .folders
             .iter()
             .map(|folder| {
-                let snapshot = session.examine(folder)?;
-                self.copy_new(&mut session, folder, snapshot, tell)
+                let state = session.examine(folder)?;
+                self.copy_new(&mut session, folder, state, tell)
             })
             .collect();
         session.close();
@@ -87,8 +87,8 @@ impl Account {
         let check = || {
             let mut session = Session::open(self)?;
             let waiting = |folder: &String| {
-                let snapshot = session.examine(folder)?;
-                anyhow::Ok(new_uids(&mut session, &Mirror::of(self, folder).mark(snapshot.validity), snapshot)?.len())
+                let state = session.examine(folder)?;
+                anyhow::Ok(new_uids(&mut session, &Mirror::of(self, folder).mark(state.validity), state)?.len())
             };
             self.folders.iter().map(waiting).sum::<Result<usize>>()
         };
@@ -96,7 +96,7 @@ impl Account {
     }
 
     /// Keeps each folder current on a thread of its own, for the life of the process. `tell` learns the folder's place.
-    pub(crate) fn follow(&self, tell: impl Fn(usize, Link) + Clone + Send + 'static) {
+    pub(crate) fn follow(&self, tell: impl Fn(usize, MirrorStatus) + Clone + Send + 'static) {
         for (at, folder) in self.folders.iter().cloned().enumerate() {
             let (account, tell) = (self.clone(), tell.clone());
             std::thread::spawn(move || {
@@ -104,7 +104,7 @@ impl Account {
                 loop {
                     let started = Instant::now();
                     let Err(error) = account.stay_current(&folder, &|link| tell(at, link));
-                    tell(at, Link::Down(format!("{}: {error:#}", account.named())));
+                    tell(at, MirrorStatus::Down(format!("{}: {error:#}", account.named())));
                     pause = if started.elapsed() > STEADY + pause { FIRST_PAUSE } else { pause };
                     std::thread::sleep(pause);
                     pause = (pause * 2).min(LONGEST_PAUSE);
@@ -113,16 +113,16 @@ impl Account {
         }
     }
 
-    fn stay_current(&self, folder: &str, tell: &dyn Fn(Link)) -> Result<std::convert::Infallible> {
-        let (mut session, mut copied, mut link) = (Session::open(self)?, None, Link::Current);
+    fn stay_current(&self, folder: &str, tell: &dyn Fn(MirrorStatus)) -> Result<std::convert::Infallible> {
+        let (mut session, mut copied, mut link) = (Session::open(self)?, None, MirrorStatus::Current);
         loop {
             // The server tells of an arrival only once, perhaps in the middle of a fetch. So wait
             // only straight after a look that found nothing new.
-            let snapshot = session.examine(folder)?;
-            if copied.replace(snapshot) != Some(snapshot) {
-                link = match self.copy_new(&mut session, folder, snapshot, tell) {
-                    Err(error) if error.is::<Withheld>() => Link::Down(format!("{}: {error}", self.named())),
-                    copied => copied.map(|_| Link::Current)?,
+            let state = session.examine(folder)?;
+            if copied.replace(state) != Some(state) {
+                link = match self.copy_new(&mut session, folder, state, tell) {
+                    Err(error) if error.is::<Withheld>() => MirrorStatus::Down(format!("{}: {error}", self.named())),
+                    copied => copied.map(|_| MirrorStatus::Current)?,
                 };
                 continue;
             }
@@ -130,14 +130,20 @@ impl Account {
             session.wait()?;
             // Opening a large folder again can take the server a second, so an arrival is copied first.
             // If that fails, the look above finds the folder changed and tries again.
-            let _ = self.copy_new(&mut session, folder, snapshot, tell);
+            let _ = self.copy_new(&mut session, folder, state, tell);
         }
     }
 
-    fn copy_new(&self, session: &mut Session, folder: &str, snapshot: Snapshot, tell: &dyn Fn(Link)) -> Result<usize> {
+    fn copy_new(
+        &self,
+        session: &mut Session,
+        folder: &str,
+        state: FolderState,
+        tell: &dyn Fn(MirrorStatus),
+    ) -> Result<usize> {
         let mut mirror = Mirror::of(self, folder);
-        let mut mark = mirror.mark(snapshot.validity);
-        let uids = new_uids(session, &mark, snapshot)?;
+        let mut mark = mirror.mark(state.validity);
+        let uids = new_uids(session, &mark, state)?;
         if uids.is_empty() {
             return Ok(0);
         }
@@ -145,8 +151,8 @@ impl Account {
         mark.missing.retain(|uid| uids.binary_search(uid).is_ok());
         let (deleted, mut added) = (session.deleted_from(uids[0])?, 0);
         for (at, batch) in uids.chunks(BATCH).enumerate() {
-            tell(Link::Fetching { done: at * BATCH, all: uids.len() });
-            let arrived = session.bodies(self, folder, snapshot, batch, || mirror.draft())?;
+            tell(MirrorStatus::Fetching { done: at * BATCH, all: uids.len() });
+            let arrived = session.bodies(self, folder, state, batch, || mirror.draft())?;
             mark.advance(batch, &Vec::from_iter(arrived.iter().map(|(uid, _)| *uid)));
             added += mirror
                 .store(arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect(), &mark)?;
@@ -155,15 +161,15 @@ impl Account {
         let withheld = if mark.missing.is_empty() {
             0
         } else {
-            new_uids(session, &mark, snapshot)?.iter().filter(|uid| mark.missing.contains(uid)).count()
+            new_uids(session, &mark, state)?.iter().filter(|uid| mark.missing.contains(uid)).count()
         };
         ensure!(withheld == 0, Withheld(withheld, folder.into()));
         Ok(added)
     }
 }
 
-fn new_uids(session: &mut Session, mark: &Mark, snapshot: Snapshot) -> Result<Vec<u32>> {
-    if snapshot.messages == 0 {
+fn new_uids(session: &mut Session, mark: &FetchState, state: FolderState) -> Result<Vec<u32>> {
+    if state.messages == 0 {
         return Ok(Vec::new());
     }
     let mut uids = session.uids_from(mark.missing.first().copied().unwrap_or(mark.highest.max(1)))?;

@@ -31,7 +31,7 @@ const POLL: Duration = Duration::from_secs(10);
 
 /// A folder at one moment.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Snapshot {
+pub(super) struct FolderState {
     pub(super) validity: u32,
     pub(super) messages: u32,
     next_uid: Option<u32>,
@@ -138,7 +138,7 @@ impl Session {
         let _ = self.client.logout();
     }
 
-    pub(super) fn examine(&mut self, folder: &str) -> Result<Snapshot> {
+    pub(super) fn examine(&mut self, folder: &str) -> Result<FolderState> {
         let name = folder.to_owned().try_into().map_err(|_| anyhow!("{folder:?} is not a folder name"))?;
         let data = self
             .client
@@ -146,7 +146,7 @@ impl Session {
             .with_context(|| format!("cannot open the folder {folder}"))?;
         let (validity, messages) =
             data.uid_validity.zip(data.exists).context("the server gave no UIDVALIDITY or count of messages")?;
-        Ok(Snapshot { validity: validity.get(), messages, next_uid: data.uid_next.map(Into::into) })
+        Ok(FolderState { validity: validity.get(), messages, next_uid: data.uid_next.map(Into::into) })
     }
 
     fn search(&mut self, first: u32, also: SearchKey<'static>) -> Result<Vec<u32>> {
@@ -168,7 +168,7 @@ impl Session {
         &mut self,
         account: &Account,
         folder: &str,
-        snapshot: Snapshot,
+        state: FolderState,
         uids: &[u32],
         draft: impl Fn() -> io::Result<Draft>,
     ) -> Result<Vec<(u32, Draft)>> {
@@ -181,7 +181,7 @@ impl Session {
         match if self.is_one_by_one { Ok(()) } else { self.client.fetch_bodies_stream(set, true, |_| draft(), keep) } {
             Ok(()) | Err(ImapClientError::MessageFetchStreamBatch(No(_))) => {}
             Err(ImapClientError::MessageFetchStreamBatch(cause @ (UidMissing | Bye(_)))) => {
-                self.reopen(account, folder, snapshot)?;
+                self.reopen(account, folder, state)?;
                 self.is_one_by_one = matches!(cause, UidMissing);
             }
             Err(error) => bail!(error),
@@ -193,7 +193,7 @@ impl Session {
                 Ok(()) if !draft.is_empty() => arrived.push((uid, draft)),
                 Ok(()) | Err(ImapClientError::MessageFetchStream(ImapMessageFetchStreamError::No(_))) => {}
                 Err(ImapClientError::MessageFetchStream(ImapMessageFetchStreamError::Bye(_))) => {
-                    self.reopen(account, folder, snapshot)?
+                    self.reopen(account, folder, state)?
                 }
                 Err(error) => bail!(error),
             }
@@ -201,9 +201,9 @@ impl Session {
         Ok(arrived)
     }
 
-    fn reopen(&mut self, account: &Account, folder: &str, snapshot: Snapshot) -> Result<()> {
+    fn reopen(&mut self, account: &Account, folder: &str, state: FolderState) -> Result<()> {
         *self = Self { is_one_by_one: self.is_one_by_one, ..Self::open(account)? };
-        ensure!(self.examine(folder)?.validity == snapshot.validity, "the folder {folder} was made anew");
+        ensure!(self.examine(folder)?.validity == state.validity, "the folder {folder} was made anew");
         Ok(())
     }
 

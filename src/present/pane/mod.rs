@@ -13,7 +13,7 @@ use crate::base::text::clip;
 use crate::context::Context;
 use crate::inbox::{Entry, Inbox};
 use crate::message::{Headers, body};
-use crate::report::Dissection;
+use crate::report::ParsedMail;
 use anyhow::Result;
 
 /// A section shows no more than this, so that a key press stays quick on the largest message.
@@ -51,15 +51,15 @@ pub(crate) fn describe(
     context: &Context,
 ) -> Vec<Line> {
     let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", entry.location.path.display()));
-    let parts = || entry.dissect(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
+    let mail = || entry.parse(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
     let lines = match section {
-        Section::Summary => Ok(summary::describe(entry, parts(), inbox, context)),
-        Section::Fields => parts().map(|parts| fields(&parts.fields, "This message has no ARF fields.")),
+        Section::Summary => Ok(summary::describe(entry, mail(), inbox, context)),
+        Section::Fields => mail().map(|mail| fields(&mail.fields, "This message has no ARF fields.")),
         Section::Headers if entry.report.is_report() => {
-            parts().map(|parts| fields(&parts.original, "The report does not include the original's headers."))
+            mail().map(|mail| fields(&mail.original, "The report does not include the original's headers."))
         }
-        Section::Headers => parts().map(|parts| fields(&parts.outer, "")),
-        Section::Message => parts().map(|parts| message(&parts)),
+        Section::Headers => mail().map(|mail| fields(&mail.outer, "")),
+        Section::Message => mail().map(|mail| message(&mail)),
         Section::Raw => bytes.clone().map(|bytes| {
             text(&encoding::decode(&encoding::normalize(&bytes[..bytes.len().min(4 * SHOWN_BYTES)]), None))
         }),
@@ -74,17 +74,17 @@ fn fields(headers: &Headers, if_none: &str) -> Vec<Line> {
     headers.iter().map(|field| Line::header(field.name, clip(&field.unfolded(), SHOWN_BYTES))).collect()
 }
 
-fn message(parts: &Dissection) -> Vec<Line> {
-    let mut lines = match body::readable(&parts.message) {
+fn message(mail: &ParsedMail) -> Vec<Line> {
+    let mut lines = match body::readable(&mail.message) {
         Ok(body) if body.trim().is_empty() => {
             vec![Line::text("The report does not include the original's body.").tone(Tone::Quiet)]
         }
         Ok(body) => text(&body),
         Err(limit) => vec![Line::text(format!("The body is {limit}; see Raw.")).tone(Tone::Warn)],
     };
-    if !parts.prose.trim().is_empty() && parts.feedback_type.is_some() {
+    if !mail.prose.trim().is_empty() && mail.feedback_type.is_some() {
         lines.extend([Line::text(""), Line::text("The report's own text:").tone(Tone::Strong)]);
-        lines.extend(text(&parts.prose));
+        lines.extend(text(&mail.prose));
     }
     lines
 }

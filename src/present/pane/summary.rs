@@ -8,14 +8,9 @@ use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
 use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{Dissection, Format, Kind, Source, TagKind, Weight, original};
+use crate::report::{Format, Kind, ParsedMail, Source, TagKind, Weight, original};
 
-pub(super) fn describe(
-    entry: &Entry,
-    parts: Result<Dissection, String>,
-    inbox: &Inbox,
-    context: &Context,
-) -> Vec<Line> {
+pub(super) fn describe(entry: &Entry, mail: Result<ParsedMail, String>, inbox: &Inbox, context: &Context) -> Vec<Line> {
     let mut summary = Summary { entry, inbox, context, lines: Vec::new() };
     if entry.report.is_report() {
         summary.recipient();
@@ -38,11 +33,11 @@ pub(super) fn describe(
         if leads_with_journey {
             summary.lines.extend(journey::describe(entry, inbox));
         }
-        summary.trust(parts.as_ref().ok());
+        summary.trust(mail.as_ref().ok());
         summary.original();
         summary.tags(&[TagKind::Campaign]);
-        summary.lines.push(match &parts {
-            Ok(parts) => original_checks(parts),
+        summary.lines.push(match &mail {
+            Ok(mail) => original_checks(mail),
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
         if !leads_with_journey {
@@ -53,8 +48,7 @@ pub(super) fn describe(
             )));
         }
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
-        let incidents =
-            parts.as_ref().ok().and_then(|parts| parts.fields.get("Incidents")).filter(|count| *count != "1");
+        let incidents = mail.as_ref().ok().and_then(|mail| mail.fields.get("Incidents")).filter(|count| *count != "1");
         let note =
             incidents.map_or(format.name().into(), |count| format!("{}; stands for {count} incidents", format.name()));
         summary.add("Type", entry.report.feedback_type.as_ref().map(|kind| kind.name()).or(Some("unknown")), &note);
@@ -101,7 +95,11 @@ impl Summary<'_> {
             self.lines.push(Line::new(label, found.value.as_str()).note(note).tone(tone));
         }
         if complainant.rule == Rule::Hidden {
-            let note = report.mask.as_ref().map(|mask| format!("{hidden_by} as {}", mask.text)).unwrap_or(hidden_by);
+            let note = report
+                .redaction
+                .as_ref()
+                .map(|redaction| format!("{hidden_by} as {}", redaction.text))
+                .unwrap_or(hidden_by);
             self.lines.push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
         }
         if let Some(named) = self.entry.forwarded_to() {
@@ -112,20 +110,20 @@ impl Summary<'_> {
             );
         } else if let Some(address) = self.entry.address() {
             let overruled = report
-                .leads(Weight::Named)
-                .find(|lead| lead.address != *address)
-                .filter(|_| report.leads(Weight::Named).count() == 1);
-            self.add("Named", overruled.map(|lead| lead.address.as_str()), "by the report");
+                .clues(Weight::Named)
+                .find(|clue| clue.address != *address)
+                .filter(|_| report.clues(Weight::Named).count() == 1);
+            self.add("Named", overruled.map(|clue| clue.address.as_str()), "by the report");
         }
         if complainant.certain().is_none() && self.entry.advice() != Advice::None {
             self.lines.push(Line::new("To resolve", self.remedy()));
         }
-        let token = report.mask.as_ref().filter(|mask| mask.is_token);
+        let token = report.redaction.as_ref().filter(|redaction| redaction.is_hash);
         let again = match self.entry.address() {
             Some(address) => self.others(|other| other.person == self.entry.person && other.address() == Some(address)),
             None if token.is_none() => 0,
             None => self.others(|other| {
-                other.report.mask.as_ref() == token && other.report.provider_name() == report.provider_name()
+                other.report.redaction.as_ref() == token && other.report.provider_name() == report.provider_name()
             }),
         };
         self.add("Repeat", (again > 0).then(|| format!("{} by this person", count(again, "other complaint"))), "");
@@ -185,12 +183,12 @@ impl Summary<'_> {
         }));
     }
 
-    fn trust(&mut self, parts: Option<&Dissection>) {
+    fn trust(&mut self, mail: Option<&ParsedMail>) {
         let report = &self.entry.report;
         let note = match self.entry.verdict() {
             Verdict::NotConfigured => {
-                let top = parts
-                    .and_then(|parts| parts.outer.get("Authentication-Results"))
+                let top = mail
+                    .and_then(|mail| mail.outer.get("Authentication-Results"))
                     .map(|header| AuthResults::parse(header).authserv_id);
                 match top.filter(|id| !id.is_empty()) {
                     Some(id) => format!("set authserv_id = \"{id}\" under [trust], if that is your mail server"),
@@ -276,14 +274,14 @@ fn how(source: Source) -> String {
     }
 }
 
-fn original_checks(parts: &Dissection) -> Line {
-    if parts.original.is_empty() && !parts.fields.has(Source::AuthenticationResults.name()) {
+fn original_checks(mail: &ParsedMail) -> Line {
+    if mail.original.is_empty() && !mail.fields.has(Source::AuthenticationResults.name()) {
         return Line::new("Original", "not included").tone(Tone::Quiet);
     }
     let check = |method: &str| {
-        format!("{} {}", method.to_uppercase(), original::check_result(parts, method).as_deref().unwrap_or("unknown"))
+        format!("{} {}", method.to_uppercase(), original::check_result(mail, method).as_deref().unwrap_or("unknown"))
     };
     let unsubscribe =
-        if original::offers_one_click(&parts.original) { "one-click unsubscribe" } else { "no one-click unsubscribe" };
+        if original::offers_one_click(&mail.original) { "one-click unsubscribe" } else { "no one-click unsubscribe" };
     Line::new("Original", format!("{} · {unsubscribe}", ["spf", "dkim", "dmarc"].map(check).join(" · ")))
 }

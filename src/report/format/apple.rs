@@ -1,11 +1,11 @@
 //! The mail that Apple Mail sends when someone taps Unsubscribe. It speaks only for its own From.
 
-use super::{Dissection, FeedbackType, Format};
+use super::{FeedbackType, Format, ParsedMail};
 
-pub(super) fn read(parts: &mut Dissection) -> bool {
-    let matches = parts.outer.get("X-Apple-Unsubscribe").is_some_and(|value| value.eq_ignore_ascii_case("true"));
+pub(super) fn read(mail: &mut ParsedMail) -> bool {
+    let matches = mail.outer.get("X-Apple-Unsubscribe").is_some_and(|value| value.eq_ignore_ascii_case("true"));
     if matches {
-        parts.is(Format::AppleUnsubscribe, FeedbackType::OptOut);
+        mail.is(Format::AppleUnsubscribe, FeedbackType::OptOut);
     }
     matches
 }

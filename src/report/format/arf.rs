@@ -1,6 +1,6 @@
 //! ARF (RFC 5965), as providers really send it.
 
-use super::{Dissection, Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, Role, xarf};
+use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, xarf};
 use crate::base::text::Caseless;
 use std::borrow::Cow;
 
@@ -15,32 +15,32 @@ pub(super) fn matches(outline: &Outline<'_>) -> bool {
 }
 
 /// Reads all but the original, which the caller has taken.
-pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
-    parts.kind = Kind::Report(Format::Arf);
+pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
+    mail.kind = Kind::Report(Format::Arf);
     if let Some(part) = outline.first(Role::Fields) {
-        parts.fields = fields(&part.bytes())?;
+        mail.fields = fields(&part.bytes())?;
         if part.open && outline.first(Role::Message).is_none() {
-            parts.cut_short();
+            mail.cut_short();
         }
     }
-    interpret(parts);
-    if parts.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {
-        xarf::read(parts, outline)?;
+    interpret(mail);
+    if mail.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {
+        xarf::read(mail, outline)?;
     } else if outline.first(Role::Message).is_none() {
-        parts.warn(NO_ORIGINAL);
+        mail.warn(NO_ORIGINAL);
     }
     Ok(())
 }
 
-pub(super) fn interpret(parts: &mut Dissection) {
-    parts.feedback_type = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    if parts.feedback_type.is_none() {
-        parts.warn(if parts.fields.is_empty() { NO_FIELDS } else { "The report has no Feedback-Type." });
+pub(super) fn interpret(mail: &mut ParsedMail) {
+    mail.feedback_type = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
+    if mail.feedback_type.is_none() {
+        mail.warn(if mail.fields.is_empty() { NO_FIELDS } else { "The report has no Feedback-Type." });
     }
-    let is_trap = parts.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
+    let is_trap = mail.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
     let is_automated = |agent: &str| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name));
-    if is_trap || parts.fields.get("User-Agent").is_some_and(is_automated) {
-        parts.doubt.get_or_insert(Doubt::Automated);
+    if is_trap || mail.fields.get("User-Agent").is_some_and(is_automated) {
+        mail.doubt.get_or_insert(Doubt::Automated);
     }
 }
 

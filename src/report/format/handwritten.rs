@@ -1,6 +1,6 @@
 //! A complaint in no standard form: someone attached, pasted or quoted the mail, or a report about it.
 
-use super::{Budget, Dissection, Extent, FeedbackType, Format, Headers, Limit, Outline, Role, other, skip_postmarks};
+use super::{Budget, Extent, FeedbackType, Format, Headers, Limit, Outline, ParsedMail, Role, other, skip_postmarks};
 use crate::message::quoted::{self, Proof};
 
 /// A colleague forwards a ticket that holds a complaint that holds the mail.
@@ -67,19 +67,19 @@ fn attached(bytes: &[u8], depth: usize) -> Option<Original> {
     }))
 }
 
-pub(super) fn read(parts: &mut Dissection, original: Original) -> Result<(), Limit> {
+pub(super) fn read(mail: &mut ParsedMail, original: Original) -> Result<(), Limit> {
     let field = |line: &'_ str| {
         let (name, value) = line.split_once(':')?;
         Some((*QUOTED_FIELDS.iter().find(|known| known.eq_ignore_ascii_case(name))?, value.to_owned()))
     };
-    parts.fields = Headers::from_pairs(original.above.lines().filter_map(field).take(QUOTED_FIELDS.len() * 4))?;
-    let stated = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    parts.is(Format::Handwritten, stated.unwrap_or(FeedbackType::Abuse));
-    parts.warnings.clear();
-    parts.prose = original.above;
-    parts.take_original(&original.message, Extent::Whole)?;
+    mail.fields = Headers::from_pairs(original.above.lines().filter_map(field).take(QUOTED_FIELDS.len() * 4))?;
+    let stated = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
+    mail.is(Format::Handwritten, stated.unwrap_or(FeedbackType::Abuse));
+    mail.warnings.clear();
+    mail.prose = original.above;
+    mail.take_original(&original.message, Extent::Whole)?;
     if original.rivals > 0 {
-        parts.warn(&format!("It has {} attached messages, and only one is read; see Raw.", original.rivals + 1));
+        mail.warn(&format!("It has {} attached messages, and only one is read; see Raw.", original.rivals + 1));
     }
     Ok(())
 }

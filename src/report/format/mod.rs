@@ -24,7 +24,7 @@ const NO_HEADERS: &str = "The provider left out the original's headers.";
 
 /// A message taken apart.
 #[derive(Debug)]
-pub(crate) struct Dissection {
+pub(crate) struct ParsedMail {
     pub(crate) kind: Kind,
     pub(crate) feedback_type: Option<FeedbackType>,
     /// The report's own headers.
@@ -47,7 +47,7 @@ pub(crate) struct Dissection {
     pub(super) warnings: Vec<String>,
 }
 
-impl Dissection {
+impl ParsedMail {
     pub(crate) fn id(&self) -> ReportId {
         self.pinned_id.unwrap_or_else(|| super::id::of(self))
     }
@@ -144,23 +144,23 @@ fn below_postmarks(bytes: &[u8]) -> &[u8] {
 }
 
 /// For [`Extent::Start`] the result is empty unless it is sure to be that of the whole message.
-pub(super) fn dissect(bytes: &[u8], extent: Extent) -> Result<Vec<Dissection>, Unreadable> {
-    dissect_within(bytes, extent, 0, &mut Budget::default())
+pub(super) fn parse(bytes: &[u8], extent: Extent) -> Result<Vec<ParsedMail>, Unreadable> {
+    parse_nested(bytes, extent, 0, &mut Budget::default())
 }
 
-fn dissect_within(
+fn parse_nested(
     bytes: &[u8],
     extent: Extent,
     depth: usize,
     budget: &mut Budget,
-) -> Result<Vec<Dissection>, Unreadable> {
+) -> Result<Vec<ParsedMail>, Unreadable> {
     let message = skip_postmarks(bytes);
     let (outer, body) = Headers::split(message)?;
     if !["From", "Received", "Content-Type", "Subject", "Date", "Message-ID", "To"].iter().any(|name| outer.has(name)) {
         return Err(if bytes.trim_ascii().is_empty() { Unreadable::Empty } else { Unreadable::NotMail });
     }
     let reporter = outer.addresses("From").find(|from| from.contains('@')).unwrap_or_default().into_owned();
-    let mut parts = Dissection {
+    let mut mail = ParsedMail {
         kind: Kind::Other(OtherMail::Plain),
         feedback_type: None,
         reporter,
@@ -175,63 +175,63 @@ fn dissect_within(
         doubt: None,
         warnings: Vec::new(),
     };
-    let is_from_a_loop = providers::of_reporter(&parts.reporter).is_some();
-    let outline = Outline::of(&parts.outer, body, is_from_a_loop, depth, budget)?;
+    let is_from_a_loop = providers::of_reporter(&mail.reporter).is_some();
+    let outline = Outline::of(&mail.outer, body, is_from_a_loop, depth, budget)?;
     if extent == Extent::Start && (!outline.ends_at_original || outline.repaired) {
         return Ok(Vec::new());
     }
-    parts.prose = outline.first(Role::Text).map(Part::text).unwrap_or_default();
+    mail.prose = outline.first(Role::Text).map(Part::text).unwrap_or_default();
     if outline.repaired {
-        parts.warn("The MIME boundary is not the one that the headers declare.");
+        mail.warn("The MIME boundary is not the one that the headers declare.");
     }
 
     if outline.ends_at_original || arf::matches(&outline) {
         let original = outline.parts.iter().rfind(|part| part.role == Role::Message);
-        let settled = original.map(|part| parts.take_attached(part, extent)).transpose()?;
-        if !(jmrp::read_wrapped(&mut parts, &outline) || spamcop::read_attached(&mut parts, &outline)) {
-            arf::read(&mut parts, &outline)?;
+        let settled = original.map(|part| mail.take_attached(part, extent)).transpose()?;
+        if !(jmrp::read_wrapped(&mut mail, &outline) || spamcop::read_attached(&mut mail, &outline)) {
+            arf::read(&mut mail, &outline)?;
         }
-        if extent == Extent::Start && (settled != Some(true) || second_look::is_needed(&parts)) {
+        if extent == Extent::Start && (settled != Some(true) || second_look::is_needed(&mail)) {
             return Ok(Vec::new());
         }
-        second_look::at_report(&mut parts, &outline, depth, budget)?;
-        return Ok(vec![parts]);
+        second_look::at_report(&mut mail, &outline, depth, budget)?;
+        return Ok(vec![mail]);
     }
 
-    let other = other::classify(&parts, &outline);
+    let other = other::classify(&mail, &outline);
     if other != OtherMail::Bounce
-        && (jmrp::read_unwrapped(&mut parts, message)?
-            || apple::read(&mut parts)
-            || ses::read(&mut parts)?
-            || spamcop::read_inline(&mut parts, &outline)?
-            || dmarc::read(&mut parts, &outline)?)
+        && (jmrp::read_unwrapped(&mut mail, message)?
+            || apple::read(&mut mail)
+            || ses::read(&mut mail)?
+            || spamcop::read_inline(&mut mail, &outline)?
+            || dmarc::read(&mut mail, &outline)?)
     {
-        return Ok(vec![parts]);
+        return Ok(vec![mail]);
     }
     if other == OtherMail::Plain {
-        let forwarded = forwarded(&parts, &outline, depth, budget)?;
+        let forwarded = forwarded(&mail, &outline, depth, budget)?;
         if !forwarded.is_empty() {
             return Ok(forwarded);
         }
     }
-    parts.kind = Kind::Other(other);
-    parts.message = message.to_vec();
+    mail.kind = Kind::Other(other);
+    mail.message = message.to_vec();
     if depth == 0 {
-        second_look::at_other_mail(&mut parts, &outline)?;
+        second_look::at_other_mail(&mut mail, &outline)?;
     }
-    Ok(vec![parts])
+    Ok(vec![mail])
 }
 
 /// Every report among the attached messages.
 fn forwarded(
-    carrier: &Dissection,
+    carrier: &ParsedMail,
     outline: &Outline<'_>,
     depth: usize,
     budget: &mut Budget,
-) -> Result<Vec<Dissection>, Limit> {
+) -> Result<Vec<ParsedMail>, Limit> {
     let mut reports = Vec::new();
     for part in outline.parts.iter().filter(|part| part.role == Role::Message) {
-        match dissect_within(&part.bytes(), Extent::Whole, depth + 1, budget) {
+        match parse_nested(&part.bytes(), Extent::Whole, depth + 1, budget) {
             Ok(found) => reports.extend(found.into_iter().filter(|inner| matches!(inner.kind, Kind::Report(_)))),
             Err(Unreadable::Over(limit)) => return Err(limit),
             Err(_) => {}

@@ -1,6 +1,6 @@
 //! Mail that is not a report: what machines send back, and what a person must read.
 
-use super::{Dissection, Headers, Kind, OtherMail, Outline, Role};
+use super::{Headers, Kind, OtherMail, Outline, ParsedMail, Role};
 use crate::base::encoding::OLE;
 use crate::base::text::Caseless;
 
@@ -24,15 +24,15 @@ const BOUNCE_SUBJECTS: [&str; 14] = [
 const DAEMONS: [&str; 5] = ["mailer-daemon", "mailer_daemon", "mail delivery s", "mail.delivery.s", "mailerdaemon"];
 
 /// The first look, on which ids depend. [`judge`] knows more.
-pub(super) fn classify(parts: &Dissection, outline: &Outline<'_>) -> OtherMail {
-    let outer = &parts.outer;
+pub(super) fn classify(mail: &ParsedMail, outline: &Outline<'_>) -> OtherMail {
+    let outer = &mail.outer;
     let null_sender = outer.get("Return-Path") == Some("<>");
     let subject_has = |words: &[&str]| {
         outer.decoded("Subject").is_some_and(|subject| words.iter().any(|word| subject.contains_ci(word)))
     };
     if outline.first(Role::DeliveryStatus).is_some()
         || outline.report_type.as_deref() == Some("delivery-status")
-        || parts.reporter.starts_with_ci("mailer-daemon@")
+        || mail.reporter.starts_with_ci("mailer-daemon@")
         || outer.has("X-Failed-Recipients")
         || (null_sender && subject_has(&["deliver", "failure", "returned"]))
     {
@@ -53,11 +53,11 @@ pub(super) fn is_delivery_report(headers: &Headers, outline: &Outline<'_>) -> bo
 
 /// `Plain` only if nothing suggests a bounce. One sign alone may be a complaint's too, so that is left to a person.
 /// `text` is the message's own, without the original.
-pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<&Headers>, text: &str) -> OtherMail {
-    let (outer, subject) = (&parts.outer, parts.outer.decoded("Subject").unwrap_or_default());
+pub(super) fn judge(mail: &ParsedMail, outline: &Outline<'_>, original: Option<&Headers>, text: &str) -> OtherMail {
+    let (outer, subject) = (&mail.outer, mail.outer.decoded("Subject").unwrap_or_default());
     let has_no_sender =
         outer.get("Return-Path").is_some_and(|path| !path.contains('@') || path.contains_ci("mailer-daemon"));
-    let is_from_a_server = has_no_sender || parts.reporter.starts_with_ci("postmaster@") || parts.reporter.is_empty();
+    let is_from_a_server = has_no_sender || mail.reporter.starts_with_ci("postmaster@") || mail.reporter.is_empty();
     let has_bounce_subject = BOUNCE_SUBJECTS.iter().any(|words| subject.contains_ci(words));
     let tells_of_refusal = has_smtp_refusal(text) || text.contains_ci("Final-Recipient:");
     // A bounce goes to whoever sent the mail; a complaint goes to a desk.
@@ -66,17 +66,17 @@ pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<
         outer.addresses("To").any(|to| senders.iter().any(|sender| sender.eq_ignore_ascii_case(&to)))
     });
     let is_by_its_author = original
-        .is_some_and(|original| original.addresses("From").any(|from| from.eq_ignore_ascii_case(&parts.reporter)));
+        .is_some_and(|original| original.addresses("From").any(|from| from.eq_ignore_ascii_case(&mail.reporter)));
     let quotes_hops = original.is_some_and(|original| original.has("Received"));
-    let is_auto_reply = parts.kind == Kind::Other(OtherMail::AutoReply)
+    let is_auto_reply = mail.kind == Kind::Other(OtherMail::AutoReply)
         || outer.has("X-Autoreply")
         || outer.has("X-Autorespond")
         || outer.get("Precedence").is_some_and(|value| value.starts_with_ci("auto"))
         || ["Automatic reply:", "Auto reply:", "AutoReply:", "Out of office"]
             .iter()
             .any(|start| subject.starts_with_ci(start));
-    let sns_type = |kind: &str| parts.prose.trim_start().starts_with('{') && parts.prose.contains(kind);
-    match parts.kind {
+    let sns_type = |kind: &str| mail.prose.trim_start().starts_with('{') && mail.prose.contains(kind);
+    match mail.kind {
         Kind::Other(known @ (OtherMail::Bounce | OtherMail::Receipt)) => known,
         _ if is_delivery_report(outer, outline) || sns_type("bouncedRecipients") => OtherMail::Bounce,
         _ if is_from_a_server && (goes_to_its_sender || has_bounce_subject) => OtherMail::Bounce,
@@ -86,7 +86,7 @@ pub(super) fn judge(parts: &Dissection, outline: &Outline<'_>, original: Option<
             OtherMail::Statistics
         }
         // Some ticket systems mark all their mail as a reply.
-        _ if is_auto_reply && (quotes_hops || speaks_of_abuse(parts, outline)) => OtherMail::UnknownForm,
+        _ if is_auto_reply && (quotes_hops || speaks_of_abuse(mail, outline)) => OtherMail::UnknownForm,
         _ if is_auto_reply => OtherMail::AutoReply,
         _ if has_no_sender || has_bounce_subject || tells_of_refusal || goes_to_its_sender || is_by_its_author => {
             OtherMail::UnknownForm
@@ -108,21 +108,21 @@ fn has_smtp_refusal(text: &str) -> bool {
     })
 }
 
-fn speaks_of_abuse(parts: &Dissection, outline: &Outline<'_>) -> bool {
-    let subject = parts.outer.decoded("Subject").unwrap_or_default();
+fn speaks_of_abuse(mail: &ParsedMail, outline: &Outline<'_>) -> bool {
+    let subject = mail.outer.decoded("Subject").unwrap_or_default();
     let about_abuse = ["abuse", "complaint", "spam"].iter().any(|word| subject.contains_ci(word));
-    parts.prose.contains_ci("Feedback-Type:") || (about_abuse && outline.first(Role::Message).is_some())
+    mail.prose.contains_ci("Feedback-Type:") || (about_abuse && outline.first(Role::Message).is_some())
 }
 
 /// What is not known machine mail may be a complaint, and must not pass in silence.
-pub(super) fn flag(parts: &mut Dissection, kind: OtherMail, outline: &Outline<'_>) {
-    let is_known_form = kind != OtherMail::Plain || !speaks_of_abuse(parts, outline);
-    parts.kind = Kind::Other(if is_known_form { kind } else { OtherMail::UnknownForm });
+pub(super) fn flag(mail: &mut ParsedMail, kind: OtherMail, outline: &Outline<'_>) {
+    let is_known_form = kind != OtherMail::Plain || !speaks_of_abuse(mail, outline);
+    mail.kind = Kind::Other(if is_known_form { kind } else { OtherMail::UnknownForm });
     if !matches!(kind, OtherMail::Plain | OtherMail::UnknownForm) {
         return;
     }
-    parts.warn("This may be a complaint in a form that fblview does not know; read it, then dismiss it.");
+    mail.warn("This may be a complaint in a form that fblview does not know; read it, then dismiss it.");
     if outline.parts.iter().any(|part| part.role == Role::Attachment && part.bytes().starts_with(OLE)) {
-        parts.warn("An attachment is an Outlook .msg or Office file; ask for the mail as .eml, or for its headers.");
+        mail.warn("An attachment is an Outlook .msg or Office file; ask for the mail as .eml, or for its headers.");
     }
 }

@@ -3,76 +3,76 @@
 //! A report's id is a hash of the first look, and decisions are stored under it. So that look never
 //! changes, and whatever is newly understood belongs here, after the id has been pinned.
 
-use super::{Budget, Dissection, Extent, Format, Kind, Limit, OtherMail, Outline, Role, arf, handwritten, other, xarf};
-use super::{Headers, below_postmarks, dissect_within};
+use super::{Budget, Extent, Format, Kind, Limit, OtherMail, Outline, ParsedMail, Role, arf, handwritten, other, xarf};
+use super::{Headers, below_postmarks, parse_nested};
 use crate::message::quoted::Proof;
 use crate::report::Source;
 use crate::report::trust::Verdict;
 
 /// Whether there may be more to this report than the first look found.
-pub(super) fn is_needed(parts: &Dissection) -> bool {
-    match parts.kind {
+pub(super) fn is_needed(mail: &ParsedMail) -> bool {
+    match mail.kind {
         Kind::Report(Format::Xarf) => true,
-        Kind::Report(Format::Arf) => parts.fields.is_empty() || parts.original.is_empty(),
-        Kind::Report(Format::Jmrp | Format::SpamCop) => !parts.original.has(Source::HmXmrOriginalRecipient.name()),
+        Kind::Report(Format::Arf) => mail.fields.is_empty() || mail.original.is_empty(),
+        Kind::Report(Format::Jmrp | Format::SpamCop) => !mail.original.has(Source::HmXmrOriginalRecipient.name()),
         _ => false,
     }
 }
 
 pub(super) fn at_report(
-    parts: &mut Dissection,
+    mail: &mut ParsedMail,
     outline: &Outline<'_>,
     depth: usize,
     budget: &mut Budget,
 ) -> Result<(), Limit> {
-    if !is_needed(parts) {
+    if !is_needed(mail) {
         return Ok(());
     }
-    parts.pin_id();
-    if parts.kind == Kind::Report(Format::Xarf) {
-        return xarf::read_further(parts, outline);
-    } else if parts.fields.is_empty() && !take_retyped_fields(parts, outline)? {
-        unwrap(parts, depth, budget);
+    mail.pin_id();
+    if mail.kind == Kind::Report(Format::Xarf) {
+        return xarf::read_further(mail, outline);
+    } else if mail.fields.is_empty() && !take_retyped_fields(mail, outline)? {
+        unwrap(mail, depth, budget);
     }
-    if parts.original.is_empty() {
-        take_stray_original(parts, outline)?;
+    if mail.original.is_empty() {
+        take_stray_original(mail, outline)?;
     }
     Ok(())
 }
 
 /// Mail with an original in it is a complaint, unless a machine sent it back. The rest is flagged for a person.
-pub(super) fn at_other_mail(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
-    parts.pin_id();
-    if parts.kind == Kind::Other(OtherMail::Plain)
+pub(super) fn at_other_mail(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
+    mail.pin_id();
+    if mail.kind == Kind::Other(OtherMail::Plain)
         && let Some(attached) = outline.first(Role::Message)
-        && take_retyped_fields(parts, outline)?
+        && take_retyped_fields(mail, outline)?
     {
-        return parts.take_attached(attached, Extent::Whole).map(drop);
+        return mail.take_attached(attached, Extent::Whole).map(drop);
     }
     let original = handwritten::find(outline, 0);
-    let text = original.as_ref().map_or(&parts.prose, |original| &original.above);
-    let kind = other::judge(parts, outline, original.as_ref().map(|original| &original.headers), text);
+    let text = original.as_ref().map_or(&mail.prose, |original| &original.above);
+    let kind = other::judge(mail, outline, original.as_ref().map(|original| &original.headers), text);
     match original {
-        Some(original) if kind == OtherMail::Plain => handwritten::read(parts, original),
+        Some(original) if kind == OtherMail::Plain => handwritten::read(mail, original),
         _ => {
-            other::flag(parts, kind, outline);
+            other::flag(mail, kind, outline);
             Ok(())
         }
     }
 }
 
 /// Exchange rebuilds MIME, so the fields may come under any type. The first part is the text for people.
-fn take_retyped_fields(parts: &mut Dissection, outline: &Outline<'_>) -> Result<bool, Limit> {
+fn take_retyped_fields(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<bool, Limit> {
     let above_original = outline.parts.iter().skip(1).take_while(|part| part.role != Role::Message);
     for part in above_original.filter(|part| matches!(part.role, Role::Text | Role::Attachment)) {
         let bytes = part.bytes();
         if Headers::split(bytes.trim_ascii_start())
             .is_ok_and(|(fields, _)| fields.has("Feedback-Type") && fields.has("Version"))
         {
-            parts.warnings.retain(|warning| warning != arf::NO_FIELDS);
-            parts.kind = Kind::Report(Format::Arf);
-            parts.fields = arf::fields(&bytes)?;
-            arf::interpret(parts);
+            mail.warnings.retain(|warning| warning != arf::NO_FIELDS);
+            mail.kind = Kind::Report(Format::Arf);
+            mail.fields = arf::fields(&bytes)?;
+            arf::interpret(mail);
             return Ok(true);
         }
     }
@@ -81,24 +81,23 @@ fn take_retyped_fields(parts: &mut Dissection, outline: &Outline<'_>) -> Result<
 
 /// A gateway attached the report to a mail with the same headers. Spam can be made to look like a
 /// report too, but its author cannot know the Message-ID that the real report will get.
-fn unwrap(parts: &mut Dissection, depth: usize, budget: &mut Budget) {
+fn unwrap(mail: &mut ParsedMail, depth: usize, budget: &mut Budget) {
     let is_from_the_reporter =
-        parts.original.addresses("From").next().is_some_and(|from| from.eq_ignore_ascii_case(&parts.reporter));
-    if !is_from_the_reporter || parts.original.has(Source::HmXmrOriginalRecipient.name()) {
+        mail.original.addresses("From").next().is_some_and(|from| from.eq_ignore_ascii_case(&mail.reporter));
+    if !is_from_the_reporter || mail.original.has(Source::HmXmrOriginalRecipient.name()) {
         return;
     }
-    let inner = dissect_within(&parts.message, Extent::Whole, depth + 1, budget)
-        .ok()
-        .and_then(|found| found.into_iter().next());
+    let inner =
+        parse_nested(&mail.message, Extent::Whole, depth + 1, budget).ok().and_then(|found| found.into_iter().next());
     let Some(mut inner) = inner.filter(|inner| matches!(inner.kind, Kind::Report(_))) else { return };
-    let is_the_same_mail = parts.outer.get("Message-ID").is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
+    let is_the_same_mail = mail.outer.get("Message-ID").is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
     inner.hearsay = inner.hearsay.or((!is_the_same_mail || inner.forwarder.is_some()).then_some(Verdict::Forwarded));
-    *parts = Dissection { outer: std::mem::take(&mut parts.outer), pinned_id: parts.pinned_id, ..inner };
+    *mail = ParsedMail { outer: std::mem::take(&mut mail.outer), pinned_id: mail.pinned_id, ..inner };
 }
 
 /// Below a postmark in quotation marks, or in a part that is typed as text. Headers further down in a
 /// body are not looked for: its author could name any recipient there.
-fn take_stray_original(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+fn take_stray_original(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
     let below_fields = outline.parts.iter().skip_while(|part| part.role != Role::Fields).skip(1).take(1);
     let retyped = below_fields
         .filter(|part| matches!(part.role, Role::Text | Role::Attachment))
@@ -106,9 +105,9 @@ fn take_stray_original(parts: &mut Dissection, outline: &Outline<'_>) -> Result<
     let is_mail = |bytes: &Vec<u8>| {
         Headers::split(below_postmarks(bytes)).is_ok_and(|(headers, _)| Proof::of(&headers).is_some())
     };
-    if let Some(bytes) = [parts.message.clone()].into_iter().chain(retyped).find(is_mail) {
-        parts.warnings.retain(|warning| warning != super::NO_HEADERS && warning != arf::NO_ORIGINAL);
-        parts.take_original(below_postmarks(&bytes), Extent::Whole)?;
+    if let Some(bytes) = [mail.message.clone()].into_iter().chain(retyped).find(is_mail) {
+        mail.warnings.retain(|warning| warning != super::NO_HEADERS && warning != arf::NO_ORIGINAL);
+        mail.take_original(below_postmarks(&bytes), Extent::Whole)?;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! An Amazon SES complaint as SNS mails it: JSON in the body.
 
-use super::{Dissection, Doubt, FeedbackType, Format, Headers, Kind, Limit};
+use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, ParsedMail};
 use crate::base::limits::check_json;
 use crate::report::Source;
 use serde_json::Value;
@@ -26,19 +26,19 @@ const HEADERS: [(&str, &str); 6] = [
     ("Date", "/mail/timestamp"),
 ];
 
-pub(super) fn read(parts: &mut Dissection) -> Result<bool, Limit> {
-    if !parts.prose.trim_start().starts_with('{') {
+pub(super) fn read(mail: &mut ParsedMail) -> Result<bool, Limit> {
+    if !mail.prose.trim_start().starts_with('{') {
         return Ok(false);
     }
-    check_json(parts.prose.as_bytes())?;
+    check_json(mail.prose.as_bytes())?;
     // Sendmail breaks a long line with `!`, a newline and a space.
-    let text = parts.prose.replace("!\n ", "");
+    let text = mail.prose.replace("!\n ", "");
     let Some(json) = notification(&text) else {
         let damaged = text.contains("complainedRecipients");
         if damaged {
-            parts.kind = Kind::Report(Format::SesNotification);
-            parts.message = format!("\n{text}").into_bytes();
-            parts.warn("The SES notification is not valid JSON.");
+            mail.kind = Kind::Report(Format::SesNotification);
+            mail.message = format!("\n{text}").into_bytes();
+            mail.warn("The SES notification is not valid JSON.");
         }
         return Ok(damaged);
     };
@@ -50,18 +50,18 @@ pub(super) fn read(parts: &mut Dissection) -> Result<bool, Limit> {
 
     let recipients = list("/complaint/complainedRecipients")
         .filter_map(|one| Some((Source::ComplainedRecipients.name(), one["emailAddress"].as_str()?)));
-    parts.fields = Headers::from_pairs(FIELDS.iter().filter_map(look_up).chain(recipients))?;
+    mail.fields = Headers::from_pairs(FIELDS.iter().filter_map(look_up).chain(recipients))?;
     let given = Headers::from_pairs(
         list("/mail/headers").filter_map(|one| Some((one["name"].as_str()?, one["value"].as_str()?))),
     )?;
-    parts.original =
+    mail.original =
         given.joined(&Headers::from_pairs(HEADERS.iter().filter(|(name, _)| !given.has(name)).filter_map(look_up))?)?;
 
-    let stated = parts.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    parts.is(Format::SesNotification, stated.unwrap_or(FeedbackType::Abuse));
+    let stated = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
+    mail.is(Format::SesNotification, stated.unwrap_or(FeedbackType::Abuse));
     // With a subtype, SES did not send the mail at all: the address was on its suppression list.
-    if parts.fields.has("complaintSubType") {
-        parts.doubt = Some(Doubt::Automated);
+    if mail.fields.has("complaintSubType") {
+        mail.doubt = Some(Doubt::Automated);
     }
     Ok(true)
 }

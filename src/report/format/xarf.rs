@@ -1,6 +1,6 @@
 //! XARF inside ARF: the third part is JSON, and may hold the original as a sample.
 
-use super::{Dissection, Doubt, Extent, Format, Headers, Kind, Limit, Outline, Role};
+use super::{Doubt, Extent, Format, Headers, Kind, Limit, Outline, ParsedMail, Role};
 use crate::base::encoding;
 use crate::base::limits::check_json;
 use mail_parser::decoders::base64::base64_decode;
@@ -11,37 +11,37 @@ const NO_JSON: &str = "The XARF part is missing or is not valid JSON.";
 const HEADERS: [(&str, &str); 3] = [("Subject", "subject"), ("Message-ID", "message_id"), ("From", "smtp_from")];
 
 /// Versions 1 to 3.
-pub(super) fn read(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
-    parts.kind = Kind::Report(Format::Xarf);
+pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
+    mail.kind = Kind::Report(Format::Xarf);
     outline.parts.iter().try_for_each(|part| check_json(&part.bytes()))?;
     let Some(report) = documents(outline).find_map(|mut json| Some(json.get_mut("Report")?.take())) else {
-        parts.warn(NO_JSON);
+        mail.warn(NO_JSON);
         return Ok(());
     };
-    add_fields(parts, &report)?;
+    add_fields(mail, &report)?;
     let is_mail = |sample: &&Value| is_mail(&sample["ContentType"]);
-    take(parts, report["Samples"].as_array().into_iter().flatten().find(is_mail).and_then(sample))
+    take(mail, report["Samples"].as_array().into_iter().flatten().find(is_mail).and_then(sample))
 }
 
 /// A single `Sample`, and version 4.
-pub(super) fn read_further(parts: &mut Dissection, outline: &Outline<'_>) -> Result<(), Limit> {
+pub(super) fn read_further(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
     let Some(json) =
         documents(outline).find(|json| json["Report"].is_object() || json["source_identifier"].is_string())
     else {
         return Ok(());
     };
     if let Some(report) = json.get("Report") {
-        return take(parts, Some(&report["Sample"]).filter(|one| is_mail(&one["ContentType"])).and_then(sample));
+        return take(mail, Some(&report["Sample"]).filter(|one| is_mail(&one["ContentType"])).and_then(sample));
     }
-    parts.warnings.retain(|warning| warning != NO_JSON);
-    add_fields(parts, &json)?;
+    mail.warnings.retain(|warning| warning != NO_JSON);
+    add_fields(mail, &json)?;
     if json["evidence_source"].as_str().is_some_and(|source| source != "user_complaint") {
-        parts.doubt.get_or_insert(Doubt::Automated);
+        mail.doubt.get_or_insert(Doubt::Automated);
     }
     let evidence = json["evidence"].as_array().into_iter().flatten().find(|one| is_mail(&one["content_type"]));
-    take(parts, evidence.and_then(|one| base64_decode(one["payload"].as_str()?.as_bytes())))?;
-    if parts.original.is_empty() {
-        parts.original =
+    take(mail, evidence.and_then(|one| base64_decode(one["payload"].as_str()?.as_bytes())))?;
+    if mail.original.is_empty() {
+        mail.original =
             Headers::from_pairs(HEADERS.iter().filter_map(|(name, key)| Some((*name, json[key].as_str()?))))?;
     }
     Ok(())
@@ -53,13 +53,13 @@ fn documents(outline: &Outline<'_>) -> impl Iterator<Item = Value> {
     candidates.filter_map(|part| serde_json::from_str(&part.text()).ok())
 }
 
-fn add_fields(parts: &mut Dissection, report: &Value) -> Result<(), Limit> {
+fn add_fields(mail: &mut ParsedMail, report: &Value) -> Result<(), Limit> {
     let scalars = report.as_object().into_iter().flatten().filter_map(|(name, value)| match value {
         Value::String(text) => Some((name.as_str(), text.clone())),
         Value::Number(_) | Value::Bool(_) => Some((name.as_str(), value.to_string())),
         _ => None,
     });
-    parts.fields = parts.fields.joined(&Headers::from_pairs(scalars)?)?;
+    mail.fields = mail.fields.joined(&Headers::from_pairs(scalars)?)?;
     Ok(())
 }
 
@@ -72,9 +72,9 @@ fn sample(sample: &Value) -> Option<Vec<u8>> {
     if sample["Base64Encoded"] == true { base64_decode(payload) } else { Some(payload.to_vec()) }
 }
 
-fn take(parts: &mut Dissection, original: Option<Vec<u8>>) -> Result<(), Limit> {
-    match original.filter(|_| parts.original.is_empty()) {
-        Some(bytes) => parts.take_original(&encoding::normalize(&bytes), Extent::Whole).map(drop),
+fn take(mail: &mut ParsedMail, original: Option<Vec<u8>>) -> Result<(), Limit> {
+    match original.filter(|_| mail.original.is_empty()) {
+        Some(bytes) => mail.take_original(&encoding::normalize(&bytes), Extent::Whole).map(drop),
         None => Ok(()),
     }
 }

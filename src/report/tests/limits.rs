@@ -23,7 +23,7 @@ fn each_limit_holds() {
     );
     assert_eq!(over(&"Content-Type: message/rfc822\n\n".repeat(50_000)), Some(Limit::Nesting));
     assert_eq!(
-        [PARTS - 2, PARTS].map(|parts| over(&(nested(1) + &"\n--b0\n".repeat(parts)))),
+        [PARTS - 2, PARTS].map(|mail| over(&(nested(1) + &"\n--b0\n".repeat(mail)))),
         [None, Some(Limit::Parts)]
     );
     assert_eq!(over(&format!("Subject: {}\n\n", "x".repeat(5 << 20))), Some(Limit::HeaderSize));
@@ -40,7 +40,7 @@ fn an_absurd_original_does_not_cost_the_complaint() {
         .body(&"Content-Type: message/rfc822\n\n".repeat(50_000))
         .text();
     assert_eq!(addresses(&one(&text)), ["ana@example.org"]);
-    assert_eq!(body::readable(&dissect(text.as_bytes()).unwrap()[0].message), Err(Limit::Parts));
+    assert_eq!(body::readable(&parse(text.as_bytes()).unwrap()[0].message), Err(Limit::Parts));
 }
 
 /// Found by fuzzing: it fails an assertion in a debug build of `mail-parser`.
@@ -56,7 +56,7 @@ fn a_body_that_upsets_the_full_parser_is_still_shown() {
 #[test]
 fn what_is_not_mail_says_so() {
     assert_eq!(
-        [&b" \n"[..], b"\x89PNG\r\n\x1a\n\0\0", b"name: value\n"].map(|bytes| dissect(bytes).err()),
+        [&b" \n"[..], b"\x89PNG\r\n\x1a\n\0\0", b"name: value\n"].map(|bytes| parse(bytes).err()),
         [Unreadable::Empty, Unreadable::NotMail, Unreadable::NotMail].map(Some)
     );
 }

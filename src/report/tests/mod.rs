@@ -13,5 +13,5 @@ fn one(message: impl AsRef<[u8]>) -> Report {
 }
 
 fn addresses(report: &Report) -> Vec<&str> {
-    report.leads.iter().map(|lead| lead.address.as_str()).collect()
+    report.clues.iter().map(|clue| clue.address.as_str()).collect()
 }

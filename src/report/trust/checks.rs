@@ -59,15 +59,15 @@ impl Service {
     }
 }
 
-enum Line<'a> {
+enum TraceHeader<'a> {
     Hop(Received<'a>),
     Results(AuthResults),
 }
 
-fn trace(headers: &Headers) -> impl Iterator<Item = Line<'_>> {
+fn trace(headers: &Headers) -> impl Iterator<Item = TraceHeader<'_>> {
     headers.iter().filter_map(|field| match field.name.len() {
-        8 if field.is("Received") => Some(Line::Hop(Received::parse(field.value()))),
-        22 if field.is("Authentication-Results") => Some(Line::Results(AuthResults::parse(field.value()))),
+        8 if field.is("Received") => Some(TraceHeader::Hop(Received::parse(field.value()))),
+        22 if field.is("Authentication-Results") => Some(TraceHeader::Results(AuthResults::parse(field.value()))),
         _ => None,
     })
 }
@@ -88,12 +88,12 @@ pub(crate) fn own_ids(headers: &Headers) -> Vec<(String, bool)> {
     let (mut ids, mut servers, mut is_taken_in) = (Vec::new(), Vec::new(), false);
     for line in trace(headers) {
         match line {
-            Line::Hop(_) if is_taken_in => break,
-            Line::Hop(hop) => {
+            TraceHeader::Hop(_) if is_taken_in => break,
+            TraceHeader::Hop(hop) => {
                 is_taken_in = is_from_outside(&hop);
                 servers.push(hop.by);
             }
-            Line::Results(AuthResults { authserv_id: id, .. }) => {
+            TraceHeader::Results(AuthResults { authserv_id: id, .. }) => {
                 let is_sure = !is_taken_in || servers.iter().any(|by| by.eq_ignore_ascii_case(&id));
                 ids.extend(
                     (is_sure || servers.iter().any(|by| aligned(by, &id))).then(|| (id.to_lowercase(), is_sure)),
@@ -111,11 +111,11 @@ pub(crate) fn own_ids(headers: &Headers) -> Vec<(String, bool)> {
 pub(crate) fn has_forged_results(headers: &Headers, policy: &Policy) -> bool {
     let (mut methods, mut hops_from_intake) = (Vec::new(), 0);
     trace(headers).any(|line| match line {
-        Line::Hop(hop) => {
+        TraceHeader::Hop(hop) => {
             hops_from_intake += usize::from(hops_from_intake > 0 || is_from_outside(&hop));
             false
         }
-        Line::Results(results)
+        TraceHeader::Results(results)
             if policy.authserv_ids.iter().any(|id| id.eq_ignore_ascii_case(&results.authserv_id)) =>
         {
             let is_forged = |check: &Check| {
@@ -128,7 +128,7 @@ pub(crate) fn has_forged_results(headers: &Headers, policy: &Policy) -> bool {
             methods.extend(results.checks.into_iter().map(|check| check.method));
             found
         }
-        Line::Results(_) => false,
+        TraceHeader::Results(_) => false,
     })
 }
 
@@ -152,14 +152,14 @@ fn of_service(headers: &Headers, service: Service) -> Option<Vec<Check>> {
     let (mut checks, mut taken_in) = (None::<Vec<Check>>, false);
     for line in trace(headers) {
         match line {
-            Line::Hop(_) if taken_in => return None,
-            Line::Hop(hop) => taken_in = service.takes_in(&hop)?,
-            Line::Results(results) if !service.writes(&results.authserv_id) => {}
-            Line::Results(results) if service == Service::Google => return taken_in.then_some(results.checks),
-            Line::Results(results) if service == Service::Fastmail => {
+            TraceHeader::Hop(_) if taken_in => return None,
+            TraceHeader::Hop(hop) => taken_in = service.takes_in(&hop)?,
+            TraceHeader::Results(results) if !service.writes(&results.authserv_id) => {}
+            TraceHeader::Results(results) if service == Service::Google => return taken_in.then_some(results.checks),
+            TraceHeader::Results(results) if service == Service::Fastmail => {
                 checks.get_or_insert_default().extend(results.checks)
             }
-            Line::Results(results) => _ = checks.get_or_insert(results.checks),
+            TraceHeader::Results(results) => _ = checks.get_or_insert(results.checks),
         }
         if taken_in && service != Service::Google {
             return checks;
@@ -184,7 +184,7 @@ fn of_own_server(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
     let (mut checks, mut place, mut hops) = (None, Place::OnlyUs, 0);
     for line in trace(headers) {
         match line {
-            Line::Hop(hop) => {
+            TraceHeader::Hop(hop) => {
                 let is_foreign = hops > 0 && domain::is_valid(hop.by) && !ids.iter().any(|id| aligned(hop.by, id));
                 if checks.is_some() || place == Place::BelowIntake || is_foreign || hop.is_authenticated() {
                     break;
@@ -199,11 +199,11 @@ fn of_own_server(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
                 };
                 hops += 1;
             }
-            Line::Results(results) if !is_ours(&results.authserv_id) => {}
+            TraceHeader::Results(results) if !is_ours(&results.authserv_id) => {}
             // With no hop at all, nothing tells a second header from the sender's.
-            Line::Results(_) if checks.is_some() && !headers.has("Received") => break,
-            Line::Results(results) if place == Place::OnlyUs => merge(&mut checks, results.checks),
-            Line::Results(results) => {
+            TraceHeader::Results(_) if checks.is_some() && !headers.has("Received") => break,
+            TraceHeader::Results(results) if place == Place::OnlyUs => merge(&mut checks, results.checks),
+            TraceHeader::Results(results) => {
                 let is_dmarc_filters = results.checks.iter().all(|check| check.method == "dmarc");
                 merge(&mut checks, unforgeable(results, headers, policy));
                 if !is_dmarc_filters {

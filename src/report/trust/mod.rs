@@ -9,7 +9,7 @@ mod verdict;
 pub(crate) use checks::{Service, has_forged_results, own_ids};
 pub(crate) use verdict::{Method, Trust, Verdict};
 
-use super::{Dissection, Format, Kind, original};
+use super::{Format, Kind, ParsedMail, original};
 use crate::base::domain::{self, aligned};
 use crate::base::ours::Ours;
 use crate::base::providers;
@@ -46,10 +46,10 @@ impl Policy {
 
 /// Mail is ours if it left our network. From elsewhere it needs our DKIM signature, which
 /// survives forwarding; our name in From alone may be someone's forgery.
-pub(super) fn foreign(parts: &Dissection, ip: Option<IpAddr>, ours: &Ours) -> Option<Verdict> {
+pub(super) fn foreign(mail: &ParsedMail, ip: Option<IpAddr>, ours: &Ours) -> Option<Verdict> {
     let is_ours = |name: &str| ours.has_name(name);
     let signed = || {
-        original::auth_results(parts)
+        original::auth_results(mail)
             .any(|results| results.of("dkim").any(|check| check.passed() && check.identity().is_some_and(is_ours)))
     };
     if let Some(ip) = ip.filter(|_| !ours.networks.is_empty()) {
@@ -58,10 +58,10 @@ pub(super) fn foreign(parts: &Dissection, ip: Option<IpAddr>, ours: &Ours) -> Op
     if ours.domains.is_empty() {
         return None;
     }
-    let authors = parts.original.addresses("From").chain(original::return_paths(parts).map(Into::into));
+    let authors = mail.original.addresses("From").chain(original::return_paths(mail).map(Into::into));
     let mut names: Vec<_> = authors.filter(|name| domain::is_valid(domain::of(name))).collect();
     if names.is_empty() {
-        names.extend(parts.fields.all("Reported-Domain").map(Into::into));
+        names.extend(mail.fields.all("Reported-Domain").map(Into::into));
     }
     (!names.is_empty() && !names.iter().any(|name| is_ours(name)) && !signed()).then_some(Verdict::ForeignDomain)
 }
@@ -77,15 +77,15 @@ enum Reporter {
     Unsigned,
 }
 
-pub(crate) fn authenticate(parts: &Dissection, policy: &Policy) -> Verdict {
-    if let Some(verdict) = parts.hearsay {
+pub(crate) fn authenticate(mail: &ParsedMail, policy: &Policy) -> Verdict {
+    if let Some(verdict) = mail.hearsay {
         return verdict;
     } else if !policy.is_configured() {
         return Verdict::NotConfigured;
     }
     let listed =
         |from| if providers::is_listed(&policy.reporters, from) { Reporter::Listed } else { Reporter::Unknown };
-    if let Some(forwarder) = &parts.forwarder {
+    if let Some(forwarder) = &mail.forwarder {
         // The attachment's headers are only text. A forwarder whom the user trusts can vouch for it.
         let from = forwarder.addresses("From").next().unwrap_or_default();
         return match check_author(forwarder, &from, listed(&from), policy) {
@@ -94,15 +94,15 @@ pub(crate) fn authenticate(parts: &Dissection, policy: &Policy) -> Verdict {
             _ => Verdict::Forwarded,
         };
     }
-    let reporter = match (parts.kind, providers::of_reporter(&parts.reporter)) {
+    let reporter = match (mail.kind, providers::of_reporter(&mail.reporter)) {
         (Kind::Report(Format::JmrpUnwrapped), _) => return Verdict::Unwrapped,
         (_, Some(provider)) if provider.unsigned => Reporter::Unsigned,
         (Kind::Report(Format::AppleUnsubscribe), _) | (_, Some(_)) => Reporter::Signing,
-        _ => listed(&parts.reporter),
+        _ => listed(&mail.reporter),
     };
-    match check_author(&parts.outer, &parts.reporter, reporter, policy) {
+    match check_author(&mail.outer, &mail.reporter, reporter, policy) {
         Verdict::UnknownReporter
-            if providers::of_mailbox(domain::of(&parts.reporter)).is_some() && !is_role(&parts.reporter) =>
+            if providers::of_mailbox(domain::of(&mail.reporter)).is_some() && !is_role(&mail.reporter) =>
         {
             Verdict::OrdinaryMailbox
         }

@@ -3,7 +3,7 @@
 use super::Finding;
 use crate::base::text::count;
 use crate::inbox::{Advice, Entry, Inbox, Reason};
-use crate::ledger::{Basis, Handled};
+use crate::ledger::{Basis, ReportSuppression};
 
 pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
     let decisions = inbox.decisions();
@@ -16,7 +16,7 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
         .filter(|(entry, handled)| doubt(entry, handled.basis).is_none())
         .map(|(_, handled)| handled.address.key())
         .collect();
-    let finding = |(entry, handled): (&Entry, &Handled)| {
+    let finding = |(entry, handled): (&Entry, &ReportSuppression)| {
         let address = &handled.address;
         let stands = decisions
             .states(address)

@@ -9,7 +9,7 @@ use crate::base::text::count;
 use crate::context::Context;
 use crate::hooks::Action;
 use crate::inbox::Inbox;
-use crate::ledger::{Ledger, PATIENCE};
+use crate::ledger::{LOCK_WAIT, Ledger};
 use crate::sendlog::LogMode;
 use crate::trends;
 use std::path::PathBuf;
@@ -36,7 +36,7 @@ impl Finding {
 pub(crate) fn examine(paths: &[PathBuf], context: &Context) -> Vec<Finding> {
     // Opening the database mends its side files, so Postfix's view comes first.
     let for_postfix = postfix::check(&context.database);
-    let (mut ledger, mut findings) = (Ledger::at(&context.database, PATIENCE), Vec::from_iter(imap(context)));
+    let (mut ledger, mut findings) = (Ledger::at(&context.database, LOCK_WAIT), Vec::from_iter(imap(context)));
     match context.scanner(paths, LogMode::Once) {
         Err(error) => findings.push(Finding::fault(
             "Mailbox",

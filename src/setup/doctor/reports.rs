@@ -72,8 +72,8 @@ pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
         remedy: remedy.map(Into::into),
         ..Finding::fine("Trust", format!("{} {}: {reason}.", count(reports, "report"), trust.name()))
     }));
-    let forged = init::witnesses(inbox)
-        .filter(|(_, parts)| !policy.only_above_intake && has_forged_results(&parts.outer, policy));
+    let forged =
+        init::witnesses(inbox).filter(|(_, mail)| !policy.only_above_intake && has_forged_results(&mail.outer, policy));
     let forged = Vec::from_iter(forged.map(|(entry, _)| entry.location.path.display().to_string()));
     findings.extend((!forged.is_empty()).then(|| {
         let text = format!("Your server lets a forged Authentication-Results with its own name through, as in {}.", some_of(forged.iter()));

@@ -14,7 +14,7 @@ use crate::config::Config;
 use crate::context::Context;
 use crate::inbox::{Entry, Inbox};
 use crate::report::trust::Trust;
-use crate::report::{Dissection, Format, Kind};
+use crate::report::{Format, Kind, ParsedMail};
 use anyhow::{Context as _, Result};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -54,14 +54,14 @@ pub(crate) struct Proposal {
 }
 
 /// The newest reports that a program sent, each taken apart.
-pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Entry, Dissection)> {
+pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Entry, ParsedMail)> {
     let mut reports: Vec<&Entry> =
         inbox.reports().filter(|entry| entry.report.kind != Kind::Report(Format::Handwritten)).collect();
     reports.sort_by_key(|entry| std::cmp::Reverse((entry.report.delivered_at, entry.report.id)));
     reports
         .into_iter()
         .take(MOST_WITNESSES)
-        .filter_map(|entry| Some((entry, entry.dissect(&entry.location.read().ok()?).ok()?)))
+        .filter_map(|entry| Some((entry, entry.parse(&entry.location.read().ok()?).ok()?)))
 }
 
 fn text_of(path: &Path) -> Result<String> {
@@ -75,9 +75,9 @@ fn text_of(path: &Path) -> Result<String> {
 pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<Proposal> {
     let before = bare.read(roots)?;
     let witnesses: Vec<_> = witnesses(&before)
-        .map(|(entry, mut parts)| {
-            parts.message = Vec::new();
-            (entry, parts)
+        .map(|(entry, mut mail)| {
+            mail.message = Vec::new();
+            (entry, mail)
         })
         .collect();
     let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;

@@ -8,18 +8,17 @@ use crate::base::text::lowercase;
 use crate::inbox::{Entry, Inbox};
 use crate::journey::{MailKind, Via};
 use crate::report::trust::{Policy, Trust, authenticate};
-use crate::report::{Dissection, Report, original};
+use crate::report::{ParsedMail, Report, original};
 use std::collections::BTreeSet;
 
-type Witness<'a> = (&'a Entry, Dissection);
+type Witness<'a> = (&'a Entry, ParsedMail);
 
 /// Up to so many reports that nothing verifies may all be forged.
 const A_FEW: usize = 3;
 
 pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
-    let with = |least: Trust| {
-        Vec::from_iter(witnesses.iter().filter(|(_, parts)| authenticate(parts, policy).level() >= least))
-    };
+    let with =
+        |least: Trust| Vec::from_iter(witnesses.iter().filter(|(_, mail)| authenticate(mail, policy).level() >= least));
     let verified = with(Trust::Verified);
     let (believed, kind) =
         if verified.is_empty() { (with(Trust::Unverified), "unverified") } else { (verified, "verified") };
@@ -44,10 +43,10 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
     let mut networks = ranked(believed.iter().filter_map(|(entry, _)| left_from_ours(&entry.report)));
     networks.retain(|(_, count)| is_enough(*count));
     // With networks set, our own unsigned mail through a sending service would be taken for a forgery.
-    let is_stranded = |(entry, parts): &&&Witness<'_>| {
+    let is_stranded = |(entry, mail): &&&Witness<'_>| {
         entry.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)))
             && entry.report.sender.is_some_and(|author| is_ours(&author))
-            && original::check_result(parts, "dkim").is_none()
+            && original::check_result(mail, "dkim").is_none()
     };
     let stranded = believed.iter().filter(is_stranded).count();
     let setting = |key, values: Vec<String>, found: String, none: &str| match values.is_empty() {
@@ -77,12 +76,12 @@ fn organisation(name: &str) -> Option<String> {
 }
 
 /// The report's own addressee, and an author or server that more than the sender's word ties to us.
-fn domains_of((entry, parts): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
+fn domains_of((entry, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
     let report = &entry.report;
     let handed = report.trace.hops.iter().find(|hop| hop.ip.is_some() && hop.ip == report.ip());
     let is_passed_on = matches!(entry.journey.mail, MailKind::PassedOn | MailKind::ListPost(_));
     let is_tied = |author: &str| {
-        original::is_signed_by(parts, domain::of(author))
+        original::is_signed_by(mail, domain::of(author))
             || handed.is_some_and(|hop| aligned(&hop.client, domain::of(author)))
             || usual.is_some_and(|usual| aligned(usual, domain::of(author)))
     };

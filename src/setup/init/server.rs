@@ -3,10 +3,10 @@
 use super::{Setting, listed, ranked};
 use crate::base::domain::aligned;
 use crate::inbox::Entry;
-use crate::report::Dissection;
+use crate::report::ParsedMail;
 use crate::report::trust::{Policy, Service, Trust, Verdict, authenticate, own_ids};
 
-type Witnesses<'a> = [(&'a Entry, Dissection)];
+type Witnesses<'a> = [(&'a Entry, ParsedMail)];
 
 pub(super) fn find(witnesses: &Witnesses<'_>) -> (Policy, Vec<Setting>) {
     let (policy, mut settings) = service(witnesses).or_else(|| own_server(witnesses)).unwrap_or_else(|| {
@@ -14,8 +14,8 @@ pub(super) fn find(witnesses: &Witnesses<'_>) -> (Policy, Vec<Setting>) {
         (Policy::default(), vec![Setting::new("trust", "authserv_id", None::<&str>, why.into())])
     });
     // Anyone can sign for a domain of their own, so only a person can add a reporter.
-    let unknown = witnesses.iter().filter(|(_, parts)| authenticate(parts, &policy) == Verdict::UnknownReporter);
-    let unknown = ranked(unknown.map(|(_, parts)| parts.reporter.to_lowercase()));
+    let unknown = witnesses.iter().filter(|(_, mail)| authenticate(mail, &policy) == Verdict::UnknownReporter);
+    let unknown = ranked(unknown.map(|(_, mail)| mail.reporter.to_lowercase()));
     if !unknown.is_empty() {
         settings.push(Setting::new(
             "trust",
@@ -28,7 +28,7 @@ pub(super) fn find(witnesses: &Witnesses<'_>) -> (Policy, Vec<Setting>) {
 }
 
 fn with_verdict(witnesses: &Witnesses<'_>, policy: &Policy, holds: impl Fn(Verdict) -> bool) -> usize {
-    witnesses.iter().filter(|(_, parts)| holds(authenticate(parts, policy))).count()
+    witnesses.iter().filter(|(_, mail)| holds(authenticate(mail, policy))).count()
 }
 
 fn service(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
@@ -45,7 +45,7 @@ fn service(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
 
 fn own_server(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
     let each: Vec<_> =
-        witnesses.iter().map(|(_, parts)| own_ids(parts.forwarder.as_ref().unwrap_or(&parts.outer))).collect();
+        witnesses.iter().map(|(_, mail)| own_ids(mail.forwarder.as_ref().unwrap_or(&mail.outer))).collect();
     let is_usable = |id: &&String| {
         !id.is_empty() && id.len() < 254 && id.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
     };
@@ -70,7 +70,7 @@ fn own_server(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
     let strict = Policy { only_above_intake: true, ..policy.clone() };
     let [all, above] =
         [&policy, &strict].map(|policy| with_verdict(witnesses, policy, |verdict| verdict.level() == Trust::Verified));
-    let is_above = above * 2 > all && witnesses.iter().any(|(_, parts)| parts.outer.has("Received"));
+    let is_above = above * 2 > all && witnesses.iter().any(|(_, mail)| mail.outer.has("Received"));
     settings.extend(is_above.then(|| {
         Setting::new(
             "trust",

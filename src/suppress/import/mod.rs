@@ -8,7 +8,7 @@ use super::columns::{Holds, holds};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::csv::values::{self, DateOrder};
-use crate::base::csv::{EMAIL, Layout, Names, Peeked, Row, SWALLOWED};
+use crate::base::csv::{CsvFile, EMAIL, Layout, Names, Row, SWALLOWED};
 use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
@@ -61,7 +61,7 @@ impl Import {
 }
 
 pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Clock) -> Result<Import> {
-    let file = Peeked::new(input)?;
+    let file = CsvFile::new(input)?;
     let layout = file.list_layout(EMAIL);
     let mut columns = Columns::of(&layout, clock);
     let (mut status, mut rows) = (StatusColumn::find(&layout, choice)?, file.rows(&layout));

@@ -3,9 +3,9 @@
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::inbox::Entry;
-use crate::ledger::Notification;
+use crate::ledger::WebhookEvent;
 use crate::message::{Headers, date};
-use crate::report::{Dissection, Format, Kind, Source, Weight, original};
+use crate::report::{Format, Kind, ParsedMail, Source, Weight, original};
 use anyhow::Result;
 use chrono::SecondsFormat;
 use serde_json::{Map, Value, json};
@@ -30,16 +30,16 @@ const INTERPRETED: [&str; 6] =
 pub(crate) fn named(entry: &Entry) -> Vec<&Address> {
     entry
         .address()
-        .map_or_else(|| entry.report.leads(Weight::Named).map(|lead| &lead.address).collect(), |address| vec![address])
+        .map_or_else(|| entry.report.clues(Weight::Named).map(|clue| &clue.address).collect(), |address| vec![address])
 }
 
 /// If the file cannot be read again, the event has what the row kept.
-pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: Time) -> Result<Notification> {
-    let parts = entry.location.read().ok().and_then(|bytes| entry.dissect(&bytes).ok());
+pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: Time) -> Result<WebhookEvent> {
+    let mail = entry.location.read().ok().and_then(|bytes| entry.parse(&bytes).ok());
     let id = event_id(entry, recipients);
     let mut data =
-        json!({ "complaintMessage": entry.report.id.to_string(), "arf": arf(entry, parts.as_ref(), recipients) });
-    let headers = headers(entry, parts.as_ref().map(|parts| &parts.original));
+        json!({ "complaintMessage": entry.report.id.to_string(), "arf": arf(entry, mail.as_ref(), recipients) });
+    let headers = headers(entry, mail.as_ref().map(|mail| &mail.original));
     if !headers.is_empty() {
         data["headers"] = headers.into();
     }
@@ -48,7 +48,7 @@ pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: 
         &mut body,
         &json!({ "account": account, "date": millis(now), "event": "messageComplaint", "eventId": id, "data": data }),
     )?;
-    Ok(Notification { id, body: String::from_utf8(body)?.trim_end().into() })
+    Ok(WebhookEvent { id, body: String::from_utf8(body)?.trim_end().into() })
 }
 
 /// A UUID (version 8) that is the same whenever this report names these people.
@@ -79,14 +79,14 @@ fn set(object: &mut Map<String, Value>, key: &str, value: Option<impl Into<Value
     }
 }
 
-fn arf(entry: &Entry, parts: Option<&Dissection>, recipients: &[&Address]) -> Map<String, Value> {
+fn arf(entry: &Entry, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<String, Value> {
     let (report, mut arf) = (&entry.report, Map::new());
     if matches!(report.kind, Kind::Report(Format::Jmrp | Format::JmrpUnwrapped)) {
         set(&mut arf, "source", Some("Hotmail"));
         set(&mut arf, "abuseType", Some("complaint"));
     }
     set(&mut arf, "feedbackType", report.feedback_type.as_ref().map(|kind| kind.name()));
-    set(&mut arf, "originalMailFrom", parts.and_then(|parts| original::return_paths(parts).next()));
+    set(&mut arf, "originalMailFrom", mail.and_then(|mail| original::return_paths(mail).next()));
     set(&mut arf, "originalRcptTo", Some(recipients.iter().map(|address| address.as_str()).collect::<Vec<_>>()));
     set(&mut arf, "sourceIp", report.ip().map(|ip| ip.to_string()));
     set(
@@ -94,7 +94,7 @@ fn arf(entry: &Entry, parts: Option<&Dissection>, recipients: &[&Address]) -> Ma
         "arrivalDate",
         report.arrived_at.filter(|found| found.source != Source::Received).map(|found| millis(found.value)),
     );
-    for field in parts.iter().flat_map(|parts| parts.fields.iter()).filter(|field| !field.value().is_empty()) {
+    for field in mail.iter().flat_map(|mail| mail.fields.iter()).filter(|field| !field.value().is_empty()) {
         let (key, value) = (camel_case(field.name), Value::from(field.unfolded()));
         if SINGLE.contains(&key.as_str()) {
             arf.entry(key).or_insert(value);

@@ -5,7 +5,7 @@ pub(crate) mod event;
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::config::Webhook;
 use crate::context::Context;
-use crate::ledger::{Actor, Ledger, Notification, PATIENCE};
+use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::TimeDelta;
@@ -24,7 +24,7 @@ const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 const LONGEST_ASKED_PAUSE: TimeDelta = TimeDelta::hours(24);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Round {
+pub(crate) enum Sending {
     /// The events whose time has come.
     Due,
     /// The same, for two seconds at most.
@@ -33,14 +33,14 @@ pub(crate) enum Round {
     All,
 }
 
-pub(crate) struct Poster {
+pub(crate) struct WebhookSender {
     webhook: Webhook,
     ledger: Ledger,
     clock: Clock,
     agent: ureq::Agent,
 }
 
-impl Poster {
+impl WebhookSender {
     /// `None` if no webhook is configured.
     pub(crate) fn new(context: &Context) -> Result<Option<Self>> {
         let Some(webhook) = context.webhook.clone() else { return Ok(None) };
@@ -56,22 +56,22 @@ impl Poster {
             .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
         Ok(Some(Self {
             webhook,
-            ledger: Ledger::at(&context.database, PATIENCE),
+            ledger: Ledger::at(&context.database, LOCK_WAIT),
             clock: context.clock,
             agent: config.build().into(),
         }))
     }
 
     /// Tells `failed` of each failure. Returns when the next event is due, if any waits.
-    pub(crate) fn run(&mut self, round: Round, failed: &impl Fn(String)) -> Result<Option<Time>> {
+    pub(crate) fn run(&mut self, sending: Sending, failed: &impl Fn(String)) -> Result<Option<Time>> {
         let started = Instant::now();
         for post in self.ledger.outbox()? {
             let now = self.clock.now();
             if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
                 return Ok(Some(until));
             }
-            let timeout = if round == Round::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
-            if timeout.is_zero() || (round != Round::All && post.due_at > now) {
+            let timeout = if sending == Sending::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
+            if timeout.is_zero() || (sending != Sending::All && post.due_at > now) {
                 break;
             }
             let (claimed, _) =
@@ -97,7 +97,7 @@ impl Poster {
         Ok(self.ledger.outbox()?.first().map(|post| post.due_at))
     }
 
-    fn post(&self, event: &Notification, timeout: Duration) -> Result<()> {
+    fn post(&self, event: &WebhookEvent, timeout: Duration) -> Result<()> {
         let mut request = self.agent.post(&self.webhook.url).config().timeout_global(Some(timeout)).build();
         request = request.content_type("application/json").header("X-EE-Wh-Event-Id", &event.id);
         if let Some(secret) = &self.webhook.secret {
@@ -119,7 +119,7 @@ impl Poster {
         let (wake, woken) = mpsc::channel();
         std::thread::spawn(move || {
             loop {
-                let wait = match self.run(Round::Due, &failed) {
+                let wait = match self.run(Sending::Due, &failed) {
                     Ok(Some(due)) => {
                         (due - self.clock.now()).to_std().unwrap_or_default().max(Duration::from_millis(200))
                     }

@@ -6,14 +6,14 @@ use foldhash::HashSet;
 
 const WITHHELD: &str = "(name withheld)";
 
-pub(super) struct Discretion(HashSet<String>);
+pub(super) struct Anonymiser(HashSet<String>);
 
-impl Discretion {
+impl Anonymiser {
     pub(super) fn of(inbox: &Inbox) -> Self {
         let mut people = HashSet::default();
         for entry in inbox.reports() {
             let (report, named) = (&entry.report, entry.complainant.addresses.iter().map(|found| &found.value));
-            let provider_named = report.leads(crate::report::Weight::Named).map(|lead| &lead.address);
+            let provider_named = report.clues(crate::report::Weight::Named).map(|clue| &clue.address);
             people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
             people.extend(entry.origin().filter(|_| entry.journey.mail == MailKind::PassedOn).map(Self::plain));
         }

@@ -1,6 +1,6 @@
 //! The summary as one page that loads nothing and runs nothing.
 
-use super::{Line, Summary};
+use super::{Comparison, Summary};
 use crate::base::text::{fit, printable};
 use crate::trends::{By, Level};
 
@@ -94,9 +94,9 @@ fn chart(summary: &Summary) -> String {
     )
 }
 
-fn table(by: By, lines: &[Line]) -> String {
+fn table(by: By, lines: &[Comparison]) -> String {
     let most = lines.iter().map(|line| line.now.complaints).fold(1, usize::max);
-    let row = |line: &Line| {
+    let row = |line: &Comparison| {
         let class = line.now.level().filter(|level| *level > Level::Ok).map_or("", Level::name);
         let [now, before, rate, earlier, level] = line.cells().map(|cell| escaped(&cell));
         format!(
@@ -106,6 +106,6 @@ fn table(by: By, lines: &[Line]) -> String {
         )
     };
     let titles: String =
-        [by.title(), ""].iter().chain(&Line::TITLES).map(|title| format!("<th>{title}</th>")).collect();
+        [by.title(), ""].iter().chain(&Comparison::TITLES).map(|title| format!("<th>{title}</th>")).collect();
     format!("<table>\n<tr>{titles}</tr>\n{}</table>\n", lines.iter().map(row).collect::<String>())
 }

@@ -10,8 +10,8 @@ use crate::base::clock::{Clock, Time};
 use crate::base::text::{count, thousands};
 use crate::inbox::{Entry, Filter, Inbox, Status};
 use crate::ledger::Ledger;
-use crate::trends::{self, By, Figure, Level, Row, Trends, Yardstick};
-use anonymity::Discretion;
+use crate::trends::{self, By, Figure, Level, RateInputs, Row, Trends};
+use anonymity::Anonymiser;
 use anyhow::{Result, anyhow};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 
@@ -50,20 +50,20 @@ pub(crate) struct Summary {
     query: String,
     now: Trends,
     before: Trends,
-    tables: Vec<(By, Vec<Line>)>,
+    tables: Vec<(By, Vec<Comparison>)>,
     notices: Vec<String>,
     done: Vec<String>,
     waiting: Vec<String>,
 }
 
 /// One provider, origin or campaign.
-struct Line {
+struct Comparison {
     name: String,
     now: Row,
     before: Row,
 }
 
-impl Line {
+impl Comparison {
     const TITLES: [&str; 5] = ["Complaints", "Before", "Rate", "Rate before", "Level"];
 
     fn cells(&self) -> [String; 5] {
@@ -83,19 +83,19 @@ impl Line {
 
 pub(crate) struct Sources<'a> {
     pub(crate) inbox: &'a Inbox,
-    pub(crate) yardstick: &'a Yardstick,
+    pub(crate) rate_inputs: &'a RateInputs,
     pub(crate) query: &'a str,
     pub(crate) clock: Clock,
 }
 
 impl Summary {
     pub(crate) fn of(period: Period, sources: &Sources<'_>, ledger: &mut Ledger) -> Result<Self> {
-        let &Sources { inbox, yardstick, query, clock } = sources;
+        let &Sources { inbox, rate_inputs, query, clock } = sources;
         let parse = |query: &str| Filter::parse(query, clock).map_err(|cause| anyhow!("--filter: {cause}"));
         let within = |period: Period| parse(&format!("sent:{}..{} {query}", period.first, period.last));
         let (filter, now, before, discreet) =
-            (parse(query)?, within(period)?, within(period.before())?, Discretion::of(inbox));
-        let both = |by| [&now, &before].map(|filter| Trends::of(inbox, by, filter, yardstick, clock));
+            (parse(query)?, within(period)?, within(period.before())?, Anonymiser::of(inbox));
+        let both = |by| [&now, &before].map(|filter| Trends::of(inbox, by, filter, rate_inputs, clock));
         let table = |by| {
             let [now, mut before] = both(by);
             let mut take = |row: &Row| {
@@ -109,7 +109,7 @@ impl Summary {
             pairs.extend(before.rows.into_iter().map(|row| (row.clone(), Row { key: row.key, ..Row::default() })));
             pairs.retain(|(before, now)| now.complaints + before.complaints > 0 || now.level() > Some(Level::Ok));
             pairs.sort_by_key(|(_, now)| std::cmp::Reverse((now.complaints, now.level())));
-            let line = |(before, now): (Row, Row)| Line { name: discreet.name(now.name()).into(), now, before };
+            let line = |(before, now): (Row, Row)| Comparison { name: discreet.name(now.name()).into(), now, before };
             let has_names = pairs.iter().any(|(_, now)| now.key.is_some());
             has_names.then(|| (by, shorten(pairs.into_iter().map(line).collect())))
         };
@@ -212,15 +212,18 @@ impl Summary {
 }
 
 /// Gmail reports nobody, so its row comes last however bad its own figure is. Such a row stays.
-fn shorten(mut lines: Vec<Line>) -> Vec<Line> {
+fn shorten(mut lines: Vec<Comparison>) -> Vec<Comparison> {
     let is_warned = |row: &Row| row.level() > Some(Level::Ok) && (row.own_figure.is_some() || row.colour.is_some());
     let rest = Vec::from_iter(lines.extract_if(MOST_ROWS.min(lines.len()).., |line| !is_warned(&line.now)));
-    let sum = |row: fn(&Line) -> &Row| Row {
+    let sum = |row: fn(&Comparison) -> &Row| Row {
         complaints: rest.iter().map(|line| row(line).complaints).sum(),
         ..Row::default()
     };
-    let others =
-        Line { name: format!("({} more)", rest.len()), now: sum(|line| &line.now), before: sum(|line| &line.before) };
+    let others = Comparison {
+        name: format!("({} more)", rest.len()),
+        now: sum(|line| &line.now),
+        before: sum(|line| &line.before),
+    };
     lines.extend((!rest.is_empty()).then_some(others));
     lines
 }

@@ -10,7 +10,7 @@ fn sent_on(day: u8, name: &str) -> Mail {
 fn week(desk: &Desk) -> Summary {
     let (context, day) = (desk.context(), |day| NaiveDate::from_ymd_opt(2026, 12, day).unwrap());
     let sources =
-        Sources { inbox: &desk.inbox(), yardstick: &context.yardstick(&[]).unwrap(), query: "", clock: clock() };
+        Sources { inbox: &desk.inbox(), rate_inputs: &context.rate_inputs(&[]).unwrap(), query: "", clock: clock() };
     Summary::of(Period { first: day(14), last: day(20) }, &sources, &mut context.ledger().unwrap()).unwrap()
 }
 
@@ -52,7 +52,7 @@ fn no_complainant_is_named_and_text_from_mail_stays_text() {
 
 #[test]
 fn a_long_table_adds_up_and_keeps_a_providers_own_warning() {
-    let line = |name: &str, now: Row| Line { name: name.into(), before: now.clone(), now };
+    let line = |name: &str, now: Row| Comparison { name: name.into(), before: now.clone(), now };
     let own = trends::OwnFigure { fraction: 0.01, day: NaiveDate::MIN, level: Level::High };
     let ordinary = (0..MOST_ROWS + 3).map(|_| line("isp", Row { complaints: 2, ..Row::default() }));
     let lines = shorten(ordinary.chain([line("Gmail", Row { own_figure: Some(own), ..Row::default() })]).collect());

@@ -1,6 +1,6 @@
 //! The summary as plain text, for mail from cron.
 
-use super::{Line, Summary};
+use super::{Comparison, Summary};
 use crate::base::table::Table;
 use crate::base::text::printable;
 
@@ -26,7 +26,7 @@ pub(crate) fn render(summary: &Summary) -> String {
     ];
     for (by, lines) in &summary.tables {
         let row = |name: &str, cells: [String; 5]| [name.into()].into_iter().chain(cells).collect();
-        let rows = [row(by.title(), Line::TITLES.map(Into::into))]
+        let rows = [row(by.title(), Comparison::TITLES.map(Into::into))]
             .into_iter()
             .chain(lines.iter().map(|line| row(&line.name, line.cells())));
         blocks.push(Table { rows: rows.collect(), numbers: 1..5, spare: Vec::new() }.lines(Some(WIDTH)));

@@ -1,6 +1,6 @@
 //! What the box over the screen holds in each mode.
 
-use super::{App, Deed, Exported, Mode};
+use super::{App, Exported, Intent, Mode};
 use crate::base::address::Address;
 use crate::base::text::count;
 use crate::present::pane::{self, Line, Row, Tone};
@@ -88,8 +88,8 @@ impl App {
     fn export_choice(&self, what: Exported, rows: usize) -> (&'static str, String) {
         let counted = |n: Option<usize>| n.map_or("counting…".into(), |n| count(n, "suppression"));
         match what {
-            Exported::All => ("All", counted(self.tally.map(|tally| tally.all))),
-            Exported::New => ("New since last export", counted(self.tally.map(|tally| tally.new))),
+            Exported::All => ("All", counted(self.list_size.map(|list_size| list_size.all))),
+            Exported::New => ("New since last export", counted(self.list_size.map(|list_size| list_size.new))),
             Exported::Shown => ("The rows shown", counted(Some(rows))),
             Exported::Marked => ("The marked rows", counted(Some(rows))),
             Exported::Complaints => ("The complaints table", count(rows, "row")),
@@ -128,8 +128,8 @@ impl App {
                 ),
             Mode::Confirm(confirm) => {
                 let content = |hint| Content::new(&confirm.title, hint).lines(confirm.lines.clone());
-                match &confirm.deed {
-                    Deed::SuppressOne { candidates, chosen, .. } => {
+                match &confirm.intent {
+                    Intent::SuppressOne { candidates, chosen, .. } => {
                         let hint = if candidates.len() > 1 {
                             "j k choose · Enter or y suppress · Esc cancel"
                         } else {
@@ -137,12 +137,12 @@ impl App {
                         };
                         content(hint)
                             .lines([Line::text("")])
-                            .choices(candidates.iter().map(|pick| candidate(&pick.address)), *chosen)
+                            .choices(candidates.iter().map(|target| candidate(&target.address)), *chosen)
                     }
-                    Deed::SuppressMarked(..) => content("Enter or y suppress · Esc cancel"),
-                    Deed::Replace(_) => content("y overwrite · Esc cancel"),
-                    Deed::SetUp(_) => content("Enter or y write it · Esc cancel"),
-                    Deed::Run(_) => content("y run · Esc cancel"),
+                    Intent::SuppressMarked(..) => content("Enter or y suppress · Esc cancel"),
+                    Intent::Replace(_) => content("y overwrite · Esc cancel"),
+                    Intent::SetUp(_) => content("Enter or y write it · Esc cancel"),
+                    Intent::Run(_) => content("y run · Esc cancel"),
                 }
             }
         })

@@ -5,14 +5,14 @@ use crate::ledger::Ledger;
 
 /// Each is a thread that works in order, so that a locked database holds up nothing but writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Lane {
+pub(crate) enum Worker {
     Write,
     Read,
     Search,
     Files,
 }
 
-impl Lane {
+impl Worker {
     pub(crate) const ALL: [Self; 4] = [Self::Write, Self::Read, Self::Search, Self::Files];
 }
 
@@ -22,7 +22,7 @@ pub(crate) type Work = Box<dyn FnOnce(&mut Ledger) -> Reply + Send>;
 impl App {
     pub(crate) fn later<T: Send + 'static>(
         &mut self,
-        lane: Lane,
+        worker: Worker,
         work: impl FnOnce(&mut Ledger) -> T + Send + 'static,
         then: impl FnOnce(&mut Self, T) + Send + 'static,
     ) {
@@ -30,6 +30,6 @@ impl App {
             let outcome = work(ledger);
             Box::new(move |app: &mut Self| then(app, outcome)) as Reply
         };
-        self.jobs.push((lane, Box::new(job)));
+        self.jobs.push((worker, Box::new(job)));
     }
 }

@@ -15,20 +15,20 @@ mod triage;
 pub(super) use complaints::Complaints;
 pub(super) use cursor::Cursor;
 pub(super) use geometry::Geometry;
-pub(super) use jobs::{Lane, Reply, Work};
-pub(super) use mode::{Confirm, Deed, Exported, Exporting, Mode};
+pub(super) use jobs::{Reply, Work, Worker};
+pub(super) use mode::{Confirm, Exported, Exporting, Intent, Mode};
 pub(super) use pane::Pane;
 pub(super) use refresh::Stale;
 pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
-pub(super) use triage::{Decided, Round, Saved};
+pub(super) use triage::{Decided, Saved, Triage};
 
 use crate::context::Context;
 use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
-use crate::ledger::Tally;
-use crate::mailbox::imap::Link;
+use crate::ledger::ListSize;
+use crate::mailbox::imap::MirrorStatus;
 use crate::present::pane::Tone;
-use crate::trends::{Alarm, Yardstick};
+use crate::trends::{Alarm, RateInputs};
 use anyhow::Result;
 use ratatui::layout::Size;
 use std::collections::BTreeMap;
@@ -78,7 +78,7 @@ pub(super) enum Showing {
 pub(super) struct App {
     pub(super) context: Context,
     pub(super) inbox: Inbox,
-    pub(super) yardstick: Yardstick,
+    pub(super) rate_inputs: RateInputs,
     pub(super) roots: Vec<PathBuf>,
     pub(super) has_colour: bool,
     pub(super) is_ascii: bool,
@@ -87,7 +87,7 @@ pub(super) struct App {
     /// Why the send logs could not be read, until they can.
     pub(super) log_failure: Option<String>,
     /// How each IMAP folder stands.
-    pub(super) links: BTreeMap<usize, Link>,
+    pub(super) links: BTreeMap<usize, MirrorStatus>,
     pub(super) counts: Counts,
     pub(super) alarms: Vec<Alarm>,
     /// The name of the action that is running.
@@ -105,23 +105,23 @@ pub(super) struct App {
     pub(super) pane: Pane,
     /// Shown until the next key.
     pub(super) message: Option<(Tone, String)>,
-    pub(super) round: Round,
+    pub(super) triage: Triage,
     /// For the export dialog, once the database has counted.
-    pub(super) tally: Option<Tally>,
+    pub(super) list_size: Option<ListSize>,
     asking: refresh::Asking,
     /// For the outer loop to start.
-    pub(super) jobs: Vec<(Lane, Work)>,
+    pub(super) jobs: Vec<(Worker, Work)>,
     pub(super) next_scanner: Option<Scanner>,
 }
 
 impl App {
     pub(super) fn new(context: Context, volumes: &[PathBuf], roots: Vec<PathBuf>) -> Result<Self> {
-        let yardstick = context.yardstick(volumes)?;
-        let warning = context.warnings.iter().chain(&yardstick.volumes.warnings).next().cloned();
+        let rate_inputs = context.rate_inputs(volumes)?;
+        let warning = context.warnings.iter().chain(&rate_inputs.volumes.warnings).next().cloned();
         Ok(Self {
             inbox: Inbox::new(&context.site.ours),
             context,
-            yardstick,
+            rate_inputs,
             roots,
             has_colour: true,
             is_ascii: false,
@@ -142,8 +142,8 @@ impl App {
             suppressed: Suppressed::default(),
             pane: Pane::default(),
             message: warning.map(|text| (Tone::Warn, text)),
-            round: Round::default(),
-            tally: None,
+            triage: Triage::default(),
+            list_size: None,
             asking: Default::default(),
             jobs: Vec::new(),
             next_scanner: None,

@@ -6,7 +6,7 @@ use crate::inbox::{Entry, EntryId};
 use crate::present::pane::Line;
 use crate::setup::init::Proposal;
 use crate::suppress::export::Format;
-use crate::suppress::{Pick, ScopeBy};
+use crate::suppress::{ScopeBy, Target};
 use std::path::PathBuf;
 use tui_input::Input;
 
@@ -51,17 +51,17 @@ pub(crate) enum Mode {
 pub(crate) struct Confirm {
     pub(crate) title: String,
     pub(crate) lines: Vec<Line>,
-    pub(crate) deed: Deed,
+    pub(crate) intent: Intent,
 }
 
-pub(crate) enum Deed {
+pub(crate) enum Intent {
     /// One of a report's candidates. With several, none is chosen at first. The report's file may go meanwhile.
     SuppressOne {
         entry: Box<Entry>,
-        candidates: Vec<Pick>,
+        candidates: Vec<Target>,
         chosen: Option<usize>,
     },
-    SuppressMarked(Vec<Pick>),
+    SuppressMarked(Vec<Target>),
     Run(Job),
     Replace(Exporting),
     SetUp(Proposal),

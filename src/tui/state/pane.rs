@@ -1,6 +1,6 @@
 //! The detail pane: its rows, what they were made from, and the search in them.
 
-use super::{App, Lane, Tab};
+use super::{App, Tab, Worker};
 use crate::base::address::Address;
 use crate::inbox::EntryId;
 use crate::ledger::Scope;
@@ -90,12 +90,12 @@ impl App {
     /// One job at a time, so that a held key does not queue a read for each row that it passes.
     fn load_for_pane<T: Send + 'static>(
         &mut self,
-        lane: Lane,
+        worker: Worker,
         work: impl FnOnce(&mut crate::ledger::Ledger) -> T + Send + 'static,
         keep: fn(&mut Pane, T),
     ) {
         if !std::mem::replace(&mut self.pane.is_waiting, true) {
-            self.later(lane, work, move |app, loaded| {
+            self.later(worker, work, move |app, loaded| {
                 keep(&mut app.pane, loaded);
                 app.pane.is_waiting = false;
                 app.pane.subject.iter_mut().for_each(|(_, width)| *width = None);
@@ -113,7 +113,7 @@ impl App {
         }
         let (id, location) = (entry.id(), entry.location.clone());
         self.load_for_pane(
-            Lane::Files,
+            Worker::Files,
             move |_| (id, location.clone(), location.read()),
             |pane, file| pane.file = Some(file),
         );
@@ -131,7 +131,7 @@ impl App {
                 });
                 (subject, lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]))
             };
-            self.load_for_pane(Lane::Read, describe, |pane, history| pane.history = Some(history));
+            self.load_for_pane(Worker::Read, describe, |pane, history| pane.history = Some(history));
         }
         known
     }

@@ -1,8 +1,8 @@
 //! Brings what is derived up to date, and no more of it than a change has touched.
 
-use super::{App, Lane, Progress, Tab};
+use super::{App, Progress, Tab, Worker};
 use crate::ledger::Decisions;
-use crate::mailbox::imap::Link;
+use crate::mailbox::imap::MirrorStatus;
 use crate::tui::loader::News;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,8 +57,8 @@ impl App {
     }
 
     /// The header says that the server is down for as long as it is. The cause is told once.
-    pub(crate) fn link_changed(&mut self, folder: usize, link: Link) {
-        if let Link::Down(cause) = &link
+    pub(crate) fn link_changed(&mut self, folder: usize, link: MirrorStatus) {
+        if let MirrorStatus::Down(cause) = &link
             && self.links.get(&folder) != Some(&link)
         {
             self.show_error(format!("Showing the mirror: {cause}."));
@@ -72,14 +72,14 @@ impl App {
             return;
         }
         self.asking = Asking::Once;
-        let (question, is_saved) = (self.inbox.question(), self.round.saving == 0);
+        let (question, is_saved) = (self.inbox.question(), self.triage.saving == 0);
         self.later(
-            Lane::Read,
+            Worker::Read,
             move |ledger| ledger.answer(&question),
             move |app, answer| {
                 let is_outdated = std::mem::take(&mut app.asking) == Asking::Again;
-                if is_saved && !is_outdated && app.round.saving == 0 {
-                    app.round.pending.clear();
+                if is_saved && !is_outdated && app.triage.saving == 0 {
+                    app.triage.pending.clear();
                 }
                 match answer {
                     Ok(decisions) => decisions.into_iter().for_each(|decisions| app.take_decisions(decisions)),
@@ -124,7 +124,7 @@ impl App {
     pub(crate) fn refresh_rows(&mut self) {
         match self.tab {
             Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock),
-            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.context.clock),
+            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock),
             Tab::Suppressed => {}
         }
     }

@@ -1,6 +1,6 @@
 //! The rows of the Suppressed tab. Only those near the cursor are held, however long the list is.
 
-use super::{App, Cursor, Lane, Query, Showing, Stale, Tab};
+use super::{App, Cursor, Query, Showing, Stale, Tab, Worker};
 use crate::ledger::{Ledger, Page, Suppression};
 use std::ops::Range;
 use std::sync::Arc;
@@ -74,7 +74,7 @@ impl App {
             };
             if filter.is_empty() { ledger.page(lifted_too, wanted) } else { ledger.search(wanted, choose) }
         };
-        self.later(Lane::Search, fetch, move |app, page| match page {
+        self.later(Worker::Search, fetch, move |app, page| match page {
             _ if app.suppressed.asked.load(Ordering::Relaxed) != number => {}
             Ok(page) => app.suppressed.take(page, text),
             Err(error) => app.show_error(format!("{error:#}")),

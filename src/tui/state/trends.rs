@@ -3,7 +3,7 @@
 use super::{Cursor, Query, Stale};
 use crate::base::clock::Clock;
 use crate::inbox::{Filter, Inbox};
-use crate::trends::{By, Row, Trends, Usual, Yardstick};
+use crate::trends::{Baseline, By, RateInputs, Row, Trends};
 use chrono::TimeDelta;
 
 /// In days, today included. `None` is all that there is.
@@ -15,7 +15,7 @@ pub(crate) struct TrendsTab {
     pub(crate) days: Option<u8>,
     pub(crate) data: Trends,
     pub(crate) notices: Vec<String>,
-    usual: Usual,
+    baseline: Baseline,
     pub(crate) cursor: Cursor,
     pub(crate) stale: Stale,
 }
@@ -36,17 +36,17 @@ impl TrendsTab {
         terms.into_iter().flatten().filter(|term| !term.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
-    pub(crate) fn refresh(&mut self, inbox: &Inbox, query: &Query, yardstick: &Yardstick, clock: Clock) {
+    pub(crate) fn refresh(&mut self, inbox: &Inbox, query: &Query, rate_inputs: &RateInputs, clock: Clock) {
         let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
 
         if stale != Stale::Nothing {
             let selected = self.selected().filter(|_| self.cursor.at > 0).map(|row| row.key.clone());
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
-            self.data = Trends::of(inbox, self.by, &filter, yardstick, clock);
+            self.data = Trends::of(inbox, self.by, &filter, rate_inputs, clock);
             if stale == Stale::Everything {
-                self.usual = Usual::of(inbox, clock);
+                self.baseline = Baseline::of(inbox, clock);
             }
-            self.notices = self.usual.notices(inbox, &filter, clock);
+            self.notices = self.baseline.notices(inbox, &filter, clock);
             let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
             self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
         }

@@ -21,7 +21,7 @@ pub(crate) struct Saved {
 }
 
 #[derive(Default)]
-pub(crate) struct Round {
+pub(crate) struct Triage {
     pub(crate) decided: Decided,
     /// Writes and exports that have not ended.
     pub(crate) saving: usize,
@@ -34,7 +34,7 @@ pub(crate) struct Round {
     pub(crate) undo: Arc<Mutex<Vec<Option<Saved>>>>,
 }
 
-impl Round {
+impl Triage {
     /// `3 suppressed, 1 dismissed`.
     pub(crate) fn tale(&self) -> String {
         let counts = [(self.decided.suppressed, "suppressed"), (self.decided.dismissed, "dismissed")];
@@ -47,7 +47,7 @@ impl App {
     pub(crate) fn go_to_open(&mut self, forward: bool, only_new: bool) -> bool {
         let (list, from) = (&self.complaints, self.complaints.cursor.at);
         let waits = |entry: &Entry| {
-            entry.is_open() && (entry.is_new || !only_new) && !self.round.pending.contains(&entry.report.id)
+            entry.is_open() && (entry.is_new || !only_new) && !self.triage.pending.contains(&entry.report.id)
         };
         let mut places =
             (1..list.len()).map(|step| (from + if forward { step } else { list.len() - step }) % list.len());

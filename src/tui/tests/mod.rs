@@ -106,7 +106,7 @@ impl Inspector {
 
     fn buffer(&mut self) -> Buffer {
         self.settle();
-        self.app.round.unsaved_drawn = self.app.round.unsaved.len();
+        self.app.triage.unsaved_drawn = self.app.triage.unsaved.len();
         let mut terminal = ratatui::Terminal::new(TestBackend::new(self.app.size.width, self.app.size.height)).unwrap();
         terminal.draw(|frame| view::draw(frame, &self.app)).unwrap().buffer.clone()
     }

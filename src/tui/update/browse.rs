@@ -150,8 +150,8 @@ impl App {
     /// Goes back one layer.
     fn back(&mut self) {
         let in_complaints = self.tab == Tab::Complaints;
-        if self.round.unsaved_drawn > 0 {
-            self.round.unsaved.drain(..std::mem::take(&mut self.round.unsaved_drawn));
+        if self.triage.unsaved_drawn > 0 {
+            self.triage.unsaved.drain(..std::mem::take(&mut self.triage.unsaved_drawn));
         } else if !self.pane.search.text.is_empty() {
             self.pane.find("");
         } else if self.pane.zoomed {

@@ -3,11 +3,11 @@
 use crate::base::address::Address;
 use crate::base::text::count;
 use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
-use crate::ledger::Unnamed;
+use crate::ledger::HiddenRecipient;
 use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
-use crate::suppress::{Order, Pick, Plan, ScopeBy, Terms};
-use crate::tui::state::{App, Confirm, Decided, Deed, Mode, Progress};
+use crate::suppress::{NewSuppression, Plan, ScopeBy, Target, Terms};
+use crate::tui::state::{App, Confirm, Decided, Intent, Mode, Progress};
 
 /// A dialog lists this many addresses.
 const MOST_LISTED: usize = 500;
@@ -56,7 +56,7 @@ impl App {
             ref marked => about_marked(marked, terms, &self.inbox),
         };
         match asked {
-            Ok(Confirm { deed: Deed::SuppressOne { entry, candidates, chosen: Some(at) }, lines, .. })
+            Ok(Confirm { intent: Intent::SuppressOne { entry, candidates, chosen: Some(at) }, lines, .. })
                 if lines.is_empty() =>
             {
                 self.suppress(&entry, &candidates[at])
@@ -68,8 +68,8 @@ impl App {
 
     /// With no lines, there is nothing to look at first.
     fn about_one(&self, entry: &Entry, terms: &Terms) -> Result<Confirm, String> {
-        let candidates: Vec<Pick> =
-            entry.complainant.addresses.iter().map(|found| Pick::new(entry, found, terms)).collect();
+        let candidates: Vec<Target> =
+            entry.complainant.addresses.iter().map(|found| Target::new(entry, found, terms)).collect();
         let why = entry.why();
         if entry.status == Status::Suppressed {
             return Err("Already suppressed. To lift it, press 3.".into());
@@ -101,13 +101,15 @@ impl App {
         Ok(Confirm {
             title: title.into(),
             lines,
-            deed: Deed::SuppressOne { entry: entry.clone().into(), candidates, chosen },
+            intent: Intent::SuppressOne { entry: entry.clone().into(), candidates, chosen },
         })
     }
 
-    pub(super) fn suppress(&mut self, entry: &Entry, pick: &Pick) {
-        let (order, whom) =
-            (Order::new(entry, pick, &self.context), format!("{}{}", pick.address.value, pick.scope.suffix()));
+    pub(super) fn suppress(&mut self, entry: &Entry, target: &Target) {
+        let (order, whom) = (
+            NewSuppression::new(entry, target, &self.context),
+            format!("{}{}", target.address.value, target.scope.suffix()),
+        );
         self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
             let is_new = order.write(change)?;
             let text = if is_new { format!("Suppressed {whom}.") } else { format!("{whom} was suppressed already.") };
@@ -116,16 +118,16 @@ impl App {
     }
 
     /// Only what the dialog showed, and only where nothing has changed since: here, or in the database.
-    pub(super) fn suppress_marked(&mut self, shown: &[Pick]) {
-        let order = |pick: &Pick| {
+    pub(super) fn suppress_marked(&mut self, shown: &[Target]) {
+        let order = |target: &Target| {
             let holds = |entry: &&Entry| {
                 entry.status == Status::Open
                     && entry.advice() == Advice::Suppress
-                    && entry.address() == Some(&pick.address.value)
+                    && entry.address() == Some(&target.address.value)
             };
-            self.inbox.find(pick.id).filter(holds).map(|entry| Order::new(entry, pick, &self.context))
+            self.inbox.find(target.id).filter(holds).map(|entry| NewSuppression::new(entry, target, &self.context))
         };
-        let (orders, asked, seen): (Vec<Order>, _, _) =
+        let (orders, asked, seen): (Vec<NewSuppression>, _, _) =
             (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);
         self.complaints.marked.clear();
         self.save(
@@ -214,8 +216,8 @@ impl App {
             return self.show_error("That report is no longer in the mailbox.");
         };
         // A forged report must not teach us who a token is.
-        let token = Unnamed::token(&entry.report).filter(|_| entry.trust() != Trust::Suspect);
-        let subjects = [Some(Unnamed::report(&entry.report)), token];
+        let token = HiddenRecipient::token(&entry.report).filter(|_| entry.trust() != Trust::Suspect);
+        let subjects = [Some(HiddenRecipient::report(&entry.report)), token];
         let text =
             address.map_or("Forgot the typed address.".into(), |address| format!("The complainant is {address}."));
         let address = address.cloned();
@@ -228,7 +230,7 @@ impl App {
 
 fn about_marked(marked: &[&Entry], terms: &Terms, inbox: &Inbox) -> Result<Confirm, String> {
     let plan = Plan::bulk(marked.iter().copied(), terms);
-    if plan.picks.is_empty() {
+    if plan.targets.is_empty() {
         let reasons: String =
             plan.reasons().into_iter().take(1).map(|(n, why)| format!(" For {}, {why}.", count(n, "report"))).collect();
         return Err(format!("No marked row that is shown is open with the advice to suppress.{reasons}"));
@@ -237,18 +239,21 @@ fn about_marked(marked: &[&Entry], terms: &Terms, inbox: &Inbox) -> Result<Confi
     let addresses = count(distinct.len(), "address");
     let mut lines =
         vec![Line::text(format!("Suppresses {addresses}, from {}.", plan.grounds(inbox))).tone(Tone::Strong)];
-    let listed = distinct.iter().take(MOST_LISTED).map(|pick| {
-        Line::text(format!("{}{}", pick.address.value, pick.scope.suffix())).note(pick.address.source.name())
+    let listed = distinct.iter().take(MOST_LISTED).map(|target| {
+        Line::text(format!("{}{}", target.address.value, target.scope.suffix())).note(target.address.source.name())
     });
-    let needless = marked.len() - plan.picks.len() - plan.held.len();
+    let needless = marked.len() - plan.targets.len() - plan.held.len();
     let left =
         plan.reasons().into_iter().chain((needless > 0).then_some((needless, "decided already, or no complaint")));
-    lines.extend((marked.len() > plan.picks.len()).then(|| {
-        Line::text(format!("Leaves {} alone; see the end of this list.", count(marked.len() - plan.picks.len(), "row")))
+    lines.extend((marked.len() > plan.targets.len()).then(|| {
+        Line::text(format!(
+            "Leaves {} alone; see the end of this list.",
+            count(marked.len() - plan.targets.len(), "row")
+        ))
     }));
     lines.extend(listed.chain(
         (distinct.len() > MOST_LISTED).then(|| Line::text(format!("and {} more", distinct.len() - MOST_LISTED))),
     ));
     lines.extend(left.map(|(n, why)| Line::text(format!("Leaves {}: {why}.", count(n, "report"))).tone(Tone::Warn)));
-    Ok(Confirm { title: format!("Suppress {addresses}?"), lines, deed: Deed::SuppressMarked(plan.picks) })
+    Ok(Confirm { title: format!("Suppress {addresses}?"), lines, intent: Intent::SuppressMarked(plan.targets) })
 }

@@ -9,7 +9,7 @@ use crate::ledger::{Actor, Ledger, Revision, Scope};
 use crate::present::pane::{Line, Tone};
 use crate::present::{record, trend_record};
 use crate::suppress::export::{self, Export, Format, Selection};
-use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Lane, Mode, Tab};
+use crate::tui::state::{App, Confirm, Exported, Exporting, Intent, Mode, Tab, Worker};
 use anyhow::Result;
 use strum::VariantArray;
 
@@ -28,7 +28,7 @@ impl Exported {
 impl App {
     pub(super) fn ask_to_export(&mut self) {
         self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock);
-        self.trends.refresh(&self.inbox, &self.query, &self.yardstick, self.context.clock);
+        self.trends.refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock);
         let in_force = |what| {
             let states =
                 self.addresses_of(what).into_iter().flat_map(|address| self.inbox.decisions().states(&address));
@@ -53,13 +53,13 @@ impl App {
             choices,
             chosen: 0,
         };
-        self.tally = None;
+        self.list_size = None;
         self.count_for_export();
     }
 
     pub(crate) fn count_for_export(&mut self) {
         if matches!(self.mode, Mode::Export { .. }) {
-            self.later(Lane::Read, |ledger| ledger.tally(MARK).ok(), |app, tally| app.tally = tally);
+            self.later(Worker::Read, |ledger| ledger.list_size(MARK).ok(), |app, list_size| app.list_size = list_size);
         }
     }
 
@@ -150,9 +150,9 @@ impl App {
             );
             anyhow::Ok(Some((export.rows, export.notes)))
         };
-        self.round.saving += 1;
-        self.later(Lane::Write, write, |app, outcome| {
-            app.round.saving -= 1;
+        self.triage.saving += 1;
+        self.later(Worker::Write, write, |app, outcome| {
+            app.triage.saving -= 1;
             app.exported(order, outcome);
         });
     }
@@ -171,11 +171,14 @@ impl App {
             }
             Ok(None) if matches!(self.mode, Mode::Browse) => {
                 let lines = vec![Line::text(format!("{path} exists already.")).tone(Tone::Warn)];
-                self.mode =
-                    Mode::Confirm(Confirm { title: "Overwrite the file?".into(), lines, deed: Deed::Replace(order) });
+                self.mode = Mode::Confirm(Confirm {
+                    title: "Overwrite the file?".into(),
+                    lines,
+                    intent: Intent::Replace(order),
+                });
             }
-            Ok(None) => self.round.unsaved.push(format!("Not exported: {path} exists already.")),
-            Err(error) => self.round.unsaved.push(format!("Not exported: {error:#}.")),
+            Ok(None) => self.triage.unsaved.push(format!("Not exported: {path} exists already.")),
+            Err(error) => self.triage.unsaved.push(format!("Not exported: {error:#}.")),
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::hooks::{Action, Job};
 use crate::inbox::EntryId;
 use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
-use crate::tui::state::{App, Confirm, Deed, Lane, Mode};
+use crate::tui::state::{App, Confirm, Intent, Mode, Worker};
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
@@ -17,7 +17,7 @@ impl App {
             return self.show_error(obstacle);
         }
         let (id, location) = (entry.id(), entry.location.clone());
-        self.later(Lane::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
+        self.later(Worker::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
     }
 
     fn list_actions(&mut self, id: EntryId, bytes: std::io::Result<Vec<u8>>) {
@@ -47,7 +47,7 @@ impl App {
                 Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
             );
         }
-        self.mode = Mode::Confirm(Confirm { title: format!("{}?", job.name), lines, deed: Deed::Run(job) });
+        self.mode = Mode::Confirm(Confirm { title: format!("{}?", job.name), lines, intent: Intent::Run(job) });
     }
 
     pub(crate) fn action_ended(&mut self, outcome: Result<String, String>) {

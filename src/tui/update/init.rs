@@ -4,7 +4,7 @@ use crate::inbox::Inbox;
 use crate::present::pane::{Line, Tone};
 use crate::sendlog::LogMode;
 use crate::setup::init::{self, Proposal};
-use crate::tui::state::{App, Confirm, Deed, Lane, Mode, Progress};
+use crate::tui::state::{App, Confirm, Intent, Mode, Progress, Worker};
 
 impl App {
     pub(super) fn offer_set_up(&mut self) {
@@ -14,7 +14,7 @@ impl App {
         let (roots, context) = (self.roots.clone(), self.context.bare());
         self.say("Reading the mail for evidence…");
         self.later(
-            Lane::Search,
+            Worker::Search,
             move |_| init::propose(&roots, &context?, &path),
             |app, proposal| match proposal {
                 Ok(proposal) if matches!(app.mode, Mode::Browse) => {
@@ -27,7 +27,7 @@ impl App {
                     app.mode = Mode::Confirm(Confirm {
                         title: "Set up from the evidence?".into(),
                         lines,
-                        deed: Deed::SetUp(proposal),
+                        intent: Intent::SetUp(proposal),
                     });
                 }
                 Ok(_) => {}
@@ -43,9 +43,9 @@ impl App {
             let scanner = context.scanner(&[], LogMode::Following)?;
             proposal.write(&context.database).map(|()| (context, scanner, proposal.outcome))
         };
-        self.round.saving += 1;
-        self.later(Lane::Write, write, |app, written| {
-            app.round.saving -= 1;
+        self.triage.saving += 1;
+        self.later(Worker::Write, write, |app, written| {
+            app.triage.saving -= 1;
             match written {
                 Ok((context, scanner, outcome)) => {
                     let asked_before = std::mem::take(&mut app.inbox);

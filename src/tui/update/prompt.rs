@@ -10,7 +10,7 @@ use crate::report::Source;
 use crate::suppress::export::Format;
 use crate::suppress::{ScopeBy, Terms};
 use crate::tui::keys::{self, Action, Motion};
-use crate::tui::state::{App, Confirm, Deed, Exported, Exporting, Mode, Query};
+use crate::tui::state::{App, Confirm, Exported, Exporting, Intent, Mode, Query};
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
@@ -52,7 +52,7 @@ impl App {
             Mode::Terms { input, scopes, chosen, .. } => self.type_terms(input, scopes, chosen, key),
             Mode::Actions { jobs, chosen } => self.choose_action(jobs, chosen, key),
             // Only `y` runs it, so that a second Enter cannot.
-            Mode::Confirm(Confirm { deed: Deed::Run(job), .. }) if key.code == KeyCode::Char('y') => {
+            Mode::Confirm(Confirm { intent: Intent::Run(job), .. }) if key.code == KeyCode::Char('y') => {
                 self.say(format!("Running {}…", job.name));
                 self.running = Some(job.name.clone());
                 return Some(Effect::Run(job));
@@ -200,18 +200,18 @@ impl App {
 
     fn confirm(&mut self, mut confirm: Confirm, key: &KeyEvent) {
         let motion = self.motion(key);
-        match (key.code, &mut confirm.deed) {
+        match (key.code, &mut confirm.intent) {
             (KeyCode::Char('n' | 'q'), _) => return,
             // A second Enter must not cost someone a file.
-            (KeyCode::Char('y'), Deed::Replace(order)) => return self.export(order.clone(), IfExists::Replace),
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SetUp(proposal)) => return self.set_up(proposal.clone()),
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressMarked(picks)) => {
-                return self.suppress_marked(picks);
+            (KeyCode::Char('y'), Intent::Replace(order)) => return self.export(order.clone(), IfExists::Replace),
+            (KeyCode::Char('y') | KeyCode::Enter, Intent::SetUp(proposal)) => return self.set_up(proposal.clone()),
+            (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressMarked(targets)) => {
+                return self.suppress_marked(targets);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Deed::SuppressOne { entry, candidates, chosen: Some(at) }) => {
+            (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressOne { entry, candidates, chosen: Some(at) }) => {
                 return self.suppress(entry, &candidates[*at]);
             }
-            (_, Deed::SuppressOne { candidates, chosen, .. }) => {
+            (_, Intent::SuppressOne { candidates, chosen, .. }) => {
                 *chosen =
                     motion.map(|motion| chosen.map_or(0, |at| motion.from(at, candidates.len() - 1, 10))).or(*chosen);
             }

@@ -4,7 +4,7 @@ use crate::base::text::count;
 use crate::ledger::{Actor, Change, Ledger};
 use crate::present::pane::Tone;
 use crate::report::ReportId;
-use crate::tui::state::{App, Decided, Lane, Saved, Stale};
+use crate::tui::state::{App, Decided, Saved, Stale, Worker};
 use anyhow::Result;
 use std::sync::PoisonError;
 
@@ -17,7 +17,7 @@ impl App {
         change: impl FnOnce(&mut Change<'_>) -> Result<(String, Decided)> + Send + 'static,
     ) {
         let (stack, clock, row) =
-            (self.round.undo.clone(), self.context.clock, self.complaints.selected.filter(|_| !settled.is_empty()));
+            (self.triage.undo.clone(), self.context.clock, self.complaints.selected.filter(|_| !settled.is_empty()));
         let write = move |ledger: &mut Ledger| {
             let outcome = ledger.write(Actor::Inspector, clock.now(), change);
             let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
@@ -29,18 +29,18 @@ impl App {
             Ok((Tone::Good, format!("{text} Press u to undo."), decided))
         };
         self.complaints.is_pinned = true;
-        self.round.saving += 1;
-        self.later(Lane::Write, write, move |app, outcome| app.conclude(&what, outcome));
+        self.triage.saving += 1;
+        self.later(Worker::Write, write, move |app, outcome| app.conclude(&what, outcome));
         let is_done_here = !settled.is_empty()
             && self.selected().is_none_or(|entry| !entry.is_open() || settled.contains(&entry.report.id));
-        self.round.pending.extend(settled);
+        self.triage.pending.extend(settled);
         if is_done_here {
             self.move_on();
         }
     }
 
     pub(super) fn undo_last(&mut self) {
-        let (stack, clock) = (self.round.undo.clone(), self.context.clock);
+        let (stack, clock) = (self.triage.undo.clone(), self.context.clock);
         let write = move |ledger: &mut Ledger| {
             let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
             let saved = match stack.pop() {
@@ -77,9 +77,9 @@ impl App {
             stack.extend(undone.is_err().then_some(Some(saved)));
             (row, undone)
         };
-        self.round.saving += 1;
+        self.triage.saving += 1;
         let from = self.complaints.selected;
-        self.later(Lane::Write, write, move |app, (row, outcome)| {
+        self.later(Worker::Write, write, move |app, (row, outcome)| {
             // Back to the row, unless the user has gone elsewhere meanwhile.
             if row.is_some() && app.complaints.selected == from {
                 app.complaints.selected = row;
@@ -90,14 +90,14 @@ impl App {
     }
 
     fn conclude(&mut self, what: &str, outcome: Result<(Tone, String, Decided)>) {
-        self.round.saving -= 1;
+        self.triage.saving -= 1;
         match outcome {
             Ok((tone, text, decided)) => {
-                self.round.decided.suppressed += decided.suppressed;
-                self.round.decided.dismissed += decided.dismissed;
+                self.triage.decided.suppressed += decided.suppressed;
+                self.triage.decided.dismissed += decided.dismissed;
                 self.message = Some((tone, text));
             }
-            Err(error) => self.round.unsaved.push(format!("Not saved: {what}, since {error:#}.")),
+            Err(error) => self.triage.unsaved.push(format!("Not saved: {what}, since {error:#}.")),
         }
         self.follow_ledger();
     }

@@ -28,15 +28,15 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             frame.render_widget(position, geometry.footer);
         }
     }
-    let unsaved = app.round.unsaved.last().map(|last| {
-        let more = if app.round.unsaved.len() > 1 {
-            format!(" That makes {}.", app.round.unsaved.len())
+    let unsaved = app.triage.unsaved.last().map(|last| {
+        let more = if app.triage.unsaved.len() > 1 {
+            format!(" That makes {}.", app.triage.unsaved.len())
         } else {
             String::new()
         };
         (Tone::Bad, format!("{last}{more} Esc closes this."))
     });
-    let saving = (app.round.saving > 0).then(|| (Tone::Warn, "Saving…".into()));
+    let saving = (app.triage.saving > 0).then(|| (Tone::Warn, "Saving…".into()));
     if let Some((tone, text)) = unsaved.as_ref().or(app.message.as_ref()).or(saving.as_ref()) {
         let rows = app.wrapped([Words::text(text).tone(*tone)]);
         let height = (rows.len().min(MOST_MESSAGE_ROWS) as u16).min(geometry.body.height);

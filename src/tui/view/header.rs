@@ -1,7 +1,7 @@
 //! The top two lines: the tabs and counts, then the filter and what the list leaves out.
 
 use crate::base::text::{count, fit, thousands};
-use crate::mailbox::imap::Link;
+use crate::mailbox::imap::MirrorStatus;
 use crate::present::pane::Tone;
 use crate::tui::state::{App, Geometry, Progress, Showing, Tab};
 use ratatui::Frame;
@@ -39,8 +39,10 @@ fn counts(app: &App) -> Facts {
     let counts = app.counts;
     let reports = (Tone::Plain, count(counts.reports, "report"));
     let link = app.links.values().find_map(|link| match link {
-        Link::Down(_) => Some((Tone::Bad, "IMAP is down".into())),
-        Link::Fetching { done: done @ 1.., all } => Some((Tone::Warn, format!("Fetching {}%", done * 100 / all))),
+        MirrorStatus::Down(_) => Some((Tone::Bad, "IMAP is down".into())),
+        MirrorStatus::Fetching { done: done @ 1.., all } => {
+            Some((Tone::Warn, format!("Fetching {}%", done * 100 / all)))
+        }
         _ => None,
     });
     let facts = match (app.progress, app.tab) {
@@ -103,13 +105,13 @@ fn choice(app: &App, width: u16) -> Line<'static> {
 
 /// Where the round stands, if there is anything to say.
 fn standing(app: &App) -> Option<(Tone, String)> {
-    let (counts, tale) = (app.counts, app.round.tale());
+    let (counts, tale) = (app.counts, app.triage.tale());
     let tale = if tale.is_empty() { tale } else { format!(": {tale}") };
     match counts.open {
         0 if counts.to_read + counts.to_mend > 0 => Some((Tone::Good, format!(" Reports done{tale} · n goes on"))),
         0 => Some((
             Tone::Good,
-            format!(" All done{tale}{}", if app.round.decided.suppressed > 0 { " · e exports" } else { "" }),
+            format!(" All done{tale}{}", if app.triage.decided.suppressed > 0 { " · e exports" } else { "" }),
         )),
         _ if app.context.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
         _ if counts.new > 0 && app.inbox.decisions().has_seen_any() => {
