@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::present::pane::{self, Line};
 use crate::present::record;
 use crate::present::trend_record::Record;
-use crate::trends::{self, By, Figure, Level, Row, Trends};
+use crate::trends::{self, By, Figure, Group, Level, Trends};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -49,12 +49,12 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
     let trends = Trends::of(&inbox, args.by, &filter, &rate_inputs, context.clock);
     let notices = trends::notices(&inbox, &filter, context.clock).into_iter().map(|notice| format!("Notice: {notice}"));
-    let records = trends.rows.iter().map(Record::of);
+    let records = trends.groups.iter().map(Record::of);
     match args.format {
         Format::Table => {
             let line = |name: &str, cells: [String; 8]| [name.into()].into_iter().chain(cells).collect();
             let mut rows = vec![line(args.by.title(), Figure::ALL.map(|figure| figure.title().into()))];
-            rows.extend(trends.rows.iter().map(|row| line(row.name(), Figure::ALL.map(|figure| row.cell(figure)))));
+            rows.extend(trends.groups.iter().map(|row| line(row.name(), Figure::ALL.map(|figure| row.cell(figure)))));
             rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
             let spare = [Figure::Unresolved, Figure::People, Figure::Delivered, Figure::Snds, Figure::Gmail]
                 .map(|figure| figure as usize + 1);
@@ -71,10 +71,10 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
         trends.caveat.iter().cloned().chain(notices).for_each(note);
     }
     let Some(limit) = args.fail_on else { return Ok(Exit::Done) };
-    if trends.rows.iter().all(|row| row.level().is_none()) {
+    if trends.groups.iter().all(|row| row.level().is_none()) {
         note("--fail-on has no rate to judge");
     }
-    let failing: Vec<&str> = trends.rows.iter().filter(|row| row.level() >= Some(limit)).map(Row::name).collect();
+    let failing: Vec<&str> = trends.groups.iter().filter(|row| row.level() >= Some(limit)).map(Group::name).collect();
     if failing.is_empty() {
         anyhow::ensure!(
             !rate_inputs.volumes.lacks_a_page,

@@ -1,6 +1,6 @@
 //! A row of Trends as `stats` prints it in JSON and CSV.
 
-use crate::trends::{Colour, Row};
+use crate::trends::{Colour, Group};
 use serde::Serialize;
 
 /// The keys are public: add to them, and rename none.
@@ -23,26 +23,26 @@ pub(crate) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub(crate) fn of(row: &'a Row) -> Self {
+    pub(crate) fn of(group: &'a Group) -> Self {
         // A row that only Gmail knows has Gmail's figure for its rate, and says so.
-        let ours = row.rate.map(|rate| (rate.fraction, rate.level, "computed"));
-        let rate =
-            ours.or(row.own_figure.filter(|_| row.complaints == 0).map(|own| (own.fraction, own.level, "provider")));
+        let ours = group.rate.map(|rate| (rate.fraction, rate.level, "computed"));
+        let rate = ours
+            .or(group.own_figure.filter(|_| group.complaints == 0).map(|own| (own.fraction, own.level, "provider")));
         Self {
-            key: row.key.as_deref(),
-            complaints: row.complaints,
-            people: row.people,
-            unresolved: row.unresolved,
-            delivered: row.rate.map(|rate| rate.delivered),
+            key: group.key.as_deref(),
+            complaints: group.complaints,
+            people: group.people,
+            unresolved: group.unresolved,
+            delivered: group.rate.map(|rate| rate.delivered),
             rate: rate.map(|(fraction, ..)| fraction),
             level: rate.map(|(_, level, _)| level.name()),
             rate_source: rate.map(|(.., source)| source),
-            rated_complaints: row.rate.map(|rate| rate.complaints),
-            little_mail: row.rate.map(|rate| rate.rests_on_little_mail()),
-            provider_rate: row.own_figure.map(|own| own.fraction),
-            provider_level: row.own_figure.map(|own| own.level.name()),
-            provider_rate_day: row.own_figure.map(|own| own.day.to_string()),
-            snds_colour: row.colour.map(Colour::name),
+            rated_complaints: group.rate.map(|rate| rate.complaints),
+            little_mail: group.rate.map(|rate| rate.rests_on_little_mail()),
+            provider_rate: group.own_figure.map(|own| own.fraction),
+            provider_level: group.own_figure.map(|own| own.level.name()),
+            provider_rate_day: group.own_figure.map(|own| own.day.to_string()),
+            snds_colour: group.colour.map(Colour::name),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::columns::{Holds, holds};
 use crate::base::address::Address;
-use crate::base::csv::{self, CsvFile, EMAIL, Layout, Row, SWALLOWED, people};
+use crate::base::csv::{self, CsvFile, CsvRow, EMAIL, Layout, SWALLOWED, people};
 use crate::base::encoding;
 use anyhow::{Result, ensure};
 
@@ -63,7 +63,7 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
 }
 
 fn fate(
-    row: &Row,
+    row: &CsvRow,
     layout: &Layout,
     columns: &[Holds],
     is_suppressed: &impl Fn(&Address) -> bool,

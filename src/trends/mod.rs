@@ -82,8 +82,8 @@ impl By {
 #[derive(Debug, Default)]
 pub(crate) struct Trends {
     /// Most complaints first; days in order.
-    pub(crate) rows: Vec<Row>,
-    pub(crate) total: Row,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) total: Group,
     /// Complaints by the day that their original was sent.
     pub(crate) daily: BTreeMap<NaiveDate, usize>,
     /// Why there are no rates, or what to bear in mind about them.
@@ -91,7 +91,7 @@ pub(crate) struct Trends {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Row {
+pub(crate) struct Group {
     /// `None` gathers the complaints where the value is unknown.
     pub(crate) key: Option<CompactString>,
     pub(crate) complaints: usize,
@@ -128,7 +128,7 @@ impl Rate {
     }
 }
 
-impl Row {
+impl Group {
     pub(crate) fn name(&self) -> &str {
         self.key.as_deref().unwrap_or("(unknown)")
     }
@@ -215,26 +215,27 @@ impl Trends {
         total.mailings.iter().for_each(|((day, _), count)| *daily.entry(*day).or_default() += count);
         let rating = rates::Rating { inbox, by, filter: &filter, rate_inputs, clock };
         let caveat = rating.apply(&mut tallies, &mut total);
-        let mut rows: Vec<Row> = tallies.0.into_values().map(Tally::finish).collect();
-        let rank = |row: &Row| (std::cmp::Reverse(if by == By::Day { 0 } else { row.complaints }), row.key.is_none());
-        rows.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.key.cmp(&b.key)));
-        Self { rows, total: total.finish(), daily, caveat }
+        let mut groups: Vec<Group> = tallies.0.into_values().map(Tally::finish).collect();
+        let rank =
+            |group: &Group| (std::cmp::Reverse(if by == By::Day { 0 } else { group.complaints }), group.key.is_none());
+        groups.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.key.cmp(&b.key)));
+        Self { groups, total: total.finish(), daily, caveat }
     }
 
     /// What the marks in the table mean, for those that it holds.
     pub(crate) fn legend(&self) -> Vec<String> {
-        let any = |test: fn(&Row) -> bool| self.rows.iter().any(test);
+        let any = |test: fn(&Group) -> bool| self.groups.iter().any(test);
         let marks = [
             (
-                any(|row| row.rate.is_some_and(Rate::rests_on_little_mail)),
+                any(|group| group.rate.is_some_and(Rate::rests_on_little_mail)),
                 format!("~ very little mail (under {})", thousands(LITTLE_MAIL)),
             ),
             (
-                any(|row| row.rate.is_some_and(|rate| rate.complaints < row.complaints)),
+                any(|group| group.rate.is_some_and(|rate| rate.complaints < group.complaints)),
                 "* some reports have no volume".into(),
             ),
-            (any(|row| row.own_figure.is_some()), "Gmail: its own figure, worst day".into()),
-            (any(|row| row.colour.is_some()), "SNDS: worst day".into()),
+            (any(|group| group.own_figure.is_some()), "Gmail: its own figure, worst day".into()),
+            (any(|group| group.colour.is_some()), "SNDS: worst day".into()),
         ];
         let marks: Vec<String> = marks.into_iter().filter_map(|(used, text)| used.then_some(text)).collect();
         (!marks.is_empty()).then(|| marks.join(" · ")).into_iter().chain(self.caveat.clone()).collect()

@@ -84,7 +84,7 @@ impl Rating<'_> {
         self.counted(table, &reporting).for_each(|mailing| add(&mut total.delivered, table, mailing));
         let is_log = |table: &Table| from_logs.as_ref().is_some_and(|logged| std::ptr::eq(logged, table));
         let mut is_partial = drop_unsupported(total, is_log(table));
-        total.row.rate = self.rate(total);
+        total.group.rate = self.rate(total);
         let Some(table) = best(self.by.column()) else {
             let name = self.by.column().map(Column::name).unwrap_or_default();
             return Some(format!("Rates are unknown: pass --volumes FILE with a {name} column."));
@@ -100,7 +100,7 @@ impl Rating<'_> {
         }
         for tally in tallies.0.values_mut() {
             is_partial |= drop_unsupported(tally, is_log(table));
-            tally.row.rate = self.rate(tally);
+            tally.group.rate = self.rate(tally);
         }
         if is_partial {
             return Some("Some days are left out of the rates: their volumes are too small for their complaints, so they must be partial.".into());
@@ -108,7 +108,7 @@ impl Rating<'_> {
         if !table.has(Column::Provider) {
             return Some("The volumes name no provider, so mail to Gmail may dilute these rates.".into());
         }
-        let unrated = tallies.0.values().any(|tally| tally.row.complaints > 0 && tally.row.rate.is_none());
+        let unrated = tallies.0.values().any(|tally| tally.group.complaints > 0 && tally.group.rate.is_none());
         unrated.then(|| "- no volume for that provider and day; add it with --volumes or --sent".into())
     }
 
@@ -149,7 +149,7 @@ impl Rating<'_> {
         let delivered = delivered.values().sum();
         let fraction = complaints as f64 / delivered as f64;
         let level = self.rate_inputs.levels.judge(fraction, only_provider);
-        (complaints > 0 || tally.row.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
+        (complaints > 0 || tally.group.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
     }
 
     fn add_colours(&self, tallies: &mut Tallies<'_>) {
@@ -162,7 +162,7 @@ impl Rating<'_> {
             };
             let key = self.by.column().map_or(Some(it.day.to_string()), |column| value(column).map(Into::into));
             if key.is_some() && self.filter.matches_mailing(it.day, value, self.clock) == Some(true) {
-                let worst = &mut tallies.of(key.as_deref()).row.colour;
+                let worst = &mut tallies.of(key.as_deref()).group.colour;
                 *worst = Some(it.colour).max(*worst);
             }
         }
@@ -182,7 +182,7 @@ impl Rating<'_> {
                 _ => None,
             };
             if self.filter.matches_mailing(figure.day, value, self.clock) == Some(true) {
-                let worst = &mut tallies.of(Some(&key)).row.own_figure;
+                let worst = &mut tallies.of(Some(&key)).group.own_figure;
                 if worst.is_none_or(|worst| worst.fraction < figure.fraction) {
                     let level = self.rate_inputs.levels.judge(figure.fraction, Some(GMAIL));
                     *worst = Some(OwnFigure { fraction: figure.fraction, day: figure.day, level });

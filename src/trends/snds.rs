@@ -1,7 +1,7 @@
 //! Microsoft's SNDS file: a row for each IP and day, with no header.
 
 use super::Level;
-use crate::base::csv::{CsvFile, Row, values};
+use crate::base::csv::{CsvFile, CsvRow, values};
 use crate::base::text::Caseless;
 use anyhow::Result;
 use chrono::NaiveDate;
@@ -82,7 +82,7 @@ pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
 }
 
 /// Microsoft writes the month first, with AM or PM. Any other form has been through a spreadsheet.
-fn day(row: &Row, order: values::DateOrder) -> Result<NaiveDate> {
+fn day(row: &CsvRow, order: values::DateOrder) -> Result<NaiveDate> {
     let cell = row.cell(Some(START));
     let is_microsofts = ["AM", "PM"].iter().any(|half| cell.strip_suffix_ci(half).is_some());
     let american =

@@ -1,6 +1,6 @@
 //! Counts complaints into rows.
 
-use super::{By, Row};
+use super::{By, Group};
 use crate::base::clock::Clock;
 use crate::base::text::lowercase;
 use crate::inbox::Entry;
@@ -15,7 +15,7 @@ pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
 /// A row while it is being counted.
 #[derive(Default)]
 pub(super) struct Tally<'a> {
-    pub(super) row: Row,
+    pub(super) group: Group,
     /// One for each complaint whose recipient is certain.
     people: Vec<NonZero<u64>>,
     /// Complaints by day sent and provider, to be set against volumes.
@@ -26,10 +26,10 @@ pub(super) struct Tally<'a> {
 }
 
 impl Tally<'_> {
-    pub(super) fn finish(mut self) -> Row {
+    pub(super) fn finish(mut self) -> Group {
         self.people.sort_unstable();
         let people = self.people.chunk_by(PartialEq::eq).count();
-        Row { people, unresolved: self.row.complaints - self.people.len(), ..self.row }
+        Group { people, unresolved: self.group.complaints - self.people.len(), ..self.group }
     }
 }
 
@@ -43,7 +43,7 @@ impl<'a> Tallies<'a> {
         for entry in complaints {
             let day = entry.counted_at().map(|time| clock.day(time));
             let tally = tallies.of(by.key(entry, day).as_deref());
-            tally.row.complaints += 1;
+            tally.group.complaints += 1;
             tally.people.extend(entry.person);
             if let Some(day) = day {
                 let mailing = (day, entry.report.provider_name().unwrap_or_default());
@@ -57,7 +57,7 @@ impl<'a> Tallies<'a> {
     }
 
     pub(super) fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
-        let new = || Tally { row: Row { key: key.map(Into::into), ..Row::default() }, ..Tally::default() };
+        let new = || Tally { group: Group { key: key.map(Into::into), ..Group::default() }, ..Tally::default() };
         self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
     }
 
@@ -65,7 +65,7 @@ impl<'a> Tallies<'a> {
     pub(super) fn total(&self) -> Tally<'a> {
         let mut total = Tally::default();
         for tally in self.0.values() {
-            total.row.complaints += tally.row.complaints;
+            total.group.complaints += tally.group.complaints;
             total.people.extend(&tally.people);
             tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
             tally.logged.iter().for_each(|(mailing, count)| *total.logged.entry(*mailing).or_default() += count);

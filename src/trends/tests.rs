@@ -19,12 +19,12 @@ fn many(prefix: &str, count: u8, sent: u8, reported: u8) -> impl Iterator<Item =
 fn rows(desk: &Desk, by: By, query: &str) -> Vec<String> {
     let filter = Filter::parse(query, clock()).unwrap();
     let trends = Trends::of(&desk.inbox(), by, &filter, &desk.context().rate_inputs(&[]).unwrap(), clock());
-    let line = |row: &Row| {
+    let line = |row: &Group| {
         let rate = row.rate.map(|rate| format!("/{} {} {}", rate.delivered, rate.fraction, rate.level.name()));
         let own = row.own_figure.map(|own| format!(" gmail {} {}", own.fraction, own.level.name()));
         format!("{} {}{}{}", row.name(), row.complaints, rate.unwrap_or_default(), own.unwrap_or_default())
     };
-    trends.rows.iter().map(line).collect()
+    trends.groups.iter().map(line).collect()
 }
 
 fn with_volumes(volumes: &str) -> Desk {
@@ -89,7 +89,7 @@ fn only_complaints_count_and_a_person_counts_once() {
         complaint(5, 11, 12).field("Feedback-Type: auth-failure"),
         complaint(6, 11, 12).trace("Authentication-Results: mx.example.com; dkim=fail"),
     ]);
-    let Row { complaints, people, unresolved, .. } =
+    let Group { complaints, people, unresolved, .. } =
         Trends::of(&desk.inbox(), By::Day, &Filter::default(), &RateInputs::default(), clock()).total;
     assert_eq!((complaints, people, unresolved), (3, 1, 1));
 }
@@ -219,7 +219,7 @@ fn an_snds_file_gives_rates_by_ip_and_its_worst_colour() {
     assert_eq!(rows(&desk, By::Ip, ""), ["203.0.113.5 1/1000 0.001 warn"]);
     let trends =
         Trends::of(&desk.inbox(), By::Provider, &Filter::default(), &desk.context().rate_inputs(&[]).unwrap(), clock());
-    assert_eq!(trends.rows[0].cell(Figure::Snds), "yellow");
+    assert_eq!(trends.groups[0].cell(Figure::Snds), "yellow");
     let expired = with_volumes("<html>Sign in</html>").context().rate_inputs(&[]).unwrap_err();
     assert!(format!("{expired:#}").contains("the link has expired"));
 }

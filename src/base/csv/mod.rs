@@ -6,7 +6,7 @@ mod rows;
 pub(crate) mod values;
 mod writer;
 
-pub(crate) use rows::{Row, Rows, SWALLOWED};
+pub(crate) use rows::{CsvRow, CsvRows, SWALLOWED};
 pub(crate) use writer::CsvWriter;
 
 use crate::base::encoding;
@@ -105,10 +105,10 @@ impl<'a> CsvFile<'a> {
     }
 
     /// The delimiter under which one of the first rows passes the test.
-    pub(crate) fn delimiter_where(&self, test: impl Fn(&Row) -> bool) -> Option<u8> {
+    pub(crate) fn delimiter_where(&self, test: impl Fn(&CsvRow) -> bool) -> Option<u8> {
         DELIMITERS.into_iter().find(|delimiter| {
             let rows = reader(&self.start[..], *delimiter).into_byte_records().map_while(Result::ok);
-            rows.take(SNIFF_ROWS).any(|record| test(&Row::of(record)))
+            rows.take(SNIFF_ROWS).any(|record| test(&CsvRow::of(record)))
         })
     }
 
@@ -122,12 +122,12 @@ impl<'a> CsvFile<'a> {
         Layout::without_header(delimiter)
     }
 
-    pub(crate) fn rows(self, layout: &Layout) -> Rows<'a> {
-        Rows::new(self.stream, &self.start, layout.delimiter, layout.skip)
+    pub(crate) fn rows(self, layout: &Layout) -> CsvRows<'a> {
+        CsvRows::new(self.stream, &self.start, layout.delimiter, layout.skip)
     }
 
     /// The rows below a header that must name these columns.
-    pub(crate) fn table(self, required: &[Names]) -> Result<(Layout, Rows<'a>)> {
+    pub(crate) fn table(self, required: &[Names]) -> Result<(Layout, CsvRows<'a>)> {
         let layout = self.find_header(required).with_context(|| {
             let names: Vec<_> = required.iter().filter_map(|names| names.first().copied()).collect();
             format!("no header row names the columns {}", names.join(" and "))

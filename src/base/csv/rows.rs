@@ -17,16 +17,16 @@ pub(super) fn reader<R: Read>(input: R, delimiter: u8) -> csv::Reader<R> {
     csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(input)
 }
 
-pub(crate) struct Rows<'a> {
+pub(crate) struct CsvRows<'a> {
     reader: csv::Reader<Take<Box<dyn Read + 'a>>>,
     delimiter: u8,
     skip: usize,
     bare_cr: bool,
     crlf: bool,
-    row: Row,
+    row: CsvRow,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> CsvRows<'a> {
     pub(super) fn new(stream: impl Read + 'a, start: &[u8], delimiter: u8, skip: usize) -> Self {
         let crlf = start.split(|&b| b == b'\n').next().is_some_and(|line| line.ends_with(b"\r"));
         let stream: Box<dyn Read + 'a> = Box::new(stream.chain(if crlf { &b"\r"[..] } else { b"" }).chain(END));
@@ -36,12 +36,12 @@ impl<'a> Rows<'a> {
             skip,
             bare_cr: encoding::has_bare_cr_lines(start),
             crlf,
-            row: Row::default(),
+            row: CsvRow::default(),
         }
     }
 
     /// The next row that holds anything.
-    pub(crate) fn next(&mut self) -> Result<Option<&Row>> {
+    pub(crate) fn next(&mut self) -> Result<Option<&CsvRow>> {
         loop {
             let first_byte = self.reader.position().byte() as usize;
             let line = self.reader.position().line();
@@ -80,7 +80,7 @@ impl<'a> Rows<'a> {
 }
 
 #[derive(Default)]
-pub(crate) struct Row {
+pub(crate) struct CsvRow {
     record: ByteRecord,
     delimiter: u8,
     pub(crate) line: u64,
@@ -88,7 +88,7 @@ pub(crate) struct Row {
     pub(crate) bytes: std::ops::Range<usize>,
 }
 
-impl Row {
+impl CsvRow {
     pub(super) fn of(record: ByteRecord) -> Self {
         Self { record, ..Self::default() }
     }

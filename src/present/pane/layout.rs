@@ -40,7 +40,7 @@ enum Lead {
 }
 
 /// One screen line.
-pub(crate) type Row = Vec<(Tone, String)>;
+pub(crate) type ScreenLine = Vec<(Tone, String)>;
 
 impl Line {
     pub(crate) fn new(label: &'static str, value: impl Into<String>) -> Self {
@@ -67,7 +67,7 @@ impl Line {
         Self { tone, ..self }
     }
 
-    fn rows(&self, width: usize) -> Vec<Row> {
+    fn rows(&self, width: usize) -> Vec<ScreenLine> {
         let label = match &self.lead {
             Lead::None => String::new(),
             Lead::Label(label) => format!("{label:LABEL_WIDTH$}"),
@@ -75,7 +75,7 @@ impl Line {
             Lead::HeaderName(name) => return header_rows(name, &self.value, width),
         };
         let (room, indent) = (width.saturating_sub(label.len()), " ".repeat(label.len()));
-        let mut rows: Vec<Row> = wrap(&self.value, room, "")
+        let mut rows: Vec<ScreenLine> = wrap(&self.value, room, "")
             .into_iter()
             .map(|part| vec![(Tone::Label, indent.clone()), (self.tone, part)])
             .collect();
@@ -99,7 +99,7 @@ impl Line {
     }
 }
 
-fn header_rows(name: &str, value: &str, width: usize) -> Vec<Row> {
+fn header_rows(name: &str, value: &str, width: usize) -> Vec<ScreenLine> {
     let split = |line: String| match line.strip_prefix(name) {
         Some(rest) => vec![(Tone::Label, name.into()), (Tone::Plain, rest.into())],
         None => vec![(Tone::Plain, line)],
@@ -114,7 +114,7 @@ fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
     textwrap::wrap(&printable(text), options).into_iter().map(Into::into).collect()
 }
 
-pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<Row> {
+pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<ScreenLine> {
     lines.iter().flat_map(|line| line.rows(width)).collect()
 }
 

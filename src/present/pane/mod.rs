@@ -5,7 +5,7 @@ mod layout;
 mod summary;
 mod suppression;
 
-pub(crate) use layout::{Line, Row, Tone, lay_out, plain};
+pub(crate) use layout::{Line, ScreenLine, Tone, lay_out, plain};
 pub(crate) use suppression::describe_suppression;
 
 use crate::base::encoding;

@@ -8,7 +8,7 @@ use super::columns::{Holds, holds};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::csv::values::{self, DateOrder};
-use crate::base::csv::{CsvFile, EMAIL, Layout, Names, Row, SWALLOWED};
+use crate::base::csv::{CsvFile, CsvRow, EMAIL, Layout, Names, SWALLOWED};
 use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
@@ -150,7 +150,7 @@ impl Columns {
         }
     }
 
-    fn addresses(&self, row: &Row, layout: &Layout) -> Result<Vec<Address>> {
+    fn addresses(&self, row: &CsvRow, layout: &Layout) -> Result<Vec<Address>> {
         if self.is_exported
             && let Ok(exact) = row.real_address(self.email)
             && exact.as_str() == values::unguard(&row.cell(self.email))
@@ -171,7 +171,7 @@ impl Columns {
         Ok(addresses)
     }
 
-    fn facts(&mut self, row: &Row) -> Result<Suppression> {
+    fn facts(&mut self, row: &CsvRow) -> Result<Suppression> {
         let time = |(column, order): (Option<usize>, DateOrder)| {
             let cell = row.cell(column);
             (!cell.is_empty())

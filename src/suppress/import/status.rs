@@ -1,6 +1,6 @@
 //! Which rows of a subscriber export are people who must not be mailed.
 
-use crate::base::csv::{Layout, Row, simplify, values};
+use crate::base::csv::{CsvRow, Layout, simplify, values};
 use anyhow::{Result, bail, ensure};
 use std::collections::BTreeMap;
 
@@ -93,7 +93,7 @@ impl<'a> StatusColumn<'a> {
     }
 
     /// Whether the row is to be suppressed. One whose value is unknown makes [`Self::verdict`] fail.
-    pub(super) fn takes(&mut self, row: &Row) -> bool {
+    pub(super) fn takes(&mut self, row: &CsvRow) -> bool {
         let cell = row.cell(Some(self.at));
         let (value, name) = (simplify(&cell), self.name.as_str());
         let is_set = [(&YES, true), (&NO, false)]

@@ -10,7 +10,7 @@ use crate::base::clock::{Clock, Time};
 use crate::base::text::{count, thousands};
 use crate::inbox::{Entry, Filter, Inbox, Status};
 use crate::ledger::Ledger;
-use crate::trends::{self, By, Figure, Level, RateInputs, Row, Trends};
+use crate::trends::{self, By, Figure, Group, Level, RateInputs, Trends};
 use anonymity::Anonymiser;
 use anyhow::{Result, anyhow};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
@@ -59,15 +59,15 @@ pub(crate) struct Summary {
 /// One provider, origin or campaign.
 struct Comparison {
     name: String,
-    now: Row,
-    before: Row,
+    now: Group,
+    before: Group,
 }
 
 impl Comparison {
     const TITLES: [&str; 5] = ["Complaints", "Before", "Rate", "Rate before", "Level"];
 
     fn cells(&self) -> [String; 5] {
-        let rate = |row: &Row| {
+        let rate = |row: &Group| {
             let own = [Figure::Gmail, Figure::Snds].map(|figure| row.cell(figure)).concat();
             if row.rate.is_some() || own.is_empty() { row.cell(Figure::Rate) } else { own }
         };
@@ -98,18 +98,20 @@ impl Summary {
         let both = |by| [&now, &before].map(|filter| Trends::of(inbox, by, filter, rate_inputs, clock));
         let table = |by| {
             let [now, mut before] = both(by);
-            let mut take = |row: &Row| {
+            let mut take = |row: &Group| {
                 before
-                    .rows
+                    .groups
                     .iter()
                     .position(|other| other.name().eq_ignore_ascii_case(row.name()))
-                    .map(|at| before.rows.remove(at))
+                    .map(|at| before.groups.remove(at))
             };
-            let mut pairs: Vec<_> = now.rows.into_iter().map(|row| (take(&row).unwrap_or_default(), row)).collect();
-            pairs.extend(before.rows.into_iter().map(|row| (row.clone(), Row { key: row.key, ..Row::default() })));
+            let mut pairs: Vec<_> = now.groups.into_iter().map(|row| (take(&row).unwrap_or_default(), row)).collect();
+            pairs
+                .extend(before.groups.into_iter().map(|row| (row.clone(), Group { key: row.key, ..Group::default() })));
             pairs.retain(|(before, now)| now.complaints + before.complaints > 0 || now.level() > Some(Level::Ok));
             pairs.sort_by_key(|(_, now)| std::cmp::Reverse((now.complaints, now.level())));
-            let line = |(before, now): (Row, Row)| Comparison { name: discreet.name(now.name()).into(), now, before };
+            let line =
+                |(before, now): (Group, Group)| Comparison { name: discreet.name(now.name()).into(), now, before };
             let has_names = pairs.iter().any(|(_, now)| now.key.is_some());
             has_names.then(|| (by, shorten(pairs.into_iter().map(line).collect())))
         };
@@ -213,11 +215,11 @@ impl Summary {
 
 /// Gmail reports nobody, so its row comes last however bad its own figure is. Such a row stays.
 fn shorten(mut lines: Vec<Comparison>) -> Vec<Comparison> {
-    let is_warned = |row: &Row| row.level() > Some(Level::Ok) && (row.own_figure.is_some() || row.colour.is_some());
+    let is_warned = |row: &Group| row.level() > Some(Level::Ok) && (row.own_figure.is_some() || row.colour.is_some());
     let rest = Vec::from_iter(lines.extract_if(MOST_ROWS.min(lines.len()).., |line| !is_warned(&line.now)));
-    let sum = |row: fn(&Comparison) -> &Row| Row {
+    let sum = |row: fn(&Comparison) -> &Group| Group {
         complaints: rest.iter().map(|line| row(line).complaints).sum(),
-        ..Row::default()
+        ..Group::default()
     };
     let others = Comparison {
         name: format!("({} more)", rest.len()),

@@ -52,10 +52,10 @@ fn no_complainant_is_named_and_text_from_mail_stays_text() {
 
 #[test]
 fn a_long_table_adds_up_and_keeps_a_providers_own_warning() {
-    let line = |name: &str, now: Row| Comparison { name: name.into(), before: now.clone(), now };
+    let line = |name: &str, now: Group| Comparison { name: name.into(), before: now.clone(), now };
     let own = trends::OwnFigure { fraction: 0.01, day: NaiveDate::MIN, level: Level::High };
-    let ordinary = (0..MOST_ROWS + 3).map(|_| line("isp", Row { complaints: 2, ..Row::default() }));
-    let lines = shorten(ordinary.chain([line("Gmail", Row { own_figure: Some(own), ..Row::default() })]).collect());
+    let ordinary = (0..MOST_ROWS + 3).map(|_| line("isp", Group { complaints: 2, ..Group::default() }));
+    let lines = shorten(ordinary.chain([line("Gmail", Group { own_figure: Some(own), ..Group::default() })]).collect());
     let last = Vec::from_iter(lines[MOST_ROWS..].iter().map(|line| (line.name.as_str(), line.now.complaints)));
     assert_eq!(last, [("Gmail", 0), ("(3 more)", 6)]);
 }

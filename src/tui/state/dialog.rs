@@ -3,7 +3,7 @@
 use super::{App, Exported, Intent, Mode};
 use crate::base::address::Address;
 use crate::base::text::count;
-use crate::present::pane::{self, Line, Row, Tone};
+use crate::present::pane::{self, Line, ScreenLine, Tone};
 use crate::report::Found;
 use crate::tui::keys;
 use ratatui::layout::{Constraint::Length, Rect};
@@ -16,7 +16,7 @@ const FRAME: (u16, u16) = (4, 2);
 pub(crate) struct Dialog {
     pub(crate) title: String,
     pub(crate) hint: &'static str,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<ScreenLine>,
     /// The first row shown.
     pub(crate) top: usize,
     pub(crate) area: Rect,

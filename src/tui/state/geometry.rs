@@ -1,7 +1,7 @@
 //! Where each thing is on screen. Moving needs it for the size of a page, drawing for the rest.
 
 use super::{App, Tab};
-use crate::present::pane::{self, Line, Row, Section, Tone};
+use crate::present::pane::{self, Line, ScreenLine, Section, Tone};
 use ratatui::layout::{Constraint::*, Layout, Margin, Rect};
 
 #[derive(Default)]
@@ -76,15 +76,15 @@ impl App {
         }
     }
 
-    pub(crate) fn notice_rows(&self) -> Vec<Row> {
+    pub(crate) fn notice_rows(&self) -> Vec<ScreenLine> {
         self.wrapped(self.trends.notices.iter().map(|notice| Line::bullet('!', notice).tone(Tone::Warn)))
     }
 
-    pub(crate) fn legend_rows(&self) -> Vec<Row> {
+    pub(crate) fn legend_rows(&self) -> Vec<ScreenLine> {
         self.wrapped(self.trends.data.legend().into_iter().map(|text| Line::text(text).tone(Tone::Quiet)))
     }
 
-    pub(crate) fn wrapped(&self, lines: impl IntoIterator<Item = Line>) -> Vec<Row> {
+    pub(crate) fn wrapped(&self, lines: impl IntoIterator<Item = Line>) -> Vec<ScreenLine> {
         pane::lay_out(&Vec::from_iter(lines), self.size.width.saturating_sub(2).into())
     }
 }

@@ -5,13 +5,13 @@ use crate::base::address::Address;
 use crate::inbox::EntryId;
 use crate::ledger::Scope;
 use crate::mailbox::Location;
-use crate::present::pane::{self, Line, Row, Section, Tone};
+use crate::present::pane::{self, Line, ScreenLine, Section, Tone};
 use std::io;
 
 #[derive(Default)]
 pub(crate) struct Pane {
     pub(crate) section: Section,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<ScreenLine>,
     pub(crate) scroll: usize,
     pub(crate) zoomed: bool,
     pub(crate) search: Search,
@@ -47,7 +47,8 @@ impl Pane {
 
     pub(crate) fn find(&mut self, text: &str) {
         let text = text.to_lowercase();
-        let holds = |row: &Row| row.iter().map(|(_, piece)| piece.to_lowercase()).collect::<String>().contains(&text);
+        let holds =
+            |row: &ScreenLine| row.iter().map(|(_, piece)| piece.to_lowercase()).collect::<String>().contains(&text);
         let rows = (0..self.rows.len()).filter(|&at| !text.is_empty() && holds(&self.rows[at])).collect();
         self.search = Search { text, rows, at: 0 };
     }

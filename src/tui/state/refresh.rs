@@ -135,7 +135,7 @@ impl App {
         let geometry = self.geometry();
         match self.tab {
             Tab::Complaints => self.complaints.cursor.keep_in_view(self.complaints.len(), geometry.page()),
-            Tab::Trends => self.trends.cursor.keep_in_view(self.trends.data.rows.len(), geometry.page()),
+            Tab::Trends => self.trends.cursor.keep_in_view(self.trends.data.groups.len(), geometry.page()),
             Tab::Suppressed => self.suppressed.cursor.keep_in_view(self.suppressed.len(), geometry.page()),
         }
         self.refresh_suppressed();

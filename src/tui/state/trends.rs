@@ -3,7 +3,7 @@
 use super::{Cursor, Query, Stale};
 use crate::base::clock::Clock;
 use crate::inbox::{Filter, Inbox};
-use crate::trends::{Baseline, By, RateInputs, Row, Trends};
+use crate::trends::{Baseline, By, Group, RateInputs, Trends};
 use chrono::TimeDelta;
 
 /// In days, today included. `None` is all that there is.
@@ -21,8 +21,8 @@ pub(crate) struct TrendsTab {
 }
 
 impl TrendsTab {
-    pub(crate) fn selected(&self) -> Option<&Row> {
-        self.data.rows.get(self.cursor.at)
+    pub(crate) fn selected(&self) -> Option<&Group> {
+        self.data.groups.get(self.cursor.at)
     }
 
     pub(crate) fn next_period(&mut self) {
@@ -40,15 +40,15 @@ impl TrendsTab {
         let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
 
         if stale != Stale::Nothing {
-            let selected = self.selected().filter(|_| self.cursor.at > 0).map(|row| row.key.clone());
+            let selected = self.selected().filter(|_| self.cursor.at > 0).map(|group| group.key.clone());
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, rate_inputs, clock);
             if stale == Stale::Everything {
                 self.baseline = Baseline::of(inbox, clock);
             }
             self.notices = self.baseline.notices(inbox, &filter, clock);
-            let now_at = selected.and_then(|key| self.data.rows.iter().position(|row| row.key == key));
-            self.cursor.follow(now_at.or(Some(0)), self.data.rows.len());
+            let now_at = selected.and_then(|key| self.data.groups.iter().position(|group| group.key == key));
+            self.cursor.follow(now_at.or(Some(0)), self.data.groups.len());
         }
     }
 }

@@ -88,7 +88,7 @@ impl App {
                 self.complaints.select(&self.inbox);
                 self.complaints.is_pinned = true;
             }
-            Tab::Trends => self.trends.cursor.go(motion, self.trends.data.rows.len(), page),
+            Tab::Trends => self.trends.cursor.go(motion, self.trends.data.groups.len(), page),
             Tab::Suppressed => self.suppressed.cursor.go(motion, self.suppressed.len(), page),
         }
     }

@@ -43,7 +43,7 @@ impl App {
             (self.tab == Tab::Complaints && !self.complaints.marked.is_empty()).then(|| in_force(Exported::Marked));
         let tables = [
             (Exported::Complaints, self.rows_of(Exported::Complaints).count()),
-            (Exported::Trends, self.trends.data.rows.len()),
+            (Exported::Trends, self.trends.data.groups.len()),
         ];
         let choices =
             [(Exported::All, 0), (Exported::New, 0)].into_iter().chain(shown).chain(marked).chain(tables).collect();
@@ -124,7 +124,7 @@ impl App {
                 })
             }
             Exported::Trends => {
-                let rows = self.trends.data.rows.clone();
+                let rows = self.trends.data.groups.clone();
                 Box::new(move |_| {
                     let records = rows.iter().map(trend_record::Record::of);
                     table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })

@@ -50,7 +50,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
 fn position(app: &App) -> String {
     let (at, len) = match app.tab {
         Tab::Complaints => (app.complaints.cursor.at, app.complaints.len()),
-        Tab::Trends => (app.trends.cursor.at, app.trends.data.rows.len()),
+        Tab::Trends => (app.trends.cursor.at, app.trends.data.groups.len()),
         Tab::Suppressed => (app.suppressed.cursor.at, app.suppressed.len()),
     };
     if len == 0 { String::new() } else { format!("{}/{len} ", at + 1) }

@@ -2,7 +2,7 @@
 //! either a light or a dark background.
 
 use crate::base::text::printable;
-use crate::present::pane::{Row, Tone};
+use crate::present::pane::{ScreenLine, Tone};
 use crate::tui::state::App;
 use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span, Text};
@@ -27,8 +27,8 @@ impl App {
     }
 
     /// No more than `height` of the rows.
-    pub(super) fn text(&self, rows: &[Row], height: u16) -> Text<'static> {
-        let line = |row: &Row| row.iter().map(|(tone, text)| self.span(*tone, text)).collect::<Line<'_>>();
+    pub(super) fn text(&self, rows: &[ScreenLine], height: u16) -> Text<'static> {
+        let line = |row: &ScreenLine| row.iter().map(|(tone, text)| self.span(*tone, text)).collect::<Line<'_>>();
         rows.iter().take(height.into()).map(line).collect()
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let titles: Vec<&str> = By::VARIANTS.iter().map(|by| by.title()).collect();
     pane::rule(frame, app, geometry.bar, &titles, tab.by.title(), "");
     frame.render_widget(app.text(&app.legend_rows(), geometry.legend.height), geometry.legend);
-    if tab.data.rows.is_empty() {
+    if tab.data.groups.is_empty() {
         return pane::empty(
             frame,
             app,
@@ -34,7 +34,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         );
     }
 
-    let rows = &tab.data.rows;
+    let rows = &tab.data.groups;
     let visible = &rows[tab.cursor.visible(rows.len(), geometry.page())];
     // A column that comes and goes as the table scrolls would move all the others.
     let is_used = |figure: &Figure| match figure {
