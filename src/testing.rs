@@ -9,7 +9,7 @@ use crate::base::address::Address;
 use crate::base::clock::Clock;
 use crate::config::Config;
 use crate::context::{Context, DEMO_TIME};
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use proptest::test_runner::RngSeed;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
@@ -85,14 +85,14 @@ impl Desk {
     /// Each row in short, in the order of the file names.
     pub(crate) fn verdicts(&self) -> Vec<String> {
         let inbox = self.inbox();
-        let mut entries: Vec<&Entry> = inbox.entries().iter().collect();
-        entries.sort_by_key(|entry| entry.location.path.file_name().map(Path::new).map(Path::to_owned));
-        entries.into_iter().map(verdict).collect()
+        let mut rows: Vec<&Row> = inbox.rows().iter().collect();
+        rows.sort_by_key(|row| row.location.path.file_name().map(Path::new).map(Path::to_owned));
+        rows.into_iter().map(verdict).collect()
     }
 }
 
 /// The advice, then the addresses: `suppress ana@example.org`.
-pub(crate) fn verdict(entry: &Entry) -> String {
-    let addresses = entry.complainant.addresses.iter().map(|found| format!(" {}", found.value));
-    entry.advice().name().to_owned() + &addresses.collect::<String>()
+pub(crate) fn verdict(row: &Row) -> String {
+    let addresses = row.complainant.addresses.iter().map(|found| format!(" {}", found.value));
+    row.advice().name().to_owned() + &addresses.collect::<String>()
 }

@@ -21,7 +21,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
     let (address, scope) = (super::address(&args.address)?, args.scope.clone().unwrap_or_default());
     let mut ledger = super::existing_ledger(context)?;
     let found = ledger.suppressions_of(&address)?;
-    let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|entry| entry.scope.covers(&scope));
+    let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|suppression| suppression.scope.covers(&scope));
     let history = ledger.history(&address)?;
     let lifts = history.iter().filter(|item| item.is_lift() && item.scope.covers(&scope) && !item.detail.is_empty());
     let lifts = lifts
@@ -33,25 +33,27 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
         {
             bail!("{:?} is {cause}", args.address);
         }
-        let elsewhere: String = other.iter().map(|entry| format!("; it is{}", entry.scope.suffix())).collect();
+        let elsewhere: String =
+            other.iter().map(|suppression| format!("; it is{}", suppression.scope.suffix())).collect();
         note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
         return print_lines(lifts).map(|()| Exit::No);
     }
-    for entry in covering {
-        print_lines([why(entry, &ledger.evidence(entry)?)])?;
+    for suppression in covering {
+        print_lines([why(suppression, &ledger.evidence(suppression)?)])?;
     }
     print_lines(lifts).map(|()| Exit::Done)
 }
 
-fn why(entry: &Suppression, evidence: &str) -> String {
-    let mut facts: Vec<&str> = vec![&entry.reason, &entry.provider, &entry.campaign, evidence, &entry.note];
+fn why(suppression: &Suppression, evidence: &str) -> String {
+    let mut facts: Vec<&str> =
+        vec![&suppression.reason, &suppression.provider, &suppression.campaign, evidence, &suppression.note];
     facts.retain(|fact| !fact.is_empty());
     facts.dedup();
     format!(
         "{} is suppressed{} since {}: {}",
-        entry.address,
-        entry.scope.suffix(),
-        rfc3339(entry.suppressed_at),
+        suppression.address,
+        suppression.scope.suffix(),
+        rfc3339(suppression.suppressed_at),
         facts.join("; ")
     )
 }

@@ -53,11 +53,11 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mut suppressions = import.suppressions();
     let rows = suppressions.len();
     let (added, _) = context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
-        suppressions.try_fold(0, |added, mut entry| {
-            if let Some(scope) = args.scope.as_ref().filter(|_| entry.scope.is_all_mail()) {
-                entry.scope = scope.clone();
+        suppressions.try_fold(0, |added, mut suppression| {
+            if let Some(scope) = args.scope.as_ref().filter(|_| suppression.scope.is_all_mail()) {
+                suppression.scope = scope.clone();
             }
-            Ok(added + usize::from(change.suppress(entry, None, &evidence)?))
+            Ok(added + usize::from(change.suppress(suppression, None, &evidence)?))
         })
     })?;
     print_lines([format!("imported {}; {} already suppressed", count(added, "address"), rows - added)])

@@ -5,7 +5,7 @@ use crate::base::json;
 use crate::base::table::Table;
 use crate::base::text::count;
 use crate::context::Context;
-use crate::inbox::{Column, Counts, Entry, Sort};
+use crate::inbox::{Column, Counts, Row, Sort};
 use crate::present::record::{self, Record};
 use crate::suppress::webhook::event;
 use anyhow::{Result, anyhow};
@@ -53,9 +53,9 @@ enum Format {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let filter = super::filter(&args.filter, context)?;
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
-    let ordered = args.sort.order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
-    let rows: Vec<&Entry> =
-        ordered.filter(|entry| (args.all || entry.is_listed()) && filter.matches(entry, context.clock)).collect();
+    let ordered = args.sort.order(inbox.rows()).into_iter().map(|row| &inbox.rows()[row as usize]);
+    let rows: Vec<&Row> =
+        ordered.filter(|row| (args.all || row.is_listed()) && filter.matches(row, context.clock)).collect();
     match args.format {
         Format::Table => {
             let mut columns = Column::SHOWN.to_vec();
@@ -63,9 +63,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
                 *column != Column::Origin || args.sort.column == *column || column.tells_apart(rows.iter().copied())
             });
             let titles = columns.iter().map(|column| column.title().into()).collect();
-            let cells = rows
-                .iter()
-                .map(|entry| columns.iter().map(|column| column.cell(entry, context.clock).into()).collect());
+            let cells =
+                rows.iter().map(|row| columns.iter().map(|column| column.cell(row, context.clock).into()).collect());
             let spare = SPARE
                 .iter()
                 .filter(|spare| **spare != args.sort.column)
@@ -75,12 +74,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
                     .lines(output::columns()),
             )?;
         }
-        Format::Csv => print(&record::csv(rows.iter().map(|entry| Record::of(entry, &context.site.trust)))?)?,
-        Format::Json => print_each(&rows, |entry, out| json::write_line(out, &Record::of(entry, &context.site.trust)))?,
-        Format::Events => print_each(&rows, |entry, out| {
-            if entry.is_listed() {
+        Format::Csv => print(&record::csv(rows.iter().map(|row| Record::of(row, &context.site.trust)))?)?,
+        Format::Json => print_each(&rows, |row, out| json::write_line(out, &Record::of(row, &context.site.trust)))?,
+        Format::Events => print_each(&rows, |row, out| {
+            if row.is_listed() {
                 out.extend(
-                    event::build(entry, &event::named(entry), &context.account, context.clock.now())?
+                    event::build(row, &event::named(row), &context.account, context.clock.now())?
                         .body
                         .bytes()
                         .chain(*b"\n"),
@@ -101,11 +100,11 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 }
 
 /// Formats rows on two threads, a block each at a time, and prints them in order. With one, `list` takes 6% longer.
-fn print_each(rows: &[&Entry], format: impl Fn(&Entry, &mut Vec<u8>) -> Result<()> + Sync) -> Result<()> {
+fn print_each(rows: &[&Row], format: impl Fn(&Row, &mut Vec<u8>) -> Result<()> + Sync) -> Result<()> {
     const BLOCK: usize = 128;
-    let render = |block: &[&Entry]| {
+    let render = |block: &[&Row]| {
         let mut out = Vec::with_capacity(BLOCK * 1024);
-        block.iter().try_for_each(|entry| format(entry, &mut out)).map(|()| out)
+        block.iter().try_for_each(|row| format(row, &mut out)).map(|()| out)
     };
     std::thread::scope(|scope| {
         let (done, rendered) = std::sync::mpsc::sync_channel(4);

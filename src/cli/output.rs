@@ -60,9 +60,9 @@ pub(crate) fn note(message: impl Display) {
 /// Unreadable files and doubtful mail may be complaints, so no command passes over them in silence.
 pub(super) fn name_what_needs_a_look(inbox: &Inbox) {
     const MOST_NAMED: usize = 50;
-    let mut doubtful = inbox.entries().iter().filter(|entry| entry.needs_reading());
-    for entry in doubtful.by_ref().take(MOST_NAMED) {
-        note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
+    let mut doubtful = inbox.rows().iter().filter(|row| row.needs_reading());
+    for row in doubtful.by_ref().take(MOST_NAMED) {
+        note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
     }
     if let more @ 1.. = doubtful.count() {
         note(format_args!("and {}; `fblview list --all` names them", count(more, "more such file")));

@@ -3,7 +3,7 @@
 use super::output::{columns, note, print, print_lines};
 use crate::base::compression::expand;
 use crate::context::Context;
-use crate::inbox::{Batch, Entry, Inbox, Sort, entries_of};
+use crate::inbox::{Batch, Inbox, Row, Sort, rows_of};
 use crate::mailbox::{Location, read_capped};
 use crate::present::pane::{self, Section};
 use crate::present::{bounce, notice};
@@ -52,24 +52,23 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     } else {
         of_file(args, piped.as_deref(), context)?
     };
-    let ordered = Sort::default().order(inbox.entries()).into_iter().map(|row| &inbox.entries()[row as usize]);
-    let entries: Vec<&Entry> =
-        ordered.filter(|entry| !is_id || entry.id().to_string().eq_ignore_ascii_case(&name)).collect();
-    let bytes = |entry: &Entry| piped.clone().map_or_else(|| entry.location.read(), Ok);
-    match (args.format, &entries[..]) {
+    let ordered = Sort::default().order(inbox.rows()).into_iter().map(|row| &inbox.rows()[row as usize]);
+    let rows: Vec<&Row> = ordered.filter(|row| !is_id || row.id().to_string().eq_ignore_ascii_case(&name)).collect();
+    let bytes = |row: &Row| piped.clone().map_or_else(|| row.location.read(), Ok);
+    match (args.format, &rows[..]) {
         (_, []) if is_id => bail!("no report in the mailbox has the id {name}; name another mailbox with --from"),
-        (Format::Text, _) => entries.iter().try_for_each(|entry| describe(args, entry, bytes(entry), &inbox, context)),
-        (Format::Notice, [entry]) => {
-            let notice = notice::build(entry, &inbox, context.clock.now())?;
+        (Format::Text, _) => rows.iter().try_for_each(|row| describe(args, row, bytes(row), &inbox, context)),
+        (Format::Notice, [row]) => {
+            let notice = notice::build(row, &inbox, context.clock.now())?;
             if !notice.has_addressee {
                 note("the notice has no To, since the origin gives no address; add one before you send it");
             }
             print(notice.text.as_bytes())
         }
-        (Format::Bounce, [entry]) => {
-            print(bounce::build(entry, &entry.parse(&bytes(entry)?)?, &inbox, context.clock.now())?.as_bytes())
+        (Format::Bounce, [row]) => {
+            print(bounce::build(row, &row.parse(&bytes(row)?)?, &inbox, context.clock.now())?.as_bytes())
         }
-        _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", entries.len()),
+        _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", rows.len()),
     }
 }
 
@@ -77,16 +76,16 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
     let mut inbox = Inbox::new(&context.site.ours);
     match piped {
         Some(bytes) => {
-            let added = entries_of(bytes, Location::of(&args.file), &context.site);
+            let added = rows_of(bytes, Location::of(&args.file), &context.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
         None => drop(inbox.catch_up(&mut context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?)),
     }
-    if let [only] = inbox.entries() {
+    if let [only] = inbox.rows() {
         ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
     }
     let mut wanted = Wanted::default();
-    inbox.entries().iter().for_each(|entry| wanted.add(&entry.report));
+    inbox.rows().iter().for_each(|row| wanted.add(&row.report));
     inbox.set_log(
         LogReader::new(context.logs().clone(), LogMode::Once).read(&wanted, context.clock)?.unwrap_or_default(),
     );
@@ -95,17 +94,11 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
     Ok(inbox)
 }
 
-fn describe(
-    args: &Args,
-    entry: &Entry,
-    bytes: std::io::Result<Vec<u8>>,
-    inbox: &Inbox,
-    context: &Context,
-) -> Result<()> {
+fn describe(args: &Args, row: &Row, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, context: &Context) -> Result<()> {
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
     let width = columns().unwrap_or(u16::MAX.into());
     for section in &args.section {
-        let text = pane::plain(&pane::describe(*section, entry, bytes.as_deref(), inbox, context), width);
+        let text = pane::plain(&pane::describe(*section, row, bytes.as_deref(), inbox, context), width);
 
         print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }

@@ -58,7 +58,7 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
     let are_new: Vec<bool> = if args.dry_run {
         addresses
             .iter()
-            .map(|address| Ok(ledger.suppressions_of(address)?.iter().all(|entry| entry.scope != scope)))
+            .map(|address| Ok(ledger.suppressions_of(address)?.iter().all(|row| row.scope != scope)))
             .collect::<Result<_>>()?
     } else {
         let new = |address: &_| Suppression {
@@ -83,7 +83,7 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
     let mut inbox = super::load(&args.from, context, &mut ledger)?;
     let terms = Terms { scope_by: args.scope_by, note: args.note.trim().into() };
     let make_plan = |inbox: &Inbox| {
-        let mut plan = Plan::bulk(inbox.entries().iter().filter(|entry| filter.matches(entry, context.clock)), &terms);
+        let mut plan = Plan::bulk(inbox.rows().iter().filter(|row| filter.matches(row, context.clock)), &terms);
         for target in &mut plan.targets {
             if let Some(scope) = &args.scope {
                 target.scope = scope.clone();

@@ -3,7 +3,7 @@
 use super::output::{note, print_lines};
 use crate::base::text::Shared;
 use crate::context::Context;
-use crate::inbox::{EntryId, Inbox, Reason, Scanner};
+use crate::inbox::{Inbox, Reason, RowId, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
 use crate::sendlog::LogMode;
@@ -21,7 +21,7 @@ pub(super) struct Unattended<'a> {
     ledger: Ledger,
     inbox: Inbox,
     /// What has been said about each waiting report, so that it is said once.
-    explained: HashMap<EntryId, Hold>,
+    explained: HashMap<RowId, Hold>,
     alarms: Vec<Shared>,
 }
 
@@ -57,27 +57,25 @@ impl<'a> Unattended<'a> {
             Plan::unattended(inbox, context)
         })?;
         self.raise_alarms()?;
-        for entry in
-            self.inbox.entries().iter().filter(|entry| entry.needs_reading() && entry.report.kind != Kind::Unreadable)
-        {
-            if self.explained.insert(entry.id(), Hold::Review(Reason::OtherMail)).is_none() {
-                note(format_args!("{}: {}", entry.location.path.display(), entry.report.warnings.join(" ")));
+        for row in self.inbox.rows().iter().filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable) {
+            if self.explained.insert(row.id(), Hold::Review(Reason::OtherMail)).is_none() {
+                note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
             }
         }
         for (id, hold) in done.held {
-            let Some(entry) = self.inbox.find(id).filter(|_| self.explained.insert(id, hold) != Some(hold)) else {
+            let Some(row) = self.inbox.find(id).filter(|_| self.explained.insert(id, hold) != Some(hold)) else {
                 continue;
             };
-            let report = &entry.report;
+            let report = &row.report;
             let particulars = match hold {
                 Hold::Unverified | Hold::Review(Reason::Suspect) => {
-                    format!(" ({})", entry.verdict().reason(&report.reporter, &context.site.trust))
+                    format!(" ({})", row.verdict().reason(&report.reporter, &context.site.trust))
                 }
                 Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
                 _ => String::new(),
             };
             let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
-            note(format_args!("held {} {fate}: {}{particulars}", entry.location.path.display(), hold.text()));
+            note(format_args!("held {} {fate}: {}{particulars}", row.location.path.display(), hold.text()));
         }
         print_lines(
             done.targets.iter().map(|target| format!("suppressed {} (report {})", target.address.value, target.id)),

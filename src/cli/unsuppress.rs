@@ -35,9 +35,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         if found.is_empty() {
             notes.push(format!("{text} is not suppressed"));
         }
-        for entry in found {
-            match entry.scope.as_str() {
-                _ if args.all_scopes || entry.scope == scope => lifting.push(entry),
+        for suppression in found {
+            match suppression.scope.as_str() {
+                _ if args.all_scopes || suppression.scope == scope => lifting.push(suppression),
                 "" => notes.push(format!("{text} stays suppressed for all mail; lift that without --scope")),
                 name => {
                     notes.push(format!("{text} stays suppressed for {name}; lift that with --scope or --all-scopes"))
@@ -47,9 +47,13 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
     if !lifting.is_empty() {
         ledger.write(Actor::Command, context.clock.now(), |change| {
-            lifting.iter().try_for_each(|entry| change.lift(&entry.address, &entry.scope, args.note.trim()).map(drop))
+            lifting.iter().try_for_each(|suppression| {
+                change.lift(&suppression.address, &suppression.scope, args.note.trim()).map(drop)
+            })
         })?;
     }
     notes.iter().for_each(note);
-    print_lines(lifting.iter().map(|entry| format!("lifted {}{}", entry.address, entry.scope.suffix())))
+    print_lines(
+        lifting.iter().map(|suppression| format!("lifted {}{}", suppression.address, suppression.scope.suffix())),
+    )
 }

@@ -8,7 +8,7 @@ pub(crate) use run::Job;
 
 use crate::base::clock::Clock;
 use crate::base::json;
-use crate::inbox::{Entry, Filter, Inbox};
+use crate::inbox::{Filter, Inbox, Row};
 use crate::present::record::Record;
 use crate::present::{bounce, notice};
 use crate::report::trust::Policy;
@@ -65,20 +65,20 @@ impl Action {
         }
     }
 
-    pub(crate) fn fits(&self, entry: &Entry, clock: Clock) -> bool {
-        Filter::parse(&self.when, clock).is_ok_and(|filter| filter.matches(entry, clock))
+    pub(crate) fn fits(&self, row: &Row, clock: Clock) -> bool {
+        Filter::parse(&self.when, clock).is_ok_and(|filter| filter.matches(row, clock))
     }
 
     /// The exact command for this row. `bytes` is its message.
-    pub(crate) fn job(&self, entry: &Entry, bytes: &[u8], inbox: &Inbox, policy: &Policy, clock: Clock) -> Result<Job> {
+    pub(crate) fn job(&self, row: &Row, bytes: &[u8], inbox: &Inbox, policy: &Policy, clock: Clock) -> Result<Job> {
         self.check_safety()?;
-        let record = Record::of(entry, policy);
-        let mut row = serde_json::to_value(&record)?;
-        row[RECIPIENT] = entry.address().map(ToString::to_string).into();
+        let record = Record::of(row, policy);
+        let mut values = serde_json::to_value(&record)?;
+        values[RECIPIENT] = row.address().map(ToString::to_string).into();
         let input = match self.stdin {
             None => Vec::new(),
-            Some(Input::Notice) => notice::build(entry, inbox, clock.now())?.text.into(),
-            Some(Input::Bounce) => bounce::build(entry, &entry.parse(bytes)?, inbox, clock.now())?.into(),
+            Some(Input::Notice) => notice::build(row, inbox, clock.now())?.text.into(),
+            Some(Input::Bounce) => bounce::build(row, &row.parse(bytes)?, inbox, clock.now())?.into(),
             Some(Input::Report) => bytes.into(),
             Some(Input::Json) => {
                 let mut line = Vec::new();
@@ -88,8 +88,8 @@ impl Action {
         };
         Ok(Job {
             name: self.name.clone(),
-            report: entry.report.id,
-            command: self.run.iter().map(|argument| fill(argument, &row)).collect::<Result<_>>()?,
+            report: row.report.id,
+            command: self.run.iter().map(|argument| fill(argument, &values)).collect::<Result<_>>()?,
             input,
             time_limit: Duration::from_secs(self.timeout.into()),
         })

@@ -1,6 +1,6 @@
 //! What to do about a report, and why.
 
-use super::Entry;
+use super::Row;
 use crate::base::ours::Role;
 use crate::journey::{MailKind, Rule};
 use crate::mailbox::FolderKind;
@@ -44,26 +44,26 @@ pub(crate) enum Reason {
 
 impl Reason {
     /// The first reason that fits.
-    pub(super) fn of(entry: &Entry) -> Self {
+    pub(super) fn of(row: &Row) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
-        let (report, complainant) = (&entry.report, &entry.complainant);
+        let (report, complainant) = (&row.report, &row.complainant);
         let is_ours_to_know = || {
             complainant
                 .certain()
                 .is_some_and(|found| report.clues(Weight::Named).all(|clue| clue.source != found.source))
         };
         let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know());
-        match (report.kind, &report.feedback_type, doubt, entry.journey.mail) {
+        match (report.kind, &report.feedback_type, doubt, row.journey.mail) {
             (Kind::Other(_), ..) => Self::OtherMail,
             (Kind::Unreadable, ..) => Self::Unreadable,
             (_, Some(NotSpam), ..) => Self::NotSpam,
             (_, Some(AuthFailure), ..) => Self::AuthFailure,
-            _ if entry.trust() == Trust::Suspect => Self::Suspect,
+            _ if row.trust() == Trust::Suspect => Self::Suspect,
             (Kind::Report(Format::Handwritten), ..) => Self::Handwritten,
-            _ if entry.folder_kind == FolderKind::Deleted => Self::Deleted,
+            _ if row.folder_kind == FolderKind::Deleted => Self::Deleted,
             (_, _, Some(doubt), _) => Self::Doubt(doubt),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
-            _ if entry.disputed_by().is_some() => Self::Disputed,
+            _ if row.disputed_by().is_some() => Self::Disputed,
             (.., mail @ (MailKind::PassedOn | MailKind::ForeignAuthor | MailKind::Personal)) => Self::MailKind(mail),
             _ if complainant.certain().is_none() => Self::Recipient(complainant.rule),
             (_, Some(OptOut), ..) => Self::OptedOut,

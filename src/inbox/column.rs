@@ -1,6 +1,6 @@
 //! The columns of the list: their names, their text and their order.
 
-use super::{Advice, Entry, Status};
+use super::{Advice, Row, Status};
 use crate::base::clock::Clock;
 use crate::journey::Rule;
 use crate::report::trust::Trust;
@@ -51,9 +51,9 @@ impl Column {
     ];
 
     /// Whether the rows differ in it. One that is the same for all is only noise.
-    pub(crate) fn tells_apart<'a>(self, mut entries: impl Iterator<Item = &'a Entry>) -> bool {
-        let value = |entry: &'a Entry| (self.text(entry), entry.report.ip().filter(|_| self == Self::Ip));
-        let mut known = entries.by_ref().map(value).filter(|value| *value != (None, None));
+    pub(crate) fn tells_apart<'a>(self, mut rows: impl Iterator<Item = &'a Row>) -> bool {
+        let value = |row: &'a Row| (self.text(row), row.report.ip().filter(|_| self == Self::Ip));
+        let mut known = rows.by_ref().map(value).filter(|value| *value != (None, None));
         known.next().is_some_and(|first| known.any(|other| other != first))
     }
 
@@ -85,12 +85,12 @@ impl Column {
     }
 
     /// The value of a column that holds text. `None` if it is unknown, or a date or IP address.
-    pub(crate) fn text(self, entry: &Entry) -> Option<&str> {
-        let report = &entry.report;
+    pub(crate) fn text(self, row: &Row) -> Option<&str> {
+        let report = &row.report;
         match self {
             Self::Reported | Self::Arrived | Self::Ip => None,
             Self::Provider => report.provider_name(),
-            Self::Recipient => entry.complainant.addresses.first().map(|found| found.value.as_str()),
+            Self::Recipient => row.complainant.addresses.first().map(|found| found.value.as_str()),
             Self::Type => match report.kind {
                 Kind::Report(_) => report.feedback_type.as_ref().map(|kind| kind.name()),
                 Kind::Other(other) => Some(other.name()),
@@ -101,16 +101,16 @@ impl Column {
             Self::List => report.tag(TagKind::List),
             Self::Customer => report.tag(TagKind::Customer),
             Self::Sender => report.sender.as_deref(),
-            Self::Origin => entry.origin(),
-            Self::Via => entry.journey.origin.map(|origin| origin.via.name()),
+            Self::Origin => row.origin(),
+            Self::Via => row.journey.origin.map(|origin| origin.via.name()),
             Self::MessageId => report.message_id(),
-            Self::Trust => report.is_report().then(|| entry.trust().name()),
-            Self::Advice => Some(entry.advice().name()),
-            Self::Status => Some(match (entry.status, entry.advice()) {
-                _ if entry.is_duplicate() => "duplicate",
-                (Status::Open, _) if entry.needs_reading() => "to read",
-                (Status::Open, _) if !entry.is_open() => "no action",
-                (Status::Open, Advice::Review) if entry.trust() == Trust::Suspect => Trust::Suspect.name(),
+            Self::Trust => report.is_report().then(|| row.trust().name()),
+            Self::Advice => Some(row.advice().name()),
+            Self::Status => Some(match (row.status, row.advice()) {
+                _ if row.is_duplicate() => "duplicate",
+                (Status::Open, _) if row.needs_reading() => "to read",
+                (Status::Open, _) if !row.is_open() => "no action",
+                (Status::Open, Advice::Review) if row.trust() == Trust::Suspect => Trust::Suspect.name(),
                 (Status::Open, Advice::Review) => Advice::Review.name(),
                 (status, _) => status.name(),
             }),
@@ -118,28 +118,26 @@ impl Column {
     }
 
     /// As the table shows it, not yet made printable.
-    pub(crate) fn cell(self, entry: &Entry, clock: Clock) -> Cow<'_, str> {
-        let report = &entry.report;
-        let text = self.text(entry).unwrap_or_default();
+    pub(crate) fn cell(self, row: &Row, clock: Clock) -> Cow<'_, str> {
+        let report = &row.report;
+        let text = self.text(row).unwrap_or_default();
         match self {
             Self::Reported => report.reported_at.map(|time| clock.short(time)).unwrap_or_default().into(),
             Self::Arrived => report.arrived_at.map(|found| clock.short(found.value)).unwrap_or_default().into(),
             Self::Ip => report.ip().map(|ip| ip.to_string()).unwrap_or_default().into(),
             Self::Origin if text.is_empty() => {
-                Self::Via.text(entry).map(|via| format!("({via})")).unwrap_or_default().into()
+                Self::Via.text(row).map(|via| format!("({via})")).unwrap_or_default().into()
             }
             Self::Subject if report.kind == Kind::Unreadable => report.warnings.join(" ").into(),
             Self::Recipient if report.kind == Kind::Unreadable => {
-                entry.location.path.file_name().unwrap_or_default().to_string_lossy()
+                row.location.path.file_name().unwrap_or_default().to_string_lossy()
             }
-            Self::Recipient if report.is_report() => {
-                match (entry.complainant.rule, entry.complainant.addresses.len()) {
-                    (Rule::Hidden, _) => "(hidden)".into(),
-                    (rule, _) if rule.is_certain() => text.into(),
-                    (_, 1) => format!("{text}?").into(),
-                    (_, candidates) => format!("{text} +{}", candidates - 1).into(),
-                }
-            }
+            Self::Recipient if report.is_report() => match (row.complainant.rule, row.complainant.addresses.len()) {
+                (Rule::Hidden, _) => "(hidden)".into(),
+                (rule, _) if rule.is_certain() => text.into(),
+                (_, 1) => format!("{text}?").into(),
+                (_, candidates) => format!("{text} +{}", candidates - 1).into(),
+            },
             _ => text.into(),
         }
     }

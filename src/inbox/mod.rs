@@ -17,8 +17,8 @@ mod tests;
 pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
 pub(crate) use filter::{Filter, parse_start};
-pub(crate) use reader::entries_of;
-pub(crate) use row::{Entry, EntryId};
+pub(crate) use reader::rows_of;
+pub(crate) use row::{Row, RowId};
 pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
 pub(crate) use status::{Flag, Status};
@@ -37,7 +37,7 @@ use std::sync::Mutex;
 
 #[derive(Default)]
 pub(crate) struct Inbox {
-    entries: Vec<Entry>,
+    rows: Vec<Row>,
     /// The first entry that was added with each id, and all of them where there are several.
     first: HashMap<ReportId, usize>,
     copies: HashMap<ReportId, Vec<usize>>,
@@ -83,8 +83,8 @@ impl Inbox {
         Self { changes: earlier.changes + 1, decisions: earlier.decisions, ..Self::new(ours) }
     }
 
-    pub(crate) fn entries(&self) -> &[Entry] {
-        &self.entries
+    pub(crate) fn rows(&self) -> &[Row] {
+        &self.rows
     }
 
     pub(crate) fn decisions(&self) -> &Decisions {
@@ -113,11 +113,11 @@ impl Inbox {
 
     /// What the ledger must be asked, for each entry to have its status.
     pub(crate) fn question(&self) -> DecisionQuery {
-        let firsts = || self.entries.iter().filter(|entry| entry.copy == 0);
+        let firsts = || self.rows.iter().filter(|row| row.copy == 0);
         DecisionQuery {
             number: self.changes,
-            reports: firsts().map(|entry| entry.report.id).collect(),
-            addresses: self.entries.iter().map(|entry| entry.journey.complainant.addresses.clone()).collect(),
+            reports: firsts().map(|row| row.report.id).collect(),
+            addresses: self.rows.iter().map(|row| row.journey.complainant.addresses.clone()).collect(),
             answered: self.is_answered().then_some(self.decisions.revision),
         }
     }
@@ -134,113 +134,113 @@ impl Inbox {
     fn take(&mut self, Batch { gone, mut added }: Batch) {
         self.changes += u64::from(!added.is_empty());
         if !gone.is_empty() {
-            self.entries.retain(|entry| !gone.contains(&entry.location.path));
+            self.rows.retain(|row| !gone.contains(&row.location.path));
             self.first.clear();
             self.copies.clear();
             self.indexed = 0;
         }
-        for entry in &mut added {
+        for row in &mut added {
             if self.log.files > 0 {
-                entry.retrace(&self.log, &self.ours);
+                row.retrace(&self.log, &self.ours);
             }
             if self.log.files > 0 || !self.decisions.is_blank() {
-                entry.settle(&self.decisions);
+                row.settle(&self.decisions);
             }
         }
-        self.entries.append(&mut added);
+        self.rows.append(&mut added);
     }
 
     pub(crate) fn set_decisions(&mut self, decisions: Decisions) {
         if !(std::mem::replace(&mut self.decisions, decisions).is_blank() && self.decisions.is_blank()) {
-            each_in_parallel(&mut self.entries, |entry| entry.settle(&self.decisions));
+            each_in_parallel(&mut self.rows, |row| row.settle(&self.decisions));
         }
     }
 
     pub(crate) fn set_log(&mut self, log: SendLog) {
         self.log = log;
         self.changes += 1;
-        each_in_parallel(&mut self.entries, |entry| {
-            entry.retrace(&self.log, &self.ours);
-            entry.settle(&self.decisions);
+        each_in_parallel(&mut self.rows, |row| {
+            row.retrace(&self.log, &self.ours);
+            row.settle(&self.decisions);
         });
     }
 
     fn find_copies(&mut self) {
-        let from = std::mem::replace(&mut self.indexed, self.entries.len());
+        let from = std::mem::replace(&mut self.indexed, self.rows.len());
         let mut grown = HashSet::default();
-        for (at, entry) in self.entries.iter_mut().enumerate().skip(from) {
-            entry.copy = 0;
-            match self.first.entry(entry.report.id) {
+        for (at, row) in self.rows.iter_mut().enumerate().skip(from) {
+            row.copy = 0;
+            match self.first.entry(row.report.id) {
                 Vacant(slot) => drop(slot.insert(at)),
                 Occupied(first) => {
-                    self.copies.entry(entry.report.id).or_insert_with(|| vec![*first.get()]).push(at);
-                    grown.insert(entry.report.id);
+                    self.copies.entry(row.report.id).or_insert_with(|| vec![*first.get()]).push(at);
+                    grown.insert(row.report.id);
                 }
             }
         }
         for (_, group) in self.copies.iter_mut().filter(|(id, _)| grown.contains(id)) {
             // The best-attested copy stands for all, so a forged twin cannot hide a genuine report.
             group.sort_by_cached_key(|&at| {
-                let entry = &self.entries[at];
+                let row = &self.rows[at];
                 (
-                    entry.folder_kind == FolderKind::Own,
-                    Reverse(entry.trust()),
-                    entry.folder_kind,
-                    entry.report.delivered_at,
-                    entry.place(),
+                    row.folder_kind == FolderKind::Own,
+                    Reverse(row.trust()),
+                    row.folder_kind,
+                    row.report.delivered_at,
+                    row.place(),
                 )
             });
-            group.iter().zip(0..).for_each(|(&at, copy)| self.entries[at].copy = copy);
+            group.iter().zip(0..).for_each(|(&at, copy)| self.rows[at].copy = copy);
         }
     }
 
     /// Every copy of a report stands for the first.
-    pub(crate) fn original_of(&self, id: EntryId) -> Option<&Entry> {
-        self.find(id).filter(|entry| !entry.is_duplicate()).or_else(|| self.find(EntryId { copy: 0, ..id }))
+    pub(crate) fn original_of(&self, id: RowId) -> Option<&Row> {
+        self.find(id).filter(|row| !row.is_duplicate()).or_else(|| self.find(RowId { copy: 0, ..id }))
     }
 
-    pub(crate) fn find(&self, id: EntryId) -> Option<&Entry> {
-        self.entries.get(self.place_of(id)?)
+    pub(crate) fn find(&self, id: RowId) -> Option<&Row> {
+        self.rows.get(self.place_of(id)?)
     }
 
-    /// Its place in [`Inbox::entries`].
-    pub(crate) fn place_of(&self, id: EntryId) -> Option<usize> {
+    /// Its place in [`Inbox::rows`].
+    pub(crate) fn place_of(&self, id: RowId) -> Option<usize> {
         let several = self.copies.get(&id.report).map(Vec::as_slice);
         let group = several.or_else(|| self.first.get(&id.report).map(std::slice::from_ref))?;
         group.get(id.copy as usize).copied()
     }
 
-    pub(crate) fn copies_of(&self, entry: &Entry) -> usize {
-        self.copies.get(&entry.report.id).map_or(1, Vec::len)
+    pub(crate) fn copies_of(&self, row: &Row) -> usize {
+        self.copies.get(&row.report.id).map_or(1, Vec::len)
     }
 
     /// Each report once.
-    pub(crate) fn reports(&self) -> impl Iterator<Item = &Entry> + Clone {
-        self.entries.iter().filter(|entry| entry.is_listed())
+    pub(crate) fn reports(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.rows.iter().filter(|row| row.is_listed())
     }
 
     pub(crate) fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        for entry in &self.entries {
-            match entry.report.kind {
-                _ if entry.is_duplicate() => counts.duplicates += 1,
+        for row in &self.rows {
+            match row.report.kind {
+                _ if row.is_duplicate() => counts.duplicates += 1,
                 Kind::Other(_) => {
                     counts.other += 1;
-                    counts.to_read += usize::from(entry.needs_reading());
+                    counts.to_read += usize::from(row.needs_reading());
                 }
                 Kind::Unreadable => {
                     counts.unreadable += 1;
-                    counts.to_mend += usize::from(entry.needs_reading());
+                    counts.to_mend += usize::from(row.needs_reading());
                 }
                 Kind::Report(_) => {
-                    let (open, is_suspect) = (entry.is_open(), entry.trust() == Trust::Suspect);
+                    let (open, is_suspect) = (row.is_open(), row.trust() == Trust::Suspect);
                     counts.reports += 1;
                     counts.open += usize::from(open);
-                    counts.to_review += usize::from(open && !is_suspect && entry.advice() == Advice::Review);
+                    counts.to_review += usize::from(open && !is_suspect && row.advice() == Advice::Review);
                     counts.suspect += usize::from(open && is_suspect);
-                    counts.new += usize::from(entry.is_new);
-                    counts.resolved += usize::from(entry.flag == Some(Flag::Resolved));
-                    counts.hidden += usize::from(open && entry.complainant.addresses.is_empty());
+                    counts.new += usize::from(row.is_new);
+                    counts.resolved += usize::from(row.flag == Some(Flag::Resolved));
+                    counts.hidden += usize::from(open && row.complainant.addresses.is_empty());
                 }
             }
         }
@@ -248,8 +248,8 @@ impl Inbox {
     }
 }
 
-fn each_in_parallel(entries: &mut [Entry], work: impl Fn(&mut Entry) + Sync) {
+fn each_in_parallel(rows: &mut [Row], work: impl Fn(&mut Row) + Sync) {
     const CHUNK: usize = 512;
-    let (most, chunks) = (entries.len() / CHUNK, Mutex::new(entries.chunks_mut(CHUNK)));
+    let (most, chunks) = (rows.len() / CHUNK, Mutex::new(rows.chunks_mut(CHUNK)));
     threads::share(most, || std::iter::from_fn(|| lock(&chunks).next()).flatten().for_each(&work));
 }

@@ -1,6 +1,6 @@
 //! One thread's share of a scan: files to rows. Every file gives at least one.
 
-use super::Entry;
+use super::Row;
 use super::row::unique_name;
 use crate::base::threads::lock;
 use crate::mailbox::{FileStamp, FolderKind, Holds, Listed, Location, MailFile, Pasted, Walk};
@@ -28,7 +28,7 @@ pub(super) struct KnownFile {
 /// What a thread has found since it last handed it on.
 #[derive(Default)]
 pub(super) struct Findings {
-    pub(super) entries: Vec<Entry>,
+    pub(super) rows: Vec<Row>,
     pub(super) read: Vec<KnownFile>,
     pub(super) unchanged: Vec<KnownFile>,
     pub(super) vanished: bool,
@@ -49,7 +49,7 @@ impl Reader<'_> {
             if chunk.is_empty() {
                 return;
             }
-            let mut found = Findings { entries: Vec::with_capacity(CHUNK), ..Findings::default() };
+            let mut found = Findings { rows: Vec::with_capacity(CHUNK), ..Findings::default() };
             for listed in &chunk {
                 match self.unchanged(listed.path()) {
                     Some(known) => found.unchanged.push(known.clone()),
@@ -97,43 +97,41 @@ impl Reader<'_> {
     ) -> io::Result<()> {
         let Some(folder_kind) = file.folder_if_bare(&location.path, holds) else {
             return file.unpack(location, holds, |message| {
-                let mut entries = match message.bytes {
-                    Ok(bytes) => entries_of(bytes, message.location, self.site),
+                let mut rows = match message.bytes {
+                    Ok(bytes) => rows_of(bytes, message.location, self.site),
                     Err(cause) => vec![unreadable(message.location, &cause)],
                 };
-                for entry in &mut entries {
+                for row in &mut rows {
                     if let Some(pasted) = message.may_be_pasted {
-                        withhold_verification(&mut entry.report, pasted);
+                        withhold_verification(&mut row.report, pasted);
                     }
                     if message.covers_another {
-                        entry.report.warn_of_covered_message();
+                        row.report.warn_of_covered_message();
                     }
                 }
-                self.add(in_folder(entries, message.folder_kind), known, found);
+                self.add(in_folder(rows, message.folder_kind), known, found);
             });
         };
         let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
         match quick {
-            Some(report) => self.add(
-                in_folder([Entry::new(report, location.clone(), 0, &self.site.ours)], folder_kind),
-                known,
-                found,
-            ),
+            Some(report) => {
+                self.add(in_folder([Row::new(report, location.clone(), 0, &self.site.ours)], folder_kind), known, found)
+            }
             None => {
-                self.add(in_folder(entries_of(&file.whole()?, location.clone(), self.site), folder_kind), known, found)
+                self.add(in_folder(rows_of(&file.whole()?, location.clone(), self.site), folder_kind), known, found)
             }
         }
         Ok(())
     }
 
-    fn add(&self, entries: impl IntoIterator<Item = Entry>, known: &mut KnownFile, found: &mut Findings) {
+    fn add(&self, rows: impl IntoIterator<Item = Row>, known: &mut KnownFile, found: &mut Findings) {
         // An mbox may hold any number.
-        if found.entries.len() > CHUNK {
+        if found.rows.len() > CHUNK {
             (self.hand_on)(found);
         }
-        for entry in entries {
-            known.first_id.get_or_insert(entry.report.id);
-            found.entries.push(entry);
+        for row in rows {
+            known.first_id.get_or_insert(row.report.id);
+            found.rows.push(row);
         }
     }
 }
@@ -148,13 +146,13 @@ fn withhold_verification(report: &mut Report, pasted: Pasted) {
     }
 }
 
-fn in_folder(entries: impl IntoIterator<Item = Entry>, folder_kind: FolderKind) -> impl Iterator<Item = Entry> {
-    entries.into_iter().map(move |mut entry| {
+fn in_folder(rows: impl IntoIterator<Item = Row>, folder_kind: FolderKind) -> impl Iterator<Item = Row> {
+    rows.into_iter().map(move |mut row| {
         if folder_kind == FolderKind::Own {
-            entry = Entry::new(entry.report.into_own(), entry.location, entry.nth, &Default::default());
+            row = Row::new(row.report.into_own(), row.location, row.nth, &Default::default());
         }
-        entry.folder_kind = folder_kind;
-        entry
+        row.folder_kind = folder_kind;
+        row
     })
 }
 
@@ -166,19 +164,19 @@ fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>
 }
 
 /// The rows for one whole message. There is always at least one.
-pub(crate) fn entries_of(bytes: &[u8], location: Location, site: &Site) -> Vec<Entry> {
+pub(crate) fn rows_of(bytes: &[u8], location: Location, site: &Site) -> Vec<Row> {
     match guarded(|| report::read(bytes, site)) {
         Some(Ok(reports)) => reports
             .into_iter()
             .zip(0..)
-            .map(|(report, nth)| Entry::new(report, location.clone(), nth, &site.ours))
+            .map(|(report, nth)| Row::new(report, location.clone(), nth, &site.ours))
             .collect(),
         Some(Err(cause)) => vec![unreadable(location, &cause)],
         None => vec![unreadable(location, &"the mail parser failed on it")],
     }
 }
 
-fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Entry {
+fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Row {
     let id = xxh3_64_with_seed(unique_name(&location.path), location.place());
-    Entry::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0, &Default::default())
+    Row::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0, &Default::default())
 }

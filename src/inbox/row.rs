@@ -21,7 +21,7 @@ use std::{fmt, path::Path, sync::Arc};
 use xxhash_rust::xxh3::xxh3_64;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct Row {
     pub(crate) report: Report,
     pub(crate) location: Location,
     pub(crate) folder_kind: FolderKind,
@@ -44,15 +44,15 @@ pub(crate) struct Entry {
 
 /// Names a row even where a report has several copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct EntryId {
+pub(crate) struct RowId {
     pub(crate) report: ReportId,
     pub(super) copy: u32,
 }
 
-impl Entry {
+impl Row {
     pub(super) fn new(report: Report, location: Location, nth: u16, ours: &Ours) -> Self {
         let complainant = Complainant::default();
-        let mut entry = Self {
+        let mut row = Self {
             journey: Journey::of(&report, &SendLog::default(), ours),
             report,
             location,
@@ -66,8 +66,8 @@ impl Entry {
             is_new: false,
             search_text: OnceLock::new(),
         };
-        entry.settle(&Decisions::default());
-        entry
+        row.settle(&Decisions::default());
+        row
     }
 
     pub(super) fn retrace(&mut self, log: &SendLog, ours: &Ours) {
@@ -86,8 +86,8 @@ impl Entry {
         self.is_new = decisions.is_new(self.report.id);
     }
 
-    pub(crate) fn id(&self) -> EntryId {
-        EntryId { report: self.report.id, copy: self.copy }
+    pub(crate) fn id(&self) -> RowId {
+        RowId { report: self.report.id, copy: self.copy }
     }
 
     /// Two unreadable files are never known to be the same.
@@ -230,7 +230,7 @@ pub(super) fn unique_name(path: &Path) -> &[u8] {
     name.split(|&b| b == b':').next().unwrap_or(name)
 }
 
-impl fmt::Display for EntryId {
+impl fmt::Display for RowId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.copy {
             0 => self.report.fmt(f),

@@ -1,6 +1,6 @@
 //! Reads mail files in parallel, and on later passes only those that changed.
 
-use super::Entry;
+use super::Row;
 use super::reader::{Findings, KnownFile, Reader};
 use crate::base::clock::Clock;
 use crate::base::threads::{self, lock};
@@ -21,7 +21,7 @@ const MOST_PASSES: usize = 10;
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) gone: HashSet<Arc<Path>>,
-    pub(crate) added: Vec<Entry>,
+    pub(crate) added: Vec<Row>,
 }
 
 pub(crate) struct Scanner {
@@ -71,12 +71,12 @@ impl Scanner {
         let mut all = Findings { unchanged: Vec::with_capacity(before.len()), ..Findings::default() };
         let gather = Mutex::new(|found: &mut Findings| {
             if self.logs.has_files() {
-                found.entries.iter().for_each(|entry| self.wanted.add(&entry.report));
+                found.rows.iter().for_each(|row| self.wanted.add(&row.report));
             }
             if before.is_empty() {
-                take(Batch { added: std::mem::take(&mut found.entries), ..Batch::default() });
+                take(Batch { added: std::mem::take(&mut found.rows), ..Batch::default() });
             }
-            all.entries.append(&mut found.entries);
+            all.rows.append(&mut found.rows);
             all.read.append(&mut found.read);
             all.unchanged.append(&mut found.unchanged);
             all.vanished |= found.vanished;
@@ -93,8 +93,8 @@ impl Scanner {
         let is_complete =
             !disturbed || (!all.vanished && all.read.iter().all(|known| seen_before.contains(&known.first_id)));
         let gone = self.replace_known(before, all.unchanged, all.read, disturbed);
-        if !gone.is_empty() || !all.entries.is_empty() {
-            take(Batch { gone, added: all.entries });
+        if !gone.is_empty() || !all.rows.is_empty() {
+            take(Batch { gone, added: all.rows });
         }
         is_complete
     }

@@ -1,6 +1,6 @@
 //! Orders rows by a column: dates and IP addresses by value, text without regard to case.
 
-use super::{Column, Entry};
+use super::{Column, Row};
 use crate::base::clock::Time;
 use std::net::IpAddr;
 use strum::VariantArray;
@@ -46,15 +46,14 @@ const KEY_BYTES: usize = size_of::<u128>();
 
 impl Sort {
     /// The places of the entries, in order. Unknown values come last in either direction.
-    pub(crate) fn order(self, entries: &[Entry]) -> Vec<u32> {
-        let (mut known, mut unknown, mut texts) = (Vec::with_capacity(entries.len()), Vec::new(), Texts::default());
-        for (entry, row) in entries.iter().zip(0..) {
-            let text = self.column.text(entry);
-            text.into_iter().for_each(|text| texts.push(row, text));
-            let key = self.number(entry).or(text.map(|_| 0));
-            let tie =
-                (entry.report.reported_at.map_or(i64::MAX, |time| -time.timestamp()), entry.report.id.0, entry.copy);
-            if key.is_some() { &mut known } else { &mut unknown }.push(Keyed { key: key.unwrap_or(0), tie, row });
+    pub(crate) fn order(self, rows: &[Row]) -> Vec<u32> {
+        let (mut known, mut unknown, mut texts) = (Vec::with_capacity(rows.len()), Vec::new(), Texts::default());
+        for (row, at) in rows.iter().zip(0..) {
+            let text = self.column.text(row);
+            text.into_iter().for_each(|text| texts.push(at, text));
+            let key = self.number(row).or(text.map(|_| 0));
+            let tie = (row.report.reported_at.map_or(i64::MAX, |time| -time.timestamp()), row.report.id.0, row.copy);
+            if key.is_some() { &mut known } else { &mut unknown }.push(Keyed { key: key.unwrap_or(0), tie, row: at });
         }
         if texts.bytes.is_empty() {
             self.sort(&mut known);
@@ -65,12 +64,12 @@ impl Sort {
         known.iter().chain(&unknown).map(|keyed| keyed.row).collect()
     }
 
-    fn number(self, entry: &Entry) -> Option<u128> {
+    fn number(self, row: &Row) -> Option<u128> {
         let moment = |time: Time| u128::from(time.timestamp().abs_diff(i64::MIN));
         match self.column {
-            Column::Reported => entry.report.reported_at.map(moment),
-            Column::Arrived => entry.report.arrived_at.map(|found| moment(found.value)),
-            Column::Ip => entry.report.ip().map(|ip| match ip {
+            Column::Reported => row.report.reported_at.map(moment),
+            Column::Arrived => row.report.arrived_at.map(|found| moment(found.value)),
+            Column::Ip => row.report.ip().map(|ip| match ip {
                 IpAddr::V4(ip) => ip.to_ipv6_mapped().to_bits(),
                 IpAddr::V6(ip) => ip.to_bits(),
             }),

@@ -28,7 +28,7 @@ fn read(config: &str, mail: Mail, log: &str) -> String {
         .map(|line| format!("Dec 14 09:00:00 out postfix/x[1]: {line}\n"))
         .collect();
     let inbox = Desk::new(&format!("{config}[recover]\nsent = 'log'")).file("log", log).mail([mail]).inbox();
-    let entry = &inbox.entries()[0];
+    let entry = &inbox.rows()[0];
     let origin = entry.journey.origin.map(|it| format!(" | {} {}", it.via.name(), it.name.as_deref().unwrap_or("?")));
     verdict(entry) + &origin.unwrap_or_default()
 }
@@ -151,7 +151,7 @@ fn only_the_intake_hops_for_clause_is_the_providers_word() {
 #[test]
 fn a_hash_in_to_is_nobodys_token() {
     let inbox = Desk::new("").mail([Mail::new(1).header("To: 0123456789abcdef0123456789abcdef@isp.example")]).inbox();
-    assert_eq!(crate::ledger::HiddenRecipient::token(&inbox.entries()[0].report), None);
+    assert_eq!(crate::ledger::HiddenRecipient::token(&inbox.rows()[0].report), None);
 }
 
 #[test]

@@ -112,9 +112,9 @@ impl Ledger {
     }
 
     /// How a suppression came about, in words.
-    pub(crate) fn evidence(&mut self, entry: &Suppression) -> Result<String> {
-        let made_it = |item: &HistoryItem| item.action == SUPPRESSED && item.scope == entry.scope;
-        Ok(self.history(&entry.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
+    pub(crate) fn evidence(&mut self, suppression: &Suppression) -> Result<String> {
+        let made_it = |item: &HistoryItem| item.action == SUPPRESSED && item.scope == suppression.scope;
+        Ok(self.history(&suppression.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
     }
 
     /// Oldest first.

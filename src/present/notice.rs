@@ -6,7 +6,7 @@
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::{fit, lowercase};
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use crate::journey::{MailKind, Story, Via};
 use crate::report::TagKind;
 use anyhow::{Result, ensure};
@@ -24,13 +24,13 @@ pub(crate) struct Notice {
 struct Censor(Vec<String>);
 
 impl Censor {
-    fn of(entry: &Entry) -> Self {
-        let report = &entry.report;
+    fn of(row: &Row) -> Self {
+        let report = &row.report;
         let addresses = report
             .clues
             .iter()
             .map(|clue| &clue.address)
-            .chain(entry.complainant.addresses.iter().map(|found| &found.value));
+            .chain(row.complainant.addresses.iter().map(|found| &found.value));
         let addresses = addresses.chain(report.trace.hops.iter().filter_map(|hop| hop.address()));
         let pieces =
             addresses.flat_map(|address| address.local().split(|c: char| !c.is_alphabetic()).chain([address.local()]));
@@ -76,12 +76,12 @@ impl Censor {
 }
 
 /// Whoever answers for the origin. A bare name is a local user, whom `sendmail` can complete.
-fn addressee(entry: &Entry, story: &Story<'_>) -> Option<String> {
+fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
     let is_user =
         |name: &&str| name.bytes().all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b)) && !name.starts_with('-');
     let mailbox = |name: &str| Address::parse_real(name).ok().map(|address| address.to_string());
-    let author = || entry.report.sender.filter(|author| story.is_ours(author)).and_then(|author| mailbox(&author));
-    match (entry.journey.origin.map(|origin| origin.via), entry.origin()) {
+    let author = || row.report.sender.filter(|author| story.is_ours(author)).and_then(|author| mailbox(&author));
+    match (row.journey.origin.map(|origin| origin.via), row.origin()) {
         (Some(Via::Login | Via::Local | Via::Forward), Some(name)) => {
             mailbox(name).or(Some(name).filter(is_user).map(Into::into)).or_else(author)
         }
@@ -91,17 +91,17 @@ fn addressee(entry: &Entry, story: &Story<'_>) -> Option<String> {
     }
 }
 
-pub(crate) fn build(entry: &Entry, inbox: &Inbox, now: Time) -> Result<Notice> {
-    ensure!(entry.is_complaint(), "there is no notice for this message: {}", entry.why().text());
-    let (report, censor) = (&entry.report, Censor::of(entry));
+pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
+    ensure!(row.is_complaint(), "there is no notice for this message: {}", row.why().text());
+    let (report, censor) = (&row.report, Censor::of(row));
     let story = Story::of(report, inbox.log(), inbox.ours());
     let is_complainants =
-        |text: &str| entry.complainant.addresses.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(text));
+        |text: &str| row.complainant.addresses.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(text));
     let known = |text: &str| if is_complainants(text) { STRUCK_OUT.into() } else { fit(text, 200) };
-    let to = addressee(entry, &story).filter(|to| !is_complainants(to));
-    let origin = entry.journey.origin;
+    let to = addressee(row, &story).filter(|to| !is_complainants(to));
+    let origin = row.journey.origin;
     let facts = [
-        ("Sent", entry.counted_at().map(|time| time.format("%Y-%m-%d %H:%M UTC").to_string())),
+        ("Sent", row.counted_at().map(|time| time.format("%Y-%m-%d %H:%M UTC").to_string())),
         (
             "From",
             report.sender.map(|author| {
@@ -125,14 +125,14 @@ pub(crate) fn build(entry: &Entry, inbox: &Inbox, now: Time) -> Result<Notice> {
         .into_iter()
         .filter_map(|(label, value)| Some(format!("  {:14}{}\n", format!("{label}:"), value?)))
         .collect();
-    let what_to_do = match entry.journey.mail {
+    let what_to_do = match row.journey.mail {
         MailKind::PassedOn => {
             "We only forwarded this mail, but the provider blames our server for it.\nPlease delete spam at your other mailbox instead of reporting it, or end\nthe forward."
         }
         MailKind::ListPost(_) => {
             "Please make sure that everyone on the list asked to be on it, and that\neach post says how to leave."
         }
-        _ if entry.journey.is_author_foreign => {
+        _ if row.journey.is_author_foreign => {
             "If you did not send it, someone else is using your account or your site.\nPlease change your password now, check your scripts, and reply to us."
         }
         MailKind::Personal => {

@@ -1,7 +1,7 @@
 //! A row of the inbox as `list` prints it in JSON and CSV.
 
 use crate::base::clock::rfc3339;
-use crate::inbox::{Entry, Flag};
+use crate::inbox::{Flag, Row};
 use crate::report::trust::Policy;
 use crate::report::{FeedbackType, TagKind};
 use serde::Serialize;
@@ -50,16 +50,16 @@ struct Recipient<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub(crate) fn of(entry: &'a Entry, policy: &Policy) -> Self {
-        let (report, why, origin) = (&entry.report, entry.why(), entry.journey.origin.as_ref());
+    pub(crate) fn of(row: &'a Row, policy: &Policy) -> Self {
+        let (report, why, origin) = (&row.report, row.why(), row.journey.origin.as_ref());
         Self {
-            id: entry.id().to_string(),
-            path: entry.location.path.to_str().map_or_else(|| entry.location.path.to_string_lossy(), Into::into),
+            id: row.id().to_string(),
+            path: row.location.path.to_str().map_or_else(|| row.location.path.to_string_lossy(), Into::into),
             kind: report.kind.name(),
             feedback_type: report.feedback_type.as_ref().map(FeedbackType::name),
             provider: report.provider_name(),
             source_ip: report.ip(),
-            recipients: entry
+            recipients: row
                 .complainant
                 .addresses
                 .iter()
@@ -67,8 +67,8 @@ impl<'a> Record<'a> {
                 .collect(),
             redacted: report.redacted,
             advice: why.advice().name(),
-            trust: entry.trust().name(),
-            status: entry.status.name(),
+            trust: row.trust().name(),
+            status: row.status.name(),
             reported_at: report.reported_at.map(rfc3339),
             arrived_at: report.arrived_at.map(|found| rfc3339(found.value)),
             message_id: report.message_id(),
@@ -78,11 +78,11 @@ impl<'a> Record<'a> {
             list: report.tag(TagKind::List),
             customer: report.tag(TagKind::Customer),
             subscriber: report.tag(TagKind::Subscriber),
-            duplicate_of: entry.is_duplicate().then(|| report.id.to_string()),
-            warnings: entry.warnings(),
+            duplicate_of: row.is_duplicate().then(|| report.id.to_string()),
+            warnings: row.warnings(),
             advice_reason: why.text(),
-            trust_reason: entry.verdict().reason(&report.reporter, policy),
-            sent_after_suppression: matches!(entry.flag, Some(Flag::SentAfterSuppression(_))),
+            trust_reason: row.verdict().reason(&report.reporter, policy),
+            sent_after_suppression: matches!(row.flag, Some(Flag::SentAfterSuppression(_))),
             via: origin.map(|origin| origin.via.name()),
             origin: origin.and_then(|origin| origin.name.as_deref()),
             origin_detail: origin.and_then(|origin| origin.detail.as_deref()),

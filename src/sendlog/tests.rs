@@ -113,7 +113,7 @@ fn a_handover_without_a_message_id_links_only_to_a_queue_entry_of_that_moment() 
             + "Dec 14 09:00:00 out postfix/smtpd[7]: 4A1B2C3D4E: client=app[10.0.0.4]\n"
             + &today(&["4A1B2C3D4E 1", "4A1B2C3D4E>ana@yahoo.example sent"]);
         let inbox = Desk::new(CONFIG).file("mail.log", log).mail([Mail::new(1).header(HOP)]).inbox();
-        inbox.entries()[0].origin().unwrap().to_owned()
+        inbox.rows()[0].origin().unwrap().to_owned()
     };
     assert_eq!(["09:00:00", "08:59:30", "08:00:00", "10:00:00"].map(origin), ["carl", "carl", "10.0.0.4", "10.0.0.4"]);
 }
@@ -207,7 +207,7 @@ fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
     let (mut scanner, mut inbox) = (desk.context().scanner(&[], LogMode::Following).unwrap(), Inbox::default());
     inbox.catch_up(&mut scanner);
     let mut look =
-        || scanner.read_logs(clock()).unwrap().map(|log| inbox.set_log(log)).map(|()| verdict(&inbox.entries()[0]));
+        || scanner.read_logs(clock()).unwrap().map(|log| inbox.set_log(log)).map(|()| verdict(&inbox.rows()[0]));
     let append = |text: &str| {
         std::fs::OpenOptions::new()
             .append(true)
@@ -251,7 +251,7 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
                 Err(_) if !is_last => continue,
                 Err(error) => panic!("{error:#}"),
             }
-            assert_eq!(verdict(&inbox.entries()[0]), "review ana@yahoo.example bo@yahoo.example");
+            assert_eq!(verdict(&inbox.rows()[0]), "review ana@yahoo.example bo@yahoo.example");
             if is_last {
                 break;
             }

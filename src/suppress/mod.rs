@@ -36,8 +36,8 @@ pub(crate) fn carry_out(
             plan = make_plan(inbox);
         }
         for target in std::mem::take(&mut plan.targets) {
-            if let Some(entry) = inbox.find(target.id)
-                && NewSuppression::new(entry, &target, context).write(change)?
+            if let Some(row) = inbox.find(target.id)
+                && NewSuppression::new(row, &target, context).write(change)?
             {
                 plan.targets.push(target);
             }

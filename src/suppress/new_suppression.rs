@@ -3,7 +3,7 @@
 use super::plan::Target;
 use crate::base::text::printable;
 use crate::context::Context;
-use crate::inbox::{Advice, Entry, Status};
+use crate::inbox::{Advice, Row, Status};
 use crate::ledger::{Basis, Change, Suppression};
 use crate::report::trust::Trust;
 use crate::report::{FeedbackType, ReportId, Source, TagKind};
@@ -19,12 +19,12 @@ pub(crate) struct NewSuppression {
     is_reviewed: bool,
     reopens: bool,
     /// The report and the account, if there is a webhook.
-    event: Option<Box<(Entry, String)>>,
+    event: Option<Box<(Row, String)>>,
 }
 
 impl NewSuppression {
-    pub(crate) fn new(entry: &Entry, target: &Target, context: &Context) -> Self {
-        let report = &entry.report;
+    pub(crate) fn new(row: &Row, target: &Target, context: &Context) -> Self {
+        let report = &row.report;
         let text = |value: Option<&str>| CompactString::from(printable(value.unwrap_or_default()));
         let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
         let suppression = Suppression {
@@ -39,11 +39,11 @@ impl NewSuppression {
         Self {
             suppression,
             report: report.id,
-            trust: entry.trust(),
+            trust: row.trust(),
             source: target.address.source,
-            is_reviewed: entry.advice() != Advice::Suppress,
-            reopens: entry.status == Status::Dismissed,
-            event: context.webhook.is_some().then(|| (entry.clone(), context.account.clone()).into()),
+            is_reviewed: row.advice() != Advice::Suppress,
+            reopens: row.status == Status::Dismissed,
+            event: context.webhook.is_some().then(|| (row.clone(), context.account.clone()).into()),
         }
     }
 
@@ -65,8 +65,8 @@ impl NewSuppression {
             Some(self.report),
             &evidence,
         )?;
-        if let Some((entry, account)) = self.event.as_deref() {
-            change.enqueue(&event::build(entry, &[&address], account, change.now())?, &address, &scope)?;
+        if let Some((row, account)) = self.event.as_deref() {
+            change.enqueue(&event::build(row, &[&address], account, change.now())?, &address, &scope)?;
         }
         Ok(is_new)
     }

@@ -3,7 +3,7 @@
 use crate::base::address::Address;
 use crate::base::text::{count, thousands};
 use crate::context::Context;
-use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
+use crate::inbox::{Advice, Inbox, Reason, Row, RowId, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
 use crate::report::trust::Trust;
@@ -19,12 +19,12 @@ pub(crate) enum ScopeBy {
 }
 
 impl ScopeBy {
-    pub(crate) fn of(self, entry: &Entry) -> Option<&str> {
-        let is_list = entry.journey.origin.is_some_and(|origin| origin.via == Via::List);
+    pub(crate) fn of(self, row: &Row) -> Option<&str> {
+        let is_list = row.journey.origin.is_some_and(|origin| origin.via == Via::List);
         match self {
-            Self::List => entry.report.tag(TagKind::List).or(entry.origin().filter(|_| is_list)),
-            Self::Customer => entry.report.tag(TagKind::Customer),
-            Self::Origin => entry.origin(),
+            Self::List => row.report.tag(TagKind::List).or(row.origin().filter(|_| is_list)),
+            Self::Customer => row.report.tag(TagKind::Customer),
+            Self::Origin => row.origin(),
         }
     }
 }
@@ -39,7 +39,7 @@ pub(crate) struct Terms {
 /// One address to suppress because of one report.
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
-    pub(crate) id: EntryId,
+    pub(crate) id: RowId,
     pub(crate) address: Found<Address>,
     pub(crate) scope: Scope,
     pub(crate) note: CompactString,
@@ -58,13 +58,13 @@ pub(crate) enum Hold {
 pub(crate) struct Plan {
     /// By address, and for one address the earliest report first.
     pub(crate) targets: Vec<Target>,
-    pub(crate) held: Vec<(EntryId, Hold)>,
+    pub(crate) held: Vec<(RowId, Hold)>,
 }
 
 impl Target {
-    pub(crate) fn new(entry: &Entry, address: &Found<Address>, terms: &Terms) -> Self {
-        let scope = Scope::new(terms.scope_by.and_then(|by| by.of(entry)).unwrap_or_default());
-        Self { id: entry.id(), address: address.clone(), scope, note: terms.note.clone() }
+    pub(crate) fn new(row: &Row, address: &Found<Address>, terms: &Terms) -> Self {
+        let scope = Scope::new(terms.scope_by.and_then(|by| by.of(row)).unwrap_or_default());
+        Self { id: row.id(), address: address.clone(), scope, note: terms.note.clone() }
     }
 }
 
@@ -82,56 +82,50 @@ impl Hold {
 
 impl Plan {
     /// Every open report among these whose advice is `suppress`.
-    pub(crate) fn bulk<'a>(entries: impl Iterator<Item = &'a Entry>, terms: &Terms) -> Self {
-        Self::of(entries.filter(|entry| matches!(entry.status, Status::Open | Status::Lifted)), terms, |_| None)
+    pub(crate) fn bulk<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms) -> Self {
+        Self::of(rows.filter(|row| matches!(row.status, Status::Open | Status::Lifted)), terms, |_| None)
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
     pub(crate) fn unattended(inbox: &Inbox, context: &Context) -> Self {
         let decisions = inbox.decisions();
         // A complaint by someone who is suppressed already still makes an event.
-        let owes_an_event = |entry: &Entry| {
-            let states = entry.address().map(|address| decisions.states(address)).unwrap_or_default();
+        let owes_an_event = |row: &Row| {
+            let states = row.address().map(|address| decisions.states(address)).unwrap_or_default();
             let in_force = states.iter().find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
             context.webhook.is_some()
-                && entry.advice() == Advice::Suppress
-                && decisions.handled(entry.report.id).is_none()
-                && in_force.is_some_and(|state| state.by_hand || entry.trust() >= context.unattended)
+                && row.advice() == Advice::Suppress
+                && decisions.handled(row.report.id).is_none()
+                && in_force.is_some_and(|state| state.by_hand || row.trust() >= context.unattended)
         };
-        let wanted = |entry: &&Entry| {
-            match entry.status {
+        let wanted = |row: &&Row| {
+            match row.status {
                 Status::Open => true,
-                Status::Suppressed => owes_an_event(entry),
+                Status::Suppressed => owes_an_event(row),
                 // One that came after the lift is news.
-                Status::Lifted => decisions.handled(entry.report.id).is_none(),
+                Status::Lifted => decisions.handled(row.report.id).is_none(),
                 Status::Dismissed => false,
             }
         };
-        Self::of(inbox.entries().iter().filter(wanted), &Terms::default(), |entry| {
-            match decisions.handled(entry.report.id) {
-                Some(handled) if handled.undone => Some(Hold::Undone),
-                _ => (entry.status == Status::Open && entry.trust() < context.unattended).then_some(Hold::Unverified),
-            }
+        Self::of(inbox.rows().iter().filter(wanted), &Terms::default(), |row| match decisions.handled(row.report.id) {
+            Some(handled) if handled.undone => Some(Hold::Undone),
+            _ => (row.status == Status::Open && row.trust() < context.unattended).then_some(Hold::Unverified),
         })
     }
 
-    fn of<'a>(
-        entries: impl Iterator<Item = &'a Entry>,
-        terms: &Terms,
-        further: impl Fn(&Entry) -> Option<Hold>,
-    ) -> Self {
+    fn of<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms, further: impl Fn(&Row) -> Option<Hold>) -> Self {
         let (mut chosen, mut held) = (Vec::new(), Vec::new());
-        for entry in entries.filter(|entry| !entry.is_duplicate()) {
-            let hold = match entry.advice() {
+        for row in rows.filter(|row| !row.is_duplicate()) {
+            let hold = match row.advice() {
                 Advice::None => continue,
-                _ if entry.status == Status::Lifted => Some(Hold::Lifted),
-                Advice::Review => Some(Hold::Review(entry.why())),
-                Advice::Suppress => further(entry),
+                _ if row.status == Status::Lifted => Some(Hold::Lifted),
+                Advice::Review => Some(Hold::Review(row.why())),
+                Advice::Suppress => further(row),
             };
             if let Some(hold) = hold {
-                held.push((entry.id(), hold));
-            } else if let Some(found) = entry.complainant.certain() {
-                chosen.push((entry.report.reported_at, Target::new(entry, found, terms)));
+                held.push((row.id(), hold));
+            } else if let Some(found) = row.complainant.certain() {
+                chosen.push((row.report.reported_at, Target::new(row, found, terms)));
             }
         }
         chosen.sort_by_cached_key(|(at, target)| {
@@ -152,7 +146,7 @@ impl Plan {
             .targets
             .iter()
             .filter_map(|target| inbox.find(target.id))
-            .filter(|entry| entry.trust() != Trust::Verified)
+            .filter(|row| row.trust() != Trust::Verified)
             .count();
         let reports = count(self.targets.len(), "report");
         if unverified == 0 {

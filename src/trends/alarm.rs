@@ -3,7 +3,7 @@
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Role;
 use crate::base::text::{Shared, shared};
-use crate::inbox::{Entry, Filter, Inbox, Status};
+use crate::inbox::{Filter, Inbox, Row, Status};
 use crate::journey::{MailKind, Via};
 use chrono::TimeDelta;
 use foldhash::{HashMap, HashSet};
@@ -42,12 +42,12 @@ impl std::fmt::Display for Alarm {
 }
 
 /// Stands for one person. Hidden complainants at one provider may all be the same one.
-fn person(entry: &Entry) -> (u64, Shared) {
+fn person(row: &Row) -> (u64, Shared) {
     let token =
-        entry.report.redaction.as_ref().filter(|redaction| redaction.is_hash).map(|redaction| shared(&redaction.text));
-    match entry.person {
+        row.report.redaction.as_ref().filter(|redaction| redaction.is_hash).map(|redaction| shared(&redaction.text));
+    match row.person {
         Some(person) => (person.get(), Shared::default()),
-        None => (0, token.or(entry.report.provider.map(|found| found.value)).unwrap_or_default()),
+        None => (0, token.or(row.report.provider.map(|found| found.value)).unwrap_or_default()),
     }
 }
 
@@ -63,23 +63,23 @@ struct Complaints {
 pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
     let now = clock.now();
     // The sender chooses the Date, so the provider's time comes first.
-    let stretch = |entry: &Entry| {
-        let at: Time = entry.report.arrived_at.map(|found| found.value).or(entry.counted_at())?;
+    let stretch = |row: &Row| {
+        let at: Time = row.report.arrived_at.map(|found| found.value).or(row.counted_at())?;
         Some((now - at).num_seconds().max(0) / TimeDelta::days(ALARM_DAYS).num_seconds())
     };
     let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::default();
-    for entry in inbox.reports().filter(|entry| entry.is_complaint()) {
-        let Some((via, name)) = entry.journey.origin.and_then(|origin| Some((origin.via, origin.name?))) else {
+    for row in inbox.reports().filter(|row| row.is_complaint()) {
+        let Some((via, name)) = row.journey.origin.and_then(|origin| Some((origin.via, origin.name?))) else {
             continue;
         };
         let is_own_bulk =
-            matches!(entry.journey.mail, MailKind::Bulk | MailKind::ListPost(_)) && !entry.journey.is_author_foreign;
+            matches!(row.journey.mail, MailKind::Bulk | MailKind::ListPost(_)) && !row.journey.is_author_foreign;
         // A sender's own newsletters are the business of Trends.
         let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
-        let Some(ago) = stretch(entry).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };
+        let Some(ago) = stretch(row).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };
         let complaints = origins.entry((via, name)).or_default();
-        complaints.people.entry(ago).or_default().insert(person(entry));
-        complaints.is_open |= ago == 0 && entry.status == Status::Open;
+        complaints.people.entry(ago).or_default().insert(person(row));
+        complaints.is_open |= ago == 0 && row.status == Status::Open;
         complaints.has_unusual_mail |= ago == 0 && !is_own_bulk;
     }
     let alarm = |((via, origin), mut complaints): ((Via, Shared), Complaints)| {

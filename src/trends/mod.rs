@@ -20,7 +20,7 @@ pub(crate) use volumes::Volumes;
 
 use crate::base::clock::Clock;
 use crate::base::text::thousands;
-use crate::inbox::{Column, Entry, Filter, Inbox};
+use crate::inbox::{Column, Filter, Inbox, Row};
 use chrono::NaiveDate;
 use compact_str::{CompactString, ToCompactString};
 use std::collections::BTreeMap;
@@ -61,11 +61,11 @@ impl By {
         self.column().map_or("Day sent", Column::title)
     }
 
-    fn key(self, entry: &Entry, day: Option<NaiveDate>) -> Option<CompactString> {
+    fn key(self, row: &Row, day: Option<NaiveDate>) -> Option<CompactString> {
         match self.column() {
             None => day.map(|day| day.to_compact_string()),
-            Some(Column::Ip) => entry.report.ip().map(|ip| ip.to_compact_string()),
-            Some(column) => column.text(entry).map(Into::into),
+            Some(Column::Ip) => row.report.ip().map(|ip| ip.to_compact_string()),
+            Some(column) => column.text(row).map(Into::into),
         }
     }
 
@@ -209,7 +209,7 @@ pub(crate) struct RateInputs {
 impl Trends {
     pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, rate_inputs: &RateInputs, clock: Clock) -> Self {
         let filter = filter.by_day_sent(clock);
-        let complaints = inbox.reports().filter(|entry| entry.is_complaint() && filter.matches(entry, clock));
+        let complaints = inbox.reports().filter(|row| row.is_complaint() && filter.matches(row, clock));
         let mut tallies = Tallies::count(complaints, by, clock);
         let (mut total, mut daily) = (tallies.total(), BTreeMap::new());
         total.mailings.iter().for_each(|((day, _), count)| *daily.entry(*day).or_default() += count);

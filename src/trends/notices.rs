@@ -3,7 +3,7 @@
 use super::By;
 use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
-use crate::inbox::{Entry, EntryId, Filter, Inbox};
+use crate::inbox::{Filter, Inbox, Row, RowId};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -30,16 +30,16 @@ type Busiest = BTreeMap<CompactString, (usize, NaiveDate)>;
 
 #[derive(Clone, Copy)]
 struct Dated<'a> {
-    entry: &'a Entry,
+    row: &'a Row,
     at: Time,
     day: NaiveDate,
 }
 
 /// The complaints up to today, each on the day that `when` gives.
-fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Entry) -> Option<Time>) -> Vec<Dated<'_>> {
-    let complaints = inbox.reports().filter_map(|entry| Some((entry, when(entry)?)).filter(|_| entry.is_complaint()));
+fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Row) -> Option<Time>) -> Vec<Dated<'_>> {
+    let complaints = inbox.reports().filter_map(|row| Some((row, when(row)?)).filter(|_| row.is_complaint()));
     let today = clock.today();
-    complaints.map(|(entry, at)| Dated { entry, at, day: clock.day(at) }).filter(|dated| dated.day <= today).collect()
+    complaints.map(|(row, at)| Dated { row, at, day: clock.day(at) }).filter(|dated| dated.day <= today).collect()
 }
 
 pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
@@ -50,20 +50,20 @@ pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<Strin
 #[derive(Default)]
 pub(crate) struct Baseline {
     /// The complaints of the last days, and the busiest earlier day of each campaign and IP.
-    recent: Vec<(EntryId, NaiveDate)>,
+    recent: Vec<(RowId, NaiveDate)>,
     earlier: [Busiest; SPIKES_BY.len()],
     about_providers: Vec<String>,
 }
 
 impl Baseline {
     pub(crate) fn of(inbox: &Inbox, clock: Clock) -> Self {
-        let complaints = dated(inbox, clock, Entry::counted_at);
+        let complaints = dated(inbox, clock, Row::counted_at);
         let newest = complaints.iter().map(|dated| dated.day).max().unwrap_or_default();
         let aged = |ages: Range<TimeDelta>| complaints.iter().filter(move |dated| ages.contains(&(newest - dated.day)));
         Self {
-            recent: aged(TimeDelta::zero()..RECENT).map(|dated| (dated.entry.id(), dated.day)).collect(),
+            recent: aged(TimeDelta::zero()..RECENT).map(|dated| (dated.row.id(), dated.day)).collect(),
             earlier: SPIKES_BY
-                .map(|by| busiest(aged(RECENT..RECENT + BASELINE).map(|dated| (dated.entry, dated.day)), by)),
+                .map(|by| busiest(aged(RECENT..RECENT + BASELINE).map(|dated| (dated.row, dated.day)), by)),
             about_providers: about_providers(inbox, clock),
         }
     }
@@ -72,7 +72,7 @@ impl Baseline {
     pub(crate) fn notices(&self, inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
         let filter = filter.by_day_sent(clock);
         let recent = self.recent.iter().filter_map(|(id, day)| Some((inbox.find(*id)?, *day)));
-        let shown = Vec::from_iter(recent.filter(|(entry, _)| filter.matches(entry, clock)));
+        let shown = Vec::from_iter(recent.filter(|(row, _)| filter.matches(row, clock)));
         let of = |(by, earlier)| spikes(busiest(shown.iter().copied(), by), earlier, by);
         SPIKES_BY.into_iter().zip(&self.earlier).flat_map(of).chain(self.about_providers.clone()).collect()
     }
@@ -81,11 +81,11 @@ impl Baseline {
 /// A loop that has gone quiet or changed its form. These cover the whole mailbox, by the day that each report came.
 pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
     let (complaints, today, mut notices) =
-        (dated(inbox, clock, |entry| entry.report.reported_at), clock.today(), Vec::new());
+        (dated(inbox, clock, |row| row.report.reported_at), clock.today(), Vec::new());
     let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return notices };
     let mut by_provider: BTreeMap<&str, Vec<Dated<'_>>> = BTreeMap::new();
     for dated in &complaints {
-        by_provider.entry(dated.entry.report.provider_name().unwrap_or_default()).or_default().push(*dated);
+        by_provider.entry(dated.row.report.provider_name().unwrap_or_default()).or_default().push(*dated);
     }
     let end = if today - newest > ARCHIVE_AFTER { newest } else { today };
     for (provider, mut reports) in by_provider.into_iter().filter(|(provider, _)| !provider.is_empty()) {
@@ -96,9 +96,9 @@ pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
     notices
 }
 
-fn busiest<'a>(complaints: impl Iterator<Item = (&'a Entry, NaiveDate)>, by: By) -> Busiest {
+fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -> Busiest {
     let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::default();
-    for key in complaints.filter_map(|(entry, day)| Some((by.key(entry, None)?, day))) {
+    for key in complaints.filter_map(|(row, day)| Some((by.key(row, None)?, day))) {
         *daily.entry(key).or_default() += 1;
     }
     let mut busiest = Busiest::new();
@@ -139,9 +139,9 @@ fn silence(provider: &str, reports: &[Dated<'_>], end: NaiveDate) -> Option<Stri
 }
 
 fn newly_unresolved(provider: &str, reports: &[Dated<'_>]) -> Option<String> {
-    let run = reports.iter().take_while(|dated| dated.entry.address().is_none()).count();
+    let run = reports.iter().take_while(|dated| dated.row.address().is_none()).count();
     let before = &reports[run..reports.len().min(run + RESOLVED_BEFORE.end())];
-    let resolved = before.iter().filter(|dated| dated.entry.address().is_some()).count();
+    let resolved = before.iter().filter(|dated| dated.row.address().is_some()).count();
     (run >= UNRESOLVED_RUN && RESOLVED_BEFORE.contains(&before.len()) && resolved * 5 >= before.len() * 4).then(|| {
         format!("The last {run} reports from {provider} name nobody, though {resolved} of the {} before them did. Its format may have changed; pass the mail log with --sent.", before.len())
     })

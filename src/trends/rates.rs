@@ -115,11 +115,11 @@ impl Rating<'_> {
     /// Mail to a provider that never reports to us must not dilute a rate. An Apple unsubscribe,
     /// or a complaint written by hand, is no sign of a feedback loop.
     fn reporting_providers(&self) -> HashSet<String> {
-        let complaints = self.inbox.reports().filter(|entry| {
-            entry.is_complaint()
-                && !matches!(entry.report.kind, Kind::Report(Format::AppleUnsubscribe | Format::Handwritten))
+        let complaints = self.inbox.reports().filter(|row| {
+            row.is_complaint()
+                && !matches!(row.report.kind, Kind::Report(Format::AppleUnsubscribe | Format::Handwritten))
         });
-        let names: HashSet<&str> = complaints.filter_map(|entry| entry.report.provider_name()).collect();
+        let names: HashSet<&str> = complaints.filter_map(|row| row.report.provider_name()).collect();
         names.into_iter().filter(|name| *name != GMAIL).map(str::to_lowercase).collect()
     }
 

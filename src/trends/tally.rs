@@ -3,7 +3,7 @@
 use super::{By, Group};
 use crate::base::clock::Clock;
 use crate::base::text::lowercase;
-use crate::inbox::Entry;
+use crate::inbox::Row;
 use chrono::NaiveDate;
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -38,17 +38,17 @@ impl Tally<'_> {
 pub(super) struct Tallies<'a>(pub(super) HashMap<CompactString, Tally<'a>>);
 
 impl<'a> Tallies<'a> {
-    pub(super) fn count(complaints: impl Iterator<Item = &'a Entry>, by: By, clock: Clock) -> Self {
+    pub(super) fn count(complaints: impl Iterator<Item = &'a Row>, by: By, clock: Clock) -> Self {
         let mut tallies = Self::default();
-        for entry in complaints {
-            let day = entry.counted_at().map(|time| clock.day(time));
-            let tally = tallies.of(by.key(entry, day).as_deref());
+        for row in complaints {
+            let day = row.counted_at().map(|time| clock.day(time));
+            let tally = tallies.of(by.key(row, day).as_deref());
             tally.group.complaints += 1;
-            tally.people.extend(entry.person);
+            tally.people.extend(row.person);
             if let Some(day) = day {
-                let mailing = (day, entry.report.provider_name().unwrap_or_default());
+                let mailing = (day, row.report.provider_name().unwrap_or_default());
                 *tally.mailings.entry(mailing).or_default() += 1;
-                if entry.journey.is_logged {
+                if row.journey.is_logged {
                     *tally.logged.entry(mailing).or_default() += 1;
                 }
             }

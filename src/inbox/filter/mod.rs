@@ -5,7 +5,7 @@ mod tokens;
 
 pub(crate) use dates::parse_start;
 
-use super::{Advice, Column, Entry, Flag, Status};
+use super::{Advice, Column, Flag, Row, Status};
 use crate::base::clock::{Clock, Time};
 use crate::base::providers;
 use crate::base::text::{Caseless, lowercase};
@@ -39,7 +39,7 @@ enum Test {
     Reported(Time, Time),
     /// When the original was sent, likewise.
     Sent(Time, Time),
-    Is(fn(&Entry) -> bool),
+    Is(fn(&Row) -> bool),
 }
 
 /// Text is in lower case.
@@ -64,21 +64,21 @@ impl Pattern {
         }
     }
 
-    fn matches_entry(&self, column: Column, entry: &Entry) -> bool {
-        let text = column.text(entry).unwrap_or_default();
+    fn matches_row(&self, column: Column, row: &Row) -> bool {
+        let text = column.text(row).unwrap_or_default();
         match (column, self) {
-            (Column::Ip, Self::Network(network)) => entry.report.ip().is_some_and(|ip| network.contains(&ip)),
+            (Column::Ip, Self::Network(network)) => row.report.ip().is_some_and(|ip| network.contains(&ip)),
             (Column::Ip, _) => {
-                self.matches(&entry.report.ip().map(|ip| compact_str::format_compact!("{ip}")).unwrap_or_default())
+                self.matches(&row.report.ip().map(|ip| compact_str::format_compact!("{ip}")).unwrap_or_default())
             }
             (Column::Recipient, _) if !text.is_empty() => {
-                entry.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
+                row.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
             }
-            (Column::MessageId, _) if !text.is_empty() => entry.report.message_ids.iter().any(|id| self.matches(id)),
+            (Column::MessageId, _) if !text.is_empty() => row.report.message_ids.iter().any(|id| self.matches(id)),
             // `status:open` includes what the column shows as `review`, `suspect` or `to read`.
-            (Column::Status, _) if entry.status != Status::Open && self.matches(entry.status.name()) => true,
-            (Column::Status, _) => (entry.is_open() && self.matches(entry.status.name())) || self.matches(text),
-            (Column::Trust, _) => self.matches(entry.trust().name()),
+            (Column::Status, _) if row.status != Status::Open && self.matches(row.status.name()) => true,
+            (Column::Status, _) => (row.is_open() && self.matches(row.status.name())) || self.matches(text),
+            (Column::Trust, _) => self.matches(row.trust().name()),
             _ => self.matches(text),
         }
     }
@@ -129,33 +129,33 @@ impl Filter {
         self.terms.is_empty()
     }
 
-    pub(crate) fn matches(&self, entry: &Entry, clock: Clock) -> bool {
-        self.terms.iter().all(|term| term.negated != term.test.holds(entry, clock))
+    pub(crate) fn matches(&self, row: &Row, clock: Clock) -> bool {
+        self.terms.iter().all(|term| term.negated != term.test.holds(row, clock))
     }
 
     /// Dates go by when it was suppressed. A key that only reports have matches nothing.
-    pub(crate) fn matches_suppression(&self, entry: &Suppression) -> bool {
+    pub(crate) fn matches_suppression(&self, row: &Suppression) -> bool {
         let texts = [
-            entry.address.as_str(),
-            entry.scope.as_str(),
-            &entry.reason,
-            &entry.provider,
-            &entry.source_ip,
-            &entry.campaign,
-            &entry.note,
-            &entry.message_id,
+            row.address.as_str(),
+            row.scope.as_str(),
+            &row.reason,
+            &row.provider,
+            &row.source_ip,
+            &row.campaign,
+            &row.note,
+            &row.message_id,
         ];
         let holds = |test: &Test| match test {
             Test::Word(word) => texts.iter().any(|text| word.find(lowercase(text).as_bytes()).is_some()),
-            Test::Reported(from, to) => (*from..*to).contains(&entry.suppressed_at),
-            Test::Value(Column::Recipient, pattern) => pattern.matches(entry.address.as_str()),
-            Test::Value(Column::Provider, pattern) => pattern.matches(&entry.provider),
-            Test::Value(Column::Ip, pattern) => pattern.matches(&entry.source_ip),
-            Test::Value(Column::Campaign, pattern) => pattern.matches(&entry.campaign),
-            Test::Value(Column::Type, pattern) => pattern.matches(&entry.reason),
-            Test::Value(Column::MessageId, pattern) => pattern.matches(&entry.message_id),
+            Test::Reported(from, to) => (*from..*to).contains(&row.suppressed_at),
+            Test::Value(Column::Recipient, pattern) => pattern.matches(row.address.as_str()),
+            Test::Value(Column::Provider, pattern) => pattern.matches(&row.provider),
+            Test::Value(Column::Ip, pattern) => pattern.matches(&row.source_ip),
+            Test::Value(Column::Campaign, pattern) => pattern.matches(&row.campaign),
+            Test::Value(Column::Type, pattern) => pattern.matches(&row.reason),
+            Test::Value(Column::MessageId, pattern) => pattern.matches(&row.message_id),
             Test::Value(Column::List | Column::Customer | Column::Origin, pattern) => {
-                pattern.matches(entry.scope.as_str())
+                pattern.matches(row.scope.as_str())
             }
             _ => false,
         };
@@ -213,17 +213,17 @@ impl Filter {
 }
 
 impl Test {
-    fn holds(&self, entry: &Entry, clock: Clock) -> bool {
+    fn holds(&self, row: &Row, clock: Clock) -> bool {
         match self {
             Self::Word(word) => {
                 let found = |text: &str| word.find(text.as_bytes()).is_some();
-                entry.search_text(clock).into_iter().any(found)
-                    || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(entry)).any(found)
+                row.search_text(clock).into_iter().any(found)
+                    || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(row)).any(found)
             }
-            Self::Value(column, pattern) => pattern.matches_entry(*column, entry),
-            Self::Reported(from, to) => entry.report.reported_at.is_some_and(|time| (*from..*to).contains(&time)),
-            Self::Sent(from, to) => entry.counted_at().is_some_and(|time| (*from..*to).contains(&time)),
-            Self::Is(property) => property(entry),
+            Self::Value(column, pattern) => pattern.matches_row(*column, row),
+            Self::Reported(from, to) => row.report.reported_at.is_some_and(|time| (*from..*to).contains(&time)),
+            Self::Sent(from, to) => row.counted_at().is_some_and(|time| (*from..*to).contains(&time)),
+            Self::Is(property) => property(row),
         }
     }
 }
@@ -244,11 +244,11 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
         "is" => {
             return Ok(Test::Is(
                 match one_of(key, value, &["complaint", "unresolved", "redacted", "new", "resolved"])? {
-                    "complaint" => Entry::is_complaint,
-                    "new" => |entry| entry.is_new,
-                    "resolved" => |entry| entry.flag == Some(Flag::Resolved),
-                    "unresolved" => |entry| entry.report.is_report() && entry.address().is_none(),
-                    _ => |entry| entry.report.redacted,
+                    "complaint" => Row::is_complaint,
+                    "new" => |row| row.is_new,
+                    "resolved" => |row| row.flag == Some(Flag::Resolved),
+                    "unresolved" => |row| row.report.is_report() && row.address().is_none(),
+                    _ => |row| row.report.redacted,
                 },
             ));
         }

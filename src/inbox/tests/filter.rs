@@ -27,12 +27,8 @@ static INBOX: LazyLock<Inbox> = LazyLock::new(|| {
 
 fn listed(query: &str, sort: &str) -> String {
     let filter = Filter::parse(query, clock()).unwrap();
-    let entries =
-        sort.parse::<Sort>().unwrap().order(INBOX.entries()).into_iter().map(|row| &INBOX.entries()[row as usize]);
-    entries
-        .filter(|entry| filter.matches(entry, clock()))
-        .map(|entry| &entry.report.message_id().unwrap()[1..2])
-        .collect()
+    let rows = sort.parse::<Sort>().unwrap().order(INBOX.rows()).into_iter().map(|row| &INBOX.rows()[row as usize]);
+    rows.filter(|row| filter.matches(row, clock())).map(|row| &row.report.message_id().unwrap()[1..2]).collect()
 }
 
 #[test]

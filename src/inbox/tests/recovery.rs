@@ -21,8 +21,8 @@ pattern = 'href="https://example\.com/u\?e=(?<address>[^"]+)"'
 fn read(mail: Mail) -> (String, String) {
     let subscribers = "id,email\n42,ana@yahoo.example\nab12,ana@yahoo.example\n7,a@example.org\n7,b@example.org\n8,\n";
     let inbox = Desk::new(CONFIG).file("subscribers.csv", subscribers).mail([mail]).inbox();
-    let entry = &inbox.entries()[0];
-    (verdict(entry), TagKind::ALL.map(|kind| entry.report.tag(kind).unwrap_or("-")).join(" "))
+    let row = &inbox.rows()[0];
+    (verdict(row), TagKind::ALL.map(|kind| row.report.tag(kind).unwrap_or("-")).join(" "))
 }
 
 fn hidden(headers: &str) -> Mail {

@@ -25,10 +25,10 @@ fn emlx(text: &str) -> String {
 /// Each report must also be found again at its place, as the detail pane does.
 fn verdicts(desk: &Desk) -> Vec<String> {
     let inbox = desk.inbox();
-    for entry in inbox.reports() {
-        entry.parse(&entry.location.read().unwrap()).unwrap();
+    for row in inbox.reports() {
+        row.parse(&row.location.read().unwrap()).unwrap();
     }
-    let mut verdicts: Vec<String> = inbox.entries().iter().map(verdict).collect();
+    let mut verdicts: Vec<String> = inbox.rows().iter().map(verdict).collect();
     verdicts.sort();
     verdicts
 }
@@ -93,7 +93,7 @@ fn own_mail_is_no_complaint_and_a_deleted_report_waits_for_a_person() {
 #[test]
 fn an_outlook_file_is_named_with_its_remedy() {
     let inbox = Desk::new("").file("inbox/a.msg", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1").inbox();
-    assert!(inbox.entries()[0].warnings()[0].contains("Outlook .msg file, which holds no MIME; save the mail as .eml"));
+    assert!(inbox.rows()[0].warnings()[0].contains("Outlook .msg file, which holds no MIME; save the mail as .eml"));
 }
 
 proptest! {
@@ -109,7 +109,7 @@ proptest! {
     #[test]
     fn an_emlx_file_gives_the_row_of_its_message(body in "(<\\?xml |[0-9]{1,3}\n|[a-c\n]){0,20}") {
         let text = Mail::new(1).to("ana@example.org").body(&body).text().replace("Message-ID", "X-Id");
-        let [plain, apple] = [text.clone(), emlx(&text)].map(|bytes| Desk::new("").file("inbox/1.emlx", bytes).inbox().entries()[0].report.clone());
+        let [plain, apple] = [text.clone(), emlx(&text)].map(|bytes| Desk::new("").file("inbox/1.emlx", bytes).inbox().rows()[0].report.clone());
         prop_assert_eq!(plain, apple);
     }
 }

@@ -6,9 +6,9 @@ use std::fs;
 
 fn ids(inbox: &Inbox) -> Vec<String> {
     let mut ids: Vec<_> = inbox
-        .entries()
+        .rows()
         .iter()
-        .map(|entry| entry.report.message_id().unwrap_or("unreadable").replace("@example.com", ""))
+        .map(|row| row.report.message_id().unwrap_or("unreadable").replace("@example.com", ""))
         .collect();
     ids.sort();
     ids
@@ -32,8 +32,8 @@ fn every_kind_of_place_is_read_and_server_files_are_not() {
     std::os::unix::fs::symlink("..", desk.path("inbox/Saved/loop")).unwrap();
     let inbox = desk.inbox();
     assert_eq!(ids(&inbox), ["<1>", "<2>", "<3>", "<4>", "<5>", "<6>"]);
-    for entry in inbox.entries() {
-        assert_eq!(entry.parse(&entry.location.read().unwrap()).unwrap().id(), entry.report.id);
+    for row in inbox.rows() {
+        assert_eq!(row.parse(&row.location.read().unwrap()).unwrap().id(), row.report.id);
     }
 }
 
@@ -44,7 +44,7 @@ fn a_later_scan_follows_moves_changes_and_removals() {
         (desk.context().scanner(&[], crate::sendlog::LogMode::Once).unwrap(), Inbox::default());
     inbox.catch_up(&mut scanner);
     assert_eq!(ids(&inbox), ["<1>", "<3>", "unreadable"]);
-    let moving = inbox.entries().iter().find(|entry| entry.location.path.ends_with("a")).unwrap().id();
+    let moving = inbox.rows().iter().find(|row| row.location.path.ends_with("a")).unwrap().id();
 
     fs::rename(desk.path("inbox/new/a"), desk.path("inbox/cur/a:2,S")).unwrap();
     fs::write(desk.path("inbox/new/b"), mail(2)).unwrap();

@@ -1,6 +1,6 @@
 //! Duplicates, and how decisions bear on a report.
 
-use crate::inbox::{Entry, Flag, Status};
+use crate::inbox::{Flag, Row, Status};
 use crate::ledger::{Actor, BY_HAND, Change, HiddenRecipient, Scope, Suppression};
 use crate::report::trust::Trust;
 use crate::testing::{Desk, Mail, REPORTED, TRUSTING, address};
@@ -18,7 +18,7 @@ fn suppress(desk: &Desk, at: &str, scope: &str) {
 
 fn standing(desk: &Desk) -> (Status, Option<Flag>) {
     let inbox = desk.inbox();
-    (inbox.entries()[0].status, inbox.entries()[0].flag)
+    (inbox.rows()[0].status, inbox.rows()[0].flag)
 }
 
 fn ana() -> Mail {
@@ -32,12 +32,9 @@ fn copies_are_one_report_and_the_best_attested_stands_for_them() {
         .mail([forged, ana(), ana().signed()])
         .file("inbox/.Old/cur/1:2,S", ana().text().replace('\n', "\r\n"));
     let inbox = desk.inbox();
-    assert_eq!(inbox.reports().map(Entry::trust).collect::<Vec<_>>(), [Trust::Verified]);
+    assert_eq!(inbox.reports().map(Row::trust).collect::<Vec<_>>(), [Trust::Verified]);
     assert_eq!(inbox.counts().duplicates, 3);
-    assert_eq!(
-        inbox.entries().iter().map(|entry| entry.id().to_string()).collect::<std::collections::HashSet<_>>().len(),
-        4
-    );
+    assert_eq!(inbox.rows().iter().map(|row| row.id().to_string()).collect::<std::collections::HashSet<_>>().len(), 4);
 }
 
 #[test]
@@ -91,16 +88,14 @@ fn a_scoped_suppression_settles_only_its_own_list() {
 fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
     let token = "0123456789abcdef0123456789abcdef@isp.example";
     let desk = Desk::new("").mail([Mail::new(1).to(token)]);
-    let subject = HiddenRecipient::token(&desk.inbox().entries()[0].report).unwrap();
+    let subject = HiddenRecipient::token(&desk.inbox().rows()[0].report).unwrap();
     decide(&desk, "2026-12-16T00:00:00Z", |change| {
         change.identify(subject, Some(&address("ana@isp.example"))).map(|()| true)
     });
     let desk = desk.mail([Mail::new(2).to(token), Mail::new(3).to(token).from("fbl@isp.example")]);
     assert_eq!(desk.verdicts(), ["suppress ana@isp.example", "suppress ana@isp.example", "review"]);
     assert_eq!(
-        HiddenRecipient::token(
-            &Desk::new("").mail([Mail::new(4).to("redacted@isp.example")]).inbox().entries()[0].report
-        ),
+        HiddenRecipient::token(&Desk::new("").mail([Mail::new(4).to("redacted@isp.example")]).inbox().rows()[0].report),
         None
     );
 }
@@ -108,12 +103,12 @@ fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
 #[test]
 fn a_suppression_stands_for_its_report_though_the_evidence_now_names_another() {
     let desk = Desk::new("").mail([ana().header("X-ListMember: bo@example.org")]);
-    let (id, bo) = (desk.inbox().entries()[0].report.id, address("bo@example.org"));
+    let (id, bo) = (desk.inbox().rows()[0].report.id, address("bo@example.org"));
     decide(&desk, "2026-12-16T00:00:00Z", |change| {
         change.suppress(Suppression::new(bo.clone(), Scope::default(), "abuse", change.now()), Some(id), "")
     });
     assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Suppressed, vec!["review bo@example.org".into()]));
-    assert!(desk.inbox().entries()[0].warnings()[0].contains("now points to ana@example.org"));
+    assert!(desk.inbox().rows()[0].warnings()[0].contains("now points to ana@example.org"));
     decide(&desk, "2026-12-17T00:00:00Z", |change| change.lift(&bo, &Scope::default(), ""));
     assert_eq!((standing(&desk).0, desk.verdicts()), (Status::Open, vec!["suppress ana@example.org".into()]));
 }

@@ -3,12 +3,12 @@
 use super::{Line, Tone};
 use crate::base::clock::Clock;
 use crate::base::text::{Shared, count};
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use crate::journey::{MailKind, Origin, Rule, Story, Via};
 
-pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
-    let story = Story::of(&entry.report, inbox.log(), inbox.ours());
-    let way_in = match entry.journey.origin {
+pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
+    let story = Story::of(&row.report, inbox.log(), inbox.ours());
+    let way_in = match row.journey.origin {
         Some(origin) => {
             let note = match story.claimed {
                 Some(name) => {
@@ -27,7 +27,7 @@ pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
     let mut steps: Vec<String> = story.servers().into_iter().map(server).collect();
     steps.extend(story.passed_through().map(|address| format!("as {}", &*address)));
     let through = (!steps.is_empty()).then(|| Line::new("Through", steps.join(", ")));
-    let provider = entry.report.provider_name().unwrap_or("the provider");
+    let provider = row.report.provider_name().unwrap_or("the provider");
     let way_out = match story.forwarder() {
         Some(forwarder) => format!("to {}, then {provider}", &*forwarder),
         None => format!("to {provider}"),
@@ -35,15 +35,15 @@ pub(super) fn describe(entry: &Entry, inbox: &Inbox) -> Vec<Line> {
     [way_in]
         .into_iter()
         .chain(through)
-        .chain([Line::new("Went out", way_out).note(rule(entry.complainant.rule))])
+        .chain([Line::new("Went out", way_out).note(rule(row.complainant.rule))])
         .collect()
 }
 
 /// For mail that suppressing does not settle: what to do in one sentence, and what its sender has been doing.
-pub(super) fn next_step(entry: &Entry, inbox: &Inbox, clock: Clock) -> Vec<Line> {
-    let (journey, name) = (&entry.journey, entry.origin());
+pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
+    let (journey, name) = (&row.journey, row.origin());
     let via = journey.origin.map(|origin| origin.via);
-    let through = Story::of(&entry.report, inbox.log(), inbox.ours()).passed_through();
+    let through = Story::of(&row.report, inbox.log(), inbox.ours()).passed_through();
     let step = match (journey.mail, via) {
         (MailKind::PassedOn, Some(Via::List)) => format!(
             "Filter the mail for {} before it is passed on, or take the member off it.",
@@ -64,15 +64,15 @@ pub(super) fn next_step(entry: &Entry, inbox: &Inbox, clock: Clock) -> Vec<Line>
         (MailKind::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
         _ => return Vec::new(),
     };
-    [Line::new("Next step", step).tone(Tone::Strong)].into_iter().chain(activity(entry, inbox, clock)).collect()
+    [Line::new("Next step", step).tone(Tone::Strong)].into_iter().chain(activity(row, inbox, clock)).collect()
 }
 
 /// That day in the log, beside the median of the other days that the log covers.
-pub(super) fn activity(entry: &Entry, inbox: &Inbox, clock: Clock) -> Option<Line> {
-    let origin = entry.journey.origin.filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
+pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
+    let origin = row.journey.origin.filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
     let traffic = &inbox.log().traffic;
     let days = traffic.activity.get(&origin.name?)?;
-    let day = clock.day(entry.report.arrived_at.map(|found| found.value).or(entry.counted_at())?);
+    let day = clock.day(row.report.arrived_at.map(|found| found.value).or(row.counted_at())?);
     // The mail may have left just before midnight.
     let (day, that_day) = days.range(day.pred_opt()?..=day).next_back()?;
     let mut text = format!(

@@ -11,7 +11,7 @@ pub(crate) use suppression::describe_suppression;
 use crate::base::encoding;
 use crate::base::text::clip;
 use crate::context::Context;
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use crate::message::{Headers, body};
 use crate::report::ParsedMail;
 use anyhow::Result;
@@ -45,17 +45,17 @@ impl Section {
 /// `bytes` is the row's message, read again.
 pub(crate) fn describe(
     section: Section,
-    entry: &Entry,
+    row: &Row,
     bytes: Result<&[u8], &std::io::Error>,
     inbox: &Inbox,
     context: &Context,
 ) -> Vec<Line> {
-    let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", entry.location.path.display()));
-    let mail = || entry.parse(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
+    let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", row.location.path.display()));
+    let mail = || row.parse(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
     let lines = match section {
-        Section::Summary => Ok(summary::describe(entry, mail(), inbox, context)),
+        Section::Summary => Ok(summary::describe(row, mail(), inbox, context)),
         Section::Fields => mail().map(|mail| fields(&mail.fields, "This message has no ARF fields.")),
-        Section::Headers if entry.report.is_report() => {
+        Section::Headers if row.report.is_report() => {
             mail().map(|mail| fields(&mail.original, "The report does not include the original's headers."))
         }
         Section::Headers => mail().map(|mail| fields(&mail.outer, "")),

@@ -4,34 +4,34 @@ use super::{Line, Tone, journey};
 use crate::base::clock::Time;
 use crate::base::text::count;
 use crate::context::Context;
-use crate::inbox::{Advice, Entry, Flag, Inbox, Status};
+use crate::inbox::{Advice, Flag, Inbox, Row, Status};
 use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{Format, Kind, ParsedMail, Source, TagKind, Weight, original};
 
-pub(super) fn describe(entry: &Entry, mail: Result<ParsedMail, String>, inbox: &Inbox, context: &Context) -> Vec<Line> {
-    let mut summary = Summary { entry, inbox, context, lines: Vec::new() };
-    if entry.report.is_report() {
+pub(super) fn describe(row: &Row, mail: Result<ParsedMail, String>, inbox: &Inbox, context: &Context) -> Vec<Line> {
+    let mut summary = Summary { row, inbox, context, lines: Vec::new() };
+    if row.report.is_report() {
         summary.recipient();
     }
     summary.advice();
-    let is_open_complaint = entry.status == Status::Open && entry.is_complaint();
-    let next_step = if is_open_complaint { journey::next_step(entry, inbox, context.clock) } else { Vec::new() };
+    let is_open_complaint = row.status == Status::Open && row.is_complaint();
+    let next_step = if is_open_complaint { journey::next_step(row, inbox, context.clock) } else { Vec::new() };
     // Where the cause matters more than the complainant, the journey comes first.
     let leads_with_journey = !next_step.is_empty();
     summary.lines.extend(next_step);
     let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(context.clock.long(*at));
-    summary.lines.extend(inbox.decisions().runs(entry.report.id).iter().rev().take(4).map(ran));
-    let disputed = entry
+    summary.lines.extend(inbox.decisions().runs(row.report.id).iter().rev().take(4).map(ran));
+    let disputed = row
         .disputed_by()
         .map(|other| format!("The evidence now points to {other}. Lift the suppression in tab 3 to act on that."));
     summary.lines.extend(
-        entry.report.warnings.iter().chain(&disputed).map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
+        row.report.warnings.iter().chain(&disputed).map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
     );
-    if let Kind::Report(format) = entry.report.kind {
+    if let Kind::Report(format) = row.report.kind {
         if leads_with_journey {
-            summary.lines.extend(journey::describe(entry, inbox));
+            summary.lines.extend(journey::describe(row, inbox));
         }
         summary.trust(mail.as_ref().ok());
         summary.original();
@@ -41,8 +41,8 @@ pub(super) fn describe(entry: &Entry, mail: Result<ParsedMail, String>, inbox: &
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
         if !leads_with_journey {
-            summary.lines.extend(journey::describe(entry, inbox).into_iter().chain(journey::activity(
-                entry,
+            summary.lines.extend(journey::describe(row, inbox).into_iter().chain(journey::activity(
+                row,
                 inbox,
                 context.clock,
             )));
@@ -51,16 +51,16 @@ pub(super) fn describe(entry: &Entry, mail: Result<ParsedMail, String>, inbox: &
         let incidents = mail.as_ref().ok().and_then(|mail| mail.fields.get("Incidents")).filter(|count| *count != "1");
         let note =
             incidents.map_or(format.name().into(), |count| format!("{}; stands for {count} incidents", format.name()));
-        summary.add("Type", entry.report.feedback_type.as_ref().map(|kind| kind.name()).or(Some("unknown")), &note);
+        summary.add("Type", row.report.feedback_type.as_ref().map(|kind| kind.name()).or(Some("unknown")), &note);
     } else {
-        summary.add("Subject", entry.report.subject.as_deref(), "");
+        summary.add("Subject", row.report.subject.as_deref(), "");
     }
     summary.particulars();
     summary.lines
 }
 
 struct Summary<'a> {
-    entry: &'a Entry,
+    row: &'a Row,
     inbox: &'a Inbox,
     context: &'a Context,
     lines: Vec<Line>,
@@ -72,16 +72,16 @@ impl Summary<'_> {
     }
 
     /// Other complaints that share something with this one.
-    fn others(&self, shares: impl Fn(&Entry) -> bool) -> usize {
+    fn others(&self, shares: impl Fn(&Row) -> bool) -> usize {
         self.inbox
-            .entries()
+            .rows()
             .iter()
-            .filter(|other| shares(other) && other.is_complaint() && other.report.id != self.entry.report.id)
+            .filter(|other| shares(other) && other.is_complaint() && other.report.id != self.row.report.id)
             .count()
     }
 
     fn recipient(&mut self) {
-        let Entry { report, complainant, .. } = self.entry;
+        let Row { report, complainant, .. } = self.row;
         let hidden_by = format!("hidden by {}", report.provider_name().unwrap_or("the provider"));
         let label = if complainant.addresses.len() > 1 { "Candidate" } else { "Recipient" };
         for found in complainant.addresses.iter() {
@@ -102,25 +102,25 @@ impl Summary<'_> {
                 .unwrap_or(hidden_by);
             self.lines.push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
         }
-        if let Some(named) = self.entry.forwarded_to() {
+        if let Some(named) = self.row.forwarded_to() {
             self.add(
                 "Forwarded",
                 Some(named.address.as_str()),
                 &format!("named in {}; we mailed the address above", named.source.name()),
             );
-        } else if let Some(address) = self.entry.address() {
+        } else if let Some(address) = self.row.address() {
             let overruled = report
                 .clues(Weight::Named)
                 .find(|clue| clue.address != *address)
                 .filter(|_| report.clues(Weight::Named).count() == 1);
             self.add("Named", overruled.map(|clue| clue.address.as_str()), "by the report");
         }
-        if complainant.certain().is_none() && self.entry.advice() != Advice::None {
+        if complainant.certain().is_none() && self.row.advice() != Advice::None {
             self.lines.push(Line::new("To resolve", self.remedy()));
         }
         let token = report.redaction.as_ref().filter(|redaction| redaction.is_hash);
-        let again = match self.entry.address() {
-            Some(address) => self.others(|other| other.person == self.entry.person && other.address() == Some(address)),
+        let again = match self.row.address() {
+            Some(address) => self.others(|other| other.person == self.row.person && other.address() == Some(address)),
             None if token.is_none() => 0,
             None => self.others(|other| {
                 other.report.redaction.as_ref() == token && other.report.provider_name() == report.provider_name()
@@ -131,7 +131,7 @@ impl Summary<'_> {
 
     /// What would name the complainant.
     fn remedy(&self) -> String {
-        let Entry { report, complainant, .. } = self.entry;
+        let Row { report, complainant, .. } = self.row;
         let log = report.sent_at.map_or("the mail log".into(), |time| {
             format!("the mail log of {}", self.context.clock.local(time).format("%b %-d"))
         });
@@ -154,20 +154,20 @@ impl Summary<'_> {
     }
 
     fn advice(&mut self) {
-        let (entry, clock) = (self.entry, self.context.clock);
-        let why = entry.why().text();
-        self.lines.push(match (entry.status, entry.advice()) {
+        let (row, clock) = (self.row, self.context.clock);
+        let why = row.why().text();
+        self.lines.push(match (row.status, row.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
             (Status::Lifted, _) => Line::new("Status", "Settled: a person lifted the suppression."),
             (Status::Dismissed, _) => Line::new("Status", "Dismissed.").note("x opens it again"),
             (_, Advice::Suppress) => Line::new("Advice", format!("Suppress this address: {why}.")),
             (_, Advice::Review) => Line::new("Advice", format!("Review: {why}.")).tone(Tone::Warn),
-            (_, Advice::None) if entry.needs_reading() => {
+            (_, Advice::None) if row.needs_reading() => {
                 Line::new("Advice", "Read it under Message, then dismiss it with x.").tone(Tone::Warn)
             }
             (_, Advice::None) => Line::new("Advice", format!("Nothing to do: {why}.")),
         });
-        self.lines.extend(entry.flag.map(|flag| {
+        self.lines.extend(row.flag.map(|flag| {
             match flag {
                 Flag::SentAfterSuppression(at) => {
                     let fact = format!("This mail was sent after its recipient was suppressed ({})", clock.long(at));
@@ -184,8 +184,8 @@ impl Summary<'_> {
     }
 
     fn trust(&mut self, mail: Option<&ParsedMail>) {
-        let report = &self.entry.report;
-        let note = match self.entry.verdict() {
+        let report = &self.row.report;
+        let note = match self.row.verdict() {
             Verdict::NotConfigured => {
                 let top = mail
                     .and_then(|mail| mail.outer.get("Authentication-Results"))
@@ -197,16 +197,16 @@ impl Summary<'_> {
             }
             verdict => verdict.reason(&report.reporter, &self.context.site.trust),
         };
-        let tone = match self.entry.trust() {
+        let tone = match self.row.trust() {
             Trust::Verified => Tone::Good,
             Trust::Unverified => Tone::Plain,
             Trust::Suspect => Tone::Bad,
         };
-        self.lines.push(Line::new("Trust", self.entry.trust().name()).note(note).tone(tone));
+        self.lines.push(Line::new("Trust", self.row.trust().name()).note(note).tone(tone));
     }
 
     fn original(&mut self) {
-        let report = &self.entry.report;
+        let report = &self.row.report;
         match report.source_ip {
             Some(found) => self.add("Source IP", Some(found.value.to_string()), found.source.name()),
             None => self.add("Source IP", Some("unknown"), "the report does not say"),
@@ -220,7 +220,7 @@ impl Summary<'_> {
     fn tags(&mut self, kinds: &[TagKind]) {
         let labelled = TagKind::ALL.into_iter().zip(["Campaign", "List", "Customer", "Subscriber"]);
         for (kind, label) in labelled.filter(|(kind, _)| kinds.contains(kind)) {
-            let Some(tag) = self.entry.report.find_tag(kind) else { continue };
+            let Some(tag) = self.row.report.find_tag(kind) else { continue };
             let others = if kind == TagKind::Campaign {
                 self.others(|other| other.report.find_tag(kind).is_some_and(|theirs| theirs.value == tag.value))
             } else {
@@ -232,7 +232,7 @@ impl Summary<'_> {
     }
 
     fn particulars(&mut self) {
-        let (Entry { report, location, .. }, clock) = (self.entry, self.context.clock);
+        let (Row { report, location, .. }, clock) = (self.row, self.context.clock);
         self.add("From", report.sender.as_deref(), "");
         self.add("Message-ID", report.message_id(), "");
         if let Some(found) = report.arrived_at {
@@ -247,7 +247,7 @@ impl Summary<'_> {
             report.reported_at.map(|time| clock.long(time)),
             &by,
         );
-        let copies = self.inbox.copies_of(self.entry);
+        let copies = self.inbox.copies_of(self.row);
         self.add(
             "Copies",
             (copies > 1 && report.kind != Kind::Unreadable).then(|| copies.to_string()),
@@ -260,7 +260,7 @@ impl Summary<'_> {
             .collect::<Vec<_>>()
             .join(", ");
         self.add("File", Some(location.path.display().to_string()), &place);
-        self.add("Id", Some(self.entry.id().to_string()), "");
+        self.add("Id", Some(self.row.id().to_string()), "");
     }
 }
 

@@ -5,24 +5,28 @@ use crate::base::clock::Clock;
 use crate::ledger::{HistoryItem, Suppression};
 
 pub(crate) fn describe_suppression(
-    entry: &Suppression,
+    suppression: &Suppression,
     evidence: &str,
     history: &[HistoryItem],
     clock: Clock,
 ) -> Vec<Line> {
-    let scope = if entry.scope.is_all_mail() { "all mail".into() } else { format!("only {}", entry.scope.as_str()) };
-    let reported = entry.reported_at.map(|time| clock.long(time)).unwrap_or_default();
+    let scope = if suppression.scope.is_all_mail() {
+        "all mail".into()
+    } else {
+        format!("only {}", suppression.scope.as_str())
+    };
+    let reported = suppression.reported_at.map(|time| clock.long(time)).unwrap_or_default();
     let facts: [(&str, &str); 8] = [
-        ("Reason", &entry.reason),
-        ("Evidence", if evidence == entry.note { "" } else { evidence }),
-        ("Note", &entry.note),
-        ("Provider", &entry.provider),
-        ("Campaign", &entry.campaign),
-        ("Source IP", &entry.source_ip),
+        ("Reason", &suppression.reason),
+        ("Evidence", if evidence == suppression.note { "" } else { evidence }),
+        ("Note", &suppression.note),
+        ("Provider", &suppression.provider),
+        ("Campaign", &suppression.campaign),
+        ("Source IP", &suppression.source_ip),
         ("Reported", &reported),
-        ("Message-ID", &entry.message_id),
+        ("Message-ID", &suppression.message_id),
     ];
-    let mut lines = vec![Line::new("Address", entry.address.as_str()).note(scope).tone(Tone::Strong)];
+    let mut lines = vec![Line::new("Address", suppression.address.as_str()).note(scope).tone(Tone::Strong)];
     lines
         .extend(facts.into_iter().filter(|(_, value)| !value.is_empty()).map(|(label, value)| Line::new(label, value)));
     lines.extend(history.iter().enumerate().map(|(at, item)| {

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let mut paths: Vec<_> = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/inbox/new"))
         .unwrap()
-        .map(|entry| entry.unwrap().path())
+        .map(|row| row.unwrap().path())
         .collect();
     paths.sort();
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()

@@ -9,7 +9,7 @@ const OUR_HOP: &str = "Received: from relay.example.net ([192.0.2.1]) by mx.exam
 const LMTP: &str = "Received: from mx.example.com by mx.example.com with LMTP id a";
 
 fn judged(config: &str, text: &str) -> Verdict {
-    Desk::new(config).file("inbox/new/1", text).inbox().entries()[0].verdict()
+    Desk::new(config).file("inbox/new/1", text).inbox().rows()[0].verdict()
 }
 
 fn with(from: &str, trace: &str) -> Verdict {

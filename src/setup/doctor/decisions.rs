@@ -2,7 +2,7 @@
 
 use super::Finding;
 use crate::base::text::count;
-use crate::inbox::{Advice, Entry, Inbox, Reason};
+use crate::inbox::{Advice, Inbox, Reason, Row};
 use crate::ledger::{Basis, ReportSuppression};
 
 pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
@@ -10,23 +10,23 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
     let suppressed = || {
         inbox
             .reports()
-            .filter_map(|entry| Some((entry, decisions.handled(entry.report.id).filter(|handled| !handled.undone)?)))
+            .filter_map(|row| Some((row, decisions.handled(row.report.id).filter(|handled| !handled.undone)?)))
     };
     let supported: foldhash::HashSet<_> = suppressed()
-        .filter(|(entry, handled)| doubt(entry, handled.basis).is_none())
+        .filter(|(row, handled)| doubt(row, handled.basis).is_none())
         .map(|(_, handled)| handled.address.key())
         .collect();
-    let finding = |(entry, handled): (&Entry, &ReportSuppression)| {
+    let finding = |(row, handled): (&Row, &ReportSuppression)| {
         let address = &handled.address;
         let stands = decisions
             .states(address)
             .iter()
             .any(|state| state.lifted_at.is_none() && !state.by_hand && state.scope == handled.scope);
-        let doubt = doubt(entry, handled.basis).filter(|_| stands && !supported.contains(&address.key()))?;
+        let doubt = doubt(row, handled.basis).filter(|_| stands && !supported.contains(&address.key()))?;
         let scope = if handled.scope.is_all_mail() { "" } else { " --all-scopes" };
         let remedy = format!(
             "See `fblview show {}`. `fblview unsuppress {address}{scope}` lifts it; suppress it again by hand to keep it.",
-            entry.id()
+            row.id()
         );
         Some(Finding::fault("Decisions", format!("{address} is suppressed, but {doubt}."), remedy))
     };
@@ -41,13 +41,13 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
     findings
 }
 
-fn doubt(entry: &Entry, basis: Basis) -> Option<String> {
-    let evidence = &entry.journey.complainant;
-    let is_log_gone = basis == Basis::Log && !entry.journey.is_logged;
-    let why = match entry.disputed_by() {
+fn doubt(row: &Row, basis: Basis) -> Option<String> {
+    let evidence = &row.journey.complainant;
+    let is_log_gone = basis == Basis::Log && !row.journey.is_logged;
+    let why = match row.disputed_by() {
         _ if basis == Basis::Person => return None,
         Some(other) => return Some(format!("its report now points to {other}")),
-        None if entry.advice() != Advice::Suppress => entry.why(),
+        None if row.advice() != Advice::Suppress => row.why(),
         None if evidence.certain().is_none() && !is_log_gone => Reason::Recipient(evidence.rule),
         None => return None,
     };

@@ -3,7 +3,7 @@
 use super::Finding;
 use crate::base::text::count;
 use crate::context::Context;
-use crate::inbox::{Entry, Inbox, Status};
+use crate::inbox::{Inbox, Row, Status};
 use crate::report::trust::{Trust, Verdict, has_forged_results};
 use crate::setup::init;
 use std::collections::{BTreeMap, BTreeSet};
@@ -55,15 +55,14 @@ fn remedy(verdict: Verdict) -> Option<&'static str> {
 /// Only reports that still wait count, so that a finding ends once they are decided.
 pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
     let (policy, mut groups) = (&context.site.trust, BTreeMap::<_, usize>::new());
-    let is_in_question = |entry: &&Entry| {
-        entry.trust() != Trust::Verified && (entry.is_open() || entry.verdict() == Verdict::NotConfigured)
-    };
-    for entry in inbox.reports().filter(is_in_question) {
+    let is_in_question =
+        |row: &&Row| row.trust() != Trust::Verified && (row.is_open() || row.verdict() == Verdict::NotConfigured);
+    for row in inbox.reports().filter(is_in_question) {
         *groups
-            .entry((remedy(entry.verdict()), entry.trust(), entry.verdict().reason(&entry.report.reporter, policy)))
+            .entry((remedy(row.verdict()), row.trust(), row.verdict().reason(&row.report.reporter, policy)))
             .or_default() += 1;
     }
-    let verified = inbox.reports().filter(|entry| entry.trust() == Trust::Verified).count();
+    let verified = inbox.reports().filter(|row| row.trust() == Trust::Verified).count();
     let mut findings =
         vec![Finding::fine("Trust", format!("{verified} of {} verified.", count(inbox.counts().reports, "report")))];
     let mut groups = Vec::from_iter(groups);
@@ -74,7 +73,7 @@ pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
     }));
     let forged =
         init::witnesses(inbox).filter(|(_, mail)| !policy.only_above_intake && has_forged_results(&mail.outer, policy));
-    let forged = Vec::from_iter(forged.map(|(entry, _)| entry.location.path.display().to_string()));
+    let forged = Vec::from_iter(forged.map(|(row, _)| row.location.path.display().to_string()));
     findings.extend((!forged.is_empty()).then(|| {
         let text = format!("Your server lets a forged Authentication-Results with its own name through, as in {}.", some_of(forged.iter()));
         Finding::fault("Trust", text, "Have it remove those (OpenDKIM: RemoveARFrom). If it writes its own above its Received, set trust.only_above_intake = true.")
@@ -90,13 +89,13 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) 
             "Mend recover.sent, or give this user access; on Debian, join the group adm.",
         )];
     }
-    let (log, complaints) = (inbox.log(), || inbox.reports().filter(|entry| entry.is_complaint()));
-    let is_stuck = |entry: &Entry| entry.status == Status::Open && entry.address().is_none();
+    let (log, complaints) = (inbox.log(), || inbox.reports().filter(|row| row.is_complaint()));
+    let is_stuck = |row: &Row| row.status == Status::Open && row.address().is_none();
     let mut findings = Vec::from_iter(
         log.warnings.iter().map(|warning| Finding::fault("Logs", format!("{warning}."), "Mend recover.sent.")),
     );
     if context.logs().is_empty() {
-        findings.push(match complaints().filter(|entry| is_stuck(entry)).count() {
+        findings.push(match complaints().filter(|row| is_stuck(row)).count() {
             0 => Finding::fine("Logs", "None is set, and no open report needs one."),
             stuck => Finding::fault(
                 "Logs",
@@ -113,12 +112,12 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) 
         "Logs",
         format!(
             "They know the mail behind {}{covered}.",
-            count(complaints().filter(|entry| entry.journey.is_logged).count(), "complaint")
+            count(complaints().filter(|row| row.journey.is_logged).count(), "complaint")
         ),
     ));
-    let lacking = complaints().filter(|entry| entry.status == Status::Open && !entry.journey.is_logged);
+    let lacking = complaints().filter(|row| row.status == Status::Open && !row.journey.is_logged);
     let lacking: BTreeSet<_> = lacking
-        .filter_map(|entry| Some(context.clock.day(entry.counted_at()?)))
+        .filter_map(|row| Some(context.clock.day(row.counted_at()?)))
         .filter(|day| !days.contains(day))
         .collect();
     findings.extend((!lacking.is_empty()).then(|| {

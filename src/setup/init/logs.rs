@@ -20,13 +20,13 @@ const USUAL: [&str; 5] = [
 
 pub(super) fn find(roots: &[PathBuf], bare: &Context, inbox: &Inbox) -> Result<Setting> {
     let mut wanted = Wanted::default();
-    inbox.reports().for_each(|entry| wanted.add(&entry.report));
+    inbox.reports().for_each(|row| wanted.add(&row.report));
     let known = |files: Vec<PathBuf>| {
         let log = LogReader::new(LogFiles(files), LogMode::Once).read(&wanted, bare.clock)?.unwrap_or_default();
         anyhow::Ok(
             inbox
                 .reports()
-                .filter(|entry| log.files > 0 && Journey::of(&entry.report, &log, inbox.ours()).is_logged)
+                .filter(|row| log.files > 0 && Journey::of(&row.report, &log, inbox.ours()).is_logged)
                 .count(),
         )
     };

@@ -12,7 +12,7 @@ use crate::base::files::{self, IfExists};
 use crate::base::text::{count, printable};
 use crate::config::Config;
 use crate::context::Context;
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use crate::report::trust::Trust;
 use crate::report::{Format, Kind, ParsedMail};
 use anyhow::{Context as _, Result};
@@ -54,14 +54,11 @@ pub(crate) struct Proposal {
 }
 
 /// The newest reports that a program sent, each taken apart.
-pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Entry, ParsedMail)> {
-    let mut reports: Vec<&Entry> =
-        inbox.reports().filter(|entry| entry.report.kind != Kind::Report(Format::Handwritten)).collect();
-    reports.sort_by_key(|entry| std::cmp::Reverse((entry.report.delivered_at, entry.report.id)));
-    reports
-        .into_iter()
-        .take(MOST_WITNESSES)
-        .filter_map(|entry| Some((entry, entry.parse(&entry.location.read().ok()?).ok()?)))
+pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Row, ParsedMail)> {
+    let mut reports: Vec<&Row> =
+        inbox.reports().filter(|row| row.report.kind != Kind::Report(Format::Handwritten)).collect();
+    reports.sort_by_key(|row| std::cmp::Reverse((row.report.delivered_at, row.report.id)));
+    reports.into_iter().take(MOST_WITNESSES).filter_map(|row| Some((row, row.parse(&row.location.read().ok()?).ok()?)))
 }
 
 fn text_of(path: &Path) -> Result<String> {
@@ -75,9 +72,9 @@ fn text_of(path: &Path) -> Result<String> {
 pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<Proposal> {
     let before = bare.read(roots)?;
     let witnesses: Vec<_> = witnesses(&before)
-        .map(|(entry, mut mail)| {
+        .map(|(row, mut mail)| {
             mail.message = Vec::new();
-            (entry, mail)
+            (row, mail)
         })
         .collect();
     let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;
@@ -97,8 +94,8 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<
 }
 
 fn outcome(before: &Inbox, after: &Inbox) -> String {
-    let with = |trust| after.reports().filter(|entry| entry.trust() == trust).count();
-    let named = |inbox: &Inbox| inbox.reports().filter(|entry| entry.address().is_some()).count();
+    let with = |trust| after.reports().filter(|row| row.trust() == trust).count();
+    let named = |inbox: &Inbox| inbox.reports().filter(|row| row.address().is_some()).count();
     let mut text = format!("{} of {} verified", with(Trust::Verified), count(after.counts().reports, "report"));
     if let suspect @ 1.. = with(Trust::Suspect) {
         text += &format!(", {suspect} suspect");

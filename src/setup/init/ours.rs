@@ -5,13 +5,13 @@ use crate::base::domain::{self, aligned};
 use crate::base::ip::{is_internal, neighbourhood};
 use crate::base::providers;
 use crate::base::text::lowercase;
-use crate::inbox::{Entry, Inbox};
+use crate::inbox::{Inbox, Row};
 use crate::journey::{MailKind, Via};
 use crate::report::trust::{Policy, Trust, authenticate};
 use crate::report::{ParsedMail, Report, original};
 use std::collections::BTreeSet;
 
-type Witness<'a> = (&'a Entry, ParsedMail);
+type Witness<'a> = (&'a Row, ParsedMail);
 
 /// Up to so many reports that nothing verifies may all be forged.
 const A_FEW: usize = 3;
@@ -26,7 +26,7 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
         kind == "verified" || count * 2 > believed.len() || (count > A_FEW && count * 4 > believed.len())
     };
 
-    let authors = ranked(believed.iter().filter_map(|(entry, _)| organisation(&entry.report.sender?)));
+    let authors = ranked(believed.iter().filter_map(|(row, _)| organisation(&row.report.sender?)));
     let usual = authors.into_iter().find(|(_, count)| count * 2 > believed.len()).map(|(name, _)| name);
     let mut domains = ranked(believed.iter().flat_map(|witness| domains_of(witness, usual.as_deref())));
     domains.retain(|(_, count)| is_enough(*count));
@@ -40,12 +40,12 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
             })
             .then(|| neighbourhood(ip))?
     };
-    let mut networks = ranked(believed.iter().filter_map(|(entry, _)| left_from_ours(&entry.report)));
+    let mut networks = ranked(believed.iter().filter_map(|(row, _)| left_from_ours(&row.report)));
     networks.retain(|(_, count)| is_enough(*count));
     // With networks set, our own unsigned mail through a sending service would be taken for a forgery.
-    let is_stranded = |(entry, mail): &&&Witness<'_>| {
-        entry.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)))
-            && entry.report.sender.is_some_and(|author| is_ours(&author))
+    let is_stranded = |(row, mail): &&&Witness<'_>| {
+        row.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)))
+            && row.report.sender.is_some_and(|author| is_ours(&author))
             && original::check_result(mail, "dkim").is_none()
     };
     let stranded = believed.iter().filter(is_stranded).count();
@@ -76,10 +76,10 @@ fn organisation(name: &str) -> Option<String> {
 }
 
 /// The report's own addressee, and an author or server that more than the sender's word ties to us.
-fn domains_of((entry, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
-    let report = &entry.report;
+fn domains_of((row, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
+    let report = &row.report;
     let handed = report.trace.hops.iter().find(|hop| hop.ip.is_some() && hop.ip == report.ip());
-    let is_passed_on = matches!(entry.journey.mail, MailKind::PassedOn | MailKind::ListPost(_));
+    let is_passed_on = matches!(row.journey.mail, MailKind::PassedOn | MailKind::ListPost(_));
     let is_tied = |author: &str| {
         original::is_signed_by(mail, domain::of(author))
             || handed.is_some_and(|hop| aligned(&hop.client, domain::of(author)))
@@ -90,14 +90,14 @@ fn domains_of((entry, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<Stri
 }
 
 pub(super) fn role(inbox: &Inbox) -> Setting {
-    let complaints = || inbox.reports().filter(|entry| entry.is_complaint());
-    let is_a_users = |entry: &&Entry| match entry.journey.mail {
-        MailKind::Bulk => entry.journey.is_author_foreign && entry.origin().is_some(),
-        MailKind::Other => entry.journey.origin.is_some_and(|origin| origin.via == Via::Login),
+    let complaints = || inbox.reports().filter(|row| row.is_complaint());
+    let is_a_users = |row: &&Row| match row.journey.mail {
+        MailKind::Bulk => row.journey.is_author_foreign && row.origin().is_some(),
+        MailKind::Other => row.journey.origin.is_some_and(|origin| origin.via == Via::Login),
         _ => true,
     };
-    let has_verified = complaints().any(|entry| entry.trust() == Trust::Verified);
-    let believed = || complaints().filter(|entry| !has_verified || entry.trust() == Trust::Verified);
+    let has_verified = complaints().any(|row| row.trust() == Trust::Verified);
+    let believed = || complaints().filter(|row| !has_verified || row.trust() == Trust::Verified);
     let (users, all) = (believed().filter(is_a_users).count(), believed().count());
     let role = if users * 5 > all * 2 { "host" } else { "sender" };
     Setting::new(

@@ -2,11 +2,11 @@
 
 use super::{Setting, listed, ranked};
 use crate::base::domain::aligned;
-use crate::inbox::Entry;
+use crate::inbox::Row;
 use crate::report::ParsedMail;
 use crate::report::trust::{Policy, Service, Trust, Verdict, authenticate, own_ids};
 
-type Witnesses<'a> = [(&'a Entry, ParsedMail)];
+type Witnesses<'a> = [(&'a Row, ParsedMail)];
 
 pub(super) fn find(witnesses: &Witnesses<'_>) -> (Policy, Vec<Setting>) {
     let (policy, mut settings) = service(witnesses).or_else(|| own_server(witnesses)).unwrap_or_else(|| {

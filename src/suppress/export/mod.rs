@@ -92,9 +92,9 @@ pub(crate) struct Export {
 /// `all` is in order of address.
 pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: Format) -> Result<Export> {
     let mut export = Export::default();
-    all.retain(|entry| selection.since.is_none_or(|since| entry.suppressed_at >= since));
+    all.retain(|suppression| selection.since.is_none_or(|since| suppression.suppressed_at >= since));
     let before = all.len();
-    all.retain(|entry| selection.scope.as_ref().is_none_or(|scope| entry.scope.covers(scope)));
+    all.retain(|suppression| selection.scope.as_ref().is_none_or(|scope| suppression.scope.covers(scope)));
     if all.len() < before {
         export.notes.push(format!(
             "left out {}; `export --scope NAME` or `--all-scopes` adds them",
@@ -104,11 +104,12 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
     if !format.has_scopes() {
         all.dedup_by(|a, b| a.address.lowercase() == b.address.lowercase());
     }
-    all.retain(|entry| {
-        let obstacle = tables::obstacle(format, &entry.address).or_else(|| services::obstacle(format, &entry.address));
+    all.retain(|suppression| {
+        let obstacle =
+            tables::obstacle(format, &suppression.address).or_else(|| services::obstacle(format, &suppression.address));
         export
             .notes
-            .extend(obstacle.map(|why| format!("left out {}: {why}; suppress it there by hand", entry.address)));
+            .extend(obstacle.map(|why| format!("left out {}: {why}; suppress it there by hand", suppression.address)));
         obstacle.is_none()
     });
     export.rows = all.len();

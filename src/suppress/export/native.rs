@@ -21,33 +21,33 @@ const COLUMNS: [&str; 10] = [
     "note",
 ];
 
-fn cells(entry: &Suppression) -> [Cow<'_, str>; 10] {
+fn cells(suppression: &Suppression) -> [Cow<'_, str>; 10] {
     [
-        entry.address.as_str().into(),
-        entry.reason.as_str().into(),
-        entry.provider.as_str().into(),
-        entry.source_ip.as_str().into(),
-        entry.campaign.as_str().into(),
-        entry.scope.as_str().into(),
-        entry.message_id.as_str().into(),
-        entry.reported_at.map(rfc3339).unwrap_or_default().into(),
-        rfc3339(entry.suppressed_at).into(),
-        entry.note.as_str().into(),
+        suppression.address.as_str().into(),
+        suppression.reason.as_str().into(),
+        suppression.provider.as_str().into(),
+        suppression.source_ip.as_str().into(),
+        suppression.campaign.as_str().into(),
+        suppression.scope.as_str().into(),
+        suppression.message_id.as_str().into(),
+        suppression.reported_at.map(rfc3339).unwrap_or_default().into(),
+        rfc3339(suppression.suppressed_at).into(),
+        suppression.note.as_str().into(),
     ]
 }
 
-pub(super) fn csv(entries: &[Suppression]) -> Result<Vec<u8>> {
+pub(super) fn csv(suppressions: &[Suppression]) -> Result<Vec<u8>> {
     let mut writer = CsvWriter::new(&COLUMNS)?;
-    entries.iter().try_for_each(|entry| writer.row(cells(entry)))?;
+    suppressions.iter().try_for_each(|suppression| writer.row(cells(suppression)))?;
     writer.finish()
 }
 
-pub(super) fn json(entries: &[Suppression]) -> Result<Vec<u8>> {
+pub(super) fn json(suppressions: &[Suppression]) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    for entry in entries {
+    for suppression in suppressions {
         let pairs = COLUMNS
             .iter()
-            .zip(cells(entry))
+            .zip(cells(suppression))
             .map(|(name, cell)| (name.to_string(), if cell.is_empty() { Value::Null } else { cell.into() }));
         json::write_line(&mut out, &pairs.collect::<Map<_, _>>())?;
     }

@@ -21,43 +21,44 @@ pub(super) fn obstacle(format: Format, address: &Address) -> Option<&'static str
 /// Each row is the address, then what `rest` gives.
 fn csv<const N: usize>(
     header: &[&str],
-    entries: &[Suppression],
+    suppressions: &[Suppression],
     rest: impl Fn(&Suppression) -> [String; N],
 ) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     if !header.is_empty() {
         writer.write_record(header)?;
     }
-    for entry in entries {
-        writer.write_field(entry.address.as_str())?;
-        writer.write_record(rest(entry))?;
+    for suppression in suppressions {
+        writer.write_field(suppression.address.as_str())?;
+        writer.write_record(rest(suppression))?;
     }
     Ok(writer.into_inner()?)
 }
 
-pub(super) fn ses(entries: &[Suppression]) -> Result<Vec<u8>> {
-    csv(&[], entries, |_| ["COMPLAINT".into()])
+pub(super) fn ses(suppressions: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&[], suppressions, |_| ["COMPLAINT".into()])
 }
 
-pub(super) fn mailgun(entries: &[Suppression]) -> Result<Vec<u8>> {
-    csv(&["address", "created_at"], entries, |entry| {
-        [entry.suppressed_at.format("%a, %d %b %Y %H:%M:%S %z").to_string()]
+pub(super) fn mailgun(suppressions: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["address", "created_at"], suppressions, |suppression| {
+        [suppression.suppressed_at.format("%a, %d %b %Y %H:%M:%S %z").to_string()]
     })
 }
 
-pub(super) fn sparkpost(entries: &[Suppression]) -> Result<Vec<u8>> {
-    csv(&["recipient", "type", "description"], entries, |_| {
+pub(super) fn sparkpost(suppressions: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["recipient", "type", "description"], suppressions, |_| {
         ["non_transactional".into(), "Suppressed with fblview".into()]
     })
 }
 
 /// listmonk makes a name from the address where the cell is empty.
-pub(super) fn listmonk(entries: &[Suppression]) -> Result<Vec<u8>> {
-    csv(&["email", "name", "attributes"], entries, |_| [String::new(), "{}".into()])
+pub(super) fn listmonk(suppressions: &[Suppression]) -> Result<Vec<u8>> {
+    csv(&["email", "name", "attributes"], suppressions, |_| [String::new(), "{}".into()])
 }
 
-pub(super) fn postmark(entries: &[Suppression]) -> Result<Vec<u8>> {
-    let list: Vec<_> = entries.iter().map(|entry| json!({ "EmailAddress": entry.address.as_str() })).collect();
+pub(super) fn postmark(suppressions: &[Suppression]) -> Result<Vec<u8>> {
+    let list: Vec<_> =
+        suppressions.iter().map(|suppression| json!({ "EmailAddress": suppression.address.as_str() })).collect();
     let mut out = Vec::new();
     for body in list.chunks(POSTMARK_ROWS).chain(list.is_empty().then_some(&list[..])) {
         json::write_line(&mut out, &json!({ "Suppressions": body }))?;

@@ -6,14 +6,14 @@ use crate::ledger::Suppression;
 
 const TEXT: &str = "5.7.1 Recipient is on the suppression list";
 
-pub(super) fn lines(entries: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
-    entries.iter().map(|entry| line(&entry.address) + "\n").collect::<String>().into_bytes()
+pub(super) fn lines(suppressions: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
+    suppressions.iter().map(|suppression| line(&suppression.address) + "\n").collect::<String>().into_bytes()
 }
 
 /// A mail server matches bytes, so an international address gets a line for each spelling, and each key one line.
-pub(super) fn keys(entries: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
+pub(super) fn keys(suppressions: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
     let (mut text, mut written) = (String::new(), std::collections::HashSet::new());
-    for Suppression { address, .. } in entries {
+    for Suppression { address, .. } in suppressions {
         let spellings = address.spellings();
         for spelling in spellings.iter().filter(|spelling| spellings.len() == 1 || written.insert((*spelling).clone()))
         {

@@ -5,12 +5,12 @@ use crate::suppress::webhook::event;
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};
 
-fn entry(text: &str, scope: &str) -> Suppression {
+fn suppression(text: &str, scope: &str) -> Suppression {
     Suppression::new(address(text), scope.into(), "abuse", clock().now())
 }
 
 fn exported(addresses: &[&str], format: Format) -> (String, usize) {
-    let all = addresses.iter().map(|text| entry(text, "")).collect();
+    let all = addresses.iter().map(|text| suppression(text, "")).collect();
     let export = render(all, &Selection { scope: None, since: None }, format).unwrap();
     (String::from_utf8(export.bytes).unwrap(), export.notes.len())
 }
@@ -62,9 +62,9 @@ fn our_csv_runs_no_formula_and_imports_without_loss() {
         message_id: "<1@example.com>".into(),
         reported_at: Some("2026-12-01T10:00:00Z".parse().unwrap()),
         note: "two\nlines, \"quoted\"; ask bo@example.org".into(),
-        ..entry("=cmd|x@example.org", "+news")
+        ..suppression("=cmd|x@example.org", "+news")
     };
-    let all = vec![entry("\"a, b\"@example.org", ""), full];
+    let all = vec![suppression("\"a, b\"@example.org", ""), full];
     let bytes = render(all.clone(), &Selection { scope: None, since: None }, Format::Csv).unwrap().bytes;
     let cells = csv::Reader::from_reader(&bytes[..])
         .into_records()
@@ -84,8 +84,8 @@ fn json_escapes_what_a_terminal_would_obey() {
 fn event_of(text: &str) -> Value {
     let desk = Desk::new("").file("inbox/new/1", text);
     let inbox = desk.inbox();
-    let entry = &inbox.entries()[0];
-    serde_json::from_str(&event::build(entry, &event::named(entry), "fbl", clock().now()).unwrap().body).unwrap()
+    let row = &inbox.rows()[0];
+    serde_json::from_str(&event::build(row, &event::named(row), "fbl", clock().now()).unwrap().body).unwrap()
 }
 
 const ORIGINAL: &str = "From: Shop <letters@shop.example>\nTo: pat@isp.example\nSubject: =?utf-8?q?This_week?=\nDate: Thu, 17 Dec 2026 08:10:04 +0100\nMessage-ID: <w51@shop.example>\n";

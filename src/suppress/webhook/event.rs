@@ -2,7 +2,7 @@
 
 use crate::base::address::Address;
 use crate::base::clock::Time;
-use crate::inbox::Entry;
+use crate::inbox::Row;
 use crate::ledger::WebhookEvent;
 use crate::message::{Headers, date};
 use crate::report::{Format, Kind, ParsedMail, Source, Weight, original};
@@ -27,19 +27,17 @@ const INTERPRETED: [&str; 6] =
     ["feedbackType", "originalMailFrom", "originalRcptTo", "arrivalDate", "receivedDate", "sourceIp"];
 
 /// Whom an event names: the certain complainant, else whoever the provider named. Never a guess.
-pub(crate) fn named(entry: &Entry) -> Vec<&Address> {
-    entry
-        .address()
-        .map_or_else(|| entry.report.clues(Weight::Named).map(|clue| &clue.address).collect(), |address| vec![address])
+pub(crate) fn named(row: &Row) -> Vec<&Address> {
+    row.address()
+        .map_or_else(|| row.report.clues(Weight::Named).map(|clue| &clue.address).collect(), |address| vec![address])
 }
 
 /// If the file cannot be read again, the event has what the row kept.
-pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: Time) -> Result<WebhookEvent> {
-    let mail = entry.location.read().ok().and_then(|bytes| entry.parse(&bytes).ok());
-    let id = event_id(entry, recipients);
-    let mut data =
-        json!({ "complaintMessage": entry.report.id.to_string(), "arf": arf(entry, mail.as_ref(), recipients) });
-    let headers = headers(entry, mail.as_ref().map(|mail| &mail.original));
+pub(crate) fn build(row: &Row, recipients: &[&Address], account: &str, now: Time) -> Result<WebhookEvent> {
+    let mail = row.location.read().ok().and_then(|bytes| row.parse(&bytes).ok());
+    let id = event_id(row, recipients);
+    let mut data = json!({ "complaintMessage": row.report.id.to_string(), "arf": arf(row, mail.as_ref(), recipients) });
+    let headers = headers(row, mail.as_ref().map(|mail| &mail.original));
     if !headers.is_empty() {
         data["headers"] = headers.into();
     }
@@ -52,8 +50,8 @@ pub(crate) fn build(entry: &Entry, recipients: &[&Address], account: &str, now: 
 }
 
 /// A UUID (version 8) that is the same whenever this report names these people.
-fn event_id(entry: &Entry, recipients: &[&Address]) -> String {
-    let text = recipients.iter().fold(entry.report.id.to_string(), |text, address| text + " " + &address.lowercase());
+fn event_id(row: &Row, recipients: &[&Address]) -> String {
+    let text = recipients.iter().fold(row.report.id.to_string(), |text, address| text + " " + &address.lowercase());
     let hex = format!("{:032x}", xxh3_128(text.as_bytes()));
     format!("{}-{}-8{}-8{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..])
 }
@@ -79,8 +77,8 @@ fn set(object: &mut Map<String, Value>, key: &str, value: Option<impl Into<Value
     }
 }
 
-fn arf(entry: &Entry, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<String, Value> {
-    let (report, mut arf) = (&entry.report, Map::new());
+fn arf(row: &Row, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<String, Value> {
+    let (report, mut arf) = (&row.report, Map::new());
     if matches!(report.kind, Kind::Report(Format::Jmrp | Format::JmrpUnwrapped)) {
         set(&mut arf, "source", Some("Hotmail"));
         set(&mut arf, "abuseType", Some("complaint"));
@@ -107,8 +105,8 @@ fn arf(entry: &Entry, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map
     arf
 }
 
-fn headers(entry: &Entry, original: Option<&Headers>) -> Map<String, Value> {
-    let (report, mut headers) = (&entry.report, Map::new());
+fn headers(row: &Row, original: Option<&Headers>) -> Map<String, Value> {
+    let (report, mut headers) = (&row.report, Map::new());
     let addresses = |name| {
         original.map(|original| original.addresses(name).filter(|address| address.contains('@')).collect::<Vec<_>>())
     };

@@ -11,11 +11,11 @@ pub(super) struct Anonymiser(HashSet<String>);
 impl Anonymiser {
     pub(super) fn of(inbox: &Inbox) -> Self {
         let mut people = HashSet::default();
-        for entry in inbox.reports() {
-            let (report, named) = (&entry.report, entry.complainant.addresses.iter().map(|found| &found.value));
+        for row in inbox.reports() {
+            let (report, named) = (&row.report, row.complainant.addresses.iter().map(|found| &found.value));
             let provider_named = report.clues(crate::report::Weight::Named).map(|clue| &clue.address);
             people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
-            people.extend(entry.origin().filter(|_| entry.journey.mail == MailKind::PassedOn).map(Self::plain));
+            people.extend(row.origin().filter(|_| row.journey.mail == MailKind::PassedOn).map(Self::plain));
         }
         Self(people)
     }

@@ -8,7 +8,7 @@ pub(crate) mod text;
 
 use crate::base::clock::{Clock, Time};
 use crate::base::text::{count, thousands};
-use crate::inbox::{Entry, Filter, Inbox, Status};
+use crate::inbox::{Filter, Inbox, Row, Status};
 use crate::ledger::Ledger;
 use crate::trends::{self, By, Figure, Group, Level, RateInputs, Trends};
 use anonymity::Anonymiser;
@@ -120,7 +120,7 @@ impl Summary {
         let alarms = alarms.map(|alarm| format!("{alarm}."));
         let notices = alarms.chain(trends::notices(inbox, &now, clock)).map(|text| discreet.sentence(&text)).collect();
         let tables = [By::Provider, By::Origin, By::Campaign].into_iter().filter_map(table).collect();
-        let of_period = || inbox.reports().filter(|entry| entry.is_complaint() && now.matches(entry, clock));
+        let of_period = || inbox.reports().filter(|row| row.is_complaint() && now.matches(row, clock));
         let done = done(of_period, ledger.made_and_lifted(&period.moments(clock))?);
         let [now, before] = both(By::Provider);
         Ok(Self {
@@ -230,8 +230,8 @@ fn shorten(mut lines: Vec<Comparison>) -> Vec<Comparison> {
     lines
 }
 
-fn done<'a, I: Iterator<Item = &'a Entry>>(complaints: impl Fn() -> I, (made, lifted): (u32, u32)) -> Vec<String> {
-    let with = |status| complaints().filter(|entry| entry.status == status).count();
+fn done<'a, I: Iterator<Item = &'a Row>>(complaints: impl Fn() -> I, (made, lifted): (u32, u32)) -> Vec<String> {
+    let with = |status| complaints().filter(|row| row.status == status).count();
     let decided = match (with(Status::Suppressed), with(Status::Dismissed)) {
         (0, 0) => "None of the period's complaints has been decided.".into(),
         (suppressed, dismissed) => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
@@ -247,11 +247,11 @@ fn done<'a, I: Iterator<Item = &'a Entry>>(complaints: impl Fn() -> I, (made, li
 }
 
 fn waiting(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    let open = Vec::from_iter(inbox.reports().filter(|entry| entry.is_open() && filter.matches(entry, clock)));
-    let ready = open.iter().filter(|entry| entry.advice() == crate::inbox::Advice::Suppress).count();
+    let open = Vec::from_iter(inbox.reports().filter(|row| row.is_open() && filter.matches(row, clock)));
+    let ready = open.iter().filter(|row| row.advice() == crate::inbox::Advice::Suppress).count();
     let oldest = open
         .iter()
-        .filter_map(|entry| entry.report.reported_at)
+        .filter_map(|row| row.report.reported_at)
         .min()
         .map(|at| format!(" The oldest came on {}.", clock.day(at).format("%b %-d, %Y")));
     let (counts, oldest) = (inbox.counts(), oldest.unwrap_or_default());

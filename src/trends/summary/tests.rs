@@ -42,7 +42,7 @@ fn no_complainant_is_named_and_text_from_mail_stays_text() {
         sent_on(15, "cy").header(forward),
     ];
     let desk = Desk::new("[ours]\ndomains = ['example.com']\nnetworks = ['203.0.113.0/24']").mail(mails);
-    assert!(desk.inbox().reports().any(|entry| entry.origin() == Some("walt@example.com")));
+    assert!(desk.inbox().reports().any(|row| row.origin() == Some("walt@example.com")));
     let (text, page) = (text::render(&week(&desk)), html::render(&week(&desk)));
     for output in [&text, &page] {
         assert!(!["yahoo.example", "walt", "\x1b"].iter().any(|secret| output.contains(secret)), "{output}");

@@ -2,7 +2,7 @@
 
 use super::{Cursor, Showing, Stale};
 use crate::base::clock::Clock;
-use crate::inbox::{Column, Entry, EntryId, Filter, Inbox, Sort};
+use crate::inbox::{Column, Filter, Inbox, Row, RowId, Sort};
 use std::collections::HashSet;
 use unicode_width::UnicodeWidthStr;
 
@@ -18,10 +18,10 @@ pub(crate) struct Complaints {
     rows: Vec<u32>,
     pub(crate) cursor: Cursor,
     /// `None` selects the first row.
-    pub(crate) selected: Option<EntryId>,
+    pub(crate) selected: Option<RowId>,
     /// Whether the user has chosen a row. Until then the first that needs a decision is selected.
     pub(crate) is_pinned: bool,
-    pub(crate) marked: HashSet<EntryId>,
+    pub(crate) marked: HashSet<RowId>,
     /// The widest cell of each of [`Column::SHOWN`].
     pub(crate) widths: [usize; Column::SHOWN.len()],
     /// Whether the rows differ in their origin, and in their source IP.
@@ -35,38 +35,36 @@ impl Complaints {
         self.rows.len()
     }
 
-    pub(crate) fn entry<'a>(&self, at: usize, inbox: &'a Inbox) -> Option<&'a Entry> {
-        inbox.entries().get(*self.rows.get(at)? as usize)
+    pub(crate) fn row<'a>(&self, at: usize, inbox: &'a Inbox) -> Option<&'a Row> {
+        inbox.rows().get(*self.rows.get(at)? as usize)
     }
 
     /// In the order of the list.
-    pub(crate) fn shown<'a>(&self, inbox: &'a Inbox) -> impl Iterator<Item = &'a Entry> {
-        self.rows.iter().filter_map(|&row| inbox.entries().get(row as usize))
+    pub(crate) fn shown<'a>(&self, inbox: &'a Inbox) -> impl Iterator<Item = &'a Row> {
+        self.rows.iter().filter_map(|&row| inbox.rows().get(row as usize))
     }
 
     pub(crate) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
-        let (stale, entries) = (std::mem::replace(&mut self.stale, Stale::Nothing), inbox.entries());
+        let (stale, rows) = (std::mem::replace(&mut self.stale, Stale::Nothing), inbox.rows());
         if stale == Stale::Nothing {
             return;
         }
-        let is_offered = |entry: &Entry| self.showing == Showing::Everything || entry.is_listed();
+        let is_offered = |row: &Row| self.showing == Showing::Everything || row.is_listed();
         if stale == Stale::Everything {
-            self.order = self.sort.order(entries);
-            let sample = || entries.iter().filter(|entry| is_offered(entry)).take(SAMPLE);
+            self.order = self.sort.order(rows);
+            let sample = || rows.iter().filter(|row| is_offered(row)).take(SAMPLE);
             [self.has_origins, self.has_ips] =
                 [Column::Origin, Column::Ip].map(|column| column.tells_apart(inbox.reports()));
             self.widths =
-                Column::SHOWN.map(|column| sample().map(|entry| column.cell(entry, clock).width()).max().unwrap_or(0));
+                Column::SHOWN.map(|column| sample().map(|row| column.cell(row, clock).width()).max().unwrap_or(0));
         }
         // In the order of memory, which is several times faster than the order of the list.
-        let is_shown: Vec<bool> =
-            entries.iter().map(|entry| is_offered(entry) && filter.matches(entry, clock)).collect();
+        let is_shown: Vec<bool> = rows.iter().map(|row| is_offered(row) && filter.matches(row, clock)).collect();
         self.rows = self.order.iter().copied().filter(|&row| is_shown[row as usize]).collect();
         let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
         let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row as usize == place));
         // A new filter starts at the top; after a decision, the next row takes the place.
-        let first_open =
-            |only_new: bool| self.shown(inbox).position(|entry| entry.is_open() && (entry.is_new || !only_new));
+        let first_open = |only_new: bool| self.shown(inbox).position(|row| row.is_open() && (row.is_new || !only_new));
         let start = (!self.is_pinned).then(|| first_open(true).or_else(|| first_open(false)).unwrap_or(0));
         self.cursor.follow(start.or(now_at).or((stale == Stale::Choice).then_some(0)), self.rows.len());
         self.select(inbox);
@@ -74,6 +72,6 @@ impl Complaints {
 
     /// Takes the selection from the cursor.
     pub(crate) fn select(&mut self, inbox: &Inbox) {
-        self.selected = self.entry(self.cursor.at, inbox).map(Entry::id);
+        self.selected = self.row(self.cursor.at, inbox).map(Row::id);
     }
 }

@@ -24,7 +24,7 @@ pub(super) use trends::TrendsTab;
 pub(super) use triage::{Decided, Saved, Triage};
 
 use crate::context::Context;
-use crate::inbox::{Counts, Entry, Filter, Inbox, Scanner};
+use crate::inbox::{Counts, Filter, Inbox, Row, Scanner};
 use crate::ledger::ListSize;
 use crate::mailbox::imap::MirrorStatus;
 use crate::present::pane::Tone;
@@ -150,7 +150,7 @@ impl App {
         })
     }
 
-    pub(super) fn selected(&self) -> Option<&Entry> {
+    pub(super) fn selected(&self) -> Option<&Row> {
         self.inbox.find(self.complaints.selected?)
     }
 

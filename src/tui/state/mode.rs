@@ -2,7 +2,7 @@
 
 use super::Query;
 use crate::hooks::Job;
-use crate::inbox::{Entry, EntryId};
+use crate::inbox::{Row, RowId};
 use crate::present::pane::Line;
 use crate::setup::init::Proposal;
 use crate::suppress::export::Format;
@@ -18,7 +18,7 @@ pub(crate) enum Mode {
         before: Query,
     },
     Identify {
-        id: EntryId,
+        id: RowId,
         input: Input,
     },
     /// In the text of the full-screen pane.
@@ -37,7 +37,7 @@ pub(crate) enum Mode {
         input: Input,
         scopes: Vec<(Option<ScopeBy>, String)>,
         chosen: usize,
-        row: Option<EntryId>,
+        row: Option<RowId>,
     },
     /// Each action that fits, or why it cannot run on this row.
     Actions {
@@ -57,7 +57,7 @@ pub(crate) struct Confirm {
 pub(crate) enum Intent {
     /// One of a report's candidates. With several, none is chosen at first. The report's file may go meanwhile.
     SuppressOne {
-        entry: Box<Entry>,
+        row: Box<Row>,
         candidates: Vec<Target>,
         chosen: Option<usize>,
     },

@@ -2,7 +2,7 @@
 
 use super::{App, Tab, Worker};
 use crate::base::address::Address;
-use crate::inbox::EntryId;
+use crate::inbox::RowId;
 use crate::ledger::Scope;
 use crate::mailbox::Location;
 use crate::present::pane::{self, Line, ScreenLine, Section, Tone};
@@ -17,7 +17,7 @@ pub(crate) struct Pane {
     pub(crate) search: Search,
     /// What `rows` show, and at which width. That is `None` once the data has changed.
     subject: Option<(Subject, Option<u16>)>,
-    file: Option<(EntryId, Location, io::Result<Vec<u8>>)>,
+    file: Option<(RowId, Location, io::Result<Vec<u8>>)>,
     history: Option<(Subject, Vec<Line>)>,
     is_history_stale: bool,
     is_waiting: bool,
@@ -25,7 +25,7 @@ pub(crate) struct Pane {
 
 #[derive(Clone, PartialEq)]
 enum Subject {
-    Report(Option<EntryId>, Section),
+    Report(Option<RowId>, Section),
     Suppression(Option<(Address, Scope)>),
 }
 
@@ -66,9 +66,9 @@ impl App {
         let geometry = self.geometry();
         let subject = match self.tab {
             Tab::Complaints => Subject::Report(self.complaints.selected, self.pane.section),
-            Tab::Suppressed => Subject::Suppression(
-                self.suppressed.selected().map(|entry| (entry.address.clone(), entry.scope.clone())),
-            ),
+            Tab::Suppressed => {
+                Subject::Suppression(self.suppressed.selected().map(|row| (row.address.clone(), row.scope.clone())))
+            }
             Tab::Trends => return,
         };
         let width = geometry.pane_columns().first().map(|column| column.width);
@@ -106,13 +106,13 @@ impl App {
 
     /// `None` until the file has been read.
     fn report_lines(&mut self) -> Option<Vec<Line>> {
-        let Some(entry) = self.selected() else { return Some(Vec::new()) };
+        let Some(row) = self.selected() else { return Some(Vec::new()) };
         if let Some((.., bytes)) =
-            self.pane.file.as_ref().filter(|(id, location, _)| *id == entry.id() && *location == entry.location)
+            self.pane.file.as_ref().filter(|(id, location, _)| *id == row.id() && *location == row.location)
         {
-            return Some(pane::describe(self.pane.section, entry, bytes.as_deref(), &self.inbox, &self.context));
+            return Some(pane::describe(self.pane.section, row, bytes.as_deref(), &self.inbox, &self.context));
         }
-        let (id, location) = (entry.id(), entry.location.clone());
+        let (id, location) = (row.id(), row.location.clone());
         self.load_for_pane(
             Worker::Files,
             move |_| (id, location.clone(), location.read()),
@@ -122,13 +122,13 @@ impl App {
     }
 
     fn suppression_lines(&mut self, subject: &Subject) -> Option<Vec<Line>> {
-        let Some(entry) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
+        let Some(row) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
         let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
         if !self.pane.is_waiting && (std::mem::take(&mut self.pane.is_history_stale) || known.is_none()) {
             let (subject, clock) = (subject.clone(), self.context.clock);
             let describe = move |ledger: &mut crate::ledger::Ledger| {
-                let lines = ledger.evidence(&entry).and_then(|evidence| {
-                    Ok(pane::describe_suppression(&entry, &evidence, &ledger.history(&entry.address)?, clock))
+                let lines = ledger.evidence(&row).and_then(|evidence| {
+                    Ok(pane::describe_suppression(&row, &evidence, &ledger.history(&row.address)?, clock))
                 });
                 (subject, lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]))
             };

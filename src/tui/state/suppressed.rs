@@ -33,12 +33,12 @@ impl Suppressed {
         self.fetched_for.as_ref() == Some(&self.query.text)
     }
 
-    pub(crate) fn entry(&self, at: usize) -> Option<&Suppression> {
+    pub(crate) fn suppression(&self, at: usize) -> Option<&Suppression> {
         self.page.rows.get(at.checked_sub(self.page.first)?)
     }
 
     pub(crate) fn selected(&self) -> Option<&Suppression> {
-        self.entry(self.cursor.at).filter(|_| self.is_current())
+        self.suppression(self.cursor.at).filter(|_| self.is_current())
     }
 
     fn take(&mut self, page: Page, text: String) {

@@ -1,7 +1,7 @@
 //! The daily round: what waits for a decision, what is being saved, and what this run has decided.
 
 use super::{App, Progress, Showing, Stale};
-use crate::inbox::{Entry, EntryId};
+use crate::inbox::{Row, RowId};
 use crate::ledger::Undo;
 use crate::report::ReportId;
 use std::sync::{Arc, Mutex};
@@ -16,7 +16,7 @@ pub(crate) struct Decided {
 pub(crate) struct Saved {
     pub(crate) undo: Undo,
     pub(crate) text: String,
-    pub(crate) row: Option<EntryId>,
+    pub(crate) row: Option<RowId>,
     pub(crate) decided: Decided,
 }
 
@@ -46,12 +46,11 @@ impl App {
     /// Goes round the list to the nearest other row that waits for a decision. Returns whether there is one.
     pub(crate) fn go_to_open(&mut self, forward: bool, only_new: bool) -> bool {
         let (list, from) = (&self.complaints, self.complaints.cursor.at);
-        let waits = |entry: &Entry| {
-            entry.is_open() && (entry.is_new || !only_new) && !self.triage.pending.contains(&entry.report.id)
-        };
+        let waits =
+            |row: &Row| row.is_open() && (row.is_new || !only_new) && !self.triage.pending.contains(&row.report.id);
         let mut places =
             (1..list.len()).map(|step| (from + if forward { step } else { list.len() - step }) % list.len());
-        let Some(at) = places.find(|at| list.entry(*at, &self.inbox).is_some_and(waits)) else { return false };
+        let Some(at) = places.find(|at| list.row(*at, &self.inbox).is_some_and(waits)) else { return false };
         (self.complaints.cursor.at, self.complaints.is_pinned) = (at, true);
         self.complaints.select(&self.inbox);
         true
@@ -65,7 +64,7 @@ impl App {
 
     /// After the reports come the mail and files that may hold one, which the list then shows too.
     pub(crate) fn next_open(&mut self, forward: bool) {
-        let is_on_one = self.selected().is_some_and(Entry::is_open);
+        let is_on_one = self.selected().is_some_and(Row::is_open);
         if self.go_to_open(forward, false) {
             return;
         } else if self.counts.to_read + self.counts.to_mend > 0
@@ -74,7 +73,7 @@ impl App {
         {
             (self.complaints.showing, self.complaints.stale) = (Showing::Everything, Stale::Everything);
             self.refresh_rows();
-            if self.go_to_open(forward, false) || self.selected().is_some_and(Entry::is_open) {
+            if self.go_to_open(forward, false) || self.selected().is_some_and(Row::is_open) {
                 return;
             }
         }
@@ -86,7 +85,7 @@ impl App {
     }
 
     pub(crate) fn newly_seen(&self) -> Vec<ReportId> {
-        let listed = self.inbox.entries().iter().filter(|_| self.progress != Progress::Reading);
-        listed.filter(|entry| entry.is_new).map(|entry| entry.report.id).collect()
+        let listed = self.inbox.rows().iter().filter(|_| self.progress != Progress::Reading);
+        listed.filter(|row| row.is_new).map(|row| row.report.id).collect()
     }
 }

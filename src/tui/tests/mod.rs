@@ -151,7 +151,7 @@ impl Inspector {
             .unwrap()
             .0
             .iter()
-            .map(|entry| entry.address.to_string())
+            .map(|row| row.address.to_string())
             .collect()
     }
 }

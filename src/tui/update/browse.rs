@@ -1,7 +1,7 @@
 //! Keys outside any prompt: moving, sorting, marking and changing tabs.
 
 use super::{Effect, neighbour};
-use crate::inbox::{Column, Entry, Filter, Sort};
+use crate::inbox::{Column, Filter, Row, Sort};
 use crate::present::pane::Section;
 use crate::suppress::Terms;
 use crate::trends::By;
@@ -138,7 +138,7 @@ impl App {
     }
 
     fn mark_all(&mut self) {
-        let shown: Vec<_> = self.complaints.shown(&self.inbox).map(Entry::id).collect();
+        let shown: Vec<_> = self.complaints.shown(&self.inbox).map(Row::id).collect();
         let marked = &mut self.complaints.marked;
         if shown.iter().all(|id| marked.contains(id)) {
             marked.clear();
@@ -208,8 +208,8 @@ impl App {
 
     fn copy(&mut self) -> Option<Effect> {
         let address = match self.tab {
-            Tab::Suppressed => self.suppressed.selected().map(|entry| &entry.address),
-            _ => self.selected().and_then(Entry::address),
+            Tab::Suppressed => self.suppressed.selected().map(|row| &row.address),
+            _ => self.selected().and_then(Row::address),
         };
         let address = address.map(ToString::to_string);
         self.say(

@@ -2,7 +2,7 @@
 
 use crate::base::address::Address;
 use crate::base::text::count;
-use crate::inbox::{Advice, Entry, EntryId, Inbox, Reason, Status};
+use crate::inbox::{Advice, Inbox, Reason, Row, RowId, Status};
 use crate::ledger::HiddenRecipient;
 use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
@@ -14,12 +14,12 @@ const MOST_LISTED: usize = 500;
 
 impl App {
     /// The marked rows that the filter shows, else the selected row; a duplicate stands for its first copy.
-    fn targets(&self) -> Vec<&Entry> {
-        let marked = self.complaints.shown(&self.inbox).map(Entry::id).filter(|id| self.complaints.marked.contains(id));
-        let ids: Vec<EntryId> =
+    fn targets(&self) -> Vec<&Row> {
+        let marked = self.complaints.shown(&self.inbox).map(Row::id).filter(|id| self.complaints.marked.contains(id));
+        let ids: Vec<RowId> =
             if self.complaints.marked.is_empty() { Vec::from_iter(self.complaints.selected) } else { marked.collect() };
         let mut seen = std::collections::HashSet::new();
-        ids.into_iter().filter_map(|id| self.inbox.original_of(id)).filter(|entry| seen.insert(entry.id())).collect()
+        ids.into_iter().filter_map(|id| self.inbox.original_of(id)).filter(|row| seen.insert(row.id())).collect()
     }
 
     pub(super) fn logs_obstacle(&self) -> Option<String> {
@@ -35,9 +35,7 @@ impl App {
         let targets = self.targets();
         let scope = |(by, what): (ScopeBy, &str)| match targets[..] {
             [one] => by.of(one).map(|name| (Some(by), format!("This {what}: {name}"))),
-            _ => {
-                targets.iter().any(|entry| by.of(entry).is_some()).then(|| (Some(by), format!("Each report's {what}")))
-            }
+            _ => targets.iter().any(|row| by.of(row).is_some()).then(|| (Some(by), format!("Each report's {what}"))),
         };
         let narrower = [(ScopeBy::List, "list"), (ScopeBy::Origin, "origin"), (ScopeBy::Customer, "customer")];
         let scopes = [(None, "All mail".into())].into_iter().chain(narrower.into_iter().filter_map(scope)).collect();
@@ -51,15 +49,15 @@ impl App {
             return self.show_error(format!("Not suppressed. {obstacle}"));
         }
         let asked = match self.targets()[..] {
-            [entry] if self.complaints.marked.is_empty() => self.about_one(entry, terms),
+            [row] if self.complaints.marked.is_empty() => self.about_one(row, terms),
             [] if self.complaints.marked.is_empty() => return,
             ref marked => about_marked(marked, terms, &self.inbox),
         };
         match asked {
-            Ok(Confirm { intent: Intent::SuppressOne { entry, candidates, chosen: Some(at) }, lines, .. })
+            Ok(Confirm { intent: Intent::SuppressOne { row, candidates, chosen: Some(at) }, lines, .. })
                 if lines.is_empty() =>
             {
-                self.suppress(&entry, &candidates[at])
+                self.suppress(&row, &candidates[at])
             }
             Ok(confirm) => self.mode = Mode::Confirm(confirm),
             Err(why_not) => self.say(why_not),
@@ -67,13 +65,13 @@ impl App {
     }
 
     /// With no lines, there is nothing to look at first.
-    fn about_one(&self, entry: &Entry, terms: &Terms) -> Result<Confirm, String> {
+    fn about_one(&self, row: &Row, terms: &Terms) -> Result<Confirm, String> {
         let candidates: Vec<Target> =
-            entry.complainant.addresses.iter().map(|found| Target::new(entry, found, terms)).collect();
-        let why = entry.why();
-        if entry.status == Status::Suppressed {
+            row.complainant.addresses.iter().map(|found| Target::new(row, found, terms)).collect();
+        let why = row.why();
+        if row.status == Status::Suppressed {
             return Err("Already suppressed. To lift it, press 3.".into());
-        } else if why.advice() == Advice::None || !entry.report.is_report() {
+        } else if why.advice() == Advice::None || !row.report.is_report() {
             return Err(format!("Nothing to suppress: {}.", why.text()));
         } else if candidates.is_empty() {
             return Err("The recipient is hidden. Press a to type the address.".into());
@@ -82,7 +80,7 @@ impl App {
         if why.advice() == Advice::Review {
             lines.push(Line::text(format!("This needs a look: {}.", why.text())).tone(Tone::Warn));
         }
-        if entry.status == Status::Lifted {
+        if row.status == Status::Lifted {
             lines.push(Line::text("A person lifted this suppression after the mail was sent.").tone(Tone::Warn));
         } else if self.inbox.decisions().question == 0 {
             lines.push(Line::text("What was decided earlier has not been read from the database.").tone(Tone::Warn));
@@ -91,7 +89,7 @@ impl App {
             lines.push(
                 Line::text(format!(
                     "Suspect: {}.",
-                    entry.verdict().reason(&entry.report.reporter, &self.context.site.trust)
+                    row.verdict().reason(&row.report.reporter, &self.context.site.trust)
                 ))
                 .tone(Tone::Bad),
             );
@@ -101,13 +99,13 @@ impl App {
         Ok(Confirm {
             title: title.into(),
             lines,
-            intent: Intent::SuppressOne { entry: entry.clone().into(), candidates, chosen },
+            intent: Intent::SuppressOne { row: row.clone().into(), candidates, chosen },
         })
     }
 
-    pub(super) fn suppress(&mut self, entry: &Entry, target: &Target) {
+    pub(super) fn suppress(&mut self, row: &Row, target: &Target) {
         let (order, whom) = (
-            NewSuppression::new(entry, target, &self.context),
+            NewSuppression::new(row, target, &self.context),
             format!("{}{}", target.address.value, target.scope.suffix()),
         );
         self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
@@ -120,12 +118,12 @@ impl App {
     /// Only what the dialog showed, and only where nothing has changed since: here, or in the database.
     pub(super) fn suppress_marked(&mut self, shown: &[Target]) {
         let order = |target: &Target| {
-            let holds = |entry: &&Entry| {
-                entry.status == Status::Open
-                    && entry.advice() == Advice::Suppress
-                    && entry.address() == Some(&target.address.value)
+            let holds = |row: &&Row| {
+                row.status == Status::Open
+                    && row.advice() == Advice::Suppress
+                    && row.address() == Some(&target.address.value)
             };
-            self.inbox.find(target.id).filter(holds).map(|entry| NewSuppression::new(entry, target, &self.context))
+            self.inbox.find(target.id).filter(holds).map(|row| NewSuppression::new(row, target, &self.context))
         };
         let (orders, asked, seen): (Vec<NewSuppression>, _, _) =
             (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);
@@ -158,8 +156,8 @@ impl App {
         let with = |status| {
             targets
                 .iter()
-                .filter(|entry| entry.status == status)
-                .map(|entry| (entry.report.id, entry.address().cloned()))
+                .filter(|row| row.status == status)
+                .map(|row| (row.report.id, row.address().cloned()))
                 .collect::<Vec<_>>()
         };
         let (rows, dismissed) = Some((with(Status::Open), true))
@@ -183,16 +181,16 @@ impl App {
     }
 
     pub(super) fn lift(&mut self) {
-        let Some(entry) = self.suppressed.selected().filter(|entry| entry.lifted_at.is_none()).cloned() else {
+        let Some(row) = self.suppressed.selected().filter(|row| row.lifted_at.is_none()).cloned() else {
             return self.say(if self.suppressed.is_current() {
                 "There is no suppression here to lift."
             } else {
                 "Not lifted: the search is still running."
             });
         };
-        let whom = format!("{}{}", entry.address, entry.scope.suffix());
+        let whom = format!("{}{}", row.address, row.scope.suffix());
         self.save(format!("the lifting of {whom}"), Vec::new(), move |change| {
-            let text = if change.lift(&entry.address, &entry.scope, "")? {
+            let text = if change.lift(&row.address, &row.scope, "")? {
                 format!("Lifted {whom}.")
             } else {
                 format!("{whom} was lifted already.")
@@ -203,21 +201,21 @@ impl App {
 
     pub(super) fn ask_for_address(&mut self) {
         match self.selected() {
-            Some(entry) if entry.report.is_report() => {
-                self.mode = Mode::Identify { id: entry.id(), input: Default::default() }
+            Some(row) if row.report.is_report() => {
+                self.mode = Mode::Identify { id: row.id(), input: Default::default() }
             }
             _ => self.say("Only a report has a complainant."),
         }
     }
 
     /// `None` forgets an address that was typed in before.
-    pub(super) fn identify(&mut self, id: EntryId, address: Option<&Address>) {
-        let Some(entry) = self.inbox.find(id) else {
+    pub(super) fn identify(&mut self, id: RowId, address: Option<&Address>) {
+        let Some(row) = self.inbox.find(id) else {
             return self.show_error("That report is no longer in the mailbox.");
         };
         // A forged report must not teach us who a token is.
-        let token = HiddenRecipient::token(&entry.report).filter(|_| entry.trust() != Trust::Suspect);
-        let subjects = [Some(HiddenRecipient::report(&entry.report)), token];
+        let token = HiddenRecipient::token(&row.report).filter(|_| row.trust() != Trust::Suspect);
+        let subjects = [Some(HiddenRecipient::report(&row.report)), token];
         let text =
             address.map_or("Forgot the typed address.".into(), |address| format!("The complainant is {address}."));
         let address = address.cloned();
@@ -228,7 +226,7 @@ impl App {
     }
 }
 
-fn about_marked(marked: &[&Entry], terms: &Terms, inbox: &Inbox) -> Result<Confirm, String> {
+fn about_marked(marked: &[&Row], terms: &Terms, inbox: &Inbox) -> Result<Confirm, String> {
     let plan = Plan::bulk(marked.iter().copied(), terms);
     if plan.targets.is_empty() {
         let reasons: String =

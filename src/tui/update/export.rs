@@ -4,7 +4,7 @@ use crate::base::address::Address;
 use crate::base::files::{self, IfExists};
 use crate::base::json;
 use crate::base::text::count;
-use crate::inbox::Entry;
+use crate::inbox::Row;
 use crate::ledger::{Actor, Ledger, Revision, Scope};
 use crate::present::pane::{Line, Tone};
 use crate::present::{record, trend_record};
@@ -64,15 +64,15 @@ impl App {
     }
 
     /// The table is of the marked rows, if there are any.
-    fn rows_of(&self, what: Exported) -> impl Iterator<Item = &Entry> {
+    fn rows_of(&self, what: Exported) -> impl Iterator<Item = &Row> {
         let marked = &self.complaints.marked;
         self.complaints
             .shown(&self.inbox)
-            .filter(move |entry| what == Exported::Shown || marked.is_empty() || marked.contains(&entry.id()))
+            .filter(move |row| what == Exported::Shown || marked.is_empty() || marked.contains(&row.id()))
     }
 
     fn addresses_of(&self, what: Exported) -> Vec<Address> {
-        let mut addresses: Vec<Address> = self.rows_of(what).filter_map(Entry::address).cloned().collect();
+        let mut addresses: Vec<Address> = self.rows_of(what).filter_map(Row::address).cloned().collect();
         addresses.sort_by_cached_key(|address| address.key().into_owned());
         addresses.dedup();
         addresses
@@ -117,9 +117,9 @@ impl App {
                 })
             }
             Exported::Complaints => {
-                let (rows, site): (Vec<Entry>, _) = (self.rows_of(what).cloned().collect(), self.context.site.clone());
+                let (rows, site): (Vec<Row>, _) = (self.rows_of(what).cloned().collect(), self.context.site.clone());
                 Box::new(move |_| {
-                    let records = rows.iter().map(|entry| record::Record::of(entry, &site.trust));
+                    let records = rows.iter().map(|row| record::Record::of(row, &site.trust));
                     table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
                 })
             }

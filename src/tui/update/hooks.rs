@@ -1,14 +1,14 @@
 //! Offers the user's own actions, and asks before one runs.
 
 use crate::hooks::{Action, Job};
-use crate::inbox::EntryId;
+use crate::inbox::RowId;
 use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Confirm, Intent, Mode, Worker};
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
-        let (context, Some(entry)) = (&self.context, self.selected()) else { return };
+        let (context, Some(row)) = (&self.context, self.selected()) else { return };
         if context.actions.is_empty() {
             return self.say("There are no actions. Add an [[action]] to the configuration.");
         } else if let Some(name) = &self.running {
@@ -16,22 +16,22 @@ impl App {
         } else if let Some(obstacle) = self.logs_obstacle() {
             return self.show_error(obstacle);
         }
-        let (id, location) = (entry.id(), entry.location.clone());
+        let (id, location) = (row.id(), row.location.clone());
         self.later(Worker::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
     }
 
-    fn list_actions(&mut self, id: EntryId, bytes: std::io::Result<Vec<u8>>) {
-        let (context, Some(entry), Mode::Browse) =
-            (&self.context, self.selected().filter(|entry| entry.id() == id), &self.mode)
+    fn list_actions(&mut self, id: RowId, bytes: std::io::Result<Vec<u8>>) {
+        let (context, Some(row), Mode::Browse) =
+            (&self.context, self.selected().filter(|row| row.id() == id), &self.mode)
         else {
             return;
         };
         let bytes = bytes.map_err(|error| format!("the file cannot be read: {error}"));
         let job = |action: &Action| {
-            let job = action.job(entry, bytes.as_ref()?, &self.inbox, &context.site.trust, context.clock);
+            let job = action.job(row, bytes.as_ref()?, &self.inbox, &context.site.trust, context.clock);
             job.map_err(|cause| format!("{cause:#}"))
         };
-        let fitting = context.actions.iter().filter(|action| action.fits(entry, context.clock));
+        let fitting = context.actions.iter().filter(|action| action.fits(row, context.clock));
         match fitting.map(|action| (action.name.clone(), job(action))).collect::<Vec<_>>() {
             jobs if jobs.is_empty() => self.say("None of your actions fits this row."),
             jobs => self.mode = Mode::Actions { jobs, chosen: 0 },
@@ -42,7 +42,7 @@ impl App {
         let mut lines = vec![Line::text(job.command_line()).tone(Tone::Strong)];
         lines
             .extend(job.has_input().then(|| Line::text("It is given a text on its standard input.").tone(Tone::Quiet)));
-        if let Some(trust) = self.selected().map(|entry| entry.trust()).filter(|trust| *trust != Trust::Verified) {
+        if let Some(trust) = self.selected().map(|row| row.trust()).filter(|trust| *trust != Trust::Verified) {
             lines.push(
                 Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
             );

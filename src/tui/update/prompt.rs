@@ -5,7 +5,7 @@ use crate::base::address::Address;
 use crate::base::files::IfExists;
 use crate::base::text::is_unsafe;
 use crate::hooks::Job;
-use crate::inbox::{EntryId, Filter};
+use crate::inbox::{Filter, RowId};
 use crate::report::Source;
 use crate::suppress::export::Format;
 use crate::suppress::{ScopeBy, Terms};
@@ -108,8 +108,8 @@ impl App {
         self.mode = Mode::Filter { input, before };
     }
 
-    fn type_address(&mut self, id: EntryId, mut input: Input, key: &KeyEvent) {
-        let known = self.inbox.find(id).map(|entry| &entry.complainant.addresses[..]).unwrap_or_default();
+    fn type_address(&mut self, id: RowId, mut input: Input, key: &KeyEvent) {
+        let known = self.inbox.find(id).map(|row| &row.complainant.addresses[..]).unwrap_or_default();
         match (key.code, choice_key(key)) {
             (KeyCode::Enter, _) if input.value().trim().is_empty() => {
                 if known.iter().any(|found| matches!(found.source, Source::Typed | Source::TypedForToken)) {
@@ -208,8 +208,8 @@ impl App {
             (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressMarked(targets)) => {
                 return self.suppress_marked(targets);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressOne { entry, candidates, chosen: Some(at) }) => {
-                return self.suppress(entry, &candidates[*at]);
+            (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressOne { row, candidates, chosen: Some(at) }) => {
+                return self.suppress(row, &candidates[*at]);
             }
             (_, Intent::SuppressOne { candidates, chosen, .. }) => {
                 *chosen =

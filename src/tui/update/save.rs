@@ -31,8 +31,8 @@ impl App {
         self.complaints.is_pinned = true;
         self.triage.saving += 1;
         self.later(Worker::Write, write, move |app, outcome| app.conclude(&what, outcome));
-        let is_done_here = !settled.is_empty()
-            && self.selected().is_none_or(|entry| !entry.is_open() || settled.contains(&entry.report.id));
+        let is_done_here =
+            !settled.is_empty() && self.selected().is_none_or(|row| !row.is_open() || settled.contains(&row.report.id));
         self.triage.pending.extend(settled);
         if is_done_here {
             self.move_on();

@@ -3,7 +3,7 @@
 use super::pane;
 use super::table::{GUTTER, Heading, Table, TableRow};
 use crate::base::text::count;
-use crate::inbox::{Advice, Column, Entry, Flag, Status};
+use crate::inbox::{Advice, Column, Flag, Row, Status};
 use crate::present::pane::{Line, Section, Tone};
 use crate::report::trust::Trust;
 use crate::tui::state::{App, Geometry, Progress};
@@ -22,13 +22,12 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     };
     let headings: Vec<Heading> = columns.iter().map(heading).collect();
     Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
-        let entry = list.entry(at, &app.inbox)?;
-        let cells = columns
-            .iter()
-            .map(|(column, _)| (tone(*column, entry), column.cell(entry, app.context.clock).into_owned()));
+        let row = list.row(at, &app.inbox)?;
+        let cells =
+            columns.iter().map(|(column, _)| (tone(*column, row), column.cell(row, app.context.clock).into_owned()));
         let sign = match () {
-            () if list.marked.contains(&entry.id()) => '*',
-            () if entry.is_new && app.inbox.decisions().has_seen_any() => '+',
+            () if list.marked.contains(&row.id()) => '*',
+            () if row.is_new && app.inbox.decisions().has_seen_any() => '+',
             () => ' ',
         };
         Some(TableRow { sign, cells: cells.collect() })
@@ -76,35 +75,35 @@ fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
     chosen().map(|(column, width)| (column, width + air)).collect()
 }
 
-fn tone(column: Column, entry: &Entry) -> Tone {
+fn tone(column: Column, row: &Row) -> Tone {
     match column {
-        Column::Status if matches!(entry.flag, Some(Flag::SentAfterSuppression(_))) => Tone::Bad,
-        Column::Status if entry.status == Status::Suppressed => Tone::Good,
-        Column::Status if entry.flag == Some(Flag::Resolved) => Tone::Warn,
-        _ if !entry.is_open() => Tone::Quiet,
-        Column::Status | Column::Trust if entry.trust() == Trust::Suspect => Tone::Bad,
-        Column::Trust if entry.trust() == Trust::Verified => Tone::Good,
-        Column::Status if entry.advice() == Advice::Review => Tone::Warn,
-        Column::Recipient if entry.address().is_none() => Tone::Warn,
+        Column::Status if matches!(row.flag, Some(Flag::SentAfterSuppression(_))) => Tone::Bad,
+        Column::Status if row.status == Status::Suppressed => Tone::Good,
+        Column::Status if row.flag == Some(Flag::Resolved) => Tone::Warn,
+        _ if !row.is_open() => Tone::Quiet,
+        Column::Status | Column::Trust if row.trust() == Trust::Suspect => Tone::Bad,
+        Column::Trust if row.trust() == Trust::Verified => Tone::Good,
+        Column::Status if row.advice() == Advice::Review => Tone::Warn,
+        Column::Recipient if row.address().is_none() => Tone::Warn,
         _ => Tone::Plain,
     }
 }
 
 fn empty(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
-    let entries = app.inbox.entries();
+    let rows = app.inbox.rows();
     let places = app.roots.iter().map(|root| root.display().to_string()).collect::<Vec<_>>().join(", ");
-    let (title, tone, advice) = match entries.first() {
+    let (title, tone, advice) = match rows.first() {
         _ if app.progress == Progress::Reading => ("Loading…", Tone::Strong, places),
         None => {
             ("The mailbox is empty", Tone::Strong, format!("No reports in {places}. New mail appears here by itself."))
         }
-        Some(first) if app.counts.unreadable == entries.len() && app.query.text.is_empty() => (
+        Some(first) if app.counts.unreadable == rows.len() && app.query.text.is_empty() => (
             "Cannot read this mailbox",
             Tone::Bad,
             format!("{}: {} Press v to see each file.", first.location.path.display(), first.report.warnings.join(" ")),
         ),
         Some(_) if app.query.text.is_empty() => {
-            ("No reports", Tone::Strong, format!("Press v to see {}.", count(entries.len(), "other message")))
+            ("No reports", Tone::Strong, format!("Press v to see {}.", count(rows.len(), "other message")))
         }
         Some(_) => return pane::no_match(frame, app, geometry.body),
     };

@@ -36,16 +36,19 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let headings: Vec<Heading> =
         widths.into_iter().chain(last).map(|(title, width)| Heading::text(title, width)).collect();
     Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
-        let entry = list.entry(at)?;
-        let (tone, reason) =
-            if entry.lifted_at.is_some() { (Tone::Quiet, "lifted") } else { (Tone::Plain, entry.reason.as_str()) };
-        let scope = if entry.scope.is_all_mail() { "all mail" } else { entry.scope.as_str() };
-        let remark = if entry.note.is_empty() { &entry.campaign } else { &entry.note };
+        let suppression = list.suppression(at)?;
+        let (tone, reason) = if suppression.lifted_at.is_some() {
+            (Tone::Quiet, "lifted")
+        } else {
+            (Tone::Plain, suppression.reason.as_str())
+        };
+        let scope = if suppression.scope.is_all_mail() { "all mail" } else { suppression.scope.as_str() };
+        let remark = if suppression.note.is_empty() { &suppression.campaign } else { &suppression.note };
         let cells = [
-            entry.address.as_str(),
-            &app.context.clock.short(entry.suppressed_at),
+            suppression.address.as_str(),
+            &app.context.clock.short(suppression.suppressed_at),
             reason,
-            &entry.provider,
+            &suppression.provider,
             scope,
             remark,
         ];
