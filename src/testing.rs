@@ -11,6 +11,7 @@ use crate::config::Config;
 use crate::context::{Context, DEMO_TIME};
 use crate::inbox::{Inbox, Row};
 use proptest::test_runner::RngSeed;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
@@ -95,4 +96,20 @@ impl Desk {
 pub(crate) fn verdict(row: &Row) -> String {
     let addresses = row.complainant.addresses.iter().map(|found| format!(" {}", found.value));
     row.advice().name().to_owned() + &addresses.collect::<String>()
+}
+
+/// The bytes in each of the four compressed forms.
+pub(crate) fn packed(bytes: &[u8]) -> [Vec<u8>; 4] {
+    let all = |mut encoder: Box<dyn Read + '_>| {
+        let mut out = Vec::new();
+        encoder.read_to_end(&mut out).map(|_| out).unwrap()
+    };
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    xz.write_all(bytes).unwrap();
+    [
+        all(Box::new(flate2::read::GzEncoder::new(bytes, Default::default()))),
+        ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest),
+        xz.finish().unwrap(),
+        all(Box::new(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))),
+    ]
 }

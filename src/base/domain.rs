@@ -38,17 +38,3 @@ pub(crate) fn is_valid(name: &str) -> bool {
     }
     dots > 0 && previous != '.' && !only_digits
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn look_alike_names_are_unrelated() {
-        assert!(is_within("News.Example.com", "example.com"));
-        assert!(!is_within("notexample.com", "example.com"));
-        assert!(aligned("a.isp.example", "B.isp.example"));
-        assert!(!aligned("one.co.uk", "two.co.uk"));
-        assert!(!aligned("isp.example", "isp.example.evil.example"));
-    }
-}

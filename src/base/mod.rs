@@ -16,6 +16,8 @@ pub(crate) mod ours;
 pub(crate) mod placeholder;
 pub(crate) mod providers;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 pub(crate) mod threads;
 pub(crate) mod tls;

@@ -11,7 +11,7 @@ pub(crate) const APPLE: &str = "Apple";
 pub(crate) const GMAIL: &str = "Gmail";
 pub(crate) const MICROSOFT: &str = "Microsoft";
 pub(crate) const SPAMCOP: &str = "SpamCop";
-const VALIDITY: &str = "Validity";
+pub(super) const VALIDITY: &str = "Validity";
 pub(crate) const YAHOO: &str = "Yahoo";
 pub(crate) const ZOHO: &str = "Zoho";
 
@@ -25,7 +25,7 @@ pub(crate) struct Provider {
     mx: Vec<String>,
     hosts: Vec<String>,
     reporters: Vec<String>,
-    part_of: Option<String>,
+    pub(super) part_of: Option<String>,
     pub(crate) relay: bool,
     pub(crate) unsigned: bool,
     pub(crate) hosts_domains: bool,
@@ -48,12 +48,12 @@ impl Provider {
 }
 
 #[derive(Default, Deserialize)]
-struct Catalogue {
-    provider: Vec<Provider>,
+pub(super) struct Catalogue {
+    pub(super) provider: Vec<Provider>,
 }
 
 /// A test below proves that the asset parses.
-static ALL: LazyLock<Catalogue> =
+pub(super) static ALL: LazyLock<Catalogue> =
     LazyLock::new(|| toml::from_str(include_str!("../../assets/providers.toml")).unwrap_or_default());
 
 type Index = LazyLock<HashMap<String, &'static Provider>>;
@@ -124,28 +124,4 @@ pub(crate) fn of_reporter(address: &str) -> Option<&'static Provider> {
 pub(crate) fn is_listed(reporters: &[String], address: &str) -> bool {
     let name = domain::of(address);
     reporters.iter().any(|reporter| reporter.eq_ignore_ascii_case(address) || is_within(name, reporter))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_asset_parses_and_holds_the_names_that_the_code_uses() {
-        toml::from_str::<Catalogue>(include_str!("../../assets/providers.toml")).unwrap();
-        let parents = ALL.provider.iter().filter_map(|p| p.part_of.as_deref());
-        for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, VALIDITY, YAHOO, ZOHO].into_iter().chain(parents) {
-            assert_eq!(named(name).unwrap().name, name);
-        }
-    }
-
-    #[test]
-    fn names_and_domains_find_their_provider() {
-        assert_eq!(
-            ["hotmail.co.uk", "OUTLOOK", "mail.ru", "Acme"].map(canonical),
-            [MICROSOFT, MICROSOFT, "Mail.ru", "Acme"]
-        );
-        assert!(of_mailbox("hotmail.evil.example").is_none());
-        assert!(of_reporter("someone@hotmail.com").is_none());
-    }
 }

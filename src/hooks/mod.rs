@@ -3,6 +3,8 @@
 mod run;
 mod shell;
 mod template;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use run::Job;
 

@@ -52,7 +52,7 @@ impl Job {
     }
 
     /// How it ended, with the last line that it printed. `Err` unless it succeeded.
-    fn run(&self) -> Result<String, String> {
+    pub(super) fn run(&self) -> Result<String, String> {
         self.attempt().unwrap_or_else(|error| Err(format!("could not be run: {error}")))
     }
 
@@ -82,29 +82,5 @@ impl Job {
         let tail = String::from_utf8_lossy(&tail);
         let said = tail.trim().lines().next_back().map(|line| format!(": {}", fit(line, 200))).unwrap_or_default();
         Ok(if status.success() { Ok(format!("succeeded{said}")) } else { Err(format!("failed ({status}){said}")) })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_ending_is_told() {
-        let run = |command: &[&str]| {
-            let command = command.iter().map(|word| word.to_string()).collect();
-            Job {
-                name: String::new(),
-                report: ReportId(1),
-                command,
-                input: b"a\nb\x1b\n".into(),
-                time_limit: Duration::from_secs(2),
-            }
-            .run()
-        };
-        assert_eq!(run(&["cat"]), Ok("succeeded: b␛".into()));
-        assert_eq!(run(&["sh", "-c", "echo no >&2; exit 3"]), Err("failed (exit status: 3): no".into()));
-        assert_eq!(run(&["sleep", "600"]), Err("was stopped after 2 s".into()));
-        assert!(run(&["/no/such/program"]).unwrap_err().starts_with("could not be run: No such file"));
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-const WHILE_MISSING: Duration = Duration::from_millis(100);
+pub(super) const WHILE_MISSING: Duration = Duration::from_millis(100);
 
 /// Calls back until it is dropped.
 pub(crate) struct Changes(Sender<Signal>);
@@ -108,25 +108,4 @@ fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
     let extends =
         |path: &Path, root: &Path| path.as_os_str().as_encoded_bytes().starts_with(root.as_os_str().as_encoded_bytes());
     event.need_rescan() || event.paths.iter().any(|path| wanted.iter().any(|root| extends(path, root)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::fs;
-
-    #[test]
-    fn a_folder_that_is_made_anew_is_watched_again() {
-        let top = tempfile::tempdir().unwrap();
-        let (folder, (tell, told)) = (top.path().join("inbox"), mpsc::channel());
-        fs::create_dir_all(folder.join("new")).unwrap();
-        let _changes = Changes::watch(std::slice::from_ref(&folder), move || _ = tell.send(())).unwrap();
-        for is_renamed in [true, false] {
-            if is_renamed { fs::rename(&folder, top.path().join("old")) } else { fs::remove_dir_all(&folder) }.unwrap();
-            fs::create_dir_all(folder.join("new")).unwrap();
-            while told.recv_timeout(10 * WHILE_MISSING).is_ok() {}
-            fs::write(folder.join("new/1"), "").unwrap();
-            told.recv_timeout(Duration::from_secs(25)).unwrap();
-        }
-    }
 }

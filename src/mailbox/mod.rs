@@ -9,6 +9,8 @@ pub(crate) mod imap;
 mod location;
 mod maildir;
 mod mbox;
+#[cfg(test)]
+mod tests;
 mod unpack;
 mod walk;
 

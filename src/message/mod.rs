@@ -7,6 +7,8 @@ pub(crate) mod headers;
 pub(crate) mod mime;
 pub(crate) mod quoted;
 pub(crate) mod received;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use headers::Headers;
 

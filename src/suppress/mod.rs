@@ -6,6 +6,8 @@ pub(crate) mod import;
 mod new_suppression;
 mod plan;
 pub(crate) mod scrub;
+#[cfg(test)]
+mod tests;
 pub(crate) mod webhook;
 
 pub(crate) use new_suppression::NewSuppression;

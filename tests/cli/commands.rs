@@ -176,15 +176,6 @@ fn a_closed_pipe_is_quiet_and_a_full_one_is_not() {
 }
 
 #[test]
-fn completions_and_the_manual_cover_the_commands() {
-    let home = Home::new();
-    for arguments in ["completions bash", "completions zsh", "completions fish", "man"] {
-        let text = home.run(arguments).ok().out.replace('\\', "");
-        assert!(["unsuppress", "scope-by", "fail-on", "sent"].iter().all(|word| text.contains(word)), "{arguments}");
-    }
-}
-
-#[test]
 fn fail_on_does_not_pass_while_a_page_is_missing() {
     let (home, day) = (
         Home::new(),

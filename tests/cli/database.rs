@@ -3,7 +3,6 @@
 use crate::home::{DATABASE, Home};
 use crate::mail::Mail;
 use rusqlite::Connection;
-use serde_json::json;
 
 #[test]
 fn it_is_private_and_its_main_file_is_whole_after_each_write() {
@@ -12,36 +11,6 @@ fn it_is_private_and_its_main_file_is_whole_after_each_write() {
     assert_eq!(["", "-wal", "-shm"].map(|ending| home.mode(&format!("{DATABASE}{ending}"))), [0o600; 3]);
     std::fs::copy(home.path(DATABASE), home.path("copy.db")).unwrap();
     home.run("check ana@example.org --db copy.db").ok();
-}
-
-/// Never make this fixture again: it stands for what users have stored.
-#[test]
-fn format_1_opens_whole() {
-    let home = Home::new();
-    home.write(DATABASE, include_bytes!("../fixtures/format-1.db"));
-    assert_eq!(home.run("export --all-scopes").ok().out, include_str!("../fixtures/format-1.csv"));
-    let rows = home
-        .run(concat!("list --format json --sort subject ", env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.mbox"))
-        .ok()
-        .json();
-    let found: Vec<_> =
-        rows.iter().map(|row| json!([row["subject"], row["status"], row["recipients"][0]["address"]])).collect();
-    let wanted = [
-        ["1 suppressed", "suppressed", "Ana@example.org"],
-        ["2 dismissed", "dismissed", "bo@example.org"],
-        ["3 typed", "open", "cy@example.org"],
-        ["4 lifted", "lifted", "di@example.org"],
-    ];
-    assert_eq!(json!(found), json!(wanted));
-
-    let view = "SELECT email, email_key, scope, reason FROM suppressed WHERE suppressed_at LIKE '2026-__-__T__:__:__Z' ORDER BY 2";
-    let first: (String, String, String, String) =
-        Connection::open(home.path(DATABASE)).unwrap().query_row(view, [], |row| row.try_into()).unwrap();
-    assert_eq!(json!(first), json!(["Ana@example.org", "ana@example.org", "", "abuse"]));
-
-    let receiver = crate::receiver::Receiver::start(&[]);
-    home.write(crate::home::CONFIG, receiver.config()).run("watch --once inbox").ok();
-    assert_eq!(receiver.named(), ["Ana@example.org"]);
 }
 
 #[test]
@@ -55,7 +24,7 @@ fn each_kind_of_decision_holds_without_a_history() {
     ] {
         let home = Home::new();
         let emptied = others.into_iter().chain(["history", "outbox"]).map(|table| format!("DELETE FROM {table};"));
-        crate::backup::format_1(&home, &emptied.collect::<String>());
+        crate::upgrade::format_1(&home, &emptied.collect::<String>());
         let row = &home.run(list).ok().json()[row];
         assert_eq!([&row["status"], &row["recipients"][0]["address"]], [status, address]);
         home.write("old.db", include_bytes!("../fixtures/format-1.db")).run("restore old.db").exits(2, "--force");

@@ -2,27 +2,34 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should fail the test")]
 
+mod actions;
 mod backup;
 mod bad_input;
 mod commands;
+mod crashes;
 mod database;
+mod doctor;
 #[path = "../support/dovecot.rs"]
 mod dovecot;
-mod faults;
-mod first_day;
+mod export;
+mod help;
 mod home;
 mod imap;
+mod import;
+mod init;
 mod limits;
-mod lists;
 #[path = "../support/mail.rs"]
 mod mail;
-mod origins;
+mod notices;
 mod postfix;
 #[path = "../support/pty.rs"]
 mod pty;
 mod receiver;
 mod samples;
 mod screenshot;
+mod scrub;
+mod summary;
 mod terminal;
 mod unattended;
+mod upgrade;
 mod webhook;

@@ -1,6 +1,7 @@
 //! The real inspector in a pseudo-terminal.
 
-use crate::home::{CONFIG, Home, TRUSTING, eventually, signal};
+use crate::doctor::signed;
+use crate::home::{BINARY, CONFIG, DATABASE, Home, TRUSTING, eventually, signal};
 use crate::mail::Mail;
 use crate::pty::Pty;
 
@@ -71,4 +72,57 @@ fn an_unattended_pass_respects_an_undo_and_a_dismissal() {
         open(home.write(CONFIG, TRUSTING)).press(keys).wait_for(confirmation);
         assert_eq!(home.run("watch --once inbox").exits(0, saying).out, "");
     }
+}
+
+#[test]
+fn tables_fit_the_terminal() {
+    let home = Home::new();
+    for (arguments, width) in [("list", 80), ("list --sort subject", 60), ("stats --by sender", 60), ("doctor", 60)] {
+        let mut shell = home.program("sh");
+        let mut pty = Pty::spawn(
+            shell.args(["-c", &format!("\"$0\" --demo {arguments} 2>/dev/null; echo THE END; sleep 60"), BINARY]),
+            width,
+            200,
+        );
+        let written = String::from_utf8(pty.wait_for("THE END").written.clone()).unwrap();
+        let lines = written.split(['\r', '\n']).filter(|line| !line.contains('\x1b'));
+        assert!(
+            lines
+                .map(unicode_width::UnicodeWidthStr::width)
+                .max()
+                .is_some_and(|widest| (width / 2..=width).contains(&(widest as u16))),
+            "{written}"
+        );
+    }
+}
+
+#[test]
+fn slow_work_shows_progress_on_a_terminal() {
+    let home = Home::new();
+    home.shell("mkfifo slow").ok();
+    let mut pty = Pty::spawn(&home.command("import slow"), 80, 24);
+    pty.wait_for("Importing... ");
+    home.write("slow", "ana@example.org\n");
+    assert!(!pty.wait_for("imported 1 address").terminal.screen().contents().contains("Importing"));
+}
+
+#[test]
+fn a_locked_database_holds_up_no_key_and_the_decision_is_saved_after_q() {
+    let home = Home::new();
+    home.deliver("1", &signed("ana")).deliver("2", &signed("bo")).run("suppress cy@example.org").ok();
+    let other = rusqlite::Connection::open(home.path(DATABASE)).unwrap();
+    other.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    let mut pty = Pty::spawn(&home.command("inbox"), 80, 24);
+    pty.wait_for("2 open")
+        .wait_for("Suppress this")
+        .press("s")
+        .wait_for("Saving")
+        .press("3")
+        .wait_for("cy@example.org")
+        .press("q")
+        .wait_for("waiting for the database");
+    drop(other);
+    assert!(pty.child.wait().unwrap().success());
+    home.deliver("3", &signed("di"));
+    assert_eq!((home.suppressed().len(), home.run("list inbox --format json --filter is:new").json().len()), (2, 1));
 }

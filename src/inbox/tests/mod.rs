@@ -1,5 +1,5 @@
 mod filter;
-mod recovery;
-mod saved;
+mod hidden_recipients;
+mod saved_mail;
 mod scanning;
 mod status;

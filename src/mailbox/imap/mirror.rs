@@ -21,7 +21,7 @@ const STALE: Duration = Duration::from_secs(36 * 3600);
 /// Every message up to `highest` is on the disk, but for those that are `missing`.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct FetchState {
-    validity: u32,
+    pub(super) validity: u32,
     pub(super) highest: u32,
     pub(super) missing: BTreeSet<u32>,
 }
@@ -33,13 +33,13 @@ impl FetchState {
         arrived.iter().for_each(|uid| _ = self.missing.remove(uid));
     }
 
-    fn line(&self) -> String {
+    pub(super) fn line(&self) -> String {
         [self.validity, self.highest].iter().chain(&self.missing).map(|number| format!("{number} ")).collect::<String>()
             + "\n"
     }
 
     /// A file that is cut short or damaged only makes us fetch everything again.
-    fn parse(line: &str) -> Option<Self> {
+    pub(super) fn parse(line: &str) -> Option<Self> {
         let numbers: Vec<u32> =
             line.strip_suffix('\n')?.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
         let (&[validity, highest], missing) = numbers.split_first_chunk()?;
@@ -166,24 +166,4 @@ fn sync(files: &[&File]) -> io::Result<()> {
             .collect();
         waits.into_iter().try_for_each(|wait| wait?.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())))
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
-
-        #[test]
-        fn a_mark_keeps_what_did_not_arrive_and_a_cut_one_is_void(came in prop::collection::vec(any::<bool>(), 1..30), kept in 0.0..1.0) {
-            let (asked, mut mark) = (Vec::from_iter(1..=came.len() as u32), FetchState { validity: 7, ..FetchState::default() });
-            let (arrived, withheld): (Vec<u32>, Vec<u32>) = asked.iter().partition(|uid| came[**uid as usize - 1]);
-            mark.advance(&asked, &arrived);
-            let line = mark.line();
-            prop_assert_eq!(FetchState::parse(&line), Some(FetchState { validity: 7, highest: asked.len() as u32, missing: withheld.into_iter().collect() }));
-            prop_assert_eq!(FetchState::parse(&line[..(line.len() as f64 * kept) as usize]), None);
-        }
-    }
 }

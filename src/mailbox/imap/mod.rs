@@ -3,6 +3,8 @@
 mod mirror;
 mod secret;
 mod session;
+#[cfg(test)]
+mod tests;
 
 use anyhow::{Context as _, Result, ensure};
 use mirror::{FetchState, Mirror};

@@ -1,8 +1,9 @@
 mod formats;
 mod handwritten;
 mod limits;
-mod short_cut;
+mod short_read;
 mod trust;
+mod verp;
 
 use super::*;
 

@@ -1,10 +1,10 @@
 //! Screen tests: press keys, draw, and read the screen.
 
-mod acting;
-mod deciding;
-mod looking;
-mod round;
+mod browsing;
+mod decisions;
+mod hooks;
 mod trends;
+mod triage;
 
 use super::loader::News;
 use super::state::App;

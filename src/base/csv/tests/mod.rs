@@ -1,0 +1,3 @@
+mod people;
+mod reading;
+mod values;

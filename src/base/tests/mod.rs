@@ -1,0 +1,7 @@
+mod address;
+mod compression;
+mod domain;
+mod encoding;
+mod ip;
+mod providers;
+mod text;

@@ -1,0 +1,4 @@
+mod auth_results;
+mod date;
+mod quoted;
+mod received;

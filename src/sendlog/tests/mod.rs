@@ -1,0 +1,49 @@
+mod blocks;
+mod formats;
+mod joining;
+mod lines;
+mod rotation;
+
+use super::blocks::parse;
+use super::calendar::Calendar;
+use super::*;
+use crate::inbox::Inbox;
+use crate::testing::{Desk, Mail, clock, seeded, verdict};
+use flate2::{Compression, write::GzEncoder};
+use proptest::prelude::*;
+use std::io::Write;
+
+const CONFIG: &str = "[recover]\nsent = 'mail.log*'";
+const HOP: &str = "Received: by out.example.com (Postfix) id 4A1B2C3D4E; Mon, 14 Dec 2026 09:00:00 +0000";
+
+/// Lines of the form `QUEUEID MESSAGE-ID`, `QUEUEID>RECIPIENT STATUS [RELAY]` or `QUEUEID`.
+fn postfix(date: &str, events: &[&str]) -> String {
+    let line = |event: &&str| match event.split(['>', ' ']).collect::<Vec<_>>()[..] {
+        [id] => format!("{id}: removed"),
+        [id, message] => format!("{id}: message-id=<{message}@example.com>"),
+        [id, to, status, ref relay @ ..] => {
+            format!(
+                "{id}: to=<{to}>, relay={}, delay=1, dsn=2.0.0, status={status} (250 OK)",
+                relay.first().unwrap_or(&"mx.example.net[192.0.2.1]:25")
+            )
+        }
+        [] => unreachable!(),
+    };
+    events.iter().map(|event| format!("{date} out postfix/smtp[7]: {}\n", line(event))).collect()
+}
+
+fn joined(mail: Mail, log: &str) -> String {
+    Desk::new(CONFIG).file("mail.log", log).mail([mail]).verdicts().remove(0)
+}
+
+fn today(events: &[&str]) -> String {
+    postfix("Dec 14 09:00:01", events)
+}
+
+/// Without the next server's queue id, which is its to give.
+fn said(line: &str) -> Option<String> {
+    match parse(line)?.says {
+        line::Event::Tried(tried) => Some(format!("{:?}", line::DeliveryAttempt { queued_as: None, ..tried })),
+        other => Some(format!("{other:?}")),
+    }
+}
