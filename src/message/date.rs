@@ -3,7 +3,7 @@
 use super::Headers;
 use crate::base::clock::{Time, month_number};
 use crate::base::text::{Caseless, Cut, fit};
-use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Weekday};
+use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
 
 /// Hours from UTC. RFC 5322 section 4.3 reads any other name as UTC.
 const ZONES: [(&str, i64); 22] = [
@@ -47,34 +47,6 @@ pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>)
 /// Takes two-digit years, a wrong weekday, any order of day and month, and no zone (as UTC).
 pub(crate) fn parse(text: &str) -> Option<Time> {
     let text = text.trim_ascii();
-    canonical(text).or_else(|| lenient(text))
-}
-
-/// A short cut for nearly every date in mail: `Mon, 14 Dec 2026 14:02:00 +0100`. Without it `list` takes 3% longer.
-fn canonical(text: &str) -> Option<Time> {
-    let (_weekday, text) = text.cut(b',').filter(|(weekday, _)| weekday.parse::<Weekday>().is_ok())?;
-    let (day, rest) = text.trim_ascii_start().cut(b' ').filter(|(day, _)| (1..=2).contains(&day.len()))?;
-    let (fixed, after) = rest.as_bytes().split_at_checked("Dec 2026 14:02:00 +0100".len())?;
-    let sign = &fixed[18];
-    if [3, 8, 11, 14, 17].map(|at| fixed[at]) != *b"  :: " || !matches!(sign, b'+' | b'-') {
-        return None;
-    }
-    let digits = |text: &[u8]| {
-        text.iter().try_fold(0, |number, b| b.is_ascii_digit().then(|| number * 10 + u32::from(b - b'0')))
-    };
-    let number = |at: usize, length: usize| digits(&rest.as_bytes()[at..at + length]);
-    let year = number(4, 4)
-        .filter(|year| (1970..3000).contains(year) && matches!(after, [] | [b' ', b'(', _, _, b'T' | b'C', b')']))?;
-    let date = NaiveDate::from_ymd_opt(year as i32, month_number(rest.get(..3)?)?, digits(day.as_bytes())?)?;
-    let ahead = TimeDelta::minutes((number(19, 2)? * 60 + number(21, 2)?).into());
-    date.and_hms_opt(number(9, 2)?, number(12, 2)?, number(15, 2)?)?.and_utc().checked_sub_signed(if *sign == b'+' {
-        ahead
-    } else {
-        -ahead
-    })
-}
-
-pub(super) fn lenient(text: &str) -> Option<Time> {
     if text.as_bytes().get(4) == Some(&b'-') {
         let zoned = DateTime::parse_from_rfc3339(text).or_else(|_| DateTime::parse_from_rfc3339(&format!("{text}Z")));
         return zoned

@@ -19,17 +19,6 @@ fn every_spelling_gives_the_same_moment() {
     }
 }
 
-proptest::proptest! {
-    #![proptest_config(crate::testing::seeded(3000))]
-
-    #[test]
-    fn the_short_cut_agrees_with_the_lenient_reader(
-        text in r"(Mon|Sat),  ?[0-3]?[0-9] (Feb|dec|Foo) (19|20)[0-9]{2} [0-2][0-9]:[0-6][0-9]:[0-6][0-9] [-+][0-2][0-9][0-6]0( \((UTC|EST|CEST)\))?",
-    ) {
-        proptest::prop_assert_eq!(parse(&text), lenient(&text));
-    }
-}
-
 #[test]
 fn a_day_alone_is_that_day() {
     assert_eq!(["14 Dec 2026", "2026-12-14"].map(|text| rfc3339(parse(text).unwrap())), ["2026-12-14T12:00:00Z"; 2]);
