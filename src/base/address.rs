@@ -1,7 +1,6 @@
 //! An email address that a person can really have.
 
 use super::placeholder::{self, Placeholder};
-use super::text::Cut;
 use super::{domain, text};
 use std::borrow::Cow;
 use std::fmt;
@@ -24,13 +23,13 @@ const MAX_BYTES: usize = 254;
 impl Address {
     /// Reads `a@b`, `<a@b>`, `Name <a@b>` or `mailto:a@b`.
     pub(crate) fn parse(text: &str) -> Result<Self, NotAnAddress> {
-        let (local, domain) = addr_spec(text).rcut(b'@').ok_or(NotAnAddress::Malformed)?;
+        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
         Self::from_parts(local, domain)
     }
 
     /// The same for an address that is known to be real, however much it looks like a placeholder.
     pub(crate) fn parse_real(text: &str) -> Result<Self, NotAnAddress> {
-        let (local, domain) = addr_spec(text).rcut(b'@').ok_or(NotAnAddress::Malformed)?;
+        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
         Self::checked(local, domain, |_, _| None)
     }
 
@@ -70,7 +69,7 @@ impl Address {
     }
 
     pub(crate) fn local(&self) -> &str {
-        self.0.rcut(b'@').map_or("", |(local, _)| local)
+        self.0.rsplit_once('@').map_or("", |(local, _)| local)
     }
 
     pub(crate) fn domain(&self) -> &str {
@@ -90,7 +89,7 @@ impl Address {
     /// In lower case, each way that a mail server may be given it: composed or not, in Unicode or `xn--`.
     pub(crate) fn spellings(&self) -> Vec<String> {
         let (mut all, key) = (vec![self.lowercase().into_owned()], self.key());
-        if let Some((local, ascii)) = key.rcut(b'@').filter(|_| !self.0.is_ascii() || key.contains("xn--")) {
+        if let Some((local, ascii)) = key.rsplit_once('@').filter(|_| !self.0.is_ascii() || key.contains("xn--")) {
             for name in [ascii, &idna::domain_to_unicode(ascii).0] {
                 let address = [local, "@", name].concat();
                 all.extend([
@@ -109,7 +108,7 @@ impl Address {
 /// Lower case and composed (NFC), with the domain in `xn--` form.
 pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
     let lower = text::lowercase(address);
-    let Some((local, name)) = lower.rcut(b'@').filter(|_| !address.is_ascii()) else { return lower };
+    let Some((local, name)) = lower.rsplit_once('@').filter(|_| !address.is_ascii()) else { return lower };
     let name = idna::domain_to_ascii(name).unwrap_or_else(|_| name.nfc().collect());
     Cow::Owned(local.nfc().chain("@".chars()).chain(name.chars()).collect())
 }
@@ -118,7 +117,7 @@ pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
 pub(crate) fn addr_spec(text: &str) -> &str {
     use text::Caseless;
     let text = text.trim();
-    let bracketed = text.strip_suffix('>').and_then(|rest| rest.rcut(b'<'));
+    let bracketed = text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
     let inner = bracketed.filter(|(name, _)| !name.contains(['>', '\n'])).map_or(text, |(_, inner)| inner.trim());
     inner.strip_prefix_ci("mailto:").unwrap_or(inner)
 }

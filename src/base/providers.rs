@@ -1,7 +1,7 @@
 //! The catalogue of mailbox providers in `assets/providers.toml`.
 
 use super::domain::{self, is_within};
-use super::text::{Caseless, Cut, lowercase};
+use super::text::{Caseless, lowercase};
 use foldhash::HashMap;
 use serde::Deserialize;
 use std::sync::LazyLock;
@@ -102,7 +102,7 @@ pub(crate) fn is_relay_or_mx(host: &str) -> bool {
     static PARENTS: Index =
         LazyLock::new(|| index(|p| [&p.mx[..], if p.name == VALIDITY { &p.hosts } else { &[] }].concat()));
     let host = lowercase(host);
-    std::iter::successors(Some(&*host), |name| Some(name.cut(b'.')?.1)).any(|parent| PARENTS.contains_key(parent))
+    std::iter::successors(Some(&*host), |name| Some(name.split_once('.')?.1)).any(|parent| PARENTS.contains_key(parent))
 }
 
 /// By any domain that it sends from.

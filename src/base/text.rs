@@ -165,27 +165,9 @@ impl Caseless for str {
     }
 }
 
-/// `split_once` and `rsplit_once` at an ASCII byte. For a `char`, the standard ones call `memcmp` at each match.
-pub(crate) trait Cut {
-    fn cut(&self, at: u8) -> Option<(&str, &str)>;
-    fn rcut(&self, at: u8) -> Option<(&str, &str)>;
-}
-
-impl Cut for str {
-    #[inline]
-    fn cut(&self, at: u8) -> Option<(&str, &str)> {
-        let at = self.bytes().position(|b| b == at)?;
-        self.get(..at).zip(self.get(at + 1..))
-    }
-
-    #[inline]
-    fn rcut(&self, at: u8) -> Option<(&str, &str)> {
-        let at = self.bytes().rposition(|b| b == at)?;
-        self.get(..at).zip(self.get(at + 1..))
-    }
-}
-
 /// What stands between the first `open` and the next `close`.
-pub(crate) fn between(text: &str, open: u8, close: u8) -> Option<&str> {
-    Some(text.cut(open)?.1.cut(close)?.0)
+pub(crate) fn between(text: &str, open: char, close: char) -> Option<&str> {
+    let (_, after_open) = text.split_once(open)?;
+    let (inside, _) = after_open.split_once(close)?;
+    Some(inside)
 }

@@ -2,7 +2,7 @@
 
 use super::Headers;
 use crate::base::clock::{Time, month_number};
-use crate::base::text::{Caseless, Cut, fit};
+use crate::base::text::{Caseless, fit};
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
 
 /// Hours from UTC. RFC 5322 section 4.3 reads any other name as UTC.
@@ -85,7 +85,7 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
 
 /// `14:02`, `14:02:35` or Microsoft's `14:02:35.0210`.
 fn time_of_day(text: &str) -> Option<NaiveTime> {
-    let (whole, fraction) = text.cut(b'.').unwrap_or((text, ""));
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let mut numbers = whole.split(':').map(|number| number.parse::<u32>().ok());
     let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().unwrap_or(Some(0))?);
     let digits = fraction.chars().map_while(|c| c.to_digit(10)).chain(std::iter::repeat(0));
@@ -111,7 +111,7 @@ fn zone_offset(word: &str) -> Option<i64> {
         return ZONES.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, hours)| hours * 60);
     };
     let (hours, minutes) = digits
-        .cut(b':')
+        .split_once(':')
         .or_else(|| digits.split_at_checked(digits.len().checked_sub(2).filter(|&at| at > 0)?))
         .unwrap_or((digits, "0"));
     let minutes = i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes.parse::<u8>().ok()?);

@@ -4,7 +4,7 @@
 
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
-use crate::base::text::{Caseless, Cut};
+use crate::base::text::Caseless;
 use mail_parser::HeaderValue;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
@@ -289,8 +289,8 @@ impl<'a> Field<'a> {
         let value = self.value();
         // A display name may be folded, and may hold an `@`.
         let mailbox = value
-            .rcut(b'<')
-            .filter(|(name, _)| name.cut(b'>').is_none())
+            .rsplit_once('<')
+            .filter(|(name, _)| name.split_once('>').is_none())
             .map_or(value, |(name, _)| &value[name.len()..]);
         let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'('))
             && !mailbox.contains('\n')
@@ -313,7 +313,7 @@ impl<'a> Field<'a> {
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
         // Most parts have a bare `type/subtype` in lower case.
         let is_bare = self.value().bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
-        if is_bare && let Some((kind, subtype)) = self.value().cut(b'/') {
+        if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {
             return Some(mail_parser::ContentType {
                 c_type: kind.into(),
                 c_subtype: Some(subtype.into()),

@@ -3,7 +3,7 @@
 use super::date;
 use crate::base::clock::Time;
 use crate::base::ip::first_ip;
-use crate::base::text::{Caseless, Cut};
+use crate::base::text::Caseless;
 use std::net::IpAddr;
 
 /// Text that the header lacks is empty.
@@ -36,7 +36,7 @@ pub(crate) enum Server {
 }
 
 pub(crate) fn date(received: &str) -> Option<Time> {
-    date::parse(received.rcut(b';')?.1)
+    date::parse(received.rsplit_once(';')?.1)
 }
 
 #[derive(Clone, Copy, PartialEq)]

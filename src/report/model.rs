@@ -4,7 +4,7 @@ use super::trust::Verdict;
 use super::{Depth, Found, Source, Trace};
 use crate::base::address::Address;
 use crate::base::clock::Time;
-use crate::base::text::{Cut, Shared};
+use crate::base::text::Shared;
 use compact_str::CompactString;
 use std::fmt;
 use std::net::IpAddr;
@@ -277,7 +277,7 @@ pub(crate) struct Redaction {
 
 impl Redaction {
     pub(crate) fn domain(&self) -> Option<&str> {
-        Some(self.text.rcut(b'@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
+        Some(self.text.rsplit_once('@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
     }
 }
 

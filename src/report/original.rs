@@ -33,7 +33,7 @@ pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
 }
 
 fn message_id(value: &str) -> Option<CompactString> {
-    let id = between(value, b'<', b'>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
+    let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
     let id = clip(id, crate::base::text::KEPT_BYTES);
     let mut bracketed = CompactString::with_capacity(id.len() + 2);
     ["<"]

@@ -247,7 +247,7 @@ fn notes(mail: &ParsedMail, hop_offsets: &HopOffsets) -> Vec<Note> {
         }
     }
     let mut add = |source, text: &str| notes.push(Note { source, text: shared(text), depth: Depth(0) });
-    if let Some(post) = mail.original.get(Source::ListPost.name()).and_then(|value| between(value, b'<', b'>')) {
+    if let Some(post) = mail.original.get(Source::ListPost.name()).and_then(|value| between(value, '<', '>')) {
         add(Source::ListPost, addr_spec(post.split('?').next().unwrap_or_default()));
     }
     match original::return_paths(mail).next() {

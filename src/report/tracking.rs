@@ -188,7 +188,7 @@ fn feedback_id(value: &str, marks: &mut SenderClues) -> Option<()> {
 }
 
 fn list_id(value: &str, marks: &mut SenderClues) -> Option<()> {
-    let bracketed = value.rfind('<').and_then(|at| between(&value[at..], b'<', b'>'));
+    let bracketed = value.rfind('<').and_then(|at| between(&value[at..], '<', '>'));
     marks.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
     Some(())
 }

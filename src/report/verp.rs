@@ -4,7 +4,7 @@
 
 use super::Weight;
 use crate::base::address::Address;
-use crate::base::text::{Caseless, Cut};
+use crate::base::text::Caseless;
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Verp<'a> {
@@ -23,7 +23,7 @@ const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmm
 /// `hints` are addresses seen elsewhere in the report. They can settle an open reading, but add none
 /// that the return path does not spell.
 pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Option<&str>) -> Option<Verp<'a>> {
-    let local = return_path.rcut(b'@')?.0.trim_matches('"');
+    let local = return_path.rsplit_once('@')?.0.trim_matches('"');
     // A forwarder wraps the return path that it was given: `SRS0=HASH=TIME=DOMAIN=LOCAL`.
     let local =
         local.strip_prefix_ci("srs0").and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3)).unwrap_or(local);
@@ -34,10 +34,10 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
     if let Some((before, after)) = local.split_once("==a==") {
         // Sympa: bounce+LOCAL==a==DOMAIN==LIST
         let mut rest = after.split("==");
-        let address = Address::from_parts(before.cut(b'+')?.1, rest.next()?).ok()?;
+        let address = Address::from_parts(before.split_once('+')?.1, rest.next()?).ok()?;
         return Some(Verp { readings: vec![address], weight: Weight::Mailed, list: rest.next() });
     }
-    let (before, domain) = local.rcut(b'=')?;
+    let (before, domain) = local.rsplit_once('=')?;
     let domain = possible_domain(domain)?;
     let address = |local: &str| Address::from_parts(local, domain).ok();
     if let Some(local) = FORMS.iter().find_map(|form| form(before)) {
@@ -81,26 +81,26 @@ fn is_hex(text: &str) -> bool {
 
 /// `bounces+ACCOUNT-XXXX-LOCAL`
 fn sendgrid(before: &str) -> Option<&str> {
-    let (account, rest) = before.strip_prefix_ci("bounces+")?.cut(b'-')?;
-    let (check, local) = rest.cut(b'-')?;
+    let (account, rest) = before.strip_prefix_ci("bounces+")?.split_once('-')?;
+    let (check, local) = rest.split_once('-')?;
     (is_number(account) && check.len() == 4 && is_hex(check)).then_some(local)
 }
 
 /// `bounce+HEX.HEX-LOCAL`
 fn mailgun(before: &str) -> Option<&str> {
-    let (ids, local) = before.strip_prefix_ci("bounce+")?.cut(b'-')?;
-    ids.cut(b'.').filter(|(a, b)| is_hex(a) && is_hex(b)).map(|_| local)
+    let (ids, local) = before.strip_prefix_ci("bounce+")?.split_once('-')?;
+    ids.split_once('.').filter(|(a, b)| is_hex(a) && is_hex(b)).map(|_| local)
 }
 
 /// `bounce-mc.REGION_ID.NUMBER-LOCAL`
 fn mailchimp(before: &str) -> Option<&str> {
-    Some(before.strip_prefix_ci("bounce-mc.")?.cut(b'-')?.1)
+    Some(before.strip_prefix_ci("bounce-mc.")?.split_once('-')?.1)
 }
 
 /// `LIST` + `marker` + `NUMBER-LOCAL`
 fn numbered<'a>(before: &'a str, marker: &str) -> Option<&'a str> {
     let list = &before[..before.find_ci(marker)?];
-    let (number, local) = before.after_ci(marker)?.cut(b'-')?;
+    let (number, local) = before.after_ci(marker)?.split_once('-')?;
     (is_number(number) && !list.contains('+')).then_some(local)
 }
 
@@ -114,13 +114,13 @@ fn ezmlm(before: &str) -> Option<&str> {
 
 /// `LIST-bounces+LOCAL`, and Postfix's `owner-LIST+LOCAL`.
 fn mailman(before: &str) -> Option<&str> {
-    let (prefix, local) = before.cut(b'+')?;
+    let (prefix, local) = before.split_once('+')?;
     (prefix.strip_suffix_ci("-bounces").is_some() || prefix.starts_with_ci("owner-")).then_some(local)
 }
 
 /// `bounce-LIST=LOCAL`
 fn smartlist(before: &str) -> Option<&str> {
-    Some(before.strip_prefix_ci("bounce-")?.cut(b'=')?.1).filter(|local| !local.is_empty())
+    Some(before.strip_prefix_ci("bounce-")?.split_once('=')?.1).filter(|local| !local.is_empty())
 }
 
 /// `PREFIX+LOCAL` or `PREFIX-LOCAL`. Both parts may hold either sign, and a sender that we do not know

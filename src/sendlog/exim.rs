@@ -1,7 +1,6 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
 use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, Tagged, is_this_machine, queued_as};
-use crate::base::text::Cut;
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
 
@@ -16,7 +15,7 @@ pub(super) fn may_be_one(Tagged { before, tag, .. }: Tagged<'_>) -> bool {
 pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
     for _ in 0..10 {
-        let (word, after) = rest.cut(b' ')?;
+        let (word, after) = rest.split_once(' ')?;
         if is_exim_id(word) {
             return Some((word, after));
         }
@@ -47,8 +46,10 @@ fn field<'a>(mut words: impl Iterator<Item = &'a str>, name: &str) -> Option<&'a
 fn host<'a>(words: impl Iterator<Item = &'a str>) -> Option<(&'a str, Option<IpAddr>)> {
     let mut words = words.skip_while(|word| !word.starts_with("H="));
     let first = &words.next()?[2..];
-    let ip =
-        [first].into_iter().chain(words.take(2)).find_map(|word| word.strip_prefix('[')?.cut(b']')?.0.parse().ok());
+    let ip = [first]
+        .into_iter()
+        .chain(words.take(2))
+        .find_map(|word| word.strip_prefix('[')?.split_once(']')?.0.parse().ok());
     Some((if first.starts_with(['(', '[']) { "" } else { first }, ip))
 }
 

@@ -5,7 +5,6 @@ use super::line::{
 };
 use crate::base::ip::is_internal;
 use crate::base::providers;
-use crate::base::text::Cut;
 use memchr::memmem::Finder;
 use std::net::IpAddr;
 use std::sync::LazyLock;
@@ -18,18 +17,19 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
     let (program, queue_id, rest) = if before.is_empty() && is_queue_id(tag) {
         ("", tag, rest)
     } else {
-        let (queue_id, rest) = rest.cut(b':').filter(|(word, _)| is_queue_id(word))?;
+        let (queue_id, rest) = rest.split_once(':').filter(|(word, _)| is_queue_id(word))?;
         (tag, queue_id, rest.strip_prefix(' ')?)
     };
-    let (name, value) = rest.cut(b'=').unwrap_or((rest, ""));
+    let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
     let says = match name {
         "to" => Event::Tried(attempt(value.strip_prefix('<')?, program)?),
         "message-id" => Event::MessageId(value),
         "resent-message-id" => Event::ResentId(value),
         "client" => came(value),
-        "uid" => {
-            Event::Accepted { client: LineOrigin::Uid(value.cut(b' ').map_or(value, |(uid, _)| uid)), after: None }
-        }
+        "uid" => Event::Accepted {
+            client: LineOrigin::Uid(value.split_once(' ').map_or(value, |(uid, _)| uid)),
+            after: None,
+        },
         "from" => {
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
             Event::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
@@ -37,8 +37,8 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
         _ if name.starts_with("removed") => Event::Removed,
         _ => return None,
     };
-    let host = before.rcut(b' ').map_or(before, |(_, host)| host);
-    let host = if host.cut(b':').is_some() { "" } else { host };
+    let host = before.rsplit_once(' ').map_or(before, |(_, host)| host);
+    let host = if host.split_once(':').is_some() { "" } else { host };
     Some(LogLine { host, queue_id, says })
 }
 
@@ -50,8 +50,8 @@ fn is_queue_id(word: &str) -> bool {
 
 /// `NAME[IP]:PORT`, the last two optional.
 fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
-    let Some((name, rest)) = text.cut(b'[') else { return (text, None, None) };
-    let (ip, port) = rest.cut(b']').unwrap_or_default();
+    let Some((name, rest)) = text.split_once('[') else { return (text, None, None) };
+    let (ip, port) = rest.split_once(']').unwrap_or_default();
     (name, ip.parse().ok(), port.strip_prefix(':').and_then(|port| port.parse().ok()))
 }
 
@@ -84,8 +84,8 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         Some((original, rest)) => (Some(original), rest),
         None => (None, rest),
     };
-    let (relay, rest) = rest.strip_prefix(", relay=")?.cut(b',')?;
-    let (status, reply) = rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..].cut(b' ')?;
+    let (relay, rest) = rest.strip_prefix(", relay=")?.split_once(',')?;
+    let (status, reply) = rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..].split_once(' ')?;
     let (name, ip, port) = endpoint(relay);
     let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
         || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));

@@ -1,5 +1,4 @@
 use crate::mailbox::changes::*;
-use notify::Watcher;
 use std::fs;
 use std::sync::mpsc::{self};
 use std::time::Duration;
