@@ -53,7 +53,7 @@ enum Format {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let filter = super::filter(&args.filter, context)?;
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
-    let ordered = args.sort.order(inbox.rows()).into_iter().map(|row| &inbox.rows()[row as usize]);
+    let ordered = args.sort.sorted(inbox.rows());
     let rows: Vec<&Row> =
         ordered.filter(|row| (args.all || row.is_listed()) && filter.matches(row, context.clock)).collect();
     match args.format {

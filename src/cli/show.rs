@@ -52,7 +52,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     } else {
         of_file(args, piped.as_deref(), context)?
     };
-    let ordered = Sort::default().order(inbox.rows()).into_iter().map(|row| &inbox.rows()[row as usize]);
+    let ordered = Sort::default().sorted(inbox.rows());
     let rows: Vec<&Row> = ordered.filter(|row| !is_id || row.id().to_string().eq_ignore_ascii_case(&name)).collect();
     let bytes = |row: &Row| piped.clone().map_or_else(|| row.location.read(), Ok);
     match (args.format, &rows[..]) {

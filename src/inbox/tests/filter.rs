@@ -27,7 +27,7 @@ static INBOX: LazyLock<Inbox> = LazyLock::new(|| {
 
 fn listed(query: &str, sort: &str) -> String {
     let filter = Filter::parse(query, clock()).unwrap();
-    let rows = sort.parse::<Sort>().unwrap().order(INBOX.rows()).into_iter().map(|row| &INBOX.rows()[row as usize]);
+    let rows = sort.parse::<Sort>().unwrap().order(INBOX.rows()).into_iter().map(|row| &INBOX.rows()[row]);
     rows.filter(|row| filter.matches(row, clock())).map(|row| &row.report.message_id().unwrap()[1..2]).collect()
 }
 

@@ -14,8 +14,8 @@ pub(crate) struct Complaints {
     pub(crate) sort: Sort,
     pub(crate) showing: Showing,
     /// Every entry in order, and those of them that are shown.
-    order: Vec<u32>,
-    rows: Vec<u32>,
+    order: Vec<usize>,
+    rows: Vec<usize>,
     pub(crate) cursor: Cursor,
     /// `None` selects the first row.
     pub(crate) selected: Option<RowId>,
@@ -36,12 +36,12 @@ impl Complaints {
     }
 
     pub(crate) fn row<'a>(&self, at: usize, inbox: &'a Inbox) -> Option<&'a Row> {
-        inbox.rows().get(*self.rows.get(at)? as usize)
+        inbox.rows().get(*self.rows.get(at)?)
     }
 
     /// In the order of the list.
     pub(crate) fn shown<'a>(&self, inbox: &'a Inbox) -> impl Iterator<Item = &'a Row> {
-        self.rows.iter().filter_map(|&row| inbox.rows().get(row as usize))
+        self.rows.iter().filter_map(|&row| inbox.rows().get(row))
     }
 
     pub(crate) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
@@ -60,9 +60,9 @@ impl Complaints {
         }
         // In the order of memory, which is several times faster than the order of the list.
         let is_shown: Vec<bool> = rows.iter().map(|row| is_offered(row) && filter.matches(row, clock)).collect();
-        self.rows = self.order.iter().copied().filter(|&row| is_shown[row as usize]).collect();
+        self.rows = self.order.iter().copied().filter(|&row| is_shown[row]).collect();
         let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
-        let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row as usize == place));
+        let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row == place));
         // A new filter starts at the top; after a decision, the next row takes the place.
         let first_open = |only_new: bool| self.shown(inbox).position(|row| row.is_open() && (row.is_new || !only_new));
         let start = (!self.is_pinned).then(|| first_open(true).or_else(|| first_open(false)).unwrap_or(0));
