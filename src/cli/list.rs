@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::inbox::{Column, Counts, Row, Sort};
 use crate::present::record::{self, Record};
 use crate::suppress::webhook::event;
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use std::path::PathBuf;
 
 /// What a narrow terminal leaves out, first to last.
@@ -99,26 +99,16 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// Formats rows on two threads, a block each at a time, and prints them in order. With one, `list` takes 6% longer.
-fn print_each(rows: &[&Row], format: impl Fn(&Row, &mut Vec<u8>) -> Result<()> + Sync) -> Result<()> {
-    const BLOCK: usize = 128;
-    let render = |block: &[&Row]| {
-        let mut out = Vec::with_capacity(BLOCK * 1024);
-        block.iter().try_for_each(|row| format(row, &mut out)).map(|()| out)
-    };
-    std::thread::scope(|scope| {
-        let (done, rendered) = std::sync::mpsc::sync_channel(4);
-        let render = &render;
-        std::thread::Builder::new().spawn_scoped(scope, move || {
-            rows.chunks(BLOCK).skip(1).step_by(2).try_for_each(|block| done.send(render(block)).ok())
-        })?;
-        for (at, block) in rows.chunks(BLOCK).enumerate() {
-            print(&if at % 2 == 0 {
-                render(block)
-            } else {
-                rendered.recv().map_err(|_| anyhow!("a row could not be formatted"))?
-            }?)?;
+/// Prints what `format` makes of each row. It goes in blocks, so that a long list is never held whole as text.
+fn print_each(rows: &[&Row], format: impl Fn(&Row, &mut Vec<u8>) -> Result<()>) -> Result<()> {
+    const ROWS_A_BLOCK: usize = 128;
+    let mut text = Vec::new();
+    for block in rows.chunks(ROWS_A_BLOCK) {
+        text.clear();
+        for row in block {
+            format(row, &mut text)?;
         }
-        Ok(())
-    })
+        print(&text)?;
+    }
+    Ok(())
 }
