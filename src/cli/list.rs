@@ -94,8 +94,6 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     if !args.all && !left_out.is_empty() {
         note(format_args!("not listed: {}; --all adds them", left_out.join(", ")));
     }
-    // The process ends here, and freeing every row one by one would only delay that.
-    std::mem::forget(inbox);
     Ok(())
 }
 

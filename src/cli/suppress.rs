@@ -97,7 +97,6 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
         suppress::carry_out(&mut inbox, &mut ledger, context, Actor::Command, make_plan)?
     };
     let grounds = plan.grounds(&inbox);
-    std::mem::forget(inbox);
     let targets = if args.dry_run { plan.distinct() } else { plan.targets.iter().collect() };
     note(format_args!("{} {}, from {grounds}", verb(args), count(targets.len(), "address")));
     print_lines(

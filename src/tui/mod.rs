@@ -76,8 +76,6 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
         Running { app: &mut app, screen, loader, workers, poster, send, events: &events, waiting: VecDeque::new() }
             .run();
     let closed = close(&mut app, &events);
-    // Freeing every row would only delay the prompt.
-    std::mem::forget(std::mem::take(&mut app.inbox));
     closed.and(outcome)
 }
 
