@@ -5,7 +5,6 @@
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
-use mail_parser::HeaderValue;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
 
@@ -311,22 +310,6 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
-        // Most parts have a bare `type/subtype` in lower case.
-        let is_bare = self.value().bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
-        if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {
-            return Some(mail_parser::ContentType {
-                c_type: kind.into(),
-                c_subtype: Some(subtype.into()),
-                attributes: None,
-            });
-        }
-        match self.stream().parse_content_type() {
-            HeaderValue::ContentType(content_type) => Some(content_type),
-            _ => None,
-        }
-    }
-
-    fn stream(self) -> MessageStream<'a> {
-        MessageStream::new(self.raw.as_bytes())
+        MessageStream::new(self.raw.as_bytes()).parse_content_type().into_content_type()
     }
 }
