@@ -272,14 +272,11 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// The value on one line, with its encoded words (RFC 2047) decoded.
     pub(crate) fn decoded(self) -> Cow<'a, str> {
-        if !memchr::memchr_iter(b'?', self.raw.as_bytes()).any(|at| self.raw[..at].ends_with('=')) {
-            return self.unfolded();
-        }
         let line = format!("{}\n", self.unfolded());
-        Cow::Owned(
-            MessageStream::new(line.as_bytes()).parse_unstructured().into_text().unwrap_or_default().into_owned(),
-        )
+        let text = MessageStream::new(line.as_bytes()).parse_unstructured().into_text();
+        Cow::Owned(text.unwrap_or_default().into_owned())
     }
 
     /// The text of each mailbox in an address list. None is checked.
