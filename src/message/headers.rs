@@ -281,29 +281,15 @@ impl<'a> Field<'a> {
 
     /// The text of each mailbox in an address list. None is checked.
     pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
-        // One mailbox with no comment, group or list is the usual case, and needs no parser.
-        let value = self.value();
-        // A display name may be folded, and may hold an `@`.
-        let mailbox = value
-            .rsplit_once('<')
-            .filter(|(name, _)| name.split_once('>').is_none())
-            .map_or(value, |(name, _)| &value[name.len()..]);
-        let simple = !value.bytes().fold(false, |found, b| found | matches!(b, b',' | b';' | b':' | b'('))
-            && !mailbox.contains('\n')
-            && (value.ends_with('>') || !value.contains([' ', '\n']));
-        let one = simple.then(|| Cow::Borrowed(crate::base::address::addr_spec(mailbox)));
-        let list = if simple {
-            Vec::new()
-        } else {
-            let line = format!("{}\n", self.unfolded());
-            let list = MessageStream::new(line.as_bytes()).parse_address().into_address().map(|list| list.into_list());
-            list.into_iter()
-                .flatten()
-                .filter_map(|mailbox| mailbox.address.or(mailbox.name))
-                .map(|text| Cow::Owned(text.into_owned()))
-                .collect()
-        };
-        one.into_iter().chain(list)
+        let line = format!("{}\n", self.unfolded());
+        let parsed = MessageStream::new(line.as_bytes()).parse_address().into_address();
+        let mut texts = Vec::new();
+        for mailbox in parsed.map(|list| list.into_list()).unwrap_or_default() {
+            if let Some(text) = mailbox.address.or(mailbox.name) {
+                texts.push(Cow::Owned(text.into_owned()));
+            }
+        }
+        texts.into_iter()
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
