@@ -144,7 +144,7 @@ impl Trace {
 
 /// Where the kept hops stand among the original's headers.
 #[derive(Default)]
-pub(super) struct HopOffsets(Vec<u32>);
+pub(super) struct HopOffsets(Vec<usize>);
 
 impl HopOffsets {
     pub(super) fn depth(&self, field: Field<'_>) -> Depth {
