@@ -1,7 +1,7 @@
 //! String helpers, and the one gate that text from mail passes on its way to a terminal.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::sync::Arc;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
@@ -84,25 +84,13 @@ pub(crate) fn thousands(n: u64) -> String {
     }
 }
 
-/// Text that many rows have in common. It is stored once, for the life of the process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Shared(internment::Intern<Box<str>>);
+/// Text that is cheap to clone. It is freed with the last row that holds it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Shared(Arc<str>);
 
 impl Shared {
     pub(crate) fn new(text: &str) -> Self {
-        thread_local! {
-            /// The store has one lock, which threads would wait for.
-            static RECENT: [Cell<Option<Shared>>; 512] = const { [const { Cell::new(None) }; 512] };
-        }
-        RECENT.with(|recent| {
-            let slot = &recent[xxhash_rust::xxh3::xxh3_64(text.as_bytes()) as usize % recent.len()];
-            let shared = slot
-                .get()
-                .filter(|known| known.as_str() == text)
-                .unwrap_or_else(|| Self(internment::Intern::from_ref(text)));
-            slot.set(Some(shared));
-            shared
-        })
+        Self(text.into())
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -110,10 +98,9 @@ impl Shared {
     }
 }
 
-impl Default for Shared {
-    fn default() -> Self {
-        static EMPTY: std::sync::LazyLock<Shared> = std::sync::LazyLock::new(|| Shared::new(""));
-        *EMPTY
+impl std::fmt::Display for Shared {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
     }
 }
 

@@ -91,7 +91,7 @@ impl<'a> Unattended<'a> {
                 note(format_args!("alarm: {alarm}; see `fblview list --filter {}`", alarm.query()));
             }
         }
-        self.alarms = alarms.iter().map(|alarm| alarm.origin).collect();
+        self.alarms = alarms.iter().map(|alarm| alarm.origin.clone()).collect();
         Ok(())
     }
 }

@@ -102,7 +102,7 @@ impl Column {
             Self::Customer => report.tag(TagKind::Customer),
             Self::Sender => report.sender.as_deref(),
             Self::Origin => row.origin(),
-            Self::Via => row.journey.origin.map(|origin| origin.via.name()),
+            Self::Via => row.journey.origin.as_ref().map(|origin| origin.via.name()),
             Self::MessageId => report.message_id(),
             Self::Trust => report.is_report().then(|| row.trust().name()),
             Self::Advice => Some(row.advice().name()),

@@ -7,7 +7,7 @@ use super::status::{self, Flag, Status};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Ours;
-use crate::base::text::Shared;
+
 use crate::journey::{Complainant, Journey, Rule};
 use crate::ledger::Decisions;
 use crate::mailbox::{FolderKind, Location};
@@ -39,7 +39,7 @@ pub(crate) struct Row {
     pub(crate) flag: Option<Flag>,
     /// It came after the inspector was last closed.
     pub(crate) is_new: bool,
-    search_text: OnceLock<(Box<str>, Shared)>,
+    search_text: OnceLock<String>,
 }
 
 /// Names a row even where a report has several copies.
@@ -196,25 +196,16 @@ impl Row {
         (unique_name(&location.path).to_vec(), location.path.clone(), location.place(), self.nth)
     }
 
-    /// What a word in a filter is matched against, but for the columns that a decision changes.
-    /// The second text is the part that rows have in common.
-    pub(crate) fn search_text(&self, clock: Clock) -> [&str; 2] {
-        let (own, common) = self.search_text.get_or_init(|| {
-            use Column::*;
-            let own = [Reported, Ip, Recipient].map(|column| column.cell(self, clock));
-            let further = self.complainant.addresses.iter().skip(1).map(|found| found.value.as_str());
-            let own = own
-                .iter()
-                .map(|cell| &**cell)
-                .chain(further)
-                .chain(self.report.message_ids.iter().map(|id| id.as_str()))
-                .collect::<Vec<_>>()
-                .join("\n");
-            let common = [Provider, Type, Subject, Campaign, List, Customer, Sender, Origin]
-                .map(|column| column.cell(self, clock));
-            (own.to_lowercase().into(), Shared::new(&common.join("\n").to_lowercase()))
-        });
-        [own, common]
+    /// What a word in a filter is matched against, in lower case, but for the columns that a decision changes.
+    pub(crate) fn search_text(&self, clock: Clock) -> &str {
+        use Column::*;
+        self.search_text.get_or_init(|| {
+            let columns = [Reported, Ip, Recipient, Provider, Type, Subject, Campaign, List, Customer, Sender, Origin];
+            let mut texts = columns.map(|column| column.cell(self, clock)).to_vec();
+            texts.extend(self.complainant.addresses.iter().map(|found| found.value.as_str().into()));
+            texts.extend(self.report.message_ids.iter().map(|id| id.as_str().into()));
+            texts.join("\n").to_lowercase()
+        })
     }
 
     /// Takes the message apart again, for what a row does not keep.

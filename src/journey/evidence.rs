@@ -16,7 +16,7 @@ pub(super) struct Evidence<'a> {
     pub(super) named: &'a [Found<Address>],
     pub(super) witnesses: Witnesses,
     pub(super) logged: Option<&'a Logged<'a>>,
-    pub(super) passage: Passage,
+    pub(super) passage: &'a Passage,
 }
 
 impl Evidence<'_> {
@@ -178,7 +178,8 @@ fn fits(delivery: &Delivery, report: &Report) -> bool {
 /// Behind a smarthost, or in a CSV, nothing shows who hosts a private domain, so it stays a candidate.
 fn narrow_by_provider(deliveries: &mut Vec<&Delivery>, report: &Report) {
     let fitting = deliveries.iter().filter(|delivery| fits(delivery, report));
-    let smarthosts: Vec<_> = fitting.filter(|it| it.place.by_relay.is_none()).map(|it| it.place.relay).collect();
+    let smarthosts: Vec<_> =
+        fitting.filter(|it| it.place.by_relay.is_none()).map(|it| it.place.relay.clone()).collect();
     let hosts_domains =
         report.provider_name().and_then(providers::named).is_some_and(|provider| provider.hosts_domains);
     let is_untold = |delivery: &Delivery| {

@@ -37,7 +37,7 @@ impl<'a> Hops<'a> {
     /// By the configuration, or without one by whom the report was sent to.
     pub(super) fn is_our_name(&self, name: &str) -> bool {
         if self.config.domains.is_empty() {
-            self.report.trace.home.is_some_and(|home| is_within(domain::of(name), &home))
+            self.report.trace.home.as_deref().is_some_and(|home| is_within(domain::of(name), &home))
         } else {
             self.config.has_name(name)
         }
@@ -51,7 +51,7 @@ impl<'a> Hops<'a> {
 
     /// Whether the mail's author is someone else. Unknown counts as ours.
     pub(super) fn is_author_foreign(&self) -> bool {
-        self.report.sender.is_some_and(|author| !self.is_our_address(&author))
+        self.report.sender.as_deref().is_some_and(|author| !self.is_our_address(&author))
     }
 
     /// Whether the client that handed mail to our server `by` is one of our own machines.
@@ -146,7 +146,7 @@ impl<'a> Hops<'a> {
         let Some(last) = self.last() else { return false };
         let is_alias_hop =
             |hop: &Hop| hop.server == Server::Postfix && hop.helo.is_empty() && hop.origin == HopOrigin::Otherwise;
-        let names_last = |intake: usize| [self.all[intake].helo, self.all[intake].client].contains(&last.by);
+        let names_last = |intake: usize| self.all[intake].helo == last.by || self.all[intake].client == last.by;
         let knows_us = !self.config.domains.is_empty()
             || (self.report.trace.home.is_some() && self.entry().is_some_and(|entry| self.is_from_outside(entry)));
         let is_someone_elses = knows_us && !self.is_handed_over_by_us() && !self.is_our_name(&last.by);

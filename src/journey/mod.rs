@@ -98,13 +98,13 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
     // Which clues are ours depends on the passage, and the log tells that for each recipient apart.
     // So start from what holds for any of them, and settle it once the recipient is known.
     let all = logged.map(Logged::deliveries).unwrap_or_default();
-    let (_, passage) = origin::trace(&hops, log, logged, &all, by_headers);
+    let (_, passage) = origin::trace(&hops, log, logged, &all, by_headers.clone());
     let is_mixed = matches!(passage, Passage::Forwarded { .. })
         && by_headers == Passage::Sent
         && all.iter().any(|copy| copy.alias.is_none() && copy.route.resent.is_none());
     let passage = if is_mixed { Passage::Sent } else { passage };
-    let witnesses = Witnesses::of(&hops, passage);
-    let complainant = Evidence { hops: &hops, named: &named, witnesses, logged, passage }.complainant();
+    let witnesses = Witnesses::of(&hops, &passage);
+    let complainant = Evidence { hops: &hops, named: &named, witnesses, logged, passage: &passage }.complainant();
     let deliveries = deliveries_of(&complainant, logged);
     let (arrival, passage) = origin::trace(&hops, log, logged, &deliveries, by_headers);
     // Mail from outside for a domain of ours that the provider hosts.
@@ -117,10 +117,11 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
         },
         _ => passage,
     };
-    let (origin, claimed) = arrival.origin(&hops, passage).unzip();
+    let (origin, claimed) = arrival.origin(&hops, passage.clone()).unzip();
     let is_aliased = logged.is_some_and(|logged| logged.strength != Match::Doubtful)
         && deliveries.iter().any(|copy| copy.alias.is_some());
-    let mail = if is_aliased { MailKind::PassedOn } else { kind(&hops, passage, origin.map(|origin| origin.via)) };
+    let mail =
+        if is_aliased { MailKind::PassedOn } else { kind(&hops, &passage, origin.as_ref().map(|origin| origin.via)) };
     let is_ours = logged.is_some_and(|logged| logged.route.is_some())
         || (ours.networks.is_empty() && hops.is_handed_over_by_us());
     Story {
@@ -139,10 +140,10 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
 }
 
 fn is_foreign(report: &Report, ours: &Ours) -> bool {
-    !ours.domains.is_empty() && report.sender.is_some_and(|author| !ours.has_name(&author))
+    !ours.domains.is_empty() && report.sender.as_deref().is_some_and(|author| !ours.has_name(&author))
 }
 
-fn kind(hops: &Hops<'_>, passage: Passage, via: Option<Via>) -> MailKind {
+fn kind(hops: &Hops<'_>, passage: &Passage, via: Option<Via>) -> MailKind {
     let (report, ours) = (hops.report, hops.config);
     match (passage, report.trace.style, via) {
         (Passage::Forwarded { .. }, ..) => MailKind::PassedOn,

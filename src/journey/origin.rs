@@ -35,7 +35,7 @@ impl Via {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Origin {
     pub(crate) via: Via,
     /// `None` if only the way is known, or if the sender could have written the line that names it.
@@ -46,7 +46,7 @@ pub(crate) struct Origin {
 }
 
 /// How the mail came in, before any forward or list.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct OriginEvidence {
     came: LoggedOrigin,
     source: Source,
@@ -54,10 +54,10 @@ pub(super) struct OriginEvidence {
 }
 
 fn origin_at(hop: &Hop) -> LoggedOrigin {
-    match (hop.origin, hop.ip) {
+    match (hop.origin.clone(), hop.ip) {
         (HopOrigin::Login(name), ip) => LoggedOrigin::Login { name, ip },
         (HopOrigin::Local(user), _) => LoggedOrigin::Local(user),
-        (HopOrigin::Otherwise, Some(ip)) => LoggedOrigin::Client { name: hop.client, ip },
+        (HopOrigin::Otherwise, Some(ip)) => LoggedOrigin::Client { name: hop.client.clone(), ip },
         (HopOrigin::Otherwise, None) => LoggedOrigin::Unknown,
     }
 }
@@ -77,19 +77,20 @@ pub(super) fn trace(
     };
     let Some(logged) = logged else { return (from_headers, by_headers) };
     let alike = |first: &&&Delivery| {
-        deliveries.iter().all(|other| (other.route.came, other.route.resent) == (first.route.came, first.route.resent))
+        deliveries.iter().all(|other| other.route.came == first.route.came && other.route.resent == first.route.resent)
     };
     let own = deliveries
         .first()
         .filter(alike)
         .filter(|_| logged.strength != Match::Doubtful)
         .map(|delivery| &*delivery.route);
-    let Some(&(mut route)) = logged.route.or(own) else {
+    let Some(mut route) = logged.route.or(own).cloned() else {
         return (from_headers, by_alias(deliveries, logged).unwrap_or(by_headers));
     };
     let place_of = |queue| hops.all.iter().position(|hop| hop.queue_id().map(key) == queue);
     // Anyone can reuse a Message-ID. What a program really passes on keeps the earlier hop.
-    if let Some(resent) = route.resent.filter(|by| !by.is_list && !hops.ours.is_empty() && place_of(by.queue).is_none())
+    if let Some(resent) =
+        route.resent.clone().filter(|by| !by.is_list && !hops.ours.is_empty() && place_of(by.queue).is_none())
     {
         route = Route {
             came: resent.came,
@@ -98,8 +99,8 @@ pub(super) fn trace(
             ..route
         };
     }
-    let reach = place_of(route.first_queue).map_or(Reach::Whole, |at| reach(hops, log, at, &route, by_headers));
-    let came = if let Reach::Earlier(came) = reach { came } else { route.came };
+    let reach = place_of(route.first_queue).map_or(Reach::Whole, |at| reach(hops, log, at, &route, &by_headers));
+    let came = if let Reach::Earlier(came) = &reach { came.clone() } else { route.came };
     let is_cut = came == LoggedOrigin::Unknown || reach == Reach::Unknown;
     // Without the copy's own delivery, the program that sent it on may have been a list manager.
     let is_proven = by_headers == Passage::Sent || (logged.strength != Match::Doubtful && !deliveries.is_empty());
@@ -109,9 +110,9 @@ pub(super) fn trace(
         Some(by) if by.is_list => Passage::Listed { address: found(by.address) },
         Some(by) => Passage::Forwarded { address: found(by.address), has_several_targets: false },
         None if (is_cut || reach != Reach::Whole) && by_headers != Passage::Sent => {
-            match (by_headers, by_alias(deliveries, logged)) {
+            match (by_headers.clone(), by_alias(deliveries, logged)) {
                 (Passage::Forwarded { address: Some(to), .. }, _)
-                    if route.list.is_some_and(|list| list_manager::is_same(&list, &to.value)) =>
+                    if route.list.as_ref().is_some_and(|list| list_manager::is_same(list, &to.value)) =>
                 {
                     Passage::Listed { address: Some(to) }
                 }
@@ -134,16 +135,19 @@ pub(super) fn trace(
 
 /// A forward, if any of these deliveries came by one. It is named only if all did.
 fn by_alias(deliveries: &[&Delivery], logged: &Logged<'_>) -> Option<Passage> {
-    let alias = deliveries.iter().find_map(|delivery| delivery.alias).filter(|_| logged.strength != Match::Doubtful)?;
-    let is_alone = deliveries.iter().all(|delivery| delivery.alias == Some(alias));
+    let alias = deliveries
+        .iter()
+        .find_map(|delivery| delivery.alias.as_ref())
+        .filter(|_| logged.strength != Match::Doubtful)?;
+    let is_alone = deliveries.iter().all(|delivery| delivery.alias.as_ref() == Some(alias));
     Some(Passage::Forwarded {
-        address: is_alone.then(|| logged.source.gave(alias.address)),
+        address: is_alone.then(|| logged.source.gave(alias.address.clone())),
         has_several_targets: alias.has_several_targets,
     })
 }
 
 /// Whether the log's chain reaches back to the way in.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 enum Reach {
     Whole,
     /// No line links them, but the hop below is in the log too, and its mail was given to a program.
@@ -153,7 +157,7 @@ enum Reach {
 }
 
 /// The chain's first queue entry is at hop `at`.
-fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: Passage) -> Reach {
+fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: &Passage) -> Reach {
     if at + 1 >= hops.ours.end {
         return Reach::Whole;
     }
@@ -172,31 +176,31 @@ fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: P
             let first =
                 hops.all.iter().position(|hop| hop.queue_id().map(key) == visit.route.first_queue).unwrap_or(at);
             let deeper = reach(hops, log, first.max(at), &visit.route, by_headers);
-            return if deeper == Reach::Whole { Reach::Earlier(visit.route.came) } else { deeper };
+            return if deeper == Reach::Whole { Reach::Earlier(visit.route.came.clone()) } else { deeper };
         }
         Some(_) => return Reach::Unknown,
         None => {}
     }
     let is_other_server = hop.ip.is_some_and(|ip| !ip.is_loopback())
         && below[0].by != hop.by
-        && [hop.client, hop.helo].contains(&below[0].by);
+        && (hop.client == below[0].by || hop.helo == below[0].by);
     let is_same_machine = hop.ip.is_none_or(|ip| ip.is_loopback());
     // A post may wait days for a moderator.
-    let is_list = route.list.is_some() && by_headers != Passage::Sent;
+    let is_list = route.list.is_some() && *by_headers != Passage::Sent;
     if is_other_server || is_list || (is_same_machine && route.is_near_start) { Reach::Unknown } else { Reach::Whole }
 }
 
 impl OriginEvidence {
     pub(super) fn is_from_outside(&self, hops: &Hops<'_>) -> bool {
-        let by = hops.entry().map(|hop| hop.by).unwrap_or_default();
-        matches!(self.came, LoggedOrigin::Client { name, ip } if !hops.is_inside(ip, &name, &by))
+        let by = hops.entry().map(|hop| hop.by.as_str()).unwrap_or_default();
+        matches!(&self.came, LoggedOrigin::Client { name, ip } if !hops.is_inside(*ip, name, by))
     }
 
     /// The origin, and the name that the headers claim where they cannot prove it.
     pub(super) fn origin(&self, hops: &Hops<'_>, passage: Passage) -> Option<(Origin, Option<Shared>)> {
-        let author = hops.report.sender;
+        let author = hops.report.sender.clone();
         let passed = |via, address: Option<Found<Shared>>| {
-            let source = address.map_or(self.source, |found| found.source);
+            let source = address.as_ref().map_or(self.source, |found| found.source);
             Origin { via, name: address.map(|found| found.value), detail: author, source }
         };
         let own = |via, name: Shared, detail| Origin {
@@ -206,10 +210,11 @@ impl OriginEvidence {
             source: self.source,
         };
         let is_from_log = |origin: &Origin| matches!(origin.source, Source::LogByQueueId | Source::LogByMessageId);
-        let (origin, is_proven) = match (passage, self.came) {
+        let (origin, is_proven) = match (passage, self.came.clone()) {
             (Passage::Listed { address }, _) => {
                 let origin = passed(Via::List, address);
-                (origin, is_from_log(&origin) || (hops.forwarder().is_none() && hops.report.foreign.is_none()))
+                let is_proven = is_from_log(&origin) || (hops.forwarder().is_none() && hops.report.foreign.is_none());
+                (origin, is_proven)
             }
             (Passage::Forwarded { address, has_several_targets }, came)
                 if came == LoggedOrigin::Unknown || self.is_from_outside(hops) =>
@@ -224,7 +229,9 @@ impl OriginEvidence {
             (_, LoggedOrigin::Login { name, ip }) => {
                 (own(Via::Login, name, ip.map(|ip| shared(&ip.to_string()))), self.is_proven)
             }
-            (_, LoggedOrigin::Local(user)) => (own(Via::Local, user, panel::script(hops, user)), self.is_proven),
+            (_, LoggedOrigin::Local(user)) => {
+                (own(Via::Local, user.clone(), panel::script(hops, &user)), self.is_proven)
+            }
             (_, LoggedOrigin::Client { ip, .. }) => {
                 // Without the log, a client whose name is all that makes it ours may be an outsider.
                 let is_ours = self.source != Source::OurHop || is_internal(ip) || !self.is_from_outside(hops);
@@ -239,18 +246,18 @@ impl OriginEvidence {
             }
             None => (origin, is_proven),
         };
-        let detail = origin.detail.filter(|_| self.is_proven || matches!(origin.via, Via::Forward | Via::List));
+        let detail = origin.detail.clone().filter(|_| self.is_proven || matches!(origin.via, Via::Forward | Via::List));
         Some(if is_proven { (origin, None) } else { (Origin { name: None, detail, ..origin }, origin.name) })
     }
 }
 
 /// The origin of mail that was counted in the log, named as a report about it would be.
 pub(crate) fn of_flow(flow: &Flow, ours: &Ours) -> Option<Shared> {
-    flow.list.or(match flow.came {
+    flow.list.clone().or(match flow.came.clone() {
         LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => Some(name),
         LoggedOrigin::Client { ip, .. } if flow.forward.is_none() || is_internal(ip) || ours.has_ip(ip) => {
             Some(shared(&ip.to_string()))
         }
-        LoggedOrigin::Client { .. } | LoggedOrigin::Unknown => flow.forward,
+        LoggedOrigin::Client { .. } | LoggedOrigin::Unknown => flow.forward.clone(),
     })
 }

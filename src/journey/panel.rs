@@ -14,7 +14,7 @@ fn only<'a>(hops: &Hops<'a>, source: Source) -> Option<&'a Note> {
 }
 
 /// The script behind mail from this local user.
-pub(super) fn script(hops: &Hops<'_>, user: Shared) -> Option<Shared> {
+pub(super) fn script(hops: &Hops<'_>, user: &str) -> Option<Shared> {
     let text = |source| only(hops, source).map(|note| note.text.as_str());
     let by_php = text(Source::PhpOriginatingScript).and_then(|text| text.split_once(':'));
     // Exim names the user, which a number can neither confirm nor refute.

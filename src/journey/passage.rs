@@ -9,7 +9,7 @@ use crate::message::received::Server;
 use crate::report::trace::{For, Hop, HopOrigin, Style};
 use crate::report::{Found, Source, Weight};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Passage {
     /// It left for the address that its sender gave.
     Sent,
@@ -29,12 +29,12 @@ impl Passage {
 pub(super) fn read(hops: &Hops<'_>, named: &[Found<Address>]) -> Passage {
     let addressed = addressed(hops);
     let is_named = |address: &str| named.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(address));
-    if let Some(list) = list(hops, addressed) {
+    if let Some(list) = list(hops, addressed.clone()) {
         return list;
     }
     let addressed = addressed.filter(|found| !is_named(&found.value));
     let is_redelivered =
-        addressed.is_some_and(|found| found.source != Source::OurHop || hops.is_our_address(&found.value));
+        addressed.as_ref().is_some_and(|found| found.source != Source::OurHop || hops.is_our_address(&found.value));
     let is_passed_on = is_redelivered
         || match hops.entry() {
             Some(entry) if hops.is_from_outside(entry) => is_outside_mail(hops, entry, named),
@@ -71,10 +71,12 @@ fn list(hops: &Hops<'_>, addressed: Option<Found<Shared>>) -> Option<Passage> {
         return Some(Passage::Listed { address: addressed });
     }
     // Some lists strip the post's hops.
-    let post = trace.notes(Source::ListPost).next().map(|note| note.source.gave(note.text));
+    let post = trace.notes(Source::ListPost).next().map(|note| note.source.gave(note.text.clone()));
     let is_stripped = hops.ours.len() < 2 && !has_post && post.as_ref().is_some_and(is_owners);
-    let address =
-        addressed.filter(|_| is_marked).or(post.filter(is_owners)).or(owner.map(|note| note.source.gave(note.text)));
+    let address = addressed
+        .filter(|_| is_marked)
+        .or(post.filter(is_owners))
+        .or(owner.map(|note| note.source.gave(note.text.clone())));
     (is_marked || is_stripped).then_some(Passage::Listed { address })
 }
 

@@ -25,14 +25,16 @@ impl<'a> Story<'a> {
     pub(crate) fn servers(&self) -> Vec<(Shared, Vec<&'a str>)> {
         let ours = &self.hops.all[self.hops.ours.clone()];
         let entries = ours.chunk_by(|a, b| a.by == b.by).rev();
-        entries.map(|hops| (hops[0].by, hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
+        entries.map(|hops| (hops[0].by.clone(), hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
     }
 
     /// The forward, alias or list of ours that the mail went through.
     pub(crate) fn passed_through(&self) -> Option<Shared> {
-        match self.passage {
+        match &self.passage {
             Passage::Sent => None,
-            Passage::Forwarded { address, .. } | Passage::Listed { address } => address.map(|found| found.value),
+            Passage::Forwarded { address, .. } | Passage::Listed { address } => {
+                address.clone().map(|found| found.value)
+            }
         }
     }
 
@@ -47,6 +49,6 @@ impl<'a> Story<'a> {
 
     /// Who took it from us, if not the provider.
     pub(crate) fn forwarder(&self) -> Option<Shared> {
-        self.hops.forwarder().map(|hop| hop.by)
+        self.hops.forwarder().map(|hop| hop.by.clone())
     }
 }

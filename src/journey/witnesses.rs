@@ -28,7 +28,7 @@ pub(super) struct Witnesses {
 }
 
 impl Witnesses {
-    pub(super) fn of(hops: &Hops<'_>, passage: Passage) -> Self {
+    pub(super) fn of(hops: &Hops<'_>, passage: &Passage) -> Self {
         let report = hops.report;
         let word = |hop: Option<&Hop>, source: Source| Some(source.gave(hop?.address()?.clone()));
         // On mail that we sent on, our only hop names the address at which it came in.
@@ -144,7 +144,7 @@ enum Writer {
     Outsider,
 }
 
-fn writer(hops: &Hops<'_>, passage: Passage, clue: &Clue) -> Writer {
+fn writer(hops: &Hops<'_>, passage: &Passage, clue: &Clue) -> Writer {
     match passage {
         Passage::Forwarded { .. } => Writer::Outsider,
         // A list's return path is ours; its headers stand among the author's.

@@ -80,8 +80,9 @@ fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
     let is_user =
         |name: &&str| name.bytes().all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b)) && !name.starts_with('-');
     let mailbox = |name: &str| Address::parse_real(name).ok().map(|address| address.to_string());
-    let author = || row.report.sender.filter(|author| story.is_ours(author)).and_then(|author| mailbox(&author));
-    match (row.journey.origin.map(|origin| origin.via), row.origin()) {
+    let author =
+        || row.report.sender.as_deref().filter(|author| story.is_ours(author)).and_then(|author| mailbox(&author));
+    match (row.journey.origin.as_ref().map(|origin| origin.via), row.origin()) {
         (Some(Via::Login | Via::Local | Via::Forward), Some(name)) => {
             mailbox(name).or(Some(name).filter(is_user).map(Into::into)).or_else(author)
         }
@@ -99,12 +100,12 @@ pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
         |text: &str| row.complainant.addresses.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(text));
     let known = |text: &str| if is_complainants(text) { STRUCK_OUT.into() } else { fit(text, 200) };
     let to = addressee(row, &story).filter(|to| !is_complainants(to));
-    let origin = row.journey.origin;
+    let origin = row.journey.origin.clone();
     let facts = [
         ("Sent", row.counted_at().map(|time| time.format("%Y-%m-%d %H:%M UTC").to_string())),
         (
             "From",
-            report.sender.map(|author| {
+            report.sender.as_deref().map(|author| {
                 if censor.names_them(&author) || author.contains(['=', '%']) {
                     STRUCK_OUT.into()
                 } else {
@@ -112,8 +113,11 @@ pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
                 }
             }),
         ),
-        ("Subject", report.subject.map(|subject| censor.line(&subject))),
-        ("Sent through", origin.and_then(|origin| Some(format!("{} {}", origin.via.name(), known(&origin.name?))))),
+        ("Subject", report.subject.as_deref().map(|subject| censor.line(&subject))),
+        (
+            "Sent through",
+            origin.clone().and_then(|origin| Some(format!("{} {}", origin.via.name(), known(&origin.name?)))),
+        ),
         (
             "Script",
             origin

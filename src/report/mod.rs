@@ -88,7 +88,7 @@ fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
     };
     if !report.is_report() {
         report.subject = mail.outer.decoded("Subject").map(|subject| shared(&subject));
-        report.sender = Some(report.reporter).filter(|from| !from.is_empty());
+        report.sender = Some(report.reporter.clone()).filter(|from| !from.is_empty());
         return Ok(report);
     }
     report.feedback_type = mail.feedback_type.clone();

@@ -99,7 +99,7 @@ pub(crate) struct Hop {
     queue_id: CompactString,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum HopOrigin {
     /// The name is empty if the server leaves it out.
     Login(Shared),
@@ -176,7 +176,7 @@ pub(super) fn read(
                 && !(mail.is_handwritten() && ours.has_name(host)))
     };
     let is_between_others = |hop: &Received<'_>| {
-        let is_authors = report.sender.is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
+        let is_authors = report.sender.as_deref().is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
         hop.ip.is_some_and(|ip| !is_internal(ip) && Some(ip) != report.ip())
             && !is_authors
             && !ours.has_name(hop.by)
@@ -200,7 +200,7 @@ pub(super) fn read(
         let helo = name(hop.helo);
         hops.push(Hop {
             by: name(hop.by),
-            helo,
+            helo: helo.clone(),
             client: if hop.client == hop.helo { helo } else { name(hop.client) },
             ip: hop.ip,
             origin: origin(&hop),

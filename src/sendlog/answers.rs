@@ -30,7 +30,7 @@ pub(crate) struct Delivery {
 }
 
 /// An address of ours that led to the recipient.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Alias {
     pub(crate) address: Shared,
     pub(crate) has_several_targets: bool,
@@ -58,7 +58,7 @@ impl Copies {
             if known.place.relay.is_empty() {
                 known.place = new.place.clone();
             }
-            known.alias = known.alias.or(new.alias);
+            known.alias = known.alias.clone().or(new.alias.clone());
         } else if self.sample.iter().filter(|known| known.class == new.class).count() < MOST_CANDIDATES {
             self.sample.reserve_exact(usize::from(self.sample.is_empty()));
             self.sample.push(new.clone());
@@ -136,7 +136,7 @@ impl SendLog {
     /// Files a queue entry's copies under its Message-IDs, and under the queue id of each queue entry in its chain.
     fn add(&mut self, entries: &Queue, queue_entry: &QueueEntry, arrived: &Arrived, wanted: &Wanted) {
         let chain = entries.chain(queue_entry);
-        let (route, mut is_partial) = (Arc::new(chain.route), !is_whole(queue_entry));
+        let (route, mut is_partial) = (Arc::new(chain.route.clone()), !is_whole(queue_entry));
         let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
         for attempt in
             queue_entry.attempts.iter().filter(|attempt| !arrived.contains(&(queue_entry.number, attempt.next)))
@@ -152,7 +152,7 @@ impl SendLog {
             };
             let alias = entries.alias(queue_entry, &chain, attempt).map(|(address, shown_in)| {
                 let has_several_targets =
-                    *targets.entry(address).or_insert_with(|| has_several_targets(shown_in, address));
+                    *targets.entry(address.clone()).or_insert_with(|| has_several_targets(shown_in, address.clone()));
                 Alias { address, has_several_targets }
             });
             let place = attempt.place.clone();
@@ -190,7 +190,7 @@ impl SendLog {
 fn is_whole(queue_entry: &QueueEntry) -> bool {
     let seen = match &queue_entry.attempts[..] {
         few @ ([] | [_]) => few.len(),
-        many => many.iter().map(|attempt| (&attempt.recipient, attempt.original)).collect::<HashSet<_>>().len(),
+        many => many.iter().map(|attempt| (&attempt.recipient, attempt.original.clone())).collect::<HashSet<_>>().len(),
     };
     let is_counted = queue_entry.recipients > 0 && seen >= queue_entry.recipients as usize;
     match queue_entry.lines {
@@ -203,7 +203,7 @@ fn is_whole(queue_entry: &QueueEntry) -> bool {
 /// A forward that keeps a copy here has one target.
 fn has_several_targets(queue_entry: &QueueEntry, alias: Shared) -> bool {
     let is_target = |attempt: &&Attempt| {
-        attempt.original.is_none_or(|original| original == alias)
+        attempt.original.clone().is_none_or(|original| original == alias)
             && (attempt.original.is_some() || queue_entry.came == LoggedOrigin::Unknown)
             && (matches!(attempt.fate, Fate::Left | Fate::Deferred)
                 || attempt.next.is_some()

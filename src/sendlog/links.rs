@@ -11,7 +11,7 @@ use crate::base::text::{Shared, shared};
 const LONGEST_CHAIN: usize = 8;
 
 /// What the log says of a copy's way through our system.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Route {
     /// How the first queue entry of the chain came, and that queue entry's queue id.
     pub(crate) came: LoggedOrigin,
@@ -27,7 +27,7 @@ pub(crate) struct Route {
 
 /// A program took the mail for one address and sent it on to others: a list manager, Sieve, procmail.
 /// No line says so; only the Message-ID and the order link the two queue entries.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Resent {
     /// `None` if it may have been any of several.
     pub(crate) address: Option<Shared>,
@@ -77,11 +77,11 @@ impl Queue {
             first = step.0;
         }
         let route = Route {
-            came: first.came,
+            came: first.came.clone(),
             first_queue: first.queue,
             preceded_by: first.number,
             is_near_start: first.is_near_start,
-            list: last.list,
+            list: last.list.clone(),
             resent,
         };
         Chain { route, earlier, same_mail }
@@ -118,7 +118,7 @@ impl Queue {
         let programs = handovers.iter().rev().filter_map(|handover| self.attempt(*handover));
         let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
         let is_the_list = |(_, attempt): &(&QueueEntry, &Attempt)| {
-            queue_entry.list.is_some_and(|list| {
+            queue_entry.list.as_ref().is_some_and(|list| {
                 list_manager::is_same(&list, attempt.addressed()) || list_manager::is_same(&list, &attempt.recipient)
             })
         };
@@ -128,7 +128,7 @@ impl Queue {
         let address = is_alone.then(|| shared(attempt.addressed()));
         Some(Link::Resent(
             earlier,
-            Resent { address, is_list: list.is_some(), queue: earlier.queue, came: queue_entry.came },
+            Resent { address, is_list: list.is_some(), queue: earlier.queue, came: queue_entry.came.clone() },
         ))
     }
 
@@ -139,14 +139,14 @@ impl Queue {
         chain: &Chain<'a>,
         attempt: &Attempt,
     ) -> Option<(Shared, &'a QueueEntry)> {
-        let mut found = attempt.original.map(|original| (original, last));
+        let mut found = attempt.original.clone().map(|original| (original, last));
         for &(earlier, handed) in &chain.earlier[..chain.same_mail] {
             let addressed = found.as_ref().map_or(attempt.recipient.as_str(), |(address, _)| address);
             let same = self
                 .handovers(earlier.message, addressed)
                 .find(|(queue_entry, _)| queue_entry.number == earlier.number);
             found = match (same, handed) {
-                (Some((_, same)), _) => same.original.map(|original| (original, earlier)).or(found),
+                (Some((_, same)), _) => same.original.clone().map(|original| (original, earlier)).or(found),
                 // `forwarded as`: Postfix's own aliases make a queue entry with no client.
                 (None, Some(handed))
                     if found.is_none() && last.came == LoggedOrigin::Unknown && handed.fate == Fate::HandedOver =>

@@ -27,7 +27,7 @@ const START_OF_LOG: u32 = 20;
 const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
 
 /// How a message entered a queue.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum LoggedOrigin {
     Login {
         name: Shared,
@@ -102,7 +102,7 @@ impl Place {
     fn new(name: &str, relay: &str) -> Self {
         let (domain, by_domain, by_relay) =
             (shared(&lowercase(name)), providers::of_mailbox(name), providers::of_mx(relay));
-        let name = by_domain.or(by_relay).map_or(domain, |provider| shared(&provider.name));
+        let name = by_domain.or(by_relay).map_or(domain.clone(), |provider| shared(&provider.name));
         Self { name, domain, by_domain, relay: shared(domain::organisation(&lowercase(relay))), by_relay }
     }
 
@@ -143,34 +143,30 @@ pub(super) struct Queue {
     next: Number,
     /// How many attempts the queue entries hold.
     attempts: usize,
-    /// Most lines repeat a few names, and looking one up costs more than the rest of the line.
-    names: HashMap<Key, Shared>,
+
     places: HashMap<Key, Arc<Place>>,
 }
 
 impl Queue {
     pub(super) fn new(calendar: Calendar) -> Self {
-        let (all, queued_as, by_recipient, by_message, uncounted, open, by_host, next, names, places) =
-            Default::default();
         Self {
-            all,
-            queued_as,
-            by_recipient,
-            by_message,
-            uncounted,
+            all: Vec::new(),
+            queued_as: HashMap::default(),
+            by_recipient: HashMap::default(),
+            by_message: HashMap::default(),
+            uncounted: Vec::new(),
             stamps: Stamps::new(calendar),
-            open,
-            by_host,
-            next,
+            open: HashMap::default(),
+            by_host: HashMap::default(),
+            next: 0,
             attempts: 0,
-            names,
-            places,
+            places: HashMap::default(),
         }
     }
 
     /// How much is held, in items of about one size.
     pub(super) fn weight(&self) -> usize {
-        self.all.len() + self.attempts + self.names.len() + self.places.len() + self.by_host.len()
+        self.all.len() + self.attempts + self.places.len() + self.by_host.len()
     }
 
     fn index(&self, number: Number) -> Option<usize> {
@@ -246,7 +242,7 @@ impl Queue {
         match line.says {
             Event::Accepted { client, after } => {
                 let after = after.and_then(|id| self.open.get(&joined(line.host, Some(key(id))))).copied();
-                let came = self.origin_of(client);
+                let came = Self::origin_of(client);
                 let queue_entry = &mut self.all[at];
                 (queue_entry.came, queue_entry.after, queue_entry.lines) = (came, after, Lines::FromTheStart);
             }
@@ -259,7 +255,7 @@ impl Queue {
             Event::Queued { sender, recipients } => self.queued(at, sender, recipients),
             Event::Arrived { client, sender, message_id, recipients } => {
                 self.queued(at, sender, recipients);
-                let came = self.origin_of(client);
+                let came = Self::origin_of(client);
                 let queue_entry = &mut self.all[at];
                 (queue_entry.came, queue_entry.message, queue_entry.lines) =
                     (came, message_id.and_then(id_key), Lines::EximUnfinished);
@@ -276,22 +272,18 @@ impl Queue {
         }
     }
 
-    fn name(&mut self, prefix: &str, name: &str) -> Shared {
-        *self.names.entry(joined(name, Some(prefix.len() as u64))).or_insert_with(|| shared(&[prefix, name].concat()))
-    }
-
-    fn origin_of(&mut self, client: LineOrigin<'_>) -> LoggedOrigin {
+    fn origin_of(client: LineOrigin<'_>) -> LoggedOrigin {
         match client {
-            LineOrigin::Login { name, ip } => LoggedOrigin::Login { name: self.name("", name), ip },
-            LineOrigin::Uid(uid) => LoggedOrigin::Local(self.name("uid ", uid)),
-            LineOrigin::User(user) => LoggedOrigin::Local(self.name("", user)),
-            LineOrigin::Host { name, ip } => LoggedOrigin::Client { name: self.name("", name), ip },
+            LineOrigin::Login { name, ip } => LoggedOrigin::Login { name: shared(name), ip },
+            LineOrigin::Uid(uid) => LoggedOrigin::Local(shared(&format!("uid {uid}"))),
+            LineOrigin::User(user) => LoggedOrigin::Local(shared(user)),
+            LineOrigin::Host { name, ip } => LoggedOrigin::Client { name: shared(name), ip },
             LineOrigin::Unknown => LoggedOrigin::Unknown,
         }
     }
 
     fn queued(&mut self, at: usize, sender: &str, recipients: u32) {
-        let list = list_manager::of_return_path(sender).map(|list| self.name("", &list));
+        let list = list_manager::of_return_path(sender).map(|list| shared(&list));
         let queue_entry = &mut self.all[at];
         (queue_entry.list, queue_entry.recipients) = (list, recipients.max(queue_entry.recipients));
     }
@@ -315,7 +307,7 @@ impl Queue {
         let (day, time) = stamp.unzip();
         let place = self.place(tried.recipient, tried.relay);
         let original = tried.original.filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
-        let original = original.map(|original| self.name("", original));
+        let original = original.map(shared);
         let queue_entry = &mut self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
         let may_stay_with_us = tried.fate == Fate::HandedOver || (tried.fate == Fate::Left && place.by_relay.is_none());

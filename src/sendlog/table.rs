@@ -51,11 +51,11 @@ pub(super) fn read(
             let (cell, place) = (row.cell(date), entries.place(row.cell(recipient).trim_end_matches('>'), ""));
             order.observe(&cell);
             match values::time(&cell, DateOrder::default(), clock) {
-                Ok(time) => counted.count_rows(clock.day(time), (place.name, place.is_known()), 1),
+                Ok(time) => counted.count_rows(clock.day(time), (place.name.clone(), place.is_known()), 1),
                 // A later row may settle the order of day and month.
                 Err(_) if values::is_ambiguous(&cell) => {
                     let day = cell.split([' ', 'T']).next().unwrap_or_default().to_owned();
-                    waiting.entry((day, place.name, place.is_known())).or_insert((row.line, 0)).1 += 1;
+                    waiting.entry((day, place.name.clone(), place.is_known())).or_insert((row.line, 0)).1 += 1;
                 }
                 Err(cause) => undated = Some(row.error(cause)),
             }

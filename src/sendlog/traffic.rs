@@ -13,7 +13,7 @@ use std::net::IpAddr;
 const MOST_CLIENTS: usize = 1_000;
 
 /// Deliveries that share all of this are counted together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Flow {
     pub(crate) day: NaiveDate,
     /// While counting, the recipient's domain where the provider is not in the catalogue.
@@ -55,7 +55,7 @@ impl Counter {
         for of_one_queue_entry in uncounted.chunk_by(|a, b| a.0 == b.0) {
             let Some(queue_entry) = entries.get(of_one_queue_entry[0].0) else { continue };
             let chain = entries.chain(queue_entry);
-            let (came, client) = match chain.route.came {
+            let (came, client) = match chain.route.came.clone() {
                 LoggedOrigin::Login { name, ip } => (LoggedOrigin::Login { name, ip: None }, ip),
                 came => (came, None),
             };
@@ -75,7 +75,7 @@ impl Counter {
                     && !(is_relayed_in && attempt.next.is_none())
                 {
                     let activity =
-                        self.activity.entry((came, queue_entry.began.map_or(day, |(day, _)| day))).or_default();
+                        self.activity.entry((came.clone(), queue_entry.began.map_or(day, |(day, _)| day))).or_default();
                     activity.messages += 1;
                     activity.recipients += if queue_entry.recipients == 0 {
                         queue_entry.attempts.len() as u64
@@ -87,13 +87,17 @@ impl Counter {
                 if attempt.fate != Fate::Left {
                     continue;
                 }
-                let resent = chain.route.resent;
-                let list = resent.filter(|by| by.is_list).and_then(|by| by.address);
-                let forward =
-                    resent.and_then(|by| by.address).or_else(|| Some(entries.alias(queue_entry, &chain, attempt)?.0));
+                let resent = chain.route.resent.as_ref();
+                let list = resent.filter(|by| by.is_list).and_then(|by| by.address.clone());
+                let forward = resent
+                    .and_then(|by| by.address.clone())
+                    .or_else(|| Some(entries.alias(queue_entry, &chain, attempt)?.0));
                 *self
                     .delivered
-                    .entry((Flow { day, provider: attempt.place.name, came, list, forward }, attempt.place.is_known()))
+                    .entry((
+                        Flow { day, provider: attempt.place.name.clone(), came: came.clone(), list, forward },
+                        attempt.place.is_known(),
+                    ))
                     .or_default() += 1;
             }
         }
@@ -113,15 +117,15 @@ impl Counter {
     /// Mail to a domain counts only if that domain has reported.
     pub(super) fn traffic(&self, wanted: &Wanted) -> Traffic {
         let mut traffic = Traffic { days: self.days.clone(), ..Traffic::default() };
-        for (&(flow, is_known), count) in &self.delivered {
+        for ((flow, is_known), count) in &self.delivered {
             let reporter = || wanted.domains.get(flow.provider.as_str())?.as_deref().map(shared);
-            if let Some(provider) = is_known.then_some(flow.provider).or_else(reporter) {
-                *traffic.delivered.entry(Flow { provider, ..flow }).or_default() += count;
+            if let Some(provider) = is_known.then(|| flow.provider.clone()).or_else(reporter) {
+                *traffic.delivered.entry(Flow { provider, ..flow.clone() }).or_default() += count;
             }
         }
         for ((came, day), activity) in &self.activity {
             let name = match came {
-                LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => *name,
+                LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => name.clone(),
                 LoggedOrigin::Client { ip, .. } => shared(&ip.to_string()),
                 LoggedOrigin::Unknown => continue,
             };

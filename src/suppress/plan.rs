@@ -20,7 +20,7 @@ pub(crate) enum ScopeBy {
 
 impl ScopeBy {
     pub(crate) fn of(self, row: &Row) -> Option<&str> {
-        let is_list = row.journey.origin.is_some_and(|origin| origin.via == Via::List);
+        let is_list = row.journey.origin.as_ref().is_some_and(|origin| origin.via == Via::List);
         match self {
             Self::List => row.report.tag(TagKind::List).or(row.origin().filter(|_| is_list)),
             Self::Customer => row.report.tag(TagKind::Customer),

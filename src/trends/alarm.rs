@@ -47,7 +47,7 @@ fn person(row: &Row) -> (u64, Shared) {
         row.report.redaction.as_ref().filter(|redaction| redaction.is_hash).map(|redaction| shared(&redaction.text));
     match row.person {
         Some(person) => (person.get(), Shared::default()),
-        None => (0, token.or(row.report.provider.map(|found| found.value)).unwrap_or_default()),
+        None => (0, token.or(row.report.provider.clone().map(|found| found.value)).unwrap_or_default()),
     }
 }
 
@@ -69,7 +69,8 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
     };
     let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::default();
     for row in inbox.reports().filter(|row| row.is_complaint()) {
-        let Some((via, name)) = row.journey.origin.and_then(|origin| Some((origin.via, origin.name?))) else {
+        let Some((via, name)) = row.journey.origin.as_ref().and_then(|origin| Some((origin.via, origin.name.clone()?)))
+        else {
             continue;
         };
         let is_own_bulk =

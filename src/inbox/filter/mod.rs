@@ -217,7 +217,7 @@ impl Test {
         match self {
             Self::Word(word) => {
                 let found = |text: &str| word.find(text.as_bytes()).is_some();
-                row.search_text(clock).into_iter().any(found)
+                found(row.search_text(clock))
                     || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(row)).any(found)
             }
             Self::Value(column, pattern) => pattern.matches_row(*column, row),

@@ -33,7 +33,8 @@ fn read(config: &str, mail: Mail, log: &str) -> String {
         .collect();
     let inbox = Desk::new(&format!("{config}[recover]\nsent = 'log'")).file("log", log).mail([mail]).inbox();
     let entry = &inbox.rows()[0];
-    let origin = entry.journey.origin.map(|it| format!(" | {} {}", it.via.name(), it.name.as_deref().unwrap_or("?")));
+    let origin =
+        entry.journey.origin.as_ref().map(|it| format!(" | {} {}", it.via.name(), it.name.as_deref().unwrap_or("?")));
     verdict(entry) + &origin.unwrap_or_default()
 }
 

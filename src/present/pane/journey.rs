@@ -8,9 +8,9 @@ use crate::journey::{MailKind, Origin, Rule, Story, Via};
 
 pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
     let story = Story::of(&row.report, inbox.log(), inbox.ours());
-    let way_in = match row.journey.origin {
+    let way_in = match &row.journey.origin {
         Some(origin) => {
-            let note = match story.claimed {
+            let note = match &story.claimed {
                 Some(name) => {
                     format!("the headers say {}, but the sender could have written them; the log can tell", &*name)
                 }
@@ -42,7 +42,7 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
 /// For mail that suppressing does not settle: what to do in one sentence, and what its sender has been doing.
 pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
     let (journey, name) = (&row.journey, row.origin());
-    let via = journey.origin.map(|origin| origin.via);
+    let via = journey.origin.as_ref().map(|origin| origin.via);
     let through = Story::of(&row.report, inbox.log(), inbox.ours()).passed_through();
     let step = match (journey.mail, via) {
         (MailKind::PassedOn, Some(Via::List)) => format!(
@@ -69,9 +69,10 @@ pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
 
 /// That day in the log, beside the median of the other days that the log covers.
 pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
-    let origin = row.journey.origin.filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
+    let origin =
+        row.journey.origin.as_ref().filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
     let traffic = &inbox.log().traffic;
-    let days = traffic.activity.get(&origin.name?)?;
+    let days = traffic.activity.get(&origin.name.clone()?)?;
     let day = clock.day(row.report.arrived_at.map(|found| found.value).or(row.counted_at())?);
     // The mail may have left just before midnight.
     let (day, that_day) = days.range(day.pred_opt()?..=day).next_back()?;

@@ -26,7 +26,7 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
         kind == "verified" || count * 2 > believed.len() || (count > A_FEW && count * 4 > believed.len())
     };
 
-    let authors = ranked(believed.iter().filter_map(|(row, _)| organisation(&row.report.sender?)));
+    let authors = ranked(believed.iter().filter_map(|(row, _)| organisation(&row.report.sender.clone()?)));
     let usual = authors.into_iter().find(|(_, count)| count * 2 > believed.len()).map(|(name, _)| name);
     let mut domains = ranked(believed.iter().flat_map(|witness| domains_of(witness, usual.as_deref())));
     domains.retain(|(_, count)| is_enough(*count));
@@ -35,7 +35,7 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
         let ip = report.ip().filter(|ip| !is_internal(*ip))?;
         let handed = report.trace.hops.iter().find(|hop| hop.ip == Some(ip));
         handed
-            .map_or(report.sender.is_some_and(|author| is_ours(&author)), |hop| {
+            .map_or(report.sender.as_deref().is_some_and(|author| is_ours(&author)), |hop| {
                 is_ours(&hop.client) || is_ours(&hop.helo)
             })
             .then(|| neighbourhood(ip))?
@@ -45,7 +45,7 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
     // With networks set, our own unsigned mail through a sending service would be taken for a forgery.
     let is_stranded = |(row, mail): &&&Witness<'_>| {
         row.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)))
-            && row.report.sender.is_some_and(|author| is_ours(&author))
+            && row.report.sender.as_deref().is_some_and(|author| is_ours(&author))
             && original::check_result(mail, "dkim").is_none()
     };
     let stranded = believed.iter().filter(is_stranded).count();
@@ -85,15 +85,15 @@ fn domains_of((row, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String
             || handed.is_some_and(|hop| aligned(&hop.client, domain::of(author)))
             || usual.is_some_and(|usual| aligned(usual, domain::of(author)))
     };
-    let author = report.sender.filter(|author| !is_passed_on && is_tied(author));
-    author.into_iter().chain(report.trace.home).filter_map(|name| organisation(&name)).collect()
+    let author = report.sender.as_deref().filter(|author| !is_passed_on && is_tied(author));
+    author.into_iter().chain(report.trace.home.as_deref()).filter_map(|name| organisation(&name)).collect()
 }
 
 pub(super) fn role(inbox: &Inbox) -> Setting {
     let complaints = || inbox.reports().filter(|row| row.is_complaint());
     let is_a_users = |row: &&Row| match row.journey.mail {
         MailKind::Bulk => row.journey.is_author_foreign && row.origin().is_some(),
-        MailKind::Other => row.journey.origin.is_some_and(|origin| origin.via == Via::Login),
+        MailKind::Other => row.journey.origin.as_ref().is_some_and(|origin| origin.via == Via::Login),
         _ => true,
     };
     let has_verified = complaints().any(|row| row.trust() == Trust::Verified);
