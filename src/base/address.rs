@@ -129,7 +129,7 @@ fn is_atom(local: &str) -> bool {
         '!'..='~' => true,
         _ => !c.is_whitespace() && !text::is_unsafe(c),
     };
-    !local.is_empty() && (local.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'.') || local.chars().all(allowed))
+    !local.is_empty() && local.chars().all(allowed)
 }
 
 fn is_quoted_text(inner: &str) -> bool {

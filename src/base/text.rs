@@ -14,7 +14,7 @@ pub(crate) fn is_unsafe(c: char) -> bool {
 
 /// One line with every unsafe character shown as a symbol.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if text.bytes().fold(true, |plain, b| plain & (b' '..=b'~').contains(&b)) || !text.chars().any(is_unsafe) {
+    if !text.chars().any(is_unsafe) {
         return Cow::Borrowed(text);
     }
     let symbol = |c: char| match c {
@@ -49,7 +49,7 @@ pub(crate) fn clip(text: &str, bytes: usize) -> &str {
 /// A row keeps no more than this of any text.
 pub(crate) const KEPT_BYTES: usize = 2_000;
 
-pub(crate) fn kept(text: &str) -> compact_str::CompactString {
+pub(crate) fn kept(text: &str) -> String {
     clip(text, KEPT_BYTES).into()
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn shared(text: &str) -> Shared {
 }
 
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() && !text.bytes().fold(false, |found, b| found | b.is_ascii_uppercase()) {
+    if text.is_ascii() && !text.bytes().any(|byte| byte.is_ascii_uppercase()) {
         Cow::Borrowed(text)
     } else {
         Cow::Owned(text.to_lowercase())
@@ -136,7 +136,6 @@ impl Caseless for str {
             .find(|&at| self.get(at..).is_some_and(|rest| rest.starts_with_ci(needle)))
     }
 
-    #[inline]
     fn strip_prefix_ci(&self, prefix: &str) -> Option<&str> {
         let (head, rest) = self.split_at_checked(prefix.len())?;
         head.eq_ignore_ascii_case(prefix).then_some(rest)

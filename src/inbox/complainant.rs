@@ -7,10 +7,10 @@ use crate::report::{Report, Source};
 /// In this order: an address typed for the report, one suppressed for it, one typed for its token.
 pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decisions) -> Complainant {
     let one = |source: Source, address: &_| Complainant::new([source.gave(Clone::clone(address))], Rule::Decided);
-    if let Some(address) = decisions.identity(|| Some(HiddenRecipient::report(report))) {
+    if let Some(address) = decisions.identity(&HiddenRecipient::report(report)) {
         return one(Source::Typed, address);
     }
-    let weighed = match decisions.identity(|| HiddenRecipient::token(report)) {
+    let weighed = match HiddenRecipient::token(report).and_then(|token| decisions.identity(&token)) {
         Some(typed) if evidence.certain().is_some_and(|found| found.value != *typed) => {
             Complainant::new([Source::TypedForToken.gave(typed.clone()), evidence.addresses[0].clone()], Rule::Conflict)
         }

@@ -24,16 +24,15 @@ pub(crate) use sort::Sort;
 pub(crate) use status::{Flag, Status};
 
 use crate::base::ours::Ours;
-use crate::base::threads::{self, lock};
+
 use crate::ledger::{DecisionQuery, Decisions, Ledger};
 use crate::mailbox::FolderKind;
 use crate::report::trust::Trust;
 use crate::report::{Kind, ReportId};
 use crate::sendlog::SendLog;
-use foldhash::{HashMap, HashSet};
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::sync::Mutex;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub(crate) struct Inbox {
@@ -143,31 +142,30 @@ impl Inbox {
             if self.log.files > 0 {
                 row.retrace(&self.log, &self.ours);
             }
-            if self.log.files > 0 || !self.decisions.is_blank() {
-                row.settle(&self.decisions);
-            }
+            row.settle(&self.decisions);
         }
         self.rows.append(&mut added);
     }
 
     pub(crate) fn set_decisions(&mut self, decisions: Decisions) {
-        if !(std::mem::replace(&mut self.decisions, decisions).is_blank() && self.decisions.is_blank()) {
-            each_in_parallel(&mut self.rows, |row| row.settle(&self.decisions));
+        self.decisions = decisions;
+        for row in &mut self.rows {
+            row.settle(&self.decisions);
         }
     }
 
     pub(crate) fn set_log(&mut self, log: SendLog) {
         self.log = log;
         self.changes += 1;
-        each_in_parallel(&mut self.rows, |row| {
+        for row in &mut self.rows {
             row.retrace(&self.log, &self.ours);
             row.settle(&self.decisions);
-        });
+        }
     }
 
     fn find_copies(&mut self) {
         let from = std::mem::replace(&mut self.indexed, self.rows.len());
-        let mut grown = HashSet::default();
+        let mut grown = HashSet::new();
         for (at, row) in self.rows.iter_mut().enumerate().skip(from) {
             row.copy = 0;
             match self.first.entry(row.report.id) {
@@ -246,10 +244,4 @@ impl Inbox {
         }
         counts
     }
-}
-
-fn each_in_parallel(rows: &mut [Row], work: impl Fn(&mut Row) + Sync) {
-    const CHUNK: usize = 512;
-    let (most, chunks) = (rows.len() / CHUNK, Mutex::new(rows.chunks_mut(CHUNK)));
-    threads::share(most, || std::iter::from_fn(|| lock(&chunks).next()).flatten().for_each(&work));
 }

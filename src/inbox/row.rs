@@ -15,10 +15,9 @@ use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, FeedbackType, Kind, ParsedMail, Report, ReportId, Source, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context as _, Result};
-use std::num::NonZero;
+
 use std::sync::OnceLock;
 use std::{fmt, path::Path, sync::Arc};
-use xxhash_rust::xxh3::xxh3_64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
@@ -33,8 +32,7 @@ pub(crate) struct Row {
     pub(crate) journey: Journey,
     /// The same, unless a person has decided otherwise.
     pub(crate) complainant: Complainant,
-    /// A hash of the certain complainant, by which people are counted without reading each address.
-    pub(crate) person: Option<NonZero<u64>>,
+
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
     /// It came after the inspector was last closed.
@@ -60,7 +58,7 @@ impl Row {
             nth,
             copy: 0,
             complainant,
-            person: None,
+
             status: Status::Open,
             flag: None,
             is_new: false,
@@ -79,7 +77,7 @@ impl Row {
         let complainant = complainant::decided(&self.report, &self.journey.complainant, decisions);
         if complainant != self.complainant {
             self.complainant = complainant;
-            self.person = self.address().map(|address| NonZero::<u64>::MIN | xxh3_64(address.key().as_bytes()));
+
             self.search_text.take();
         }
         (self.status, self.flag) = status::of(self, decisions);

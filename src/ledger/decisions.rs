@@ -9,12 +9,9 @@ use crate::base::address::{Address, key_of};
 use crate::base::clock::Time;
 use crate::report::{Found, ReportId};
 use anyhow::Result;
-use foldhash::{HashMap, HashSet};
 use rusqlite::{Connection, Row};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-
-/// Looking a row up costs about as much as reading this many in order.
-const ROWS_A_LOOKUP: usize = 3;
 
 /// The reports and addresses that an inbox holds.
 #[derive(Debug, Default)]
@@ -99,19 +96,10 @@ impl Decisions {
             all.identities.insert(HiddenRecipient(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
-        if revision.0 as usize <= ROWS_A_LOOKUP * question.reports.len() {
-            each(db, &format!("{HISTORY} WHERE report_id IS NOT NULL ORDER BY id"), [], |row| all.take_history(row))?;
-            each(db, "SELECT report_id FROM dismissal", [], |row| {
-                all.dismissed.insert(text(row, 0)?.parse()?);
-                Ok(())
-            })?;
-            each(db, STATES, [], |row| all.take_state(row))?;
-        } else {
-            all.look_up(db, question)?;
-        }
+        all.look_up(db, question)?;
         if db.prepare_cached("SELECT 1 FROM seen")?.exists([])? {
             let (mut seen, unseen) =
-                (db.prepare_cached("SELECT 1 FROM seen WHERE report = ?")?, all.unseen.insert(HashSet::default()));
+                (db.prepare_cached("SELECT 1 FROM seen WHERE report = ?")?, all.unseen.insert(HashSet::new()));
             for id in &question.reports {
                 unseen.extend((!seen.exists([id.0.cast_signed()])?).then_some(*id));
             }
@@ -137,7 +125,7 @@ impl Decisions {
             }
         }
         let decided = self.handled.values().map(|handled| &handled.address).chain(self.identities.values());
-        let mut keys = HashSet::default();
+        let mut keys = HashSet::new();
         for address in question.addresses.iter().flat_map(|several| &**several).map(|found| &found.value).chain(decided)
         {
             keys.extend(keys_of(db, address)?);
@@ -148,7 +136,7 @@ impl Decisions {
     fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
         let (scope, lifted_at) = (Scope::new(text(row, 1)?), row.get::<_, Option<i64>>(3)?.map(time));
         let state = SuppressionState { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
-        self.suppressions.entry(key_of(text(row, 0)?).into()).or_insert_with(|| Vec::with_capacity(1)).push(state);
+        self.suppressions.entry(key_of(text(row, 0)?).into()).or_default().push(state);
         Ok(())
     }
 
@@ -169,28 +157,6 @@ impl Decisions {
         Ok(())
     }
 
-    /// Nothing has been decided or seen. The revision cannot tell: decisions hold even where the history was emptied.
-    pub(crate) fn is_blank(&self) -> bool {
-        let Self {
-            revision: _,
-            question: _,
-            suppressions,
-            handled,
-            dismissed,
-            dismissed_knowingly,
-            runs,
-            identities,
-            unseen,
-        } = self;
-        suppressions.is_empty()
-            && handled.is_empty()
-            && dismissed.is_empty()
-            && dismissed_knowingly.is_empty()
-            && runs.is_empty()
-            && identities.is_empty()
-            && unseen.is_none()
-    }
-
     pub(crate) fn was_dismissed_knowingly(&self, report: ReportId) -> bool {
         self.dismissed_knowingly.contains(&report)
     }
@@ -207,11 +173,7 @@ impl Decisions {
 
     /// Its suppressions, in force or lifted.
     pub(crate) fn states(&self, address: &Address) -> &[SuppressionState] {
-        if self.suppressions.is_empty() {
-            &[]
-        } else {
-            self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
-        }
+        self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
     }
 
     /// In any scope.
@@ -232,9 +194,9 @@ impl Decisions {
         self.dismissed.contains(&report)
     }
 
-    /// `subject` is built only if anything has been typed in.
-    pub(crate) fn identity(&self, subject: impl FnOnce() -> Option<HiddenRecipient>) -> Option<&Address> {
-        if self.identities.is_empty() { None } else { self.identities.get(&subject()?) }
+    /// The address that a person typed in for a report or a hash.
+    pub(crate) fn identity(&self, hidden: &HiddenRecipient) -> Option<&Address> {
+        self.identities.get(hidden)
     }
 }
 

@@ -5,7 +5,6 @@ use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::{Shared, is_unsafe};
 use anyhow::Result;
-use compact_str::CompactString;
 use rusqlite::{Connection, Row, params};
 
 /// Reasons other than a report's feedback type.
@@ -51,20 +50,20 @@ impl From<&str> for Scope {
 pub(crate) struct Suppression {
     pub(crate) address: Address,
     pub(crate) scope: Scope,
-    pub(crate) reason: CompactString,
-    pub(crate) provider: CompactString,
-    pub(crate) source_ip: CompactString,
-    pub(crate) campaign: CompactString,
-    pub(crate) message_id: CompactString,
+    pub(crate) reason: String,
+    pub(crate) provider: String,
+    pub(crate) source_ip: String,
+    pub(crate) campaign: String,
+    pub(crate) message_id: String,
     pub(crate) reported_at: Option<Time>,
     pub(crate) suppressed_at: Time,
-    pub(crate) note: CompactString,
+    pub(crate) note: String,
     pub(crate) lifted_at: Option<Time>,
 }
 
 impl Suppression {
     pub(crate) fn new(address: Address, scope: Scope, reason: &str, now: Time) -> Self {
-        let blank = CompactString::default;
+        let blank = String::default;
         Self {
             address,
             scope,

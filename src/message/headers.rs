@@ -119,7 +119,7 @@ impl Headers {
     /// The fields at the top of `bytes`, whose lines end in LF, and what follows them.
     pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
         let Block { mut fields, end, body_start } = find_fields(bytes)?;
-        let mut text = match simdutf8::basic::from_utf8(&bytes[..end]) {
+        let mut text = match std::str::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
             Err(_) => {
                 let text = decode_legacy(&bytes[..end]);

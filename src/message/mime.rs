@@ -7,7 +7,6 @@ use super::headers::{Headers, starts_with_field};
 use crate::base::encoding;
 use crate::base::limits::{Limit, NESTING, PARTS};
 use crate::base::text::{Caseless, kept, lowercase};
-use compact_str::CompactString;
 use mail_parser::ContentType;
 use mail_parser::decoders::{base64::base64_decode, quoted_printable::quoted_printable_decode};
 use memchr::memmem;
@@ -46,7 +45,7 @@ pub(crate) struct Part<'a> {
     /// No boundary follows: the part runs to the end of the bytes.
     pub(crate) open: bool,
     transfer: Transfer,
-    charset: Option<CompactString>,
+    charset: Option<String>,
     body: &'a [u8],
 }
 
@@ -74,7 +73,7 @@ impl<'a> Part<'a> {
 pub(crate) struct Outline<'a> {
     pub(crate) parts: Vec<Part<'a>>,
     /// The `report-type` of a `multipart/report`, in lower case.
-    pub(crate) report_type: Option<CompactString>,
+    pub(crate) report_type: Option<String>,
     /// The last part is the original, and nothing after it was looked at.
     pub(crate) ends_at_original: bool,
     /// The declared boundary was missing, so another was used.

@@ -167,7 +167,6 @@ fn is_short_postfix_id(id: &str) -> bool {
 }
 
 /// `1tAbCd-000123-Xy`, or the longer form of Exim 4.97.
-#[inline]
 pub(crate) fn is_exim_id(word: &str) -> bool {
     let second_dash = if word.len() == 16 { 13 } else { 18 };
     let fits = |(at, b): (usize, u8)| if at == 6 || at == second_dash { b == b'-' } else { b.is_ascii_alphanumeric() };

@@ -56,9 +56,8 @@ pub(super) fn fill(mail: &ParsedMail, site: &Site, report: &mut Report) -> Resul
         report.trace.style = Style::Bulk;
     }
     clues.append(&mut marks.clues);
-    // Shrinking in place would leave each row's spare room as a hole in the heap.
-    report.clues = clues.as_slice().into();
-    report.tags = marks.tags.as_slice().into();
+    report.clues = clues.into();
+    report.tags = marks.tags.into();
     report.redaction = sifter.redaction.filter(|_| report.redacted).map(Box::new);
     report.warnings.append(&mut sifter.warnings);
     Ok(())

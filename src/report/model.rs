@@ -5,7 +5,6 @@ use super::{Depth, Found, Source, Trace};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
-use compact_str::CompactString;
 use std::fmt;
 use std::net::IpAddr;
 
@@ -38,7 +37,7 @@ pub(crate) struct Report {
     /// When the original was sent, or failing that when it arrived.
     pub(crate) sent_at: Option<Time>,
     /// In angle brackets. The last is the sender's; Cox puts its own above it.
-    pub(crate) message_ids: Box<[CompactString]>,
+    pub(crate) message_ids: Box<[String]>,
     pub(crate) trace: Trace,
     pub(crate) subject: Option<Shared>,
     pub(crate) sender: Option<Shared>,
@@ -110,7 +109,13 @@ impl Report {
     }
 
     pub(crate) fn message_id(&self) -> Option<&str> {
-        self.message_ids.last().map(CompactString::as_str)
+        self.message_ids.last().map(String::as_str)
+    }
+
+    /// The hash that the provider put in the recipient's place. Equal ones from one provider are one person.
+    pub(crate) fn recipient_hash(&self) -> Option<&str> {
+        let redaction = self.redaction.as_ref()?;
+        redaction.is_hash.then_some(&redaction.text)
     }
 
     pub(crate) fn find_tag(&self, kind: TagKind) -> Option<&Tag> {
@@ -268,7 +273,7 @@ pub(crate) enum Weight {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Redaction {
     /// Such as `redacted@aol.com`.
-    pub(crate) text: CompactString,
+    pub(crate) text: String,
     /// A hash: equal ones from one provider are one person.
     pub(crate) is_hash: bool,
     /// It stands where the provider names the recipient. One in `To` may stand for anyone.

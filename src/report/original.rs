@@ -5,7 +5,6 @@ use super::{Headers, ParsedMail, Report, Source, date, received, shared};
 use crate::base::address::addr_spec;
 use crate::base::domain;
 use crate::base::text::{Caseless, between, clip, lowercase};
-use compact_str::CompactString;
 
 /// More Message-IDs than this are not real.
 const MOST_IDS: usize = 8;
@@ -32,10 +31,10 @@ pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
     report.sent_at = original.get("Date").and_then(date::parse).or(report.arrived_at.map(|found| found.value));
 }
 
-fn message_id(value: &str) -> Option<CompactString> {
+fn message_id(value: &str) -> Option<String> {
     let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
     let id = clip(id, crate::base::text::KEPT_BYTES);
-    let mut bracketed = CompactString::with_capacity(id.len() + 2);
+    let mut bracketed = String::with_capacity(id.len() + 2);
     ["<"]
         .into_iter()
         .chain(id.split('\n').map(str::trim_ascii))

@@ -4,7 +4,6 @@ use super::tracking::SenderClues;
 use super::{ParsedMail, Source, TagKind, body};
 use crate::base::address::Address;
 use crate::base::limits::RECIPIENTS;
-use compact_str::CompactString;
 use percent_encoding::percent_decode_str;
 use regex::Regex;
 use std::collections::HashMap;
@@ -85,11 +84,11 @@ pub(super) fn apply<'a>(
 
 /// Subscriber ids and their addresses. An id that is listed with two addresses keeps both.
 #[derive(Debug, Default)]
-pub(crate) struct Subscribers(HashMap<CompactString, Vec<Address>>);
+pub(crate) struct Subscribers(HashMap<String, Vec<Address>>);
 
 impl Subscribers {
     pub(crate) fn add(&mut self, id: &str, address: Address) {
-        self.0.entry(id.into()).or_insert_with(|| Vec::with_capacity(1)).push(address);
+        self.0.entry(id.into()).or_default().push(address);
     }
 
     pub(crate) fn is_empty(&self) -> bool {

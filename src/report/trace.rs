@@ -11,7 +11,6 @@ use crate::base::{domain, list_manager, providers};
 use crate::message::Headers;
 use crate::message::headers::Field;
 use crate::message::received::{self, Received, Server};
-use compact_str::CompactString;
 use std::net::IpAddr;
 
 /// No real mail has more of its sender's hops.
@@ -96,7 +95,7 @@ pub(crate) struct Hop {
     pub(crate) is_providers: bool,
     /// Tells one use of a queue id from another, where the report or the log lacks the Message-ID.
     pub(crate) at: Option<Time>,
-    queue_id: CompactString,
+    queue_id: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -217,8 +216,8 @@ pub(super) fn read(
     }
     let list_headers = ["List-Id", "List-Post"].into_iter().filter_map(|name| original.named(name).next());
     let trace = Trace {
-        notes: notes(mail, &hop_offsets).as_slice().into(),
-        hops: hops.as_slice().into(),
+        notes: notes(mail, &hop_offsets).into(),
+        hops: hops.into(),
         resent_id: original.get("Resent-Message-ID").map(|id| kept(id).as_str().into()),
         home: home(mail),
         list_header: list_headers.map(|field| hop_offsets.depth(field)).min(),

@@ -16,7 +16,7 @@ pub(super) struct SenderClues<'a> {
     pub(super) clues: Vec<Clue>,
     pub(super) tags: Vec<Tag>,
     /// Every subscriber id, since any of them may be the one in the user's table.
-    pub(super) subscriber_ids: Vec<(compact_str::CompactString, Option<Field<'a>>)>,
+    pub(super) subscriber_ids: Vec<(String, Option<Field<'a>>)>,
     /// The header that is being read; `None` for the body.
     pub(super) field: Option<Field<'a>>,
     pub(super) original: &'a Headers,

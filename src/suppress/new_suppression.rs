@@ -9,7 +9,6 @@ use crate::report::trust::Trust;
 use crate::report::{FeedbackType, ReportId, Source, TagKind};
 use crate::suppress::webhook::event;
 use anyhow::Result;
-use compact_str::{CompactString, ToCompactString};
 
 pub(crate) struct NewSuppression {
     pub(crate) suppression: Suppression,
@@ -25,11 +24,11 @@ pub(crate) struct NewSuppression {
 impl NewSuppression {
     pub(crate) fn new(row: &Row, target: &Target, context: &Context) -> Self {
         let report = &row.report;
-        let text = |value: Option<&str>| CompactString::from(printable(value.unwrap_or_default()));
+        let text = |value: Option<&str>| String::from(printable(value.unwrap_or_default()));
         let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
         let suppression = Suppression {
             provider: text(report.provider_name()),
-            source_ip: report.ip().map(|ip| ip.to_compact_string()).unwrap_or_default(),
+            source_ip: report.ip().map(|ip| ip.to_string()).unwrap_or_default(),
             campaign: text(report.tag(TagKind::Campaign)),
             message_id: text(report.message_id()),
             reported_at: report.reported_at,

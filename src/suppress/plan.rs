@@ -8,7 +8,6 @@ use crate::journey::Via;
 use crate::ledger::Scope;
 use crate::report::trust::Trust;
 use crate::report::{Found, TagKind};
-use compact_str::CompactString;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -33,7 +32,7 @@ impl ScopeBy {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Terms {
     pub(crate) scope_by: Option<ScopeBy>,
-    pub(crate) note: CompactString,
+    pub(crate) note: String,
 }
 
 /// One address to suppress because of one report.
@@ -42,7 +41,7 @@ pub(crate) struct Target {
     pub(crate) id: RowId,
     pub(crate) address: Found<Address>,
     pub(crate) scope: Scope,
-    pub(crate) note: CompactString,
+    pub(crate) note: String,
 }
 
 /// Why a report is not acted on.
@@ -128,9 +127,7 @@ impl Plan {
                 chosen.push((row.report.reported_at, Target::new(row, found, terms)));
             }
         }
-        chosen.sort_by_cached_key(|(at, target)| {
-            (CompactString::from(target.address.value.key()), *at, target.id.report)
-        });
+        chosen.sort_by_cached_key(|(at, target)| (String::from(target.address.value.key()), *at, target.id.report));
         Self { targets: chosen.into_iter().map(|(_, target)| target).collect(), held }
     }
 

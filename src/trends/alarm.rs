@@ -2,11 +2,12 @@
 
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Role;
-use crate::base::text::{Shared, shared};
+use crate::base::text::Shared;
 use crate::inbox::{Filter, Inbox, Row, Status};
 use crate::journey::{MailKind, Via};
 use chrono::TimeDelta;
-use foldhash::{HashMap, HashSet};
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
 /// Mail is recent for this long. Complaints come for a day or two after a mailing.
 pub(crate) const ALARM_DAYS: i64 = 3;
@@ -41,20 +42,30 @@ impl std::fmt::Display for Alarm {
     }
 }
 
-/// Stands for one person. Hidden complainants at one provider may all be the same one.
-fn person(row: &Row) -> (u64, Shared) {
-    let token =
-        row.report.redaction.as_ref().filter(|redaction| redaction.is_hash).map(|redaction| shared(&redaction.text));
-    match row.person {
-        Some(person) => (person.get(), Shared::default()),
-        None => (0, token.or(row.report.provider.clone().map(|found| found.value)).unwrap_or_default()),
+/// One complainant, as far as the reports tell people apart.
+#[derive(PartialEq, Eq, Hash)]
+enum Person<'a> {
+    Known(Cow<'a, str>),
+    /// A provider's hash, which stands for one person.
+    Hashed(&'a str),
+    /// All others who are hidden at one provider may be the same person.
+    HiddenAt(Option<&'a str>),
+}
+
+impl<'a> Person<'a> {
+    fn of(row: &'a Row) -> Self {
+        match (row.address(), row.report.recipient_hash()) {
+            (Some(address), _) => Self::Known(address.key()),
+            (None, Some(hash)) => Self::Hashed(hash),
+            (None, None) => Self::HiddenAt(row.report.provider_name()),
+        }
     }
 }
 
 #[derive(Default)]
-struct Complaints {
+struct Complaints<'a> {
     /// By how many stretches ago the mail went out.
-    people: HashMap<i64, HashSet<(u64, Shared)>>,
+    people: HashMap<i64, HashSet<Person<'a>>>,
     is_open: bool,
     has_unusual_mail: bool,
 }
@@ -67,7 +78,7 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
         let at: Time = row.report.arrived_at.map(|found| found.value).or(row.counted_at())?;
         Some((now - at).num_seconds().max(0) / TimeDelta::days(ALARM_DAYS).num_seconds())
     };
-    let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::default();
+    let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::new();
     for row in inbox.reports().filter(|row| row.is_complaint()) {
         let Some((via, name)) = row.journey.origin.as_ref().and_then(|origin| Some((origin.via, origin.name.clone()?)))
         else {
@@ -79,7 +90,7 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
         let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
         let Some(ago) = stretch(row).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };
         let complaints = origins.entry((via, name)).or_default();
-        complaints.people.entry(ago).or_default().insert(person(row));
+        complaints.people.entry(ago).or_default().insert(Person::of(row));
         complaints.is_open |= ago == 0 && row.status == Status::Open;
         complaints.has_unusual_mail |= ago == 0 && !is_own_bulk;
     }

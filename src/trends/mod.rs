@@ -22,7 +22,6 @@ use crate::base::clock::Clock;
 use crate::base::text::thousands;
 use crate::inbox::{Column, Filter, Inbox, Row};
 use chrono::NaiveDate;
-use compact_str::{CompactString, ToCompactString};
 use std::collections::BTreeMap;
 use tally::{Tallies, Tally};
 
@@ -61,10 +60,10 @@ impl By {
         self.column().map_or("Day sent", Column::title)
     }
 
-    fn key(self, row: &Row, day: Option<NaiveDate>) -> Option<CompactString> {
+    fn key(self, row: &Row, day: Option<NaiveDate>) -> Option<String> {
         match self.column() {
-            None => day.map(|day| day.to_compact_string()),
-            Some(Column::Ip) => row.report.ip().map(|ip| ip.to_compact_string()),
+            None => day.map(|day| day.to_string()),
+            Some(Column::Ip) => row.report.ip().map(|ip| ip.to_string()),
             Some(column) => column.text(row).map(Into::into),
         }
     }
@@ -93,7 +92,7 @@ pub(crate) struct Trends {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Group {
     /// `None` gathers the complaints where the value is unknown.
-    pub(crate) key: Option<CompactString>,
+    pub(crate) key: Option<String>,
     pub(crate) complaints: usize,
     /// Distinct known addresses.
     pub(crate) people: usize,

@@ -5,8 +5,7 @@ use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
 use crate::inbox::{Filter, Inbox, Row, RowId};
 use chrono::{NaiveDate, TimeDelta};
-use compact_str::CompactString;
-use foldhash::HashMap;
+use std::collections::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
@@ -26,7 +25,7 @@ const RESOLVED_BEFORE: std::ops::RangeInclusive<usize> = 5..=20;
 const SPIKES_BY: [By; 2] = [By::Campaign, By::Ip];
 
 /// The most complaints of each key in a day, and that day.
-type Busiest = BTreeMap<CompactString, (usize, NaiveDate)>;
+type Busiest = BTreeMap<String, (usize, NaiveDate)>;
 
 #[derive(Clone, Copy)]
 struct Dated<'a> {
@@ -97,7 +96,7 @@ pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
 }
 
 fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -> Busiest {
-    let mut daily: HashMap<(CompactString, NaiveDate), usize> = HashMap::default();
+    let mut daily: HashMap<(String, NaiveDate), usize> = HashMap::new();
     for key in complaints.filter_map(|(row, day)| Some((by.key(row, None)?, day))) {
         *daily.entry(key).or_default() += 1;
     }
@@ -112,7 +111,7 @@ fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -
 fn spikes(recent: Busiest, earlier: &Busiest, by: By) -> Vec<String> {
     // Something new has no level of its own, so it is set against the others.
     let Some(&(others, _)) = earlier.values().max() else { return Vec::new() };
-    let notice = |(key, (peak, day)): (CompactString, (usize, NaiveDate))| {
+    let notice = |(key, (peak, day)): (String, (usize, NaiveDate))| {
         let (usual, who) = earlier.get(&key).map_or((others, "no other drew"), |&(own, _)| (own, "it never drew"));
         let text = format!(
             "{} {key} drew {peak} complaints about mail sent on {}. Before, {who} more than {usual} in a day.",

@@ -8,7 +8,7 @@ use crate::base::providers::{GMAIL, MICROSOFT};
 use crate::inbox::{Column, Filter, Inbox};
 use crate::report::{Format, Kind};
 use chrono::NaiveDate;
-use foldhash::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 pub(super) struct Rating<'a> {
     pub(super) inbox: &'a Inbox,
@@ -28,7 +28,7 @@ fn add(delivered: &mut Delivered, table: &Table, mailing: &Mailing) {
 
 /// Drops each day's volume that cannot be all of the mail behind its complaints. Returns whether there was one.
 fn drop_unsupported(tally: &mut Tally<'_>, is_log: bool) -> bool {
-    let mut against: HashMap<_, (u64, u64)> = HashMap::default();
+    let mut against: HashMap<_, (u64, u64)> = HashMap::new();
     for (mailing @ (day, provider), count) in &tally.mailings {
         for provider in [None, Some(provider.to_lowercase())] {
             let (all, unlogged) = against.entry((*day, provider)).or_default();

@@ -5,9 +5,8 @@ use crate::base::clock::Clock;
 use crate::base::text::lowercase;
 use crate::inbox::Row;
 use chrono::NaiveDate;
-use compact_str::CompactString;
-use foldhash::HashMap;
-use std::num::NonZero;
+use std::borrow::Cow;
+use std::collections::HashMap;
 
 /// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
 pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
@@ -16,8 +15,8 @@ pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
 #[derive(Default)]
 pub(super) struct Tally<'a> {
     pub(super) group: Group,
-    /// One for each complaint whose recipient is certain.
-    people: Vec<NonZero<u64>>,
+    /// The key of each complaint's recipient, where that is certain.
+    people: Vec<Cow<'a, str>>,
     /// Complaints by day sent and provider, to be set against volumes.
     pub(super) mailings: HashMap<(NaiveDate, &'a str), usize>,
     /// Those among them whose mail the send logs hold.
@@ -35,7 +34,7 @@ impl Tally<'_> {
 
 /// Rows by their key in lower case; the unknown one is empty.
 #[derive(Default)]
-pub(super) struct Tallies<'a>(pub(super) HashMap<CompactString, Tally<'a>>);
+pub(super) struct Tallies<'a>(pub(super) HashMap<String, Tally<'a>>);
 
 impl<'a> Tallies<'a> {
     pub(super) fn count(complaints: impl Iterator<Item = &'a Row>, by: By, clock: Clock) -> Self {
@@ -44,7 +43,7 @@ impl<'a> Tallies<'a> {
             let day = row.counted_at().map(|time| clock.day(time));
             let tally = tallies.of(by.key(row, day).as_deref());
             tally.group.complaints += 1;
-            tally.people.extend(row.person);
+            tally.people.extend(row.address().map(|address| address.key()));
             if let Some(day) = day {
                 let mailing = (day, row.report.provider_name().unwrap_or_default());
                 *tally.mailings.entry(mailing).or_default() += 1;
@@ -66,7 +65,7 @@ impl<'a> Tallies<'a> {
         let mut total = Tally::default();
         for tally in self.0.values() {
             total.group.complaints += tally.group.complaints;
-            total.people.extend(&tally.people);
+            total.people.extend(tally.people.iter().cloned());
             tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
             tally.logged.iter().for_each(|(mailing, count)| *total.logged.entry(*mailing).or_default() += count);
         }

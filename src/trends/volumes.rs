@@ -11,7 +11,6 @@ use crate::journey;
 use crate::sendlog::{Flow, SendLog};
 use anyhow::{Context as _, Result, ensure};
 use chrono::NaiveDate;
-use compact_str::{CompactString, ToCompactString};
 use std::path::PathBuf;
 
 const DATE: Names = &["date", "day"];
@@ -46,7 +45,7 @@ pub(super) struct Table {
 #[derive(Debug)]
 pub(super) struct Mailing {
     pub(super) day: NaiveDate,
-    values: Vec<CompactString>,
+    values: Vec<String>,
     pub(super) delivered: u64,
 }
 
@@ -67,7 +66,7 @@ impl Table {
     pub(super) fn of_snds(days: &[snds::Day]) -> Option<Self> {
         let mailing = |it: &snds::Day| Mailing {
             day: it.day,
-            values: vec![providers::MICROSOFT.into(), it.ip.to_compact_string()],
+            values: vec![providers::MICROSOFT.into(), it.ip.to_string()],
             delivered: it.recipients,
         };
         (!days.is_empty())
@@ -108,7 +107,7 @@ impl Volumes {
         } else if let Some(delimiter) = snds::delimiter(&file) {
             // Downloads overlap, and the later one knows more.
             let days = snds::read(input, delimiter)?;
-            let newer: foldhash::HashSet<_> = days.iter().map(|it| (it.ip, it.day)).collect();
+            let newer: std::collections::HashSet<_> = days.iter().map(|it| (it.ip, it.day)).collect();
             self.snds.retain(|it| !newer.contains(&(it.ip, it.day)));
             self.snds.extend(days);
             return Ok(());
@@ -145,7 +144,7 @@ fn read_csv(file: CsvFile<'_>, input: &[u8]) -> Result<Table> {
             match column {
                 Column::Provider => Ok(providers::canonical(&cell).into()),
                 Column::Ip if !cell.is_empty() => match cell.parse::<std::net::IpAddr>() {
-                    Ok(ip) => Ok(ip.to_canonical().to_compact_string()),
+                    Ok(ip) => Ok(ip.to_canonical().to_string()),
                     Err(_) => Err(row.refuse(&cell, "is not an IP address")),
                 },
                 _ => Ok(values::unguard(&cell).into()),

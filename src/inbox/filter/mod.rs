@@ -68,9 +68,7 @@ impl Pattern {
         let text = column.text(row).unwrap_or_default();
         match (column, self) {
             (Column::Ip, Self::Network(network)) => row.report.ip().is_some_and(|ip| network.contains(&ip)),
-            (Column::Ip, _) => {
-                self.matches(&row.report.ip().map(|ip| compact_str::format_compact!("{ip}")).unwrap_or_default())
-            }
+            (Column::Ip, _) => self.matches(&row.report.ip().map(|ip| format!("{ip}")).unwrap_or_default()),
             (Column::Recipient, _) if !text.is_empty() => {
                 row.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
             }

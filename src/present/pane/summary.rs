@@ -120,7 +120,7 @@ impl Summary<'_> {
         }
         let token = report.redaction.as_ref().filter(|redaction| redaction.is_hash);
         let again = match self.row.address() {
-            Some(address) => self.others(|other| other.person == self.row.person && other.address() == Some(address)),
+            Some(address) => self.others(|other| other.address() == Some(address)),
             None if token.is_none() => 0,
             None => self.others(|other| {
                 other.report.redaction.as_ref() == token && other.report.provider_name() == report.provider_name()

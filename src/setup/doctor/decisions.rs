@@ -12,7 +12,7 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
             .reports()
             .filter_map(|row| Some((row, decisions.handled(row.report.id).filter(|handled| !handled.undone)?)))
     };
-    let supported: foldhash::HashSet<_> = suppressed()
+    let supported: std::collections::HashSet<_> = suppressed()
         .filter(|(row, handled)| doubt(row, handled.basis).is_none())
         .map(|(_, handled)| handled.address.key())
         .collect();

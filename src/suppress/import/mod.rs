@@ -12,7 +12,6 @@ use crate::base::csv::{CsvFile, CsvRow, EMAIL, Layout, Names, SWALLOWED};
 use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
-use compact_str::CompactString;
 use status::StatusColumn;
 use std::rc::Rc;
 
@@ -190,9 +189,8 @@ impl Columns {
                 self.now
             }
         };
-        let [reason, scope, provider, source_ip, campaign, message_id, note] = self
-            .texts
-            .map(|column| CompactString::from(values::unguard(row.untrimmed(column).trim_matches([' ', '\u{a0}']))));
+        let [reason, scope, provider, source_ip, campaign, message_id, note] =
+            self.texts.map(|column| String::from(values::unguard(row.untrimmed(column).trim_matches([' ', '\u{a0}']))));
         let blank = Suppression::new(
             Address::stored(""),
             Scope::new(&scope),

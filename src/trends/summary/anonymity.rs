@@ -2,7 +2,7 @@
 
 use crate::inbox::Inbox;
 use crate::journey::MailKind;
-use foldhash::HashSet;
+use std::collections::HashSet;
 
 const WITHHELD: &str = "(name withheld)";
 
@@ -10,7 +10,7 @@ pub(super) struct Anonymiser(HashSet<String>);
 
 impl Anonymiser {
     pub(super) fn of(inbox: &Inbox) -> Self {
-        let mut people = HashSet::default();
+        let mut people = HashSet::new();
         for row in inbox.reports() {
             let (report, named) = (&row.report, row.complainant.addresses.iter().map(|found| &found.value));
             let provider_named = report.clues(crate::report::Weight::Named).map(|clue| &clue.address);

@@ -116,8 +116,6 @@ impl App {
         self.alarms = crate::trends::alarms(&self.inbox, self.context.clock);
         self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());
         self.pane.data_changed();
-        // Done here, bit by bit as mail loads, so that the first key of a filter need not.
-        self.inbox.rows().iter().for_each(|row| _ = row.search_text(self.context.clock));
     }
 
     /// Runs before each key, so that keys typed ahead act on what the screen would have shown.

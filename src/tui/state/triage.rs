@@ -26,7 +26,7 @@ pub(crate) struct Triage {
     /// Writes and exports that have not ended.
     pub(crate) saving: usize,
     /// Reports whose decision the list does not show yet.
-    pub(crate) pending: foldhash::HashSet<ReportId>,
+    pub(crate) pending: std::collections::HashSet<ReportId>,
     /// These stay on the screen until Esc, and are printed at the end otherwise.
     pub(crate) unsaved: Vec<String>,
     pub(crate) unsaved_drawn: usize,
