@@ -1,17 +1,56 @@
-//! Work that several threads share.
+//! Work on several threads. Each call has a pool of its own, so that one slow job holds up no other.
+//!
+//! Where the system refuses more threads, the work is done on the caller's.
 
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 
-/// Runs `work` on up to `most` threads, this one included. If no other can be had, this one does it all.
+pub(crate) fn pool(threads: usize) -> Option<ThreadPool> {
+    ThreadPoolBuilder::new().num_threads(threads).build().ok()
+}
+
+/// A thread for each core, up to `most`. `None` on a single core, where a pool gains nothing.
+fn pool_for_cores(most: usize) -> Option<ThreadPool> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    if cores > 1 { pool(cores.min(most)) } else { None }
+}
+
+/// Runs `work` once on each of up to `most` threads.
 pub(crate) fn share(most: usize, work: impl Fn() + Sync) {
-    static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    std::thread::scope(|scope| {
-        (1..most.min(*CORES)).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, &work)));
-        work();
+    match pool_for_cores(most) {
+        Some(pool) => drop(pool.broadcast(|_| work())),
+        None => work(),
+    }
+}
+
+/// Runs `work` on each item, on up to `most` threads. What it hands on reaches `take` on this thread, in any order.
+pub(crate) fn gather<Item: Send, Found: Send>(
+    most: usize,
+    items: impl Iterator<Item = Item> + Send,
+    work: impl Fn(Item, &mut dyn FnMut(Found)) + Sync,
+    mut take: impl FnMut(Found),
+) {
+    let Some(pool) = pool_for_cores(most) else {
+        for item in items {
+            work(item, &mut take);
+        }
+        return;
+    };
+    let (send, receive) = mpsc::channel();
+    let work = &work;
+    pool.in_place_scope(|scope| {
+        scope.spawn(move |_| {
+            let work_on = |item| work(item, &mut |found| drop(send.send(found)));
+            items.par_bridge().for_each(work_on);
+        });
+        for found in receive {
+            take(found);
+        }
     });
 }
 
-/// Another thread's panic is reported where it is joined.
+/// Locks a mutex even if another thread panicked with it. That panic is reported where the thread is joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,20 +1,20 @@
-//! One thread's share of a scan: files to rows. Every file gives at least one.
+//! Files to rows. Every file gives at least one, so that no complaint is lost in silence.
 
 use super::Row;
 use super::row::unique_name;
-use crate::base::threads::lock;
-use crate::mailbox::{FileStamp, FolderKind, Holds, Listed, Location, MailFile, Pasted, Walk};
+
+use crate::mailbox::{FileStamp, FolderKind, Holds, Listed, Location, MailFile, Message, Pasted};
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Report, ReportId, Site};
 use std::collections::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// Files that a thread takes at a time.
-const CHUNK: usize = 64;
+/// A thread takes this many files at a time, and hands on about this many rows at a time.
+pub(super) const CHUNK: usize = 64;
 
 /// A file that has been read.
 #[derive(Clone)]
@@ -22,117 +22,119 @@ pub(super) struct KnownFile {
     pub(super) path: Arc<Path>,
     /// `None` if it is to be read again in any case.
     pub(super) stamp: Option<FileStamp>,
+    /// By this a renamed file is known again.
     pub(super) first_id: Option<ReportId>,
 }
 
-/// What a thread has found since it last handed it on.
+/// What was found in some files.
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) rows: Vec<Row>,
     pub(super) read: Vec<KnownFile>,
     pub(super) unchanged: Vec<KnownFile>,
+    /// A file went between being listed and being opened.
     pub(super) vanished: bool,
+}
+
+impl Findings {
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.rows.extend(other.rows);
+        self.read.extend(other.read);
+        self.unchanged.extend(other.unchanged);
+        self.vanished |= other.vanished;
+    }
 }
 
 pub(super) struct Reader<'a> {
     pub(super) site: &'a Site,
     pub(super) roots: &'a [PathBuf],
     pub(super) before: &'a HashMap<Arc<Path>, KnownFile>,
-    pub(super) hand_on: &'a (dyn Fn(&mut Findings) + Sync),
 }
 
 impl Reader<'_> {
-    pub(super) fn work(&self, walk: &Mutex<Walk>) {
+    /// Reads those of the files that are new or have changed.
+    pub(super) fn read_all(&self, files: &[Listed], hand_on: &mut dyn FnMut(Findings)) {
         let mut buffer = Vec::new();
-        loop {
-            let chunk: Vec<Listed> = lock(walk).by_ref().take(CHUNK).collect();
-            if chunk.is_empty() {
-                return;
+        let mut found = Findings::default();
+        for listed in files {
+            let path = listed.path();
+            if let Some(known) = self.unchanged(path) {
+                found.unchanged.push(known.clone());
+                continue;
             }
-            let mut found = Findings { rows: Vec::with_capacity(CHUNK), ..Findings::default() };
-            for listed in &chunk {
-                match self.unchanged(listed.path()) {
-                    Some(known) => found.unchanged.push(known.clone()),
-                    None => self.visit(listed, &mut buffer, &mut found),
+            let file = open(listed, &mut buffer);
+            if file.as_ref().is_err_and(|error| self.has_vanished(path, error)) {
+                found.vanished = true;
+                continue;
+            }
+            let stamp = file.as_ref().ok().map(|file| file.stamp);
+            let mut known = KnownFile { path: path.into(), stamp, first_id: None };
+            let mut add = |row: Row| {
+                known.first_id.get_or_insert(row.report.id);
+                found.rows.push(row);
+                // An mbox may hold any number, and the first screen must not wait for them all.
+                if found.rows.len() > CHUNK {
+                    hand_on(std::mem::take(&mut found));
                 }
+            };
+            if let Err(error) = file.and_then(|file| self.read(listed, &file, &mut add)) {
+                add(unreadable(Location::of(path), &error));
             }
-            (self.hand_on)(&mut found);
+            found.read.push(known);
         }
+        hand_on(found);
     }
 
     fn unchanged(&self, path: &Path) -> Option<&KnownFile> {
-        self.before.get(path).filter(|known| known.stamp.is_some() && known.stamp == FileStamp::of_path(path))
+        let known = self.before.get(path)?;
+        (known.stamp? == FileStamp::of_path(path)?).then_some(known)
     }
 
-    fn visit(&self, listed: &Listed, buffer: &mut Vec<u8>, found: &mut Findings) {
-        let file = &open(listed, buffer);
-        let path = listed.path();
-        let location = Location::of(path);
+    /// A mail program renames files all the time. But a broken link, or a path that the user named, is a fault to show.
+    fn has_vanished(&self, path: &Path, error: &io::Error) -> bool {
+        error.kind() == ErrorKind::NotFound && !path.is_symlink() && !self.roots.iter().any(|root| root == path)
+    }
+
+    fn read(&self, listed: &Listed, file: &MailFile<'_>, add: &mut dyn FnMut(Row)) -> io::Result<()> {
+        let location = Location::of(listed.path());
         let holds = if matches!(listed, Listed::File(_)) { Holds::Any } else { Holds::One };
-        let mut known =
-            KnownFile { path: location.path.clone(), stamp: file.as_ref().ok().map(|file| file.stamp), first_id: None };
-        let failure = match file {
-            Ok(file) => self.read(file, &location, holds, &mut known, found).err().map(|error| error.to_string()),
-            Err(error)
-                if error.kind() == ErrorKind::NotFound
-                    && !path.is_symlink()
-                    && !self.roots.iter().any(|root| root == path) =>
-            {
-                found.vanished = true;
-                return;
-            }
-            Err(error) => Some(error.to_string()),
-        };
-        self.add(failure.map(|cause| unreadable(location, &cause)), &mut known, found);
-        found.read.push(known);
-    }
-
-    fn read(
-        &self,
-        file: &MailFile<'_>,
-        location: &Location,
-        holds: Holds,
-        known: &mut KnownFile,
-        found: &mut Findings,
-    ) -> io::Result<()> {
         let Some(folder_kind) = file.folder_if_bare(&location.path, holds) else {
-            return file.unpack(location, holds, |message| {
-                let mut rows = match message.bytes {
-                    Ok(bytes) => rows_of(bytes, message.location, self.site),
-                    Err(cause) => vec![unreadable(message.location, &cause)],
-                };
-                for row in &mut rows {
-                    if let Some(pasted) = message.may_be_pasted {
-                        withhold_verification(&mut row.report, pasted);
-                    }
-                    if message.covers_another {
-                        row.report.warn_of_covered_message();
-                    }
+            return file.unpack(&location, holds, |message| {
+                for row in self.rows_of_unpacked(message) {
+                    add(row);
                 }
-                self.add(in_folder(rows, message.folder_kind), known, found);
             });
         };
-        let quick = file.start()?.and_then(|start| guarded(|| report::read_start(start, self.site)).flatten());
-        match quick {
-            Some(report) => {
-                self.add(in_folder([Row::new(report, location.clone(), 0, &self.site.ours)], folder_kind), known, found)
-            }
-            None => {
-                self.add(in_folder(rows_of(&file.whole()?, location.clone(), self.site), folder_kind), known, found)
-            }
+        for row in self.rows_of_bare(file, location)? {
+            add(in_folder(row, folder_kind));
         }
         Ok(())
     }
 
-    fn add(&self, rows: impl IntoIterator<Item = Row>, known: &mut KnownFile, found: &mut Findings) {
-        // An mbox may hold any number.
-        if found.rows.len() > CHUNK {
-            (self.hand_on)(found);
+    /// For a file that is one message as it stands. Its start is mostly enough.
+    fn rows_of_bare(&self, file: &MailFile<'_>, location: Location) -> io::Result<Vec<Row>> {
+        if let Some(start) = file.start()?
+            && let Some(report) = guarded(|| report::read_start(start, self.site)).flatten()
+        {
+            return Ok(vec![Row::new(report, location, 0, &self.site.ours)]);
         }
-        for row in rows {
-            known.first_id.get_or_insert(row.report.id);
-            found.rows.push(row);
+        Ok(rows_of(&file.whole()?, location, self.site))
+    }
+
+    fn rows_of_unpacked(&self, message: Message<'_>) -> Vec<Row> {
+        let mut rows = match message.bytes {
+            Ok(bytes) => rows_of(bytes, message.location, self.site),
+            Err(cause) => vec![unreadable(message.location, &cause)],
+        };
+        for row in &mut rows {
+            if let Some(pasted) = message.may_be_pasted {
+                withhold_verification(&mut row.report, pasted);
+            }
+            if message.covers_another {
+                row.report.warn_of_covered_message();
+            }
         }
+        rows.into_iter().map(|row| in_folder(row, message.folder_kind)).collect()
     }
 }
 
@@ -146,14 +148,13 @@ fn withhold_verification(report: &mut Report, pasted: Pasted) {
     }
 }
 
-fn in_folder(rows: impl IntoIterator<Item = Row>, folder_kind: FolderKind) -> impl Iterator<Item = Row> {
-    rows.into_iter().map(move |mut row| {
-        if folder_kind == FolderKind::Own {
-            row = Row::new(row.report.into_own(), row.location, row.nth, &Default::default());
-        }
-        row.folder_kind = folder_kind;
-        row
-    })
+/// Mail in the user's own Sent or Drafts is no complaint, whatever it holds.
+fn in_folder(mut row: Row, folder_kind: FolderKind) -> Row {
+    if folder_kind == FolderKind::Own {
+        row = Row::new(row.report.into_own(), row.location, row.nth, &Default::default());
+    }
+    row.folder_kind = folder_kind;
+    row
 }
 
 fn open<'a>(listed: &Listed, buffer: &'a mut Vec<u8>) -> io::Result<MailFile<'a>> {

@@ -1,21 +1,23 @@
 //! Reads mail files in parallel, and on later passes only those that changed.
 
 use super::Row;
-use super::reader::{Findings, KnownFile, Reader};
+use super::reader::{CHUNK, Findings, KnownFile, Reader};
 use crate::base::clock::Clock;
-use crate::base::threads::{self, lock};
-use crate::mailbox::Walk;
-use crate::report::Site;
+use crate::base::threads;
+use crate::mailbox::{Listed, Walk};
+use crate::report::{ReportId, Site};
 use crate::sendlog::{LogReader, SendLog, Wanted};
 use anyhow::Result;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// Each thread may hold one message of the largest size.
 const MOST_THREADS: usize = 8;
 /// How often to look again at a folder that keeps changing.
 const MOST_PASSES: usize = 10;
+
+type KnownFiles = HashMap<Arc<Path>, KnownFile>;
 
 /// Rows to drop, by their file, and rows to add.
 #[derive(Default)]
@@ -30,12 +32,12 @@ pub(crate) struct Scanner {
     site: Arc<Site>,
     logs: LogReader,
     wanted: Wanted,
-    known: Vec<KnownFile>,
+    known: KnownFiles,
 }
 
 impl Scanner {
     pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, site: Arc<Site>, logs: LogReader) -> Self {
-        Self { roots, database, site, logs, wanted: Wanted::default(), known: Vec::new() }
+        Self { roots, database, site, logs, wanted: Wanted::default(), known: KnownFiles::new() }
     }
 
     pub(crate) fn roots(&self) -> &[PathBuf] {
@@ -44,7 +46,9 @@ impl Scanner {
 
     /// Makes the next scan read every file again.
     pub(crate) fn forget(&mut self) {
-        self.known.iter_mut().for_each(|known| known.stamp = None);
+        for known in self.known.values_mut() {
+            known.stamp = None;
+        }
         self.logs.forget();
     }
 
@@ -59,64 +63,99 @@ impl Scanner {
 
     /// Hands on what has changed since the last scan; the first scan does so as it goes.
     /// Returns false if files kept moving, so that some may have been missed.
-    pub(crate) fn scan(&mut self, mut take: impl FnMut(Batch) + Send) -> bool {
-        (0..MOST_PASSES).any(|_| self.pass(&mut take))
+    pub(crate) fn scan(&mut self, mut take: impl FnMut(Batch)) -> bool {
+        for _ in 0..MOST_PASSES {
+            let is_complete =
+                if self.known.is_empty() { self.first_pass(&mut take) } else { self.later_pass(&mut take) };
+            if is_complete {
+                return true;
+            }
+        }
+        false
     }
 
-    /// Returns whether the listing can be trusted to have held every file.
-    fn pass(&mut self, take: &mut (impl FnMut(Batch) + Send)) -> bool {
-        let before: HashMap<Arc<Path>, KnownFile> =
-            std::mem::take(&mut self.known).into_iter().map(|known| (known.path.clone(), known)).collect();
-        let walk = Mutex::new(Walk::new(&self.roots, &self.database));
-        let mut all = Findings { unchanged: Vec::with_capacity(before.len()), ..Findings::default() };
-        let gather = Mutex::new(|found: &mut Findings| {
-            if self.logs.has_files() {
-                found.rows.iter().for_each(|row| self.wanted.add(&row.report));
-            }
-            if before.is_empty() {
-                take(Batch { added: std::mem::take(&mut found.rows), ..Batch::default() });
-            }
-            all.rows.append(&mut found.rows);
-            all.read.append(&mut found.read);
-            all.unchanged.append(&mut found.unchanged);
-            all.vanished |= found.vanished;
+    /// Hands on rows as they are read. Returns whether the listing can be trusted to have held every file.
+    fn first_pass(&mut self, take: &mut impl FnMut(Batch)) -> bool {
+        let mut read = Vec::new();
+        let was_disturbed = self.walk(|found| {
+            read.extend(found.read);
+            take(Batch { added: found.rows, ..Batch::default() });
         });
-        let hand_on = |found: &mut Findings| lock(&gather)(found);
-        let reader = Reader { site: &self.site, roots: &self.roots, before: &before, hand_on: &hand_on };
-        threads::share(MOST_THREADS, || reader.work(&walk));
-        let disturbed = all.vanished || walk.into_inner().unwrap_or_else(PoisonError::into_inner).was_disturbed();
-        if before.is_empty() {
-            self.known = all.read;
-            return !disturbed;
+        self.remember(read);
+        !was_disturbed
+    }
+
+    /// Hands on all changes as one batch, so that a renamed file's row is never missing or doubled.
+    /// Returns the same as [`Self::first_pass`].
+    fn later_pass(&mut self, take: &mut impl FnMut(Batch)) -> bool {
+        let mut found = Findings::default();
+        let was_disturbed = self.walk(|more| found.absorb(more));
+        let known_ids = self.known_ids();
+        let has_only_renames = !found.vanished && found.read.iter().all(|file| known_ids.contains(&file.first_id));
+        let gone = self.replace_known(found.unchanged, found.read, was_disturbed);
+        if !gone.is_empty() || !found.rows.is_empty() {
+            take(Batch { gone, added: found.rows });
         }
-        let seen_before: HashSet<_> = before.values().filter(|_| disturbed).map(|known| known.first_id).collect();
-        let is_complete =
-            !disturbed || (!all.vanished && all.read.iter().all(|known| seen_before.contains(&known.first_id)));
-        let gone = self.replace_known(before, all.unchanged, all.read, disturbed);
-        if !gone.is_empty() || !all.rows.is_empty() {
-            take(Batch { gone, added: all.rows });
+        !was_disturbed || has_only_renames
+    }
+
+    /// Reads every file that is new or has changed. Returns whether a folder changed meanwhile.
+    fn walk(&mut self, mut take: impl FnMut(Findings)) -> bool {
+        let mut walk = Walk::new(&self.roots, &self.database);
+        let chunks = std::iter::from_fn(|| {
+            let chunk: Vec<Listed> = walk.by_ref().take(CHUNK).collect();
+            (!chunk.is_empty()).then_some(chunk)
+        });
+        let reader = Reader { site: &self.site, roots: &self.roots, before: &self.known };
+        let mut has_vanished = false;
+        let take_one = |found: Findings| {
+            has_vanished |= found.vanished;
+            if self.logs.has_files() {
+                for row in &found.rows {
+                    self.wanted.add(&row.report);
+                }
+            }
+            take(found);
+        };
+        threads::gather(MOST_THREADS, chunks, |chunk, hand_on| reader.read_all(&chunk, hand_on), take_one);
+        has_vanished || walk.was_disturbed()
+    }
+
+    fn remember(&mut self, files: Vec<KnownFile>) {
+        for file in files {
+            self.known.insert(file.path.clone(), file);
         }
-        is_complete
+    }
+
+    fn known_ids(&self) -> HashSet<Option<ReportId>> {
+        self.known.values().map(|file| file.first_id).collect()
     }
 
     /// Returns the files whose rows must go.
     fn replace_known(
         &mut self,
-        mut before: HashMap<Arc<Path>, KnownFile>,
         unchanged: Vec<KnownFile>,
         read: Vec<KnownFile>,
-        disturbed: bool,
+        was_disturbed: bool,
     ) -> HashSet<Arc<Path>> {
-        unchanged.iter().for_each(|known| drop(before.remove(&known.path)));
-        let mut gone: HashSet<_> = read.iter().filter_map(|known| Some(before.remove(&known.path)?.path)).collect();
-        self.known = unchanged;
-        self.known.extend(read);
+        let mut missing = std::mem::take(&mut self.known);
+        let mut gone = HashSet::new();
+        for file in &unchanged {
+            missing.remove(&file.path);
+        }
+        for file in &read {
+            if missing.remove(&file.path).is_some() {
+                gone.insert(file.path.clone());
+            }
+        }
+        self.remember(unchanged);
+        self.remember(read);
         // In a changing folder, a missing file may only be between two names. Keep its row until
         // it shows under the new one, or a quiet pass finds it gone.
-        let mut present: HashSet<_> = self.known.iter().filter(|_| disturbed).map(|known| known.first_id).collect();
-        for (path, known) in before {
-            if disturbed && present.insert(known.first_id) {
-                self.known.push(known);
+        let mut present = self.known_ids();
+        for (path, file) in missing {
+            if was_disturbed && present.insert(file.first_id) {
+                self.known.insert(path, file);
             } else {
                 gone.insert(path);
             }

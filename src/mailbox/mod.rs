@@ -19,5 +19,5 @@ pub(crate) use changes::Changes;
 pub(crate) use file::{FileStamp, MailFile};
 pub(crate) use folder::FolderKind;
 pub(crate) use location::Location;
-pub(crate) use unpack::{Holds, Pasted, read_capped};
+pub(crate) use unpack::{Holds, Message, Pasted, read_capped};
 pub(crate) use walk::{Listed, Walk, check_roots};

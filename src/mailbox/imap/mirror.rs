@@ -4,8 +4,10 @@
 //! kill, under a new UIDVALIDITY, or by a second copy of the program, and no lock is needed.
 
 use super::Account;
+use crate::base::threads;
 use crate::mailbox::maildir::{self, MESSAGE_FOLDERS};
 use anyhow::{Context as _, Result};
+use rayon::prelude::*;
 use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -157,13 +159,9 @@ impl Mirror {
 
 /// The disk works on several files at once, so a few threads wait for it together.
 fn sync(files: &[&File]) -> io::Result<()> {
-    std::thread::scope(|scope| {
-        let shares = files.chunks(files.len().div_ceil(8).max(1));
-        let waits: Vec<_> = shares
-            .map(|share| {
-                std::thread::Builder::new().spawn_scoped(scope, || share.iter().try_for_each(|file| file.sync_all()))
-            })
-            .collect();
-        waits.into_iter().try_for_each(|wait| wait?.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())))
-    })
+    const THREADS: usize = 8;
+    match threads::pool(THREADS) {
+        Some(pool) => pool.install(|| files.par_iter().try_for_each(|file| file.sync_all())),
+        None => files.iter().try_for_each(|file| file.sync_all()),
+    }
 }
