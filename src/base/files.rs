@@ -1,8 +1,9 @@
 //! Writes a file so that its path holds the old one or the whole new one, never a part.
 
+use super::database_files;
 use anyhow::{Context as _, Result, bail, ensure};
 use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
@@ -41,10 +42,8 @@ pub(crate) fn write(path: &Path, bytes: &[u8], if_exists: IfExists, database: &P
 /// Where the file will go: through a symlink, to the file that it points to.
 pub(crate) fn target(path: &Path, if_exists: IfExists, database: &Path) -> Result<PathBuf> {
     ensure!(!path.exists() || path.is_file(), "it is not a regular file");
-    let is_its = |ending: &str| {
-        is_same(path, Path::new(&[database.as_os_str(), ending.as_ref()].join("".as_ref() as &std::ffi::OsStr)))
-    };
-    ensure!(!["", "-wal", "-shm"].into_iter().any(is_its), "it is the database");
+    let is_side_file = database_files::side_files(database).iter().any(|side| is_same(path, side));
+    ensure!(!is_same(path, database) && !is_side_file, "it is the database");
     ensure!(!path.exists() || if_exists == IfExists::Replace, EXISTS);
     let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = target.parent().context("it has no folder")?;
@@ -67,6 +66,16 @@ pub(crate) fn put_in_place(new: TempPath, target: &Path, if_exists: IfExists) ->
     match if if_exists == IfExists::Replace { new.persist(target) } else { new.persist_noclobber(target) } {
         Err(failed) if failed.error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
         Err(failed) => Err(failed.error.into()),
-        Ok(()) => Ok(File::open(target.with_file_name(""))?.sync_all()?),
+        Ok(()) => Ok(sync_folder_of(target)?),
     }
+}
+
+/// Puts a folder's list of names on the disk. Until then a crash can lose a new file, synced or not.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+/// The same for the folder that holds a file.
+pub(crate) fn sync_folder_of(file: &Path) -> io::Result<()> {
+    sync_folder(&std::path::absolute(file)?.with_file_name(""))
 }

@@ -5,6 +5,7 @@ pub(crate) mod ascii;
 pub(crate) mod clock;
 pub(crate) mod compression;
 pub(crate) mod csv;
+pub(crate) mod database_files;
 pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod files;

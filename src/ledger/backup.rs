@@ -1,8 +1,9 @@
 //! Copies the database to a file, while other programs use it.
 
-use super::connect::{self, explain, side_file};
+use super::connect::{self, explain};
 use super::store::LOCK_WAIT;
 use super::{lookup, snapshot};
+use crate::base::database_files;
 use crate::base::files::{self, IfExists};
 use anyhow::{Context as _, Result, ensure};
 use rusqlite::Connection;
@@ -16,7 +17,7 @@ pub(crate) fn back_up(database: &Path, to: &Path, if_exists: IfExists) -> Result
 
 fn write_copy(source: &Connection, database: &Path, to: &Path, if_exists: IfExists) -> Result<u32> {
     let target = files::target(to, if_exists, database)?;
-    ensure!(!side_file(&target, "-wal").exists(), "it is a database that is in use; choose another name");
+    ensure!(!database_files::log(&target).exists(), "it is a database that is in use; choose another name");
     let copy = snapshot::take(source, &target)?;
     let suppressions = count_in_force(&Connection::open(&copy)?)?;
     files::put_in_place(copy, &target, if_exists)?;

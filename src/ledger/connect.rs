@@ -2,12 +2,13 @@
 
 use super::format::{self, CURRENT, version};
 use super::snapshot;
+use crate::base::{database_files, files};
 use anyhow::{Context as _, Error, Result, anyhow};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
-use std::fs::{DirBuilder, File, OpenOptions};
+use std::fs::{DirBuilder, OpenOptions};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub(super) const PAGE_BYTES: u32 = 16_384;
@@ -41,7 +42,7 @@ pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
         let folder = std::path::absolute(path)?.parent().map(Path::to_path_buf).unwrap_or_default();
         DirBuilder::new().recursive(true).mode(0o700).create(&folder).context("cannot make its folder")?;
         OpenOptions::new().append(true).create(true).mode(0o600).open(path).context("cannot make the file")?;
-        File::open(folder)?.sync_all()?;
+        files::sync_folder(&folder)?;
     }
     let mut connection = open(path, lock_wait)?;
     connection.pragma_update(None, "page_size", PAGE_BYTES)?;
@@ -57,11 +58,11 @@ pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     if let old @ 1..CURRENT = version(&transaction)? {
         // A second connection reads while this one holds off every other writer.
-        let kept = side_file(path, &format!(".format-{old}"));
+        let kept = database_files::copy_before_upgrade(path, old);
         snapshot::take(&open(path, lock_wait)?, &kept)
             .context("cannot keep a copy before the upgrade")?
             .persist(&kept)?;
-        snapshot::sync_folder_of(&kept)?;
+        files::sync_folder_of(&kept)?;
     }
     format::migrate(&transaction)?;
     transaction.commit()?;
@@ -79,7 +80,7 @@ fn open(path: &Path, lock_wait: Duration) -> Result<Connection> {
 /// Reads nothing yet, so it also opens a damaged file.
 pub(super) fn open_unchecked(path: &Path, lock_wait: Duration) -> Result<Connection> {
     #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    super::keep_index::if_shared(path, side_file);
+    super::keep_index::if_shared(path);
     // An absolute path is never taken for `:memory:` or a URI.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;
@@ -101,14 +102,8 @@ fn open_frozen(path: &Path) -> Result<Connection> {
     )?)
 }
 
-pub(crate) fn side_file(database: &Path, ending: &str) -> PathBuf {
-    let mut name = database.as_os_str().to_owned();
-    name.push(ending);
-    name.into()
-}
-
 fn has_log(path: &Path) -> bool {
-    side_file(path, "-wal").metadata().is_ok_and(|log| log.len() > 0)
+    database_files::log(path).metadata().is_ok_and(|log| log.len() > 0)
 }
 
 pub(super) fn is_locked(error: &Error) -> bool {

@@ -25,7 +25,7 @@ mod undo;
 
 pub(crate) use backup::back_up;
 pub(crate) use change::{Actor, Change};
-pub(crate) use connect::side_file;
+
 pub(crate) use decisions::{Basis, DecisionQuery, Decisions, ReportSuppression};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;

@@ -6,11 +6,12 @@
 
 use super::backup::{count_in_force, open_sound};
 use super::change::{About, Actor, Change};
-use super::connect::{self, PAGE_BYTES, explain, side_file};
+use super::connect::{self, PAGE_BYTES, explain};
 use super::sql::Revision;
 use super::store::LOCK_WAIT;
 use super::{format, lookup, snapshot};
 use crate::base::clock::Time;
+use crate::base::database_files;
 use crate::base::files::{self, IfExists};
 use anyhow::{Context as _, Result, ensure};
 use rusqlite::Connection;
@@ -103,8 +104,8 @@ fn keep_copy(present: &Present, database: &Path, now: Time) -> Result<Option<Pat
 
 /// Makes an empty `fblview.db.before-20261224-090000`, or `…-2` and so on if that name is taken.
 fn reserve_name(database: &Path, now: Time) -> io::Result<PathBuf> {
-    let ending = format!(".before-{}", now.format("%Y%m%d-%H%M%S"));
-    let mut path = side_file(database, &ending);
+    let moment = now.format("%Y%m%d-%H%M%S").to_string();
+    let mut path = database_files::copy_before_restore(database, &moment);
     let mut number = 1;
     loop {
         match OpenOptions::new().write(true).create_new(true).mode(0o600).open(&path) {
@@ -112,25 +113,25 @@ fn reserve_name(database: &Path, now: Time) -> io::Result<PathBuf> {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
             Err(error) => return Err(error),
         }
-        path = side_file(database, &format!("{ending}-{number}"));
+        path = database_files::copy_before_restore(database, &format!("{moment}-{number}"));
     }
 }
 
 /// SQLite cannot copy a damaged database. No connection may be open meanwhile: closing the file would drop its locks.
 fn copy_bytes(database: &Path, copy: &Path) -> Result<()> {
-    for ending in ["", "-wal"] {
-        if side_file(database, ending).exists() {
-            fs::copy(side_file(database, ending), side_file(copy, ending))?;
-            File::open(side_file(copy, ending))?.sync_all()?;
+    let logs = (database_files::log(database), database_files::log(copy));
+    for (from, to) in [(database.into(), copy.into()), logs] {
+        if from.exists() {
+            fs::copy(from, &to)?;
+            File::open(to)?.sync_all()?;
         }
     }
-    snapshot::sync_folder_of(copy)
+    Ok(files::sync_folder_of(copy)?)
 }
 
 fn remove_with_log(path: &Path) {
-    for ending in ["", "-wal"] {
-        let _ = fs::remove_file(side_file(path, ending));
-    }
+    let _ = fs::remove_file(path);
+    let _ = fs::remove_file(database_files::log(path));
 }
 
 /// Returns how many suppressions are then in force. Nothing after the transaction can fail it.
@@ -161,7 +162,7 @@ fn replace(present: &Present, database: &Path, backup: &Connection, from: &Path,
 fn open_damaged(database: &Path) -> Result<Connection> {
     // Such a connection writes through the log only if the log is not empty. Any other way needs the file
     // to itself, which no running program allows. Bytes after the last whole frame mean nothing to SQLite.
-    if let Ok(mut log) = OpenOptions::new().append(true).open(side_file(database, "-wal")) {
+    if let Ok(mut log) = OpenOptions::new().append(true).open(database_files::log(database)) {
         log.write_all(&[0])?;
     }
     let db = connect::open_unchecked(database, LOCK_WAIT)?;

@@ -27,7 +27,3 @@ pub(super) fn pour(source: &Connection, target: &mut Connection) -> Result<()> {
     ensure!(Backup::new(source, target)?.step(-1)? == StepResult::Done, rusqlite::Error::SqliteFailure(busy, None));
     Ok(())
 }
-
-pub(super) fn sync_folder_of(path: &Path) -> Result<()> {
-    Ok(std::fs::File::open(std::path::absolute(path)?.parent().context("it has no folder")?)?.sync_all()?)
-}

@@ -1,8 +1,9 @@
 //! Everything that goes through the `maildir` crate, with its gaps closed.
 
+use crate::base::files::sync_folder;
 use anyhow::Result;
 use maildir::Maildir;
-use std::fs::{self, DirBuilder, File, Permissions};
+use std::fs::{self, DirBuilder, Permissions};
 use std::io::{self, Read};
 use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -56,8 +57,8 @@ pub(super) fn create(root: &Path) -> io::Result<()> {
         let folder = root.join(name);
         if !folder.is_dir() {
             DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
-            File::open(root)?.sync_all()?;
-            File::open(root.join(".."))?.sync_all()?;
+            sync_folder(root)?;
+            sync_folder(&root.join(".."))?;
         }
     }
     Ok(())
@@ -72,6 +73,6 @@ pub(crate) fn deliver(root: &Path, message: &mut impl Read) -> Result<PathBuf> {
     io::copy(message, &mut file)?;
     let name = maildir.move_tmp_to_new(file)?;
     // The crate syncs the file, but not the folder that names it.
-    File::open(root.join("new"))?.sync_all()?;
+    sync_folder(&root.join("new"))?;
     Ok(root.join("new").join(name))
 }

@@ -2,6 +2,7 @@
 
 use super::file::FileStamp;
 use super::maildir::{self, MESSAGE_FOLDERS};
+use crate::base::database_files;
 use anyhow::{Context as _, Result};
 use std::collections::HashSet;
 use std::fs;
@@ -88,15 +89,6 @@ impl Walk {
         Ok(first)
     }
 
-    fn is_database(&self, path: &Path) -> bool {
-        let name = |path: &'_ Path| path.file_name().unwrap_or_default().as_encoded_bytes().to_vec();
-        let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
-        let ending = name(path).strip_prefix(&name(&self.database)[..]).map(<[u8]>::to_vec);
-        let is_copy = |ending: &[u8]| ending.starts_with(b".format-") || ending.starts_with(b".before-");
-        ending.is_some_and(|ending| matches!(&ending[..], b"" | b"-wal" | b"-shm") || is_copy(&ending))
-            && folder(path) == folder(&self.database)
-    }
-
     fn enter_messages(&mut self, root: &Path, name: &str) -> io::Result<()> {
         if self.is_first_visit(&root.join(name))? {
             self.current = Box::new(maildir::list(root, name)?.map(Listed::Message));
@@ -122,7 +114,7 @@ impl Walk {
                 }
             } else if !hidden
                 && (if is_maildir { is_saved_mail(&path) } else { !is_mail_programs(&path) })
-                && !self.is_database(&path)
+                && !database_files::belongs_to(&self.database, &path)
             {
                 files.push(path);
             }

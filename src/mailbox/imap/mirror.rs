@@ -4,6 +4,7 @@
 //! kill, under a new UIDVALIDITY, or by a second copy of the program, and no lock is needed.
 
 use super::Account;
+use crate::base::files::sync_folder;
 use crate::base::threads;
 use crate::mailbox::maildir::{self, MESSAGE_FOLDERS};
 use anyhow::{Context as _, Result};
@@ -147,7 +148,9 @@ impl Mirror {
                     stored => added += usize::from(stored.is_ok()),
                 }
             }
-            MESSAGE_FOLDERS.iter().try_for_each(|folder| File::open(self.root.join(folder))?.sync_all())?;
+            for folder in MESSAGE_FOLDERS {
+                sync_folder(&self.root.join(folder))?;
+            }
             let mut draft = self.draft()?;
             draft.write_all(mark.line().as_bytes())?;
             draft.file.persist(&self.mark)?;

@@ -1,8 +1,8 @@
 //! Whether Postfix can read the database, if a lookup table names it or its group is Postfix's.
 
 use super::Finding;
+use crate::base::database_files;
 use crate::config::from_environment;
-use crate::ledger::side_file;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -65,7 +65,7 @@ fn table(folder: &Path, database: &Path) -> Option<(PathBuf, String)> {
 pub(super) fn check(database: &Path) -> Vec<Finding> {
     let folder = from_environment("MAIL_CONFIG").unwrap_or("/etc/postfix".into());
     let (Ok(database), table) = (database.canonicalize(), table(&folder, database)) else { return Vec::new() };
-    let (user, sides) = (User::postfix(), ["-wal", "-shm"].map(|ending| side_file(&database, ending)));
+    let (user, sides) = (User::postfix(), database_files::side_files(&database));
     let is_shared = database.metadata().is_ok_and(|file| {
         file.mode() & 0o040 != 0
             && user.as_ref().is_none_or(|user| file.mode() & 0o004 == 0 || user.groups.contains(&file.gid()))
