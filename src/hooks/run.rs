@@ -4,7 +4,8 @@ use crate::base::clock::Clock;
 use crate::base::text::fit;
 use crate::ledger::{Actor, LOCK_WAIT, Ledger};
 use crate::report::ReportId;
-use rustix::process::{Pid, Signal, kill_process_group};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -70,7 +71,7 @@ impl Job {
                 Some(status) => break status,
                 None if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(20)),
                 None => {
-                    kill_process_group(Pid::from_child(&child), Signal::KILL)?;
+                    killpg(Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL)?;
                     child.wait()?;
                     return Ok(Err(format!("was stopped after {} s", self.time_limit.as_secs())));
                 }

@@ -2,12 +2,12 @@
 
 use super::unpack::{self, Holds, Message, check_size};
 use super::{FolderKind, Location};
-use rustix::fs::{Mode, OFlags};
+use nix::libc::{O_NOCTTY, O_NONBLOCK};
 use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::num::NonZero;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 /// Covers the report's own headers, its fields and the original's headers in nearly all mail.
@@ -47,8 +47,7 @@ impl<'a> MailFile<'a> {
     /// Reads the start into `bytes`, which the caller keeps from file to file.
     pub(crate) fn open(path: &Path, bytes: &'a mut Vec<u8>) -> io::Result<Self> {
         // Without NONBLOCK, opening a named pipe waits for a writer.
-        let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
+        let file = File::options().read(true).custom_flags(O_NONBLOCK | O_NOCTTY).open(path)?;
         let metadata = file.metadata()?;
         if !metadata.is_file() {
             return Err(io::Error::other("not a regular file"));

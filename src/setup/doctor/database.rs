@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::ledger::Ledger;
 use anyhow::Result;
 use chrono::TimeDelta;
-use rustix::fs::{Access, access};
+use nix::unistd::{AccessFlags, access};
 
 /// An event that is this late has nobody to send it.
 const OVERDUE: TimeDelta = TimeDelta::hours(1);
@@ -18,7 +18,7 @@ pub(super) fn check(ledger: &mut Ledger, context: &Context) -> Vec<Finding> {
         let health = match ledger.faults()?.first() {
             _ if !ledger.exists() => Finding::fine("Database", format!("There is none at {path} yet.")),
             Some(fault) => Finding::fault("Database", format!("{path} is corrupt: {fault}."), restore),
-            None if access(&context.database, Access::WRITE_OK).is_err() => Finding::fault(
+            None if access(&context.database, AccessFlags::W_OK).is_err() => Finding::fault(
                 "Database",
                 format!("This user cannot write {path}, so no decision can be saved."),
                 "Run fblview as its owner, or give this user write access.",

@@ -1,120 +1,149 @@
 //! Whether Postfix can read the database, if a lookup table names it or its group is Postfix's.
 
 use super::Finding;
-use crate::base::database_files;
+use crate::base::{database_files, files};
 use crate::config::from_environment;
+use nix::unistd::{Gid, Group, User};
+use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+const TOPIC: &str = "Postfix";
+
+/// The bits of a mode for one class of user.
 const READ: u32 = 4;
 const ENTER: u32 = 1;
+/// Where each class has its bits.
+const OWNER: u32 = 6;
+const GROUP: u32 = 3;
+const OTHERS: u32 = 0;
 
-struct User {
-    id: u32,
-    groups: Vec<u32>,
-}
-
-impl User {
-    /// System users are in the local files, whatever directory service holds the others.
-    fn postfix() -> Option<Self> {
-        let (users, groups) =
-            (std::fs::read_to_string("/etc/passwd").ok()?, std::fs::read_to_string("/etc/group").unwrap_or_default());
-        let mut own = users
-            .lines()
-            .find_map(|line| line.strip_prefix("postfix:"))?
-            .split(':')
-            .skip(1)
-            .map(|number| number.parse().ok());
-        let further = groups.lines().filter_map(|line| {
-            let mut fields = line.split(':').skip(2);
-            fields
-                .next()?
-                .parse()
-                .ok()
-                .filter(|_| fields.next().is_some_and(|members| members.split(',').any(|name| name == "postfix")))
-        });
-        Some(Self { id: own.next()??, groups: further.chain(own.next()?).collect() })
-    }
-
-    fn may(&self, path: &Path, right: u32) -> bool {
-        path.metadata().is_ok_and(|file| {
-            let shift = if file.uid() == self.id {
-                6
-            } else if self.groups.contains(&file.gid()) {
-                3
-            } else {
-                0
-            };
-            (file.mode() >> shift) & right != 0
-        })
-    }
-}
-
-/// The lookup table that names this database, with its text.
-fn table(folder: &Path, database: &Path) -> Option<(PathBuf, String)> {
-    let names_it = |text: &String| {
-        let paths = text.lines().filter_map(|line| line.strip_prefix("dbpath")?.trim_start().strip_prefix('='));
-        paths.into_iter().any(|path| crate::base::files::is_same(Path::new(path.trim()), database))
-    };
-    let files = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
-    files
-        .filter(|path| path.extension().is_some_and(|ending| ending == "cf"))
-        .find_map(|path| Some((path.clone(), std::fs::read_to_string(path).ok().filter(names_it)?)))
+/// A lookup table of Postfix's that names the database.
+struct Table {
+    path: PathBuf,
+    text: String,
 }
 
 pub(super) fn check(database: &Path) -> Vec<Finding> {
+    let (Ok(database), Ok(file)) = (database.canonicalize(), database.metadata()) else { return Vec::new() };
     let folder = from_environment("MAIL_CONFIG").unwrap_or("/etc/postfix".into());
-    let (Ok(database), table) = (database.canonicalize(), table(&folder, database)) else { return Vec::new() };
-    let (user, sides) = (User::postfix(), database_files::side_files(&database));
-    let is_shared = database.metadata().is_ok_and(|file| {
-        file.mode() & 0o040 != 0
-            && user.as_ref().is_none_or(|user| file.mode() & 0o004 == 0 || user.groups.contains(&file.gid()))
-    });
-    let fault = |text: String, remedy: &str| Finding::fault("Postfix", text, remedy);
+    let table = find_table(&folder, &database);
+    let user = User::from_name("postfix").ok().flatten();
+    if table.is_none() && !is_shared(&file, user.as_ref()) {
+        return Vec::new();
+    }
     let mut findings = Vec::new();
-    if (table.is_some() || is_shared) && !sides.iter().all(|side| side.exists()) {
-        let remedy = "`fblview import /dev/null` makes them. Open it only with `sqlite3 -readonly`, and copy it with `fblview backup`.";
-        findings.push(fault(
-            "The database's -wal and -shm files were missing, and Postfix's lookups fail without them.".into(),
-            remedy,
-        ));
+    findings.extend(missing_side_files(&database));
+    let Some(user) = user else { return findings };
+    if table.is_none() && !is_in_group_of(&user, &file) {
+        return findings;
     }
-    let (Some(user), true) = (user, table.is_some() || is_shared) else { return findings };
-    let files =
-        [&database].into_iter().chain(sides.iter().filter(|side| side.exists())).map(|file| (file.as_path(), READ));
-    let barred = database
-        .ancestors()
-        .skip(1)
-        .map(|folder| (folder, ENTER))
-        .chain(files)
-        .find(|(path, right)| !user.may(path, *right));
-    let is_for_postfix = table.is_some() || database.metadata().is_ok_and(|file| user.groups.contains(&file.gid()));
-    findings.extend(barred.filter(|_| is_for_postfix).map(|(path, _)| {
-        fault(
-            format!("The user postfix cannot read {}.", path.display()),
-            "Give it the group postfix: mode 640 for a file, 2750 for the database's folder.",
-        )
-    }));
-    if let Some((path, text)) = table {
-        let main = std::fs::read_to_string(folder.join("main.cf")).unwrap_or_default();
-        let is_direct = |line: &str| {
-            !line.starts_with('#')
-                && line.split([' ', ',', '=', '\t']).any(|word| word == format!("sqlite:{}", path.display()))
-        };
-        findings.extend(main.lines().any(is_direct).then(|| {
-            fault(
-                "main.cf opens the table directly, which fails in Debian's chroot.".into(),
-                "Write proxy:sqlite: before its path.",
-            )
-        }));
-        findings.extend((!text.contains("suppressed_spelling")).then(|| {
-            fault(
-                format!("{} finds an international address only in one spelling.", path.display()),
-                "Write FROM suppressed_spelling in its query.",
-            )
-        }));
+    findings.extend(barred_path(&user, &database));
+    if let Some(table) = table {
+        findings.extend(lookup_in_chroot(&folder, &table));
+        findings.extend(single_spelling(&table));
+    }
+    if findings.is_empty() {
+        findings.push(Finding::fine(TOPIC, "It can read the database."));
     }
     findings
-        .extend((findings.is_empty() && is_for_postfix).then(|| Finding::fine("Postfix", "It can read the database.")));
-    findings
+}
+
+fn find_table(folder: &Path, database: &Path) -> Option<Table> {
+    for entry in std::fs::read_dir(folder).ok()?.flatten() {
+        let path = entry.path();
+        if path.extension().is_some_and(|ending| ending == "cf")
+            && let Ok(text) = std::fs::read_to_string(&path)
+            && text.lines().filter_map(dbpath).any(|named| files::is_same(named, database))
+        {
+            return Some(Table { path, text });
+        }
+    }
+    None
+}
+
+/// The value in a line `dbpath = /var/lib/fblview/fblview.db`.
+fn dbpath(line: &str) -> Option<&Path> {
+    let value = line.strip_prefix("dbpath")?.trim_start().strip_prefix('=')?;
+    Some(Path::new(value.trim()))
+}
+
+/// Whether someone opened the file to a group on purpose. A file that everyone can read may owe that to a umask.
+fn is_shared(file: &Metadata, postfix: Option<&User>) -> bool {
+    if !allows(file, GROUP, READ) {
+        return false;
+    }
+    !allows(file, OTHERS, READ) || postfix.is_none_or(|user| is_in_group_of(user, file))
+}
+
+fn allows(file: &Metadata, class: u32, right: u32) -> bool {
+    (file.mode() >> class) & right != 0
+}
+
+fn is_in_group_of(user: &User, file: &Metadata) -> bool {
+    let id = Gid::from_raw(file.gid());
+    let group = Group::from_gid(id).ok().flatten();
+    user.gid == id || group.is_some_and(|group| group.mem.contains(&user.name))
+}
+
+fn may(user: &User, path: &Path, right: u32) -> bool {
+    let Ok(file) = path.metadata() else { return false };
+    if file.uid() == user.uid.as_raw() {
+        allows(&file, OWNER, right)
+    } else if is_in_group_of(user, &file) {
+        allows(&file, GROUP, right)
+    } else {
+        allows(&file, OTHERS, right)
+    }
+}
+
+fn missing_side_files(database: &Path) -> Option<Finding> {
+    if database_files::side_files(database).iter().all(|side| side.exists()) {
+        return None;
+    }
+    Some(Finding::fault(
+        TOPIC,
+        "The database's -wal and -shm files were missing, and Postfix's lookups fail without them.",
+        "`fblview import /dev/null` makes them. Open it only with `sqlite3 -readonly`, and copy it with `fblview backup`.",
+    ))
+}
+
+/// The first folder above the database that Postfix cannot enter, or the first of its files that it cannot read.
+fn barred_path(user: &User, database: &Path) -> Option<Finding> {
+    let side_files = database_files::side_files(database);
+    let mut files = vec![database];
+    files.extend(side_files.iter().map(PathBuf::as_path).filter(|side| side.exists()));
+    let barred_folder = database.ancestors().skip(1).find(|folder| !may(user, folder, ENTER));
+    let barred_file = files.into_iter().find(|file| !may(user, file, READ));
+    Some(Finding::fault(
+        TOPIC,
+        format!("The user postfix cannot read {}.", barred_folder.or(barred_file)?.display()),
+        "Give it the group postfix: mode 640 for a file, 2750 for the database's folder.",
+    ))
+}
+
+fn lookup_in_chroot(folder: &Path, table: &Table) -> Option<Finding> {
+    let main = std::fs::read_to_string(folder.join("main.cf")).ok()?;
+    let direct = format!("sqlite:{}", table.path.display());
+    let settings = main.lines().filter(|line| !line.starts_with('#'));
+    let mut words = settings.flat_map(|line| line.split([' ', ',', '=', '\t']));
+    if !words.any(|word| word == direct) {
+        return None;
+    }
+    Some(Finding::fault(
+        TOPIC,
+        "main.cf opens the table directly, which fails in Debian's chroot.",
+        "Write proxy:sqlite: before its path.",
+    ))
+}
+
+fn single_spelling(table: &Table) -> Option<Finding> {
+    if table.text.contains("suppressed_spelling") {
+        return None;
+    }
+    Some(Finding::fault(
+        TOPIC,
+        format!("{} finds an international address only in one spelling.", table.path.display()),
+        "Write FROM suppressed_spelling in its query.",
+    ))
 }
