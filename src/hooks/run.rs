@@ -6,15 +6,18 @@ use crate::ledger::{Actor, LOCK_WAIT, Ledger};
 use crate::report::ReportId;
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::{Command, ExitStatus};
+use std::time::Duration;
+use wait_timeout::ChildExt;
 
 /// Of what it printed, this much of the end is looked at.
 const TAIL_BYTES: u64 = 1_000;
 
+/// An action, filled in for one report and ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Job {
     pub(crate) name: String,
@@ -27,11 +30,8 @@ pub(crate) struct Job {
 impl Job {
     /// Quoted as for a shell, so that each argument's bounds show.
     pub(crate) fn command_line(&self) -> String {
-        let quoted = |word: &String| {
-            let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "@%+=:,./_-".contains(c));
-            if is_plain { word.clone() } else { format!("'{}'", word.replace('\'', "'\\''")) }
-        };
-        self.command.iter().map(quoted).collect::<Vec<_>>().join(" ")
+        let words = self.command.iter().map(String::as_str);
+        shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
     }
 
     pub(crate) fn has_input(&self) -> bool {
@@ -54,34 +54,45 @@ impl Job {
 
     /// How it ended, with the last line that it printed. `Err` unless it succeeded.
     pub(super) fn run(&self) -> Result<String, String> {
-        self.attempt().unwrap_or_else(|error| Err(format!("could not be run: {error}")))
+        match self.attempt() {
+            Ok(Some((status, said))) if status.success() => Ok(format!("succeeded{said}")),
+            Ok(Some((status, said))) => Err(format!("failed ({status}){said}")),
+            Ok(None) => Err(format!("was stopped after {} s", self.time_limit.as_secs())),
+            Err(error) => Err(format!("could not be run: {error}")),
+        }
     }
 
-    fn attempt(&self) -> io::Result<Result<String, String>> {
+    /// Its exit status and its last words; `None` if it ran out of time.
+    fn attempt(&self) -> io::Result<Option<(ExitStatus, String)>> {
         // Files, not pipes: a program that reads nothing, or leaves a child behind, then blocks nobody.
-        let (mut input, mut output) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut input = tempfile::tempfile()?;
         input.write_all(&self.input)?;
         input.rewind()?;
+        let output = tempfile::tempfile()?;
+
         let (program, arguments) = self.command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let mut command = Command::new(program);
-        command.args(arguments).stdin(input).stdout(Stdio::from(output.try_clone()?)).stderr(output.try_clone()?);
-        let (mut child, deadline) = (command.process_group(0).spawn()?, Instant::now() + self.time_limit);
-        let status = loop {
-            match child.try_wait()? {
-                Some(status) => break status,
-                None if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(20)),
-                None => {
-                    killpg(Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL)?;
-                    child.wait()?;
-                    return Ok(Err(format!("was stopped after {} s", self.time_limit.as_secs())));
-                }
-            }
+        command.args(arguments).stdin(input).stdout(output.try_clone()?).stderr(output.try_clone()?);
+        // In a group of its own, so that its children can be stopped with it.
+        let mut child = command.process_group(0).spawn()?;
+
+        let Some(status) = child.wait_timeout(self.time_limit)? else {
+            killpg(Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL)?;
+            child.wait()?;
+            return Ok(None);
         };
-        let mut tail = Vec::new();
-        output.seek(io::SeekFrom::Start(output.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
-        output.take(TAIL_BYTES).read_to_end(&mut tail)?;
-        let tail = String::from_utf8_lossy(&tail);
-        let said = tail.trim().lines().next_back().map(|line| format!(": {}", fit(line, 200))).unwrap_or_default();
-        Ok(if status.success() { Ok(format!("succeeded{said}")) } else { Err(format!("failed ({status}){said}")) })
+        Ok(Some((status, last_words(output)?)))
     }
+}
+
+/// The last line of the output after a colon, or nothing if there was none.
+fn last_words(mut output: File) -> io::Result<String> {
+    let start = output.metadata()?.len().saturating_sub(TAIL_BYTES);
+    output.seek(io::SeekFrom::Start(start))?;
+    let mut tail = Vec::new();
+    output.take(TAIL_BYTES).read_to_end(&mut tail)?;
+    Ok(match String::from_utf8_lossy(&tail).trim().lines().next_back() {
+        Some(line) => format!(": {}", fit(line, 200)),
+        None => String::new(),
+    })
 }

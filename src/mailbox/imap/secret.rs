@@ -2,8 +2,10 @@
 
 use anyhow::{Context as _, Result, bail, ensure};
 use std::io::Read;
-use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::process::{ChildStdout, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+use wait_timeout::ChildExt;
 
 /// Long enough to type a passphrase.
 const TIME_LIMIT: Duration = Duration::from_secs(120);
@@ -23,6 +25,7 @@ impl std::fmt::Debug for Secret {
 }
 
 impl Secret {
+    /// The setting that names the command, for an error message.
     pub(super) fn key(&self) -> &'static str {
         match self {
             Self::Password(_) => "imap.password_command",
@@ -32,22 +35,32 @@ impl Secret {
 
     /// The first line that it prints. It runs for each connection, since tokens expire.
     pub(super) fn fetch(&self) -> Result<String> {
-        let (Self::Password(script) | Self::Token(script), key) = (self, self.key());
+        let (Self::Password(script) | Self::Token(script)) = self;
+        let key = self.key();
         let mut shell = Command::new("/bin/sh");
         shell.args(["-c", script]).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut child = shell.spawn().with_context(|| format!("{key} could not be run"))?;
-        let (output, (send, printed)) = (child.stdout.take(), std::sync::mpsc::channel());
-        std::thread::spawn(move || {
-            let mut text = String::new();
-            send.send(output.and_then(|output| output.take(MOST_BYTES).read_to_string(&mut text).ok()).map(|_| text))
-        });
-        let Ok(text) = printed.recv_timeout(TIME_LIMIT) else {
-            let _ = (child.kill(), child.wait());
+        let deadline = Instant::now() + TIME_LIMIT;
+        let printed = read_in_background(child.stdout.take());
+        let status = child.wait_timeout(TIME_LIMIT)?;
+        let text = printed.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+        let (Some(status), Ok(text)) = (status, text) else {
+            let _ = child.kill();
+            let _ = child.wait();
             bail!("{key} did not end within {} s", TIME_LIMIT.as_secs());
         };
-        let status = child.wait()?;
         ensure!(status.success(), "{key} failed ({status}); run it by hand to see why");
-        let line = text.as_deref().and_then(|text| text.lines().next()).filter(|line| !line.is_empty());
+        let line = text.lines().next().filter(|line| !line.is_empty());
         line.map(Into::into).with_context(|| format!("{key} printed nothing"))
     }
+}
+
+/// A pipe cannot be read with a time limit, so another thread reads it. What is not text counts as nothing.
+fn read_in_background(output: Option<ChildStdout>) -> Receiver<String> {
+    let (send, printed) = mpsc::channel();
+    std::thread::spawn(move || {
+        let text = output.and_then(|output| std::io::read_to_string(output.take(MOST_BYTES)).ok());
+        let _ = send.send(text.unwrap_or_default());
+    });
+    printed
 }
