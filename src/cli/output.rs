@@ -53,8 +53,9 @@ const LONGEST_NOTE: usize = 1_500;
 
 pub(crate) fn note(message: impl Display) {
     let line = format!("fblview: {}\n", fit(clip(&message.to_string(), 4 * LONGEST_NOTE), LONGEST_NOTE));
-    let _erased = super::progress::erase();
-    let _ = io::stderr().write_all(line.as_bytes());
+    super::progress::print_above(|| {
+        let _ = io::stderr().write_all(line.as_bytes());
+    });
 }
 
 /// Unreadable files and doubtful mail may be complaints, so no command passes over them in silence.

@@ -1,61 +1,51 @@
 //! A line on the terminal for work that takes over a second. Pipes and logs never see it.
 
-use crate::base::text::fit;
-use std::io::{IsTerminal, Write, stderr};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-use std::time::{Duration, Instant};
+use crate::base::threads::lock;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::{IsTerminal, stderr};
+use std::sync::Mutex;
+use std::time::Duration;
 
 const QUIET: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(200);
 
-#[derive(Default)]
-pub(super) struct Line {
-    /// What is being done, and since when the user has seen nothing.
-    work: Option<(String, Instant)>,
-    is_drawn: bool,
-}
-
-fn line() -> MutexGuard<'static, Line> {
-    static LINE: Mutex<Line> = Mutex::new(Line { work: None, is_drawn: false });
-    LINE.lock().unwrap_or_else(PoisonError::into_inner)
-}
+static LINE: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Names the work in hand. It is shown until the next [`clear`].
 pub(super) fn show(work: impl Into<String>) {
-    static DRAWING: Once = Once::new();
-    if !stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
-        return;
+    if stderr().is_terminal() {
+        lock(&LINE).get_or_insert_with(start).set_message(work.into());
     }
-    let mut line = line();
-    line.work = Some((work.into(), line.work.take().map_or_else(Instant::now, |(_, since)| since)));
-    DRAWING.call_once(|| drop(std::thread::Builder::new().spawn(draw)));
 }
 
-fn draw() {
-    loop {
-        std::thread::sleep(TICK);
-        let mut line = line();
-        if let Some((work, since)) = line.work.as_ref().filter(|(_, since)| since.elapsed() >= QUIET) {
-            let width = crossterm::terminal::size().map_or(80, |(columns, _)| columns.max(20) - 1);
-            let _ = write!(
-                stderr(),
-                "\r{}\x1b[K",
-                fit(&format!("{work}... {} s", since.elapsed().as_secs()), width.into())
-            );
-            line.is_drawn = true;
+/// A line that stays hidden for the first second.
+fn start() -> ProgressBar {
+    let line = ProgressBar::hidden();
+    if let Ok(style) = ProgressStyle::with_template("{msg}... {elapsed}") {
+        line.set_style(style);
+    }
+    let waiting = line.clone();
+    let _ = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(QUIET);
+        let _held = lock(&LINE);
+        if !waiting.is_finished() {
+            waiting.set_draw_target(ProgressDrawTarget::stderr());
+            waiting.enable_steady_tick(TICK);
         }
-    }
-}
-
-/// Nothing is drawn while the result is held.
-pub(super) fn erase() -> MutexGuard<'static, Line> {
-    let mut line = line();
-    if std::mem::take(&mut line.is_drawn) {
-        let _ = write!(stderr(), "\r\x1b[K");
-    }
+    });
     line
 }
 
+/// Takes the line off the screen while `print` writes.
+pub(super) fn print_above(print: impl FnOnce()) {
+    match &*lock(&LINE) {
+        Some(line) => line.suspend(print),
+        None => print(),
+    }
+}
+
 pub(super) fn clear() {
-    erase().work = None;
+    if let Some(line) = lock(&LINE).take() {
+        line.finish_and_clear();
+    }
 }
