@@ -3,22 +3,21 @@
 use super::fetch;
 use super::output::note;
 use super::unattended::{self, Unattended};
+use crate::base::threads::lock;
 use crate::context::Context;
-use crate::mailbox::Changes;
 use crate::mailbox::imap::{Account, MirrorStatus};
+use crate::mailbox::{Changes, Follower, Wake, Waker};
 use crate::sendlog::{LOG_POLL, LogMode};
 use crate::suppress::webhook::{Sending, WebhookSender};
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// A pass also runs this often, to retry a failure and for file systems that tell of no change.
 const RETRY: Duration = Duration::from_secs(30);
-/// Lets a burst of deliveries become one pass.
-const SETTLE: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -29,73 +28,97 @@ pub(super) struct Args {
     once: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Wake {
-    Mail,
-    Database,
-    /// A line may come after its report: a log is shipped late, or a delivery was deferred.
-    Logs,
-    Stop,
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    let paths = args.maildir.as_slice();
+    let account = context.mirrored(paths)?;
+    if args.once {
+        once(Unattended::new(paths, context, LogMode::Once)?, account, context)
+    } else {
+        until_stopped(Unattended::new(paths, context, LogMode::Following)?, account, context)
+    }
 }
 
-pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
-    let account = context.mirrored(args.maildir.as_slice())?;
-    let mut pass =
-        Unattended::new(args.maildir.as_slice(), context, if args.once { LogMode::Once } else { LogMode::Following })?;
-    if args.once {
-        let fetched = account.map(fetch::once).transpose();
-        super::progress::show("Reading the mail");
-        pass.read_mail();
-        let acted = pass.act();
-        unattended::post(context, Sending::All);
-        return acted.and(fetched.map(drop));
-    }
-    let (wake, woken) = mpsc::channel();
-    let watch = |path: &PathBuf, why: Wake| {
-        let wake = wake.clone();
-        Changes::watch(std::slice::from_ref(path), move || _ = wake.send(why))
-            .with_context(|| format!("cannot watch {}", path.display()))
-    };
-    let _mail = pass.roots().iter().map(|root| watch(root, Wake::Mail)).collect::<Result<Vec<_>>>()?;
-    account.into_iter().for_each(follow);
-    let mut database = None;
-    let (mut signals, stop) = (Signals::new([SIGINT, SIGTERM, SIGHUP])?, wake.clone());
-    std::thread::spawn(move || signals.forever().try_for_each(|_| stop.send(Wake::Stop)));
-    let poster = WebhookSender::new(context)?.map(|poster| poster.spawn(note));
-
-    let (mut reasons, mut last_read) = (vec![Wake::Mail], Instant::now());
-    while !reasons.contains(&Wake::Stop) {
-        if reasons.contains(&Wake::Mail) {
-            pass.read_mail();
-            last_read = Instant::now();
-        }
-        let has_failed = pass.act().inspect_err(|error| note(format_args!("{error:#}; trying again"))).is_err();
-        if database.is_none() && context.database.exists() {
-            database = watch(&context.database, Wake::Database).ok();
-        }
-        if let Some(poster) = &poster {
-            let _ = poster.send(());
-        }
-        let pause = if context.logs().is_empty() || has_failed { RETRY } else { LOG_POLL };
-        let timed_out = || if last_read.elapsed() + SETTLE >= RETRY { Wake::Mail } else { Wake::Logs };
-        reasons = vec![woken.recv_timeout(pause).unwrap_or_else(|_| timed_out())];
-        std::thread::sleep(SETTLE);
-        reasons.extend(woken.try_iter());
-    }
+/// A failed fetch is reported last, since the mail that is here can still be acted on.
+fn once(mut pass: Unattended<'_>, account: Option<&Account>, context: &Context) -> Result<()> {
+    let fetched = account.map(fetch::once).transpose();
+    super::progress::show("Reading the mail");
+    pass.read_mail();
+    let acted = pass.act();
+    unattended::post(context, Sending::All);
+    acted?;
+    fetched?;
     Ok(())
 }
 
-/// Logs each new failure once, and the recovery.
+fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &Context) -> Result<()> {
+    let follower = Follower::new();
+    let waker = follower.waker();
+    let mut mail_watches = Vec::new();
+    for root in pass.roots() {
+        mail_watches.push(watch(&waker, root, Wake::Mail)?);
+    }
+    if let Some(account) = account {
+        follow(account);
+    }
+    stop_on_signal(waker.clone())?;
+    let webhook = WebhookSender::new(context)?.map(|sender| sender.spawn(note));
+
+    let mut database_watch = None;
+    let mut last_read = Instant::now();
+    follower.run(|why| {
+        if why >= Wake::Mail || last_read.elapsed() >= RETRY {
+            pass.read_mail();
+            last_read = Instant::now();
+        }
+        let acted = pass.act();
+        if let Err(error) = &acted {
+            note(format_args!("{error:#}; trying again"));
+        }
+        // The database is made by the first decision.
+        if database_watch.is_none() && context.database.exists() {
+            database_watch = watch(&waker, &context.database, Wake::Database).ok();
+        }
+        if let Some(webhook) = &webhook {
+            let _ = webhook.send(());
+        }
+        // A log line may come after its report: a log is shipped late, or a delivery was deferred.
+        if context.logs().is_empty() || acted.is_err() { RETRY } else { LOG_POLL }
+    });
+    Ok(())
+}
+
+fn watch(waker: &Waker, path: &Path, why: Wake) -> Result<Changes> {
+    waker.on_change(&[path.into()], why).with_context(|| format!("cannot watch {}", path.display()))
+}
+
+fn stop_on_signal(waker: Waker) -> Result<()> {
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+    std::thread::spawn(move || {
+        for _ in signals.forever() {
+            waker.wake(Wake::Stop);
+        }
+    });
+    Ok(())
+}
+
+/// Keeps the mirror current. Logs each new failure once, and the recovery.
 fn follow(account: &Account) {
     let failures = Arc::new(Mutex::new(vec![None; account.folders.len()]));
-    account.follow(move |folder, link| {
-        let last = &mut failures.lock().unwrap_or_else(PoisonError::into_inner)[folder];
-        match link {
-            MirrorStatus::Down(failure) if last.as_ref() != Some(&failure) => {
-                note(format_args!("{}; trying again", last.insert(failure)))
+    account.follow(move |folder, status| {
+        let last_failure = &mut lock(&failures)[folder];
+        match status {
+            MirrorStatus::Down(failure) => {
+                if last_failure.as_ref() != Some(&failure) {
+                    note(format_args!("{failure}; trying again"));
+                }
+                *last_failure = Some(failure);
             }
-            MirrorStatus::Current if last.take().is_some() => note("the IMAP server answers again"),
-            link => fetch::log_progress(&link),
+            MirrorStatus::Current => {
+                if last_failure.take().is_some() {
+                    note("the IMAP server answers again");
+                }
+            }
+            MirrorStatus::Fetching { .. } => fetch::log_progress(&status),
         }
     });
 }

@@ -5,6 +5,7 @@
 mod changes;
 mod file;
 mod folder;
+mod follower;
 pub(crate) mod imap;
 mod location;
 mod maildir;
@@ -18,6 +19,7 @@ pub(crate) use self::maildir::deliver;
 pub(crate) use changes::Changes;
 pub(crate) use file::{FileStamp, MailFile};
 pub(crate) use folder::FolderKind;
+pub(crate) use follower::{Follower, Wake, Waker};
 pub(crate) use location::Location;
 pub(crate) use unpack::{Holds, Message, Pasted, read_capped};
 pub(crate) use walk::{Listed, Walk, check_roots};
