@@ -1,15 +1,16 @@
 //! Gathers what every command starts from: the clock, the configuration and the paths.
 
 use crate::base::clock::Clock;
-use crate::config::{Config, Webhook, from_environment, xdg};
+use crate::config::{Config, from_environment, xdg};
 use crate::hooks::Action;
 use crate::inbox::{Inbox, Scanner};
 use crate::ledger::{LOCK_WAIT, Ledger};
 use crate::mailbox::imap::Account;
 use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
-use crate::report::trust::Trust;
 use crate::sendlog::{LogFiles, LogMode, LogReader};
+use crate::suppress::Automation;
+use crate::suppress::webhook::WebhookSender;
 use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
 use anyhow::{Context as _, Result};
@@ -35,9 +36,7 @@ pub(crate) struct Context {
     pub(crate) clock: Clock,
     pub(crate) database: PathBuf,
     pub(crate) site: Arc<Site>,
-    pub(crate) unattended: Trust,
-    pub(crate) account: String,
-    pub(crate) webhook: Option<Webhook>,
+    pub(crate) automation: Automation,
     pub(crate) actions: Vec<Action>,
     pub(crate) imap: Option<Account>,
     /// Where the configuration would be, if there is none.
@@ -117,9 +116,7 @@ impl Context {
             clock,
             database,
             site: Arc::new(Site { ours: config.ours, trust: config.policy, rules: config.rules, subscribers }),
-            unattended: config.unattended,
-            account: config.account,
-            webhook: config.webhook,
+            automation: config.automation,
             actions: config.actions,
             missing_config: None,
             warnings,
@@ -138,6 +135,12 @@ impl Context {
 
     pub(crate) fn ledger(&self) -> Result<Ledger> {
         Ledger::open(&self.database, LOCK_WAIT)
+    }
+
+    /// `None` if no webhook is configured.
+    pub(crate) fn webhook_sender(&self) -> Option<WebhookSender> {
+        let webhook = self.automation.webhook.clone()?;
+        Some(WebhookSender::new(webhook, &self.database, self.clock))
     }
 
     pub(crate) fn logs(&self) -> &LogFiles {

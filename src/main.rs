@@ -1,39 +1,55 @@
 //! fblview: triage feedback-loop spam complaints, and suppress the right person.
 //!
-//! `docs/architecture.md` gives each folder's job. Mail flows one way, and imports never point back up.
+//! The modules stand in the order in which mail flows through them. Each imports only from those before it.
+//! `docs/architecture.md` says more.
 
+// Addresses, time, text, CSV and files.
 mod base;
-mod cli;
-mod config;
-mod context;
-mod hooks;
-mod inbox;
-mod journey;
-mod ledger;
+// Paths and IMAP to bytes.
 mod mailbox;
+// Mail syntax: headers, MIME and dates.
 mod message;
-mod present;
+// A message to what it reports.
 mod report;
+// Decisions, in SQLite.
+mod ledger;
+// A mail server's log to queue entries and deliveries.
 mod sendlog;
-mod setup;
+// A report and the log to its complainant and origin.
+mod journey;
+// Rows: reports with their decisions.
+mod inbox;
+// The suppression list: plan, import, scrub, export and webhook.
 mod suppress;
+// Counts, rates, the alarm and the weekly summary.
+mod trends;
+// A row as a pane, a record, a notice or a bounce.
+mod present;
+// The user's own programs.
+mod hooks;
+// The configuration file.
+mod config;
+// What every command starts from.
+mod context;
+// `init` and `doctor`.
+mod setup;
+// The inspector.
+mod tui;
+// The command line.
+mod cli;
+
 #[cfg(test)]
 mod testing;
-mod trends;
-mod tui;
 
-use cli::{Cli, Exit};
+use cli::Cli;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     // With a handler, a file size limit is a write error that we can name, not a sudden death.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let exit = match Cli::from_arguments().map(Cli::run) {
-        Ok(Ok(exit)) | Err(exit) => exit,
-        Ok(Err(error)) => {
-            cli::output::note(format_args!("{error:#}"));
-            Exit::Error
-        }
+    let exit = match Cli::from_arguments() {
+        Ok(cli) => cli.run(),
+        Err(exit) => exit,
     };
     ExitCode::from(exit as u8)
 }

@@ -79,7 +79,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         Format::Events => print_each(&rows, |row, out| {
             if row.is_listed() {
                 out.extend(
-                    event::build(row, &event::named(row), &context.account, context.clock.now())?
+                    event::build(row, &event::named(row), &context.automation.account, context.clock.now())?
                         .body
                         .bytes()
                         .chain(*b"\n"),

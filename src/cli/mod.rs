@@ -11,7 +11,7 @@ mod ingest;
 mod init;
 mod list;
 mod manual;
-pub(crate) mod output;
+mod output;
 mod progress;
 mod scrub;
 mod show;
@@ -165,10 +165,14 @@ impl Cli {
         })
     }
 
-    pub(crate) fn run(self) -> Result<Exit> {
+    /// Runs the command, and prints its error if it fails.
+    pub(crate) fn run(self) -> Exit {
         let outcome = self.dispatch();
         progress::clear();
-        outcome
+        outcome.unwrap_or_else(|error| {
+            note(format_args!("{error:#}"));
+            Exit::Error
+        })
     }
 
     fn dispatch(self) -> Result<Exit> {

@@ -51,7 +51,8 @@ pub(super) fn columns() -> Option<usize> {
 /// A message may quote its input, which may be of any length.
 const LONGEST_NOTE: usize = 1_500;
 
-pub(crate) fn note(message: impl Display) {
+/// A line on standard error.
+pub(super) fn note(message: impl Display) {
     let line = format!("fblview: {}\n", fit(clip(&message.to_string(), 4 * LONGEST_NOTE), LONGEST_NOTE));
     super::progress::print_above(|| {
         let _ = io::stderr().write_all(line.as_bytes());

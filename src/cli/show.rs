@@ -98,7 +98,8 @@ fn describe(args: &Args, row: &Row, bytes: std::io::Result<Vec<u8>>, inbox: &Inb
     // For a pipe, nothing is wrapped, so that each fact is one line to search for.
     let width = columns().unwrap_or(u16::MAX.into());
     for section in &args.section {
-        let text = pane::plain(&pane::describe(*section, row, bytes.as_deref(), inbox, context), width);
+        let text =
+            pane::plain(&pane::describe(*section, row, bytes.as_deref(), inbox, &context.site, context.clock), width);
 
         print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
     }

@@ -94,7 +94,14 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
     let plan = if args.dry_run {
         make_plan(&inbox)
     } else {
-        suppress::carry_out(&mut inbox, &mut ledger, context, Actor::Command, make_plan)?
+        suppress::carry_out(
+            &mut inbox,
+            &mut ledger,
+            &context.automation,
+            Actor::Command,
+            context.clock.now(),
+            make_plan,
+        )?
     };
     let grounds = plan.grounds(&inbox);
     let targets = if args.dry_run { plan.distinct() } else { plan.targets.iter().collect() };

@@ -7,7 +7,7 @@ use crate::inbox::{Inbox, Reason, RowId, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
 use crate::sendlog::LogMode;
-use crate::suppress::webhook::{Sending, WebhookSender};
+use crate::suppress::webhook::Sending;
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
 use anyhow::Result;
@@ -53,9 +53,11 @@ impl<'a> Unattended<'a> {
             self.inbox.set_log(log);
         }
         self.inbox.follow(&mut self.ledger)?;
-        let done = suppress::carry_out(&mut self.inbox, &mut self.ledger, context, Actor::Unattended, |inbox| {
-            Plan::unattended(inbox, context)
-        })?;
+        let automation = &context.automation;
+        let make_plan = |inbox: &Inbox| Plan::unattended(inbox, automation);
+        let now = context.clock.now();
+        let done =
+            suppress::carry_out(&mut self.inbox, &mut self.ledger, automation, Actor::Unattended, now, make_plan)?;
         self.raise_alarms()?;
         for row in self.inbox.rows().iter().filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable) {
             if self.explained.insert(row.id(), Hold::Review(Reason::OtherMail)).is_none() {
@@ -98,9 +100,8 @@ impl<'a> Unattended<'a> {
 
 /// Tries the outbox. What fails stays there, so it is no error of the command's.
 pub(super) fn post(context: &Context, sending: Sending) {
-    let outcome =
-        WebhookSender::new(context).and_then(|poster| poster.map_or(Ok(None), |mut poster| poster.run(sending, &note)));
-    match outcome {
+    let Some(mut sender) = context.webhook_sender() else { return };
+    match sender.run(sending, &note) {
         Ok(None) => {}
         Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),
         Err(error) => note(format_args!("webhook: {error:#}")),

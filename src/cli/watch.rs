@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::mailbox::{Changes, Follower, Wake, Waker};
 use crate::sendlog::{LOG_POLL, LogMode};
-use crate::suppress::webhook::{Sending, WebhookSender};
+use crate::suppress::webhook::Sending;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -61,7 +61,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
         follow(account);
     }
     stop_on_signal(waker.clone())?;
-    let webhook = WebhookSender::new(context)?.map(|sender| sender.spawn(note));
+    let webhook = context.webhook_sender().map(|sender| sender.spawn(note));
 
     let mut database_watch = None;
     let mut last_read = Instant::now();

@@ -14,6 +14,8 @@ use crate::hooks::Action;
 use crate::mailbox::imap::{Account, Secret, Tls};
 use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
+use crate::suppress::Automation;
+use crate::suppress::webhook::Webhook;
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context as _, Result, anyhow};
 use std::io::Read;
@@ -29,20 +31,11 @@ pub(crate) struct Config {
     pub(crate) rules: Vec<RecoverRule>,
     pub(crate) ours: Ours,
     pub(crate) policy: Policy,
-    /// The least trust on which `ingest` and `watch` act.
-    pub(crate) unattended: Trust,
+    pub(crate) automation: Automation,
     pub(crate) levels: Levels,
-    /// The `account` of each event.
-    pub(crate) account: String,
-    pub(crate) webhook: Option<Webhook>,
+
     pub(crate) actions: Vec<Action>,
     pub(crate) imap: Option<Account>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Webhook {
-    pub(crate) url: String,
-    pub(crate) secret: Option<String>,
 }
 
 /// A mistake, and the bytes of the file that it is in.
@@ -105,16 +98,18 @@ impl Config {
                 domains: file.ours.domains.into_iter().map(|name| name.0).collect(),
                 networks: file.ours.networks.into_iter().map(|network| network.0).collect(),
             },
-            unattended: match file.trust.unattended {
-                file::Unattended::Verified => Trust::Verified,
-                file::Unattended::Unverified => Trust::Unverified,
+            automation: Automation {
+                unattended: match file.trust.unattended {
+                    file::Unattended::Verified => Trust::Verified,
+                    file::Unattended::Unverified => Trust::Unverified,
+                },
+                account: file.webhook.account.unwrap_or("fblview".into()),
+                webhook,
             },
             levels: Levels {
                 general,
                 providers: file.rates.provider.iter().map(for_provider).collect::<Result<_, Mistake>>()?,
             },
-            account: file.webhook.account.unwrap_or("fblview".into()),
-            webhook,
             imap: file.imap.map(|imap| account(imap, resolve)).transpose()?,
             actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
         })

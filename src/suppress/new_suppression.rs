@@ -1,8 +1,8 @@
 //! One suppression with all that it needs of its report, so that it can be written after the report has gone.
 
+use super::Automation;
 use super::plan::Target;
 use crate::base::text::printable;
-use crate::context::Context;
 use crate::inbox::{Advice, Row, Status};
 use crate::ledger::{Basis, Change, Suppression};
 use crate::report::trust::Trust;
@@ -22,7 +22,7 @@ pub(crate) struct NewSuppression {
 }
 
 impl NewSuppression {
-    pub(crate) fn new(row: &Row, target: &Target, context: &Context) -> Self {
+    pub(crate) fn new(row: &Row, target: &Target, automation: &Automation) -> Self {
         let report = &row.report;
         let text = |value: Option<&str>| String::from(printable(value.unwrap_or_default()));
         let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
@@ -42,7 +42,7 @@ impl NewSuppression {
             source: target.address.source,
             is_reviewed: row.advice() != Advice::Suppress,
             reopens: row.status == Status::Dismissed,
-            event: context.webhook.is_some().then(|| (row.clone(), context.account.clone()).into()),
+            event: automation.webhook.is_some().then(|| (row.clone(), automation.account.clone()).into()),
         }
     }
 

@@ -1,8 +1,8 @@
 //! Which reports a bulk or unattended action touches, and why it leaves the others.
 
+use super::Automation;
 use crate::base::address::Address;
 use crate::base::text::{count, thousands};
-use crate::context::Context;
 use crate::inbox::{Advice, Inbox, Reason, Row, RowId, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
@@ -86,16 +86,16 @@ impl Plan {
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
-    pub(crate) fn unattended(inbox: &Inbox, context: &Context) -> Self {
+    pub(crate) fn unattended(inbox: &Inbox, automation: &Automation) -> Self {
         let decisions = inbox.decisions();
         // A complaint by someone who is suppressed already still makes an event.
         let owes_an_event = |row: &Row| {
             let states = row.address().map(|address| decisions.states(address)).unwrap_or_default();
             let in_force = states.iter().find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
-            context.webhook.is_some()
+            automation.webhook.is_some()
                 && row.advice() == Advice::Suppress
                 && decisions.handled(row.report.id).is_none()
-                && in_force.is_some_and(|state| state.by_hand || row.trust() >= context.unattended)
+                && in_force.is_some_and(|state| state.by_hand || row.trust() >= automation.unattended)
         };
         let wanted = |row: &&Row| {
             match row.status {
@@ -108,7 +108,7 @@ impl Plan {
         };
         Self::of(inbox.rows().iter().filter(wanted), &Terms::default(), |row| match decisions.handled(row.report.id) {
             Some(handled) if handled.undone => Some(Hold::Undone),
-            _ => (row.status == Status::Open && row.trust() < context.unattended).then_some(Hold::Unverified),
+            _ => (row.status == Status::Open && row.trust() < automation.unattended).then_some(Hold::Unverified),
         })
     }
 

@@ -19,7 +19,7 @@ use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::MirrorStatus;
 use crate::sendlog::LogMode;
-use crate::suppress::webhook::WebhookSender;
+
 use anyhow::{Context as _, Result, ensure};
 use loader::{Loader, News};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
@@ -62,7 +62,7 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
     let (send, events) = mpsc::channel();
     let trouble = send.clone();
     let poster =
-        WebhookSender::new(&context)?.map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
+        context.webhook_sender().map(|poster| poster.spawn(move |text| drop(trouble.send(Event::Trouble(text)))));
     let mut app = App::new(context, volumes, scanner.roots().to_vec())?;
     app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     app.is_ascii = ascii::is_wanted();

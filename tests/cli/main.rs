@@ -17,6 +17,7 @@ mod home;
 mod imap;
 mod import;
 mod init;
+mod layers;
 mod limits;
 #[path = "../support/mail.rs"]
 mod mail;

@@ -3,7 +3,7 @@ use super::*;
 #[test]
 fn the_shipped_example_is_valid_with_every_line_turned_on() {
     let example = include_str!("../../../assets/config.example.toml");
-    assert!(parse(example).unwrap().webhook.is_none());
+    assert!(parse(example).unwrap().automation.webhook.is_none());
     let config = parse(
         &example
             .replace("\n# ", "\n#~")
@@ -16,7 +16,7 @@ fn the_shipped_example_is_valid_with_every_line_turned_on() {
     assert_eq!(config.subscribers.as_deref(), Some(Path::new("/etc/fblview/subscribers.csv")));
     assert_eq!(config.rules.len(), 2);
     assert_eq!(config.levels.providers["microsoft"].high, 0.005);
-    assert!(config.webhook.is_some());
+    assert!(config.automation.webhook.is_some());
 }
 
 #[test]

@@ -8,12 +8,12 @@ mod suppression;
 pub(crate) use layout::{Line, ScreenLine, Tone, lay_out, plain};
 pub(crate) use suppression::describe_suppression;
 
+use crate::base::clock::Clock;
 use crate::base::encoding;
 use crate::base::text::clip;
-use crate::context::Context;
 use crate::inbox::{Inbox, Row};
 use crate::message::{Headers, body};
-use crate::report::ParsedMail;
+use crate::report::{ParsedMail, Site};
 use anyhow::Result;
 
 /// A section shows no more than this, so that a key press stays quick on the largest message.
@@ -48,12 +48,13 @@ pub(crate) fn describe(
     row: &Row,
     bytes: Result<&[u8], &std::io::Error>,
     inbox: &Inbox,
-    context: &Context,
+    site: &Site,
+    clock: Clock,
 ) -> Vec<Line> {
     let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", row.location.path.display()));
     let mail = || row.parse(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
     let lines = match section {
-        Section::Summary => Ok(summary::describe(row, mail(), inbox, context)),
+        Section::Summary => Ok(summary::describe(row, mail(), inbox, site, clock)),
         Section::Fields => mail().map(|mail| fields(&mail.fields, "This message has no ARF fields.")),
         Section::Headers if row.report.is_report() => {
             mail().map(|mail| fields(&mail.original, "The report does not include the original's headers."))

@@ -1,27 +1,33 @@
 //! The Summary section: who complained, what to do, and how each thing is known.
 
 use super::{Line, Tone, journey};
-use crate::base::clock::Time;
+use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
-use crate::context::Context;
+
 use crate::inbox::{Advice, Flag, Inbox, Row, Status};
 use crate::journey::Rule;
 use crate::message::auth_results::AuthResults;
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{Format, Kind, ParsedMail, Source, TagKind, Weight, original};
+use crate::report::{Format, Kind, ParsedMail, Site, Source, TagKind, Weight, original};
 
-pub(super) fn describe(row: &Row, mail: Result<ParsedMail, String>, inbox: &Inbox, context: &Context) -> Vec<Line> {
-    let mut summary = Summary { row, inbox, context, lines: Vec::new() };
+pub(super) fn describe(
+    row: &Row,
+    mail: Result<ParsedMail, String>,
+    inbox: &Inbox,
+    site: &Site,
+    clock: Clock,
+) -> Vec<Line> {
+    let mut summary = Summary { row, inbox, site, clock, lines: Vec::new() };
     if row.report.is_report() {
         summary.recipient();
     }
     summary.advice();
     let is_open_complaint = row.status == Status::Open && row.is_complaint();
-    let next_step = if is_open_complaint { journey::next_step(row, inbox, context.clock) } else { Vec::new() };
+    let next_step = if is_open_complaint { journey::next_step(row, inbox, clock) } else { Vec::new() };
     // Where the cause matters more than the complainant, the journey comes first.
     let leads_with_journey = !next_step.is_empty();
     summary.lines.extend(next_step);
-    let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(context.clock.long(*at));
+    let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(clock.long(*at));
     summary.lines.extend(inbox.decisions().runs(row.report.id).iter().rev().take(4).map(ran));
     let disputed = row
         .disputed_by()
@@ -41,11 +47,7 @@ pub(super) fn describe(row: &Row, mail: Result<ParsedMail, String>, inbox: &Inbo
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
         if !leads_with_journey {
-            summary.lines.extend(journey::describe(row, inbox).into_iter().chain(journey::activity(
-                row,
-                inbox,
-                context.clock,
-            )));
+            summary.lines.extend(journey::describe(row, inbox).into_iter().chain(journey::activity(row, inbox, clock)));
         }
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
         let incidents = mail.as_ref().ok().and_then(|mail| mail.fields.get("Incidents")).filter(|count| *count != "1");
@@ -62,7 +64,8 @@ pub(super) fn describe(row: &Row, mail: Result<ParsedMail, String>, inbox: &Inbo
 struct Summary<'a> {
     row: &'a Row,
     inbox: &'a Inbox,
-    context: &'a Context,
+    site: &'a Site,
+    clock: Clock,
     lines: Vec<Line>,
 }
 
@@ -133,14 +136,14 @@ impl Summary<'_> {
     fn remedy(&self) -> String {
         let Row { report, complainant, .. } = self.row;
         let log = report.sent_at.map_or("the mail log".into(), |time| {
-            format!("the mail log of {}", self.context.clock.local(time).format("%b %-d"))
+            format!("the mail log of {}", self.clock.local(time).format("%b %-d"))
         });
         let can_join = !report.message_ids.is_empty() || report.trace.hops.iter().any(|hop| hop.queue_id().is_some());
         let step = match report.tag(TagKind::Subscriber) {
             _ if matches!(complainant.rule, Rule::Several | Rule::Conflict) => {
                 return "Press a to pick one.".into();
             }
-            Some(id) if self.context.site.subscribers.is_empty() => {
+            Some(id) if self.site.subscribers.is_empty() => {
                 format!("Set recover.subscribers to a CSV that lists the id {id}, pass {log} with --sent")
             }
             Some(id) => format!("Add the id {id} to the subscribers file, pass {log} with --sent"),
@@ -154,7 +157,7 @@ impl Summary<'_> {
     }
 
     fn advice(&mut self) {
-        let (row, clock) = (self.row, self.context.clock);
+        let (row, clock) = (self.row, self.clock);
         let why = row.why().text();
         self.lines.push(match (row.status, row.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
@@ -195,7 +198,7 @@ impl Summary<'_> {
                     None => "to verify, set authserv_id = \"YOUR-MAIL-SERVER\" under [trust]".into(),
                 }
             }
-            verdict => verdict.reason(&report.reporter, &self.context.site.trust),
+            verdict => verdict.reason(&report.reporter, &self.site.trust),
         };
         let tone = match self.row.trust() {
             Trust::Verified => Tone::Good,
@@ -232,7 +235,7 @@ impl Summary<'_> {
     }
 
     fn particulars(&mut self) {
-        let (Row { report, location, .. }, clock) = (self.row, self.context.clock);
+        let (Row { report, location, .. }, clock) = (self.row, self.clock);
         self.add("From", report.sender.as_deref(), "");
         self.add("Message-ID", report.message_id(), "");
         if let Some(found) = report.arrived_at {

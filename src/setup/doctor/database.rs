@@ -48,7 +48,7 @@ fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
     let stuck = |why: String, remedy| {
         Some(Finding::fault("Webhook", format!("It is stuck with {waiting} unsent: {why}."), remedy))
     };
-    Ok(match &context.webhook {
+    Ok(match &context.automation.webhook {
         None if outbox.is_empty() => None,
         None => stuck("no webhook is configured".into(), "Set webhook.url, then run `fblview watch --once`."),
         Some(_) if attempts > 0 => stuck(

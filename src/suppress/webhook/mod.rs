@@ -5,14 +5,13 @@ pub(crate) mod event;
 mod tests;
 
 use crate::base::clock::{Clock, Time, rfc3339};
-use crate::config::Webhook;
-use crate::context::Context;
 use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::TimeDelta;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use ureq::tls::{RootCerts, TlsConfig};
@@ -24,6 +23,12 @@ const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 
 /// A mistake in `Retry-After` must not stop the events for good.
 const LONGEST_ASKED_PAUSE: TimeDelta = TimeDelta::hours(24);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Webhook {
+    pub(crate) url: String,
+    pub(crate) secret: Option<String>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sending {
@@ -43,9 +48,7 @@ pub(crate) struct WebhookSender {
 }
 
 impl WebhookSender {
-    /// `None` if no webhook is configured.
-    pub(crate) fn new(context: &Context) -> Result<Option<Self>> {
-        let Some(webhook) = context.webhook.clone() else { return Ok(None) };
+    pub(crate) fn new(webhook: Webhook, database: &Path, clock: Clock) -> Self {
         let tls = TlsConfig::builder()
             .root_certs(RootCerts::PlatformVerifier)
             .unversioned_rustls_crypto_provider(crate::base::tls::cryptography());
@@ -56,12 +59,7 @@ impl WebhookSender {
             .http_status_as_error(false)
             .max_idle_connections(0)
             .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
-        Ok(Some(Self {
-            webhook,
-            ledger: Ledger::at(&context.database, LOCK_WAIT),
-            clock: context.clock,
-            agent: config.build().into(),
-        }))
+        Self { webhook, ledger: Ledger::at(database, LOCK_WAIT), clock, agent: config.build().into() }
     }
 
     /// Tells `failed` of each failure. Returns when the next event is due, if any waits.

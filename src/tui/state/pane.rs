@@ -110,7 +110,14 @@ impl App {
         if let Some((.., bytes)) =
             self.pane.file.as_ref().filter(|(id, location, _)| *id == row.id() && *location == row.location)
         {
-            return Some(pane::describe(self.pane.section, row, bytes.as_deref(), &self.inbox, &self.context));
+            return Some(pane::describe(
+                self.pane.section,
+                row,
+                bytes.as_deref(),
+                &self.inbox,
+                &self.context.site,
+                self.context.clock,
+            ));
         }
         let (id, location) = (row.id(), row.location.clone());
         self.load_for_pane(

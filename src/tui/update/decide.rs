@@ -105,7 +105,7 @@ impl App {
 
     pub(super) fn suppress(&mut self, row: &Row, target: &Target) {
         let (order, whom) = (
-            NewSuppression::new(row, target, &self.context),
+            NewSuppression::new(row, target, &self.context.automation),
             format!("{}{}", target.address.value, target.scope.suffix()),
         );
         self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
@@ -123,7 +123,10 @@ impl App {
                     && row.advice() == Advice::Suppress
                     && row.address() == Some(&target.address.value)
             };
-            self.inbox.find(target.id).filter(holds).map(|row| NewSuppression::new(row, target, &self.context))
+            self.inbox
+                .find(target.id)
+                .filter(holds)
+                .map(|row| NewSuppression::new(row, target, &self.context.automation))
         };
         let (orders, asked, seen): (Vec<NewSuppression>, _, _) =
             (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);
