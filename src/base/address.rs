@@ -33,6 +33,7 @@ impl Address {
         Self::checked(local, domain, |_, _| None)
     }
 
+    /// Reads a local part and a domain, as a return path spells them.
     pub(crate) fn from_parts(local: &str, domain: &str) -> Result<Self, NotAnAddress> {
         Self::checked(local, domain, placeholder::classify)
     }
@@ -88,15 +89,17 @@ impl Address {
 
     /// In lower case, each way that a mail server may be given it: composed or not, in Unicode or `xn--`.
     pub(crate) fn spellings(&self) -> Vec<String> {
-        let (mut all, key) = (vec![self.lowercase().into_owned()], self.key());
-        if let Some((local, ascii)) = key.rsplit_once('@').filter(|_| !self.0.is_ascii() || key.contains("xn--")) {
-            for name in [ascii, &idna::domain_to_unicode(ascii).0] {
-                let address = [local, "@", name].concat();
-                all.extend([
-                    address.nfc().collect(),
-                    address.nfd().collect(),
-                    local.nfd().chain("@".chars()).chain(name.chars()).collect(),
-                ]);
+        let mut all = vec![self.lowercase().into_owned()];
+        let key = self.key();
+        let is_international = !self.0.is_ascii() || key.contains("xn--");
+        if is_international && let Some((local, ascii_domain)) = key.rsplit_once('@') {
+            let (unicode_domain, _) = idna::domain_to_unicode(ascii_domain);
+            let decomposed_local: String = local.nfd().collect();
+            for name in [ascii_domain, &unicode_domain] {
+                let address = format!("{local}@{name}");
+                all.push(address.nfc().collect());
+                all.push(address.nfd().collect());
+                all.push(format!("{decomposed_local}@{name}"));
             }
         }
         all.sort();
@@ -108,7 +111,10 @@ impl Address {
 /// Lower case and composed (NFC), with the domain in `xn--` form.
 pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
     let lower = text::lowercase(address);
-    let Some((local, name)) = lower.rsplit_once('@').filter(|_| !address.is_ascii()) else { return lower };
+    if address.is_ascii() {
+        return lower;
+    }
+    let Some((local, name)) = lower.rsplit_once('@') else { return lower };
     let name = idna::domain_to_ascii(name).unwrap_or_else(|_| name.nfc().collect());
     Cow::Owned(local.nfc().chain("@".chars()).chain(name.chars()).collect())
 }
@@ -118,7 +124,10 @@ pub(crate) fn addr_spec(text: &str) -> &str {
     use text::Caseless;
     let text = text.trim();
     let bracketed = text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
-    let inner = bracketed.filter(|(name, _)| !name.contains(['>', '\n'])).map_or(text, |(_, inner)| inner.trim());
+    let inner = match bracketed {
+        Some((name, inner)) if !name.contains(['>', '\n']) => inner.trim(),
+        _ => text,
+    };
     inner.strip_prefix_ci("mailto:").unwrap_or(inner)
 }
 
@@ -132,20 +141,21 @@ fn is_atom(local: &str) -> bool {
     !local.is_empty() && local.chars().all(allowed)
 }
 
+/// Whether this may stand between the quotation marks of a local part.
 fn is_quoted_text(inner: &str) -> bool {
-    let mut escaped = false;
-    let allowed = |c: char| {
-        let stray_quote = c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
-        !stray_quote && !text::is_unsafe(c)
-    };
-    inner.chars().all(allowed) && !escaped
+    let mut is_escaped = false;
+    for c in inner.chars() {
+        if text::is_unsafe(c) || (c == '"' && !is_escaped) {
+            return false;
+        }
+        is_escaped = c == '\\' && !is_escaped;
+    }
+    !is_escaped
 }
 
 impl PartialEq for Address {
     fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(&other.0)
-            || (!(self.0.is_ascii() && other.0.is_ascii()) && self.key() == other.key())
+        self.0.eq_ignore_ascii_case(&other.0) || self.key() == other.key()
     }
 }
 

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
-/// By the locale. With none set, as often over SSH, only an old terminal type speaks against UTF-8.
+/// Whether the locale lacks UTF-8. With none set, as often over SSH, only an old terminal type says so.
 pub(crate) fn is_wanted() -> bool {
     let set = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
     match ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(set) {
@@ -12,7 +12,7 @@ pub(crate) fn is_wanted() -> bool {
     }
 }
 
-/// It takes the same columns as the text.
+/// The nearest ASCII for a text. It takes as many columns as the text did.
 pub(crate) fn fold(text: &str) -> String {
     let one = |c: char| match c {
         c if c.is_ascii() => c,

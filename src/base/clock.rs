@@ -1,8 +1,10 @@
 //! The time and the time zone, passed in so that tests and the demo can fix them.
 
-use chrono::{DateTime, Local, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, TimeZone, Utc};
+use chrono::{DateTime, Local, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, TimeDelta, TimeZone, Utc};
 
 pub(crate) type Time = DateTime<Utc>;
+
+const HALF_A_YEAR: TimeDelta = TimeDelta::days(180);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Clock {
@@ -21,6 +23,7 @@ impl Clock {
         }
     }
 
+    /// What a wall clock here shows at that moment.
     pub(crate) fn local(self, time: Time) -> NaiveDateTime {
         match self {
             Self::System => time.with_timezone(&Local).naive_local(),
@@ -28,6 +31,7 @@ impl Clock {
         }
     }
 
+    /// The local day of a moment.
     pub(crate) fn day(self, time: Time) -> NaiveDate {
         self.local(time).date()
     }
@@ -48,7 +52,7 @@ impl Clock {
     pub(crate) fn short(self, time: Time) -> String {
         use chrono::Datelike;
         let local = self.local(time);
-        let recent = local.year() == self.today().year() || (self.now() - time).num_days().abs() < 180;
+        let recent = local.year() == self.today().year() || (self.now() - time).abs() < HALF_A_YEAR;
         local.format(if recent { "%b %d %H:%M" } else { "%b %d  %Y" }).to_string()
     }
 

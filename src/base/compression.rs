@@ -38,7 +38,7 @@ pub(crate) fn peek<R: Read>(mut stream: R, bytes: u64) -> io::Result<(Vec<u8>, i
     Ok((start.clone(), Cursor::new(start).chain(stream)))
 }
 
-/// A stream that is not compressed stays as it is.
+/// The stream, expanded if it is compressed.
 pub(crate) fn expand<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     let (start, stream) = peek(stream, 6)?;
     let Some(codec) = codec(&start) else { return Ok(Box::new(stream)) };
@@ -53,7 +53,7 @@ pub(crate) fn expand<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Re
     Ok(Box::new(Bounded { stream, taken, given: 0 }))
 }
 
-/// Whether so many packed bytes may expand this far.
+/// Fails if so many packed bytes may not expand this far.
 pub(crate) fn check_expansion(packed: u64, expanded: u64) -> io::Result<()> {
     if expanded > EXPANDED_BYTES.max(packed.saturating_mul(EXPANSION)) {
         Err(io::Error::other(Limit::Expansion))
@@ -62,6 +62,7 @@ pub(crate) fn check_expansion(packed: u64, expanded: u64) -> io::Result<()> {
     }
 }
 
+/// Counts the packed bytes that a decoder takes.
 struct Counted<R> {
     stream: R,
     taken: Arc<AtomicU64>,
@@ -69,10 +70,13 @@ struct Counted<R> {
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.read(buffer).inspect(|read| _ = self.taken.fetch_add(*read as u64, Relaxed))
+        let read = self.stream.read(buffer)?;
+        self.taken.fetch_add(read as u64, Relaxed);
+        Ok(read)
     }
 }
 
+/// A decoder that fails once it has given too much for what it has taken.
 struct Bounded<R> {
     stream: R,
     taken: Arc<AtomicU64>,
@@ -87,7 +91,8 @@ impl<R: Read> Read for Bounded<R> {
         let read =
             read.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
         self.given += read as u64;
-        check_expansion(self.taken.load(Relaxed), self.given).map(|()| read)
+        check_expansion(self.taken.load(Relaxed), self.given)?;
+        Ok(read)
     }
 }
 

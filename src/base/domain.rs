@@ -1,6 +1,7 @@
 //! How domain names relate to one another.
 
 use super::text::{Caseless, lowercase};
+use unicode_normalization::char::is_combining_mark;
 
 /// Whether `name` is `parent` or one of its subdomains.
 pub(crate) fn is_within(name: &str, parent: &str) -> bool {
@@ -20,21 +21,13 @@ pub(crate) fn aligned(a: &str, b: &str) -> bool {
 
 /// What follows the last `@`, or all of a bare domain.
 pub(crate) fn of(address: &str) -> &str {
-    memchr::memrchr(b'@', address.as_bytes()).map_or(address, |at| &address[at + 1..])
+    address.rsplit_once('@').map_or(address, |(_, name)| name)
 }
 
+/// Whether a name can be a mail domain: it has several labels, and is no IP address.
 pub(crate) fn is_valid(name: &str) -> bool {
-    let (mut previous, mut dots, mut only_digits) = ('.', 0, true);
-    for c in name.chars() {
-        match c {
-            '.' if previous != '.' => dots += 1,
-            'a'..='z' | '-' | '_' => only_digits = false,
-            c if c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c) => {
-                only_digits &= c.is_ascii_digit()
-            }
-            _ => return false,
-        }
-        previous = c;
-    }
-    dots > 0 && previous != '.' && !only_digits
+    let is_allowed = |c: char| c.is_alphanumeric() || matches!(c, '.' | '-' | '_') || is_combining_mark(c);
+    let has_empty_label = name.starts_with('.') || name.ends_with('.') || name.contains("..");
+    let is_number = name.bytes().all(|b| b.is_ascii_digit() || b == b'.');
+    name.contains('.') && !has_empty_label && !is_number && name.chars().all(is_allowed)
 }

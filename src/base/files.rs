@@ -22,12 +22,13 @@ impl IfExists {
     }
 }
 
+/// Whether two paths lead to one file.
 pub(crate) fn is_same(a: &Path, b: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
     identity(a).is_some() && identity(a) == identity(b)
 }
 
-/// A new file is private to the user. `database` is never replaced.
+/// Writes the whole file or none of it. A new file is private to the user, and `database` is never replaced.
 pub(crate) fn write(path: &Path, bytes: &[u8], if_exists: IfExists, database: &Path) -> Result<()> {
     let attempt = || {
         let target = target(path, if_exists, database)?;
@@ -51,19 +52,23 @@ pub(crate) fn target(path: &Path, if_exists: IfExists, database: &Path) -> Resul
     Ok(target)
 }
 
-/// A file that is replaced hands on its owner and mode, since a mail server may be reading it.
+/// Gives a finished file its name. One that it replaces hands on its owner and mode, since a mail server may be
+/// reading it.
 pub(crate) fn put_in_place(new: TempPath, target: &Path, if_exists: IfExists) -> Result<()> {
     if let Ok(old) = target.metadata() {
         let chown = |user| std::os::unix::fs::chown(&new, user, Some(old.gid()));
         // Only root can give a file away. Without the group, its readers would be locked out.
         let is_kept = chown(Some(old.uid())).or_else(|_| chown(None)).is_ok();
-        ensure!(
-            is_kept || (old.mode() >> 3) & 7 == old.mode() & 7,
-            "nothing was replaced, since its group could not be kept"
-        );
+        let group_rights = (old.mode() >> 3) & 0o7;
+        let others_rights = old.mode() & 0o7;
+        ensure!(is_kept || group_rights == others_rights, "nothing was replaced, since its group could not be kept");
         std::fs::set_permissions(&new, old.permissions())?;
     }
-    match if if_exists == IfExists::Replace { new.persist(target) } else { new.persist_noclobber(target) } {
+    let renamed = match if_exists {
+        IfExists::Replace => new.persist(target),
+        IfExists::Refuse => new.persist_noclobber(target),
+    };
+    match renamed {
         Err(failed) if failed.error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
         Err(failed) => Err(failed.error.into()),
         Ok(()) => Ok(sync_folder_of(target)?),

@@ -5,12 +5,21 @@ use std::net::{IpAddr, Ipv4Addr};
 
 /// The first address in the text, in canonical form. Takes brackets, a port and `IPv6:`.
 pub(crate) fn first_ip(text: &str) -> Option<IpAddr> {
-    text.split(|c: char| !(c.is_ascii_alphanumeric() || matches!(c, '.' | ':' | '-'))).find_map(|word| {
-        let word =
-            word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word).trim_end_matches('.');
-        let ip = word.parse().ok().or_else(|| padded_v4(word.split(':').next()?).map(IpAddr::V4))?;
-        Some(IpAddr::to_canonical(&ip)).filter(|ip| !ip.is_unspecified())
-    })
+    let is_between_words = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '.' | ':' | '-');
+    text.split(is_between_words).find_map(ip_in_word)
+}
+
+fn ip_in_word(word: &str) -> Option<IpAddr> {
+    let word = word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word);
+    let word = word.trim_end_matches('.');
+    let ip = match word.parse::<IpAddr>() {
+        Ok(ip) => ip.to_canonical(),
+        Err(_) => {
+            let without_port = word.split(':').next()?;
+            padded_v4(without_port)?.into()
+        }
+    };
+    (!ip.is_unspecified()).then_some(ip)
 }
 
 /// The standard parser refuses leading zeros, which in mail are never octal.
@@ -20,6 +29,7 @@ fn padded_v4(word: &str) -> Option<Ipv4Addr> {
     octets.next().is_none().then_some(ip)
 }
 
+/// Whether the address is private, loopback or link-local.
 pub(crate) fn is_internal(ip: IpAddr) -> bool {
     match ip {
         IpAddr::V4(ip) => ip.is_private() || ip.is_loopback() || ip.is_link_local(),
@@ -32,6 +42,7 @@ pub(crate) fn neighbourhood(ip: IpAddr) -> Option<ipnet::IpNet> {
     ipnet::IpNet::new(ip, if ip.is_ipv4() { 24 } else { 48 }).ok().map(|network| network.trunc())
 }
 
+/// Whether both lie in one [`neighbourhood`].
 pub(crate) fn are_neighbours(a: IpAddr, b: IpAddr) -> bool {
     neighbourhood(a).is_some_and(|network| network.contains(&b))
 }

@@ -7,20 +7,27 @@ use std::io::Write;
 
 /// JSON escapes the first 32 control characters. A terminal obeys some others, so those are too.
 pub(crate) fn write_line(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()> {
-    let start = out.len();
-    serde_json::to_writer(&mut *out, value)?;
-    if !out[start..].is_ascii() || memchr::memchr(0x7f, &out[start..]).is_some() {
-        for piece in String::from_utf8(out.split_off(start))?.split_inclusive(is_unsafe) {
-            let escaped = piece.chars().next_back().filter(|&c| is_unsafe(c));
-            out.extend_from_slice(piece.trim_end_matches(is_unsafe).as_bytes());
-            escaped.into_iter().try_for_each(|c| write!(out, "\\u{:04x}", c as u32))?;
+    let line = serde_json::to_string(value)?;
+    if line.is_ascii() && !line.contains('\x7f') {
+        out.extend_from_slice(line.as_bytes());
+    } else {
+        for c in line.chars() {
+            if is_unsafe(c) {
+                write!(out, "\\u{:04x}", c as u32)?;
+            } else {
+                write!(out, "{c}")?;
+            }
         }
     }
     out.push(b'\n');
     Ok(())
 }
 
-pub(crate) fn lines(mut values: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
+/// One line of JSON for each value.
+pub(crate) fn lines(values: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    values.try_for_each(|value| write_line(&mut out, &value)).map(|()| out)
+    for value in values {
+        write_line(&mut out, &value)?;
+    }
+    Ok(out)
 }

@@ -11,12 +11,25 @@ pub(crate) fn of_return_path(path: &str) -> Option<String> {
     if !local.contains(['-', '+']) || local.starts_with_ci("srs") {
         return None;
     }
-    let sympa = || local.after_ci("==a==")?.split("==").nth(1);
-    let smartlist =
-        || Some(local.strip_prefix_ci("bounce-")?.split_once('=')?.0).filter(|_| local.matches('=').count() > 1);
-    let by_ending = || Some(&local[..ENDINGS.iter().filter_map(|ending| local.find_ci(ending)).min()?]);
-    let name = sympa().or_else(smartlist).or_else(by_ending).filter(|name| !name.is_empty())?;
-    Some([name, "@", host].concat())
+    let name = sympa(local).or_else(|| smartlist(local)).or_else(|| before_ending(local))?;
+    (!name.is_empty()).then(|| format!("{name}@{host}"))
+}
+
+/// `bounce+ana==a==example.org==LIST`
+fn sympa(local: &str) -> Option<&str> {
+    local.after_ci("==a==")?.split("==").nth(1)
+}
+
+/// `bounce-LIST=ana=example.org`
+fn smartlist(local: &str) -> Option<&str> {
+    let (list, recipient) = local.strip_prefix_ci("bounce-")?.split_once('=')?;
+    recipient.contains('=').then_some(list)
+}
+
+/// `LIST-bounces+ana=example.org`
+fn before_ending(local: &str) -> Option<&str> {
+    let end = ENDINGS.iter().filter_map(|ending| local.find_ci(ending)).min()?;
+    Some(&local[..end])
 }
 
 /// Whether two addresses name one list. A list often takes posts at another host than its bounces.

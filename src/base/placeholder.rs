@@ -12,6 +12,15 @@ pub(crate) enum Placeholder {
 
 const WORDS: [&str; 7] = ["hashed", "hidden", "removed", "munged", "censored", "masked", "obfuscated"];
 
+/// Those of MD5, the shortest digest in use.
+const HEX_DIGEST_LENGTH: usize = 32;
+const BASE64_DIGEST_LENGTH: usize = 22;
+/// Random base64 has about twice this share of capitals, and a name has fewer.
+const CAPITALS_PERCENT: usize = 20;
+/// Between what random text and a name in camel case reach.
+const CHANGES_PERCENT: usize = 45;
+
+/// What kind of placeholder an address is; `None` if it may be a person's.
 pub(crate) fn classify(local: &str, domain: &str) -> Option<Placeholder> {
     if is_hex_digest(local) || is_base64_digest(local) {
         return Some(Placeholder::Hash);
@@ -33,9 +42,9 @@ pub(crate) fn is_blanked(text: &str) -> bool {
 }
 
 fn is_hex_digest(local: &str) -> bool {
-    local.len() >= 32
+    local.len() >= HEX_DIGEST_LENGTH
         && local.bytes().all(|b| b.is_ascii_hexdigit() || b == b'-')
-        && local.bytes().filter(u8::is_ascii_hexdigit).count() >= 32
+        && local.bytes().filter(u8::is_ascii_hexdigit).count() >= HEX_DIGEST_LENGTH
 }
 
 /// Padding gives a digest away. Without it, random text changes between upper case, lower case
@@ -45,11 +54,14 @@ fn is_base64_digest(local: &str) -> bool {
     if body.len() < 8 || !body.iter().all(|b| b.is_ascii_alphanumeric() || b"+/-_".contains(b)) {
         return false;
     }
-    if local.ends_with('=') || body.len() < 22 {
-        return local.ends_with('=');
+    if local.ends_with('=') {
+        return true;
     }
     let class = |b: u8| (b.is_ascii_uppercase(), b.is_ascii_lowercase());
     let changes = body.windows(2).filter(|pair| class(pair[0]) != class(pair[1])).count();
-    let upper = body.iter().filter(|b| b.is_ascii_uppercase()).count();
-    upper * 5 > body.len() && body.iter().any(u8::is_ascii_lowercase) && changes * 20 >= body.len() * 9
+    let capitals = body.iter().filter(|b| b.is_ascii_uppercase()).count();
+    body.len() >= BASE64_DIGEST_LENGTH
+        && body.iter().any(u8::is_ascii_lowercase)
+        && capitals * 100 > body.len() * CAPITALS_PERCENT
+        && changes * 100 >= body.len() * CHANGES_PERCENT
 }

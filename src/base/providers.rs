@@ -15,6 +15,7 @@ pub(super) const VALIDITY: &str = "Validity";
 pub(crate) const YAHOO: &str = "Yahoo";
 pub(crate) const ZOHO: &str = "Zoho";
 
+/// An entry of the catalogue, which explains each key.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Provider {
@@ -37,7 +38,7 @@ impl Provider {
         self.name == provider || self.part_of.as_deref() == Some(provider)
     }
 
-    /// SpamCop and the relays report for other people's users.
+    /// False for SpamCop and the relays, which report for other people's users.
     pub(crate) fn has_mailboxes(&self) -> bool {
         !self.domains.is_empty() || !self.mx.is_empty()
     }
@@ -52,7 +53,7 @@ pub(super) struct Catalogue {
     pub(super) provider: Vec<Provider>,
 }
 
-/// A test below proves that the asset parses.
+/// A test proves that the asset parses.
 pub(super) static ALL: LazyLock<Catalogue> =
     LazyLock::new(|| toml::from_str(include_str!("../../assets/providers.toml")).unwrap_or_default());
 
@@ -70,7 +71,7 @@ fn squash(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// By its name, an alias or one of its mail domains.
+/// The provider with this name, alias or mail domain.
 pub(crate) fn named(name: &str) -> Option<&'static Provider> {
     ALL.provider
         .iter()
@@ -84,7 +85,7 @@ pub(crate) fn canonical(name: &str) -> &str {
     named(name).map_or(name, |provider| &provider.name)
 }
 
-/// By the domain of a user's address.
+/// The provider whose users have addresses at this domain.
 pub(crate) fn of_mailbox(name: &str) -> Option<&'static Provider> {
     let name = lowercase(name);
     let registered = domain::organisation(&name);
@@ -92,7 +93,7 @@ pub(crate) fn of_mailbox(name: &str) -> Option<&'static Provider> {
     DOMAINS.get(registered).or_else(|| DOMAINS.get(first_label)).copied()
 }
 
-/// By the host that took delivery.
+/// The provider that this host takes in mail for.
 pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
     ALL.provider.iter().find(|p| p.mx.iter().any(|parent| is_within(host, parent)))
 }
@@ -105,11 +106,12 @@ pub(crate) fn is_relay_or_mx(host: &str) -> bool {
     std::iter::successors(Some(&*host), |name| Some(name.split_once('.')?.1)).any(|parent| PARENTS.contains_key(parent))
 }
 
-/// By any domain that it sends from.
+/// The provider that sends from this domain.
 pub(crate) fn of_sender(name: &str) -> Option<&'static Provider> {
     of_mailbox(name).or_else(|| ALL.provider.iter().find(|p| p.owns_host(name)))
 }
 
+/// The provider that a report's `User-Agent` hints at.
 pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
     let hinted = |word: &str| ALL.provider.iter().find(|p| p.agents.iter().any(|hint| word.starts_with_ci(hint)));
     user_agent.split([' ', '-', '/']).find_map(hinted)

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 const WIDEST_CELL: usize = 80;
 /// A text column is cut to this before a column is left out, and further only when none can be.
 const NARROW_CELL: usize = 30;
+const NARROWEST_CELL: usize = 2;
 const GAP: &str = "  ";
 
 #[derive(Default)]
@@ -20,49 +21,62 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// A column that is empty in every row is left out. Without a `room`, nothing else is.
+    /// The table as text, within `room` columns if that is given. A column that is empty in every row is left out.
     pub(crate) fn lines(&self, room: Option<usize>) -> Vec<String> {
         let widths = self.widths(room.unwrap_or(usize::MAX));
-        let line = |row: &Vec<String>| {
-            let cell = |(at, cell): (usize, &String)| {
-                let cell = fit(cell, widths[at]);
-                let padding = " ".repeat(widths[at].saturating_sub(cell.width()));
-                if self.numbers.contains(&at) { padding + &cell } else { cell + &padding }
-            };
-            row.iter().enumerate().filter(|(at, _)| widths[*at] > 0).map(cell).collect::<Vec<_>>().join(GAP)
-        };
-        self.rows.iter().map(line).collect()
+        self.rows.iter().map(|row| self.line(row, &widths)).collect()
     }
 
+    fn line(&self, row: &[String], widths: &[usize]) -> String {
+        let mut cells = Vec::new();
+        for (at, (cell, &width)) in row.iter().zip(widths).enumerate() {
+            if width == 0 {
+                continue;
+            }
+            let cell = fit(cell, width);
+            let padding = " ".repeat(width.saturating_sub(cell.width()));
+            cells.push(if self.numbers.contains(&at) { padding + &cell } else { cell + &padding });
+        }
+        cells.join(GAP)
+    }
+
+    /// A column that is left out has the width 0.
     fn widths(&self, room: usize) -> Vec<usize> {
-        let rows = &self.rows;
-        let width = |at: usize| {
-            let is_used = rows.len() == 1 || rows.iter().skip(1).any(|row| !row[at].is_empty());
-            rows.iter().map(|row| fit(&row[at], WIDEST_CELL).width()).max().filter(|_| is_used).unwrap_or(0)
-        };
-        let mut widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-        let cut = |widths: &[usize], to: usize| {
-            Vec::from_iter(
-                widths
-                    .iter()
-                    .enumerate()
-                    .map(|(at, &width)| if self.numbers.contains(&at) { width } else { width.min(to) }),
-            )
-        };
-        let fits = |widths: &Vec<usize>| {
-            widths
-                .iter()
-                .filter(|width| **width > 0)
-                .map(|width| width + GAP.len())
-                .sum::<usize>()
-                .saturating_sub(GAP.len())
-                <= room
-        };
+        let columns = self.rows.first().map_or(0, Vec::len);
+        let mut widths: Vec<usize> = (0..columns).map(|at| self.natural_width(at)).collect();
         for &at in &self.spare {
-            if !fits(&cut(&widths, NARROW_CELL)) {
+            if total_width(&self.cut(&widths, NARROW_CELL)) > room {
                 widths[at] = 0;
             }
         }
-        (2..=WIDEST_CELL).rev().map(|to| cut(&widths, to)).find(fits).unwrap_or_else(|| cut(&widths, 2))
+        let mut widest = WIDEST_CELL;
+        while widest > NARROWEST_CELL && total_width(&self.cut(&widths, widest)) > room {
+            widest -= 1;
+        }
+        self.cut(&widths, widest)
     }
+
+    fn natural_width(&self, at: usize) -> usize {
+        let is_empty = self.rows.len() > 1 && self.rows[1..].iter().all(|row| row[at].is_empty());
+        if is_empty {
+            return 0;
+        }
+        self.rows.iter().map(|row| fit(&row[at], WIDEST_CELL).width()).max().unwrap_or(0)
+    }
+
+    /// The widths with no text column wider than `widest`.
+    fn cut(&self, widths: &[usize], widest: usize) -> Vec<usize> {
+        let mut cut = widths.to_vec();
+        for (at, width) in cut.iter_mut().enumerate() {
+            if !self.numbers.contains(&at) {
+                *width = widest.min(*width);
+            }
+        }
+        cut
+    }
+}
+
+fn total_width(widths: &[usize]) -> usize {
+    let shown = widths.iter().filter(|width| **width > 0).count();
+    widths.iter().sum::<usize>() + GAP.len() * shown.saturating_sub(1)
 }

@@ -32,13 +32,19 @@ pub(crate) fn fit(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.into_owned();
     }
-    let mut used = 1;
-    let fits = |grapheme: &&str| {
+    if width == 0 {
+        return String::new();
+    }
+    let mut kept = String::new();
+    let mut used = "…".width();
+    for grapheme in text.graphemes(true) {
         used += grapheme.width();
-        used <= width
-    };
-    let kept: String = text.graphemes(true).take_while(fits).collect();
-    if width == 0 { kept } else { kept + "…" }
+        if used > width {
+            break;
+        }
+        kept += grapheme;
+    }
+    kept + "…"
 }
 
 /// The first `bytes` bytes or fewer, cut between characters.
@@ -49,14 +55,17 @@ pub(crate) fn clip(text: &str, bytes: usize) -> &str {
 /// A row keeps no more than this of any text.
 pub(crate) const KEPT_BYTES: usize = 2_000;
 
+/// As much of a text as a row keeps.
 pub(crate) fn kept(text: &str) -> String {
     clip(text, KEPT_BYTES).into()
 }
 
+/// The same, for a text that is cloned.
 pub(crate) fn shared(text: &str) -> Shared {
     Shared::new(clip(text, KEPT_BYTES))
 }
 
+/// In lower case, copied only if that changes it.
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
     if text.is_ascii() && !text.bytes().any(|byte| byte.is_ascii_uppercase()) {
         Cow::Borrowed(text)

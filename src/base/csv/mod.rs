@@ -59,7 +59,9 @@ pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size as usize + 1);
     open(path)?.take(LIST_BYTES as u64).read_to_end(&mut bytes)?;
     ensure!(bytes.len() < LIST_BYTES, Limit::ListSize);
-    ensure!([b'\n', b'\r'].iter().all(|end| memchr::memchr_iter(*end, &bytes).count() <= LIST_LINES), Limit::ListLines);
+    for line_end in [b'\n', b'\r'] {
+        ensure!(memchr::memchr_iter(line_end, &bytes).count() <= LIST_LINES, Limit::ListLines);
+    }
     Ok(bytes)
 }
 
@@ -85,41 +87,44 @@ impl<'a> CsvFile<'a> {
 
     /// Finds the row that names every one of these columns.
     pub(crate) fn find_header(&self, required: &[&[&str]]) -> Option<Layout> {
-        let found = DELIMITERS.into_iter().filter_map(|delimiter| {
-            let rows = reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok);
-            rows.take(SNIFF_ROWS).enumerate().find_map(|(above, record)| {
-                let header = record.iter().map(|cell| simplify(&encoding::decode(cell, None))).collect();
-                let layout = Layout { delimiter, skip: above + 1, header, spelled: record };
-                required.iter().all(|names| layout.column(names).is_some()).then_some(layout)
-            })
-        });
+        let found = DELIMITERS.into_iter().filter_map(|delimiter| self.find_header_with(delimiter, required));
         found.min_by_key(|layout| layout.skip)
+    }
+
+    fn find_header_with(&self, delimiter: u8, required: &[&[&str]]) -> Option<Layout> {
+        for (above, record) in self.first_rows(delimiter).take(SNIFF_ROWS).enumerate() {
+            let header = record.iter().map(|cell| simplify(&encoding::decode(cell, None))).collect();
+            let layout = Layout { delimiter, skip: above + 1, header, spelled: record };
+            if required.iter().all(|names| layout.column(names).is_some()) {
+                return Some(layout);
+            }
+        }
+        None
+    }
+
+    /// The rows in [`Self::start`], as they would be with this delimiter.
+    fn first_rows(&self, delimiter: u8) -> impl Iterator<Item = ByteRecord> {
+        reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok)
     }
 
     /// For a list of people, whose header is optional. A row that holds an address is no header
     /// and stands above none, even if one of its cells says `email`.
     pub(crate) fn list_layout(&self, email: &[&str]) -> Layout {
-        let is_above_the_people = |layout: &Layout| {
-            let rows = reader(&self.start[..], layout.delimiter).into_byte_records().map_while(Result::ok);
-            !rows.take(layout.skip).any(|row| holds_an_address(&row))
-        };
+        let is_above_the_people =
+            |layout: &Layout| !self.first_rows(layout.delimiter).take(layout.skip).any(|row| holds_an_address(&row));
         self.find_header(&[email]).filter(is_above_the_people).unwrap_or_else(|| self.headerless())
     }
 
     /// The delimiter under which one of the first rows passes the test.
     pub(crate) fn delimiter_where(&self, test: impl Fn(&CsvRow) -> bool) -> Option<u8> {
-        DELIMITERS.into_iter().find(|delimiter| {
-            let rows = reader(&self.start[..], *delimiter).into_byte_records().map_while(Result::ok);
-            rows.take(SNIFF_ROWS).any(|record| test(&CsvRow::of(record)))
-        })
+        DELIMITERS
+            .into_iter()
+            .find(|delimiter| self.first_rows(*delimiter).take(SNIFF_ROWS).any(|record| test(&CsvRow::of(record))))
     }
 
     /// The delimiter is the one under which most rows hold an address.
     fn headerless(&self) -> Layout {
-        let addresses = |&delimiter: &u8| {
-            let rows = reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok);
-            rows.filter(holds_an_address).count()
-        };
+        let addresses = |&delimiter: &u8| self.first_rows(delimiter).filter(holds_an_address).count();
         let delimiter = DELIMITERS.into_iter().rev().max_by_key(addresses).unwrap_or(b',');
         Layout::without_header(delimiter)
     }
@@ -150,11 +155,14 @@ pub(crate) fn simplify(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric() || *c == '@').flat_map(char::to_lowercase).collect()
 }
 
+/// How a file's rows are to be read: its delimiter and its header.
 pub(crate) struct Layout {
     delimiter: u8,
     /// The header and the rows above it.
     skip: usize,
+    /// Each name after [`simplify`].
     header: Vec<String>,
+    /// The header as it is written.
     spelled: ByteRecord,
 }
 
@@ -163,6 +171,7 @@ impl Layout {
         Self { delimiter, skip: 0, header: Vec::new(), spelled: ByteRecord::new() }
     }
 
+    /// The place of the first of these names that the header has.
     pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.header.iter().position(|cell| cell == name))
     }
@@ -176,16 +185,17 @@ impl Layout {
         }
     }
 
-    /// `None` past the header's end.
+    /// The name of the column at a place; `None` past the header's end.
     pub(crate) fn name(&self, at: usize) -> Option<&str> {
         self.header.get(at).map(String::as_str)
     }
 
-    /// Whether a header is exactly this.
+    /// Whether a column's name is written exactly so.
     pub(crate) fn is_spelled(&self, name: &str) -> bool {
         self.spelled.iter().any(|cell| cell.trim_ascii() == name.as_bytes())
     }
 
+    /// Reads a whole column, to learn whether its dates put the day or the month first.
     pub(crate) fn date_order(&self, input: &[u8], column: Option<usize>) -> Result<DateOrder> {
         let (mut order, mut rows) = (DateOrder::default(), CsvFile::new(input)?.rows(self));
         while column.is_some()
@@ -196,6 +206,7 @@ impl Layout {
         Ok(order)
     }
 
+    /// How many columns the header names.
     pub(crate) fn width(&self) -> usize {
         self.header.len()
     }

@@ -22,44 +22,56 @@ fn is_wrapping(c: char) -> bool {
 /// Each run of text around an `@`, as its local part and its domain.
 fn runs(text: &str) -> Vec<(&str, &str)> {
     let is_letter = |c: char| c.is_alphanumeric() || is_combining_mark(c);
-    let (mut runs, mut rest) = (Vec::new(), text);
+    let mut runs = Vec::new();
+    let mut rest = text;
     while let Some((before, after)) = rest.split_once('@') {
         let outside = before.trim_end_matches(|c: char| is_letter(c) || "!#$%&'*+-/=?^_`{|}~.’".contains(c));
+        let local = &before[outside.len()..];
         rest = after.trim_start_matches(|c: char| is_letter(c) || ".-_".contains(c));
-        runs.push((&before[outside.len()..], after[..after.len() - rest.len()].trim_end_matches(['.', '-', '_'])));
+        let domain = after[..after.len() - rest.len()].trim_end_matches(['.', '-', '_']);
+        runs.push((local, domain));
     }
     runs
 }
 
-fn readings((local, name): (&str, &str)) -> impl Iterator<Item = Address> + use<> {
+/// The addresses that a run may be, the longest first. `'ana@example.org` is that, or `ana@example.org`.
+fn readings((local, domain): (&str, &str)) -> Vec<Address> {
+    const MOST_STARTS: usize = 4;
     let local = local.replace('’', "'");
     // Punctuation in front is most likely wrapping, but an address may start with it.
-    let starts = local
-        .char_indices()
-        .take(4)
-        .take_while(|(at, _)| !local[..*at].contains(char::is_alphanumeric))
-        .map(|(at, _)| at);
-    let after_key = local.rfind(['=', '/', '|']).map(|at| at + 1).filter(|&at| local[..at].contains(['?', '|']));
-    Vec::from_iter(
-        starts.chain(after_key).filter_map(|at| Address::parse_real(&[&local[at..], "@", name].concat()).ok()),
-    )
-    .into_iter()
+    let mut starts = Vec::new();
+    for (at, c) in local.char_indices().take(MOST_STARTS) {
+        starts.push(at);
+        if c.is_alphanumeric() {
+            break;
+        }
+    }
+    // A link such as `unsubscribe?email=ana@example.org`.
+    if let Some(sign) = local.rfind(['=', '/', '|'])
+        && local[..=sign].contains(['?', '|'])
+    {
+        starts.push(sign + 1);
+    }
+    starts.into_iter().filter_map(|at| Address::parse_real(&format!("{}@{domain}", &local[at..])).ok()).collect()
 }
 
 /// Every reading of every address in the text, and whether each `@` gave one.
 pub(crate) fn anywhere_in(cell: &str) -> (Vec<Address>, bool) {
     let cell = visible(cell);
-    let (whole, runs) = (Address::parse_real(&cell).ok(), runs(&cell));
-    if let Some(plain) = whole.as_ref().filter(|whole| {
-        whole.as_str() == cell && cell.starts_with(char::is_alphanumeric) && !cell.contains(['’', '|', '?'])
-    }) {
+    let whole = Address::parse_real(&cell).ok();
+    let has_one_reading = cell.starts_with(char::is_alphanumeric) && !cell.contains(['’', '|', '?']);
+    if let Some(plain) = &whole
+        && plain.as_str() == cell
+        && has_one_reading
+    {
         return (vec![plain.clone()], true);
     }
-    let each: Vec<Vec<Address>> = runs.into_iter().map(|run| readings(run).collect()).collect();
+    let each: Vec<Vec<Address>> = runs(&cell).into_iter().map(readings).collect();
     let is_complete = each.iter().all(|found| !found.is_empty()) || (whole.is_some() && each.len() == 1);
     (each.into_iter().flatten().chain(whole).collect(), is_complete)
 }
 
+/// Why a cell does not stand for one address.
 #[derive(Debug, PartialEq)]
 pub(crate) enum NotOne {
     Several,
@@ -79,7 +91,7 @@ impl std::fmt::Display for NotOne {
 pub(crate) fn only_one(cell: &str) -> Result<Address, NotOne> {
     let cell = visible(cell);
     if cell.matches('@').nth(1).is_some() {
-        let mut distinct = Vec::from_iter(runs(&cell).into_iter().filter_map(|run| readings(run).last()));
+        let mut distinct = Vec::from_iter(runs(&cell).into_iter().filter_map(|run| readings(run).pop()));
         distinct.dedup();
         if distinct.len() > 1 {
             return Err(NotOne::Several);

@@ -9,6 +9,7 @@ use csv::ByteRecord;
 use std::borrow::Cow;
 use std::io::{Read, Take};
 
+/// The error for a row for which [`CsvRow::swallows_rows`] holds.
 pub(crate) const SWALLOWED: &str = "a stray quotation mark seems to join this row with those below it";
 /// Read after the file. It is an empty row, unless a cell with an open quote swallows it.
 const END: &[u8] = b"\n\x1a";
@@ -70,7 +71,7 @@ impl<'a> CsvRows<'a> {
         }
     }
 
-    /// The reader counts the line feeds that it has passed, blank lines among them. It stops
+    /// The line on which the row starts. The reader counts the line feeds that it has passed, blank lines among them. It stops
     /// after a row's LF, but before the LF of a CRLF.
     fn first_line(&self) -> u64 {
         let inside = self.row.record.as_slice().iter().filter(|&&b| b == b'\n').count() as u64;
@@ -146,11 +147,12 @@ impl CsvRow {
         column.and_then(|at| self.record.get(at)).is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
     }
 
-    /// Quotes the start of the cell.
+    /// An error that names the line, quotes the start of the cell and gives the cause.
     pub(crate) fn refuse(&self, cell: &str, cause: impl std::fmt::Display) -> anyhow::Error {
         self.error(format_args!("{} {cause}", values::quoted(cell)))
     }
 
+    /// An error that names the line.
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {
         anyhow!("line {}: {cause}", self.line)
     }

@@ -15,11 +15,12 @@ pub(crate) fn guard(cell: &str) -> Cow<'_, str> {
     if is_formula(cell.trim_start_matches('\'')) { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
 }
 
+/// Takes away the `'` that [`guard`] put in front.
 pub(crate) fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| is_formula(rest.trim_start_matches('\''))).unwrap_or(cell)
 }
 
-/// For a message, which must stay short whatever the cell holds.
+/// A cell in quotation marks, cut short enough for an error message.
 pub(crate) fn quoted(cell: &str) -> String {
     format!("{:?}", fit(clip(cell, 400), 100))
 }
@@ -39,13 +40,18 @@ pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, S
     if let Some(time) = since_1970 {
         return Ok(time);
     }
-    let of_day = split_time(cell).1;
+    let (_, of_day) = split_time(cell);
     let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
     let parsed = formats.iter().find_map(|format| NaiveTime::parse_from_str(of_day, format).ok());
-    let of_day = parsed.or(of_day.is_empty().then_some(NaiveTime::MIN)).ok_or_else(|| not_a_date(cell))?;
+    let of_day = match parsed {
+        Some(of_day) => of_day,
+        None if of_day.is_empty() => NaiveTime::MIN,
+        None => return Err(not_a_date(cell)),
+    };
     Ok(clock.moment(day(cell, order)?.and_time(of_day)))
 }
 
+/// The date, and the time of day if there is one.
 fn split_time(cell: &str) -> (&str, &str) {
     let start = cell.find(':').and_then(|colon| cell[..colon].rfind([' ', 'T']));
     start.map_or((cell, ""), |at| (&cell[..at], &cell[at + 1..]))
@@ -63,6 +69,7 @@ pub(crate) struct DateOrder {
 }
 
 impl DateOrder {
+    /// Learns from a date that has only one reading.
     pub(crate) fn observe(&mut self, cell: &str) {
         match readings(cell) {
             Readings::Either(Some(_), None) => self.month_first = true,
@@ -109,7 +116,8 @@ pub(crate) fn day(cell: &str, order: DateOrder) -> Result<NaiveDate, String> {
             Err(format!("{} is ambiguous: {one} or {other}; write it as YYYY-MM-DD", quoted(cell)))
         }
         Readings::Either(one, other) => {
-            if order.day_first { other.or(one) } else { one.or(other) }.ok_or_else(|| not_a_date(cell))
+            let date = if order.day_first { other.or(one) } else { one.or(other) };
+            date.ok_or_else(|| not_a_date(cell))
         }
         Readings::One(date) => date.ok_or_else(|| not_a_date(cell)),
     }
@@ -117,25 +125,34 @@ pub(crate) fn day(cell: &str, order: DateOrder) -> Result<NaiveDate, String> {
 
 /// A count of messages. `12,000` is twelve thousand or twelve, unless the file's mark is known.
 pub(crate) fn whole_number(cell: &str, thousands_mark: Option<char>) -> Result<u64, String> {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+    /// Sums of counts must not overflow.
+    const TOO_MANY: u64 = 1 << 40;
+    let not_a_number = || format!("{} is not a whole number of messages", quoted(cell));
     let whole = match cell.rsplit_once(['.', ',']) {
         Some((whole, "0" | "00")) => whole,
         _ => cell,
     };
     let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
-    let grouped = groups.iter().all(|group| is_digits(group))
-        && (groups.len() == 1 || (groups[0].len() <= 3 && groups[1..].iter().all(|group| group.len() == 3)))
-        && !(whole.contains('.') && whole.contains(','));
-    if grouped
-        && groups.len() == 2
-        && whole == cell
-        && cell.contains(|c| matches!(c, '.' | ',') && Some(c) != thousands_mark)
-    {
-        return Err(format!(
-            "{cell:?} is ambiguous: the mark may be a decimal point; write {} for thousands",
-            groups.concat()
-        ));
+    let has_both_marks = whole.contains('.') && whole.contains(',');
+    if !are_thousands(&groups) || has_both_marks {
+        return Err(not_a_number());
     }
-    let number = grouped.then(|| groups.concat().parse().ok()).flatten();
-    number.filter(|&n| n < 1 << 40).ok_or_else(|| format!("{} is not a whole number of messages", quoted(cell)))
+    let digits = groups.concat();
+    let has_unknown_mark = cell.contains(|c| matches!(c, '.' | ',') && Some(c) != thousands_mark);
+    if groups.len() == 2 && whole == cell && has_unknown_mark {
+        return Err(format!("{cell:?} is ambiguous: the mark may be a decimal point; write {digits} for thousands"));
+    }
+    digits.parse().ok().filter(|&number| number < TOO_MANY).ok_or_else(not_a_number)
+}
+
+/// Whether these are the groups of digits of one number, as in `12 345 678`.
+fn are_thousands(groups: &[&str]) -> bool {
+    let is_digits = |text: &&str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+    match groups {
+        [only] => is_digits(only),
+        [first, rest @ ..] => {
+            groups.iter().all(is_digits) && first.len() <= 3 && rest.iter().all(|group| group.len() == 3)
+        }
+        [] => false,
+    }
 }
