@@ -5,6 +5,9 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
+/// A longer header is not the plain form, and parsers may cut it in different places.
+const LONGEST_PLAIN: usize = 200;
+
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct AuthResults {
     /// Empty where the header has none, as Microsoft writes it.
@@ -46,6 +49,7 @@ impl AuthResults {
         let start = Scanner { chars: header.chars().peekable(), broken: false };
         let mut scanner = start.clone();
         let mut authserv_id = scanner.value();
+        // Microsoft starts with the first result.
         if authserv_id.contains('=') {
             (scanner, authserv_id) = (start, String::new());
         } else {
@@ -65,6 +69,7 @@ impl AuthResults {
         Self { is_plain_dkim: is_plain_dkim(header, &authserv_id), authserv_id, checks }
     }
 
+    /// The checks by one method, such as `dkim`.
     pub(crate) fn of<'a>(&'a self, method: &'a str) -> impl Iterator<Item = &'a Check> {
         self.checks.iter().filter(move |check| check.method == method)
     }
@@ -89,7 +94,7 @@ fn is_plain_dkim(header: &str, id: &str) -> bool {
             _ => is_plain(name, b"") && is_plain(value, b"-"),
         })
     };
-    header.len() < 200 && properties().is_some_and(|words| words.split(' ').all(is_property))
+    header.len() < LONGEST_PLAIN && properties().is_some_and(|words| words.split(' ').all(is_property))
 }
 
 #[derive(Clone)]

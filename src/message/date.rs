@@ -46,41 +46,81 @@ pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>)
 
 /// Takes two-digit years, a wrong weekday, any order of day and month, and no zone (as UTC).
 pub(crate) fn parse(text: &str) -> Option<Time> {
+    const MOST_WORDS: usize = 12;
     let text = text.trim_ascii();
     if text.as_bytes().get(4) == Some(&b'-') {
-        let zoned = DateTime::parse_from_rfc3339(text).or_else(|_| DateTime::parse_from_rfc3339(&format!("{text}Z")));
-        return zoned
-            .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%d %H:%M:%S%.f %z"))
-            .ok()
-            .map(|time| time.to_utc())
-            .or_else(|| Some(text.parse::<NaiveDate>().ok()?.and_time(NOON?).and_utc()));
+        return iso_8601(text);
     }
-    let (mut day, mut month, mut year, mut time, mut offset) = (None, None, None, None::<NaiveTime>, None);
-    for word in text.split([' ', '\t', '\n', ',', '(', ')']).filter(|word| !word.is_empty()).take(12) {
-        if time.is_none() && word.contains(':') {
-            let (clock, zone) = word.split_at(word.find(['+', '-']).unwrap_or(word.len()));
-            (time, offset) = (Some(time_of_day(clock)?), zone_offset(zone));
-        } else if time.is_some() && !word.starts_with(|c: char| c.is_ascii_digit()) {
-            time = time.map(|time| twelve_hour(time, word));
-            offset = offset.or_else(|| zone_offset(word));
-        } else {
-            for piece in word.split('-') {
-                match piece.parse::<u16>() {
-                    Ok(number) if day.is_none() && piece.len() <= 2 => day = Some(number),
-                    Ok(number) => year = year.or(Some(number)),
-                    Err(_) => month = month.or_else(|| month_number(piece)),
-                }
+    let mut parts = Parts::default();
+    let words = text.split([' ', '\t', '\n', ',', '(', ')']).filter(|word| !word.is_empty());
+    for word in words.take(MOST_WORDS) {
+        parts.take(word)?;
+    }
+    parts.moment()
+}
+
+fn iso_8601(text: &str) -> Option<Time> {
+    let with_time = DateTime::parse_from_rfc3339(text)
+        .or_else(|_| DateTime::parse_from_rfc3339(&format!("{text}Z")))
+        .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%d %H:%M:%S%.f %z"));
+    match with_time {
+        Ok(time) => Some(time.to_utc()),
+        Err(_) => Some(text.parse::<NaiveDate>().ok()?.and_time(NOON?).and_utc()),
+    }
+}
+
+/// What the words of a date have given so far. The first value for each part stands.
+#[derive(Default)]
+struct Parts {
+    day: Option<u16>,
+    month: Option<u32>,
+    year: Option<u16>,
+    time: Option<NaiveTime>,
+    /// Minutes ahead of UTC.
+    offset: Option<i64>,
+}
+
+impl Parts {
+    /// `None` if the word spoils the date.
+    fn take(&mut self, word: &str) -> Option<()> {
+        match self.time {
+            None if word.contains(':') => {
+                let (clock, zone) = word.split_at(word.find(['+', '-']).unwrap_or(word.len()));
+                self.time = Some(time_of_day(clock)?);
+                self.offset = zone_offset(zone);
+            }
+            Some(time) if !word.starts_with(|c: char| c.is_ascii_digit()) => {
+                self.time = Some(twelve_hour(time, word));
+                self.offset = self.offset.or_else(|| zone_offset(word));
+            }
+            _ => self.take_date(word),
+        }
+        Some(())
+    }
+
+    /// `14`, `Dec`, `2026` or `14-Dec-2026`.
+    fn take_date(&mut self, word: &str) {
+        for piece in word.split('-') {
+            match piece.parse::<u16>() {
+                Ok(number) if self.day.is_none() && piece.len() <= 2 => self.day = Some(number),
+                Ok(number) => self.year = self.year.or(Some(number)),
+                Err(_) => self.month = self.month.or_else(|| month_number(piece)),
             }
         }
     }
-    let year = match year? {
-        year @ 0..50 => year + 2000,
-        year @ 50..1000 => year + 1900,
-        year @ 1970..3000 => year,
-        _ => return None,
-    };
-    let local = NaiveDate::from_ymd_opt(year.into(), month?, day?.into())?.and_time(time.or(NOON)?);
-    local.and_utc().checked_sub_signed(TimeDelta::minutes(offset.unwrap_or(0)))
+
+    fn moment(&self) -> Option<Time> {
+        // RFC 5322 section 4.3.
+        let year = match self.year? {
+            year @ 0..50 => year + 2000,
+            year @ 50..1000 => year + 1900,
+            year @ 1970..3000 => year,
+            _ => return None,
+        };
+        let day = NaiveDate::from_ymd_opt(year.into(), self.month?, self.day?.into())?;
+        let local = day.and_time(self.time.or(NOON)?);
+        local.and_utc().checked_sub_signed(TimeDelta::minutes(self.offset.unwrap_or(0)))
+    }
 }
 
 /// `14:02`, `14:02:35` or Microsoft's `14:02:35.0210`.
@@ -89,12 +129,9 @@ fn time_of_day(text: &str) -> Option<NaiveTime> {
     let mut numbers = whole.split(':').map(|number| number.parse::<u32>().ok());
     let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().unwrap_or(Some(0))?);
     let digits = fraction.chars().map_while(|c| c.to_digit(10)).chain(std::iter::repeat(0));
-    NaiveTime::from_hms_milli_opt(
-        hour,
-        minute,
-        second.min(59),
-        digits.take(3).fold(0, |milli, digit| milli * 10 + digit),
-    )
+    let milli = digits.take(3).fold(0, |milli, digit| milli * 10 + digit);
+    // A leap second is read as the one before it.
+    NaiveTime::from_hms_milli_opt(hour, minute, second.min(59), milli)
 }
 
 fn twelve_hour(time: NaiveTime, word: &str) -> NaiveTime {
@@ -110,10 +147,12 @@ fn zone_offset(word: &str) -> Option<i64> {
     let Some(digits) = word.strip_prefix(['+', '-']) else {
         return ZONES.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, hours)| hours * 60);
     };
-    let (hours, minutes) = digits
-        .split_once(':')
-        .or_else(|| digits.split_at_checked(digits.len().checked_sub(2).filter(|&at| at > 0)?))
-        .unwrap_or((digits, "0"));
+    // `01:30`, `0130` or `1`.
+    let (hours, minutes) = match digits.split_once(':') {
+        Some(both) => both,
+        None if digits.len() > 2 => digits.split_at_checked(digits.len() - 2)?,
+        None => (digits, "0"),
+    };
     let minutes = i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes.parse::<u8>().ok()?);
     Some(if word.starts_with('-') { -minutes } else { minutes })
 }

@@ -60,6 +60,7 @@ fn is_boundary(line: &[u8]) -> bool {
     line.starts_with(b"--")
 }
 
+/// Whether the first line is `Name: value`.
 pub(crate) fn starts_with_field(bytes: &[u8]) -> bool {
     field_start(bytes).is_some()
 }
@@ -203,6 +204,7 @@ impl Headers {
         self.named(name).next().map(Field::decoded)
     }
 
+    /// The mailboxes in every field of this name.
     pub(crate) fn addresses<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
         self.named(name).flat_map(Field::addresses)
     }
@@ -221,17 +223,19 @@ impl<'a> Field<'a> {
         self.raw.trim_ascii()
     }
 
+    /// Whether it has this name, in any case.
     pub(crate) fn is(self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)
     }
 
+    /// The value on one line.
     pub(crate) fn unfolded(self) -> Cow<'a, str> {
-        match self.value() {
-            folded if memchr::memchr(b'\n', folded.as_bytes()).is_some() => {
-                Cow::Owned(folded.split('\n').map(str::trim_ascii).collect::<Vec<_>>().join(" "))
-            }
-            line => Cow::Borrowed(line),
+        let value = self.value();
+        if !value.contains('\n') {
+            return Cow::Borrowed(value);
         }
+        let lines: Vec<&str> = value.split('\n').map(str::trim_ascii).collect();
+        Cow::Owned(lines.join(" "))
     }
 
     /// The value on one line, with its encoded words (RFC 2047) decoded.

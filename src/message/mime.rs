@@ -20,6 +20,7 @@ pub(crate) enum Extent {
     Whole,
 }
 
+/// What a part holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Text,
@@ -89,6 +90,7 @@ pub(crate) struct Budget {
 }
 
 impl<'a> Outline<'a> {
+    /// Finds the parts of a body. With `expects_original`, the first attached message ends the search.
     pub(crate) fn of(
         headers: &Headers,
         body: &'a [u8],
@@ -107,6 +109,7 @@ impl<'a> Outline<'a> {
         self.parts.iter().find(|part| part.role == role)
     }
 
+    /// Adds the leaves below an entity. It breaks off once it has added the original.
     fn walk(&mut self, entity: &Entity<'_, 'a>, depth: usize, budget: &mut Budget) -> Result<ControlFlow<()>, Limit> {
         budget.parts += 1;
         if depth > NESTING {
@@ -133,24 +136,33 @@ impl<'a> Outline<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
+    /// The parts of a multipart body; `None` for a leaf.
     fn pieces(&mut self, content_type: Option<&ContentType<'_>>, body: &'a [u8]) -> Option<Pieces<'a>> {
-        let guess = match content_type {
-            Some(ct) if ct.ctype() == "multipart" => {
-                if let Some(pieces) =
-                    ct.attribute("boundary").and_then(|boundary| Pieces::new(body, boundary.as_bytes()))
-                {
-                    return Some(pieces);
-                }
-                body.split(|&b| b == b'\n').find(|line| line.starts_with(b"--"))?
-            }
+        let Some(content_type) = content_type else {
             // Some exports lose the Content-Type header.
-            None => body.trim_ascii_start().split(|&b| b == b'\n').next()?,
-            Some(_) => return None,
+            let first_line = body.trim_ascii_start().split(|&b| b == b'\n').next()?;
+            return self.pieces_by_guess(body, first_line);
         };
-        let pieces = Pieces::new(body, guess.strip_prefix(b"--")?.trim_ascii_end())?;
-        let looks_right = pieces.rest.is_some_and(starts_with_field);
-        self.repaired |= looks_right;
-        looks_right.then_some(pieces)
+        if content_type.ctype() != "multipart" {
+            return None;
+        }
+        if let Some(boundary) = content_type.attribute("boundary")
+            && let Some(pieces) = Pieces::new(body, boundary.as_bytes())
+        {
+            return Some(pieces);
+        }
+        let like_a_boundary = body.split(|&b| b == b'\n').find(|line| line.starts_with(b"--"))?;
+        self.pieces_by_guess(body, like_a_boundary)
+    }
+
+    /// Takes a line for the boundary, if a part's headers follow it.
+    fn pieces_by_guess(&mut self, body: &'a [u8], line: &[u8]) -> Option<Pieces<'a>> {
+        let pieces = Pieces::new(body, line.strip_prefix(b"--")?.trim_ascii_end())?;
+        if !pieces.rest.is_some_and(starts_with_field) {
+            return None;
+        }
+        self.repaired = true;
+        Some(pieces)
     }
 
     fn add_leaf(&mut self, entity: &Entity<'_, 'a>, content_type: Option<&ContentType<'_>>) -> ControlFlow<()> {
@@ -179,6 +191,7 @@ impl<'a> Outline<'a> {
     }
 }
 
+/// A message or one of its parts.
 struct Entity<'h, 'a> {
     headers: &'h Headers,
     /// With its part headers, if it is a part.

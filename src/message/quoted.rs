@@ -11,6 +11,13 @@ const SEARCHED_BYTES: usize = 1 << 20;
 /// A header that goes on for more lines than this has run into the body.
 const LONGEST_FOLD: usize = 60;
 
+/// Where each line was made a paragraph, a hop may go on for this many.
+const LONGEST_HOP: usize = 6;
+/// A header with more folds than this has probably swallowed text that stands between two messages.
+const USUAL_FOLDS: usize = 2;
+/// After a gap, headers must go on within this many lines.
+const RESUMES_WITHIN: usize = 24;
+
 /// These start a message's headers.
 const TRACE: [&str; 4] = ["Received", "Return-Path", "Delivered-To", "X-HmXmrOriginalRecipient"];
 /// A message has one of each.
@@ -38,6 +45,7 @@ pub(crate) enum Proof {
 }
 
 impl Proof {
+    /// How well the headers show that; `None` if they do not.
     pub(crate) fn of(headers: &Headers) -> Option<Self> {
         let any = |names: [&str; 2]| names.iter().any(|name| headers.has(name));
         if headers.all("Received").any(is_hop) {
@@ -81,24 +89,29 @@ pub(crate) fn flatten(html: &str) -> String {
 /// The best-attested block; of equals the last, since a report that is quoted whole stands above its original.
 pub(crate) fn find(text: &str) -> Option<Quoted> {
     let lines: Vec<&str> = clip(text, SEARCHED_BYTES).lines().map(unquoted).flat_map(taken_apart).collect();
-    let (mut best, mut start) = (None::<(Proof, _, _)>, 0);
+    let mut best: Option<(Proof, Block, usize)> = None;
+    let mut start = 0;
     while start < lines.len() {
-        let (block, length) = block(&lines[start..]);
-        let proof = (length > 0).then(|| Proof::of(&Headers::split(block.as_bytes()).ok()?.0)).flatten();
-        if let Some(proof) = proof.filter(|proof| best.as_ref().is_none_or(|(other, ..)| proof >= other)) {
-            best = Some((proof, block, start..start + length));
+        let block = Block::at_top_of(&lines[start..]);
+        let next = start + block.length.max(1);
+        if let Some(proof) = block.proof()
+            && best.as_ref().is_none_or(|(best_proof, ..)| proof >= *best_proof)
+        {
+            best = Some((proof, block, start));
         }
-        start += length.max(1);
+        start = next;
     }
-    let (proof, block, place) = best?;
-    let below = lines[place.end..].join("\n");
-    Some(Quoted { above: lines[..place.start].join("\n"), message: format!("{block}\n{}", below.trim_start()), proof })
+    let (proof, block, start) = best?;
+    let above = lines[..start].join("\n");
+    let below = lines[start + block.length..].join("\n");
+    Some(Quoted { above, message: format!("{}\n{}", block.text, below.trim_start()), proof })
 }
 
 fn unquoted(line: &str) -> &str {
     line.trim_start_matches(|c: char| c.is_whitespace() || ">|:#\"".contains(c)).trim_end()
 }
 
+/// The headers of a line that lost its breaks, or else the line itself.
 fn taken_apart(line: &str) -> Vec<&str> {
     if !line.contains(" Received: from ") && !line.contains(" Received: by ") {
         return vec![line];
@@ -110,66 +123,122 @@ fn taken_apart(line: &str) -> Vec<&str> {
     cuts.windows(2).map(|pair| line[pair[0]..pair[1]].trim()).collect()
 }
 
-/// A line of prose may hold a colon, and a folded value too. A header's name is a known word or has a hyphen.
+/// The name and value, if the line starts a header. A line of prose may hold a colon too, so the name must be
+/// a known word or have a hyphen.
 fn header(line: &str) -> Option<(&str, &str)> {
-    let (name, value) = line.split_once(':')?;
+    let (mut name, mut value) = line.split_once(':')?;
     // Mail programs make the names bold.
-    let (name, value) =
-        if name.starts_with('*') { (name.trim_matches('*'), value.trim_start_matches('*')) } else { (name, value) };
+    if name.starts_with('*') {
+        name = name.trim_matches('*');
+        value = value.trim_start_matches('*');
+    }
     let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-' || b == b'_');
     let is_known = name.contains('-') || is_among(name, &ONE_WORD);
-    (is_word
-        && is_known
-        && (value.is_empty() || value.starts_with([' ', '\t', '\u{a0}', '<']) || is_among(name, &TRACE)))
-    .then(|| (name, value.trim()))
+    let is_set_off = value.is_empty() || value.starts_with([' ', '\t', '\u{a0}', '<']) || is_among(name, &TRACE);
+    (is_word && is_known && is_set_off).then(|| (name, value.trim()))
 }
 
 fn is_among(name: &str, names: &[&str]) -> bool {
     names.iter().any(|known| name.eq_ignore_ascii_case(known))
 }
 
-/// The headers that start at the first line, and how many lines they take.
-fn block(lines: &[&str]) -> (String, usize) {
-    let (mut text, mut end, mut folds) = (String::new(), 0, 0);
-    // Until it has begun, the lines may be a ticket's fields.
-    let (mut seen, mut has_begun, mut is_hop_unfinished) = ([false; SINGLE.len()], false, false);
-    for (at, line) in lines.iter().enumerate().filter(|(at, line)| *at == 0 || !line.is_empty()) {
-        let follows_a_gap = at > end;
-        match header(line) {
-            Some((name, value)) => {
-                let single = SINGLE.iter().position(|single| name.eq_ignore_ascii_case(single));
-                let is_trace = is_among(name, &TRACE) && (is_hop(value) || !name.eq_ignore_ascii_case("Received"));
-                let starts_a_message =
-                    single.is_some_and(|at| seen[at] || !has_begun) || (is_trace && (seen[0] || !has_begun));
-                if starts_a_message && (follows_a_gap || (folds > 2 && single.is_some_and(|at| seen[at]))) {
-                    break;
-                }
-                has_begun |= is_trace || single.is_some();
-                single.into_iter().for_each(|at| seen[at] = true);
-                (folds, is_hop_unfinished) = (0, is_trace && name.eq_ignore_ascii_case("Received"));
-                text += &format!("{name}: {value}\n");
-            }
-            // Where each line was made a paragraph, a hop goes on after a gap, up to its date.
-            None if at > 0
-                && folds < LONGEST_FOLD
-                && (!follows_a_gap
-                    || (is_hop_unfinished && folds < 6)
-                    || text.ends_with(": \n")
-                    || (has_begun && resumes(&lines[at..], &seen))) =>
-            {
-                folds += 1;
-                text += &format!("\t{line}\n");
-            }
-            None => break,
-        }
-        is_hop_unfinished &= !line.contains(';');
-        end = at + 1;
-    }
-    (text.replace('\u{a0}', " "), end)
+/// Headers that are being gathered from pasted lines, in which a blank line may or may not be their end.
+#[derive(Default)]
+struct Block {
+    /// Mended: one header a line, and folds indented.
+    text: String,
+    /// How many of the pasted lines it takes.
+    length: usize,
+    /// Those of [`SINGLE`] that it has.
+    singles: Vec<&'static str>,
+    /// It has a header that only a mail has. Until then, the lines may be a ticket's fields.
+    has_begun: bool,
+    /// The lines of the last header after its first.
+    folds: usize,
+    /// The last header is a hop whose date has not come yet.
+    is_hop_unfinished: bool,
 }
 
-/// Whether headers that have no `From` yet go on within a few lines, so that this gap was not their end.
-fn resumes(lines: &[&str], seen: &[bool]) -> bool {
-    !seen.contains(&true) && lines.iter().take(24).any(|line| header(line).is_some())
+impl Block {
+    /// The headers that start at the first line.
+    fn at_top_of(lines: &[&str]) -> Self {
+        let mut block = Self::default();
+        for (at, line) in lines.iter().enumerate() {
+            if at > 0 && line.is_empty() {
+                continue;
+            }
+            let follows_a_gap = at > block.length;
+            match header(line) {
+                Some((name, value)) if block.is_ended_by(name, value, follows_a_gap) => break,
+                Some((name, value)) => block.add_header(name, value),
+                None if at > 0 && block.is_continued_by(&lines[at..], follows_a_gap) => block.add_fold(line),
+                None => break,
+            }
+            if line.contains(';') {
+                block.is_hop_unfinished = false;
+            }
+            block.length = at + 1;
+        }
+        block.text = block.text.replace('\u{a0}', " ");
+        block
+    }
+
+    fn proof(&self) -> Option<Proof> {
+        let (headers, _) = Headers::split(self.text.as_bytes()).ok()?;
+        Proof::of(&headers)
+    }
+
+    /// Whether this header belongs to another message, such as a second `From` after a blank line.
+    fn is_ended_by(&self, name: &str, value: &str, follows_a_gap: bool) -> bool {
+        let is_repeated = is_among(name, &self.singles);
+        if !follows_a_gap {
+            return is_repeated && self.folds > USUAL_FOLDS;
+        }
+        if !self.has_begun {
+            return is_among(name, &SINGLE) || is_trace(name, value);
+        }
+        // A message's trace stands above its From.
+        is_repeated || (is_trace(name, value) && self.singles.contains(&"From"))
+    }
+
+    /// Whether the first of these lines, which starts no header, goes on with the last one.
+    fn is_continued_by(&self, lines: &[&str], follows_a_gap: bool) -> bool {
+        if self.folds >= LONGEST_FOLD {
+            return false;
+        }
+        if !follows_a_gap {
+            return true;
+        }
+        let hop_goes_on = self.is_hop_unfinished && self.folds < LONGEST_HOP;
+        let lacks_its_value = self.text.ends_with(": \n");
+        hop_goes_on || lacks_its_value || self.resumes_in(lines)
+    }
+
+    /// Whether a trace that has no `From` yet goes on within a few lines, so that this gap was not its end.
+    fn resumes_in(&self, lines: &[&str]) -> bool {
+        let is_only_trace = self.has_begun && self.singles.is_empty();
+        is_only_trace && lines.iter().take(RESUMES_WITHIN).any(|line| header(line).is_some())
+    }
+
+    fn add_header(&mut self, name: &str, value: &str) {
+        if let Some(single) = SINGLE.into_iter().find(|single| name.eq_ignore_ascii_case(single))
+            && !self.singles.contains(&single)
+        {
+            self.singles.push(single);
+        }
+        self.has_begun |= is_trace(name, value) || !self.singles.is_empty();
+        self.folds = 0;
+        self.is_hop_unfinished = name.eq_ignore_ascii_case("Received") && is_hop(value);
+        self.text += &format!("{name}: {value}\n");
+    }
+
+    fn add_fold(&mut self, line: &str) {
+        self.folds += 1;
+        self.text += &format!("\t{line}\n");
+    }
+}
+
+fn is_trace(name: &str, value: &str) -> bool {
+    if name.eq_ignore_ascii_case("Received") { is_hop(value) } else { is_among(name, &TRACE) }
 }

@@ -35,6 +35,7 @@ pub(crate) enum Server {
     Other,
 }
 
+/// The date at the end of a `Received` header.
 pub(crate) fn date(received: &str) -> Option<Time> {
     date::parse(received.rsplit_once(';')?.1)
 }
@@ -57,9 +58,15 @@ impl<'a> Received<'a> {
             match token {
                 Token::Comment(text) => hop.comment(clause, text.trim_ascii()),
                 // A client may call itself `by`, so the word after a keyword is never one.
-                Token::Word(word) if std::mem::take(&mut wants_value) => hop.value(clause, word),
+                Token::Word(word) if wants_value => {
+                    hop.value(clause, word);
+                    wants_value = false;
+                }
                 Token::Word(word) => match keyword(word) {
-                    Some(next) => (clause, wants_value) = (next, true),
+                    Some(next) => {
+                        clause = next;
+                        wants_value = true;
+                    }
                     None if clause == Clause::From && word.starts_with('[') => hop.ip = hop.ip.or(first_ip(word)),
                     None => {}
                 },
@@ -110,7 +117,8 @@ impl<'a> Received<'a> {
     fn note_client(&mut self, text: &'a str) {
         if text.starts_with_ci("helo ") || text.starts_with_ci("ehlo ") {
             // Yahoo and qmail put the client's address or name first.
-            (self.ip, self.client, self.helo) = (None, self.helo, text[5..].trim_ascii());
+            self.client = self.helo;
+            self.helo = text["helo ".len()..].trim_ascii();
             self.ip = first_ip(self.client).filter(|ip| !ip.is_loopback());
             return;
         }
@@ -134,7 +142,7 @@ impl<'a> Received<'a> {
         }
     }
 
-    /// RFC 3848: the `A` of `ESMTPA` and `ESMTPSA`.
+    /// Whether the client logged in: a login is noted, or the protocol ends in the `A` of RFC 3848.
     pub(crate) fn is_authenticated(&self) -> bool {
         !self.login.is_empty() || ["smtpa", "smtpsa"].iter().any(|ending| self.with.strip_suffix_ci(ending).is_some())
     }
@@ -186,26 +194,49 @@ impl<'a> Iterator for Tokens<'a> {
 
     fn next(&mut self) -> Option<Token<'a>> {
         let rest = self.0.trim_ascii_start();
-        let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
-        let is_comment = *rest.as_bytes().first().filter(|&&b| b != b';')? == b'(';
-        let ends = |b: u8| {
-            match b {
-                _ if std::mem::take(&mut escaped) => {}
-                b'\\' => escaped = true,
-                b'(' if is_comment => depth += 1,
-                b')' if is_comment => {
-                    depth -= 1;
-                    return depth == 0;
-                }
-                _ if is_comment => {}
-                b'"' => quoted = !quoted,
-                b' ' | b'\t' | b'\n' | b'(' | b';' => return !quoted,
-                _ => {}
+        match rest.as_bytes().first()? {
+            b';' => None,
+            b'(' => {
+                let end = comment_end(rest);
+                self.0 = rest.get(end + 1..).unwrap_or_default();
+                Some(Token::Comment(&rest[1..end]))
             }
-            false
-        };
-        let end = rest.bytes().position(ends).unwrap_or(rest.len());
-        self.0 = rest.get(end + usize::from(is_comment)..).unwrap_or_default();
-        Some(if is_comment { Token::Comment(&rest[1..end]) } else { Token::Word(&rest[..end]) })
+            _ => {
+                let (word, after) = rest.split_at(word_end(rest));
+                self.0 = after;
+                Some(Token::Word(word))
+            }
+        }
     }
+}
+
+/// The place of the bracket that closes the comment at the start. Comments nest.
+fn comment_end(text: &str) -> usize {
+    let mut depth = 0;
+    let mut bytes = text.bytes().enumerate();
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'(' => depth += 1,
+            b')' if depth == 1 => return at,
+            b')' => depth -= 1,
+            _ => {}
+        }
+    }
+    text.len()
+}
+
+/// A word may hold spaces within quotation marks.
+fn word_end(text: &str) -> usize {
+    let mut is_quoted = false;
+    let mut bytes = text.bytes().enumerate();
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => is_quoted = !is_quoted,
+            b' ' | b'\t' | b'\n' | b'(' | b';' if !is_quoted => return at,
+            _ => {}
+        }
+    }
+    text.len()
 }
