@@ -18,15 +18,15 @@ pub(super) fn run(context: &Context) -> Result<()> {
 }
 
 pub(super) fn once(account: &Account) -> Result<usize> {
-    let tell = |link| match link {
+    let tell = |status| match status {
         MirrorStatus::Fetching { done, all } if std::io::stderr().is_terminal() => progress::show(fetching(done, all)),
-        link => log_progress(&link),
+        status => log_progress(&status),
     };
     account.fetch(&tell)
 }
 
-pub(super) fn log_progress(link: &MirrorStatus) {
-    if let MirrorStatus::Fetching { done: done @ 1.., all } = *link
+pub(super) fn log_progress(status: &MirrorStatus) {
+    if let MirrorStatus::Fetching { done: done @ 1.., all } = *status
         && done % LOGGED_EVERY == 0
     {
         note(fetching(done, all));

@@ -8,6 +8,9 @@ use std::time::Duration;
 
 pub(super) const WHILE_MISSING: Duration = Duration::from_millis(100);
 
+/// Polling is for when inotify's watches run out, or a subfolder cannot be watched.
+const POLL: Duration = Duration::from_millis(700);
+
 /// Calls back until it is dropped.
 pub(crate) struct Changes(Sender<Signal>);
 
@@ -29,66 +32,69 @@ impl Changes {
     /// names that extend its own (`-wal`, `.1`) count as the file.
     pub(crate) fn watch(paths: &[PathBuf], on_change: impl Fn() + Clone + Send + 'static) -> notify::Result<Self> {
         let paths = paths.iter().map(std::path::absolute).collect::<Result<Vec<_>, _>>()?;
-        let folders: Vec<PathBuf> = paths.iter().filter(|path| path.is_dir()).cloned().collect();
-        let ((signal, signals), wanted, roots, tell) =
-            (mpsc::channel(), paths.clone(), folders.clone(), on_change.clone());
-        let replaced = signal.clone();
-        let handler = move |event: notify::Result<notify::Event>| {
-            let Ok(event) = event else { return };
-            let is_name_change = matches!(
-                event.kind,
-                EventKind::Remove(_) | EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_))
-            );
-            if is_name_change && event.paths.iter().any(|path| roots.contains(path)) {
-                let _ = replaced.send(Signal::Replaced);
-            } else if is_relevant(&event, &wanted) {
-                tell();
-            }
-        };
-        let start = move || {
-            let config = notify::Config::default();
-            // Polling is for when inotify's watches run out, or a subfolder cannot be watched.
-            let polling = |_| {
-                start(
-                    notify::PollWatcher::new(
-                        handler.clone(),
-                        config.clone().with_poll_interval(Duration::from_millis(700)),
-                    ),
-                    &paths,
-                )
-            };
-            start(notify::RecommendedWatcher::new(handler.clone(), config.clone()), &paths).or_else(polling)
-        };
-        let watcher = start()?;
-        std::thread::Builder::new().spawn(move || renew(watcher, &signals, &folders, start, on_change))?;
+        let folders = paths.iter().filter(|path| path.is_dir()).cloned().collect();
+        let (signal, signals) = mpsc::channel();
+        let watch = Watch { paths, folders, signal: signal.clone(), on_change };
+        let watcher = watch.start()?;
+        std::thread::Builder::new().spawn(move || watch.keep(watcher, &signals))?;
         Ok(Self(signal))
     }
 }
 
 type AnyWatcher = Box<dyn Watcher + Send>;
 
-fn renew(
-    mut watcher: AnyWatcher,
-    signals: &Receiver<Signal>,
-    folders: &[PathBuf],
-    start: impl Fn() -> notify::Result<AnyWatcher>,
-    on_change: impl Fn(),
-) {
-    while signals.recv() == Ok(Signal::Replaced) {
-        on_change();
-        loop {
-            match signals.recv_timeout(WHILE_MISSING) {
-                Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return,
-                Err(RecvTimeoutError::Timeout) if folders.iter().all(|folder| folder.is_dir()) => break,
-                _ => {}
+#[derive(Clone)]
+struct Watch<F> {
+    paths: Vec<PathBuf>,
+    /// Those of the paths that were folders at the start.
+    folders: Vec<PathBuf>,
+    signal: Sender<Signal>,
+    on_change: F,
+}
+
+impl<F: Fn() + Clone + Send + 'static> Watch<F> {
+    fn start(&self) -> notify::Result<AnyWatcher> {
+        let watch = self.clone();
+        let handler = move |event: notify::Result<notify::Event>| {
+            if let Ok(event) = event {
+                watch.handle(&event);
             }
+        };
+        let native = notify::RecommendedWatcher::new(handler.clone(), notify::Config::default());
+        add_paths(native, &self.paths).or_else(|_| {
+            let polling = notify::PollWatcher::new(handler, notify::Config::default().with_poll_interval(POLL));
+            add_paths(polling, &self.paths)
+        })
+    }
+
+    fn handle(&self, event: &notify::Event) {
+        let is_name_change =
+            matches!(event.kind, EventKind::Remove(_) | EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_)));
+        if is_name_change && event.paths.iter().any(|path| self.folders.contains(path)) {
+            let _ = self.signal.send(Signal::Replaced);
+        } else if is_relevant(event, &self.paths) {
+            (self.on_change)();
         }
-        watcher = start().unwrap_or(watcher);
-        on_change();
+    }
+
+    /// Holds the watcher until it is told to stop, and starts a new one whenever a folder has been replaced.
+    fn keep(&self, mut watcher: AnyWatcher, signals: &Receiver<Signal>) {
+        while signals.recv() == Ok(Signal::Replaced) {
+            (self.on_change)();
+            loop {
+                match signals.recv_timeout(WHILE_MISSING) {
+                    Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return,
+                    Err(RecvTimeoutError::Timeout) if self.folders.iter().all(|folder| folder.is_dir()) => break,
+                    _ => {}
+                }
+            }
+            watcher = self.start().unwrap_or(watcher);
+            (self.on_change)();
+        }
     }
 }
 
-fn start(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[PathBuf]) -> notify::Result<AnyWatcher> {
+fn add_paths(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[PathBuf]) -> notify::Result<AnyWatcher> {
     let mut watcher = watcher?;
     let (folders, files): (Vec<_>, Vec<_>) = paths.iter().partition(|path| path.is_dir());
     for parent in files.into_iter().filter_map(|file| file.parent()).filter(|parent| parent.is_dir()) {

@@ -6,7 +6,7 @@ use nix::libc::{O_NOCTTY, O_NONBLOCK};
 use std::borrow::Cow;
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::num::NonZero;
+
 use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
@@ -15,12 +15,15 @@ const START_BYTES: usize = 12 * 1024;
 
 /// Changes when a file does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct FileStamp(NonZero<u64>);
+pub(crate) struct FileStamp {
+    length: u64,
+    /// In seconds and nanoseconds.
+    changed_at: (i64, i64),
+}
 
 impl FileStamp {
     pub(super) fn of(metadata: &Metadata) -> Self {
-        let facts = [metadata.len().to_le_bytes(), metadata.ctime().to_le_bytes(), metadata.ctime_nsec().to_le_bytes()];
-        Self(NonZero::<u64>::MIN | xxhash_rust::xxh3::xxh3_64(facts.as_flattened()))
+        Self { length: metadata.len(), changed_at: (metadata.ctime(), metadata.ctime_nsec()) }
     }
 
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
@@ -29,6 +32,7 @@ impl FileStamp {
 }
 
 impl Location {
+    /// The message's bytes, read again.
     pub(crate) fn read(&self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let file = MailFile::open(&self.path, &mut bytes)?;
@@ -73,12 +77,18 @@ impl<'a> MailFile<'a> {
         Ok(Cow::Owned(bytes))
     }
 
-    /// Where it lies, if it is one message as it stands.
+    /// The kind of folder that it lies in, if the file is bare: one message as it stands.
     pub(crate) fn folder_if_bare(&self, path: &Path, holds: Holds) -> Option<FolderKind> {
-        unpack::is_bare(self.start, holds)
-            .then(|| if holds == Holds::One { FolderKind::of_message(path) } else { FolderKind::Inbox })
+        if !unpack::is_bare(self.start, holds) {
+            return None;
+        }
+        Some(match holds {
+            Holds::One => FolderKind::of_message(path),
+            Holds::Any => FolderKind::Inbox,
+        })
     }
 
+    /// Hands on each message of a file that is not bare.
     pub(crate) fn unpack(&self, whole: &Location, holds: Holds, mut each: impl FnMut(Message<'_>)) -> io::Result<()> {
         unpack::each_message(&self.file, self.start, whole, holds, &mut each)
     }

@@ -21,28 +21,36 @@ pub(crate) enum FolderKind {
 impl FolderKind {
     /// For a file in a maildir.
     pub(super) fn of_message(path: &Path) -> Self {
-        let bytes = path.as_os_str().as_encoded_bytes();
-        let mut names = bytes.rsplit(|&b| b == b'/');
-        let flags = names
-            .next()
-            .and_then(|name| Some(&name[memchr::memrchr(b':', name)?..]))
-            .and_then(|info| info.strip_prefix(b":2,"));
-        let is_in_a_folder =
-            names.next().is_some_and(|name| MESSAGE_FOLDERS.iter().any(|known| known.as_bytes() == name));
-        let by_flags = match flags.unwrap_or_default() {
-            flags if flags.contains(&b'D') => Self::Own,
-            flags if flags.contains(&b'T') => Self::Deleted,
+        let mut names = path.as_os_str().as_encoded_bytes().rsplit(|&b| b == b'/');
+        let file_name = names.next().unwrap_or_default();
+        let subfolder = names.next().unwrap_or_default();
+        let folder = names.next().unwrap_or_default();
+        let by_flags = Self::of_flags(file_name);
+        if MESSAGE_FOLDERS.iter().any(|known| known.as_bytes() == subfolder) {
+            by_flags.max(Self::of_name(folder))
+        } else {
+            by_flags
+        }
+    }
+
+    /// A name ends in `:2,` and its flags: `D` for a draft, `T` for trash.
+    fn of_flags(file_name: &[u8]) -> Self {
+        let info = memchr::memrchr(b':', file_name).map(|colon| &file_name[colon..]);
+        match info.and_then(|info| info.strip_prefix(b":2,")) {
+            Some(flags) if flags.contains(&b'D') => Self::Own,
+            Some(flags) if flags.contains(&b'T') => Self::Deleted,
             _ => Self::Inbox,
-        };
-        names.next().filter(|_| is_in_a_folder).map_or(Self::Inbox, Self::of_name).max(by_flags)
+        }
     }
 
     /// For an mbox, which bears its folder's name, or a file in an Apple Mail folder.
     pub(super) fn of_file(path: &Path, is_mbox: bool) -> Self {
         let is_apples = path.extension().is_some_and(|ending| ending == "emlx") || path.ends_with("mbox");
-        let folder = path
-            .ancestors()
-            .find(|folder| if is_apples { folder.extension().is_some_and(|ending| ending == "mbox") } else { is_mbox });
+        let folder = if is_apples {
+            path.ancestors().find(|folder| folder.extension().is_some_and(|ending| ending == "mbox"))
+        } else {
+            is_mbox.then_some(path)
+        };
         folder.and_then(Path::file_name).map_or(Self::Inbox, |name| Self::of_name(name.as_encoded_bytes()))
     }
 
@@ -58,8 +66,9 @@ impl FolderKind {
 
     /// Thunderbird leaves a deleted message in its mbox, and sets a bit in the header that it puts on top.
     pub(super) fn of_mbox_message(bytes: &[u8]) -> Self {
+        const EXPUNGED: u16 = 0x0008;
         let status = bytes.split(|&b| b == b'\n').take(8).find_map(|line| line.strip_prefix(b"X-Mozilla-Status:"));
         let bits = status.and_then(|hex| u16::from_str_radix(std::str::from_utf8(hex).ok()?.trim(), 16).ok());
-        if bits.is_some_and(|bits| bits & 0x0008 != 0) { Self::Deleted } else { Self::Inbox }
+        if bits.is_some_and(|bits| bits & EXPUNGED != 0) { Self::Deleted } else { Self::Inbox }
     }
 }

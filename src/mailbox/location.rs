@@ -19,8 +19,10 @@ impl Location {
         Self { path: path.into(), member: None, span: None }
     }
 
-    /// Tells apart the messages of one file.
+    /// A number that tells apart the messages of one file. The id of an unreadable one is made from it.
     pub(crate) fn place(&self) -> u64 {
-        self.span.as_ref().map_or(0, |span| span.start) | self.member.map_or(0, |member| (u64::from(member) + 1) << 40)
+        let first_byte = self.span.as_ref().map_or(0, |span| span.start);
+        let member = self.member.map_or(0, |member| u64::from(member) + 1);
+        (member << 40) | first_byte
     }
 }

@@ -47,7 +47,10 @@ pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item =
             let name = name.to_string_lossy();
             !name.starts_with('.') && !name.contains(":2,")
         };
-        skipped.then(|| fallback.by_ref().map_while(Result::ok).find(unflagged))?.map(|entry| entry.path())
+        if !skipped {
+            return None;
+        }
+        Some(fallback.by_ref().map_while(Result::ok).find(unflagged)?.path())
     }))
 }
 

@@ -43,6 +43,7 @@ pub(crate) enum Holds {
     Any,
 }
 
+/// Whether a file is one that a mail program keeps beside its mail.
 pub(super) fn is_index(path: &Path) -> bool {
     path.extension().is_some_and(|ending| INDEX_ENDINGS.iter().any(|known| ending == *known))
         || INDEX_NAMES.iter().any(|name| path.ends_with(name))
@@ -59,7 +60,7 @@ fn is_mbox(start: &[u8]) -> bool {
     mbox::starts(&encoding::narrow(&start[..start.len().min(64)]))
 }
 
-/// What has been handed on stands even if this then fails.
+/// Hands on each message of a file. What has been handed on stands even if this then fails.
 pub(super) fn each_message(
     file: &File,
     start: &[u8],
@@ -70,6 +71,10 @@ pub(super) fn each_message(
     if holds == Holds::One || !start.starts_with(encoding::ZIP) {
         return in_stream(file, &whole.path, whole, holds, each);
     }
+    in_zip(file, whole, each)
+}
+
+fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> io::Result<()> {
     let (mut archive, packed, mut expanded) = (archive(file)?, file.metadata()?.len(), 0_u64);
     let mut is_empty = true;
     for at in 0..archive.len() {
@@ -196,9 +201,10 @@ fn starts_emlx(bytes: &[u8]) -> bool {
 /// Goes by the property list at the end, since the length is wrong once line ends have been converted.
 fn without_emlx(bytes: &[u8]) -> &[u8] {
     let unmarked = bytes.strip_prefix(encoding::BOM).unwrap_or(bytes);
-    let Some(line_end) = memchr::memchr2(b'\r', b'\n', unmarked).filter(|_| starts_emlx(unmarked)) else {
+    if !starts_emlx(unmarked) {
         return bytes;
-    };
+    }
+    let line_end = memchr::memchr2(b'\r', b'\n', unmarked).unwrap_or(0);
     let rest = unmarked[line_end..].trim_ascii_start();
     let list =
         memchr::memmem::rfind(rest, b"<?xml").filter(|&at| memchr::memmem::find(&rest[at..], b"<plist").is_some());

@@ -37,6 +37,7 @@ enum Todo {
     Messages(PathBuf, &'static str),
 }
 
+/// Lists each mail file below the paths.
 pub(crate) struct Walk {
     todo: Vec<Todo>,
     current: Box<dyn Iterator<Item = Listed> + Send>,
@@ -112,10 +113,10 @@ impl Walk {
                 if !reserved && (!hidden || is_maildir || maildir::is_maildir(&path)) {
                     self.todo.push(Todo::Path(path));
                 }
-            } else if !hidden
-                && (if is_maildir { is_saved_mail(&path) } else { !is_mail_programs(&path) })
-                && !database_files::belongs_to(&self.database, &path)
-            {
+                continue;
+            }
+            let is_mail = if is_maildir { is_saved_mail(&path) } else { !is_mail_programs(&path) };
+            if is_mail && !hidden && !database_files::belongs_to(&self.database, &path) {
                 files.push(path);
             }
         }

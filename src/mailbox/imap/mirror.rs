@@ -30,6 +30,7 @@ pub(super) struct FetchState {
 }
 
 impl FetchState {
+    /// Notes which of the UIDs that were asked for have arrived.
     pub(super) fn advance(&mut self, asked: &[u32], arrived: &[u32]) {
         self.highest = asked.iter().copied().fold(self.highest, u32::max);
         self.missing.extend(asked);
@@ -37,8 +38,11 @@ impl FetchState {
     }
 
     pub(super) fn line(&self) -> String {
-        [self.validity, self.highest].iter().chain(&self.missing).map(|number| format!("{number} ")).collect::<String>()
-            + "\n"
+        let mut line = format!("{} {} ", self.validity, self.highest);
+        for uid in &self.missing {
+            line += &format!("{uid} ");
+        }
+        line + "\n"
     }
 
     /// A file that is cut short or damaged only makes us fetch everything again.
@@ -74,7 +78,8 @@ impl Draft {
 
 pub(super) struct Mirror {
     root: PathBuf,
-    mark: PathBuf,
+    /// Holds the [`FetchState`].
+    state_file: PathBuf,
     /// Without their flags, since a mail program may have moved them to `cur`.
     names: HashSet<String>,
 }
@@ -86,38 +91,46 @@ impl Mirror {
         let root =
             if folder.eq_ignore_ascii_case("INBOX") { account.maildir.clone() } else { account.maildir.join(name) };
         let source = xxh3_64(format!("{}\n{}\n{}\n{folder}", account.host, account.port, account.user).as_bytes());
-        Self { mark: root.join(format!(".fblview-imap-{source:016x}")), root, names: HashSet::new() }
+        Self { state_file: root.join(format!(".fblview-imap-{source:016x}")), root, names: HashSet::new() }
     }
 
-    pub(super) fn mark(&self, validity: u32) -> FetchState {
-        let stored = fs::read_to_string(&self.mark).ok().and_then(|line| FetchState::parse(&line));
+    /// How far the folder has been fetched. Under another UIDVALIDITY, that is not at all.
+    pub(super) fn fetched(&self, validity: u32) -> FetchState {
+        let stored = fs::read_to_string(&self.state_file).ok().and_then(|line| FetchState::parse(&line));
         stored
-            .filter(|mark| mark.validity == validity && maildir::is_maildir(&self.root))
+            .filter(|fetched| fetched.validity == validity && maildir::is_maildir(&self.root))
             .unwrap_or(FetchState { validity, ..FetchState::default() })
     }
 
+    /// Makes the maildir, and learns which messages it holds.
     pub(super) fn prepare(&mut self) -> Result<()> {
-        let mut prepare = || {
-            maildir::create(&self.root)?;
-            for entry in fs::read_dir(self.root.join("tmp"))?.flatten() {
-                let is_stale = entry
-                    .metadata()
-                    .and_then(|file| file.modified())
-                    .is_ok_and(|at| at.elapsed().is_ok_and(|age| age > STALE));
-                if is_stale && entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
-                    let _ = fs::remove_file(entry.path());
-                }
-            }
-            for folder in MESSAGE_FOLDERS {
-                let names = fs::read_dir(self.root.join(folder))?.flatten().map(|entry| entry.file_name());
-                self.names.extend(names.filter_map(|name| Some(name.to_str()?.split(':').next()?.to_owned())));
-            }
-            io::Result::Ok(())
-        };
-        prepare().with_context(|| self.named())
+        self.try_to_prepare().with_context(|| self.failure())
     }
 
-    fn named(&self) -> String {
+    fn try_to_prepare(&mut self) -> io::Result<()> {
+        maildir::create(&self.root)?;
+        self.remove_stale_drafts()?;
+        for folder in MESSAGE_FOLDERS {
+            for entry in fs::read_dir(self.root.join(folder))?.flatten() {
+                let name = entry.file_name().to_string_lossy().into_owned();
+                self.names.extend(name.split(':').next().map(String::from));
+            }
+        }
+        Ok(())
+    }
+
+    fn remove_stale_drafts(&self) -> io::Result<()> {
+        for entry in fs::read_dir(self.root.join("tmp"))?.flatten() {
+            let Ok(modified) = entry.metadata().and_then(|file| file.modified()) else { continue };
+            let is_stale = modified.elapsed().is_ok_and(|age| age > STALE);
+            if is_stale && entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+        Ok(())
+    }
+
+    fn failure(&self) -> String {
         format!("cannot write the mirror {}", self.root.display())
     }
 
@@ -128,35 +141,41 @@ impl Mirror {
         })
     }
 
-    /// Each draft comes with whether it is flagged as deleted. The messages are on the disk before
-    /// they get their names, and the names before the mark. Returns how many were new.
-    pub(super) fn store(&mut self, drafts: Vec<(Draft, bool)>, mark: &FetchState) -> Result<usize> {
-        let store = || {
-            let named = drafts
-                .into_iter()
-                .map(|(draft, is_deleted)| (format!("{:032x}.imap", draft.hash.digest128()), draft.file, is_deleted));
-            let new: Vec<_> = named.filter(|(name, ..)| self.names.insert(name.clone())).collect();
-            sync(&Vec::from_iter(new.iter().map(|(_, file, _)| file.as_file())))?;
-            let mut added = 0;
-            for (name, file, is_deleted) in new {
-                match file.persist_noclobber(self.root.join(if is_deleted {
-                    format!("cur/{name}:2,T")
-                } else {
-                    format!("new/{name}")
-                })) {
-                    Err(failed) if failed.error.kind() != io::ErrorKind::AlreadyExists => return Err(failed.error),
-                    stored => added += usize::from(stored.is_ok()),
-                }
+    /// Stores drafts, each with whether it is flagged as deleted. Returns how many were new.
+    pub(super) fn store(&mut self, drafts: Vec<(Draft, bool)>, fetched: &FetchState) -> Result<usize> {
+        self.try_to_store(drafts, fetched).with_context(|| self.failure())
+    }
+
+    /// The messages are on the disk before they get their names, and the names before the state.
+    fn try_to_store(&mut self, drafts: Vec<(Draft, bool)>, fetched: &FetchState) -> io::Result<usize> {
+        let mut new = Vec::new();
+        for (draft, is_deleted) in drafts {
+            let name = format!("{:032x}.imap", draft.hash.digest128());
+            let place = if is_deleted { format!("cur/{name}:2,T") } else { format!("new/{name}") };
+            if self.names.insert(name) {
+                new.push((draft.file, self.root.join(place)));
             }
-            for folder in MESSAGE_FOLDERS {
-                sync_folder(&self.root.join(folder))?;
+        }
+        let files: Vec<&File> = new.iter().map(|(file, _)| file.as_file()).collect();
+        sync(&files)?;
+
+        let mut added = 0;
+        for (file, path) in new {
+            match file.persist_noclobber(path) {
+                Ok(_) => added += 1,
+                // Another copy of the program was first.
+                Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(failed) => return Err(failed.error),
             }
-            let mut draft = self.draft()?;
-            draft.write_all(mark.line().as_bytes())?;
-            draft.file.persist(&self.mark)?;
-            Ok(added)
-        };
-        store().with_context(|| self.named())
+        }
+        for folder in MESSAGE_FOLDERS {
+            sync_folder(&self.root.join(folder))?;
+        }
+
+        let mut draft = self.draft()?;
+        draft.write_all(fetched.line().as_bytes())?;
+        draft.file.persist(&self.state_file)?;
+        Ok(added)
     }
 }
 

@@ -64,24 +64,21 @@ impl Account {
             .with_context(|| format!("cannot make the mirror {}", self.maildir.display()))
     }
 
-    fn named(&self) -> String {
+    fn failure(&self) -> String {
         format!("cannot fetch from {}:{}", self.host, self.port)
     }
 
     /// Copies what is new, once. Returns how many messages that was. One folder's failure spares the others.
     pub(crate) fn fetch(&self, tell: &dyn Fn(MirrorStatus)) -> Result<usize> {
         self.make_maildir()?;
-        let mut session = Session::open(self).with_context(|| self.named())?;
-        let outcomes: Vec<_> = self
-            .folders
-            .iter()
-            .map(|folder| {
-                let state = session.examine(folder)?;
-                self.copy_new(&mut session, folder, state, tell)
-            })
-            .collect();
+        let mut session = Session::open(self).with_context(|| self.failure())?;
+        let mut outcomes = Vec::new();
+        for folder in &self.folders {
+            let state = session.examine(folder);
+            outcomes.push(state.and_then(|state| self.copy_new(&mut session, folder, state, tell)));
+        }
         session.close();
-        outcomes.into_iter().sum::<Result<usize>>().with_context(|| self.named())
+        outcomes.into_iter().sum::<Result<usize>>().with_context(|| self.failure())
     }
 
     /// Logs in and opens each folder, but copies nothing. Returns how many messages wait.
@@ -90,45 +87,52 @@ impl Account {
             let mut session = Session::open(self)?;
             let waiting = |folder: &String| {
                 let state = session.examine(folder)?;
-                anyhow::Ok(new_uids(&mut session, &Mirror::of(self, folder).mark(state.validity), state)?.len())
+                anyhow::Ok(new_uids(&mut session, &Mirror::of(self, folder).fetched(state.validity), state)?.len())
             };
             self.folders.iter().map(waiting).sum::<Result<usize>>()
         };
-        check().with_context(|| self.named())
+        check().with_context(|| self.failure())
     }
 
     /// Keeps each folder current on a thread of its own, for the life of the process. `tell` learns the folder's place.
     pub(crate) fn follow(&self, tell: impl Fn(usize, MirrorStatus) + Clone + Send + 'static) {
         for (at, folder) in self.folders.iter().cloned().enumerate() {
             let (account, tell) = (self.clone(), tell.clone());
-            std::thread::spawn(move || {
-                let mut pause = FIRST_PAUSE;
-                loop {
-                    let started = Instant::now();
-                    let Err(error) = account.stay_current(&folder, &|link| tell(at, link));
-                    tell(at, MirrorStatus::Down(format!("{}: {error:#}", account.named())));
-                    pause = if started.elapsed() > STEADY + pause { FIRST_PAUSE } else { pause };
-                    std::thread::sleep(pause);
-                    pause = (pause * 2).min(LONGEST_PAUSE);
-                }
-            });
+            std::thread::spawn(move || account.follow_folder(&folder, &|status| tell(at, status)));
+        }
+    }
+
+    /// Connects again after each failure, with a longer pause each time.
+    fn follow_folder(&self, folder: &str, tell: &dyn Fn(MirrorStatus)) {
+        let mut pause = FIRST_PAUSE;
+        loop {
+            let started = Instant::now();
+            let Err(error) = self.stay_current(folder, tell);
+            tell(MirrorStatus::Down(format!("{}: {error:#}", self.failure())));
+            if started.elapsed() > STEADY + pause {
+                pause = FIRST_PAUSE;
+            }
+            std::thread::sleep(pause);
+            pause = (pause * 2).min(LONGEST_PAUSE);
         }
     }
 
     fn stay_current(&self, folder: &str, tell: &dyn Fn(MirrorStatus)) -> Result<std::convert::Infallible> {
-        let (mut session, mut copied, mut link) = (Session::open(self)?, None, MirrorStatus::Current);
+        let (mut session, mut copied, mut status) = (Session::open(self)?, None, MirrorStatus::Current);
         loop {
             // The server tells of an arrival only once, perhaps in the middle of a fetch. So wait
             // only straight after a look that found nothing new.
             let state = session.examine(folder)?;
-            if copied.replace(state) != Some(state) {
-                link = match self.copy_new(&mut session, folder, state, tell) {
-                    Err(error) if error.is::<Withheld>() => MirrorStatus::Down(format!("{}: {error}", self.named())),
-                    copied => copied.map(|_| MirrorStatus::Current)?,
+            if copied != Some(state) {
+                copied = Some(state);
+                status = match self.copy_new(&mut session, folder, state, tell) {
+                    Err(error) if error.is::<Withheld>() => MirrorStatus::Down(format!("{}: {error}", self.failure())),
+                    Err(error) => return Err(error),
+                    Ok(_) => MirrorStatus::Current,
                 };
                 continue;
             }
-            tell(link.clone());
+            tell(status.clone());
             session.wait()?;
             // Opening a large folder again can take the server a second, so an arrival is copied first.
             // If that fails, the look above finds the folder changed and tries again.
@@ -144,40 +148,40 @@ impl Account {
         tell: &dyn Fn(MirrorStatus),
     ) -> Result<usize> {
         let mut mirror = Mirror::of(self, folder);
-        let mut mark = mirror.mark(state.validity);
-        let uids = new_uids(session, &mark, state)?;
+        let mut fetched = mirror.fetched(state.validity);
+        let uids = new_uids(session, &fetched, state)?;
         if uids.is_empty() {
             return Ok(0);
         }
         mirror.prepare()?;
-        mark.missing.retain(|uid| uids.binary_search(uid).is_ok());
+        fetched.missing.retain(|uid| uids.binary_search(uid).is_ok());
         let (deleted, mut added) = (session.deleted_from(uids[0])?, 0);
         for (at, batch) in uids.chunks(BATCH).enumerate() {
             tell(MirrorStatus::Fetching { done: at * BATCH, all: uids.len() });
             let arrived = session.bodies(self, folder, state, batch, || mirror.draft())?;
-            mark.advance(batch, &Vec::from_iter(arrived.iter().map(|(uid, _)| *uid)));
-            added += mirror
-                .store(arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect(), &mark)?;
+            fetched.advance(batch, &Vec::from_iter(arrived.iter().map(|(uid, _)| *uid)));
+            let drafts = arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect();
+            added += mirror.store(drafts, &fetched)?;
         }
         // One that was expunged meanwhile is no loss.
-        let withheld = if mark.missing.is_empty() {
+        let withheld = if fetched.missing.is_empty() {
             0
         } else {
-            new_uids(session, &mark, state)?.iter().filter(|uid| mark.missing.contains(uid)).count()
+            new_uids(session, &fetched, state)?.iter().filter(|uid| fetched.missing.contains(uid)).count()
         };
         ensure!(withheld == 0, Withheld(withheld, folder.into()));
         Ok(added)
     }
 }
 
-fn new_uids(session: &mut Session, mark: &FetchState, state: FolderState) -> Result<Vec<u32>> {
+fn new_uids(session: &mut Session, fetched: &FetchState, state: FolderState) -> Result<Vec<u32>> {
     if state.messages == 0 {
         return Ok(Vec::new());
     }
-    let mut uids = session.uids_from(mark.missing.first().copied().unwrap_or(mark.highest.max(1)))?;
+    let mut uids = session.uids_from(fetched.missing.first().copied().unwrap_or(fetched.highest.max(1)))?;
     // `N:*` always matches the last message, so an empty answer is one that could not be read.
     ensure!(!uids.is_empty(), "the server's list of messages could not be read");
-    uids.retain(|uid| *uid > mark.highest || mark.missing.contains(uid));
+    uids.retain(|uid| *uid > fetched.highest || fetched.missing.contains(uid));
     uids.sort_unstable();
     Ok(uids)
 }

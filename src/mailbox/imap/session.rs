@@ -100,10 +100,12 @@ fn secure(account: &Account, mut socket: TcpStream) -> Result<ImapClientStd> {
     }
     let mut connection = ClientConnection::new(tls::client()?, account.host.clone().try_into()?)?;
     connection.complete_io(&mut socket).map_err(|error| {
-        let remedy = if error.to_string().contains("certificate") {
-            "for a private authority, set SSL_CERT_FILE"
-        } else {
-            "check imap.port and imap.tls"
+        let cause = error.get_ref().and_then(|cause| cause.downcast_ref::<rustls::Error>());
+        let remedy = match cause {
+            Some(rustls::Error::InvalidCertificate(_) | rustls::Error::NoCertificatesPresented) => {
+                "for a private authority, set SSL_CERT_FILE"
+            }
+            _ => "check imap.port and imap.tls",
         };
         anyhow!("TLS failed: {error}; {remedy}")
     })?;
@@ -112,6 +114,7 @@ fn secure(account: &Account, mut socket: TcpStream) -> Result<ImapClientStd> {
 }
 
 impl Session {
+    /// Connects, secures the connection and logs in.
     pub(super) fn open(account: &Account) -> Result<Self> {
         let mut client = secure(account, dial(account)?)?;
         let offered = if account.tls == Tls::Starttls { client.capability()? } else { client.greeting()?.capability };
@@ -138,6 +141,7 @@ impl Session {
         let _ = self.client.logout();
     }
 
+    /// Opens a folder for reading only.
     pub(super) fn examine(&mut self, folder: &str) -> Result<FolderState> {
         let name = folder.to_owned().try_into().map_err(|_| anyhow!("{folder:?} is not a folder name"))?;
         let data = self
@@ -173,12 +177,16 @@ impl Session {
         draft: impl Fn() -> io::Result<Draft>,
     ) -> Result<Vec<(u32, Draft)>> {
         use ImapMessageFetchStreamBatchError::{Bye, No, UidMissing};
-        let (mut arrived, set) = (Vec::new(), sequence(&Vec::from_iter(uids.iter().map(u32::to_string)).join(","))?);
+        let list: Vec<String> = uids.iter().map(u32::to_string).collect();
+        let set = sequence(&list.join(","))?;
+        let mut arrived = Vec::new();
         let keep = |uid, draft| {
             arrived.push((uid, draft));
             Ok(())
         };
-        match if self.is_one_by_one { Ok(()) } else { self.client.fetch_bodies_stream(set, true, |_| draft(), keep) } {
+        let batch =
+            if self.is_one_by_one { Ok(()) } else { self.client.fetch_bodies_stream(set, true, |_| draft(), keep) };
+        match batch {
             Ok(()) | Err(ImapClientError::MessageFetchStreamBatch(No(_))) => {}
             Err(ImapClientError::MessageFetchStreamBatch(cause @ (UidMissing | Bye(_)))) => {
                 self.reopen(account, folder, state)?;
@@ -187,7 +195,10 @@ impl Session {
             Err(error) => bail!(error),
         }
         // A batch stops at the first message that the server cannot read. Dovecot then hangs up.
-        for &uid in &Vec::from_iter(uids.iter().copied().filter(|uid| arrived.iter().all(|(other, _)| other != uid))) {
+        for &uid in uids {
+            if arrived.iter().any(|(other, _)| *other == uid) {
+                continue;
+            }
             let mut draft = draft()?;
             match self.client.fetch_body_stream(uid.try_into()?, true, &mut draft) {
                 Ok(()) if !draft.is_empty() => arrived.push((uid, draft)),
@@ -222,14 +233,19 @@ impl Session {
                 ImapCoroutineState::Complete(outcome) => return outcome.context("the connection was lost"),
                 ImapCoroutineState::Yielded(ImapIdleYield::WantsWrite(bytes)) => stream.write_all(&bytes)?,
                 ImapCoroutineState::Yielded(ImapIdleYield::Event(event)) => {
-                    _ = is_done.fetch_or(!event.data.is_empty() || !event.untagged.is_empty(), Ordering::SeqCst)
+                    if !event.data.is_empty() || !event.untagged.is_empty() {
+                        is_done.store(true, Ordering::SeqCst);
+                    }
                 }
                 ImapCoroutineState::Yielded(ImapIdleYield::WantsRead) => {
                     if is_done.load(Ordering::SeqCst) {
                         stream.set_read_timeout(Some(ANSWER))?;
                     }
                     match stream.read(&mut buffer) {
-                        Err(error) if error.kind() == ErrorKind::TimedOut && !is_done.swap(true, Ordering::SeqCst) => {}
+                        // It is time to renew. A second time-out is an answer that never came.
+                        Err(error) if error.kind() == ErrorKind::TimedOut && !is_done.load(Ordering::SeqCst) => {
+                            is_done.store(true, Ordering::SeqCst);
+                        }
                         outcome => read = Some(outcome.context("the connection was lost")?),
                     }
                 }
