@@ -1,4 +1,4 @@
-//! Gathers every lead to the recipient that the message holds. The journey weighs them.
+//! Gathers every clue to the recipient that the message holds. The journey weighs them.
 
 use super::trace::{self, Style};
 use super::tracking::{self, SenderClues};
@@ -6,7 +6,7 @@ use super::{
     Clue, Doubt, FeedbackType, Format, Headers, Kind, ParsedMail, Redaction, Report, Site, Source, TagKind, Weight,
 };
 use super::{Depth, kept, original, recover_rules, verp};
-use crate::base::address::{Address, NotAnAddress, addr_spec};
+use crate::base::address::{Address, NotAnAddress};
 use crate::base::limits::{Limit, RECIPIENTS};
 use crate::base::placeholder::{Placeholder, is_blanked};
 use crate::base::providers::{YAHOO, ZOHO};
@@ -16,51 +16,50 @@ use std::borrow::Cow;
 /// Of a long `To`, a row whose recipient is named keeps this many.
 const MOST_BESIDE_NAMED: usize = 8;
 
+/// Fills in the report's clues, trace and tags, and what it says about a hidden recipient.
 pub(super) fn fill(mail: &ParsedMail, site: &Site, report: &mut Report) -> Result<(), Limit> {
     let mut sifter = Sifter { mail, redaction: None, hidden: false, warnings: Vec::new() };
-    let mut clues = sifter.named(report)?;
-    let named_one_is_hidden = sifter.hidden;
-    let mut weak = sifter.weak(report)?;
-    report.redacted = named_one_is_hidden || (clues.is_empty() && (weak.is_empty() || sifter.hidden));
-    if !clues.is_empty() {
-        weak.retain(|clue| clue.source == Source::To);
-        weak.sort_by_key(|clue| clues.iter().all(|named| named.address != clue.address));
-        weak.truncate(MOST_BESIDE_NAMED);
-    }
-    clues.append(&mut weak);
-    // Most clues repeat one address, which the row then keeps once.
-    let sift = |text: &str| {
-        let known = clues.iter().find(|clue| clue.address.as_str() == addr_spec(text)).map(|clue| clue.address.clone());
-        known.or_else(|| Address::parse(text).ok().filter(|address| !sifter.is_stand_in(address)))
-    };
-    let hop_offsets;
-    (report.trace, hop_offsets) = trace::read(mail, report, &site.ours, sift);
+    let mut clues = sifter.recipient_clues(report)?;
+    let (trace, hop_offsets) = trace::read(mail, report, &site.ours, |text| sifter.real_address(text));
+    report.trace = trace;
 
-    let mut marks = SenderClues::new(&mail.original, hop_offsets);
-    recover_rules::apply(&site.rules, mail, &mut marks, &mut report.warnings);
-    tracking::read(&mut marks);
-    site.subscribers.look_up(&mut marks);
-    marks.clues.retain(|clue| !sifter.is_stand_in(&clue.address));
-    let hints = clues.iter().chain(&marks.clues).map(|clue| &clue.address);
-    let hints: Vec<&Address> = hints.chain(report.trace.hops.iter().filter_map(|hop| hop.address())).collect();
-    let verp = original::return_paths(mail).find_map(|path| verp::decode(path, &hints, report.sender.as_deref()));
-    if let Some(verp) = verp.filter(|verp| !verp.readings.iter().any(|address| sifter.is_stand_in(address))) {
-        marks.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
-        let clue = |address| Clue { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) };
-        marks.clues.extend(verp.readings.into_iter().map(clue));
-    }
-    if marks.clues.len() > RECIPIENTS {
+    let mut sender = SenderClues::new(&mail.original, hop_offsets);
+    recover_rules::apply(&site.rules, mail, &mut sender, &mut report.warnings);
+    tracking::read(&mut sender);
+    site.subscribers.look_up(&mut sender);
+    sender.clues.retain(|clue| !sifter.is_stand_in(&clue.address));
+    add_return_path(&sifter, report, &clues, &mut sender);
+    if sender.clues.len() > RECIPIENTS {
         return Err(Limit::Recipients);
     }
-    if !marks.clues.is_empty() || marks.tags.iter().any(|tag| tag.source != Source::ListId) {
+    // Only bulk mail is marked for each recipient or campaign. Any list post has a `List-Id`.
+    if !sender.clues.is_empty() || sender.tags.iter().any(|tag| tag.source != Source::ListId) {
         report.trace.style = Style::Bulk;
     }
-    clues.append(&mut marks.clues);
+
+    clues.extend(sender.clues);
     report.clues = clues.into();
-    report.tags = marks.tags.into();
-    report.redaction = sifter.redaction.filter(|_| report.redacted).map(Box::new);
-    report.warnings.append(&mut sifter.warnings);
+    report.tags = sender.tags.into();
+    if report.redacted {
+        report.redaction = sifter.redaction.map(Box::new);
+    }
+    report.warnings.extend(sifter.warnings);
     Ok(())
+}
+
+/// Adds the recipient that the return path spells. It comes last, since the other clues may pick among its readings.
+fn add_return_path(sifter: &Sifter<'_>, report: &Report, clues: &[Clue], sender: &mut SenderClues<'_>) {
+    let mut hints: Vec<&Address> = clues.iter().chain(&sender.clues).map(|clue| &clue.address).collect();
+    hints.extend(report.trace.hops.iter().filter_map(|hop| hop.address()));
+    let decode = |path| verp::decode(path, &hints, report.sender.as_deref());
+    let Some(verp) = original::return_paths(sifter.mail).find_map(decode) else { return };
+    if verp.readings.iter().any(|address| sifter.is_stand_in(address)) {
+        return;
+    }
+    sender.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
+    for address in verp.readings {
+        sender.clues.push(Clue { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) });
+    }
 }
 
 /// Parts real addresses from what stands in for them.
@@ -73,6 +72,26 @@ struct Sifter<'a> {
 }
 
 impl Sifter<'_> {
+    /// Whom the provider names, and then the weak clues. Notes in the report whether the recipient is hidden.
+    fn recipient_clues(&mut self, report: &mut Report) -> Result<Vec<Clue>, Limit> {
+        let mut clues = self.named(report)?;
+        let is_named_one_hidden = self.hidden;
+        let mut weak = self.weak(report)?;
+        report.redacted = is_named_one_hidden || (clues.is_empty() && (weak.is_empty() || self.hidden));
+        if !clues.is_empty() {
+            // Beside a named address, `To` can only confirm it or show a forward. What confirms it is kept first.
+            weak.retain(|clue| clue.source == Source::To);
+            weak.sort_by_key(|clue| clues.iter().all(|named| named.address != clue.address));
+            weak.truncate(MOST_BESIDE_NAMED);
+        }
+        clues.extend(weak);
+        Ok(clues)
+    }
+
+    fn real_address(&self, text: &str) -> Option<Address> {
+        Address::parse(text).ok().filter(|address| !self.is_stand_in(address))
+    }
+
     /// The provider's word, from the best place that has a real address.
     fn named(&mut self, report: &mut Report) -> Result<Vec<Clue>, Limit> {
         let ParsedMail { fields, original, .. } = self.mail;
@@ -91,9 +110,10 @@ impl Sifter<'_> {
             (original, Source::ApparentlyTo, provider == Some(YAHOO)),
             (original, Source::DeliveredTo, provider == Some(ZOHO)),
         ];
-        for (headers, source, _) in
-            places.into_iter().filter(|(headers, source, applies)| *applies && headers.has(source.name()))
-        {
+        for (headers, source, applies) in places {
+            if !applies {
+                continue;
+            }
             let hidden_before = std::mem::take(&mut self.hidden);
             let clues = self.sift(values(headers, source), source, Weight::Named)?;
             if self.hidden && !clues.is_empty() {
@@ -107,11 +127,10 @@ impl Sifter<'_> {
         Ok(Vec::new())
     }
 
+    /// The original's `To`, or failing that a header that tells of its delivery.
     fn weak(&mut self, report: &Report) -> Result<Vec<Clue>, Limit> {
         let original = &self.mail.original;
-        for source in
-            [Source::To, Source::ApparentlyTo, Source::DeliveredTo].into_iter().filter(|it| original.has(it.name()))
-        {
+        for source in [Source::To, Source::ApparentlyTo, Source::DeliveredTo] {
             // Mail that moved on after a delivery went to Validity, or to the provider's spam desk.
             let offset = |name| original.named(name).next().map(|field| field.offset);
             let moved_on =
@@ -133,6 +152,7 @@ impl Sifter<'_> {
         Ok(Vec::new())
     }
 
+    /// The real addresses among the values, as clues. What stands in for one is noted.
     fn sift<'v>(
         &mut self,
         values: impl Iterator<Item = Cow<'v, str>>,
@@ -186,18 +206,21 @@ impl Sifter<'_> {
     }
 }
 
+/// The texts that may be addresses in the fields of one name.
 fn values(headers: &Headers, source: Source) -> impl Iterator<Item = Cow<'_, str>> {
     // A provider's own header counts only at the top, where the sender cannot have put it.
     let topmost_only = matches!(source, Source::HmXmrOriginalRecipient | Source::ApparentlyTo | Source::DeliveredTo);
-    headers.named(source.name()).take(if topmost_only { 1 } else { usize::MAX }).flat_map(move |field| {
-        // `ana@yahoo.com via 192.0.2.1; Mon, 14 Dec…`
-        let first_word = (source == Source::ApparentlyTo)
-            .then(|| field.value().split([' ', '\n', '\t', ';']).next().map(Cow::Borrowed))
-            .flatten();
-        // The address type of RFC 3464, which some reporters copy.
-        let typed = || field.value().strip_prefix("rfc822;").map(Cow::Borrowed);
-        let one = first_word.or_else(typed);
-        let list = one.is_none().then(|| field.addresses());
-        one.into_iter().chain(list.into_iter().flatten())
+    let fields = headers.named(source.name()).take(if topmost_only { 1 } else { usize::MAX });
+    fields.flat_map(move |field| {
+        let value = field.value();
+        if source == Source::ApparentlyTo {
+            // `ana@yahoo.com via 192.0.2.1; Mon, 14 Dec…`
+            value.split([' ', '\n', '\t', ';']).take(1).map(Cow::Borrowed).collect()
+        } else if let Some(address) = value.strip_prefix("rfc822;") {
+            // The address type of RFC 3464, which some reporters copy.
+            vec![Cow::Borrowed(address)]
+        } else {
+            field.addresses().collect()
+        }
     })
 }

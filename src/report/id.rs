@@ -4,9 +4,9 @@
 
 use super::headers::Field;
 use super::{Format, Kind, ParsedMail, ReportId, Source};
-use memchr::memmem::Finder;
+
 use std::borrow::Cow;
-use std::sync::LazyLock;
+
 use xxhash_rust::xxh3::xxh3_64;
 
 /// With a Message-ID on both the report and the original, equal headers mean the same report.
@@ -16,14 +16,12 @@ pub(super) fn needs_body(mail: &ParsedMail) -> bool {
 }
 
 pub(super) fn of(mail: &ParsedMail) -> ReportId {
-    let mut said = Vec::with_capacity(1024);
+    let mut said = Vec::new();
     let own = ["From", "Date", "Message-ID", "Subject"].map(|name| mail.outer.get(name).unwrap_or_default());
     for value in own.into_iter().chain(mail.fields.iter().map(Field::value)) {
         // Mail servers and clients refold long lines.
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', value.as_bytes()).chain([value.len()]) {
-            said.extend_from_slice(value.as_bytes()[start..end].trim_ascii());
-            start = end + 1;
+        for line in value.split('\n') {
+            said.extend_from_slice(line.trim_ascii().as_bytes());
             said.push(b' ');
         }
         said.push(0);
@@ -44,11 +42,10 @@ pub(super) fn of(mail: &ParsedMail) -> ReportId {
 
 /// Editors and mail servers add and drop spaces at the ends of lines.
 fn without_padding(text: &str) -> Cow<'_, str> {
-    static PADDED: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(" \n"));
-    match PADDED.find(text.as_bytes()) {
-        Some(_) => text.lines().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect(),
-        None => text.into(),
+    if !text.contains(" \n") {
+        return text.into();
     }
+    text.lines().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect()
 }
 
 /// Without what mbox files change: quoting and blank lines.

@@ -75,9 +75,10 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ParsedMail>, Unreadable> {
     format::parse(&encoding::normalize(bytes), Extent::Whole)
 }
 
+/// What a row keeps of a parsed message.
 fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
     let mut report = Report::blank(mail.id(), mail.kind);
-    report.warnings.clone_from(&mail.warnings);
+    report.warnings = mail.warnings();
     report.reporter = shared(&mail.reporter);
     report.delivered_at = mail.outer.get("Received").and_then(received::date);
     let dated = date::checked(&mail.outer, "Date", &mut report.warnings);

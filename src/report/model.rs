@@ -27,6 +27,7 @@ pub(crate) struct Report {
     pub(crate) doubt: Option<Doubt>,
     /// Every address that the message offers as the recipient.
     pub(crate) clues: Box<[Clue]>,
+    /// The provider hid the recipient.
     pub(crate) redacted: bool,
     /// What stands in the recipient's place.
     pub(crate) redaction: Option<Box<Redaction>>,
@@ -126,6 +127,7 @@ impl Report {
         self.find_tag(kind).map(|tag| tag.value.as_str())
     }
 
+    /// The clues of one weight.
     pub(crate) fn clues(&self, weight: Weight) -> impl Iterator<Item = &Clue> + Clone {
         self.clues.iter().filter(move |clue| clue.weight == weight)
     }
@@ -258,7 +260,7 @@ pub(crate) struct Clue {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Weight {
-    /// A sender's note of whom it mailed. Leads from one source are alternatives.
+    /// A sender's note of whom it mailed. Clues from one source are alternatives.
     Mailed,
     /// The same, in a header that the author's DKIM signature lists.
     Signed,
@@ -281,6 +283,7 @@ pub(crate) struct Redaction {
 }
 
 impl Redaction {
+    /// The recipient's domain, where the provider left that in place.
     pub(crate) fn domain(&self) -> Option<&str> {
         Some(self.text.rsplit_once('@')?.1).filter(|domain| self.is_named && !domain.eq_ignore_ascii_case("email.xxx"))
     }

@@ -4,11 +4,12 @@ use super::auth_results::AuthResults;
 use super::{Headers, ParsedMail, Report, Source, date, received, shared};
 use crate::base::address::addr_spec;
 use crate::base::domain;
-use crate::base::text::{Caseless, between, clip, lowercase};
+use crate::base::text::{Caseless, KEPT_BYTES, between, clip, lowercase};
 
 /// More Message-IDs than this are not real.
 const MOST_IDS: usize = 8;
 
+/// Fills in the original's subject, sender, Message-IDs and times.
 pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
     let original = &mail.original;
     report.subject = original.decoded("Subject").map(|subject| shared(&subject));
@@ -31,16 +32,14 @@ pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
     report.sent_at = original.get("Date").and_then(date::parse).or(report.arrived_at.map(|found| found.value));
 }
 
+/// In angle brackets, and without the folds that a server put into a long one.
 fn message_id(value: &str) -> Option<String> {
     let id = between(value, '<', '>').unwrap_or_else(|| value.trim_matches(['<', '>'])).trim();
-    let id = clip(id, crate::base::text::KEPT_BYTES);
-    let mut bracketed = String::with_capacity(id.len() + 2);
-    ["<"]
-        .into_iter()
-        .chain(id.split('\n').map(str::trim_ascii))
-        .chain([">"])
-        .for_each(|piece| bracketed.push_str(piece));
-    (!id.is_empty()).then_some(bracketed)
+    if id.is_empty() {
+        return None;
+    }
+    let unfolded: String = clip(id, KEPT_BYTES).split('\n').map(str::trim_ascii).collect();
+    Some(format!("<{unfolded}>"))
 }
 
 /// The envelope sender as the report gives it, then as the original does.
@@ -71,8 +70,11 @@ pub(crate) fn check_result(mail: &ParsedMail, method: &str) -> Option<String> {
         // One good signature is enough.
         header.of(method).min_by_key(|check| !check.passed()).map(|check| check.result.clone())
     });
-    let received_spf = || mail.original.get(Source::ReceivedSpf.name())?.split_ascii_whitespace().next();
-    stated.or_else(|| received_spf().filter(|_| method == "spf").map(|result| lowercase(result).into_owned()))
+    if stated.is_some() || method != "spf" {
+        return stated;
+    }
+    let result = mail.original.get(Source::ReceivedSpf.name())?.split_ascii_whitespace().next()?;
+    Some(lowercase(result).into_owned())
 }
 
 /// RFC 8058 section 3.1: an HTTPS link, and the header that allows a POST to it.

@@ -10,6 +10,7 @@ use std::collections::HashMap;
 
 const ADDRESS_GROUP: &str = "address";
 
+/// A `[[recover.rule]]`: a pattern that finds ids or an address in a header or in the body.
 #[derive(Debug)]
 pub(crate) struct RecoverRule {
     /// `None` for the body.
@@ -37,13 +38,13 @@ impl RecoverRule {
         self.header.is_none()
     }
 
-    fn search(&self, text: &str, marks: &mut SenderClues) {
+    fn search(&self, text: &str, sender: &mut SenderClues) {
         for found in self.pattern.captures_iter(text).take(RECIPIENTS) {
             if let Some(address) = found.name(ADDRESS_GROUP).and_then(|text| address(text.as_str())) {
-                marks.mailed(Source::RecoverRule, address);
+                sender.mailed(Source::RecoverRule, address);
             }
             for kind in TagKind::ALL {
-                marks.tag(kind, Source::RecoverRule, found.name(kind.name()).map_or("", |value| value.as_str()));
+                sender.tag(kind, Source::RecoverRule, found.name(kind.name()).map_or("", |value| value.as_str()));
             }
         }
     }
@@ -56,29 +57,31 @@ fn address(text: &str) -> Option<Address> {
     Address::from_parts(local, domain).ok()
 }
 
+/// Runs each rule on the original, and adds what it finds to the sender's clues.
 pub(super) fn apply<'a>(
     rules: &'a [RecoverRule],
     mail: &ParsedMail,
-    marks: &mut SenderClues<'a>,
+    sender: &mut SenderClues<'a>,
     warnings: &mut Vec<String>,
 ) {
     let mut body = None;
     for rule in rules {
         if let Some(name) = &rule.header {
-            for field in marks.original.named(name) {
-                marks.field = Some(field);
-                rule.search(&field.decoded(), marks);
+            for field in sender.original.named(name) {
+                sender.field = Some(field);
+                rule.search(&field.decoded(), sender);
             }
             continue;
         }
-        marks.field = None;
-        let text = body.get_or_insert_with(|| {
-            let decoded = body::searchable(&mail.message);
-            decoded
-                .map_err(|limit| warnings.push(format!("The original's body was not searched: it is {limit}.")))
-                .unwrap_or_default()
+        sender.field = None;
+        let text = body.get_or_insert_with(|| match body::searchable(&mail.message) {
+            Ok(text) => text,
+            Err(limit) => {
+                warnings.push(format!("The original's body was not searched: it is {limit}."));
+                String::new()
+            }
         });
-        rule.search(text, marks);
+        rule.search(text, sender);
     }
 }
 
@@ -95,14 +98,15 @@ impl Subscribers {
         self.0.is_empty()
     }
 
-    pub(super) fn look_up(&self, marks: &mut SenderClues) {
-        for (id, field) in std::mem::take(&mut marks.subscriber_ids) {
-            marks.field = field;
+    /// Adds the address behind each subscriber id that was found.
+    pub(super) fn look_up(&self, sender: &mut SenderClues) {
+        for (id, field) in std::mem::take(&mut sender.subscriber_ids) {
+            sender.field = field;
             self.0
                 .get(&id)
                 .into_iter()
                 .flatten()
-                .for_each(|address| marks.mailed(Source::Subscribers, address.clone()));
+                .for_each(|address| sender.mailed(Source::Subscribers, address.clone()));
         }
     }
 }

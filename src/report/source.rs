@@ -104,6 +104,7 @@ sources! {
 }
 
 impl Source {
+    /// The value, noted as found here.
     pub(crate) fn gave<T>(self, value: T) -> Found<T> {
         Found { value, source: self }
     }

@@ -10,6 +10,11 @@ use crate::base::text::{Caseless, fit};
 use crate::message::received::Received;
 use std::net::IpAddr;
 
+/// A complaint is searched for addresses in so many words, and its original in so many hops.
+const MOST_WORDS: usize = 5_000;
+const MOST_HOPS: usize = 100;
+
+/// The source IP from the best place that has one.
 pub(super) fn find(mail: &ParsedMail, report: &mut Report, ours: &Ours) -> Option<Found<IpAddr>> {
     for source in [Source::ArfIp, Source::XarfIp, Source::Xarf4Ip] {
         let Some(value) = mail.fields.get(source.name()) else { continue };
@@ -18,37 +23,55 @@ pub(super) fn find(mail: &ParsedMail, report: &mut Report, ours: &Ours) -> Optio
             None => report.warnings.push(format!("{} holds no IP address: {}.", source.name(), fit(value, 60))),
         }
     }
-    let header = |source: Source, find: fn(&str) -> Option<IpAddr>| {
-        mail.original.all(source.name()).find_map(find).map(|ip| source.gave(ip))
-    };
-    let subject = || Some(Source::ReportSubject.gave(subject_ip(mail)?));
-    // Elsewhere X-Originating-IP is the author's browser, not the sending server.
-    let by_yahoo = report.provider_name() == Some(YAHOO) || mail.original.has(Source::ApparentlyTo.name());
-    header(Source::SenderIp, first_ip)
-        .or_else(|| mail.is_handwritten().then(|| accused_hop(mail, ours)).flatten())
-        .or_else(subject)
-        .or_else(|| header(Source::OriginatingIp, first_ip).filter(|_| by_yahoo))
-        .or_else(|| header(Source::ReceivedSpf, checked_ip))
-        .or_else(|| header(Source::AuthenticationResults, checked_ip))
-        .or_else(|| {
-            Some(Source::ReportText.gave(after(&mail.prose, &["from IP address", "from IP", "IP Address:", ", IP"])?))
-        })
-        .or_else(|| Some(Source::Received.gave(handover(mail, report)?)))
-        .or_else(|| {
-            Some(
-                Source::ReportSubject
-                    .gave(first_ip(&mail.outer.decoded("Subject").filter(|_| mail.is_handwritten())?)?),
-            )
-        })
+    in_header(mail, Source::SenderIp, first_ip)
+        .or_else(|| accused_hop(mail, ours))
+        .or_else(|| in_known_subject(mail))
+        .or_else(|| in_yahoos_header(mail, report))
+        .or_else(|| in_header(mail, Source::ReceivedSpf, checked_ip))
+        .or_else(|| in_header(mail, Source::AuthenticationResults, checked_ip))
+        .or_else(|| in_report_text(mail))
+        .or_else(|| handover(mail, report).map(|ip| Source::Received.gave(ip)))
+        .or_else(|| in_handwritten_subject(mail))
+}
+
+fn in_header(mail: &ParsedMail, source: Source, find: fn(&str) -> Option<IpAddr>) -> Option<Found<IpAddr>> {
+    let ip = mail.original.all(source.name()).find_map(find)?;
+    Some(source.gave(ip))
+}
+
+/// Elsewhere `X-Originating-IP` is the author's browser, not the sending server.
+fn in_yahoos_header(mail: &ParsedMail, report: &Report) -> Option<Found<IpAddr>> {
+    let is_by_yahoo = report.provider_name() == Some(YAHOO) || mail.original.has(Source::ApparentlyTo.name());
+    if is_by_yahoo { in_header(mail, Source::OriginatingIp, first_ip) } else { None }
+}
+
+fn in_report_text(mail: &ParsedMail) -> Option<Found<IpAddr>> {
+    let ip = after(&mail.prose, &["from IP address", "from IP", "IP Address:", ", IP"])?;
+    Some(Source::ReportText.gave(ip))
+}
+
+fn in_handwritten_subject(mail: &ParsedMail) -> Option<Found<IpAddr>> {
+    if !mail.is_handwritten() {
+        return None;
+    }
+    let ip = first_ip(&mail.outer.decoded("Subject")?)?;
+    Some(Source::ReportSubject.gave(ip))
 }
 
 /// A complaint in any language names the address that it is about, and that address is in the original's hops.
 fn accused_hop(mail: &ParsedMail, ours: &Ours) -> Option<Found<IpAddr>> {
+    if !mail.is_handwritten() {
+        return None;
+    }
     let hops = || {
-        mail.original.all("Received").take(100).filter_map(|hop| Received::parse(hop).ip).filter(|ip| !is_internal(*ip))
+        mail.original
+            .all("Received")
+            .take(MOST_HOPS)
+            .filter_map(|hop| Received::parse(hop).ip)
+            .filter(|ip| !is_internal(*ip))
     };
     let named_in = |text: &str| {
-        let named: Vec<IpAddr> = text.split_whitespace().take(5_000).filter_map(first_ip).collect();
+        let named: Vec<IpAddr> = text.split_whitespace().take(MOST_WORDS).filter_map(first_ip).collect();
         hops().find(|ip| named.contains(ip)).map(|ip| Source::NamedHop.gave(ip))
     };
     let our_hop = || hops().find(|ip| ours.has_ip(*ip)).map(|ip| Source::Received.gave(ip));
@@ -56,9 +79,13 @@ fn accused_hop(mail: &ParsedMail, ours: &Ours) -> Option<Found<IpAddr>> {
 }
 
 /// Many reports repeat the original's subject, so only known wordings count.
-fn subject_ip(mail: &ParsedMail) -> Option<IpAddr> {
-    let subject = mail.outer.decoded("Subject").filter(|_| mail.kind != Kind::Report(Format::JmrpUnwrapped))?;
-    after(&subject, &["complaint about message from", "[SpamCop (", "Report for IP"])
+fn in_known_subject(mail: &ParsedMail) -> Option<Found<IpAddr>> {
+    if mail.kind == Kind::Report(Format::JmrpUnwrapped) {
+        return None;
+    }
+    let subject = mail.outer.decoded("Subject")?;
+    let ip = after(&subject, &["complaint about message from", "[SpamCop (", "Report for IP"])?;
+    Some(Source::ReportSubject.gave(ip))
 }
 
 /// The address that an SPF check was about.
@@ -87,7 +114,9 @@ fn handover(mail: &ParsedMail, report: &Report) -> Option<IpAddr> {
         if !is_internal(ip) && !within_reporter {
             return Some(ip);
         }
-        fallback = fallback.filter(|&earlier| !is_internal(earlier)).or(Some(ip));
+        if fallback.is_none_or(is_internal) {
+            fallback = Some(ip);
+        }
     }
     fallback
 }

@@ -66,7 +66,7 @@ pub(crate) struct Trace {
     pub(crate) resent_id: Option<Box<str>>,
     /// The organisation that the report was addressed to, unless that is a mailbox provider.
     pub(crate) home: Option<Shared>,
-    /// The topmost `List-Id` or `List-OutboxEntry`.
+    /// The topmost `List-Id` or `List-Post`.
     pub(crate) list_header: Option<Depth>,
     pub(crate) style: Style,
 }
@@ -98,6 +98,7 @@ pub(crate) struct Hop {
     queue_id: String,
 }
 
+/// How the mail reached the server that wrote a hop.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum HopOrigin {
     /// The name is empty if the server leaves it out.
@@ -115,6 +116,7 @@ pub(crate) enum For {
     Address(Address),
 }
 
+/// A header that tells how the mail travelled or which script made it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Note {
     pub(crate) source: Source,
@@ -123,6 +125,31 @@ pub(crate) struct Note {
 }
 
 impl Hop {
+    fn of(
+        hop: &Received<'_>,
+        header: &str,
+        is_providers: bool,
+        real_address: impl Fn(&str) -> Option<Address>,
+    ) -> Self {
+        let name = |text: &str| shared(&lowercase(text));
+        Self {
+            by: name(hop.by),
+            helo: name(hop.helo),
+            client: name(hop.client),
+            ip: hop.ip,
+            origin: origin(hop),
+            recipient: match hop.recipient {
+                "" => For::Absent,
+                text => real_address(text).map_or(For::Hidden, For::Address),
+            },
+            server: hop.server,
+            has_port: hop.has_port,
+            is_providers,
+            at: if hop.queue_id().is_some() { received::date(header) } else { None },
+            queue_id: kept(hop.queue_id().unwrap_or_default()),
+        }
+    }
+
     pub(crate) fn queue_id(&self) -> Option<&str> {
         Some(self.queue_id.as_str()).filter(|id| !id.is_empty())
     }
@@ -151,79 +178,93 @@ impl HopOffsets {
     }
 }
 
-/// SpamCop strikes out part of a Message-ID with underscores, and others write `xxx` or `redacted` into it.
+/// Whether a Message-ID is as it was sent. SpamCop strikes out part of one with underscores, and others write
+/// `xxx` or `redacted` into it.
 pub(crate) fn is_intact(message_id: &str) -> bool {
     message_id.contains('@') && !is_blanked(message_id) && !message_id.contains("xxx")
 }
 
-/// `sift` gives the real address in a text, if it holds one.
+/// The original's trace, and where its hops stand. `real_address` gives the address in a text, unless that is hidden.
 pub(super) fn read(
     mail: &ParsedMail,
     report: &Report,
     ours: &Ours,
-    sift: impl Fn(&str) -> Option<Address>,
+    real_address: impl Fn(&str) -> Option<Address>,
 ) -> (Trace, HopOffsets) {
-    let (original, mut hop_offsets, mut hops) = (&mail.original, HopOffsets::default(), Vec::new());
+    let original = &mail.original;
     let provider = report.provider_name().and_then(providers::named);
-    let receiver = mail.receiver();
-    let is_providers = |host: &str| {
-        provider.is_some_and(|provider| provider.owns_host(host))
-            || providers::is_relay_or_mx(host)
-            || (provider.is_none()
-                && domain::is_valid(host)
-                && domain::aligned(host, receiver)
-                && !(mail.is_handwritten() && ours.has_name(host)))
-    };
-    let is_between_others = |hop: &Received<'_>| {
-        let is_authors = report.sender.as_deref().is_some_and(|author| domain::aligned(domain::of(&author), hop.by));
-        hop.ip.is_some_and(|ip| !is_internal(ip) && Some(ip) != report.ip())
-            && !is_authors
-            && !ours.has_name(hop.by)
-            && !hop.is_authenticated()
-    };
+    let receiving = Receiving { mail, report, ours, provider, receiver: mail.receiver() };
+    let mut hops = Vec::new();
+    let mut hop_offsets = HopOffsets::default();
     for (at, field) in original.named("Received").take(MOST_RECEIVED).enumerate() {
         let hop = Received::parse(field.value());
-        let by_provider =
-            is_providers(hop.by) || (hops.is_empty() && !domain::is_valid(hop.by) && hop.queue_id().is_none());
-        let is_inner =
-            || hop.ip.is_none_or(|ip| Some(ip) != report.ip() && (is_internal(ip) || is_providers(hop.helo)));
-        // The provider hands its copy to Validity, whose hop and `for` then stand on top.
-        let is_hand_over = || at == 0 && mail.is_from_validity() && is_between_others(&hop);
-        if hops.is_empty() && ((by_provider && is_inner()) || is_hand_over()) {
+        let is_on_top = hops.is_empty();
+        // The provider's inner servers may have no name.
+        let is_nameless = !domain::is_valid(hop.by) && hop.queue_id().is_none();
+        let is_providers = receiving.owns(hop.by) || (is_on_top && is_nameless);
+        if is_on_top && is_providers && receiving.is_inner(&hop) {
             continue;
-        } else if hops.len() == MOST_HOPS {
+        }
+        if at == 0 && receiving.is_handover_to_validity(&hop) {
+            continue;
+        }
+        hops.push(Hop::of(&hop, field.value(), is_providers, &real_address));
+        hop_offsets.0.push(field.offset);
+        if hops.len() == MOST_HOPS {
             break;
         }
-        hop_offsets.0.push(field.offset);
-        let name = |text: &str| if text.is_empty() { Shared::default() } else { shared(&lowercase(text)) };
-        let helo = name(hop.helo);
-        hops.push(Hop {
-            by: name(hop.by),
-            helo: helo.clone(),
-            client: if hop.client == hop.helo { helo } else { name(hop.client) },
-            ip: hop.ip,
-            origin: origin(&hop),
-            recipient: match hop.recipient {
-                "" => For::Absent,
-                text => sift(text).map_or(For::Hidden, For::Address),
-            },
-            server: hop.server,
-            has_port: hop.has_port,
-            is_providers: by_provider,
-            at: hop.queue_id().and_then(|_| received::date(field.value())),
-            queue_id: kept(hop.queue_id().unwrap_or_default()),
-        });
     }
     let list_headers = ["List-Id", "List-Post"].into_iter().filter_map(|name| original.named(name).next());
     let trace = Trace {
         notes: notes(mail, &hop_offsets).into(),
         hops: hops.into(),
-        resent_id: original.get("Resent-Message-ID").map(|id| kept(id).as_str().into()),
+        resent_id: original.get("Resent-Message-ID").map(|id| kept(id).into()),
         home: home(mail),
         list_header: list_headers.map(|field| hop_offsets.depth(field)).min(),
         style: style(original),
     };
     (trace, hop_offsets)
+}
+
+/// Knows the servers on the receiving side, whose hops among themselves tell nothing.
+struct Receiving<'a> {
+    mail: &'a ParsedMail,
+    report: &'a Report,
+    ours: &'a Ours,
+    provider: Option<&'static providers::Provider>,
+    /// The domain that received the original.
+    receiver: &'a str,
+}
+
+impl Receiving<'_> {
+    fn owns(&self, host: &str) -> bool {
+        if providers::is_relay_or_mx(host) {
+            return true;
+        }
+        if let Some(provider) = self.provider {
+            return provider.owns_host(host);
+        }
+        // One of our own people may have passed the complaint on.
+        let is_ours = self.mail.is_handwritten() && self.ours.has_name(host);
+        domain::is_valid(host) && domain::aligned(host, self.receiver) && !is_ours
+    }
+
+    /// Whether a hop of the provider's took the mail from another of its own servers.
+    fn is_inner(&self, hop: &Received<'_>) -> bool {
+        let Some(ip) = hop.ip else { return true };
+        Some(ip) != self.report.ip() && (is_internal(ip) || self.owns(hop.helo))
+    }
+
+    /// The provider hands its copy to Validity, whose hop and `for` then stand on top.
+    fn is_handover_to_validity(&self, hop: &Received<'_>) -> bool {
+        let is_from_a_third_party = hop.ip.is_some_and(|ip| !is_internal(ip) && Some(ip) != self.report.ip());
+        if !is_from_a_third_party || !self.mail.is_from_validity() {
+            return false;
+        }
+        let is_authors =
+            self.report.sender.as_deref().is_some_and(|author| domain::aligned(domain::of(author), hop.by));
+        !is_authors && !self.ours.has_name(hop.by) && !hop.is_authenticated()
+    }
 }
 
 fn origin(hop: &Received<'_>) -> HopOrigin {
@@ -251,14 +292,22 @@ fn notes(mail: &ParsedMail, hop_offsets: &HopOffsets) -> Vec<Note> {
     }
     match original::return_paths(mail).next() {
         Some(path) if path.starts_with_ci("srs0") || path.starts_with_ci("srs1") => add(Source::Srs, domain::of(path)),
-        Some(path) => list_manager::of_return_path(path).into_iter().for_each(|list| add(Source::ReturnPath, &list)),
+        Some(path) => {
+            if let Some(list) = list_manager::of_return_path(path) {
+                add(Source::ReturnPath, &list);
+            }
+        }
         None => {}
     }
     notes
 }
 
 fn home(mail: &ParsedMail) -> Option<Shared> {
-    let to = mail.outer.addresses("To").next().filter(|_| mail.kind != Kind::Report(Format::JmrpUnwrapped))?;
+    // An unwrapped report has only the original's To.
+    if mail.kind == Kind::Report(Format::JmrpUnwrapped) {
+        return None;
+    }
+    let to = mail.outer.addresses("To").next()?;
     let name = lowercase(domain::of(&to));
     let name = domain::organisation(&name);
     let is_someone_elses = providers::of_mailbox(name).is_some() || domain::is_within(mail.receiver(), name);

@@ -43,6 +43,7 @@ impl<'a> SenderClues<'a> {
             && self.original.named(field.name).count() == 1
     }
 
+    /// Adds an address that the sender says it mailed.
     pub(super) fn mailed(&mut self, source: Source, address: Address) {
         let weight =
             if self.field.is_some_and(|field| self.is_signed(field)) { Weight::Signed } else { Weight::Mailed };
@@ -64,6 +65,7 @@ impl<'a> SenderClues<'a> {
         }
     }
 
+    /// Adds an identifier, unless it is empty or struck out.
     pub(super) fn tag(&mut self, kind: TagKind, source: Source, value: &str) {
         let value = value.trim();
         if value.is_empty() || (kind == TagKind::Subscriber && is_blanked(value)) {
@@ -104,18 +106,19 @@ const STRUCTURED: [(Source, Reader); 8] = [
     (Source::ListId, list_id),
 ];
 
-pub(super) fn read(marks: &mut SenderClues) {
-    let original = marks.original;
+/// Adds what each known sender's headers hold.
+pub(super) fn read(sender: &mut SenderClues) {
+    let original = sender.original;
     for (source, kind) in PLAIN {
         if let Some(field) = original.named(source.name()).next() {
-            marks.field = Some(field);
-            marks.tag(kind, source, &field.decoded());
+            sender.field = Some(field);
+            sender.tag(kind, source, &field.decoded());
         }
     }
     for (source, reader) in STRUCTURED {
         for field in original.named(source.name()) {
-            marks.field = Some(field);
-            reader(&field.decoded(), marks);
+            sender.field = Some(field);
+            reader(&field.decoded(), sender);
         }
     }
 }
@@ -127,68 +130,73 @@ fn json(encoded: &str) -> Option<Value> {
 /// Senders fold these values and drop their padding.
 fn unbase64(encoded: &str) -> Option<Vec<u8>> {
     let mut packed: String = encoded.split_whitespace().collect();
-    packed.extend(std::iter::repeat_n('=', packed.len().wrapping_neg() % 4));
+    while !packed.len().is_multiple_of(4) {
+        packed.push('=');
+    }
     base64_decode(packed.as_bytes())
 }
 
-fn kumo(value: &str, marks: &mut SenderClues) -> Option<()> {
+fn kumo(value: &str, sender: &mut SenderClues) -> Option<()> {
     let json = json(value)?;
     let recipient = &json["recipient"];
     let recipients = recipient.as_array().map_or(std::slice::from_ref(recipient), Vec::as_slice);
-    recipients.iter().filter_map(Value::as_str).for_each(|address| marks.address(Source::KumoRef, address));
+    recipients.iter().filter_map(Value::as_str).for_each(|address| sender.address(Source::KumoRef, address));
     for (key, kind) in [("campaign", TagKind::Campaign), ("tenant", TagKind::Customer)] {
-        marks.tag(kind, Source::KumoRef, json[key].as_str().unwrap_or_default());
+        sender.tag(kind, Source::KumoRef, json[key].as_str().unwrap_or_default());
     }
     Some(())
 }
 
-fn mailgun(value: &str, marks: &mut SenderClues) -> Option<()> {
-    marks.address(Source::MailgunSid, json(value)?[1].as_str()?);
+fn mailgun(value: &str, sender: &mut SenderClues) -> Option<()> {
+    sender.address(Source::MailgunSid, json(value)?[1].as_str()?);
     Some(())
 }
 
 /// `HMAC|JSON`, or before Momentum 4 `LOCAL@DOMAIN@BINDING@GROUP@TEXT`.
-fn momentum(value: &str, marks: &mut SenderClues) -> Option<()> {
+fn momentum(value: &str, sender: &mut SenderClues) -> Option<()> {
     let value = value.rsplit('|').next()?;
     if let Some(json) = json(value) {
-        marks.address(Source::Msfbl, json["r"].as_str()?);
+        sender.address(Source::Msfbl, json["r"].as_str()?);
         return Some(());
     }
     let decoded = String::from_utf8(unbase64(value)?).ok()?;
     let mut pieces = decoded.split('@');
-    marks.mailed(Source::Msfbl, Address::from_parts(pieces.next()?, pieces.next()?).ok()?);
+    sender.mailed(Source::Msfbl, Address::from_parts(pieces.next()?, pieces.next()?).ok()?);
     Some(())
 }
 
-fn phplist(value: &str, marks: &mut SenderClues) -> Option<()> {
-    marks.mailed(Source::ListMember, Address::parse(value).ok()?);
+fn phplist(value: &str, sender: &mut SenderClues) -> Option<()> {
+    sender.mailed(Source::ListMember, Address::parse(value).ok()?);
     Some(())
 }
 
 /// `/email/unsubscribe/HASH/EMAIL/SECRET`
-fn mautic(value: &str, marks: &mut SenderClues) -> Option<()> {
+fn mautic(value: &str, sender: &mut SenderClues) -> Option<()> {
     let path: String = value.after_ci("/email/unsubscribe/")?.split(['>', '?']).next()?.split_whitespace().collect();
-    marks.address(Source::ListUnsubscribe, &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?);
+    sender.address(Source::ListUnsubscribe, &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?);
     Some(())
 }
 
 /// RFC 9477 section 5.2: white space in the value is ignored.
-fn cfbl(value: &str, marks: &mut SenderClues) -> Option<()> {
-    marks.tag(TagKind::Subscriber, Source::CfblFeedbackId, &value.split_whitespace().collect::<String>());
+fn cfbl(value: &str, sender: &mut SenderClues) -> Option<()> {
+    sender.tag(TagKind::Subscriber, Source::CfblFeedbackId, &value.split_whitespace().collect::<String>());
     Some(())
 }
 
 /// `CAMPAIGN:CUSTOMER:MAILTYPE:SENDER`. Only the last is required, so count from the right.
-fn feedback_id(value: &str, marks: &mut SenderClues) -> Option<()> {
+fn feedback_id(value: &str, sender: &mut SenderClues) -> Option<()> {
     // Amazon SES fills the fields with its own ids.
-    let mut fields = value.rsplit(':').skip(2).filter(|_| !value.ends_with(":AmazonSES"));
-    marks.tag(TagKind::Customer, Source::FeedbackId, fields.next()?);
-    marks.tag(TagKind::Campaign, Source::FeedbackId, fields.next()?);
+    if value.ends_with(":AmazonSES") {
+        return None;
+    }
+    let mut fields = value.rsplit(':').skip(2);
+    sender.tag(TagKind::Customer, Source::FeedbackId, fields.next()?);
+    sender.tag(TagKind::Campaign, Source::FeedbackId, fields.next()?);
     Some(())
 }
 
-fn list_id(value: &str, marks: &mut SenderClues) -> Option<()> {
+fn list_id(value: &str, sender: &mut SenderClues) -> Option<()> {
     let bracketed = value.rfind('<').and_then(|at| between(&value[at..], '<', '>'));
-    marks.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
+    sender.tag(TagKind::List, Source::ListId, bracketed.unwrap_or(value));
     Some(())
 }

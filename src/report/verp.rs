@@ -14,13 +14,16 @@ pub(super) struct Verp<'a> {
     pub(super) list: Option<&'a str>,
 }
 
+/// A longer local part spells no real address, and would have very many readings.
+const LONGEST_LOCAL: usize = 320;
+
 /// These rewrite the *sender's* address (SRS, BATV and their kin).
 const SENDER_REWRITES: [&str; 6] = ["srs0", "srs1", "prvs=", "btv1=", "msprvs1=", "bounces+srs="];
 
 /// Each takes what stands before the recipient's domain, and gives the local part.
 const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmmj, ezmlm, mailman, smartlist];
 
-/// `hints` are addresses seen elsewhere in the report. They can settle an open reading, but add none
+/// The recipient that a return path spells. `hints` are addresses seen elsewhere in the report. They can settle an open reading, but add none
 /// that the return path does not spell.
 pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Option<&str>) -> Option<Verp<'a>> {
     let local = return_path.rsplit_once('@')?.0.trim_matches('"');
@@ -28,7 +31,7 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
     let local =
         local.strip_prefix_ci("srs0").and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3)).unwrap_or(local);
     let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) || local.contains("+caf_=");
-    if !local.contains('=') || local.len() > 320 || is_rewrite {
+    if !local.contains('=') || local.len() > LONGEST_LOCAL || is_rewrite {
         return None;
     }
     if let Some((before, after)) = local.split_once("==a==") {
@@ -89,7 +92,8 @@ fn sendgrid(before: &str) -> Option<&str> {
 /// `bounce+HEX.HEX-LOCAL`
 fn mailgun(before: &str) -> Option<&str> {
     let (ids, local) = before.strip_prefix_ci("bounce+")?.split_once('-')?;
-    ids.split_once('.').filter(|(a, b)| is_hex(a) && is_hex(b)).map(|_| local)
+    let (first, second) = ids.split_once('.')?;
+    (is_hex(first) && is_hex(second)).then_some(local)
 }
 
 /// `bounce-mc.REGION_ID.NUMBER-LOCAL`

@@ -100,7 +100,7 @@ fn tables_fit_the_terminal() {
 fn slow_work_shows_progress_on_a_terminal() {
     let home = Home::new();
     home.shell("mkfifo slow").ok();
-    let mut pty = Pty::spawn(&home.command("import slow"), 80, 24);
+    let mut pty = Pty::spawn(home.command("import slow").env("TERM", "xterm"), 80, 24);
     pty.wait_for("Importing... ");
     home.write("slow", "ana@example.org\n");
     assert!(!pty.wait_for("imported 1 address").terminal.screen().contents().contains("Importing"));

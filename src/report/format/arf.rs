@@ -1,14 +1,10 @@
 //! ARF (RFC 5965), as providers really send it.
 
-use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, xarf};
+use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning, xarf};
 use crate::base::text::Caseless;
-use std::borrow::Cow;
 
 /// Spam traps and outbound filters say `abuse` though no person complained.
 const AUTOMATED_AGENTS: [&str; 3] = ["abusix", "spamexperts", "junkemailfilter"];
-
-pub(super) const NO_FIELDS: &str = "The report has no ARF fields.";
-pub(super) const NO_ORIGINAL: &str = "The report has no copy of the original.";
 
 pub(super) fn matches(outline: &Outline<'_>) -> bool {
     outline.first(Role::Fields).is_some() || outline.report_type.as_deref() == Some("feedback-report")
@@ -27,15 +23,16 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), L
     if mail.feedback_type.as_ref().is_some_and(|kind| kind.name() == "xarf") {
         xarf::read(mail, outline)?;
     } else if outline.first(Role::Message).is_none() {
-        mail.warn(NO_ORIGINAL);
+        mail.warn(Warning::NoOriginal);
     }
     Ok(())
 }
 
+/// Takes the type from the fields, and notes if no person stands behind the report.
 pub(super) fn interpret(mail: &mut ParsedMail) {
     mail.feedback_type = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
     if mail.feedback_type.is_none() {
-        mail.warn(if mail.fields.is_empty() { NO_FIELDS } else { "The report has no Feedback-Type." });
+        mail.warn(if mail.fields.is_empty() { Warning::NoFields } else { Warning::NoFeedbackType });
     }
     let is_trap = mail.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
     let is_automated = |agent: &str| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name));
@@ -46,8 +43,8 @@ pub(super) fn interpret(mail: &mut ParsedMail) {
 
 /// Every field in the part, past blank lines and stray text.
 pub(super) fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
-    let mut bytes = Cow::Borrowed(bytes.trim_ascii());
-    let (fields, rest) = Headers::split(&bytes)?;
+    let bytes = bytes.trim_ascii();
+    let (fields, rest) = Headers::split(bytes)?;
     if rest.is_empty() {
         return Ok(fields);
     }
@@ -55,6 +52,6 @@ pub(super) fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
         super::starts_with_field(line)
             || (line.first().is_some_and(u8::is_ascii_whitespace) && !line.trim_ascii().is_empty())
     };
-    bytes = bytes.split_inclusive(|&b| b == b'\n').filter(is_kept).flatten().copied().collect();
-    Ok(Headers::split(&bytes)?.0)
+    let kept: Vec<u8> = bytes.split_inclusive(|&b| b == b'\n').filter(is_kept).flatten().copied().collect();
+    Ok(Headers::split(&kept)?.0)
 }

@@ -8,7 +8,7 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<bool,
     if !(subject.starts_with_ci("DMARC Forensic Report") || subject.starts_with_ci("DMARC Failure Report")) {
         return Ok(false);
     }
-    mail.is(Format::DmarcText, FeedbackType::AuthFailure);
+    mail.set_format(Format::DmarcText, FeedbackType::AuthFailure);
     if let Some(attached) = outline.first(Role::Message) {
         mail.take_attached(attached, Extent::Whole)?;
     } else {

@@ -1,5 +1,6 @@
 //! A complaint in no standard form: someone attached, pasted or quoted the mail, or a report about it.
 
+use super::Warning;
 use super::{Budget, Extent, FeedbackType, Format, Headers, Limit, Outline, ParsedMail, Role, other, skip_postmarks};
 use crate::message::quoted::{self, Proof};
 
@@ -22,51 +23,61 @@ pub(super) struct Original {
 
 /// The best-attested original. Attachments come before quotes, which people mangle.
 pub(super) fn find(outline: &Outline<'_>, depth: usize) -> Option<Original> {
-    let texts = || {
-        outline.parts.iter().filter_map(|part| match part.role {
-            Role::Html => Some(quoted::flatten(&part.text())),
-            Role::Text => Some(part.text()),
-            Role::Attachment => Some(part.text()).filter(|text| !text.contains('\0')),
-            _ => None,
-        })
-    };
-    let prose = texts().next().unwrap_or_default();
-    let attached = outline
-        .parts
-        .iter()
-        .filter(|part| part.role == Role::Message)
-        .filter_map(|part| attached(&part.bytes(), depth));
-    let attached: Vec<Original> =
-        attached.map(|found| Original { above: format!("{prose}\n{}", found.above), ..found }).collect();
-    let rivals = attached.len().saturating_sub(1);
-    let pasted = texts().enumerate().filter_map(|(at, text)| {
-        let found = quoted::find(&text)?;
-        let above = if at == 0 { found.above } else { format!("{prose}\n{}", found.above) };
-        let headers = Headers::split(found.message.as_bytes()).ok()?.0;
-        Some(Original { above, headers, message: found.message.into(), proof: Some(found.proof), rivals: 0 })
-    });
-    let best =
-        attached.into_iter().chain(pasted).reduce(|best, next| if next.proof > best.proof { next } else { best })?;
+    let prose = texts(outline).next().unwrap_or_default();
+    let mut candidates = Vec::new();
+    for part in outline.parts.iter().filter(|part| part.role == Role::Message) {
+        if let Some(found) = attached(&part.bytes(), depth) {
+            candidates.push(Original { above: format!("{prose}\n{}", found.above), ..found });
+        }
+    }
+    let rivals = candidates.len().saturating_sub(1);
+    for (at, text) in texts(outline).enumerate() {
+        let Some(mut found) = pasted(&text) else { continue };
+        if at > 0 {
+            found.above = format!("{prose}\n{}", found.above);
+        }
+        candidates.push(found);
+    }
+    let best = candidates.into_iter().reduce(|best, next| if next.proof > best.proof { next } else { best })?;
     Some(Original { rivals: rivals.max(best.rivals), ..best })
+}
+
+/// Each part that a person can read, as text.
+fn texts(outline: &Outline<'_>) -> impl Iterator<Item = String> {
+    outline.parts.iter().filter_map(|part| match part.role {
+        Role::Html => Some(quoted::flatten(&part.text())),
+        Role::Text => Some(part.text()),
+        Role::Attachment => Some(part.text()).filter(|text| !text.contains('\0')),
+        _ => None,
+    })
+}
+
+fn pasted(text: &str) -> Option<Original> {
+    let found = quoted::find(text)?;
+    let (headers, _) = Headers::split(found.message.as_bytes()).ok()?;
+    Some(Original { above: found.above, headers, message: found.message.into(), proof: Some(found.proof), rivals: 0 })
 }
 
 /// An attached message is the original, unless it holds one itself. Spam may well be a bounce, so those are not opened.
 fn attached(bytes: &[u8], depth: usize) -> Option<Original> {
     let message = super::below_postmarks(bytes);
     let (headers, body) = Headers::split(skip_postmarks(message)).ok()?;
-    let outline = Outline::of(&headers, body, false, depth, &mut Budget::default()).ok();
-    let outline = outline.filter(|outline| depth < DEEPEST && !other::is_delivery_report(&headers, outline));
-    let inner = outline.and_then(|outline| find(&outline, depth + 1)).filter(|inner| inner.proof == Some(Proof::Hops));
-    let is_mail = headers.has("From") || headers.has("Received");
-    inner.or(is_mail.then(|| Original {
-        above: String::new(),
-        proof: Proof::of(&headers),
-        headers,
-        message: message.into(),
-        rivals: 0,
-    }))
+    if depth < DEEPEST
+        && let Ok(outline) = Outline::of(&headers, body, false, depth, &mut Budget::default())
+        && !other::is_delivery_report(&headers, &outline)
+        && let Some(inner) = find(&outline, depth + 1)
+        && inner.proof == Some(Proof::Hops)
+    {
+        return Some(inner);
+    }
+    if !headers.has("From") && !headers.has("Received") {
+        return None;
+    }
+    let proof = Proof::of(&headers);
+    Some(Original { above: String::new(), proof, headers, message: message.into(), rivals: 0 })
 }
 
+/// Makes a report of the mail, about this original.
 pub(super) fn read(mail: &mut ParsedMail, original: Original) -> Result<(), Limit> {
     let field = |line: &'_ str| {
         let (name, value) = line.split_once(':')?;
@@ -74,12 +85,12 @@ pub(super) fn read(mail: &mut ParsedMail, original: Original) -> Result<(), Limi
     };
     mail.fields = Headers::from_pairs(original.above.lines().filter_map(field).take(QUOTED_FIELDS.len() * 4))?;
     let stated = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    mail.is(Format::Handwritten, stated.unwrap_or(FeedbackType::Abuse));
+    mail.set_format(Format::Handwritten, stated.unwrap_or(FeedbackType::Abuse));
     mail.warnings.clear();
     mail.prose = original.above;
     mail.take_original(&original.message, Extent::Whole)?;
     if original.rivals > 0 {
-        mail.warn(&format!("It has {} attached messages, and only one is read; see Raw.", original.rivals + 1));
+        mail.warn(Warning::SeveralAttached(original.rivals + 1));
     }
     Ok(())
 }

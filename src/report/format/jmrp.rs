@@ -9,12 +9,13 @@ use crate::report::Source;
 const TRACE: [&str; 6] =
     ["Received", "Received-SPF", "Authentication-Results", "X-Originating-IP", "Return-Path", "Delivered-To"];
 
+/// The original as an attachment, from Microsoft or with Microsoft's header.
 pub(super) fn read_wrapped(mail: &mut ParsedMail, outline: &Outline<'_>) -> bool {
     let from_microsoft = providers::of_reporter(&mail.reporter).is_some_and(|provider| provider.name == MICROSOFT);
     let matches = outline.first(Role::Fields).is_none()
         && (from_microsoft || mail.original.has(Source::HmXmrOriginalRecipient.name()));
     if matches {
-        mail.is(Format::Jmrp, FeedbackType::Abuse);
+        mail.set_format(Format::Jmrp, FeedbackType::Abuse);
     }
     matches
 }
@@ -24,7 +25,7 @@ pub(super) fn read_unwrapped(mail: &mut ParsedMail, message: &[u8]) -> Result<bo
     let Some(top) = mail.outer.iter().position(|field| field.is(Source::HmXmrOriginalRecipient.name())) else {
         return Ok(false);
     };
-    mail.is(Format::JmrpUnwrapped, FeedbackType::Abuse);
+    mail.set_format(Format::JmrpUnwrapped, FeedbackType::Abuse);
     mail.take_original(message, Extent::Whole)?;
     // Trace headers above that one belong to the report's trip.
     let own =

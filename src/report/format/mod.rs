@@ -1,4 +1,7 @@
 //! Tells which format a message is in, and brings every format to one shape.
+//!
+//! Each format's file has a `read` that fills in the [`ParsedMail`]. Where it returns a `bool`, that
+//! says whether the message was in its format.
 
 mod apple;
 mod arf;
@@ -9,6 +12,7 @@ mod other;
 mod second_look;
 mod ses;
 mod spamcop;
+mod warning;
 mod xarf;
 
 use super::headers::{Headers, skip_postmarks, starts_with_field};
@@ -19,8 +23,13 @@ use crate::base::limits::Limit;
 use crate::base::text::Caseless;
 use crate::base::{domain, providers};
 use crate::message::received::Received;
+use warning::Warning;
 
-const NO_HEADERS: &str = "The provider left out the original's headers.";
+/// Mail has at least one of these.
+const MAIL_HEADERS: [&str; 7] = ["From", "Received", "Content-Type", "Subject", "Date", "Message-ID", "To"];
+/// The headers of a carrier by which it can vouch for a report, and how many of them are kept.
+const CARRIER_HEADERS: [&str; 4] = ["From", "Received", "Authentication-Results", "DKIM-Signature"];
+const MOST_CARRIER_HEADERS: usize = 100;
 
 /// A message taken apart.
 #[derive(Debug)]
@@ -42,12 +51,38 @@ pub(crate) struct ParsedMail {
     pub(crate) forwarder: Option<Headers>,
     /// Why no check of our server's can vouch for it.
     pub(super) hearsay: Option<Verdict>,
+    /// Its id as of the first look, once a second has begun.
     pinned_id: Option<ReportId>,
     pub(super) doubt: Option<Doubt>,
-    pub(super) warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl ParsedMail {
+    /// Plain mail, until a format claims it.
+    fn new(outer: Headers) -> Self {
+        let reporter = outer.addresses("From").find(|from| from.contains('@')).unwrap_or_default().into_owned();
+        Self {
+            kind: Kind::Other(OtherMail::Plain),
+            feedback_type: None,
+            reporter,
+            outer,
+            prose: String::new(),
+            fields: Headers::default(),
+            original: Headers::default(),
+            message: Vec::new(),
+            forwarder: None,
+            hearsay: None,
+            pinned_id: None,
+            doubt: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// What was malformed or missing, in words.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        self.warnings.iter().map(Warning::to_string).collect()
+    }
+
     pub(crate) fn id(&self) -> ReportId {
         self.pinned_id.unwrap_or_else(|| super::id::of(self))
     }
@@ -82,14 +117,19 @@ impl ParsedMail {
         Headers::split(&self.message).map_or(&[], |(_, body)| body)
     }
 
-    fn is(&mut self, format: Format, feedback_type: FeedbackType) {
+    fn set_format(&mut self, format: Format, feedback_type: FeedbackType) {
         self.kind = Kind::Report(format);
         self.feedback_type = Some(feedback_type);
         self.hearsay = (format == Format::Handwritten).then_some(Verdict::Handwritten);
     }
 
-    fn warn(&mut self, warning: &str) {
-        self.warnings.push(warning.into());
+    fn warn(&mut self, warning: Warning) {
+        self.warnings.push(warning);
+    }
+
+    /// Takes back a warning about something that has since been found.
+    fn withdraw(&mut self, warning: &Warning) {
+        self.warnings.retain(|given| given != warning);
     }
 
     /// Takes the original. Returns what follows its headers.
@@ -103,10 +143,10 @@ impl ParsedMail {
         {
             let (below, body) = Headers::split(rest)?;
             (headers, rest) = (headers.joined(&below)?, body);
-            self.warn("The original has a blank line among its headers.");
+            self.warn(Warning::BlankLineInHeaders);
         }
         if headers.is_empty() {
-            self.warn(NO_HEADERS);
+            self.warn(Warning::NoHeaders);
         }
         self.original = headers;
         if extent == Extent::Whole {
@@ -119,9 +159,9 @@ impl ParsedMail {
     fn take_attached(&mut self, part: &Part<'_>, extent: Extent) -> Result<bool, Limit> {
         let bytes = part.bytes();
         let rest = self.take_original(&bytes, extent)?;
-        let last_line =
-            bytes.rsplit(|&b| b == b'\n').next().filter(|_| part.open && rest.is_empty()).unwrap_or_default();
-        if last_line.contains(&b'@') && !last_line.ends_with(b">") {
+        let ends_among_headers = part.open && rest.is_empty();
+        let last_line = bytes.rsplit(|&b| b == b'\n').next().unwrap_or_default();
+        if ends_among_headers && last_line.contains(&b'@') && !last_line.ends_with(b">") {
             self.cut_short();
         }
         Ok(!part.open || (!part.is_encoded() && !rest.is_empty()))
@@ -130,7 +170,7 @@ impl ParsedMail {
     /// `ana@example.co` may have been `ana@example.com`.
     fn cut_short(&mut self) {
         self.doubt = Some(Doubt::CutShort);
-        self.warn("The file ends in the middle of the report.");
+        self.warn(Warning::CutShort);
     }
 }
 
@@ -148,6 +188,7 @@ pub(super) fn parse(bytes: &[u8], extent: Extent) -> Result<Vec<ParsedMail>, Unr
     parse_nested(bytes, extent, 0, &mut Budget::default())
 }
 
+/// `depth` is the number of messages that this one is attached within.
 fn parse_nested(
     bytes: &[u8],
     extent: Extent,
@@ -156,25 +197,10 @@ fn parse_nested(
 ) -> Result<Vec<ParsedMail>, Unreadable> {
     let message = skip_postmarks(bytes);
     let (outer, body) = Headers::split(message)?;
-    if !["From", "Received", "Content-Type", "Subject", "Date", "Message-ID", "To"].iter().any(|name| outer.has(name)) {
+    if !MAIL_HEADERS.iter().any(|name| outer.has(name)) {
         return Err(if bytes.trim_ascii().is_empty() { Unreadable::Empty } else { Unreadable::NotMail });
     }
-    let reporter = outer.addresses("From").find(|from| from.contains('@')).unwrap_or_default().into_owned();
-    let mut mail = ParsedMail {
-        kind: Kind::Other(OtherMail::Plain),
-        feedback_type: None,
-        reporter,
-        outer,
-        prose: String::new(),
-        fields: Headers::default(),
-        original: Headers::default(),
-        message: Vec::new(),
-        forwarder: None,
-        hearsay: None,
-        pinned_id: None,
-        doubt: None,
-        warnings: Vec::new(),
-    };
+    let mut mail = ParsedMail::new(outer);
     let is_from_a_loop = providers::of_reporter(&mail.reporter).is_some();
     let outline = Outline::of(&mail.outer, body, is_from_a_loop, depth, budget)?;
     if extent == Extent::Start && (!outline.ends_at_original || outline.repaired) {
@@ -182,44 +208,66 @@ fn parse_nested(
     }
     mail.prose = outline.first(Role::Text).map(Part::text).unwrap_or_default();
     if outline.repaired {
-        mail.warn("The MIME boundary is not the one that the headers declare.");
+        mail.warn(Warning::WrongBoundary);
+    }
+    if !outline.ends_at_original && !arf::matches(&outline) {
+        return Ok(read_other_shape(mail, message, &outline, depth, budget)?);
     }
 
-    if outline.ends_at_original || arf::matches(&outline) {
-        let original = outline.parts.iter().rfind(|part| part.role == Role::Message);
-        let settled = original.map(|part| mail.take_attached(part, extent)).transpose()?;
-        if !(jmrp::read_wrapped(&mut mail, &outline) || spamcop::read_attached(&mut mail, &outline)) {
-            arf::read(&mut mail, &outline)?;
-        }
-        if extent == Extent::Start && (settled != Some(true) || second_look::is_needed(&mail)) {
-            return Ok(Vec::new());
-        }
-        second_look::at_report(&mut mail, &outline, depth, budget)?;
-        return Ok(vec![mail]);
+    let is_settled = read_usual_shape(&mut mail, &outline, extent)?;
+    if extent == Extent::Start && (!is_settled || second_look::is_needed(&mail)) {
+        return Ok(Vec::new());
     }
+    second_look::at_report(&mut mail, &outline, depth, budget)?;
+    Ok(vec![mail])
+}
 
-    let other = other::classify(&mail, &outline);
-    if other != OtherMail::Bounce
-        && (jmrp::read_unwrapped(&mut mail, message)?
-            || apple::read(&mut mail)
-            || ses::read(&mut mail)?
-            || spamcop::read_inline(&mut mail, &outline)?
-            || dmarc::read(&mut mail, &outline)?)
-    {
+/// Reads a report that has ARF fields, or a provider's attached original. Returns whether more bytes could not change it.
+fn read_usual_shape(mail: &mut ParsedMail, outline: &Outline<'_>, extent: Extent) -> Result<bool, Limit> {
+    let is_settled = match outline.parts.iter().rfind(|part| part.role == Role::Message) {
+        Some(original) => mail.take_attached(original, extent)?,
+        None => false,
+    };
+    let is_read = jmrp::read_wrapped(mail, outline) || spamcop::read_attached(mail, outline);
+    if !is_read {
+        arf::read(mail, outline)?;
+    }
+    Ok(is_settled)
+}
+
+/// Reads any other message: a report in a form of its own, mail that forwards reports, or no report at all.
+fn read_other_shape(
+    mut mail: ParsedMail,
+    message: &[u8],
+    outline: &Outline<'_>,
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Vec<ParsedMail>, Limit> {
+    let kind = other::classify(&mail, outline);
+    if kind != OtherMail::Bounce && read_own_form(&mut mail, message, outline)? {
         return Ok(vec![mail]);
     }
-    if other == OtherMail::Plain {
-        let forwarded = forwarded(&mail, &outline, depth, budget)?;
-        if !forwarded.is_empty() {
-            return Ok(forwarded);
+    if kind == OtherMail::Plain {
+        let reports = forwarded(&mail, outline, depth, budget)?;
+        if !reports.is_empty() {
+            return Ok(reports);
         }
     }
-    mail.kind = Kind::Other(other);
+    mail.kind = Kind::Other(kind);
     mail.message = message.to_vec();
     if depth == 0 {
-        second_look::at_other_mail(&mut mail, &outline)?;
+        second_look::at_other_mail(&mut mail, outline)?;
     }
     Ok(vec![mail])
+}
+
+/// Tries each format that is not built like ARF. Returns whether one fitted.
+fn read_own_form(mail: &mut ParsedMail, message: &[u8], outline: &Outline<'_>) -> Result<bool, Limit> {
+    Ok(jmrp::read_unwrapped(mail, message)?
+        || apple::read(mail)
+        || ses::read(mail)?
+        || spamcop::read_inline(mail, outline)?
+        || dmarc::read(mail, outline)?)
 }
 
 /// Every report among the attached messages.
@@ -238,13 +286,12 @@ fn forwarded(
         }
     }
     if depth == 0 {
-        let trace = carrier.outer.iter().filter(|field| {
-            ["From", "Received", "Authentication-Results", "DKIM-Signature"].iter().any(|name| field.is(name))
-        });
-        let trace = Headers::from_pairs(trace.take(100).map(|field| (field.name, super::kept(field.value()))))?;
+        let fields = carrier.outer.iter().filter(|field| CARRIER_HEADERS.iter().any(|name| field.is(name)));
+        let pairs = fields.take(MOST_CARRIER_HEADERS).map(|field| (field.name, super::kept(field.value())));
+        let headers = Headers::from_pairs(pairs)?;
         for report in &mut reports {
-            report.forwarder = Some(trace.clone());
-            report.warnings.push(format!("Forwarded as an attachment by {}.", super::kept(&carrier.reporter)));
+            report.forwarder = Some(headers.clone());
+            report.warn(Warning::ForwardedBy(super::kept(&carrier.reporter)));
         }
     }
     Ok(reports)

@@ -4,7 +4,7 @@
 //! changes, and whatever is newly understood belongs here, after the id has been pinned.
 
 use super::{Budget, Extent, Format, Kind, Limit, OtherMail, Outline, ParsedMail, Role, arf, handwritten, other, xarf};
-use super::{Headers, below_postmarks, parse_nested};
+use super::{Headers, Warning, below_postmarks, parse_nested};
 use crate::message::quoted::Proof;
 use crate::report::Source;
 use crate::report::trust::Verdict;
@@ -19,6 +19,7 @@ pub(super) fn is_needed(mail: &ParsedMail) -> bool {
     }
 }
 
+/// Looks for the fields or the original that a report seems to lack.
 pub(super) fn at_report(
     mail: &mut ParsedMail,
     outline: &Outline<'_>,
@@ -69,7 +70,7 @@ fn take_retyped_fields(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<b
         if Headers::split(bytes.trim_ascii_start())
             .is_ok_and(|(fields, _)| fields.has("Feedback-Type") && fields.has("Version"))
         {
-            mail.warnings.retain(|warning| warning != arf::NO_FIELDS);
+            mail.withdraw(&Warning::NoFields);
             mail.kind = Kind::Report(Format::Arf);
             mail.fields = arf::fields(&bytes)?;
             arf::interpret(mail);
@@ -91,7 +92,9 @@ fn unwrap(mail: &mut ParsedMail, depth: usize, budget: &mut Budget) {
         parse_nested(&mail.message, Extent::Whole, depth + 1, budget).ok().and_then(|found| found.into_iter().next());
     let Some(mut inner) = inner.filter(|inner| matches!(inner.kind, Kind::Report(_))) else { return };
     let is_the_same_mail = mail.outer.get("Message-ID").is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
-    inner.hearsay = inner.hearsay.or((!is_the_same_mail || inner.forwarder.is_some()).then_some(Verdict::Forwarded));
+    if !is_the_same_mail || inner.forwarder.is_some() {
+        inner.hearsay.get_or_insert(Verdict::Forwarded);
+    }
     *mail = ParsedMail { outer: std::mem::take(&mut mail.outer), pinned_id: mail.pinned_id, ..inner };
 }
 
@@ -106,7 +109,8 @@ fn take_stray_original(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(
         Headers::split(below_postmarks(bytes)).is_ok_and(|(headers, _)| Proof::of(&headers).is_some())
     };
     if let Some(bytes) = [mail.message.clone()].into_iter().chain(retyped).find(is_mail) {
-        mail.warnings.retain(|warning| warning != super::NO_HEADERS && warning != arf::NO_ORIGINAL);
+        mail.withdraw(&Warning::NoHeaders);
+        mail.withdraw(&Warning::NoOriginal);
         mail.take_original(below_postmarks(&bytes), Extent::Whole)?;
     }
     Ok(())

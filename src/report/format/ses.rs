@@ -1,6 +1,6 @@
 //! An Amazon SES complaint as SNS mails it: JSON in the body.
 
-use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, ParsedMail};
+use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, ParsedMail, Warning};
 use crate::base::limits::check_json;
 use crate::report::Source;
 use serde_json::Value;
@@ -38,7 +38,7 @@ pub(super) fn read(mail: &mut ParsedMail) -> Result<bool, Limit> {
         if damaged {
             mail.kind = Kind::Report(Format::SesNotification);
             mail.message = format!("\n{text}").into_bytes();
-            mail.warn("The SES notification is not valid JSON.");
+            mail.warn(Warning::InvalidSesJson);
         }
         return Ok(damaged);
     };
@@ -54,11 +54,12 @@ pub(super) fn read(mail: &mut ParsedMail) -> Result<bool, Limit> {
     let given = Headers::from_pairs(
         list("/mail/headers").filter_map(|one| Some((one["name"].as_str()?, one["value"].as_str()?))),
     )?;
-    mail.original =
-        given.joined(&Headers::from_pairs(HEADERS.iter().filter(|(name, _)| !given.has(name)).filter_map(look_up))?)?;
+    let lacking = HEADERS.iter().filter(|(name, _)| !given.has(name));
+    let added = Headers::from_pairs(lacking.filter_map(look_up))?;
+    mail.original = given.joined(&added)?;
 
     let stated = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
-    mail.is(Format::SesNotification, stated.unwrap_or(FeedbackType::Abuse));
+    mail.set_format(Format::SesNotification, stated.unwrap_or(FeedbackType::Abuse));
     // With a subtype, SES did not send the mail at all: the address was on its suppression list.
     if mail.fields.has("complaintSubType") {
         mail.doubt = Some(Doubt::Automated);

@@ -12,7 +12,7 @@ fn has_its_subject(mail: &ParsedMail) -> bool {
 pub(super) fn read_attached(mail: &mut ParsedMail, outline: &Outline<'_>) -> bool {
     let matches = outline.first(Role::Fields).is_none() && has_its_subject(mail);
     if matches {
-        mail.is(Format::SpamCop, FeedbackType::Abuse);
+        mail.set_format(Format::SpamCop, FeedbackType::Abuse);
     }
     matches
 }
@@ -23,7 +23,7 @@ pub(super) fn read_inline(mail: &mut ParsedMail, outline: &Outline<'_>) -> Resul
     if !(has_its_subject(mail) || (from_spamcop && marker.is_some())) {
         return Ok(false);
     }
-    mail.is(Format::SpamCop, FeedbackType::Abuse);
+    mail.set_format(Format::SpamCop, FeedbackType::Abuse);
     if let Some(attached) = outline.first(Role::Message) {
         return mail.take_attached(attached, Extent::Whole).map(|_| true);
     }

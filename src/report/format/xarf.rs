@@ -1,12 +1,11 @@
 //! XARF inside ARF: the third part is JSON, and may hold the original as a sample.
 
-use super::{Doubt, Extent, Format, Headers, Kind, Limit, Outline, ParsedMail, Role};
+use super::{Doubt, Extent, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning};
 use crate::base::encoding;
 use crate::base::limits::check_json;
 use mail_parser::decoders::base64::base64_decode;
 use serde_json::Value;
 
-const NO_JSON: &str = "The XARF part is missing or is not valid JSON.";
 /// Where version 4 keeps the original's headers, for a report with no evidence.
 const HEADERS: [(&str, &str); 3] = [("Subject", "subject"), ("Message-ID", "message_id"), ("From", "smtp_from")];
 
@@ -15,7 +14,7 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), L
     mail.kind = Kind::Report(Format::Xarf);
     outline.parts.iter().try_for_each(|part| check_json(&part.bytes()))?;
     let Some(report) = documents(outline).find_map(|mut json| Some(json.get_mut("Report")?.take())) else {
-        mail.warn(NO_JSON);
+        mail.warn(Warning::InvalidXarfJson);
         return Ok(());
     };
     add_fields(mail, &report)?;
@@ -33,7 +32,7 @@ pub(super) fn read_further(mail: &mut ParsedMail, outline: &Outline<'_>) -> Resu
     if let Some(report) = json.get("Report") {
         return take(mail, Some(&report["Sample"]).filter(|one| is_mail(&one["ContentType"])).and_then(sample));
     }
-    mail.warnings.retain(|warning| warning != NO_JSON);
+    mail.withdraw(&Warning::InvalidXarfJson);
     add_fields(mail, &json)?;
     if json["evidence_source"].as_str().is_some_and(|source| source != "user_complaint") {
         mail.doubt.get_or_insert(Doubt::Automated);
@@ -72,9 +71,12 @@ fn sample(sample: &Value) -> Option<Vec<u8>> {
     if sample["Base64Encoded"] == true { base64_decode(payload) } else { Some(payload.to_vec()) }
 }
 
-fn take(mail: &mut ParsedMail, original: Option<Vec<u8>>) -> Result<(), Limit> {
-    match original.filter(|_| mail.original.is_empty()) {
-        Some(bytes) => mail.take_original(&encoding::normalize(&bytes), Extent::Whole).map(drop),
-        None => Ok(()),
+/// Takes a sample for the original, unless there is one already.
+fn take(mail: &mut ParsedMail, sample: Option<Vec<u8>>) -> Result<(), Limit> {
+    if let Some(bytes) = sample
+        && mail.original.is_empty()
+    {
+        mail.take_original(&encoding::normalize(&bytes), Extent::Whole)?;
     }
+    Ok(())
 }

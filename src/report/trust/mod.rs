@@ -4,9 +4,12 @@
 //! From address that is known to run a feedback loop.
 
 mod checks;
+mod opendkim;
+mod service;
 mod verdict;
 
-pub(crate) use checks::{Service, has_forged_results, own_ids};
+pub(crate) use checks::{has_forged_results, own_ids};
+pub(crate) use service::Service;
 pub(crate) use verdict::{Method, Trust, Verdict};
 
 use super::{Format, Kind, ParsedMail, original};
@@ -35,6 +38,10 @@ impl Policy {
         self.service.is_some() || !self.authserv_ids.is_empty()
     }
 
+    fn has_id(&self, id: &str) -> bool {
+        self.authserv_ids.iter().any(|ours| ours.eq_ignore_ascii_case(id))
+    }
+
     fn server_name(&self) -> Cow<'_, str> {
         match (&self.authserv_ids[..], self.service) {
             ([one], None) => one.into(),
@@ -44,15 +51,17 @@ impl Policy {
     }
 }
 
-/// Mail is ours if it left our network. From elsewhere it needs our DKIM signature, which
-/// survives forwarding; our name in From alone may be someone's forgery.
+/// Why the original is not ours, if it is not. Mail is ours if it left our network. From elsewhere it needs our
+/// DKIM signature, which survives forwarding; our name in From alone may be someone's forgery.
 pub(super) fn foreign(mail: &ParsedMail, ip: Option<IpAddr>, ours: &Ours) -> Option<Verdict> {
     let is_ours = |name: &str| ours.has_name(name);
     let signed = || {
         original::auth_results(mail)
             .any(|results| results.of("dkim").any(|check| check.passed() && check.identity().is_some_and(is_ours)))
     };
-    if let Some(ip) = ip.filter(|_| !ours.networks.is_empty()) {
+    if let Some(ip) = ip
+        && !ours.networks.is_empty()
+    {
         return (!ours.has_ip(ip) && !signed()).then_some(Verdict::ForeignNetwork);
     }
     if ours.domains.is_empty() {
@@ -74,9 +83,11 @@ enum Reporter {
     Signing,
     /// One that the user lists, which may or may not sign.
     Listed,
+    /// A feedback loop that is known not to sign.
     Unsigned,
 }
 
+/// How far our own server's checks vouch for the report.
 pub(crate) fn authenticate(mail: &ParsedMail, policy: &Policy) -> Verdict {
     if let Some(verdict) = mail.hearsay {
         return verdict;
@@ -142,12 +153,12 @@ fn check_author(headers: &Headers, from: &str, reporter: Reporter, policy: &Poli
 
 /// A pass for the From address's own organisation.
 fn proves(check: &Check, from: &str) -> bool {
-    let Some(identity) = check.identity().filter(|_| check.passed()) else { return false };
+    let Some(identity) = check.identity() else { return false };
     let name = domain::of(identity);
     // Every user of a mailbox provider passes SPF for its domain.
     let someone_else = check.method == "spf"
         && providers::of_mailbox(name).is_some()
         && !is_role(identity)
         && !identity.eq_ignore_ascii_case(from);
-    from.contains('@') && domain::is_valid(name) && aligned(name, domain::of(from)) && !someone_else
+    check.passed() && from.contains('@') && domain::is_valid(name) && aligned(name, domain::of(from)) && !someone_else
 }

@@ -60,6 +60,7 @@ impl Verdict {
         }
     }
 
+    /// Why, as a clause that can follow a colon.
     pub(crate) fn reason(self, reporter: &str, policy: &Policy) -> String {
         let server = &*policy.server_name();
         match self {
