@@ -17,6 +17,7 @@ pub(crate) enum Actor {
     Unattended,
 }
 
+/// A write transaction. Nothing in it is on the disk until [`super::Ledger::write`] returns.
 pub(crate) struct Change<'a> {
     pub(super) db: &'a Connection,
     pub(super) actor: Actor,
@@ -37,35 +38,35 @@ impl Change<'_> {
         self.now
     }
 
+    /// Suppresses an address, because of a report or for no report. `evidence` goes into the history.
+    ///
     /// Returns false if the address was suppressed in that scope already; that entry then stays.
-    /// `evidence` goes into the history.
     pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>, evidence: &str) -> Result<bool> {
-        let rows =
-            SuppressionRow::of(self.db, &new.address)?.into_iter().filter(|row| row.suppression.scope == new.scope);
-        let before = rows.max_by_key(SuppressionRow::is_in_force);
-        if let Some(stored) =
-            before.as_ref().filter(|stored| stored.suppression.address.lowercase() != new.address.lowercase())
-        {
-            new.address = stored.suppression.address.clone();
+        let mut rows = SuppressionRow::of(self.db, &new.address)?;
+        rows.retain(|row| row.suppression.scope == new.scope);
+        let before = rows.into_iter().max_by_key(SuppressionRow::is_in_force);
+        let is_in_force = before.as_ref().is_some_and(SuppressionRow::is_in_force);
+        if is_in_force && report.is_none() {
+            return Ok(false);
         }
-        let in_force = before.as_ref().is_some_and(SuppressionRow::is_in_force);
-        match report {
-            Some(report) => {
-                self.remember(|| Step::Report { report, address: new.address.clone(), scope: new.scope.clone() })
-            }
-            None if in_force => return Ok(false),
-            None => {}
+        // One mailbox is one entry, under its first spelling. The history keeps the case that was given.
+        let first_spelling = before.as_ref().map_or(&new.address, |row| &row.suppression.address).clone();
+        if first_spelling.lowercase() != new.address.lowercase() {
+            new.address = first_spelling.clone();
+        }
+        if let Some(report) = report {
+            self.remember(|| Step::Report { report, address: new.address.clone(), scope: new.scope.clone() });
         }
         let about = About { address: Some((&new.address, &new.scope)), report, detail: evidence };
-        let revision = self.record(if in_force { "complained again" } else { SUPPRESSED }, &about)?;
-        if !in_force {
-            if let Some(stored) = &before {
-                new.address = stored.suppression.address.clone();
-            }
-            add_spellings(self.db, &new.address)?;
-            self.replace(before, SuppressionRow { suppression: new, revision })?;
+        if is_in_force {
+            self.record("complained again", &about)?;
+            return Ok(false);
         }
-        Ok(!in_force)
+        let revision = self.record(SUPPRESSED, &about)?;
+        new.address = first_spelling;
+        add_spellings(self.db, &new.address)?;
+        self.replace(before, SuppressionRow { suppression: new, revision })?;
+        Ok(true)
     }
 
     /// Lifts it under every spelling. Returns false if there was nothing to lift. Unsent events about it are withdrawn.
@@ -84,13 +85,15 @@ impl Change<'_> {
         Ok(!rows.is_empty())
     }
 
+    /// Holds back the unsent events about an address, so that undoing `revision` can bring them back.
     pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
         let mut update = self.db.prepare_cached(
             "UPDATE outbox SET withdrawn = ? WHERE address_key = ? AND scope = ? AND withdrawn IS NULL",
         )?;
-        keys_of(self.db, address)?
-            .iter()
-            .try_for_each(|key| Ok(update.execute((revision, key, scope.as_str())).map(drop)?))
+        for key in keys_of(self.db, address)? {
+            update.execute((revision, key, scope.as_str()))?;
+        }
+        Ok(())
     }
 
     pub(crate) fn revision(&self) -> Result<Revision> {
@@ -107,9 +110,12 @@ impl Change<'_> {
         let mut query = self.db.prepare_cached(
             "SELECT 1 FROM history WHERE (report_id = ? OR address_key = ?) AND +id > ? AND +id <= ?",
         )?;
-        let keys = if after == until { Vec::new() } else { keys_of(self.db, address)? };
-        keys.iter()
-            .try_fold(false, |found, key| Ok(found || query.exists((report.to_string(), key, after.0, until.0))?))
+        for key in keys_of(self.db, address)? {
+            if query.exists((report.to_string(), key, after.0, until.0))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Dismisses a report, or opens it again. `named` is its complainant, if the person could see one.
@@ -155,13 +161,14 @@ impl Change<'_> {
         Ok(())
     }
 
-    /// Only the inspector can undo.
+    /// Keeps a step for undoing, which only the inspector can do.
     pub(super) fn remember(&mut self, step: impl FnOnce() -> Step) {
         if self.actor == Actor::Inspector {
             self.undo.0.push(step());
         }
     }
 
+    /// Adds a row to the history, and returns its number.
     pub(super) fn record(&self, action: &str, about: &About<'_>) -> Result<i64> {
         let actor = match self.actor {
             Actor::Inspector => "inspector",

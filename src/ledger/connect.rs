@@ -28,9 +28,12 @@ pub(super) fn as_it_is(path: &Path, lock_wait: Duration) -> Result<Option<Connec
 /// The same for reading. An old format is migrated if that can be done now, and else read as it is.
 pub(super) fn existing(path: &Path, lock_wait: Duration) -> Result<Option<Connection>> {
     let Some(connection) = as_it_is(path, lock_wait)? else { return Ok(None) };
-    let is_old = |connection| version(connection).map(|version| version < CURRENT);
-    if is_old(&connection)? && create(path, Duration::ZERO).is_err() && is_old(&connection)? {
-        format::stand_in(&connection)?;
+    if version(&connection)? < CURRENT {
+        let is_migrated = create(path, Duration::ZERO).is_ok();
+        // Another program may have migrated it meanwhile.
+        if !is_migrated && version(&connection)? < CURRENT {
+            format::stand_in(&connection)?;
+        }
     }
     Ok(Some(connection))
 }
@@ -46,15 +49,7 @@ pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     }
     let mut connection = open(path, lock_wait)?;
     connection.pragma_update(None, "page_size", PAGE_BYTES)?;
-    // With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
-    // SQLite ignores the busy timeout for this switch, so retry by hand.
-    let deadline = Instant::now() + lock_wait;
-    while let Err(error) = connection.pragma_update(None, "journal_mode", "WAL") {
-        if error.sqlite_error_code() != Some(ErrorCode::DatabaseBusy) || Instant::now() > deadline {
-            return Err(error.into());
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
+    switch_to_log(&connection, lock_wait)?;
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     if let old @ 1..CURRENT = version(&transaction)? {
         // A second connection reads while this one holds off every other writer.
@@ -68,6 +63,19 @@ pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     transaction.commit()?;
     fold_in_log(&connection, lock_wait);
     Ok(connection)
+}
+
+/// With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
+fn switch_to_log(connection: &Connection, lock_wait: Duration) -> Result<()> {
+    // SQLite ignores the busy timeout for this switch, so retry by hand.
+    let deadline = Instant::now() + lock_wait;
+    while let Err(error) = connection.pragma_update(None, "journal_mode", "WAL") {
+        if error.sqlite_error_code() != Some(ErrorCode::DatabaseBusy) || Instant::now() > deadline {
+            return Err(error.into());
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    Ok(())
 }
 
 fn open(path: &Path, lock_wait: Duration) -> Result<Connection> {
@@ -127,10 +135,14 @@ fn needs_write_access(error: &Error) -> bool {
 /// in the log, and the next write tries again.
 pub(super) fn fold_in_log(db: &Connection, lock_wait: Duration) {
     let _ = db.busy_timeout(Duration::from_millis(50));
-    let _ = version(db).map(|_| db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())));
+    // A file that is not ours, or is newer, stays untouched.
+    if version(db).is_ok() {
+        let _ = db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
+    }
     let _ = db.busy_timeout(lock_wait);
 }
 
+/// Turns SQLite's error into one that names the fault and its remedy.
 pub(super) fn explain(error: Error, path: &Path) -> Error {
     let path = path.display();
     let (fault, remedy) = match code(&error) {

@@ -97,13 +97,7 @@ impl Decisions {
             Ok(())
         })?;
         all.look_up(db, question)?;
-        if db.prepare_cached("SELECT 1 FROM seen")?.exists([])? {
-            let (mut seen, unseen) =
-                (db.prepare_cached("SELECT 1 FROM seen WHERE report = ?")?, all.unseen.insert(HashSet::new()));
-            for id in &question.reports {
-                unseen.extend((!seen.exists([id.0.cast_signed()])?).then_some(*id));
-            }
-        }
+        all.unseen = unseen(db, &question.reports)?;
         Ok(Some(all))
     }
 
@@ -126,11 +120,14 @@ impl Decisions {
         }
         let decided = self.handled.values().map(|handled| &handled.address).chain(self.identities.values());
         let mut keys = HashSet::new();
-        for address in question.addresses.iter().flat_map(|several| &**several).map(|found| &found.value).chain(decided)
-        {
+        let named = question.addresses.iter().flat_map(|several| several.iter()).map(|found| &found.value);
+        for address in named.chain(decided) {
             keys.extend(keys_of(db, address)?);
         }
-        keys.iter().try_for_each(|key| each(db, &states, [key], |row| self.take_state(row)))
+        for key in keys {
+            each(db, &states, [key], |row| self.take_state(row))?;
+        }
+        Ok(())
     }
 
     fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
@@ -142,31 +139,37 @@ impl Decisions {
 
     fn take_history(&mut self, row: &Row<'_>) -> Result<()> {
         let report = text(row, 0)?.parse()?;
-        match (text(row, 1)?, text(row, 3)?) {
-            ("", RAN) => self.runs.entry(report).or_default().push((time(row.get(4)?), row.get(5)?)),
-            ("", DISMISSED) if !text(row, 5)?.is_empty() => _ = self.dismissed_knowingly.insert(report),
-            ("", _) => {}
-            (address, action) => {
-                let (address, scope) = (Address::stored(address), Scope::new(text(row, 2)?));
-                self.handled.insert(
-                    report,
-                    ReportSuppression { address, scope, undone: action == REOPENED, basis: Basis::of(text(row, 5)?) },
-                );
-            }
+        let address = text(row, 1)?;
+        let action = text(row, 3)?;
+        let detail = text(row, 5)?;
+        if !address.is_empty() {
+            let suppression = ReportSuppression {
+                address: Address::stored(address),
+                scope: Scope::new(text(row, 2)?),
+                undone: action == REOPENED,
+                basis: Basis::of(detail),
+            };
+            self.handled.insert(report, suppression);
+        } else if action == RAN {
+            self.runs.entry(report).or_default().push((time(row.get(4)?), detail.into()));
+        } else if action == DISMISSED && !detail.is_empty() {
+            // The detail is the complainant whom the person could see.
+            self.dismissed_knowingly.insert(report);
         }
         Ok(())
     }
 
+    /// Whether whoever dismissed the report could see its complainant.
     pub(crate) fn was_dismissed_knowingly(&self, report: ReportId) -> bool {
         self.dismissed_knowingly.contains(&report)
     }
 
-    /// It came after the inspector was last closed.
+    /// Whether the report came after the inspector was last closed.
     pub(crate) fn is_new(&self, report: ReportId) -> bool {
         self.unseen.as_ref().is_none_or(|unseen| unseen.contains(&report))
     }
 
-    /// Until then everything is new, and saying so would be noise.
+    /// Whether the inspector has ever been closed. Until then everything is new, and saying so would be noise.
     pub(crate) fn has_seen_any(&self) -> bool {
         self.unseen.is_some()
     }
@@ -176,11 +179,12 @@ impl Decisions {
         self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
     }
 
-    /// In any scope.
+    /// Whether the address is suppressed in any scope.
     pub(crate) fn is_in_force(&self, address: &Address) -> bool {
         self.states(address).iter().any(|state| state.lifted_at.is_none())
     }
 
+    /// The suppression that was made because of a report.
     pub(crate) fn handled(&self, report: ReportId) -> Option<&ReportSuppression> {
         self.handled.get(&report)
     }
@@ -200,7 +204,23 @@ impl Decisions {
     }
 }
 
+/// Those of the reports that the inspector has not shown; `None` if it has never shown any.
+fn unseen(db: &Connection, reports: &[ReportId]) -> Result<Option<HashSet<ReportId>>> {
+    if !db.prepare_cached("SELECT 1 FROM seen")?.exists([])? {
+        return Ok(None);
+    }
+    let mut seen = db.prepare_cached("SELECT 1 FROM seen WHERE report = ?")?;
+    let mut unseen = HashSet::new();
+    for id in reports {
+        if !seen.exists([id.0.cast_signed()])? {
+            unseen.insert(*id);
+        }
+    }
+    Ok(Some(unseen))
+}
+
 impl Ledger {
+    /// What has been decided about these reports and addresses; `None` if that is unchanged since the last answer.
     pub(crate) fn answer(&mut self, question: &DecisionQuery) -> Result<Option<Decisions>> {
         let nothing =
             || question.answered.is_none().then(|| Decisions { question: question.number, ..Decisions::default() });

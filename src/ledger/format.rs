@@ -11,7 +11,7 @@ pub(super) const CURRENT: usize = MIGRATIONS.len();
 /// "fblv", so that another program's database is not mistaken for ours.
 const APPLICATION_ID: u32 = 0x6662_6c76;
 
-/// 0 for an empty file. Refuses what is not ours, or is newer than we know.
+/// The database's format, or 0 for an empty file. Refuses what is not ours, or is newer than we know.
 pub(super) fn version(db: &Connection) -> Result<usize> {
     let query = "SELECT user_version, application_id, (SELECT count(*) FROM main.sqlite_schema) FROM pragma_user_version, pragma_application_id";
     let (version, application, objects): (i64, i64, i64) =
@@ -28,7 +28,7 @@ pub(super) fn version(db: &Connection) -> Result<usize> {
     Ok(version)
 }
 
-/// Call it within a transaction.
+/// Brings the database to the current format. Call it within a transaction.
 pub(super) fn migrate(db: &Connection) -> Result<()> {
     let from = version(db)?;
     if from == CURRENT {

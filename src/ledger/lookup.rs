@@ -1,12 +1,14 @@
 //! Questions about the suppression list and its history.
 
-use super::sql::{LIFTED, Revision, SUPPRESSED, UNDONE, all, each, keys_of, text, time};
+use super::sql::{LIFTED, Revision, SUPPRESSED, UNDONE, all, keys_of, time};
 use super::store::Ledger;
 use super::suppression::{Scope, Suppression, SuppressionRow};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use anyhow::Result;
-use rusqlite::Connection;
+use rusqlite::{Connection, Row};
+use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -19,6 +21,16 @@ pub(crate) struct HistoryItem {
 }
 
 impl HistoryItem {
+    fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+        Ok(Self {
+            at: time(row.get("at")?),
+            action: row.get("action")?,
+            actor: row.get("actor")?,
+            scope: Scope::new(&row.get::<_, String>("scope")?),
+            detail: row.get("detail")?,
+        })
+    }
+
     pub(crate) fn is_lift(&self) -> bool {
         self.action == LIFTED
     }
@@ -48,22 +60,20 @@ impl Ledger {
     /// The suppressions in force, by address: all, or those after the mark of this name. Also how far they go.
     pub(crate) fn suppressions(&mut self, mark: Option<&str>) -> Result<(Vec<Suppression>, Revision)> {
         self.read(|db| {
-            let mark = if mark.map_or(Ok(false), |name| has_mark(db, name))? { mark } else { None };
-            let only_new = mark.map_or("1".into(), |_| after_mark());
-            let query =
-                format!("SELECT * FROM suppression WHERE lifted_at IS NULL AND {only_new} ORDER BY address_key, scope");
-            Ok((
-                all(
-                    db,
-                    &query,
-                    rusqlite::params_from_iter(mark),
-                    |row| Ok(SuppressionRow::from_row(row)?.suppression),
-                )?,
-                Revision::of(db)?,
-            ))
+            let in_force = "SELECT * FROM suppression WHERE lifted_at IS NULL";
+            let order = "ORDER BY address_key, scope";
+            let read = |row: &Row<'_>| Ok(SuppressionRow::from_row(row)?.suppression);
+            let suppressions = match mark {
+                Some(name) if has_mark(db, name)? => {
+                    all(db, &format!("{in_force} AND {} {order}", after_mark()), [name], read)?
+                }
+                _ => all(db, &format!("{in_force} {order}"), [], read)?,
+            };
+            Ok((suppressions, Revision::of(db)?))
         })
     }
 
+    /// Counts the suppressions for all mail, and those among them that came after a mark.
     pub(crate) fn list_size(&mut self, mark: &str) -> Result<ListSize> {
         self.read(|db| {
             let query = "SELECT count(*) FROM suppression WHERE lifted_at IS NULL AND scope = ''";
@@ -92,18 +102,22 @@ impl Ledger {
     /// Runs `work` with a test of whether mail in this scope must not go to an address, on one snapshot of the list.
     /// Its own failure is kept apart from the database's.
     pub(crate) fn with_test<T>(&mut self, scope: &Scope, work: impl Fn(&dyn Fn(&Address) -> bool) -> T) -> Result<T> {
-        self.read_or(
-            || work(&|_| false),
-            |db| {
-                let failure = std::cell::Cell::new(None);
-                let value = work(&|address| {
-                    let rows =
-                        SuppressionRow::of(db, address).map_err(|error| failure.set(Some(error))).unwrap_or_default();
-                    rows.iter().any(|row| row.is_in_force() && row.suppression.scope.covers(scope))
-                });
-                failure.take().map_or(Ok(value), Err)
-            },
-        )
+        let without_database = || work(&|_| false);
+        self.read_or(without_database, |db| {
+            let failure = Cell::new(None);
+            let is_suppressed = |address: &Address| match SuppressionRow::of(db, address) {
+                Ok(rows) => rows.iter().any(|row| row.is_in_force() && row.suppression.scope.covers(scope)),
+                Err(error) => {
+                    failure.set(Some(error));
+                    false
+                }
+            };
+            let value = work(&is_suppressed);
+            match failure.take() {
+                Some(error) => Err(error),
+                None => Ok(value),
+            }
+        })
     }
 
     /// Whether anyone was ever suppressed for it.
@@ -117,30 +131,13 @@ impl Ledger {
         Ok(self.history(&suppression.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
     }
 
-    /// Oldest first.
+    /// All that has happened to an address, under any spelling, oldest first.
     pub(crate) fn history(&mut self, address: &Address) -> Result<Vec<HistoryItem>> {
+        let query = "SELECT id, at, action, actor, scope, detail FROM history WHERE address_key = ?";
         self.read(|db| {
-            let mut items = std::collections::BTreeMap::<i64, _>::new();
+            let mut items: BTreeMap<i64, HistoryItem> = BTreeMap::new();
             for key in keys_of(db, address)? {
-                each(
-                    db,
-                    "SELECT id, at, action, actor, scope, detail FROM history WHERE address_key = ?",
-                    [key],
-                    |row| {
-                        let scope = Scope::new(text(row, 4)?);
-                        items.insert(
-                            row.get(0)?,
-                            HistoryItem {
-                                at: time(row.get(1)?),
-                                action: row.get(2)?,
-                                actor: row.get(3)?,
-                                scope,
-                                detail: row.get(5)?,
-                            },
-                        );
-                        Ok(())
-                    },
-                )?;
+                items.extend(all(db, query, [key], |row| Ok((row.get(0)?, HistoryItem::from_row(row)?)))?);
             }
             Ok(items.into_values().collect())
         })

@@ -9,15 +9,21 @@ use anyhow::Result;
 const ALARM: &str = "alarm";
 
 impl Change<'_> {
+    /// Notes that one of the user's actions was started or has ended.
     pub(crate) fn record_run(&self, report: ReportId, what: &str) -> Result<()> {
         self.record(RAN, &About { report: Some(report), detail: what, address: None }).map(drop)
     }
 
+    /// Notes that the inspector has shown these reports, so that they are no longer new.
     pub(crate) fn record_seen(&self, reports: &[ReportId]) -> Result<()> {
         let mut insert = self.db.prepare_cached("INSERT OR IGNORE INTO seen VALUES (?)")?;
-        reports.iter().try_for_each(|id| Ok(insert.execute([id.0.cast_signed()]).map(drop)?))
+        for id in reports {
+            insert.execute([id.0.cast_signed()])?;
+        }
+        Ok(())
     }
 
+    /// Notes how far the exports under this mark have got.
     pub(crate) fn record_export(&self, mark: &str, revision: Revision) -> Result<()> {
         Ok(self.db.execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0)).map(drop)?)
     }
@@ -25,8 +31,10 @@ impl Change<'_> {
     /// Returns false if one about this origin has been recorded since then.
     pub(crate) fn record_alarm(&self, origin: &str, since: Time) -> Result<bool> {
         let query = "SELECT 1 FROM history WHERE address_key IS NULL AND action = ? AND detail = ? AND at >= ?";
-        let is_new = !self.db.prepare_cached(query)?.exists((ALARM, origin, since.timestamp()))?;
-        is_new.then(|| self.record(ALARM, &About { detail: origin, ..About::default() })).transpose()?;
-        Ok(is_new)
+        if self.db.prepare_cached(query)?.exists((ALARM, origin, since.timestamp()))? {
+            return Ok(false);
+        }
+        self.record(ALARM, &About { detail: origin, ..About::default() })?;
+        Ok(true)
     }
 }

@@ -29,6 +29,7 @@ pub(crate) struct OutboxEntry {
 }
 
 impl Change<'_> {
+    /// Stores an event about this suppression, to be posted once the transaction is on the disk.
     pub(crate) fn enqueue(&mut self, event: &WebhookEvent, address: &Address, scope: &Scope) -> Result<()> {
         let due_at = if self.actor == Actor::Inspector { self.now + TIME_TO_UNDO } else { self.now };
         let insert =
@@ -44,10 +45,14 @@ impl Change<'_> {
         Ok(())
     }
 
+    /// Brings back the events that `revision` withdrew.
     pub(super) fn reinstate(&self, address: &Address, revision: i64) -> Result<()> {
         let mut update =
             self.db.prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?;
-        keys_of(self.db, address)?.iter().try_for_each(|key| Ok(update.execute((key, revision)).map(drop)?))
+        for key in keys_of(self.db, address)? {
+            update.execute((key, revision))?;
+        }
+        Ok(())
     }
 
     pub(super) fn remove_event(&self, row: i64) -> Result<()> {
@@ -57,13 +62,13 @@ impl Change<'_> {
 
     /// Counts an attempt and sets the next, before the post is made: a crash then only delays it.
     /// `None` if the event was withdrawn, or another program has taken this attempt.
-    pub(crate) fn claim(&self, post: OutboxEntry, retry_at: Time) -> Result<Option<WebhookEvent>> {
+    pub(crate) fn claim(&self, entry: OutboxEntry, retry_at: Time) -> Result<Option<WebhookEvent>> {
         let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
         let event = |row: &rusqlite::Row<'_>| Ok(WebhookEvent { id: row.get(0)?, body: row.get(1)? });
         Ok(self
             .db
             .prepare_cached(update)?
-            .query_row((retry_at.timestamp(), post.row, post.attempts), event)
+            .query_row((retry_at.timestamp(), entry.row, entry.attempts), event)
             .optional()?)
     }
 
@@ -73,12 +78,12 @@ impl Change<'_> {
         Ok(self.db.execute("INSERT INTO webhook_pause VALUES (?)", [until.timestamp()]).map(drop)?)
     }
 
-    pub(crate) fn mark_sent(&self, post: OutboxEntry) -> Result<()> {
-        self.remove_event(post.row)
+    pub(crate) fn mark_sent(&self, entry: OutboxEntry) -> Result<()> {
+        self.remove_event(entry.row)
     }
 
-    pub(crate) fn postpone(&self, post: OutboxEntry, until: Time) -> Result<()> {
-        self.db.prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?.execute((until.timestamp(), post.row))?;
+    pub(crate) fn postpone(&self, entry: OutboxEntry, until: Time) -> Result<()> {
+        self.db.prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?.execute((until.timestamp(), entry.row))?;
         Ok(())
     }
 }
@@ -96,10 +101,10 @@ impl Ledger {
             let mut query = db.prepare_cached(
                 "SELECT id, attempts, due_at FROM outbox WHERE withdrawn IS NULL ORDER BY due_at, id",
             )?;
-            let posts = query.query_map([], |row| {
+            let entries = query.query_map([], |row| {
                 Ok(OutboxEntry { row: row.get(0)?, attempts: row.get(1)?, due_at: time(row.get(2)?) })
             })?;
-            Ok(posts.collect::<Result<_, _>>()?)
+            Ok(entries.collect::<Result<_, _>>()?)
         })
     }
 }

@@ -27,6 +27,7 @@ fn counted(db: &Connection, first: usize) -> Result<Page> {
 }
 
 impl Ledger {
+    /// The rows at these places in the list.
     pub(crate) fn page(&mut self, lifted_too: bool, wanted: Range<usize>) -> Result<Page> {
         self.read(|db| {
             let mut page = counted(db, wanted.start)?;
@@ -65,8 +66,13 @@ impl Ledger {
             for row in query.query_map([], SuppressionRow::from_row)? {
                 let row = row?.suppression;
                 let Some(is_chosen) = choose(&row) else { break };
-                page.rows.extend((is_chosen && wanted.contains(&page.chosen)).then_some(row));
-                page.chosen += usize::from(is_chosen);
+                if !is_chosen {
+                    continue;
+                }
+                if wanted.contains(&page.chosen) {
+                    page.rows.push(row);
+                }
+                page.chosen += 1;
             }
             Ok(page)
         })

@@ -31,6 +31,7 @@ pub(super) fn text<'a>(row: &'a Row<'_>, at: usize) -> rusqlite::Result<&'a str>
     Ok(row.get_ref(at)?.as_str()?)
 }
 
+/// Calls `take` for each row of a query.
 pub(super) fn each(
     db: &Connection,
     query: &str,
@@ -45,6 +46,7 @@ pub(super) fn each(
     Ok(())
 }
 
+/// Each row of a query, as `read` makes it.
 pub(super) fn all<T>(
     db: &Connection,
     query: &str,
@@ -61,6 +63,7 @@ pub(super) fn keys_of(db: &Connection, address: &Address) -> Result<Vec<String>>
     Ok(keys)
 }
 
+/// Lists the other spellings of an international address, so that a mail server finds it under each.
 pub(super) fn add_spellings(db: &Connection, address: &Address) -> Result<()> {
     let stored = address.lowercase();
     for spelling in address.spellings().iter().filter(|spelling| **spelling != stored) {

@@ -27,6 +27,7 @@ impl Ledger {
         Self { path: path.into(), connection: None, can_write: false, lock_wait }
     }
 
+    /// Fails at once if the file cannot be used.
     pub(crate) fn open(path: &Path, lock_wait: Duration) -> Result<Self> {
         let mut ledger = Self::at(path, lock_wait);
         ledger.read(|_| Ok(()))?;
@@ -45,10 +46,12 @@ impl Ledger {
         &self.path
     }
 
+    /// Whether the last use found a database.
     pub(crate) fn exists(&self) -> bool {
         self.connection.is_some()
     }
 
+    /// Runs a query on one snapshot. Without a database, the result is the default.
     pub(super) fn read<T: Default>(&mut self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
         self.read_or(T::default, query)
     }
@@ -59,11 +62,9 @@ impl Ledger {
         query: impl FnOnce(&Connection) -> Result<T>,
     ) -> Result<T> {
         let attempt = || {
-            // Another user may have migrated the file, which our stand-in tables would hide.
-            let has_stand_ins = |db: &Connection| db.table_exists(Some("temp"), "spelling").unwrap_or(false);
-            self.connection.take_if(|db| {
-                !self.can_write && has_stand_ins(db) && format::version(db).is_ok_and(|now| now == format::CURRENT)
-            });
+            if self.has_outdated_stand_ins() {
+                self.connection = None;
+            }
             if self.connection.is_none() {
                 self.connection = connect::existing(&self.path, self.lock_wait)?;
             }
@@ -73,6 +74,13 @@ impl Ledger {
             query(&snapshot)
         };
         attempt().map_err(|error| connect::explain(error, &self.path))
+    }
+
+    /// Another user may have migrated the file, which our stand-in tables would hide.
+    fn has_outdated_stand_ins(&self) -> bool {
+        let Some(db) = &self.connection else { return false };
+        let has_stand_ins = db.table_exists(Some("temp"), "spelling").unwrap_or(false);
+        !self.can_write && has_stand_ins && format::version(db).is_ok_and(|now| now == format::CURRENT)
     }
 
     /// Applies all of a change or none of it. It is on the disk when this returns.
@@ -97,7 +105,9 @@ impl Ledger {
             Ok((value, undo))
         };
         let outcome = attempt().map_err(|error| connect::explain(error, &self.path));
-        self.connection.iter().for_each(|connection| connect::fold_in_log(connection, self.lock_wait));
+        if let Some(connection) = &self.connection {
+            connect::fold_in_log(connection, self.lock_wait);
+        }
         outcome
     }
 }

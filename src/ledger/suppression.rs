@@ -17,7 +17,7 @@ pub(crate) struct Scope(Shared);
 
 impl Scope {
     pub(crate) fn new(name: &str) -> Self {
-        if name.is_empty() { Self::default() } else { Self(Shared::new(&name.trim().replace(is_unsafe, ""))) }
+        Self(Shared::new(&name.trim().replace(is_unsafe, "")))
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -63,18 +63,17 @@ pub(crate) struct Suppression {
 
 impl Suppression {
     pub(crate) fn new(address: Address, scope: Scope, reason: &str, now: Time) -> Self {
-        let blank = String::default;
         Self {
             address,
             scope,
             reason: reason.into(),
-            provider: blank(),
-            source_ip: blank(),
-            campaign: blank(),
-            message_id: blank(),
+            provider: String::new(),
+            source_ip: String::new(),
+            campaign: String::new(),
+            message_id: String::new(),
             reported_at: None,
             suppressed_at: now,
-            note: blank(),
+            note: String::new(),
             lifted_at: None,
         }
     }

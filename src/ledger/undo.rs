@@ -15,7 +15,10 @@ impl Change<'_> {
         for step in undo.0.iter().rev() {
             match step {
                 Step::Suppression { address, scope, revision, before } => {
-                    left_alone += usize::from(!self.restore(address, scope, *revision, before.as_deref())?);
+                    let is_restored = self.restore(address, scope, *revision, before.as_deref())?;
+                    if !is_restored {
+                        left_alone += 1;
+                    }
                 }
                 Step::Report { report, address, scope } => {
                     // This mark keeps an unattended pass from doing it again.
@@ -32,6 +35,7 @@ impl Change<'_> {
         Ok(left_alone)
     }
 
+    /// Puts a suppression back as it was before `revision`. Returns false if something has happened to it since.
     fn restore(
         &self,
         address: &Address,
@@ -48,9 +52,9 @@ impl Change<'_> {
         let undoing = self.record(UNDONE, &About { address: Some((address, scope)), ..About::default() })?;
         match before {
             Some(stored) => stored.save(self.db)?,
-            None => drop(
-                self.db.prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?.execute(key)?,
-            ),
+            None => {
+                self.db.prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?.execute(key)?;
+            }
         }
         if before.is_some_and(SuppressionRow::is_in_force) {
             self.reinstate(address, revision)?;

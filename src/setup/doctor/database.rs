@@ -44,7 +44,7 @@ pub(super) fn check(ledger: &mut Ledger, context: &Context) -> Vec<Finding> {
 fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
     let (outbox, now) = (ledger.outbox()?, context.clock.now());
     let (waiting, attempts) =
-        (count(outbox.len(), "event"), outbox.iter().map(|post| post.attempts).max().unwrap_or(0));
+        (count(outbox.len(), "event"), outbox.iter().map(|entry| entry.attempts).max().unwrap_or(0));
     let stuck = |why: String, remedy| {
         Some(Finding::fault("Webhook", format!("It is stuck with {waiting} unsent: {why}."), remedy))
     };
@@ -55,7 +55,7 @@ fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
             format!("the receiver has failed {}", count(attempts as usize, "time")),
             "Run `fblview watch --once` to see its answer.",
         ),
-        Some(_) if outbox.iter().any(|post| post.due_at + OVERDUE < now) => {
+        Some(_) if outbox.iter().any(|entry| entry.due_at + OVERDUE < now) => {
             stuck("nothing is sending".into(), "Keep `fblview watch` running.")
         }
         Some(_) => Some(Finding::fine("Webhook", format!("{waiting} to send."))),

@@ -65,36 +65,36 @@ impl WebhookSender {
     /// Tells `failed` of each failure. Returns when the next event is due, if any waits.
     pub(crate) fn run(&mut self, sending: Sending, failed: &impl Fn(String)) -> Result<Option<Time>> {
         let started = Instant::now();
-        for post in self.ledger.outbox()? {
+        for entry in self.ledger.outbox()? {
             let now = self.clock.now();
             if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
                 return Ok(Some(until));
             }
             let timeout = if sending == Sending::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
-            if timeout.is_zero() || (sending != Sending::All && post.due_at > now) {
+            if timeout.is_zero() || (sending != Sending::All && entry.due_at > now) {
                 break;
             }
             let (claimed, _) =
-                self.ledger.write(Actor::Unattended, now, |change| change.claim(post, now + 2 * TIMEOUT))?;
+                self.ledger.write(Actor::Unattended, now, |change| change.claim(entry, now + 2 * TIMEOUT))?;
             let Some(event) = claimed else { continue };
             let outcome = self.post(&event, timeout);
             let now = self.clock.now();
             self.ledger.write(Actor::Unattended, now, |change| match &outcome {
-                Ok(()) => change.mark_sent(post),
+                Ok(()) => change.mark_sent(entry),
                 Err(error) => {
                     error.downcast_ref().into_iter().try_for_each(|Busy(until)| change.pause_webhook(*until))?;
-                    change.postpone(post, now + pause(post.attempts))
+                    change.postpone(entry, now + pause(entry.attempts))
                 }
             })?;
             if let Err(error) = outcome {
                 failed(format!(
                     "webhook: event {} stays in the outbox after attempt {}: {error:#}",
                     event.id,
-                    post.attempts + 1
+                    entry.attempts + 1
                 ));
             }
         }
-        Ok(self.ledger.outbox()?.first().map(|post| post.due_at))
+        Ok(self.ledger.outbox()?.first().map(|entry| entry.due_at))
     }
 
     fn post(&self, event: &WebhookEvent, timeout: Duration) -> Result<()> {
