@@ -46,14 +46,8 @@ impl Reason {
     /// The first reason that fits.
     pub(super) fn of(row: &Row) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
-        let (report, complainant) = (&row.report, &row.complainant);
-        let is_ours_to_know = || {
-            complainant
-                .certain()
-                .is_some_and(|found| report.clues(Weight::Named).all(|clue| clue.source != found.source))
-        };
-        let doubt = report.doubt.filter(|doubt| *doubt != Doubt::PartlyHidden || !is_ours_to_know());
-        match (report.kind, &report.feedback_type, doubt, row.journey.mail) {
+        let report = &row.report;
+        match (report.kind, &report.feedback_type, standing_doubt(row), row.journey.mail) {
             (Kind::Other(_), ..) => Self::OtherMail,
             (Kind::Unreadable, ..) => Self::Unreadable,
             (_, Some(NotSpam), ..) => Self::NotSpam,
@@ -65,7 +59,7 @@ impl Reason {
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if row.disputed_by().is_some() => Self::Disputed,
             (.., mail @ (MailKind::PassedOn | MailKind::ForeignAuthor | MailKind::Personal)) => Self::MailKind(mail),
-            _ if complainant.certain().is_none() => Self::Recipient(complainant.rule),
+            _ if row.address().is_none() => Self::Recipient(row.complainant.rule),
             (_, Some(OptOut), ..) => Self::OptedOut,
             (.., mail @ (MailKind::ListPost(Role::Host) | MailKind::UsersOwn)) => Self::MailKind(mail),
             (_, Some(Abuse), ..) => Self::Complained,
@@ -109,4 +103,12 @@ impl Reason {
             Self::Recipient(_) => "the recipient is hidden",
         }
     }
+}
+
+/// The report's doubt. That some recipients are hidden stops mattering once our own evidence names the complainant.
+fn standing_doubt(row: &Row) -> Option<Doubt> {
+    let doubt = row.report.doubt?;
+    let is_providers_word = |source| row.report.clues(Weight::Named).any(|clue| clue.source == source);
+    let is_known_to_us = row.complainant.certain().is_some_and(|found| !is_providers_word(found.source));
+    if doubt == Doubt::PartlyHidden && is_known_to_us { None } else { Some(doubt) }
 }

@@ -1,9 +1,9 @@
 //! The columns of the list: their names, their text and their order.
 
-use super::{Advice, Row, Status};
+use super::{Row, Standing};
 use crate::base::clock::Clock;
 use crate::journey::Rule;
-use crate::report::trust::Trust;
+
 use crate::report::{Kind, TagKind};
 use std::borrow::Cow;
 
@@ -51,10 +51,11 @@ impl Column {
     ];
 
     /// Whether the rows differ in it. One that is the same for all is only noise.
-    pub(crate) fn tells_apart<'a>(self, mut rows: impl Iterator<Item = &'a Row>) -> bool {
-        let value = |row: &'a Row| (self.text(row), row.report.ip().filter(|_| self == Self::Ip));
-        let mut known = rows.by_ref().map(value).filter(|value| *value != (None, None));
-        known.next().is_some_and(|first| known.any(|other| other != first))
+    pub(crate) fn tells_apart<'a>(self, rows: impl Iterator<Item = &'a Row>) -> bool {
+        match self {
+            Self::Ip => differ(rows.filter_map(|row| row.report.ip())),
+            _ => differ(rows.filter_map(|row| self.text(row))),
+        }
     }
 
     /// As `--sort` and a filter spell it.
@@ -106,14 +107,7 @@ impl Column {
             Self::MessageId => report.message_id(),
             Self::Trust => report.is_report().then(|| row.trust().name()),
             Self::Advice => Some(row.advice().name()),
-            Self::Status => Some(match (row.status, row.advice()) {
-                _ if row.is_duplicate() => "duplicate",
-                (Status::Open, _) if row.needs_reading() => "to read",
-                (Status::Open, _) if !row.is_open() => "no action",
-                (Status::Open, Advice::Review) if row.trust() == Trust::Suspect => Trust::Suspect.name(),
-                (Status::Open, Advice::Review) => Advice::Review.name(),
-                (status, _) => status.name(),
-            }),
+            Self::Status => Some(Standing::of(row).name()),
         }
     }
 
@@ -141,4 +135,9 @@ impl Column {
             _ => text.into(),
         }
     }
+}
+
+fn differ<T: PartialEq>(mut values: impl Iterator<Item = T>) -> bool {
+    let Some(first) = values.next() else { return false };
+    values.any(|other| other != first)
 }

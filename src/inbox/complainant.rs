@@ -1,12 +1,14 @@
 //! Lays what people have decided over what the evidence says.
 
+use crate::base::address::Address;
 use crate::journey::{Complainant, Rule};
 use crate::ledger::{Decisions, HiddenRecipient};
 use crate::report::{Report, Source};
 
-/// In this order: an address typed for the report, one suppressed for it, one typed for its token.
+/// The complainant, once people's decisions count. The first of these stands: an address typed for the report,
+/// one suppressed for it, one typed for its hash, the evidence.
 pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decisions) -> Complainant {
-    let one = |source: Source, address: &_| Complainant::new([source.gave(Clone::clone(address))], Rule::Decided);
+    let one = |source: Source, address: &Address| Complainant::new([source.gave(address.clone())], Rule::Decided);
     if let Some(address) = decisions.identity(&HiddenRecipient::report(report)) {
         return one(Source::Typed, address);
     }

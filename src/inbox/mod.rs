@@ -5,30 +5,34 @@
 mod advice;
 mod column;
 mod complainant;
+mod counts;
 mod filter;
 mod reader;
 mod row;
 mod scan;
 mod sort;
+mod standing;
 mod status;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use advice::{Advice, Reason};
 pub(crate) use column::Column;
+pub(crate) use counts::Counts;
 pub(crate) use filter::{Filter, parse_start};
 pub(crate) use reader::rows_of;
 pub(crate) use row::{Row, RowId};
 pub(crate) use scan::{Batch, Scanner};
 pub(crate) use sort::Sort;
+pub(crate) use standing::Standing;
 pub(crate) use status::{Flag, Status};
 
 use crate::base::ours::Ours;
 
 use crate::ledger::{DecisionQuery, Decisions, Ledger};
 use crate::mailbox::FolderKind;
-use crate::report::trust::Trust;
-use crate::report::{Kind, ReportId};
+
+use crate::report::ReportId;
 use crate::sendlog::SendLog;
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
@@ -37,39 +41,16 @@ use std::collections::{HashMap, HashSet};
 #[derive(Default)]
 pub(crate) struct Inbox {
     rows: Vec<Row>,
-    /// The first entry that was added with each id, and all of them where there are several.
+    /// The first row that was added with each id, and all of them where there are several.
     first: HashMap<ReportId, usize>,
     copies: HashMap<ReportId, Vec<usize>>,
-    /// How many entries those two cover.
+    /// How many rows those two cover.
     indexed: usize,
     decisions: Decisions,
-    /// Counts the changes to the entries, each of which is a new question for the ledger.
+    /// Counts the changes to the rows, each of which is a new question for the ledger.
     changes: u64,
     log: SendLog,
     ours: Ours,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Counts {
-    pub(crate) reports: usize,
-    /// Open, and someone may have complained.
-    pub(crate) open: usize,
-    /// Among those, as the Status column has them.
-    pub(crate) to_review: usize,
-    pub(crate) suspect: usize,
-    /// It came after the inspector was last closed.
-    pub(crate) new: usize,
-    /// Dismissed while hidden, and now named by a log.
-    pub(crate) resolved: usize,
-    /// Open, with no address at all.
-    pub(crate) hidden: usize,
-    pub(crate) other: usize,
-    /// Among `other`: mail that may be a complaint, until it is dismissed.
-    pub(crate) to_read: usize,
-    pub(crate) unreadable: usize,
-    /// Among those, the ones not dismissed.
-    pub(crate) to_mend: usize,
-    pub(crate) duplicates: usize,
 }
 
 impl Inbox {
@@ -105,12 +86,15 @@ impl Inbox {
         is_complete
     }
 
-    /// Takes in what has been decided. Returns whether anything has.
-    pub(crate) fn follow(&mut self, ledger: &mut Ledger) -> anyhow::Result<bool> {
-        Ok(ledger.answer(&self.question())?.map(|decisions| self.set_decisions(decisions)).is_some())
+    /// Takes in what has been decided.
+    pub(crate) fn follow(&mut self, ledger: &mut Ledger) -> anyhow::Result<()> {
+        if let Some(decisions) = ledger.answer(&self.question())? {
+            self.set_decisions(decisions);
+        }
+        Ok(())
     }
 
-    /// What the ledger must be asked, for each entry to have its status.
+    /// What the ledger must be asked, for each row to have its status.
     pub(crate) fn question(&self) -> DecisionQuery {
         let firsts = || self.rows.iter().filter(|row| row.copy == 0);
         DecisionQuery {
@@ -121,17 +105,21 @@ impl Inbox {
         }
     }
 
+    /// Whether the decisions are those for the rows as they now are.
     pub(crate) fn is_answered(&self) -> bool {
         self.decisions.question == self.changes
     }
 
+    /// Takes in rows that another thread has read.
     pub(crate) fn apply(&mut self, batches: impl IntoIterator<Item = Batch>) {
         batches.into_iter().for_each(|batch| self.take(batch));
         self.find_copies();
     }
 
     fn take(&mut self, Batch { gone, mut added }: Batch) {
-        self.changes += u64::from(!added.is_empty());
+        if !added.is_empty() {
+            self.changes += 1;
+        }
         if !gone.is_empty() {
             self.rows.retain(|row| !gone.contains(&row.location.path));
             self.first.clear();
@@ -163,36 +151,32 @@ impl Inbox {
         }
     }
 
+    /// Indexes the rows that were added, and numbers the copies of each report.
     fn find_copies(&mut self) {
         let from = std::mem::replace(&mut self.indexed, self.rows.len());
         let mut grown = HashSet::new();
         for (at, row) in self.rows.iter_mut().enumerate().skip(from) {
             row.copy = 0;
             match self.first.entry(row.report.id) {
-                Vacant(slot) => drop(slot.insert(at)),
+                Vacant(slot) => {
+                    slot.insert(at);
+                }
                 Occupied(first) => {
                     self.copies.entry(row.report.id).or_insert_with(|| vec![*first.get()]).push(at);
                     grown.insert(row.report.id);
                 }
             }
         }
-        for (_, group) in self.copies.iter_mut().filter(|(id, _)| grown.contains(id)) {
-            // The best-attested copy stands for all, so a forged twin cannot hide a genuine report.
-            group.sort_by_cached_key(|&at| {
-                let row = &self.rows[at];
-                (
-                    row.folder_kind == FolderKind::Own,
-                    Reverse(row.trust()),
-                    row.folder_kind,
-                    row.report.delivered_at,
-                    row.place(),
-                )
-            });
-            group.iter().zip(0..).for_each(|(&at, copy)| self.rows[at].copy = copy);
+        for id in grown {
+            let Some(copies) = self.copies.get_mut(&id) else { continue };
+            copies.sort_by_cached_key(|&at| rank(&self.rows[at]));
+            for (&at, copy) in copies.iter().zip(0..) {
+                self.rows[at].copy = copy;
+            }
         }
     }
 
-    /// Every copy of a report stands for the first.
+    /// The copy that stands for this row.
     pub(crate) fn original_of(&self, id: RowId) -> Option<&Row> {
         self.find(id).filter(|row| !row.is_duplicate()).or_else(|| self.find(RowId { copy: 0, ..id }))
     }
@@ -218,30 +202,12 @@ impl Inbox {
     }
 
     pub(crate) fn counts(&self) -> Counts {
-        let mut counts = Counts::default();
-        for row in &self.rows {
-            match row.report.kind {
-                _ if row.is_duplicate() => counts.duplicates += 1,
-                Kind::Other(_) => {
-                    counts.other += 1;
-                    counts.to_read += usize::from(row.needs_reading());
-                }
-                Kind::Unreadable => {
-                    counts.unreadable += 1;
-                    counts.to_mend += usize::from(row.needs_reading());
-                }
-                Kind::Report(_) => {
-                    let (open, is_suspect) = (row.is_open(), row.trust() == Trust::Suspect);
-                    counts.reports += 1;
-                    counts.open += usize::from(open);
-                    counts.to_review += usize::from(open && !is_suspect && row.advice() == Advice::Review);
-                    counts.suspect += usize::from(open && is_suspect);
-                    counts.new += usize::from(row.is_new);
-                    counts.resolved += usize::from(row.flag == Some(Flag::Resolved));
-                    counts.hidden += usize::from(open && row.complainant.addresses.is_empty());
-                }
-            }
-        }
-        counts
+        Counts::of(&self.rows)
     }
+}
+
+/// Orders the copies of a report. The best-attested comes first, so that a forged twin cannot hide a genuine report.
+fn rank(row: &Row) -> impl Ord + use<> {
+    let is_own = row.folder_kind == FolderKind::Own;
+    (is_own, Reverse(row.trust()), row.folder_kind, row.report.delivered_at, row.place())
 }

@@ -37,6 +37,7 @@ pub(crate) struct Row {
     pub(crate) flag: Option<Flag>,
     /// It came after the inspector was last closed.
     pub(crate) is_new: bool,
+    /// Made on the first search, so that each further key of a filter need not format every row again.
     search_text: OnceLock<String>,
 }
 
@@ -68,11 +69,13 @@ impl Row {
         row
     }
 
+    /// Works out the journey again, with a log.
     pub(super) fn retrace(&mut self, log: &SendLog, ours: &Ours) {
         self.journey = Journey::of(&self.report, log, ours);
         self.search_text.take();
     }
 
+    /// Applies what has been decided.
     pub(super) fn settle(&mut self, decisions: &Decisions) {
         let complainant = complainant::decided(&self.report, &self.journey.complainant, decisions);
         if complainant != self.complainant {
@@ -80,7 +83,9 @@ impl Row {
 
             self.search_text.take();
         }
-        (self.status, self.flag) = status::of(self, decisions);
+        let (status, flag) = status::of(self, decisions);
+        self.status = status;
+        self.flag = flag;
         self.is_new = decisions.is_new(self.report.id);
     }
 
@@ -120,8 +125,12 @@ impl Row {
             && !matches!(self.report.feedback_type, Some(FeedbackType::NotSpam | FeedbackType::AuthFailure))
     }
 
+    /// The trust in the report, with its reason.
     pub(crate) fn verdict(&self) -> Verdict {
-        self.report.foreign.filter(|_| !self.journey.is_ours).unwrap_or(self.report.trust)
+        match self.report.foreign {
+            Some(foreign) if !self.journey.is_ours => foreign,
+            _ => self.report.trust,
+        }
     }
 
     pub(crate) fn trust(&self) -> Trust {
@@ -139,6 +148,7 @@ impl Row {
         (is_in_the_mail || self.journey.complainant.rule != Rule::Named || self.journey.is_logged).then_some(&now.value)
     }
 
+    /// The reason for its advice.
     pub(crate) fn why(&self) -> Reason {
         Reason::of(self)
     }
@@ -164,7 +174,7 @@ impl Row {
 
     /// The address that the report names, where ours is another.
     pub(crate) fn forwarded_to(&self) -> Option<&report::Clue> {
-        self.report.clues(Weight::Named).next().filter(|_| self.complainant.rule == Rule::Forwarded)
+        if self.complainant.rule == Rule::Forwarded { self.report.clues(Weight::Named).next() } else { None }
     }
 
     /// The report's own warnings, and what the inbox has noticed about it.
@@ -179,7 +189,9 @@ impl Row {
         if let Some(other) = self.disputed_by() {
             warnings.push(format!("The evidence now points to {other}, not to the address that was suppressed."));
         }
-        if let Some(address) = self.address().filter(|_| self.flag == Some(Flag::Resolved)) {
+        if let Some(address) = self.address()
+            && self.flag == Some(Flag::Resolved)
+        {
             warnings.push(format!("It was dismissed while hidden; the log now names {address}."));
         }
         if let Some(Flag::SentAfterSuppression(_)) = self.flag {

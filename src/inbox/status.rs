@@ -3,7 +3,7 @@
 use super::{Advice, Row};
 use crate::base::address::Address;
 use crate::base::clock::Time;
-use crate::ledger::{Decisions, Scope};
+use crate::ledger::{Decisions, ReportSuppression, Scope, SuppressionState};
 use crate::report::{Source, TagKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,49 +37,83 @@ pub(crate) enum Flag {
     Resolved,
 }
 
+/// The row's status, and what the pane should point out about it.
 pub(super) fn of(row: &Row, decisions: &Decisions) -> (Status, Option<Flag>) {
-    let report = &row.report;
-    let handled = decisions.handled(report.id).filter(|handled| !handled.undone);
-    let applies = |scope: &Scope| {
-        scope.is_all_mail()
-            || handled.is_some_and(|handled| handled.scope == *scope)
-            || row.origin() == Some(scope.as_str())
-            || [TagKind::List, TagKind::Customer].into_iter().any(|kind| report.tag(kind) == Some(scope.as_str()))
-    };
-    let states = |address: &Address| decisions.states(address).iter().filter(|state| applies(&state.scope));
-    let since =
-        |address: &Address| states(address).filter(|state| state.lifted_at.is_none()).map(|state| state.since).min();
-
-    // With several candidates there is nothing left to do once all of them are suppressed.
-    let candidates = &row.complainant.addresses;
-    let could_be_another = row.complainant.certain().is_none() && report.redacted;
-    let is_for_a_person = handled.is_some() || row.advice() != Advice::None;
-    let suppressed = is_for_a_person
-        && !could_be_another
-        && !candidates.is_empty()
-        && candidates.iter().all(|found| since(&found.value).is_some());
-
-    let flag = row.complainant.certain().filter(|_| row.is_complaint()).and_then(|found| match since(&found.value) {
-        Some(since) => (report.sent_at > Some(since)).then_some(Flag::SentAfterSuppression(since)),
-        None => {
-            let lifted_at = states(&found.value).filter_map(|state| state.lifted_at).max()?;
-            (handled.is_some() || report.sent_at < Some(lifted_at)).then_some(Flag::Lifted(lifted_at))
-        }
-    });
-    let is_logged = row
-        .complainant
-        .certain()
-        .is_some_and(|found| matches!(found.source, Source::LogByQueueId | Source::LogByMessageId));
-    let is_resolved = is_logged
-        && report.redacted
-        && !suppressed
-        && row.advice() == Advice::Suppress
-        && !decisions.was_dismissed_knowingly(report.id);
+    let suppression = decisions.handled(row.report.id).filter(|suppression| !suppression.undone);
+    let case = Case { row, decisions, suppression };
+    let flag = case.timing();
+    if decisions.is_dismissed(row.report.id) {
+        let resolved = case.is_newly_named().then_some(Flag::Resolved);
+        return (Status::Dismissed, flag.or(resolved));
+    }
+    if case.is_suppressed() {
+        return (Status::Suppressed, flag);
+    }
     match flag {
-        None if is_resolved && decisions.is_dismissed(report.id) => (Status::Dismissed, Some(Flag::Resolved)),
-        _ if decisions.is_dismissed(report.id) => (Status::Dismissed, flag),
-        _ if suppressed => (Status::Suppressed, flag),
         Some(Flag::Lifted(_)) => (Status::Lifted, flag),
         _ => (Status::Open, flag),
+    }
+}
+
+/// A row beside the decisions that may bear on it.
+struct Case<'a> {
+    row: &'a Row,
+    decisions: &'a Decisions,
+    /// The one that was made because of this report.
+    suppression: Option<&'a ReportSuppression>,
+}
+
+impl Case<'_> {
+    /// Whether a suppression with this scope is about mail such as the original.
+    fn is_within(&self, scope: &Scope) -> bool {
+        let report = &self.row.report;
+        let names = [self.row.origin(), report.tag(TagKind::List), report.tag(TagKind::Customer)];
+        scope.is_all_mail()
+            || self.suppression.is_some_and(|suppression| suppression.scope == *scope)
+            || names.contains(&Some(scope.as_str()))
+    }
+
+    fn states(&self, address: &Address) -> impl Iterator<Item = &SuppressionState> {
+        self.decisions.states(address).iter().filter(|state| self.is_within(&state.scope))
+    }
+
+    fn suppressed_since(&self, address: &Address) -> Option<Time> {
+        self.states(address).filter(|state| state.lifted_at.is_none()).map(|state| state.since).min()
+    }
+
+    /// With several candidates, there is nothing left to do once all of them are suppressed.
+    fn is_suppressed(&self) -> bool {
+        let candidates = &self.row.complainant.addresses;
+        let could_be_another = self.row.address().is_none() && self.row.report.redacted;
+        if candidates.is_empty() || could_be_another {
+            return false;
+        }
+        candidates.iter().all(|found| self.suppressed_since(&found.value).is_some())
+            && (self.suppression.is_some() || self.row.advice() != Advice::None)
+    }
+
+    /// Whether the original was sent after its recipient was suppressed, or before they were lifted.
+    fn timing(&self) -> Option<Flag> {
+        if !self.row.is_complaint() {
+            return None;
+        }
+        let address = self.row.address()?;
+        let sent_at = self.row.report.sent_at;
+        if let Some(since) = self.suppressed_since(address) {
+            return (sent_at > Some(since)).then_some(Flag::SentAfterSuppression(since));
+        }
+        let lifted_at = self.states(address).filter_map(|state| state.lifted_at).max()?;
+        let is_settled_by_lift = self.suppression.is_some() || sent_at < Some(lifted_at);
+        is_settled_by_lift.then_some(Flag::Lifted(lifted_at))
+    }
+
+    /// Whether a log names someone whom the person who dismissed the report could not see.
+    fn is_newly_named(&self) -> bool {
+        let Some(found) = self.row.complainant.certain() else { return false };
+        matches!(found.source, Source::LogByQueueId | Source::LogByMessageId)
+            && self.row.report.redacted
+            && self.row.advice() == Advice::Suppress
+            && !self.is_suppressed()
+            && !self.decisions.was_dismissed_knowingly(self.row.report.id)
     }
 }

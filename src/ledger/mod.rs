@@ -26,7 +26,7 @@ mod undo;
 pub(crate) use backup::back_up;
 pub(crate) use change::{Actor, Change};
 
-pub(crate) use decisions::{Basis, DecisionQuery, Decisions, ReportSuppression};
+pub(crate) use decisions::{Basis, DecisionQuery, Decisions, ReportSuppression, SuppressionState};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;
 pub(crate) use page::Page;

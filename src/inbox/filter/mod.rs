@@ -5,12 +5,13 @@ mod tokens;
 
 pub(crate) use dates::parse_start;
 
-use super::{Advice, Column, Flag, Row, Status};
+use super::{Advice, Column, Flag, Row, Standing};
 use crate::base::clock::{Clock, Time};
 use crate::base::providers;
 use crate::base::text::{Caseless, lowercase};
 use crate::journey::Via;
 use crate::ledger::Suppression;
+use crate::report::trust::Trust;
 use chrono::NaiveDate;
 use dates::{day_start, midnight, parse_end};
 use ipnet::IpNet;
@@ -19,6 +20,17 @@ use std::net::IpAddr;
 use tokens::{Token, quoted, tokens};
 
 const KEYS: &str = "provider, ip, recipient, type, subject, campaign, list, customer, sender, origin, via, message-id, status, advice, trust, since, until, sent, is";
+
+type Property = fn(&Row) -> bool;
+
+/// The values of `is:`.
+const PROPERTIES: [(&str, Property); 5] = [
+    ("complaint", Row::is_complaint),
+    ("unresolved", |row| row.report.is_report() && row.address().is_none()),
+    ("redacted", |row| row.report.redacted),
+    ("new", |row| row.is_new),
+    ("resolved", |row| row.flag == Some(Flag::Resolved)),
+];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Filter {
@@ -39,7 +51,8 @@ enum Test {
     Reported(Time, Time),
     /// When the original was sent, likewise.
     Sent(Time, Time),
-    Is(fn(&Row) -> bool),
+    Standing(Standing),
+    Is(Property),
 }
 
 /// Text is in lower case.
@@ -73,9 +86,7 @@ impl Pattern {
                 row.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
             }
             (Column::MessageId, _) if !text.is_empty() => row.report.message_ids.iter().any(|id| self.matches(id)),
-            // `status:open` includes what the column shows as `review`, `suspect` or `to read`.
-            (Column::Status, _) if row.status != Status::Open && self.matches(row.status.name()) => true,
-            (Column::Status, _) => (row.is_open() && self.matches(row.status.name())) || self.matches(text),
+
             (Column::Trust, _) => self.matches(row.trust().name()),
             _ => self.matches(text),
         }
@@ -107,6 +118,7 @@ impl Filter {
         ),
     ];
 
+    /// Reads a query. A mistake is an error, so that it cannot select everything.
     pub(crate) fn parse(query: &str, clock: Clock) -> Result<Self, String> {
         let term = |token: Token| {
             let test = match &token.key {
@@ -198,7 +210,9 @@ impl Filter {
             let holds = match &term.test {
                 Test::Sent(from, to) | Test::Reported(from, to) => (*from..*to).contains(&midnight(day, clock)),
                 // These choose among complaints, and leave the mail behind them the same.
-                Test::Value(Column::Type | Column::Status | Column::Advice | Column::Trust, _) | Test::Is(_) => {
+                Test::Value(Column::Type | Column::Status | Column::Advice | Column::Trust, _)
+                | Test::Standing(_)
+                | Test::Is(_) => {
                     continue;
                 }
                 Test::Value(column, pattern) => pattern.matches(value(*column)?),
@@ -221,61 +235,57 @@ impl Test {
             Self::Value(column, pattern) => pattern.matches_row(*column, row),
             Self::Reported(from, to) => row.report.reported_at.is_some_and(|time| (*from..*to).contains(&time)),
             Self::Sent(from, to) => row.counted_at().is_some_and(|time| (*from..*to).contains(&time)),
+            Self::Standing(standing) => standing.includes(row),
             Self::Is(property) => property(row),
         }
     }
 }
 
+/// The test for `key:value`.
 fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
     if value.is_empty() {
         return Err(format!("{key}: needs a value"));
     }
-    let column = match key {
-        "since" => return Ok(Test::Reported(parse_start(value, clock)?, Time::MAX_UTC)),
-        "until" => return Ok(Test::Reported(Time::MIN_UTC, parse_end(value, clock)?)),
-        "sent" => {
-            let (first, last) = value.split_once("..").unwrap_or((value, value));
-            let to = if last.is_empty() { Time::MAX_UTC } else { parse_end(last, clock)? };
-            let from = if first.is_empty() { Time::MIN_UTC } else { parse_start(first, clock)? };
-            return Ok(Test::Sent(day_start(from, clock), day_start(to, clock)));
-        }
-        "is" => {
-            return Ok(Test::Is(
-                match one_of(key, value, &["complaint", "unresolved", "redacted", "new", "resolved"])? {
-                    "complaint" => Row::is_complaint,
-                    "new" => |row| row.is_new,
-                    "resolved" => |row| row.flag == Some(Flag::Resolved),
-                    "unresolved" => |row| row.report.is_report() && row.address().is_none(),
-                    _ => |row| row.report.redacted,
-                },
-            ));
-        }
-        _ => key.parse::<Column>().ok().filter(|column| !matches!(column, Column::Reported | Column::Arrived)),
+    match key {
+        "since" => Ok(Test::Reported(parse_start(value, clock)?, Time::MAX_UTC)),
+        "until" => Ok(Test::Reported(Time::MIN_UTC, parse_end(value, clock)?)),
+        "sent" => days_sent(value, clock),
+        "is" => Ok(Test::Is(one_of(key, value, &PROPERTIES, |(name, _)| name)?.1)),
+        "status" => status(&lowercase(value)),
+        _ => match key.parse::<Column>() {
+            Ok(Column::Reported | Column::Arrived) | Err(_) => {
+                Err(format!("unknown key {key}: (quote it to search for that text); the keys are {KEYS}"))
+            }
+            Ok(column) => Ok(Test::Value(column, pattern(column, key, &lowercase(value))?)),
+        },
+    }
+}
+
+/// `2026-12-14`, or `2026-12-01..2026-12-07` with either end open.
+fn days_sent(value: &str, clock: Clock) -> Result<Test, String> {
+    let (first, last) = value.split_once("..").unwrap_or((value, value));
+    let to = if last.is_empty() { Time::MAX_UTC } else { parse_end(last, clock)? };
+    let from = if first.is_empty() { Time::MIN_UTC } else { parse_start(first, clock)? };
+    Ok(Test::Sent(day_start(from, clock), day_start(to, clock)))
+}
+
+fn status(value: &str) -> Result<Test, String> {
+    let Some(whole) = value.strip_prefix('=') else {
+        return one_of("status", value, &Standing::ALL, Standing::name).map(Test::Standing);
     };
-    let column =
-        column.ok_or_else(|| format!("unknown key {key}: (quote it to search for that text); the keys are {KEYS}"))?;
-    Ok(Test::Value(column, pattern(column, key, &lowercase(value))?))
+    let standing = Standing::ALL.into_iter().find(|standing| standing.name() == whole);
+    Ok(standing.map_or(Test::Is(|_| false), Test::Standing))
 }
 
 fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
     if let Some(whole) = value.strip_prefix('=') {
         return Ok(Pattern::Equals(whole.into()));
     }
-    let choice = |names: &[&'static str]| one_of(key, value, names).map(|name| Pattern::Equals(name.into()));
+    let choice =
+        |names: &[&'static str]| one_of(key, value, names, |name| name).map(|name| Pattern::Equals(name.into()));
     match column {
-        Column::Status => choice(&[
-            Status::Open.name(),
-            Status::Suppressed.name(),
-            Status::Dismissed.name(),
-            Advice::Review.name(),
-            "duplicate",
-            Status::Lifted.name(),
-            "suspect",
-            "no action",
-            "to read",
-        ]),
         Column::Advice => choice(&[Advice::Suppress, Advice::Review, Advice::None].map(Advice::name)),
-        Column::Trust => choice(&["verified", "unverified", "suspect"]),
+        Column::Trust => choice(&[Trust::Verified, Trust::Unverified, Trust::Suspect].map(Trust::name)),
         Column::Via => choice(&Via::ALL.map(Via::name)),
         Column::Type => Ok(Pattern::Starts(value.into())),
         Column::Provider => Ok(Pattern::Contains(providers::canonical(value).to_lowercase())),
@@ -291,10 +301,9 @@ fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
 }
 
 /// The start of a name is enough, so that the list narrows while it is typed.
-fn one_of(key: &str, value: &str, names: &[&'static str]) -> Result<&'static str, String> {
-    names
-        .iter()
-        .copied()
-        .find(|name| name.starts_with_ci(value))
-        .ok_or_else(|| format!("{key}:{value} is not one of {}", names.join(", ")))
+fn one_of<T: Copy>(key: &str, value: &str, choices: &[T], name: fn(T) -> &'static str) -> Result<T, String> {
+    choices.iter().copied().find(|choice| name(*choice).starts_with_ci(value)).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().copied().map(name).collect();
+        format!("{key}:{value} is not one of {}", names.join(", "))
+    })
 }

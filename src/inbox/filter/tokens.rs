@@ -1,5 +1,6 @@
 //! Splits a query into terms, and quotes text so that it stays one.
 
+/// One term as it is written: `-key:value`.
 #[derive(Default)]
 pub(super) struct Token {
     pub(super) negated: bool,
