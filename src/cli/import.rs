@@ -38,27 +38,32 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     );
     let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, context.clock));
     let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
-    import
-        .errors
-        .iter()
-        .map(ToString::to_string)
-        .chain(import.notes.iter().cloned())
-        .for_each(|text| note(format_args!("{name}, {text}")));
+    for error in &import.errors {
+        note(format_args!("{name}, {error}"));
+    }
+    for text in &import.notes {
+        note(format_args!("{name}, {text}"));
+    }
     ensure!(
         import.rejected == 0 || args.skip_rejected,
         "nothing was imported: {} rejected; mend the file, or use --skip-rejected",
         count(import.rejected, "row")
     );
     let evidence = format!("imported from {}", args.file.file_name().unwrap_or_default().display());
-    let mut suppressions = import.suppressions();
-    let rows = suppressions.len();
-    let (added, _) = context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
-        suppressions.try_fold(0, |added, mut suppression| {
-            if let Some(scope) = args.scope.as_ref().filter(|_| suppression.scope.is_all_mail()) {
+    let rows = import.suppressions.len();
+    let mut added = 0;
+    context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
+        for mut suppression in import.suppressions {
+            if let Some(scope) = &args.scope
+                && suppression.scope.is_all_mail()
+            {
                 suppression.scope = scope.clone();
             }
-            Ok(added + usize::from(change.suppress(suppression, None, &evidence)?))
-        })
+            if change.suppress(suppression, None, &evidence)? {
+                added += 1;
+            }
+        }
+        Ok(())
     })?;
     print_lines([format!("imported {}; {} already suppressed", count(added, "address"), rows - added)])
 }

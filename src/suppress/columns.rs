@@ -55,11 +55,11 @@ pub(super) enum Holds {
 /// A column with no name, or past the header's end, may hold what slipped out of another.
 pub(super) fn holds(header: Option<&str>) -> Holds {
     let name = header.unwrap_or_default();
-    match () {
-        () if NOT_MAILED.iter().any(|part| name.contains(part)) => Holds::Others,
-        () if ["", "to", "cc", "bcc"].contains(&name) || MAILED.iter().any(|part| name.contains(part)) => {
-            Holds::Recipients
-        }
-        () => Holds::Unknown,
+    if NOT_MAILED.iter().any(|part| name.contains(part)) {
+        Holds::Others
+    } else if ["", "to", "cc", "bcc"].contains(&name) || MAILED.iter().any(|part| name.contains(part)) {
+        Holds::Recipients
+    } else {
+        Holds::Unknown
     }
 }

@@ -52,13 +52,8 @@ impl NewSuppression {
             change.set_dismissed(self.report, false, None)?;
         }
         let (address, scope) = (self.suppression.address.clone(), self.suppression.scope.clone());
-        let evidence = [
-            self.trust.name(),
-            " report; address: ",
-            self.source.name(),
-            if self.is_reviewed { Basis::REVIEWED } else { "" },
-        ]
-        .concat();
+        let reviewed = if self.is_reviewed { Basis::REVIEWED } else { "" };
+        let evidence = format!("{} report; address: {}{reviewed}", self.trust.name(), self.source.name());
         let is_new = change.suppress(
             Suppression { suppressed_at: change.now(), ..self.suppression },
             Some(self.report),

@@ -18,10 +18,11 @@ pub(crate) enum ScopeBy {
 }
 
 impl ScopeBy {
+    /// The name of the report's list, customer or origin.
     pub(crate) fn of(self, row: &Row) -> Option<&str> {
         let is_list = row.journey.origin.as_ref().is_some_and(|origin| origin.via == Via::List);
         match self {
-            Self::List => row.report.tag(TagKind::List).or(row.origin().filter(|_| is_list)),
+            Self::List => row.report.tag(TagKind::List).or(if is_list { row.origin() } else { None }),
             Self::Customer => row.report.tag(TagKind::Customer),
             Self::Origin => row.origin(),
         }
@@ -53,6 +54,7 @@ pub(crate) enum Hold {
     Unverified,
 }
 
+/// What a bulk or unattended action will do, and which reports it leaves.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
     /// By address, and for one address the earliest report first.
@@ -112,6 +114,7 @@ impl Plan {
         })
     }
 
+    /// `further` may hold back a report whose advice is `suppress`.
     fn of<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms, further: impl Fn(&Row) -> Option<Hold>) -> Self {
         let (mut chosen, mut held) = (Vec::new(), Vec::new());
         for row in rows.filter(|row| !row.is_duplicate()) {
@@ -131,13 +134,13 @@ impl Plan {
         Self { targets: chosen.into_iter().map(|(_, target)| target).collect(), held }
     }
 
-    /// The picks with each address and scope once.
+    /// The targets with each address and scope once.
     pub(crate) fn distinct(&self) -> Vec<&Target> {
         let mut seen = std::collections::HashSet::new();
         self.targets.iter().filter(|target| seen.insert((target.address.value.key(), &target.scope))).collect()
     }
 
-    /// What the picks rest on: `3 reports, 2 of them unverified`.
+    /// What the targets rest on: `3 reports, 2 of them unverified`.
     pub(crate) fn grounds(&self, inbox: &Inbox) -> String {
         let unverified = self
             .targets

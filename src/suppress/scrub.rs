@@ -40,9 +40,14 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
         name => holds(name),
     };
     let columns: Vec<Holds> = (0..layout.width()).map(of_column).collect();
-    let (mut rows, mut scrubbed, mut copied, mut has_addresses) = (file.rows(&layout), Scrubbed::default(), 0, false);
+    let mut rows = file.rows(&layout);
+    let mut scrubbed = Scrubbed::default();
+    let mut copied = 0;
+    let mut has_addresses = false;
     while let Some(row) = rows.next()? {
-        match fate(row, &layout, &columns, &is_suppressed, &mut has_addresses)? {
+        let check = RowCheck::of(row, &columns, &is_suppressed);
+        has_addresses |= check.has_an_address;
+        match check.fate(row, &layout)? {
             Fate::Removed => {
                 let (start, end) = whole_lines(&text, &row.bytes);
                 scrubbed.bytes.extend_from_slice(&text[copied..start.max(copied)]);
@@ -51,7 +56,8 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
             }
             Fate::Kept => scrubbed.kept += 1,
             Fate::Unchecked => {
-                (scrubbed.kept, scrubbed.unchecked) = (scrubbed.kept + 1, scrubbed.unchecked + 1);
+                scrubbed.kept += 1;
+                scrubbed.unchecked += 1;
                 scrubbed.first_unchecked.get_or_insert(row.line);
             }
         }
@@ -62,43 +68,62 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
     Ok(scrubbed)
 }
 
-fn fate(
-    row: &CsvRow,
-    layout: &Layout,
-    columns: &[Holds],
-    is_suppressed: &impl Fn(&Address) -> bool,
-    has_addresses: &mut bool,
-) -> Result<Fate> {
-    let (mut is_checked, mut is_legible, mut goes, mut stray) = (false, true, false, None);
-    let is_run_together = row.swallows_rows();
-    for (at, cell) in row.cells().enumerate().filter(|(_, cell)| cell.contains('@')) {
-        match columns.get(at).filter(|_| !is_run_together).unwrap_or(&Holds::Recipients) {
-            Holds::Recipients => {
-                let (found, is_complete) = people::anywhere_in(&cell);
-                is_checked |= !found.is_empty();
-                is_legible &= is_complete
-                    && !(row.is_legacy(Some(at)) && found.iter().any(|address| !address.as_str().is_ascii()));
-                goes |= found.iter().any(is_suppressed);
+/// What the cells of one row hold.
+#[derive(Default)]
+struct RowCheck {
+    /// These three are about the recipients' columns.
+    has_an_address: bool,
+    has_an_illegible_one: bool,
+    has_a_suppressed_one: bool,
+    /// A suppressed address in a column that may or may not be a recipient's, with that column.
+    stray: Option<(usize, Address)>,
+    is_run_together: bool,
+}
+
+impl RowCheck {
+    fn of(row: &CsvRow, columns: &[Holds], is_suppressed: &impl Fn(&Address) -> bool) -> Self {
+        let mut check = Self { is_run_together: row.swallows_rows(), ..Self::default() };
+        for (at, cell) in row.cells().enumerate().filter(|(_, cell)| cell.contains('@')) {
+            let holds = match columns.get(at) {
+                Some(holds) if !check.is_run_together => *holds,
+                _ => Holds::Recipients,
+            };
+            match holds {
+                Holds::Recipients => {
+                    let (found, is_complete) = people::anywhere_in(&cell);
+                    let is_guessed =
+                        row.is_legacy(Some(at)) && found.iter().any(|address| !address.as_str().is_ascii());
+                    check.has_an_address |= !found.is_empty();
+                    check.has_an_illegible_one |= !is_complete || is_guessed;
+                    check.has_a_suppressed_one |= found.iter().any(is_suppressed);
+                }
+                Holds::Unknown => {
+                    if let Ok(address) = people::only_one(&cell)
+                        && is_suppressed(&address)
+                    {
+                        check.stray.get_or_insert((at, address));
+                    }
+                }
+                Holds::Others => {}
             }
-            Holds::Unknown => {
-                stray = stray.or(people::only_one(&cell)
-                    .ok()
-                    .map(|address| (at, address))
-                    .filter(|(_, address)| is_suppressed(address)))
-            }
-            Holds::Others => {}
         }
+        check
     }
-    *has_addresses |= is_checked;
-    match stray {
-        _ if goes && is_run_together => Err(row.error(SWALLOWED)),
-        _ if goes => Ok(Fate::Removed),
-        Some((at, address)) => Err(row.error(format_args!(
-            "{address} is suppressed, and the column {} may be a recipient's; name the recipients' column with --column",
-            layout.name(at).unwrap_or_default()
-        ))),
-        None if is_checked && is_legible && !is_run_together => Ok(Fate::Kept),
-        None => Ok(Fate::Unchecked),
+
+    fn fate(&self, row: &CsvRow, layout: &Layout) -> Result<Fate> {
+        if self.has_a_suppressed_one {
+            // Removing it would take other people with it.
+            ensure!(!self.is_run_together, row.error(SWALLOWED));
+            return Ok(Fate::Removed);
+        }
+        if let Some((at, address)) = &self.stray {
+            let name = layout.name(*at).unwrap_or_default();
+            return Err(row.error(format_args!(
+                "{address} is suppressed, and the column {name} may be a recipient's; name the recipients' column with --column"
+            )));
+        }
+        let is_checked = self.has_an_address && !self.has_an_illegible_one && !self.is_run_together;
+        Ok(if is_checked { Fate::Kept } else { Fate::Unchecked })
     }
 }
 
@@ -106,7 +131,8 @@ fn fate(
 fn whole_lines(text: &[u8], row: &std::ops::Range<usize>) -> (usize, usize) {
     let end = row.end.min(text.len());
     let start = (row.start..end).find(|&at| !b"\r\n".contains(&text[at])).unwrap_or(end);
-    (start, end + usize::from(text[..end].ends_with(b"\r") && text.get(end) == Some(&b'\n')))
+    let is_within_crlf = text[..end].ends_with(b"\r") && text.get(end) == Some(&b'\n');
+    (start, if is_within_crlf { end + 1 } else { end })
 }
 
 /// Gives the text the encoding and byte-order mark that the input had.

@@ -1,4 +1,4 @@
-//! Our data as text for other programs: the suppression list, rows of reports, and events.
+//! The suppression list as text for other programs.
 
 mod native;
 mod services;
@@ -89,7 +89,7 @@ pub(crate) struct Export {
     pub(crate) notes: Vec<String>,
 }
 
-/// `all` is in order of address.
+/// Writes the selected suppressions in a format. `all` is in order of address.
 pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: Format) -> Result<Export> {
     let mut export = Export::default();
     all.retain(|suppression| selection.since.is_none_or(|since| suppression.suppressed_at >= since));
@@ -107,9 +107,9 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
     all.retain(|suppression| {
         let obstacle =
             tables::obstacle(format, &suppression.address).or_else(|| services::obstacle(format, &suppression.address));
-        export
-            .notes
-            .extend(obstacle.map(|why| format!("left out {}: {why}; suppress it there by hand", suppression.address)));
+        if let Some(why) = obstacle {
+            export.notes.push(format!("left out {}: {why}; suppress it there by hand", suppression.address));
+        }
         obstacle.is_none()
     });
     export.rows = all.len();

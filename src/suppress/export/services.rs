@@ -15,7 +15,8 @@ pub(super) const POSTMARK_ROWS: usize = 50;
 pub(super) fn obstacle(format: Format, address: &Address) -> Option<&'static str> {
     let text = address.as_str();
     let runs = text.starts_with('=') || (text.starts_with(['+', '-']) && text.contains(['|', '!']));
-    (runs && format.extension() == "csv" && format != Format::Csv).then_some("a spreadsheet would run it as a formula")
+    let is_a_services_csv = matches!(format, Format::Ses | Format::Mailgun | Format::Sparkpost | Format::Listmonk);
+    (runs && is_a_services_csv).then_some("a spreadsheet would run it as a formula")
 }
 
 /// Each row is the address, then what `rest` gives.
@@ -59,9 +60,9 @@ pub(super) fn listmonk(suppressions: &[Suppression]) -> Result<Vec<u8>> {
 pub(super) fn postmark(suppressions: &[Suppression]) -> Result<Vec<u8>> {
     let list: Vec<_> =
         suppressions.iter().map(|suppression| json!({ "EmailAddress": suppression.address.as_str() })).collect();
-    let mut out = Vec::new();
-    for body in list.chunks(POSTMARK_ROWS).chain(list.is_empty().then_some(&list[..])) {
-        json::write_line(&mut out, &json!({ "Suppressions": body }))?;
+    let mut requests: Vec<_> = list.chunks(POSTMARK_ROWS).collect();
+    if requests.is_empty() {
+        requests.push(&[]);
     }
-    Ok(out)
+    json::lines(requests.into_iter().map(|people| json!({ "Suppressions": people })))
 }

@@ -15,9 +15,13 @@ pub(super) fn keys(suppressions: &[Suppression], line: impl Fn(&Address) -> Stri
     let (mut text, mut written) = (String::new(), std::collections::HashSet::new());
     for Suppression { address, .. } in suppressions {
         let spellings = address.spellings();
-        for spelling in spellings.iter().filter(|spelling| spellings.len() == 1 || written.insert((*spelling).clone()))
-        {
-            text += &line(&if *spelling == address.lowercase() { address.clone() } else { Address::stored(spelling) });
+        for spelling in &spellings {
+            let is_repeated = spellings.len() > 1 && !written.insert(spelling.clone());
+            if is_repeated {
+                continue;
+            }
+            let key = if *spelling == address.lowercase() { address.clone() } else { Address::stored(spelling) };
+            text += &line(&key);
             text.push('\n');
         }
     }

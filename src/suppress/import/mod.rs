@@ -13,7 +13,6 @@ use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
 use status::StatusColumn;
-use std::rc::Rc;
 
 const OUR_COLUMNS: Names = &[
     "email",
@@ -34,8 +33,7 @@ const MOST_NAMED: usize = 1_000;
 
 #[derive(Default)]
 pub(crate) struct Import {
-    /// Rows in a run that differ only in their address share the rest.
-    people: Vec<(Address, Rc<Suppression>)>,
+    pub(crate) suppressions: Vec<Suppression>,
     pub(crate) rejected: usize,
     /// Each names its line.
     pub(crate) errors: Vec<Error>,
@@ -44,63 +42,73 @@ pub(crate) struct Import {
 }
 
 impl Import {
-    /// In the order of the table's key, in which SQLite inserts fastest. The first spelling comes first.
-    pub(crate) fn suppressions(mut self) -> impl ExactSizeIterator<Item = Suppression> {
-        self.people.sort_by(|(a, _), (b, _)| {
-            a.as_str().bytes().map(|b| b.to_ascii_lowercase()).cmp(b.as_str().bytes().map(|b| b.to_ascii_lowercase()))
-        });
-        self.people.into_iter().map(|(address, facts)| Suppression { address, ..Rc::unwrap_or_clone(facts) })
-    }
-
-    fn add(&mut self, addresses: Vec<Address>, facts: Suppression) {
-        let last = self.people.last().map(|(_, last)| last).filter(|last| ***last == facts).cloned();
-        let facts = last.unwrap_or_else(|| facts.into());
-        self.people.extend(addresses.into_iter().map(|address| (address, facts.clone())));
+    fn reject(&mut self, error: Error) {
+        self.rejected += 1;
+        if self.rejected <= MOST_NAMED {
+            self.errors.push(error);
+        }
     }
 }
 
+/// Reads a whole list. Nothing is stored yet.
 pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Clock) -> Result<Import> {
     let file = CsvFile::new(input)?;
     let layout = file.list_layout(EMAIL);
-    let mut columns = Columns::of(&layout, clock);
-    let (mut status, mut rows) = (StatusColumn::find(&layout, choice)?, file.rows(&layout));
-    for (column, order) in [&mut columns.suppressed_at, &mut columns.reported_at] {
-        *order = layout.date_order(input, *column)?;
-    }
-    let (mut import, mut legacy_line) = (Import::default(), None);
+    let mut status = StatusColumn::find(&layout, choice)?;
+    let mut columns = Columns::of(&layout, input, clock)?;
+    let mut rows = file.rows(&layout);
+    let mut import = Import::default();
     while let Some(row) = rows.next()? {
-        let first = row.cell(Some(0));
-        let is_comment =
-            columns.email.is_none() && (first.starts_with("# ") || (first.starts_with('#') && !first.contains('@')));
-        let is_run_together = !columns.is_exported && row.swallows_rows();
-        if !is_run_together && (is_comment || status.as_mut().is_some_and(|status| !status.takes(row))) {
+        if !columns.is_exported && row.swallows_rows() {
+            import.reject(row.error(SWALLOWED));
             continue;
         }
-        legacy_line = legacy_line.or(columns.texts.iter().any(|column| row.is_legacy(*column)).then_some(row.line));
-        let addresses = if is_run_together { Err(row.error(SWALLOWED)) } else { columns.addresses(row, &layout) };
-        match addresses.and_then(|addresses| Ok((addresses, columns.facts(row)?))) {
-            Ok((addresses, facts)) => import.add(addresses, facts),
-            Err(error) => {
-                import.rejected += 1;
-                import.errors.extend((import.rejected <= MOST_NAMED).then_some(error));
-            }
+        if columns.is_comment(row) {
+            continue;
+        }
+        if let Some(status) = &mut status
+            && !status.takes(row)
+        {
+            continue;
+        }
+        match columns.suppressions(row, &layout) {
+            Ok(suppressions) => import.suppressions.extend(suppressions),
+            Err(error) => import.reject(error),
         }
     }
-    let undated =
-        columns.first_undated.map(|cause| format!("{cause}; {} got today's date", count(columns.undated, "such row")));
-    let foreign_scope = layout
-        .column(&["scope"])
-        .filter(|_| columns.texts[1].is_none())
-        .map(|_| "its Scope column is not fblview's and was ignored; use --scope to give one".into());
-    let legacy = legacy_line.map(|line| format!("line {line}: the text is not UTF-8, and was read as Windows-1252"));
-    import.notes.extend(
-        [status.map(|status| status.verdict()).transpose()?.flatten(), foreign_scope, undated, legacy]
-            .into_iter()
-            .flatten(),
-    );
+    if let Some(status) = status {
+        import.notes.extend(status.verdict()?);
+    }
+    import.notes.extend(columns.notes(&layout));
+    // In the order of the table's key, in which SQLite inserts fastest. The first spelling stays first.
+    import.suppressions.sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
     Ok(import)
 }
 
+/// A column of dates, and the order of day and month in it.
+#[derive(Clone, Copy)]
+struct DateColumn {
+    at: Option<usize>,
+    order: DateOrder,
+}
+
+impl DateColumn {
+    fn of(layout: &Layout, input: &[u8], at: Option<usize>) -> Result<Self> {
+        Ok(Self { at, order: layout.date_order(input, at)? })
+    }
+
+    /// `None` for an empty cell.
+    fn time(self, row: &CsvRow, clock: Clock) -> Result<Option<Time>> {
+        let cell = row.cell(self.at);
+        if cell.is_empty() {
+            return Ok(None);
+        }
+        let time = values::time(&cell, self.order, clock).map_err(|cause| row.error(cause))?;
+        Ok(Some(time))
+    }
+}
+
+/// Where a list keeps each fact, and what has been guessed in reading it.
 struct Columns {
     clock: Clock,
     now: Time,
@@ -109,44 +117,54 @@ struct Columns {
     is_exported: bool,
     /// Another service's date is only a courtesy: one that we cannot read is no reason to refuse.
     is_date_ours: bool,
-    suppressed_at: (Option<usize>, DateOrder),
-    reported_at: (Option<usize>, DateOrder),
-    /// Reason, scope, provider, source IP, campaign, Message-ID and note.
-    texts: [Option<usize>; 7],
+    suppressed_at: DateColumn,
+    reported_at: DateColumn,
+    reason: Option<usize>,
+    scope: Option<usize>,
+    provider: Option<usize>,
+    source_ip: Option<usize>,
+    campaign: Option<usize>,
+    message_id: Option<usize>,
+    note: Option<usize>,
     undated: usize,
     first_undated: Option<Error>,
+    /// The first line with text that is not UTF-8.
+    first_legacy_line: Option<u64>,
 }
 
 impl Columns {
-    fn of(layout: &Layout, clock: Clock) -> Self {
+    fn of(layout: &Layout, input: &[u8], clock: Clock) -> Result<Self> {
         let is_exported = OUR_COLUMNS.iter().all(|name| layout.column(&[name]).is_some());
         // Others have a Scope too, such as `global` or `account`. A file in our columns alone, spelled our way, means ours.
-        let is_ours = is_exported
-            || (layout.is_spelled("scope")
-                && (0..layout.width())
-                    .all(|at| layout.name(at).is_some_and(|name| name.is_empty() || OUR_COLUMNS.contains(&name))));
-        let texts: [Names; 7] = [
-            &["reason"],
-            if is_ours { &["scope"] } else { &[] },
-            &["provider"],
-            &["sourceip"],
-            &["campaign"],
-            &["messageid"],
-            &["note", "description"],
-        ];
+        let mut names = (0..layout.width()).filter_map(|at| layout.name(at));
+        let has_only_ours = names.all(|name| name.is_empty() || OUR_COLUMNS.contains(&name));
+        let is_scope_ours = is_exported || (layout.is_spelled("scope") && has_only_ours);
         let our_date = layout.column(&["suppressedat"]);
-        Self {
+        Ok(Self {
             clock,
             now: clock.now(),
             email: layout.column(EMAIL),
             is_exported,
             is_date_ours: our_date.is_some(),
-            suppressed_at: (our_date.or_else(|| layout.column(THEIR_DATE)), DateOrder::default()),
-            reported_at: (layout.column(&["reportedat"]), DateOrder::default()),
-            texts: texts.map(|names| layout.column(names)),
+            suppressed_at: DateColumn::of(layout, input, our_date.or(layout.column(THEIR_DATE)))?,
+            reported_at: DateColumn::of(layout, input, layout.column(&["reportedat"]))?,
+            reason: layout.column(&["reason"]),
+            scope: if is_scope_ours { layout.column(&["scope"]) } else { None },
+            provider: layout.column(&["provider"]),
+            source_ip: layout.column(&["sourceip"]),
+            campaign: layout.column(&["campaign"]),
+            message_id: layout.column(&["messageid"]),
+            note: layout.column(&["note", "description"]),
             undated: 0,
             first_undated: None,
-        }
+            first_legacy_line: None,
+        })
+    }
+
+    /// A list without a header may have comments. An address may start with `#` too.
+    fn is_comment(&self, row: &CsvRow) -> bool {
+        let first = row.cell(Some(0));
+        self.email.is_none() && (first.starts_with("# ") || (first.starts_with('#') && !first.contains('@')))
     }
 
     fn addresses(&self, row: &CsvRow, layout: &Layout) -> Result<Vec<Address>> {
@@ -170,33 +188,58 @@ impl Columns {
         Ok(addresses)
     }
 
-    fn facts(&mut self, row: &CsvRow) -> Result<Suppression> {
-        let time = |(column, order): (Option<usize>, DateOrder)| {
-            let cell = row.cell(column);
-            (!cell.is_empty())
-                .then(|| values::time(&cell, order, self.clock))
-                .transpose()
-                .map_err(|cause| row.error(cause))
-        };
-        let (reported_at, dated) = (time(self.reported_at)?, time(self.suppressed_at));
-        let suppressed_at = match dated {
-            Ok(Some(time)) => time,
-            Err(cause) if self.is_date_ours => return Err(cause),
-            _ if self.suppressed_at.0.is_none() => self.now,
-            undated => {
-                self.undated += 1;
-                self.first_undated.get_or_insert(undated.err().unwrap_or_else(|| row.error("it has no date")));
-                self.now
-            }
-        };
-        let [reason, scope, provider, source_ip, campaign, message_id, note] =
-            self.texts.map(|column| String::from(values::unguard(row.untrimmed(column).trim_matches([' ', '\u{a0}']))));
-        let blank = Suppression::new(
-            Address::stored(""),
-            Scope::new(&scope),
-            if reason.is_empty() { IMPORTED } else { &reason },
+    /// One for each recipient's address in the row.
+    fn suppressions(&mut self, row: &CsvRow, layout: &Layout) -> Result<Vec<Suppression>> {
+        let texts = [self.reason, self.scope, self.provider, self.source_ip, self.campaign, self.message_id, self.note];
+        if texts.into_iter().any(|column| row.is_legacy(column)) {
+            self.first_legacy_line.get_or_insert(row.line);
+        }
+        let addresses = self.addresses(row, layout)?;
+        let reported_at = self.reported_at.time(row, self.clock)?;
+        let suppressed_at = self.date_of_suppression(row)?;
+        let text = |column| values::unguard(row.untrimmed(column).trim_matches([' ', '\u{a0}'])).to_owned();
+        let reason = text(self.reason);
+        let suppression = |address| Suppression {
+            address,
+            scope: Scope::new(&text(self.scope)),
+            reason: if reason.is_empty() { IMPORTED.into() } else { reason.clone() },
+            provider: text(self.provider),
+            source_ip: text(self.source_ip),
+            campaign: text(self.campaign),
+            message_id: text(self.message_id),
+            reported_at,
             suppressed_at,
-        );
-        Ok(Suppression { provider, source_ip, campaign, message_id, note, reported_at, ..blank })
+            note: text(self.note),
+            lifted_at: None,
+        };
+        Ok(addresses.into_iter().map(suppression).collect())
+    }
+
+    fn date_of_suppression(&mut self, row: &CsvRow) -> Result<Time> {
+        let cause = match self.suppressed_at.time(row, self.clock) {
+            Ok(Some(time)) => return Ok(time),
+            Ok(None) if self.suppressed_at.at.is_none() => return Ok(self.now),
+            Ok(None) => row.error("it has no date"),
+            Err(cause) if self.is_date_ours => return Err(cause),
+            Err(cause) => cause,
+        };
+        self.undated += 1;
+        self.first_undated.get_or_insert(cause);
+        Ok(self.now)
+    }
+
+    /// What was guessed or left out.
+    fn notes(&self, layout: &Layout) -> Vec<String> {
+        let mut notes = Vec::new();
+        if layout.column(&["scope"]).is_some() && self.scope.is_none() {
+            notes.push("its Scope column is not fblview's and was ignored; use --scope to give one".into());
+        }
+        if let Some(cause) = &self.first_undated {
+            notes.push(format!("{cause}; {} got today's date", count(self.undated, "such row")));
+        }
+        if let Some(line) = self.first_legacy_line {
+            notes.push(format!("line {line}: the text is not UTF-8, and was read as Windows-1252"));
+        }
+        notes
     }
 }

@@ -32,7 +32,7 @@ pub(crate) fn named(row: &Row) -> Vec<&Address> {
         .map_or_else(|| row.report.clues(Weight::Named).map(|clue| &clue.address).collect(), |address| vec![address])
 }
 
-/// If the file cannot be read again, the event has what the row kept.
+/// The event for a report. If its file cannot be read again, the event has what the row kept.
 pub(crate) fn build(row: &Row, recipients: &[&Address], account: &str, now: Time) -> Result<WebhookEvent> {
     let mail = row.location.read().ok().and_then(|bytes| row.parse(&bytes).ok());
     let id = event_id(row, recipients);
@@ -71,6 +71,7 @@ fn camel_case(name: &str) -> String {
     name.split('-').enumerate().map(word).collect()
 }
 
+/// Sets a key, unless the value is missing or an empty list.
 fn set(object: &mut Map<String, Value>, key: &str, value: Option<impl Into<Value>>) {
     if let Some(value) = value.map(Into::into).filter(|value| value.as_array().is_none_or(|list| !list.is_empty())) {
         object.insert(key.into(), value);

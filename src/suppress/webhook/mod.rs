@@ -62,7 +62,7 @@ impl WebhookSender {
         Self { webhook, ledger: Ledger::at(database, LOCK_WAIT), clock, agent: config.build().into() }
     }
 
-    /// Tells `failed` of each failure. Returns when the next event is due, if any waits.
+    /// Posts events, and tells `failed` of each failure. Returns when the next event is due, if any waits.
     pub(crate) fn run(&mut self, sending: Sending, failed: &impl Fn(String)) -> Result<Option<Time>> {
         let started = Instant::now();
         for entry in self.ledger.outbox()? {
@@ -82,7 +82,9 @@ impl WebhookSender {
             self.ledger.write(Actor::Unattended, now, |change| match &outcome {
                 Ok(()) => change.mark_sent(entry),
                 Err(error) => {
-                    error.downcast_ref().into_iter().try_for_each(|Busy(until)| change.pause_webhook(*until))?;
+                    if let Some(Busy(until)) = error.downcast_ref() {
+                        change.pause_webhook(*until)?;
+                    }
                     change.postpone(entry, now + pause(entry.attempts))
                 }
             })?;
@@ -132,7 +134,8 @@ impl WebhookSender {
                 if woken.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected) {
                     return;
                 }
-                woken.try_iter().for_each(drop);
+                // One run serves every wake that has come meanwhile.
+                while woken.try_recv().is_ok() {}
             }
         });
         wake

@@ -56,7 +56,7 @@ fn our_csv_runs_no_formula_and_imports_without_loss() {
         .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>());
     assert_eq!(cells.filter(|cell| cell.starts_with(['=', '+', '-', '@'])).count(), 0);
     let read = read_suppressions(&bytes, &StatusChoice::default(), clock()).unwrap();
-    assert_eq!(read.suppressions().collect::<Vec<_>>(), all);
+    assert_eq!(read.suppressions, all);
 }
 
 #[test]
