@@ -68,7 +68,7 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
         Format::Json => print(&json::lines(records)?)?,
     }
     if args.format != Format::Table {
-        trends.caveat.iter().cloned().chain(notices).for_each(note);
+        trends.caveat.iter().map(ToString::to_string).chain(notices).for_each(note);
     }
     let Some(limit) = args.fail_on else { return Ok(Exit::Done) };
     if trends.groups.iter().all(|row| row.level().is_none()) {

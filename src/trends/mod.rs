@@ -1,6 +1,7 @@
 //! Counts and rates (RFC 6449 section 4.3.2), for the Trends tab and `stats` alike.
 
 mod alarm;
+mod caveat;
 mod levels;
 mod notices;
 mod postmaster;
@@ -13,6 +14,7 @@ mod tests;
 mod volumes;
 
 pub(crate) use alarm::{ALARM_DAYS, Alarm, alarms};
+pub(crate) use caveat::Caveat;
 pub(crate) use levels::{Level, Levels, Thresholds};
 pub(crate) use notices::{Baseline, about_providers, notices};
 pub(crate) use snds::Colour;
@@ -28,6 +30,7 @@ use tally::{Tallies, Tally};
 /// Below this much mail, a single complaint reaches the default warning level.
 const LITTLE_MAIL: u64 = 1_000;
 
+/// What complaints are grouped by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum By {
@@ -60,6 +63,7 @@ impl By {
         self.column().map_or("Day sent", Column::title)
     }
 
+    /// The group that a complaint falls in, given the day that its mail was sent.
     fn key(self, row: &Row, day: Option<NaiveDate>) -> Option<String> {
         match self.column() {
             None => day.map(|day| day.to_string()),
@@ -78,6 +82,7 @@ impl By {
     }
 }
 
+/// The complaints that a filter shows, in groups.
 #[derive(Debug, Default)]
 pub(crate) struct Trends {
     /// Most complaints first; days in order.
@@ -86,9 +91,10 @@ pub(crate) struct Trends {
     /// Complaints by the day that their original was sent.
     pub(crate) daily: BTreeMap<NaiveDate, usize>,
     /// Why there are no rates, or what to bear in mind about them.
-    pub(crate) caveat: Option<String>,
+    pub(crate) caveat: Option<Caveat>,
 }
 
+/// The complaints of one provider, IP, campaign or day: a row of the table.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Group {
     /// `None` gathers the complaints where the value is unknown.
@@ -137,10 +143,20 @@ impl Group {
         self.rate.map(|rate| rate.level).max(self.own_figure.map(|own| own.level)).max(self.colour.map(Colour::level))
     }
 
+    /// Whether there is a rate, and it leaves out complaints whose mail the volumes do not cover.
+    fn has_unrated_complaints(&self) -> bool {
+        self.rate.is_some_and(|rate| rate.complaints < self.complaints)
+    }
+
+    fn rests_on_little_mail(&self) -> bool {
+        self.rate.is_some_and(Rate::rests_on_little_mail)
+    }
+
+    /// The text of one column. `~` marks a rate on little mail, and `*` one that leaves complaints out.
     pub(crate) fn cell(&self, figure: Figure) -> String {
         let marked = |rate: Rate| {
             let little = if rate.rests_on_little_mail() { "~" } else { "" };
-            let partial = if rate.complaints < self.complaints { "*" } else { "" };
+            let partial = if self.has_unrated_complaints() { "*" } else { "" };
             format!("{little}{}{partial}", percent(rate.fraction))
         };
         match figure {
@@ -182,7 +198,16 @@ impl Figure {
     ];
 
     pub(crate) fn title(self) -> &'static str {
-        ["Reports", "People", "Unresolved", "Delivered", "Rate", "Gmail", "SNDS", "Level"][self as usize]
+        match self {
+            Self::Reports => "Reports",
+            Self::People => "People",
+            Self::Unresolved => "Unresolved",
+            Self::Delivered => "Delivered",
+            Self::Rate => "Rate",
+            Self::Gmail => "Gmail",
+            Self::Snds => "SNDS",
+            Self::Level => "Level",
+        }
     }
 
     /// Whether the row's level rests on it.
@@ -210,33 +235,41 @@ impl Trends {
         let filter = filter.by_day_sent(clock);
         let complaints = inbox.reports().filter(|row| row.is_complaint() && filter.matches(row, clock));
         let mut tallies = Tallies::count(complaints, by, clock);
-        let (mut total, mut daily) = (tallies.total(), BTreeMap::new());
-        total.mailings.iter().for_each(|((day, _), count)| *daily.entry(*day).or_default() += count);
+        let mut total = tallies.total();
+        let mut daily = BTreeMap::new();
+        for ((day, _), count) in &total.mailings {
+            *daily.entry(*day).or_default() += count;
+        }
         let rating = rates::Rating { inbox, by, filter: &filter, rate_inputs, clock };
         let caveat = rating.apply(&mut tallies, &mut total);
         let mut groups: Vec<Group> = tallies.0.into_values().map(Tally::finish).collect();
-        let rank =
-            |group: &Group| (std::cmp::Reverse(if by == By::Day { 0 } else { group.complaints }), group.key.is_none());
-        groups.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.key.cmp(&b.key)));
+        groups.sort_by_key(|group| (group.key.is_none(), group.key.clone()));
+        if by != By::Day {
+            groups.sort_by_key(|group| std::cmp::Reverse(group.complaints));
+        }
         Self { groups, total: total.finish(), daily, caveat }
     }
 
     /// What the marks in the table mean, for those that it holds.
     pub(crate) fn legend(&self) -> Vec<String> {
-        let any = |test: fn(&Group) -> bool| self.groups.iter().any(test);
-        let marks = [
-            (
-                any(|group| group.rate.is_some_and(Rate::rests_on_little_mail)),
-                format!("~ very little mail (under {})", thousands(LITTLE_MAIL)),
-            ),
-            (
-                any(|group| group.rate.is_some_and(|rate| rate.complaints < group.complaints)),
-                "* some reports have no volume".into(),
-            ),
-            (any(|group| group.own_figure.is_some()), "Gmail: its own figure, worst day".into()),
-            (any(|group| group.colour.is_some()), "SNDS: worst day".into()),
-        ];
-        let marks: Vec<String> = marks.into_iter().filter_map(|(used, text)| used.then_some(text)).collect();
-        (!marks.is_empty()).then(|| marks.join(" · ")).into_iter().chain(self.caveat.clone()).collect()
+        let mut marks = Vec::new();
+        if self.groups.iter().any(Group::rests_on_little_mail) {
+            marks.push(format!("~ very little mail (under {})", thousands(LITTLE_MAIL)));
+        }
+        if self.groups.iter().any(Group::has_unrated_complaints) {
+            marks.push("* some reports have no volume".into());
+        }
+        if self.groups.iter().any(|group| group.own_figure.is_some()) {
+            marks.push("Gmail: its own figure, worst day".into());
+        }
+        if self.groups.iter().any(|group| group.colour.is_some()) {
+            marks.push("SNDS: worst day".into());
+        }
+        let mut lines = Vec::new();
+        if !marks.is_empty() {
+            lines.push(marks.join(" · "));
+        }
+        lines.extend(self.caveat.map(|caveat| caveat.to_string()));
+        lines
     }
 }

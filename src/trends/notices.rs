@@ -5,23 +5,27 @@ use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
 use crate::inbox::{Filter, Inbox, Row, RowId};
 use chrono::{NaiveDate, TimeDelta};
-use std::collections::HashMap;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 /// The days that set the usual level.
 const BASELINE: TimeDelta = TimeDelta::days(28);
 const RECENT: TimeDelta = TimeDelta::days(3);
+/// A spike is at least so many complaints in a day, and so many times the busiest earlier day.
 const SPIKE_AT_LEAST: usize = 5;
 const SPIKE_FACTOR: usize = 3;
+/// A provider that reported on fewer days has no habit to break.
 const STEADY_DAYS: usize = 7;
+/// Silence is at least so many days, and so many times the provider's longest earlier gap.
 const SILENCE_AT_LEAST: i64 = 4;
 const SILENCE_FACTOR: i64 = 3;
 /// An inbox with nothing newer than this is an archive, and silence is measured to its end.
 const ARCHIVE_AFTER: TimeDelta = TimeDelta::days(30);
+/// So many reports in a row that name nobody suggest a new format, if most of those before named someone.
 const UNRESOLVED_RUN: usize = 4;
 const RESOLVED_BEFORE: std::ops::RangeInclusive<usize> = 5..=20;
 
+const RESOLVED_PERCENT: usize = 80;
 const SPIKES_BY: [By; 2] = [By::Campaign, By::Ip];
 
 /// The most complaints of each key in a day, and that day.
@@ -36,11 +40,12 @@ struct Dated<'a> {
 
 /// The complaints up to today, each on the day that `when` gives.
 fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Row) -> Option<Time>) -> Vec<Dated<'_>> {
-    let complaints = inbox.reports().filter_map(|row| Some((row, when(row)?)).filter(|_| row.is_complaint()));
+    let complaints = inbox.reports().filter(|row| row.is_complaint()).filter_map(|row| Some((row, when(row)?)));
     let today = clock.today();
     complaints.map(|(row, at)| Dated { row, at, day: clock.day(at) }).filter(|dated| dated.day <= today).collect()
 }
 
+/// Spikes among the complaints that the filter shows, and changes in the providers' reports.
 pub(crate) fn notices(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
     Baseline::of(inbox, clock).notices(inbox, filter, clock)
 }
@@ -71,9 +76,13 @@ impl Baseline {
     pub(crate) fn notices(&self, inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
         let filter = filter.by_day_sent(clock);
         let recent = self.recent.iter().filter_map(|(id, day)| Some((inbox.find(*id)?, *day)));
-        let shown = Vec::from_iter(recent.filter(|(row, _)| filter.matches(row, clock)));
-        let of = |(by, earlier)| spikes(busiest(shown.iter().copied(), by), earlier, by);
-        SPIKES_BY.into_iter().zip(&self.earlier).flat_map(of).chain(self.about_providers.clone()).collect()
+        let shown: Vec<_> = recent.filter(|(row, _)| filter.matches(row, clock)).collect();
+        let mut notices = Vec::new();
+        for (by, earlier) in SPIKES_BY.into_iter().zip(&self.earlier) {
+            notices.extend(spikes(busiest(shown.iter().copied(), by), earlier, by));
+        }
+        notices.extend(self.about_providers.iter().cloned());
+        notices
     }
 }
 
@@ -109,39 +118,54 @@ fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -
 }
 
 fn spikes(recent: Busiest, earlier: &Busiest, by: By) -> Vec<String> {
-    // Something new has no level of its own, so it is set against the others.
-    let Some(&(others, _)) = earlier.values().max() else { return Vec::new() };
-    let notice = |(key, (peak, day)): (String, (usize, NaiveDate))| {
-        let (usual, who) = earlier.get(&key).map_or((others, "no other drew"), |&(own, _)| (own, "it never drew"));
-        let text = format!(
-            "{} {key} drew {peak} complaints about mail sent on {}. Before, {who} more than {usual} in a day.",
-            by.title(),
-            day.format("%b %-d")
-        );
-        (peak >= SPIKE_AT_LEAST.max(SPIKE_FACTOR * usual)).then_some(text)
-    };
-    recent.into_iter().filter_map(notice).collect()
+    let Some(&(most_of_any, _)) = earlier.values().max() else { return Vec::new() };
+    let mut notices = Vec::new();
+    for (key, (peak, day)) in recent {
+        // Something new has no level of its own, so it is set against the others.
+        let (usual, who) = match earlier.get(&key) {
+            Some(&(own, _)) => (own, "it never drew"),
+            None => (most_of_any, "no other drew"),
+        };
+        if peak >= SPIKE_AT_LEAST.max(SPIKE_FACTOR * usual) {
+            notices.push(format!(
+                "{} {key} drew {peak} complaints about mail sent on {}. Before, {who} more than {usual} in a day.",
+                by.title(),
+                day.format("%b %-d")
+            ));
+        }
+    }
+    notices
 }
 
-/// `reports` are newest first.
+/// A provider that used to report steadily and has stopped. `reports` are newest first.
 fn silence(provider: &str, reports: &[Dated<'_>], end: NaiveDate) -> Option<String> {
     let last = reports.first()?.day;
-    let days = Vec::from_iter(
-        reports.iter().map(|dated| dated.day).take_while(|day| last - *day < BASELINE).collect::<BTreeSet<_>>(),
-    );
+    let mut days: Vec<_> = reports.iter().map(|dated| dated.day).take_while(|day| last - *day < BASELINE).collect();
+    days.sort_unstable();
+    days.dedup();
     let longest_gap = days.windows(2).map(|pair| (pair[1] - pair[0]).num_days()).max()?;
     let silent = (end - last).num_days();
-    (days.len() >= STEADY_DAYS && silent >= SILENCE_AT_LEAST.max(SILENCE_FACTOR * longest_gap)).then(|| {
-        let gap = count(longest_gap as usize, "day");
-        format!("{provider} has sent no report for {silent} days. Its reports used to come at most {gap} apart, so check that you are still enrolled.")
-    })
+    if days.len() < STEADY_DAYS || silent < SILENCE_AT_LEAST.max(SILENCE_FACTOR * longest_gap) {
+        return None;
+    }
+    let gap = count(longest_gap as usize, "day");
+    Some(format!(
+        "{provider} has sent no report for {silent} days. \
+         Its reports used to come at most {gap} apart, so check that you are still enrolled."
+    ))
 }
 
+/// A provider whose reports used to name someone and no longer do. `reports` are newest first.
 fn newly_unresolved(provider: &str, reports: &[Dated<'_>]) -> Option<String> {
     let run = reports.iter().take_while(|dated| dated.row.address().is_none()).count();
     let before = &reports[run..reports.len().min(run + RESOLVED_BEFORE.end())];
     let resolved = before.iter().filter(|dated| dated.row.address().is_some()).count();
-    (run >= UNRESOLVED_RUN && RESOLVED_BEFORE.contains(&before.len()) && resolved * 5 >= before.len() * 4).then(|| {
-        format!("The last {run} reports from {provider} name nobody, though {resolved} of the {} before them did. Its format may have changed; pass the mail log with --sent.", before.len())
-    })
+    let earlier = before.len();
+    if run < UNRESOLVED_RUN || !RESOLVED_BEFORE.contains(&earlier) || resolved * 100 < earlier * RESOLVED_PERCENT {
+        return None;
+    }
+    Some(format!(
+        "The last {run} reports from {provider} name nobody, though {resolved} of the {earlier} before them did. \
+         Its format may have changed; pass the mail log with --sent."
+    ))
 }

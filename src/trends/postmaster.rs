@@ -14,6 +14,7 @@ pub(super) struct Figure {
     pub(super) fraction: f64,
 }
 
+/// The spam rates in a reply of either version of Google's API.
 pub(super) fn read(reply: &Value, warnings: &mut Vec<String>) -> Result<Vec<Figure>> {
     if let Some(days) = reply["trafficStats"].as_array() {
         version_1(days)
@@ -43,12 +44,17 @@ fn version_1(days: &[Value]) -> Result<Vec<Figure>> {
         let name = &stats["name"];
         let day = name.as_str().and_then(|name| NaiveDate::parse_from_str(name.rsplit('/').next()?, "%Y%m%d").ok());
         let day = day.with_context(|| format!("the name {name} does not end in a date"))?;
-        let loops = stats["spammyFeedbackLoops"].as_array().into_iter().flatten();
-        let campaigns = loops.filter_map(|one| Some((Some(one["id"].as_str()?), &one["spamRatio"])));
-        for (campaign, value) in
-            campaigns.chain([(None, &stats["userReportedSpamRatio"])]).filter(|(_, value)| !value.is_null())
-        {
-            figures.push(figure(day, campaign, value)?);
+        for feedback_loop in stats["spammyFeedbackLoops"].as_array().into_iter().flatten() {
+            let ratio = &feedback_loop["spamRatio"];
+            if let Some(campaign) = feedback_loop["id"].as_str()
+                && !ratio.is_null()
+            {
+                figures.push(figure(day, Some(campaign), ratio)?);
+            }
+        }
+        let ratio = &stats["userReportedSpamRatio"];
+        if !ratio.is_null() {
+            figures.push(figure(day, None, ratio)?);
         }
     }
     Ok(figures)
@@ -78,7 +84,7 @@ fn version_2(stats: &[Value], warnings: &mut Vec<String>) -> Result<Vec<Figure>>
         }
     }
     if !skipped.is_empty() {
-        let skipped = Vec::from_iter(skipped).join(", ");
+        let skipped = skipped.into_iter().collect::<Vec<_>>().join(", ");
         ensure!(!figures.is_empty(), "no metric is known to be a spam rate (found {skipped}); {NAMING}");
         warnings.push(format!("left out the Postmaster Tools metrics {skipped}; to use one, {NAMING}"));
     }

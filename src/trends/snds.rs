@@ -85,7 +85,12 @@ pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
 pub(super) fn day(row: &CsvRow, order: values::DateOrder) -> Result<NaiveDate> {
     let cell = row.cell(Some(START));
     let is_microsofts = ["AM", "PM"].iter().any(|half| cell.strip_suffix_ci(half).is_some());
-    let american =
-        NaiveDate::parse_and_remainder(&cell, "%m/%d/%Y").ok().filter(|_| is_microsofts && cell.find('/') < Some(3));
-    american.map_or_else(|| values::day(&cell, order).map_err(|cause| row.error(cause)), |(day, _)| Ok(day))
+    let starts_with_month = cell.find('/') < Some(3);
+    if is_microsofts
+        && starts_with_month
+        && let Ok((day, _)) = NaiveDate::parse_and_remainder(&cell, "%m/%d/%Y")
+    {
+        return Ok(day);
+    }
+    values::day(&cell, order).map_err(|cause| row.error(cause))
 }

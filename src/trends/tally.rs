@@ -1,4 +1,4 @@
-//! Counts complaints into rows.
+//! Counts complaints into groups.
 
 use super::{By, Group};
 use crate::base::clock::Clock;
@@ -11,7 +11,7 @@ use std::collections::HashMap;
 /// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
 pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;
 
-/// A row while it is being counted.
+/// A group while it is being counted.
 #[derive(Default)]
 pub(super) struct Tally<'a> {
     pub(super) group: Group,
@@ -32,7 +32,7 @@ impl Tally<'_> {
     }
 }
 
-/// Rows by their key in lower case; the unknown one is empty.
+/// Groups by their key in lower case; the unknown one is empty.
 #[derive(Default)]
 pub(super) struct Tallies<'a>(pub(super) HashMap<String, Tally<'a>>);
 
@@ -55,19 +55,24 @@ impl<'a> Tallies<'a> {
         tallies
     }
 
+    /// The group with this key, which is made if it is new.
     pub(super) fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
         let new = || Tally { group: Group { key: key.map(Into::into), ..Group::default() }, ..Tally::default() };
         self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
     }
 
-    /// The complaints of all rows as one.
+    /// The complaints of all groups as one.
     pub(super) fn total(&self) -> Tally<'a> {
         let mut total = Tally::default();
         for tally in self.0.values() {
             total.group.complaints += tally.group.complaints;
             total.people.extend(tally.people.iter().cloned());
-            tally.mailings.iter().for_each(|(mailing, count)| *total.mailings.entry(*mailing).or_default() += count);
-            tally.logged.iter().for_each(|(mailing, count)| *total.logged.entry(*mailing).or_default() += count);
+            for (mailing, count) in &tally.mailings {
+                *total.mailings.entry(*mailing).or_default() += count;
+            }
+            for (mailing, count) in &tally.logged {
+                *total.logged.entry(*mailing).or_default() += count;
+            }
         }
         total
     }

@@ -25,6 +25,7 @@ const DIMENSIONS: [(Column, Names); 7] = [
     (Column::Origin, &["origin"]),
 ];
 
+/// What the files given with `--volumes` hold.
 #[derive(Debug, Default)]
 pub(crate) struct Volumes {
     /// Files with the same columns share a table.
@@ -36,12 +37,14 @@ pub(crate) struct Volumes {
     pub(crate) warnings: Vec<String>,
 }
 
+/// Counts of delivered mail, by day and by the values of some columns.
 #[derive(Debug)]
 pub(super) struct Table {
     columns: Vec<Column>,
     pub(super) rows: Vec<Mailing>,
 }
 
+/// One row of a table: its values are in the order of the table's columns.
 #[derive(Debug)]
 pub(super) struct Mailing {
     pub(super) day: NaiveDate,
@@ -64,10 +67,10 @@ impl Table {
     }
 
     pub(super) fn of_snds(days: &[snds::Day]) -> Option<Self> {
-        let mailing = |it: &snds::Day| Mailing {
-            day: it.day,
-            values: vec![providers::MICROSOFT.into(), it.ip.to_string()],
-            delivered: it.recipients,
+        let mailing = |snds: &snds::Day| Mailing {
+            day: snds.day,
+            values: vec![providers::MICROSOFT.into(), snds.ip.to_string()],
+            delivered: snds.recipients,
         };
         (!days.is_empty())
             .then(|| Self { columns: vec![Column::Provider, Column::Ip], rows: days.iter().map(mailing).collect() })
@@ -78,20 +81,27 @@ impl Table {
     }
 
     pub(super) fn value<'a>(&self, mailing: &'a Mailing, column: Column) -> Option<&'a str> {
-        Some(mailing.values.get(self.columns.iter().position(|known| *known == column)?)?)
+        let at = self.columns.iter().position(|known| *known == column)?;
+        mailing.values.get(at).map(String::as_str)
     }
 }
 
 impl Volumes {
     pub(crate) fn read(paths: &[PathBuf]) -> Result<Self> {
         let mut volumes = Self::default();
-        let is_repeated = |at: usize| paths[..at].iter().any(|earlier| files::is_same(earlier, &paths[at]));
-        for (_, path) in paths.iter().enumerate().filter(|(at, _)| !is_repeated(*at)) {
+        for (at, path) in paths.iter().enumerate() {
+            if paths[..at].iter().any(|earlier| files::is_same(earlier, path)) {
+                continue;
+            }
             csv::read_list(path)
                 .and_then(|bytes| volumes.add(&bytes))
                 .with_context(|| format!("cannot read the volumes in {}", path.display()))?;
         }
-        volumes.warnings.extend(volumes.lacks_a_page.then(|| "the Postmaster Tools reply has more pages, so Gmail's figures are incomplete; fetch each with its nextPageToken, and give them in order".into()));
+        if volumes.lacks_a_page {
+            let warning = "the Postmaster Tools reply has more pages, so Gmail's figures are incomplete; \
+                       fetch each with its nextPageToken, and give them in order";
+            volumes.warnings.push(warning.into());
+        }
         Ok(volumes)
     }
 
@@ -104,11 +114,12 @@ impl Volumes {
             self.lacks_a_page = reply["nextPageToken"].as_str().is_some_and(|token| !token.is_empty());
             self.figures.extend(postmaster::read(&reply, &mut self.warnings)?);
             return Ok(());
-        } else if let Some(delimiter) = snds::delimiter(&file) {
+        }
+        if let Some(delimiter) = snds::delimiter(&file) {
             // Downloads overlap, and the later one knows more.
             let days = snds::read(input, delimiter)?;
-            let newer: std::collections::HashSet<_> = days.iter().map(|it| (it.ip, it.day)).collect();
-            self.snds.retain(|it| !newer.contains(&(it.ip, it.day)));
+            let newer: std::collections::HashSet<_> = days.iter().map(|snds| (snds.ip, snds.day)).collect();
+            self.snds.retain(|snds| !newer.contains(&(snds.ip, snds.day)));
             self.snds.extend(days);
             return Ok(());
         }

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 const WITHHELD: &str = "(name withheld)";
 
+/// Knows every complainant's address.
 pub(super) struct Anonymiser(HashSet<String>);
 
 impl Anonymiser {
@@ -15,7 +16,9 @@ impl Anonymiser {
             let (report, named) = (&row.report, row.complainant.addresses.iter().map(|found| &found.value));
             let provider_named = report.clues(crate::report::Weight::Named).map(|clue| &clue.address);
             people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
-            people.extend(row.origin().filter(|_| row.journey.mail == MailKind::PassedOn).map(Self::plain));
+            if row.journey.mail == MailKind::PassedOn {
+                people.extend(row.origin().map(Self::plain));
+            }
         }
         Self(people)
     }
@@ -25,6 +28,7 @@ impl Anonymiser {
         text.to_lowercase().replace("%40", "@").replace('=', "@")
     }
 
+    /// The name, unless it holds a complainant's address.
     pub(super) fn name<'a>(&self, name: &'a str) -> &'a str {
         let text = Self::plain(name);
         if text.contains('@') && self.0.iter().any(|person| text.contains(person)) { WITHHELD } else { name }

@@ -49,14 +49,28 @@ pub(crate) fn render(summary: &Summary) -> String {
         section("What was done", &paragraphs(&summary.done)),
         section("What waits", &paragraphs(&summary.waiting)),
     ]);
+    let footnotes = paragraphs(&summary.footnotes());
     format!(
-        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n\
-         <body>\n{body}<footer>\n{}</footer>\n</body>\n</html>\n",
-        paragraphs(&summary.footnotes())
+        r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+{body}<footer>
+{footnotes}</footer>
+</body>
+</html>
+"#
     )
 }
 
+/// An SVG with two bars for each day: this period's, and that of the period before.
 fn chart(summary: &Summary) -> String {
     let bars = summary.bars(31);
     let most = bars.iter().flat_map(|(_, counts)| *counts).fold(1, usize::max) as f64;
@@ -100,7 +114,8 @@ fn table(by: By, lines: &[Comparison]) -> String {
         let class = line.now.level().filter(|level| *level > Level::Ok).map_or("", Level::name);
         let [now, before, rate, earlier, level] = line.cells().map(|cell| escaped(&cell));
         format!(
-            "<tr><td>{}</td><td><i class=\"now\" style=\"width:{}%\"></i></td><td>{now}</td><td>{before}</td><td>{rate}</td><td>{earlier}</td><td class=\"{class}\">{level}</td></tr>\n",
+            "<tr><td>{}</td><td><i class=\"now\" style=\"width:{}%\"></i></td><td>{now}</td><td>{before}</td>\
+             <td>{rate}</td><td>{earlier}</td><td class=\"{class}\">{level}</td></tr>\n",
             escaped(&fit(&line.name, 100)),
             100 * line.now.complaints / most
         )

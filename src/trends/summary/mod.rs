@@ -1,6 +1,7 @@
 //! A period against the one before, for people who do not open the inspector. It names no complainant.
 
 mod anonymity;
+mod comparison;
 pub(crate) mod html;
 #[cfg(test)]
 mod tests;
@@ -8,15 +9,13 @@ pub(crate) mod text;
 
 use crate::base::clock::{Clock, Time};
 use crate::base::text::{count, thousands};
-use crate::inbox::{Filter, Inbox, Row, Status};
+use crate::inbox::{Advice, Filter, Inbox, Row, Status};
 use crate::ledger::Ledger;
-use crate::trends::{self, By, Figure, Group, Level, RateInputs, Trends};
+use crate::trends::{self, By, Figure, Group, RateInputs, Trends};
 use anonymity::Anonymiser;
 use anyhow::{Result, anyhow};
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
-
-/// A table lists so many rows, and sums the rest.
-const MOST_ROWS: usize = 10;
+use comparison::{Comparison, compare};
 
 /// Whole days, both ends included.
 #[derive(Clone, Copy)]
@@ -56,31 +55,7 @@ pub(crate) struct Summary {
     waiting: Vec<String>,
 }
 
-/// One provider, origin or campaign.
-struct Comparison {
-    name: String,
-    now: Group,
-    before: Group,
-}
-
-impl Comparison {
-    const TITLES: [&str; 5] = ["Complaints", "Before", "Rate", "Rate before", "Level"];
-
-    fn cells(&self) -> [String; 5] {
-        let rate = |row: &Group| {
-            let own = [Figure::Gmail, Figure::Snds].map(|figure| row.cell(figure)).concat();
-            if row.rate.is_some() || own.is_empty() { row.cell(Figure::Rate) } else { own }
-        };
-        [
-            self.now.cell(Figure::Reports),
-            self.before.cell(Figure::Reports),
-            rate(&self.now),
-            rate(&self.before),
-            self.now.cell(Figure::Level),
-        ]
-    }
-}
-
+/// What a summary is made from. `query` is the user's filter.
 pub(crate) struct Sources<'a> {
     pub(crate) inbox: &'a Inbox,
     pub(crate) rate_inputs: &'a RateInputs,
@@ -93,44 +68,37 @@ impl Summary {
         let &Sources { inbox, rate_inputs, query, clock } = sources;
         let parse = |query: &str| Filter::parse(query, clock).map_err(|cause| anyhow!("--filter: {cause}"));
         let within = |period: Period| parse(&format!("sent:{}..{} {query}", period.first, period.last));
-        let (filter, now, before, discreet) =
-            (parse(query)?, within(period)?, within(period.before())?, Anonymiser::of(inbox));
-        let both = |by| [&now, &before].map(|filter| Trends::of(inbox, by, filter, rate_inputs, clock));
-        let table = |by| {
-            let [now, mut before] = both(by);
-            let mut take = |row: &Group| {
-                before
-                    .groups
-                    .iter()
-                    .position(|other| other.name().eq_ignore_ascii_case(row.name()))
-                    .map(|at| before.groups.remove(at))
-            };
-            let mut pairs: Vec<_> = now.groups.into_iter().map(|row| (take(&row).unwrap_or_default(), row)).collect();
-            pairs
-                .extend(before.groups.into_iter().map(|row| (row.clone(), Group { key: row.key, ..Group::default() })));
-            pairs.retain(|(before, now)| now.complaints + before.complaints > 0 || now.level() > Some(Level::Ok));
-            pairs.sort_by_key(|(_, now)| std::cmp::Reverse((now.complaints, now.level())));
-            let line =
-                |(before, now): (Group, Group)| Comparison { name: discreet.name(now.name()).into(), now, before };
-            let has_names = pairs.iter().any(|(_, now)| now.key.is_some());
-            has_names.then(|| (by, shorten(pairs.into_iter().map(line).collect())))
-        };
-        let alarms =
-            trends::alarms(inbox, clock).into_iter().filter(|_| period.last >= clock.today() && filter.is_empty());
-        let alarms = alarms.map(|alarm| format!("{alarm}."));
-        let notices = alarms.chain(trends::notices(inbox, &now, clock)).map(|text| discreet.sentence(&text)).collect();
-        let tables = [By::Provider, By::Origin, By::Campaign].into_iter().filter_map(table).collect();
-        let of_period = || inbox.reports().filter(|row| row.is_complaint() && now.matches(row, clock));
-        let done = done(of_period, ledger.made_and_lifted(&period.moments(clock))?);
-        let [now, before] = both(By::Provider);
+        let filter = parse(query)?;
+        let now = within(period)?;
+        let before = within(period.before())?;
+        let anonymiser = Anonymiser::of(inbox);
+        let trends = |by, filter| Trends::of(inbox, by, filter, rate_inputs, clock);
+
+        let mut tables = Vec::new();
+        for by in [By::Provider, By::Origin, By::Campaign] {
+            if let Some(lines) = compare(trends(by, &now).groups, trends(by, &before).groups, &anonymiser) {
+                tables.push((by, lines));
+            }
+        }
+
+        let mut notices = Vec::new();
+        // The alarm is about today, and about all mail.
+        if period.last >= clock.today() && filter.is_empty() {
+            notices.extend(trends::alarms(inbox, clock).iter().map(|alarm| format!("{alarm}.")));
+        }
+        notices.extend(trends::notices(inbox, &now, clock));
+
+        let complaints: Vec<&Row> =
+            inbox.reports().filter(|row| row.is_complaint() && now.matches(row, clock)).collect();
+        let (made, lifted) = ledger.made_and_lifted(&period.moments(clock))?;
         Ok(Self {
             period,
-            query: discreet.sentence(query),
-            now,
-            before,
+            query: anonymiser.sentence(query),
+            now: trends(By::Provider, &now),
+            before: trends(By::Provider, &before),
             tables,
-            notices,
-            done,
+            notices: notices.iter().map(|text| anonymiser.sentence(text)).collect(),
+            done: vec![decided(&complaints), list_changes(made, lifted)],
             waiting: waiting(inbox, &filter, clock),
         })
     }
@@ -154,20 +122,21 @@ impl Summary {
             count(now.complaints, "complaint"),
             count(self.period.days() as usize, "day")
         )];
-        lines.extend(now.rate.map(|rate| {
-            let earlier =
-                before.rate.map(|_| format!(" Before, it was {}.", before.cell(Figure::Rate))).unwrap_or_default();
-            format!(
-                "The rate is {} of {} delivered, and its level is {}.{earlier}",
+        if let Some(rate) = now.rate {
+            let mut line = format!(
+                "The rate is {} of {} delivered, and its level is {}.",
                 now.cell(Figure::Rate),
                 thousands(rate.delivered),
                 rate.level.name()
-            )
-        }));
-        lines.extend(
-            (!self.query.is_empty())
-                .then(|| format!("Only complaints that match the filter {} are counted.", self.query)),
-        );
+            );
+            if before.rate.is_some() {
+                line += &format!(" Before, it was {}.", before.cell(Figure::Rate));
+            }
+            lines.push(line);
+        }
+        if !self.query.is_empty() {
+            lines.push(format!("Only complaints that match the filter {} are counted.", self.query));
+        }
         lines
     }
 
@@ -191,87 +160,64 @@ impl Summary {
     }
 
     fn footnotes(&self) -> Vec<String> {
-        let lines = || {
-            self.tables
-                .iter()
-                .flat_map(|(_, lines)| lines)
-                .flat_map(|line| [&line.now, &line.before])
-                .chain([&self.now.total, &self.before.total])
-        };
-        let has = |mark: char| lines().any(|row| row.cell(Figure::Rate).contains(mark));
-        let marks = [
-            ('~', "~ marks a rate that rests on fewer than 1,000 messages."),
-            ('*', "* marks a rate that leaves out complaints with no known volume."),
-            ('-', "- stands where the volumes support no rate."),
-        ];
-        let late = "Complaints count on the day that the mail was sent, so the last days may still grow.";
-        [late]
-            .into_iter()
-            .chain(marks.into_iter().filter(|(mark, _)| has(*mark)).map(|(_, text)| text))
-            .map(Into::into)
-            .collect()
+        let mut groups: Vec<&Group> = vec![&self.now.total, &self.before.total];
+        for line in self.tables.iter().flat_map(|(_, lines)| lines) {
+            groups.extend([&line.now, &line.before]);
+        }
+        let mut notes = vec!["Complaints count on the day that the mail was sent, so the last days may still grow."];
+        if groups.iter().any(|group| group.rests_on_little_mail()) {
+            notes.push("~ marks a rate that rests on fewer than 1,000 messages.");
+        }
+        if groups.iter().any(|group| group.has_unrated_complaints()) {
+            notes.push("* marks a rate that leaves out complaints with no known volume.");
+        }
+        if groups.iter().any(|group| group.rate.is_none()) {
+            notes.push("- stands where the volumes support no rate.");
+        }
+        notes.into_iter().map(Into::into).collect()
     }
 }
 
-/// Gmail reports nobody, so its row comes last however bad its own figure is. Such a row stays.
-fn shorten(mut lines: Vec<Comparison>) -> Vec<Comparison> {
-    let is_warned = |row: &Group| row.level() > Some(Level::Ok) && (row.own_figure.is_some() || row.colour.is_some());
-    let rest = Vec::from_iter(lines.extract_if(MOST_ROWS.min(lines.len()).., |line| !is_warned(&line.now)));
-    let sum = |row: fn(&Comparison) -> &Group| Group {
-        complaints: rest.iter().map(|line| row(line).complaints).sum(),
-        ..Group::default()
-    };
-    let others = Comparison {
-        name: format!("({} more)", rest.len()),
-        now: sum(|line| &line.now),
-        before: sum(|line| &line.before),
-    };
-    lines.extend((!rest.is_empty()).then_some(others));
+fn decided(complaints: &[&Row]) -> String {
+    let with = |status| complaints.iter().filter(|row| row.status == status).count();
+    match (with(Status::Suppressed), with(Status::Dismissed)) {
+        (0, 0) => "None of the period's complaints has been decided.".into(),
+        (suppressed, dismissed) => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
+    }
+}
+
+fn list_changes(made: u32, lifted: u32) -> String {
+    let entries = count(made as usize, "entry");
+    match (made, lifted) {
+        (0, 0) => "The suppression list did not change.".into(),
+        (_, 0) => format!("The suppression list gained {entries}."),
+        _ => format!("The suppression list gained {entries}, and lost {lifted} through a lift."),
+    }
+}
+
+/// What still needs a person, whenever it came.
+fn waiting(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
+    let open: Vec<&Row> = inbox.reports().filter(|row| row.is_open() && filter.matches(row, clock)).collect();
+    let mut lines = vec![open_reports(&open, clock)];
+    let counts = inbox.counts();
+    let unread = counts.to_read + counts.to_mend;
+    if unread > 0 {
+        let them = if unread == 1 { "it" } else { "them" };
+        lines.push(format!("{} may hold a complaint, and nobody has read {them}.", count(unread, "other message")));
+    }
     lines
 }
 
-fn done<'a, I: Iterator<Item = &'a Row>>(complaints: impl Fn() -> I, (made, lifted): (u32, u32)) -> Vec<String> {
-    let with = |status| complaints().filter(|row| row.status == status).count();
-    let decided = match (with(Status::Suppressed), with(Status::Dismissed)) {
-        (0, 0) => "None of the period's complaints has been decided.".into(),
-        (suppressed, dismissed) => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
-    };
-    let list = match (made, lifted) {
-        (0, 0) => "The suppression list did not change.".into(),
-        (_, 0) => format!("The suppression list gained {}.", count(made as usize, "entry")),
-        _ => {
-            format!("The suppression list gained {}, and lost {lifted} through a lift.", count(made as usize, "entry"))
-        }
-    };
-    vec![decided, list]
-}
-
-fn waiting(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    let open = Vec::from_iter(inbox.reports().filter(|row| row.is_open() && filter.matches(row, clock)));
-    let ready = open.iter().filter(|row| row.advice() == crate::inbox::Advice::Suppress).count();
-    let oldest = open
-        .iter()
-        .filter_map(|row| row.report.reported_at)
-        .min()
-        .map(|at| format!(" The oldest came on {}.", clock.day(at).format("%b %-d, %Y")));
-    let (counts, oldest) = (inbox.counts(), oldest.unwrap_or_default());
-    let reports = match open.len() {
-        0 => "No report waits for a decision.".into(),
-        all => format!(
-            "{} still open: {ready} ready to suppress, {} in need of a person's look.{oldest}",
-            count(all, "report"),
-            all - ready
-        ),
-    };
-    let unread = Some(counts.to_read + counts.to_mend).filter(|unread| *unread > 0);
-    [reports]
-        .into_iter()
-        .chain(unread.map(|unread| {
-            format!(
-                "{} may hold a complaint, and nobody has read {}.",
-                count(unread, "other message"),
-                if unread == 1 { "it" } else { "them" }
-            )
-        }))
-        .collect()
+fn open_reports(open: &[&Row], clock: Clock) -> String {
+    if open.is_empty() {
+        return "No report waits for a decision.".into();
+    }
+    let ready = open.iter().filter(|row| row.advice() == Advice::Suppress).count();
+    let others = open.len() - ready;
+    let all = count(open.len(), "report");
+    let mut text = format!("{all} still open: {ready} ready to suppress, {others} in need of a person's look.");
+    if let Some(oldest) = open.iter().filter_map(|row| row.report.reported_at).min() {
+        text += &format!(" The oldest came on {}.", clock.day(oldest).format("%b %-d, %Y"));
+    }
+    text
 }

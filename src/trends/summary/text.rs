@@ -3,21 +3,13 @@
 use super::{Comparison, Summary};
 use crate::base::table::Table;
 use crate::base::text::printable;
+use crate::trends::By;
 
 /// Mail programs wrap what is longer.
 const WIDTH: usize = 72;
 const LONGEST_BAR: usize = 40;
 
 pub(crate) fn render(summary: &Summary) -> String {
-    let wrapped =
-        |sentences: &[String]| {
-            Vec::from_iter(sentences.iter().flat_map(|text| {
-                textwrap::wrap(&printable(text), WIDTH).into_iter().map(String::from).collect::<Vec<_>>()
-            }))
-        };
-    let titled = |title: &str, sentences: &[String]| {
-        if sentences.is_empty() { Vec::new() } else { [vec![title.into()], wrapped(sentences)].concat() }
-    };
     let mut blocks = vec![
         vec![summary.title()],
         wrapped(&summary.headline()),
@@ -25,19 +17,46 @@ pub(crate) fn render(summary: &Summary) -> String {
         days(summary),
     ];
     for (by, lines) in &summary.tables {
-        let row = |name: &str, cells: [String; 5]| [name.into()].into_iter().chain(cells).collect();
-        let rows = [row(by.title(), Comparison::TITLES.map(Into::into))]
-            .into_iter()
-            .chain(lines.iter().map(|line| row(&line.name, line.cells())));
-        blocks.push(Table { rows: rows.collect(), numbers: 1..5, spare: Vec::new() }.lines(Some(WIDTH)));
+        blocks.push(table(*by, lines));
     }
-    blocks.extend([
-        titled("What was done", &summary.done),
-        titled("What waits", &summary.waiting),
-        wrapped(&summary.footnotes()),
-    ]);
-    let block = |lines: &Vec<String>| lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect::<String>();
-    blocks.iter().filter(|lines| !lines.is_empty()).map(block).collect::<Vec<_>>().join("\n")
+    blocks.push(titled("What was done", &summary.done));
+    blocks.push(titled("What waits", &summary.waiting));
+    blocks.push(wrapped(&summary.footnotes()));
+
+    let mut text = String::new();
+    for block in blocks.iter().filter(|block| !block.is_empty()) {
+        if !text.is_empty() {
+            text.push('\n');
+        }
+        for line in block {
+            text += line.trim_end();
+            text.push('\n');
+        }
+    }
+    text
+}
+
+fn wrapped(sentences: &[String]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for sentence in sentences {
+        lines.extend(textwrap::wrap(&printable(sentence), WIDTH).into_iter().map(String::from));
+    }
+    lines
+}
+
+/// The sentences under a title, or nothing if there are none.
+fn titled(title: &str, sentences: &[String]) -> Vec<String> {
+    if sentences.is_empty() {
+        return Vec::new();
+    }
+    [vec![title.into()], wrapped(sentences)].concat()
+}
+
+fn table(by: By, lines: &[Comparison]) -> Vec<String> {
+    let row = |name: &str, cells: [String; 5]| [name.into()].into_iter().chain(cells).collect();
+    let mut rows = vec![row(by.title(), Comparison::TITLES.map(Into::into))];
+    rows.extend(lines.iter().map(|line| row(&line.name, line.cells())));
+    Table { rows, numbers: 1..5, spare: Vec::new() }.lines(Some(WIDTH))
 }
 
 fn days(summary: &Summary) -> Vec<String> {

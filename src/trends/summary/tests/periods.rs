@@ -1,4 +1,6 @@
 use super::*;
+use crate::trends::Level;
+use crate::trends::summary::comparison::{MOST_ROWS, shorten};
 
 #[test]
 fn a_week_stands_against_the_week_before() {
