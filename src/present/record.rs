@@ -54,7 +54,7 @@ impl<'a> Record<'a> {
         let (report, why, origin) = (&row.report, row.why(), row.journey.origin.as_ref());
         Self {
             id: row.id().to_string(),
-            path: row.location.path.to_str().map_or_else(|| row.location.path.to_string_lossy(), Into::into),
+            path: row.location.path.to_string_lossy(),
             kind: report.kind.name(),
             feedback_type: report.feedback_type.as_ref().map(FeedbackType::name),
             provider: report.provider_name(),

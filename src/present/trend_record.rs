@@ -24,10 +24,12 @@ pub(crate) struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub(crate) fn of(group: &'a Group) -> Self {
-        // A row that only Gmail knows has Gmail's figure for its rate, and says so.
-        let ours = group.rate.map(|rate| (rate.fraction, rate.level, "computed"));
-        let rate = ours
-            .or(group.own_figure.filter(|_| group.complaints == 0).map(|own| (own.fraction, own.level, "provider")));
+        let rate = match (group.rate, group.own_figure) {
+            (Some(rate), _) => Some((rate.fraction, rate.level, "computed")),
+            // A row that only Gmail knows has Gmail's figure for its rate, and says so.
+            (None, Some(own)) if group.complaints == 0 => Some((own.fraction, own.level, "provider")),
+            (None, _) => None,
+        };
         Self {
             key: group.key.as_deref(),
             complaints: group.complaints,

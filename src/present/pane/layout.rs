@@ -9,6 +9,7 @@ const VALUE_WIDTH: usize = 25;
 /// A note that would get less room than this goes below its value.
 const LEAST_NOTE_WIDTH: usize = 30;
 
+/// How text is stressed. The inspector gives each a colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Tone {
     #[default]
@@ -21,6 +22,7 @@ pub(crate) enum Tone {
     Bad,
 }
 
+/// A line of the pane before it is wrapped: a label, a value and a note.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Line {
     lead: Lead,
@@ -30,6 +32,7 @@ pub(crate) struct Line {
     tone: Tone,
 }
 
+/// What stands before the value.
 #[derive(Clone, Debug, Default)]
 enum Lead {
     #[default]
@@ -80,22 +83,32 @@ impl Line {
             .map(|part| vec![(Tone::Label, indent.clone()), (self.tone, part)])
             .collect();
         if !self.note.is_empty() {
-            let used = rows.last().map_or(0, |row| row[1].1.width());
-            let column = VALUE_WIDTH.max(used + 2);
-            let longest_word = self.note.split(' ').map(str::width).max().unwrap_or(0);
-            let beside = room >= column + LEAST_NOTE_WIDTH.min(self.note.width()).max(longest_word);
-            let column = if beside { column } else { 0 };
-            for (at, part) in wrap(&self.note, room - column, "").into_iter().enumerate() {
-                match rows.last_mut().filter(|_| beside && at == 0) {
-                    Some(row) => row.push((Tone::Quiet, " ".repeat(column - used) + &part)),
-                    None => rows.push(vec![(Tone::Quiet, " ".repeat(label.len() + column) + &part)]),
-                }
-            }
+            self.add_note(&mut rows, &indent, room);
         }
         if let Some(first) = rows.first_mut() {
             first[0].1 = label;
         }
         rows
+    }
+
+    /// Puts the note beside the value's last line, or below it where there is no room.
+    fn add_note(&self, rows: &mut Vec<ScreenLine>, indent: &str, room: usize) {
+        let used = rows.last().and_then(|row| row.last()).map_or(0, |(_, text)| text.width());
+        let beside = VALUE_WIDTH.max(used + 2);
+        let longest_word = self.note.split(' ').map(str::width).max().unwrap_or(0);
+        let fits_beside = room >= beside + LEAST_NOTE_WIDTH.min(self.note.width()).max(longest_word);
+        let column = if fits_beside { beside } else { 0 };
+
+        let mut parts = wrap(&self.note, room - column, "").into_iter();
+        if fits_beside
+            && let Some(row) = rows.last_mut()
+            && let Some(first) = parts.next()
+        {
+            row.push((Tone::Quiet, " ".repeat(column - used) + &first));
+        }
+        for part in parts {
+            rows.push(vec![(Tone::Quiet, " ".repeat(indent.len() + column) + &part)]);
+        }
     }
 }
 
@@ -114,6 +127,7 @@ fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
     textwrap::wrap(&printable(text), options).into_iter().map(Into::into).collect()
 }
 
+/// Wraps the lines to a width.
 pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<ScreenLine> {
     lines.iter().flat_map(|line| line.rows(width)).collect()
 }

@@ -112,11 +112,12 @@ impl Summary<'_> {
                 &format!("named in {}; we mailed the address above", named.source.name()),
             );
         } else if let Some(address) = self.row.address() {
-            let overruled = report
-                .clues(Weight::Named)
-                .find(|clue| clue.address != *address)
-                .filter(|_| report.clues(Weight::Named).count() == 1);
-            self.add("Named", overruled.map(|clue| clue.address.as_str()), "by the report");
+            let named: Vec<_> = report.clues(Weight::Named).collect();
+            if let [overruled] = named[..]
+                && overruled.address != *address
+            {
+                self.add("Named", Some(overruled.address.as_str()), "by the report");
+            }
         }
         if complainant.certain().is_none() && self.row.advice() != Advice::None {
             self.lines.push(Line::new("To resolve", self.remedy()));
