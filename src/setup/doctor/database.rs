@@ -7,38 +7,47 @@ use crate::ledger::Ledger;
 use anyhow::Result;
 use chrono::TimeDelta;
 use nix::unistd::{AccessFlags, access};
+use std::path::Path;
 
 /// An event that is this late has nobody to send it.
 const OVERDUE: TimeDelta = TimeDelta::hours(1);
 
+const RESTORE: &str = "Put a backup in its place with `fblview restore --force FILE`.";
+
 pub(super) fn check(ledger: &mut Ledger, context: &Context) -> Vec<Finding> {
-    let restore = "Put a backup in its place with `fblview restore --force FILE`.";
-    let path = context.database.display();
-    let mut check = || -> Result<_> {
-        let health = match ledger.faults()?.first() {
-            _ if !ledger.exists() => Finding::fine("Database", format!("There is none at {path} yet.")),
-            Some(fault) => Finding::fault("Database", format!("{path} is corrupt: {fault}."), restore),
-            None if access(&context.database, AccessFlags::W_OK).is_err() => Finding::fault(
-                "Database",
-                format!("This user cannot write {path}, so no decision can be saved."),
-                "Run fblview as its owner, or give this user write access.",
-            ),
-            None if !ledger.is_write_ahead()? => Finding::fault(
-                "Database",
-                format!("{path} has no write-ahead log, so readers fail during a write."),
-                "Run `fblview import /dev/null`.",
-            ),
-            None => Finding::fine("Database", format!("{path} is sound.")),
-        };
-        Ok([health].into_iter().chain(webhook(ledger, context)?).collect())
-    };
-    check().unwrap_or_else(|error| {
-        vec![Finding::fault(
-            "Database",
-            format!("{error:#}."),
-            format!("Check --db and the file's permissions. {restore}"),
-        )]
-    })
+    match findings(ledger, context) {
+        Ok(findings) => findings,
+        Err(error) => {
+            let remedy = format!("Check --db and the file's permissions. {RESTORE}");
+            vec![Finding::fault("Database", format!("{error:#}."), remedy)]
+        }
+    }
+}
+
+fn findings(ledger: &mut Ledger, context: &Context) -> Result<Vec<Finding>> {
+    let mut findings = vec![health(ledger, &context.database)?];
+    findings.extend(webhook(ledger, context)?);
+    Ok(findings)
+}
+
+fn health(ledger: &mut Ledger, database: &Path) -> Result<Finding> {
+    let path = database.display();
+    let faults = ledger.faults()?;
+    if !ledger.exists() {
+        return Ok(Finding::fine("Database", format!("There is none at {path} yet.")));
+    }
+    if let Some(fault) = faults.first() {
+        return Ok(Finding::fault("Database", format!("{path} is corrupt: {fault}."), RESTORE));
+    }
+    if access(database, AccessFlags::W_OK).is_err() {
+        let text = format!("This user cannot write {path}, so no decision can be saved.");
+        return Ok(Finding::fault("Database", text, "Run fblview as its owner, or give this user write access."));
+    }
+    if !ledger.is_write_ahead()? {
+        let text = format!("{path} has no write-ahead log, so readers fail during a write.");
+        return Ok(Finding::fault("Database", text, "Run `fblview import /dev/null`."));
+    }
+    Ok(Finding::fine("Database", format!("{path} is sound.")))
 }
 
 fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {

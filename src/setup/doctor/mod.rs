@@ -32,41 +32,52 @@ impl Finding {
     }
 }
 
-/// One check's failure is a finding, and the others still run.
+/// Runs every check. One check's failure is a finding, and the others still run.
 pub(crate) fn examine(paths: &[PathBuf], context: &Context) -> Vec<Finding> {
     // Opening the database mends its side files, so Postfix's view comes first.
     let for_postfix = postfix::check(&context.database);
-    let (mut ledger, mut findings) = (Ledger::at(&context.database, LOCK_WAIT), Vec::from_iter(imap(context)));
-    match context.scanner(paths, LogMode::Once) {
-        Err(error) => findings.push(Finding::fault(
-            "Mailbox",
-            format!("{error:#}."),
-            "Name the mailbox, or run `fblview init PATH`.",
-        )),
-        Ok(mut scanner) => {
-            let mut inbox = Inbox::new(&context.site.ours);
-            inbox.catch_up(&mut scanner);
-            let logs = scanner.read_logs(context.clock).map(|log| log.into_iter().for_each(|log| inbox.set_log(log)));
-            let is_decided = inbox.follow(&mut ledger).is_ok();
-            findings.extend(
-                reports::mailbox(&inbox)
-                    .into_iter()
-                    .chain(reports::trust(&inbox, context))
-                    .chain(reports::logs(&inbox, &logs, context)),
-            );
-            let notices = trends::about_providers(&inbox, context.clock).into_iter();
-            findings.extend(notices.map(|notice| {
-                Finding::fault(
-                    "Providers",
-                    notice,
-                    "Look at the provider's feedback-loop page, and at its last report.",
-                )
-            }));
-            findings.extend(if is_decided && logs.is_ok() { decisions::check(&inbox) } else { Vec::new() });
-        }
-    }
-    findings.extend(database::check(&mut ledger, context).into_iter().chain(for_postfix));
+    let mut ledger = Ledger::at(&context.database, LOCK_WAIT);
+
+    let mut findings = Vec::new();
+    findings.extend(imap(context));
+    findings.extend(mail(paths, context, &mut ledger));
+    findings.extend(database::check(&mut ledger, context));
+    findings.extend(for_postfix);
     findings.extend(context.actions.iter().filter_map(unsafe_action));
+    findings
+}
+
+/// The checks that read the mailbox.
+fn mail(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Vec<Finding> {
+    let mut scanner = match context.scanner(paths, LogMode::Once) {
+        Ok(scanner) => scanner,
+        Err(error) => {
+            return vec![Finding::fault(
+                "Mailbox",
+                format!("{error:#}."),
+                "Name the mailbox, or run `fblview init PATH`.",
+            )];
+        }
+    };
+    let mut inbox = Inbox::new(&context.site.ours);
+    inbox.catch_up(&mut scanner);
+    let logs_read = scanner.read_logs(context.clock).map(|log| {
+        if let Some(log) = log {
+            inbox.set_log(log);
+        }
+    });
+    let decisions_read = inbox.follow(ledger);
+
+    let mut findings = reports::mailbox(&inbox);
+    findings.extend(reports::trust(&inbox, context));
+    findings.extend(reports::logs(&inbox, &logs_read, context));
+    for notice in trends::about_providers(&inbox, context.clock) {
+        let remedy = "Look at the provider's feedback-loop page, and at its last report.";
+        findings.push(Finding::fault("Providers", notice, remedy));
+    }
+    if decisions_read.is_ok() && logs_read.is_ok() {
+        findings.extend(decisions::check(&inbox));
+    }
     findings
 }
 
@@ -84,6 +95,9 @@ fn imap(context: &Context) -> Option<Finding> {
 fn unsafe_action(action: &Action) -> Option<Finding> {
     let cause = action.check_safety().err()?;
     let text = format!("The action {:?} is never run: {cause}.", action.name);
-    let remedy = r#"Put the command in a script, and pass the value as an argument of its own: run = ["sudo", "-n", "/usr/local/sbin/SCRIPT", "{origin}"]."#;
+    let remedy = concat!(
+        "Put the command in a script, and pass the value as an argument of its own: ",
+        r#"run = ["sudo", "-n", "/usr/local/sbin/SCRIPT", "{origin}"]."#
+    );
     Some(Finding::fault("Actions", text, remedy))
 }

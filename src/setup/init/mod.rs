@@ -22,6 +22,7 @@ use std::path::{Path, PathBuf};
 /// So many of the newest reports are read again in full.
 const MOST_WITNESSES: usize = 1_000;
 
+/// One key of the configuration, with the evidence for its value.
 #[derive(Clone, Debug)]
 pub(crate) struct Setting {
     table: &'static str,
@@ -32,18 +33,24 @@ pub(crate) struct Setting {
 }
 
 impl Setting {
-    fn new(table: &'static str, key: &'static str, value: Option<impl Into<Value>>, evidence: String) -> Self {
-        Self { table, key, value: value.map(Into::into), evidence }
+    fn new(table: &'static str, key: &'static str, value: impl Into<Value>, evidence: String) -> Self {
+        Self { table, key, value: Some(value.into()), evidence }
     }
 
-    /// JSON's strings, lists and booleans are TOML's too.
+    fn unset(table: &'static str, key: &'static str, why: impl Into<String>) -> Self {
+        Self { table, key, value: None, evidence: why.into() }
+    }
+
+    /// The setting as TOML, whose strings, lists and booleans are written as JSON's are.
     pub(crate) fn line(&self) -> String {
-        self.value.as_ref().map_or(format!("# no {}", self.key), |value| {
-            format!("{} = {}", self.key, value.to_string().replace("\",\"", "\", \""))
-        })
+        match &self.value {
+            Some(value) => format!("{} = {}", self.key, value.to_string().replace("\",\"", "\", \"")),
+            None => format!("# no {}", self.key),
+        }
     }
 }
 
+/// A configuration that has not been written yet.
 #[derive(Clone, Debug)]
 pub(crate) struct Proposal {
     pub(crate) path: PathBuf,
@@ -58,7 +65,12 @@ pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Row, ParsedMail
     let mut reports: Vec<&Row> =
         inbox.reports().filter(|row| row.report.kind != Kind::Report(Format::Handwritten)).collect();
     reports.sort_by_key(|row| std::cmp::Reverse((row.report.delivered_at, row.report.id)));
-    reports.into_iter().take(MOST_WITNESSES).filter_map(|row| Some((row, row.parse(&row.location.read().ok()?).ok()?)))
+    reports.into_iter().take(MOST_WITNESSES).filter_map(|row| Some((row, read_again(row)?)))
+}
+
+fn read_again(row: &Row) -> Option<ParsedMail> {
+    let bytes = row.location.read().ok()?;
+    row.parse(&bytes).ok()
 }
 
 fn text_of(path: &Path) -> Result<String> {
@@ -68,18 +80,18 @@ fn text_of(path: &Path) -> Result<String> {
         .with_context(|| format!("{} is not UTF-8, so a configuration cannot name it", path.display()))
 }
 
-/// `bare` has nothing configured but the logs that the user named.
+/// Works out a configuration. `bare` has nothing configured but the logs that the user named.
 pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<Proposal> {
     let before = bare.read(roots)?;
     let witnesses: Vec<_> = witnesses(&before)
         .map(|(row, mut mail)| {
+            // Only headers are needed, and a thousand bodies are large.
             mail.message = Vec::new();
             (row, mail)
         })
         .collect();
     let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;
-    let mailbox =
-        Setting::new("", "mailbox", Some(paths), format!("it holds {}", count(before.counts().reports, "report")));
+    let mailbox = Setting::new("", "mailbox", paths, format!("it holds {}", count(before.counts().reports, "report")));
     let (policy, trust) = server::find(&witnesses);
     let (sites, logs) = (ours::find(&witnesses, &policy), logs::find(roots, bare, &before)?);
     let mut proposal = Proposal {
@@ -87,6 +99,7 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<
         settings: [vec![mailbox], trust, vec![logs], sites].concat(),
         outcome: String::new(),
     };
+    // The role shows only once the mail is read with the other settings.
     let role = ours::role(&proposal.context(bare)?.read(&[])?);
     proposal.settings.push(role);
     proposal.outcome = outcome(&before, &proposal.context(bare)?.read(&[])?);
@@ -111,14 +124,19 @@ impl Proposal {
     pub(crate) fn text(&self) -> String {
         let mut text = String::from("# Worked out by `fblview init`. `fblview doctor` checks it.\n");
         for settings in self.settings.chunk_by(|a, b| a.table == b.table) {
-            text += &if settings[0].table.is_empty() { "\n".into() } else { format!("\n[{}]\n", settings[0].table) };
-            text.extend(
-                settings.iter().map(|setting| format!("# {}\n{}\n", printable(&setting.evidence), setting.line())),
-            );
+            text.push('\n');
+            let table = settings[0].table;
+            if !table.is_empty() {
+                text += &format!("[{table}]\n");
+            }
+            for setting in settings {
+                text += &format!("# {}\n{}\n", printable(&setting.evidence), setting.line());
+            }
         }
         text
     }
 
+    /// What a command would start from under this configuration.
     pub(crate) fn context(&self, bare: &Context) -> Result<Context> {
         Context::with(Config::parse(&self.text(), &self.path)?, bare.database.clone(), bare.clock, &[])
     }
@@ -134,8 +152,10 @@ impl Proposal {
 /// Each value with how often it occurs, the commonest first.
 fn ranked<T: Ord>(values: impl Iterator<Item = T>) -> Vec<(T, usize)> {
     let mut counts = std::collections::BTreeMap::new();
-    values.for_each(|value| *counts.entry(value).or_default() += 1);
-    let mut ranked = Vec::from_iter(counts);
+    for value in values {
+        *counts.entry(value).or_default() += 1;
+    }
+    let mut ranked: Vec<_> = counts.into_iter().collect();
     ranked.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     ranked
 }

@@ -9,67 +9,103 @@ use crate::inbox::{Inbox, Row};
 use crate::journey::{MailKind, Via};
 use crate::report::trust::{Policy, Trust, authenticate};
 use crate::report::{ParsedMail, Report, original};
+use ipnet::IpNet;
 use std::collections::BTreeSet;
+use std::fmt::Display;
 
 type Witness<'a> = (&'a Row, ParsedMail);
 
 /// Up to so many reports that nothing verifies may all be forged.
 const A_FEW: usize = 3;
 
-pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
-    let with =
-        |least: Trust| Vec::from_iter(witnesses.iter().filter(|(_, mail)| authenticate(mail, policy).level() >= least));
-    let verified = with(Trust::Verified);
-    let (believed, kind) =
-        if verified.is_empty() { (with(Trust::Unverified), "unverified") } else { (verified, "verified") };
-    let is_enough = |count: usize| {
-        kind == "verified" || count * 2 > believed.len() || (count > A_FEW && count * 4 > believed.len())
-    };
+/// With `networks` set, our own unsigned mail through a sending service would be taken for a forgery.
+/// They are left unset if that would hit more than this share of the reports.
+const MOST_STRANDED_PERCENT: usize = 20;
+/// A site is a host if more than this share of its complaints is about its users' mail.
+const HOST_PERCENT: usize = 40;
 
-    let authors = ranked(believed.iter().filter_map(|(row, _)| organisation(&row.report.sender.clone()?)));
-    let usual = authors.into_iter().find(|(_, count)| count * 2 > believed.len()).map(|(name, _)| name);
-    let mut domains = ranked(believed.iter().flat_map(|witness| domains_of(witness, usual.as_deref())));
-    domains.retain(|(_, count)| is_enough(*count));
-    let is_ours = |name: &str| domains.iter().any(|(ours, _)| domain::is_within(domain::of(name), ours));
-    let left_from_ours = |report: &Report| {
-        let ip = report.ip().filter(|ip| !is_internal(*ip))?;
-        let handed = report.trace.hops.iter().find(|hop| hop.ip == Some(ip));
-        handed
-            .map_or(report.sender.as_deref().is_some_and(|author| is_ours(&author)), |hop| {
-                is_ours(&hop.client) || is_ours(&hop.helo)
-            })
-            .then(|| neighbourhood(ip))?
-    };
-    let mut networks = ranked(believed.iter().filter_map(|(row, _)| left_from_ours(&row.report)));
-    networks.retain(|(_, count)| is_enough(*count));
-    // With networks set, our own unsigned mail through a sending service would be taken for a forgery.
-    let is_stranded = |(row, mail): &&&Witness<'_>| {
-        row.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)))
-            && row.report.sender.as_deref().is_some_and(|author| is_ours(&author))
-            && original::check_result(mail, "dkim").is_none()
-    };
-    let stranded = believed.iter().filter(is_stranded).count();
-    let setting = |key, values: Vec<String>, found: String, none: &str| match values.is_empty() {
-        true => Setting::new("ours", key, None::<&str>, none.into()),
-        false => Setting::new("ours", key, Some(values), format!("in {kind} reports: {found}")),
-    };
-    let usable = networks.iter().filter(|_| stranded * 5 <= believed.len()).map(|(network, _)| network.to_string());
-    vec![
-        setting(
-            "domains",
-            domains.iter().map(|(name, _)| name.clone()).collect(),
-            listed(&domains),
-            "the reports do not agree on a domain",
-        ),
-        setting(
-            "networks",
-            usable.collect(),
-            listed(&networks),
-            "your mail does not leave from servers under your own names",
-        ),
-    ]
+/// The reports that the settings rest on: the verified ones or, if there is none, all that are not suspect.
+struct Believed<'a> {
+    reports: Vec<&'a Witness<'a>>,
+    trust: Trust,
 }
 
+impl<'a> Believed<'a> {
+    fn among(witnesses: &'a [Witness<'a>], policy: &Policy) -> Self {
+        let with = |trust: Trust| {
+            let reports = witnesses.iter().filter(|(_, mail)| authenticate(mail, policy).level() >= trust).collect();
+            Self { reports, trust }
+        };
+        let verified = with(Trust::Verified);
+        if verified.reports.is_empty() { with(Trust::Unverified) } else { verified }
+    }
+
+    fn is_most(&self, count: usize) -> bool {
+        count * 2 > self.reports.len()
+    }
+
+    /// One verified report is proof. Of unverified ones it takes most, or a quarter and more than a few.
+    fn is_enough(&self, count: usize) -> bool {
+        self.trust == Trust::Verified || self.is_most(count) || (count > A_FEW && count * 4 > self.reports.len())
+    }
+
+    fn domains(&self) -> Vec<(String, usize)> {
+        let authors = self.reports.iter().filter_map(|(row, _)| organisation(row.report.sender.as_ref()?));
+        let usual_author = ranked(authors).into_iter().find(|(_, count)| self.is_most(*count)).map(|(name, _)| name);
+        let mut domains = ranked(self.reports.iter().flat_map(|witness| domains_of(witness, usual_author.as_deref())));
+        domains.retain(|(_, count)| self.is_enough(*count));
+        domains
+    }
+
+    fn setting(&self, key: &'static str, counts: &[(impl Display, usize)]) -> Setting {
+        let values: Vec<String> = counts.iter().map(|(value, _)| value.to_string()).collect();
+        Setting::new("ours", key, values, format!("in {} reports: {}", self.trust.name(), listed(counts)))
+    }
+}
+
+/// The settings `domains` and `networks`.
+pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
+    let believed = Believed::among(witnesses, policy);
+    let domains = believed.domains();
+    let mut networks = ranked(believed.reports.iter().filter_map(|(row, _)| our_network(&row.report, &domains)));
+    networks.retain(|(_, count)| believed.is_enough(*count));
+    let stranded = believed.reports.iter().filter(|witness| is_stranded(witness, &domains, &networks)).count();
+
+    let domains = if domains.is_empty() {
+        Setting::unset("ours", "domains", "the reports do not agree on a domain")
+    } else {
+        believed.setting("domains", &domains)
+    };
+    let networks = if networks.is_empty() || stranded * 100 > believed.reports.len() * MOST_STRANDED_PERCENT {
+        Setting::unset("ours", "networks", "your mail does not leave from servers under your own names")
+    } else {
+        believed.setting("networks", &networks)
+    };
+    vec![domains, networks]
+}
+
+fn is_ours(name: &str, domains: &[(String, usize)]) -> bool {
+    domains.iter().any(|(ours, _)| domain::is_within(domain::of(name), ours))
+}
+
+/// The network that the mail left from, if the server there goes by a name of ours.
+fn our_network(report: &Report, domains: &[(String, usize)]) -> Option<IpNet> {
+    let ip = report.ip().filter(|ip| !is_internal(*ip))?;
+    let is_our_server = match report.trace.hops.iter().find(|hop| hop.ip == Some(ip)) {
+        Some(hop) => is_ours(&hop.client, domains) || is_ours(&hop.helo, domains),
+        None => report.sender.as_ref().is_some_and(|author| is_ours(author, domains)),
+    };
+    if is_our_server { neighbourhood(ip) } else { None }
+}
+
+/// Mail by one of our authors that left from outside our networks, with no DKIM result to vouch for it.
+fn is_stranded((row, mail): &Witness<'_>, domains: &[(String, usize)], networks: &[(IpNet, usize)]) -> bool {
+    let is_outside = row.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)));
+    let is_by_us = row.report.sender.as_ref().is_some_and(|author| is_ours(author, domains));
+    is_outside && is_by_us && original::check_result(mail, "dkim").is_none()
+}
+
+/// The registered domain of an address or host, unless it is a mailbox provider's.
 fn organisation(name: &str) -> Option<String> {
     let name = lowercase(domain::of(name));
     (domain::is_valid(&name) && providers::of_sender(&name).is_none()).then(|| domain::organisation(&name).into())
@@ -89,6 +125,7 @@ fn domains_of((row, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String
     author.into_iter().chain(report.trace.home.as_deref()).filter_map(|name| organisation(&name)).collect()
 }
 
+/// Whether the site sends its own bulk mail, or runs mail for others.
 pub(super) fn role(inbox: &Inbox) -> Setting {
     let complaints = || inbox.reports().filter(|row| row.is_complaint());
     let is_a_users = |row: &&Row| match row.journey.mail {
@@ -99,11 +136,11 @@ pub(super) fn role(inbox: &Inbox) -> Setting {
     let has_verified = complaints().any(|row| row.trust() == Trust::Verified);
     let believed = || complaints().filter(|row| !has_verified || row.trust() == Trust::Verified);
     let (users, all) = (believed().filter(is_a_users).count(), believed().count());
-    let role = if users * 5 > all * 2 { "host" } else { "sender" };
+    let role = if users * 100 > all * HOST_PERCENT { "host" } else { "sender" };
     Setting::new(
         "ours",
         "role",
-        Some(role),
+        role,
         format!("{users} of {all} complaints are about users' own mail, forwards or lists"),
     )
 }

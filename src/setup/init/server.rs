@@ -8,19 +8,20 @@ use crate::report::trust::{Policy, Service, Trust, Verdict, authenticate, own_id
 
 type Witnesses<'a> = [(&'a Row, ParsedMail)];
 
+/// The policy under which reports verify, and its settings.
 pub(super) fn find(witnesses: &Witnesses<'_>) -> (Policy, Vec<Setting>) {
     let (policy, mut settings) = service(witnesses).or_else(|| own_server(witnesses)).unwrap_or_else(|| {
-        let why = "most reports have no Authentication-Results from the server that took them in; add a DKIM check to it, such as OpenDKIM";
-        (Policy::default(), vec![Setting::new("trust", "authserv_id", None::<&str>, why.into())])
+        let why = "most reports have no Authentication-Results from the server that took them in; \
+                   add a DKIM check to it, such as OpenDKIM";
+        (Policy::default(), vec![Setting::unset("trust", "authserv_id", why)])
     });
     // Anyone can sign for a domain of their own, so only a person can add a reporter.
     let unknown = witnesses.iter().filter(|(_, mail)| authenticate(mail, &policy) == Verdict::UnknownReporter);
     let unknown = ranked(unknown.map(|(_, mail)| mail.reporter.to_lowercase()));
     if !unknown.is_empty() {
-        settings.push(Setting::new(
+        settings.push(Setting::unset(
             "trust",
             "reporters",
-            None::<&str>,
             format!("add any that you enrolled with: {}", listed(&unknown)),
         ));
     }
@@ -31,6 +32,7 @@ fn with_verdict(witnesses: &Witnesses<'_>, policy: &Policy, holds: impl Fn(Verdi
     witnesses.iter().filter(|(_, mail)| holds(authenticate(mail, policy))).count()
 }
 
+/// A hosted service, such as Microsoft 365, that checked most of the reports.
 fn service(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
     Service::ALL.into_iter().find_map(|service| {
         let policy = Policy { service: Some(service), ..Policy::default() };
@@ -39,10 +41,11 @@ fn service(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
         });
         let evidence = format!("{} took in and checked {checked} of {} reports", service.title(), witnesses.len());
         (checked * 2 > witnesses.len())
-            .then(|| (policy, vec![Setting::new("trust", "service", Some(service.name()), evidence)]))
+            .then(|| (policy, vec![Setting::new("trust", "service", service.name(), evidence)]))
     })
 }
 
+/// The server of ours that checked most of the reports, and any sister of it.
 fn own_server(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
     let each: Vec<_> =
         witnesses.iter().map(|(_, mail)| own_ids(mail.forwarder.as_ref().unwrap_or(&mail.outer))).collect();
@@ -64,20 +67,17 @@ fn own_server(witnesses: &Witnesses<'_>) -> Option<(Policy, Vec<Setting>)> {
     let mut settings = vec![Setting::new(
         "trust",
         "authserv_id",
-        Some(value),
+        value,
         format!("it checked {covered} of {} reports as they came in", witnesses.len()),
     )];
     let strict = Policy { only_above_intake: true, ..policy.clone() };
     let [all, above] =
         [&policy, &strict].map(|policy| with_verdict(witnesses, policy, |verdict| verdict.level() == Trust::Verified));
     let is_above = above * 2 > all && witnesses.iter().any(|(_, mail)| mail.outer.has("Received"));
-    settings.extend(is_above.then(|| {
-        Setting::new(
-            "trust",
-            "only_above_intake",
-            Some(true),
-            format!("on {above} of {all} it writes above its Received, where no sender can"),
-        )
-    }));
-    Some((if is_above { strict } else { policy }, settings))
+    if !is_above {
+        return Some((policy, settings));
+    }
+    let evidence = format!("on {above} of {all} it writes above its Received, where no sender can");
+    settings.push(Setting::new("trust", "only_above_intake", true, evidence));
+    Some((strict, settings))
 }
