@@ -58,7 +58,7 @@ pub(crate) enum Reads {
 }
 
 impl Options {
-    /// Also whether the user named it.
+    /// Where the configuration is, and whether the user named that place.
     pub(crate) fn config_path(&self) -> (Option<PathBuf>, bool) {
         let named = self.config.clone().or_else(|| from_environment("FBLVIEW_CONFIG"));
         (named.clone().or_else(|| xdg("XDG_CONFIG_HOME", ".config", "config.toml")), named.is_some())
@@ -77,25 +77,30 @@ impl Options {
 impl Context {
     pub(crate) fn new(options: &Options, reads: Reads) -> Result<Self> {
         if options.demo {
-            let folder = tempfile::Builder::new()
-                .prefix("fblview-demo-")
-                .tempdir()
-                .context("cannot make a folder for the demo")?;
-            SAMPLES.extract(folder.path()).context("cannot unpack the demo")?;
-            let config = Config::load(&folder.path().join("config.toml"))?;
-            let context =
-                Self::with(config, folder.path().join("demo.db"), Clock::Fixed(DEMO_TIME.parse()?), &options.sent)?;
-            return Ok(Self { _demo: Some(folder), ..context });
+            return Self::demo(options);
         }
         let (path, is_named) = options.config_path();
         match path {
             Some(path) if is_named || path.exists() => {
                 let mut config = Config::load(&path)?;
-                config.subscribers = config.subscribers.filter(|_| reads == Reads::Reports);
+                if reads == Reads::OnlyTheDatabase {
+                    config.subscribers = None;
+                }
                 Self::with(config, options.database()?, Clock::System, &options.sent)
             }
             missing_config => Ok(Self { missing_config, ..Self::unconfigured(options)? }),
         }
+    }
+
+    /// The built-in samples, unpacked into a folder of their own with a new database.
+    fn demo(options: &Options) -> Result<Self> {
+        let folder =
+            tempfile::Builder::new().prefix("fblview-demo-").tempdir().context("cannot make a folder for the demo")?;
+        SAMPLES.extract(folder.path()).context("cannot unpack the demo")?;
+        let config = Config::load(&folder.path().join("config.toml"))?;
+        let clock = Clock::Fixed(DEMO_TIME.parse()?);
+        let context = Self::with(config, folder.path().join("demo.db"), clock, &options.sent)?;
+        Ok(Self { _demo: Some(folder), ..context })
     }
 
     pub(crate) fn unconfigured(options: &Options) -> Result<Self> {
@@ -107,11 +112,13 @@ impl Context {
         Self::with(Config::parse("", Path::new(""))?, self.database.clone(), self.clock, &self.logs.0)
     }
 
+    /// From a configuration that has been read. `sent` are the logs given on the command line.
     pub(crate) fn with(config: Config, database: PathBuf, clock: Clock, sent: &[PathBuf]) -> Result<Self> {
         let mut warnings = Vec::new();
-        let subscribers = config
-            .subscribers
-            .map_or_else(|| Ok(Subscribers::default()), |path| config::read_subscribers(&path, &mut warnings))?;
+        let subscribers = match &config.subscribers {
+            Some(path) => config::read_subscribers(path, &mut warnings)?,
+            None => Subscribers::default(),
+        };
         Ok(Self {
             clock,
             database,
@@ -149,13 +156,18 @@ impl Context {
 
     /// The IMAP account to keep mirrored, unless paths are given. Its maildir then exists.
     pub(crate) fn mirrored(&self, paths: &[PathBuf]) -> Result<Option<&Account>> {
-        let account = self.imap.as_ref().filter(|_| paths.is_empty());
-        account.map(|account| account.make_maildir().map(|()| account)).transpose()
+        match &self.imap {
+            Some(account) if paths.is_empty() => {
+                account.make_maildir()?;
+                Ok(Some(account))
+            }
+            _ => Ok(None),
+        }
     }
 
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
-    pub(crate) fn scanner(&self, paths: &[PathBuf], memory: LogMode) -> Result<Scanner> {
-        let choices = [paths.to_vec(), self.mailbox.clone(), Vec::from_iter(from_environment("MAILDIR"))];
+    pub(crate) fn scanner(&self, paths: &[PathBuf], log_mode: LogMode) -> Result<Scanner> {
+        let choices = [paths.to_vec(), self.mailbox.clone(), from_environment("MAILDIR").into_iter().collect()];
         let roots = choices.into_iter().find(|roots| !roots.is_empty());
         let roots = roots.context(
             "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
@@ -166,14 +178,16 @@ impl Context {
             "the IMAP mailbox has not been mirrored yet; run `fblview fetch`"
         );
         mailbox::check_roots(&roots)?;
-        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), memory)))
+        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), log_mode)))
     }
 
     /// The mailbox read whole, with its logs and no decisions.
     pub(crate) fn read(&self, paths: &[PathBuf]) -> Result<Inbox> {
         let (mut scanner, mut inbox) = (self.scanner(paths, LogMode::Once)?, Inbox::new(&self.site.ours));
         inbox.catch_up(&mut scanner);
-        scanner.read_logs(self.clock)?.into_iter().for_each(|log| inbox.set_log(log));
+        if let Some(log) = scanner.read_logs(self.clock)? {
+            inbox.set_log(log);
+        }
         Ok(inbox)
     }
 

@@ -18,14 +18,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
-    let (address, scope) = (super::address(&args.address)?, args.scope.clone().unwrap_or_default());
+    let address = super::address(&args.address)?;
+    let scope = args.scope.clone().unwrap_or_default();
     let mut ledger = super::existing_ledger(context)?;
     let found = ledger.suppressions_of(&address)?;
-    let (covering, other): (Vec<_>, Vec<_>) = found.iter().partition(|suppression| suppression.scope.covers(&scope));
     let history = ledger.history(&address)?;
-    let lifts = history.iter().filter(|item| item.is_lift() && item.scope.covers(&scope) && !item.detail.is_empty());
-    let lifts = lifts
-        .map(|item| format!("{address} was lifted{} at {}: {}", item.scope.suffix(), rfc3339(item.at), item.detail));
+
+    let covering: Vec<_> = found.iter().filter(|suppression| suppression.scope.covers(&scope)).collect();
     if covering.is_empty() {
         // A placeholder that nobody forced onto the list is a mistake, not a clean address.
         if let Err(cause) = Address::parse(&args.address)
@@ -34,14 +33,23 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
             bail!("{:?} is {cause}", args.address);
         }
         let elsewhere: String =
-            other.iter().map(|suppression| format!("; it is{}", suppression.scope.suffix())).collect();
+            found.iter().map(|suppression| format!("; it is{}", suppression.scope.suffix())).collect();
         note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
-        return print_lines(lifts).map(|()| Exit::No);
     }
-    for suppression in covering {
+    for suppression in &covering {
         print_lines([why(suppression, &ledger.evidence(suppression)?)])?;
     }
-    print_lines(lifts).map(|()| Exit::Done)
+    for item in &history {
+        if item.is_lift() && item.scope.covers(&scope) && !item.detail.is_empty() {
+            print_lines([format!(
+                "{address} was lifted{} at {}: {}",
+                item.scope.suffix(),
+                rfc3339(item.at),
+                item.detail
+            )])?;
+        }
+    }
+    Ok(if covering.is_empty() { Exit::No } else { Exit::Done })
 }
 
 fn why(suppression: &Suppression, evidence: &str) -> String {

@@ -1,6 +1,6 @@
 //! `fblview doctor`
 
-use super::output::{columns, print_lines};
+use super::output::{print_lines, wrap_width};
 use super::{Exit, progress};
 use crate::base::text::count;
 use crate::context::Context;
@@ -19,20 +19,26 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
     progress::show("Checking");
     let findings = doctor::examine(&args.paths, context);
-    let width = columns().unwrap_or(u16::MAX.into()) - 2;
-    let rows = |finding: &Finding| {
-        let lines = [Line::new(finding.topic, &finding.text)]
-            .into_iter()
-            .chain(finding.remedy.iter().map(|remedy| Line::new("", format!("Remedy: {remedy}"))));
-        let signs = [if finding.remedy.is_some() { "! " } else { "  " }].into_iter().chain(std::iter::repeat("  "));
-        Vec::from_iter(signs.zip(pane::plain(&Vec::from_iter(lines), width)).map(|(sign, row)| [sign, &row].concat()))
-    };
+    print_lines(findings.iter().flat_map(lines_of))?;
     let faults = findings.iter().filter(|finding| finding.remedy.is_some()).count();
-    let verdict = if faults == 0 {
-        "All is well.".into()
-    } else {
-        format!("{} to look at, marked with !.", count(faults, "thing"))
-    };
-    print_lines(findings.iter().flat_map(rows).chain([String::new(), verdict]))?;
-    Ok(if faults == 0 { Exit::Done } else { Exit::No })
+    if faults == 0 {
+        print_lines(["", "All is well."])?;
+        return Ok(Exit::Done);
+    }
+    print_lines(["", &format!("{} to look at, marked with !.", count(faults, "thing"))])?;
+    Ok(Exit::No)
+}
+
+/// A finding with its remedy below it. A fault starts with `!`.
+fn lines_of(finding: &Finding) -> Vec<String> {
+    let mut lines = vec![Line::new(finding.topic, &finding.text)];
+    if let Some(remedy) = &finding.remedy {
+        lines.push(Line::new("", format!("Remedy: {remedy}")));
+    }
+    let mut marked = Vec::new();
+    for line in pane::plain(&lines, wrap_width() - 2) {
+        let sign = if marked.is_empty() && finding.remedy.is_some() { '!' } else { ' ' };
+        marked.push(format!("{sign} {line}"));
+    }
+    marked
 }

@@ -64,7 +64,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
             note(format_args!("wrote {} to {}{form}", count(export.rows, "suppression"), path.display()));
         }
     }
-    if let Some(mark) = mark.filter(|_| ledger.exists()) {
+    if let Some(mark) = mark
+        && ledger.exists()
+    {
         let recorded =
             ledger.write(Actor::Command, context.clock.now(), |change| change.record_export(&mark, revision));
         recorded.context("the export is whole, but the next --new will hold it again")?;

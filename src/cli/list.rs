@@ -1,6 +1,7 @@
 //! `fblview list`
 
 use super::output::{self, note, print, print_lines};
+use crate::base::clock::Clock;
 use crate::base::json;
 use crate::base::table::Table;
 use crate::base::text::count;
@@ -57,44 +58,45 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let rows: Vec<&Row> =
         ordered.filter(|row| (args.all || row.is_listed()) && filter.matches(row, context.clock)).collect();
     match args.format {
-        Format::Table => {
-            let mut columns = Column::SHOWN.to_vec();
-            columns.retain(|column| {
-                *column != Column::Origin || args.sort.column == *column || column.tells_apart(rows.iter().copied())
-            });
-            let titles = columns.iter().map(|column| column.title().into()).collect();
-            let cells =
-                rows.iter().map(|row| columns.iter().map(|column| column.cell(row, context.clock).into()).collect());
-            let spare = SPARE
-                .iter()
-                .filter(|spare| **spare != args.sort.column)
-                .filter_map(|spare| columns.iter().position(|column| column == spare));
-            print_lines(
-                Table { rows: [titles].into_iter().chain(cells).collect(), spare: spare.collect(), ..Table::default() }
-                    .lines(output::columns()),
-            )?;
-        }
+        Format::Table => print_lines(table(&rows, args.sort.column, context.clock).lines(output::columns()))?,
         Format::Csv => print(&record::csv(rows.iter().map(|row| Record::of(row, &context.site.trust)))?)?,
         Format::Json => print_each(&rows, |row, out| json::write_line(out, &Record::of(row, &context.site.trust)))?,
         Format::Events => print_each(&rows, |row, out| {
             if row.is_listed() {
-                out.extend(
-                    event::build(row, &event::named(row), &context.automation.account, context.clock.now())?
-                        .body
-                        .bytes()
-                        .chain(*b"\n"),
-                );
+                let event = event::build(row, &event::named(row), &context.automation.account, context.clock.now())?;
+                out.extend(event.body.bytes());
+                out.push(b'\n');
             }
             Ok(())
         })?,
     }
-    let Counts { other, unreadable, duplicates, .. } = inbox.counts();
-    let left_out = [(other, "other message"), (unreadable, "unreadable file"), (duplicates, "duplicate")];
-    let left_out: Vec<String> = left_out.into_iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(n, noun)).collect();
-    if !args.all && !left_out.is_empty() {
-        note(format_args!("not listed: {}; --all adds them", left_out.join(", ")));
+    if !args.all {
+        note_what_is_left_out(inbox.counts());
     }
     Ok(())
+}
+
+/// The origin is shown only where it tells rows apart, and the column that is sorted by is never left out.
+fn table(rows: &[&Row], sorted_by: Column, clock: Clock) -> Table {
+    let mut columns = Column::SHOWN.to_vec();
+    if sorted_by != Column::Origin && !Column::Origin.tells_apart(rows.iter().copied()) {
+        columns.retain(|column| *column != Column::Origin);
+    }
+    let mut cells = vec![columns.iter().map(|column| column.title().into()).collect()];
+    for row in rows {
+        cells.push(columns.iter().map(|column| column.cell(row, clock).into()).collect());
+    }
+    let spare = SPARE.iter().filter(|spare| **spare != sorted_by);
+    let spare = spare.filter_map(|spare| columns.iter().position(|column| column == spare)).collect();
+    Table { rows: cells, spare, ..Table::default() }
+}
+
+fn note_what_is_left_out(Counts { other, unreadable, duplicates, .. }: Counts) {
+    let kinds = [(other, "other message"), (unreadable, "unreadable file"), (duplicates, "duplicate")];
+    let left_out: Vec<String> = kinds.into_iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(n, noun)).collect();
+    if !left_out.is_empty() {
+        note(format_args!("not listed: {}; --all adds them", left_out.join(", ")));
+    }
 }
 
 /// Prints what `format` makes of each row. It goes in blocks, so that a long list is never held whole as text.

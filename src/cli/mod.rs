@@ -137,7 +137,8 @@ fn command() -> clap::Command {
 impl Cli {
     /// Prints help or a usage error itself, and then gives the exit status instead.
     pub(crate) fn from_arguments() -> Result<Self, Exit> {
-        let (arguments, command) = (Vec::from_iter(std::env::args_os()), command());
+        let arguments: Vec<_> = std::env::args_os().collect();
+        let command = command();
         if let Some(suggestion) = suggest::suggestion(&command, &arguments) {
             note(suggestion);
             return Err(Exit::Error);
@@ -156,11 +157,13 @@ impl Cli {
         });
         parsed.map_err(|error| {
             let _ = error.print();
-            match error.use_stderr() {
-                false => Exit::Done,
+            if !error.use_stderr() {
+                Exit::Done
+            } else if arguments.iter().any(|argument| argument == "ingest") {
                 // A mistake in an alias must not bounce the report.
-                true if std::env::args_os().any(|argument| argument == "ingest") => Exit::TryAgain,
-                true => Exit::Error,
+                Exit::TryAgain
+            } else {
+                Exit::Error
             }
         })
     }
@@ -188,7 +191,8 @@ impl Cli {
             Some(Command::List(args)) => list::run(&args, &reports()?)?,
             Some(Command::Show(args)) => show::run(&args, &reports()?)?,
             Some(Command::Suppress(args)) => {
-                suppress::run(&args, &if args.from.is_empty() { database() } else { reports() }?)?
+                let context = if args.from.is_empty() { database()? } else { reports()? };
+                suppress::run(&args, &context)?;
             }
             Some(Command::Unsuppress(args)) => unsuppress::run(&args, &database()?)?,
             Some(Command::Export(args)) => export::run(&args, &database()?)?,

@@ -26,26 +26,34 @@ fn write(bytes: &[u8]) -> io::Result<()> {
     out.write_all(bytes).and_then(|()| out.flush())
 }
 
+/// Prints each line with its control characters made harmless.
 pub(super) fn print_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
+    let is_ascii_only = io::stdout().is_terminal() && ascii::is_wanted();
     let mut text = String::new();
     for line in lines {
-        text.extend([printable(line.as_ref()).trim_end(), "\n"]);
-    }
-    let is_folded = !text.is_ascii() && io::stdout().is_terminal() && ascii::is_wanted();
-    print(
-        if is_folded {
-            text.split_inclusive('\n').flat_map(|line| [ascii::fold(line.trim_end()), "\n".into()]).collect()
+        let line = printable(line.as_ref());
+        if is_ascii_only {
+            text += &ascii::fold(line.trim_end());
         } else {
-            text
+            text += line.trim_end();
         }
-        .as_bytes(),
-    )
+        text.push('\n');
+    }
+    print(text.as_bytes())
 }
 
 /// The terminal's width; `None` for a pipe or a file.
 pub(super) fn columns() -> Option<usize> {
-    let (columns, _) = crossterm::terminal::size().ok().filter(|_| io::stdout().is_terminal())?;
+    if !io::stdout().is_terminal() {
+        return None;
+    }
+    let (columns, _) = crossterm::terminal::size().ok()?;
     Some(if columns == 0 { 80 } else { columns.max(40).into() })
+}
+
+/// Where prose wraps. For a pipe it does not, so that each fact is one line to search for.
+pub(super) fn wrap_width() -> usize {
+    columns().unwrap_or(u16::MAX.into())
 }
 
 /// A message may quote its input, which may be of any length.

@@ -1,6 +1,6 @@
 //! `fblview show`
 
-use super::output::{columns, note, print, print_lines};
+use super::output::{note, print, print_lines, wrap_width};
 use crate::base::compression::expand;
 use crate::context::Context;
 use crate::inbox::{Batch, Inbox, Row, Sort, rows_of};
@@ -72,6 +72,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
 }
 
+/// An inbox of the one file, or of what was piped in.
 fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox> {
     let mut inbox = Inbox::new(&context.site.ours);
     match piped {
@@ -79,7 +80,10 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
             let added = rows_of(bytes, Location::of(&args.file), &context.site);
             inbox.apply([Batch { added, ..Batch::default() }]);
         }
-        None => drop(inbox.catch_up(&mut context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?)),
+        None => {
+            let mut scanner = context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?;
+            inbox.catch_up(&mut scanner);
+        }
     }
     if let [only] = inbox.rows() {
         ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
@@ -95,8 +99,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
 }
 
 fn describe(args: &Args, row: &Row, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, context: &Context) -> Result<()> {
-    // For a pipe, nothing is wrapped, so that each fact is one line to search for.
-    let width = columns().unwrap_or(u16::MAX.into());
+    let width = wrap_width();
     for section in &args.section {
         let text =
             pane::plain(&pane::describe(*section, row, bytes.as_deref(), inbox, &context.site, context.clock), width);

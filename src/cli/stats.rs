@@ -1,14 +1,14 @@
 //! `fblview stats`
 
 use super::Exit;
-use super::output::{columns, note, print, print_lines};
+use super::output::{columns, note, print, print_lines, wrap_width};
 use crate::base::json;
 use crate::base::table::Table;
 use crate::context::Context;
 use crate::present::pane::{self, Line};
 use crate::present::record;
 use crate::present::trend_record::Record;
-use crate::trends::{self, By, Figure, Group, Level, Trends};
+use crate::trends::{self, By, Figure, Group, Level, RateInputs, Trends};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -48,40 +48,58 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
     rate_inputs.volumes.warnings.iter().for_each(note);
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
     let trends = Trends::of(&inbox, args.by, &filter, &rate_inputs, context.clock);
-    let notices = trends::notices(&inbox, &filter, context.clock).into_iter().map(|notice| format!("Notice: {notice}"));
+    let mut notices = trends::notices(&inbox, &filter, context.clock);
+    for notice in &mut notices {
+        notice.insert_str(0, "Notice: ");
+    }
+
     let records = trends.groups.iter().map(Record::of);
     match args.format {
         Format::Table => {
-            let line = |name: &str, cells: [String; 8]| [name.into()].into_iter().chain(cells).collect();
-            let mut rows = vec![line(args.by.title(), Figure::ALL.map(|figure| figure.title().into()))];
-            rows.extend(trends.groups.iter().map(|row| line(row.name(), Figure::ALL.map(|figure| row.cell(figure)))));
-            rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
-            let spare = [Figure::Unresolved, Figure::People, Figure::Delivered, Figure::Snds, Figure::Gmail]
-                .map(|figure| figure as usize + 1);
-            let table = Table { rows, numbers: 1..Figure::ALL.len(), spare: spare.into() };
-            let remarks = Vec::from_iter(trends.legend().into_iter().chain(notices.clone()).map(Line::text));
-            print_lines(
-                [table.lines(columns()), pane::plain(&remarks, columns().unwrap_or(u16::MAX.into()))].concat(),
-            )?;
+            print_lines(table(&trends, args.by).lines(columns()))?;
+            let remarks: Vec<Line> = trends.legend().iter().chain(&notices).map(Line::text).collect();
+            print_lines(pane::plain(&remarks, wrap_width()))?;
         }
         Format::Csv => print(&record::csv(records)?)?,
         Format::Json => print(&json::lines(records)?)?,
     }
     if args.format != Format::Table {
-        trends.caveat.iter().map(ToString::to_string).chain(notices).for_each(note);
+        trends.caveat.iter().for_each(note);
+        notices.iter().for_each(note);
     }
-    let Some(limit) = args.fail_on else { return Ok(Exit::Done) };
-    if trends.groups.iter().all(|row| row.level().is_none()) {
+    match args.fail_on {
+        Some(limit) => judge(&trends, limit, &rate_inputs),
+        None => Ok(Exit::Done),
+    }
+}
+
+fn table(trends: &Trends, by: By) -> Table {
+    let line = |name: &str, cells: [String; 8]| [name.into()].into_iter().chain(cells).collect();
+    let mut rows = vec![line(by.title(), Figure::ALL.map(|figure| figure.title().into()))];
+    for group in &trends.groups {
+        rows.push(line(group.name(), Figure::ALL.map(|figure| group.cell(figure))));
+    }
+    rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
+    let spare = [Figure::Unresolved, Figure::People, Figure::Delivered, Figure::Snds, Figure::Gmail];
+    // The name stands before the figures.
+    let spare = spare.map(|figure| figure as usize + 1).into();
+    Table { rows, numbers: 1..Figure::ALL.len(), spare }
+}
+
+/// The answer of `--fail-on`.
+fn judge(trends: &Trends, limit: Level, rate_inputs: &RateInputs) -> Result<Exit> {
+    if trends.groups.iter().all(|group| group.level().is_none()) {
         note("--fail-on has no rate to judge");
     }
-    let failing: Vec<&str> = trends.groups.iter().filter(|row| row.level() >= Some(limit)).map(Group::name).collect();
-    if failing.is_empty() {
-        anyhow::ensure!(
-            !rate_inputs.volumes.lacks_a_page,
-            "--fail-on cannot pass while a page of the Postmaster Tools reply is missing"
-        );
-        return Ok(Exit::Done);
+    let failing: Vec<&str> =
+        trends.groups.iter().filter(|group| group.level() >= Some(limit)).map(Group::name).collect();
+    if !failing.is_empty() {
+        note(format_args!("at {} or above: {}", limit.name(), failing.join(", ")));
+        return Ok(Exit::No);
     }
-    note(format_args!("at {} or above: {}", limit.name(), failing.join(", ")));
-    Ok(Exit::No)
+    anyhow::ensure!(
+        !rate_inputs.volumes.lacks_a_page,
+        "--fail-on cannot pass while a page of the Postmaster Tools reply is missing"
+    );
+    Ok(Exit::Done)
 }

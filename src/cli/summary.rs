@@ -44,14 +44,18 @@ enum Format {
 }
 
 fn period(args: &Args, context: &Context) -> Result<Period> {
-    let (clock, moment) = (context.clock, |flag: &str, text: &str| {
-        parse_start(text, context.clock).map_err(|cause| anyhow!("{flag}: {cause}"))
-    });
-    let last =
-        args.until.as_ref().map_or(Ok(clock.now()), |text| moment("--until", text)).map(|time| clock.day(time))?;
-    let (start, is_a_length) = (moment("--since", &args.since)?, args.since.ends_with(['h', 'd', 'w']));
+    let clock = context.clock;
+    let moment = |flag: &str, text: &str| parse_start(text, clock).map_err(|cause| anyhow!("{flag}: {cause}"));
+    let last = match &args.until {
+        Some(text) => clock.day(moment("--until", text)?),
+        None => clock.today(),
+    };
+    let start = moment("--since", &args.since)?;
+    let is_a_length = args.since.ends_with(['h', 'd', 'w']);
     let first = if is_a_length {
-        last - TimeDelta::days(((clock.now() - start).num_hours() - 1) / 24)
+        // 7d is the last day and the six before it.
+        let hours = (clock.now() - start).num_hours();
+        last - TimeDelta::days((hours - 1) / 24)
     } else {
         clock.day(start)
     };
@@ -73,12 +77,14 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
         &mut ledger,
     )?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
-    let is_html = args
-        .format
-        .map_or(path.and_then(Path::extension).is_some_and(|ending| ending == "html"), |format| format == Format::Html);
-    let page = if is_html { html::render(&summary) } else { text::render(&summary) };
-    path.map_or_else(
-        || print(page.as_bytes()),
-        |path| files::write(path, page.as_bytes(), IfExists::forced(args.force), &context.database),
-    )
+    let is_named_html = path.and_then(Path::extension).is_some_and(|ending| ending == "html");
+    let page = match args.format {
+        Some(Format::Html) => html::render(&summary),
+        None if is_named_html => html::render(&summary),
+        Some(Format::Text) | None => text::render(&summary),
+    };
+    match path {
+        Some(path) => files::write(path, page.as_bytes(), IfExists::forced(args.force), &context.database),
+        None => print(page.as_bytes()),
+    }
 }

@@ -55,22 +55,23 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
     };
     let addresses = args.addresses.iter().map(parse).collect::<Result<Vec<_>>>()?;
     let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), context.clock.now(), context.ledger()?);
-    let are_new: Vec<bool> = if args.dry_run {
-        addresses
-            .iter()
-            .map(|address| Ok(ledger.suppressions_of(address)?.iter().all(|row| row.scope != scope)))
-            .collect::<Result<_>>()?
+    let note = args.note.trim();
+    let mut are_new = Vec::new();
+    if args.dry_run {
+        for address in &addresses {
+            let existing = ledger.suppressions_of(address)?;
+            are_new.push(existing.iter().all(|suppression| suppression.scope != scope));
+        }
     } else {
-        let new = |address: &_| Suppression {
-            note: args.note.trim().into(),
-            ..Suppression::new(Clone::clone(address), scope.clone(), BY_HAND, now)
-        };
-        ledger
-            .write(Actor::Command, now, |change| {
-                addresses.iter().map(|address| change.suppress(new(address), None, args.note.trim())).collect()
-            })?
-            .0
-    };
+        ledger.write(Actor::Command, now, |change| {
+            for address in &addresses {
+                let mut suppression = Suppression::new(address.clone(), scope.clone(), BY_HAND, now);
+                suppression.note = note.into();
+                are_new.push(change.suppress(suppression, None, note)?);
+            }
+            Ok(())
+        })?;
+    }
     let line = |(address, is_new)| {
         format!("{} {address}{}", if is_new { verb(args) } else { "already suppressed" }, scope.suffix())
     };

@@ -26,10 +26,10 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(paths: &[PathBuf], context: &'a Context, memory: LogMode) -> Result<Self> {
+    pub(super) fn new(paths: &[PathBuf], context: &'a Context, log_mode: LogMode) -> Result<Self> {
         Ok(Self {
             context,
-            scanner: context.scanner(paths, memory)?,
+            scanner: context.scanner(paths, log_mode)?,
             ledger: context.ledger()?,
             inbox: Inbox::new(&context.site.ours),
             explained: HashMap::new(),
@@ -59,37 +59,51 @@ impl<'a> Unattended<'a> {
         let done =
             suppress::carry_out(&mut self.inbox, &mut self.ledger, automation, Actor::Unattended, now, make_plan)?;
         self.raise_alarms()?;
-        for row in self.inbox.rows().iter().filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable) {
-            if self.explained.insert(row.id(), Hold::Review(Reason::OtherMail)).is_none() {
-                note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
-            }
-        }
+        self.name_mail_to_read();
         for (id, hold) in done.held {
-            let Some(row) = self.inbox.find(id).filter(|_| self.explained.insert(id, hold) != Some(hold)) else {
-                continue;
-            };
-            let report = &row.report;
-            let particulars = match hold {
-                Hold::Unverified | Hold::Review(Reason::Suspect) => {
-                    format!(" ({})", row.verdict().reason(&report.reporter, &context.site.trust))
-                }
-                Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
-                _ => String::new(),
-            };
-            let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
-            note(format_args!("held {} {fate}: {}{particulars}", row.location.path.display(), hold.text()));
+            self.explain(id, hold);
         }
         print_lines(
             done.targets.iter().map(|target| format!("suppressed {} (report {})", target.address.value, target.id)),
         )
     }
 
-    /// The database remembers them, so that a restart or a run from cron does not repeat one.
+    /// Names each message that is no report but may hold a complaint, once.
+    fn name_mail_to_read(&mut self) {
+        for row in self.inbox.rows().iter().filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable) {
+            if self.explained.insert(row.id(), Hold::Review(Reason::OtherMail)).is_none() {
+                note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
+            }
+        }
+    }
+
+    /// Says why a report was held back, unless that has been said.
+    fn explain(&mut self, id: RowId, hold: Hold) {
+        let Some(row) = self.inbox.find(id) else { return };
+        let said_before = self.explained.insert(id, hold);
+        if said_before == Some(hold) {
+            return;
+        }
+        let report = &row.report;
+        let particulars = match hold {
+            Hold::Unverified | Hold::Review(Reason::Suspect) => {
+                format!(" ({})", row.verdict().reason(&report.reporter, &self.context.site.trust))
+            }
+            Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
+            _ => String::new(),
+        };
+        let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
+        note(format_args!("held {} {fate}: {}{particulars}", row.location.path.display(), hold.text()));
+    }
+
+    /// Logs each new alarm. The database remembers it, so that a restart or a run from cron does not repeat it.
     fn raise_alarms(&mut self) -> Result<()> {
         let (now, alarms) = (self.context.clock.now(), trends::alarms(&self.inbox, self.context.clock));
         for alarm in alarms.iter().filter(|alarm| !self.alarms.contains(&alarm.origin)) {
             let since = now - TimeDelta::days(trends::ALARM_DAYS);
-            if self.ledger.write(Actor::Unattended, now, |change| change.record_alarm(&alarm.origin, since))?.0 {
+            let (is_new, _) =
+                self.ledger.write(Actor::Unattended, now, |change| change.record_alarm(&alarm.origin, since))?;
+            if is_new {
                 note(format_args!("alarm: {alarm}; see `fblview list --filter {}`", alarm.query()));
             }
         }

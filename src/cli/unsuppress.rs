@@ -47,9 +47,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
     if !lifting.is_empty() {
         ledger.write(Actor::Command, context.clock.now(), |change| {
-            lifting.iter().try_for_each(|suppression| {
-                change.lift(&suppression.address, &suppression.scope, args.note.trim()).map(drop)
-            })
+            for suppression in &lifting {
+                change.lift(&suppression.address, &suppression.scope, args.note.trim())?;
+            }
+            Ok(())
         })?;
     }
     notes.iter().for_each(note);

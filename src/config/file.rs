@@ -159,20 +159,41 @@ macro_rules! checked {
     };
 }
 
-checked!(Domain(String), "a domain such as example.com", |text| domain::is_valid(text).then(|| text.into()));
-checked!(Network(IpNet), "a network such as 203.0.113.0/24", |text| text
-    .parse()
-    .ok()
-    .or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from)));
-checked!(AuthservId(String), "a server name such as mx.example.com", |text| (!text.is_empty()
-    && !text.contains([' ', ';']))
-.then(|| text.into()));
-checked!(Host(String), "a host such as imap.example.com", |text| rustls::pki_types::ServerName::try_from(text)
-    .is_ok()
-    .then(|| text.into()));
-checked!(Reporter(String), "an address or a domain", |text| domain::is_valid(domain::of(text))
-    .then(|| text.trim_start_matches('@').into()));
-checked!(Url(String), "an http or https URL", |text| {
+checked!(Domain(String), "a domain such as example.com", valid_domain);
+checked!(Network(IpNet), "a network such as 203.0.113.0/24", valid_network);
+checked!(AuthservId(String), "a server name such as mx.example.com", valid_authserv_id);
+checked!(Host(String), "a host such as imap.example.com", valid_host);
+checked!(Reporter(String), "an address or a domain", valid_reporter);
+checked!(Url(String), "an http or https URL", valid_url);
+
+fn valid_domain(text: &str) -> Option<String> {
+    domain::is_valid(text).then(|| text.into())
+}
+
+/// A single address is a network of one.
+fn valid_network(text: &str) -> Option<IpNet> {
+    match text.parse::<IpAddr>() {
+        Ok(ip) => Some(ip.into()),
+        Err(_) => text.parse().ok(),
+    }
+}
+
+fn valid_authserv_id(text: &str) -> Option<String> {
+    let is_one_word = !text.is_empty() && !text.contains([' ', ';']);
+    is_one_word.then(|| text.into())
+}
+
+fn valid_host(text: &str) -> Option<String> {
+    rustls::pki_types::ServerName::try_from(text).ok()?;
+    Some(text.into())
+}
+
+fn valid_reporter(text: &str) -> Option<String> {
+    domain::is_valid(domain::of(text)).then(|| text.trim_start_matches('@').into())
+}
+
+fn valid_url(text: &str) -> Option<String> {
     let uri: ureq::http::Uri = text.parse().ok()?;
-    (matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some()).then(|| text.into())
-});
+    let is_web = matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some();
+    is_web.then(|| text.into())
+}
