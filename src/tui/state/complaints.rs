@@ -53,21 +53,33 @@ impl Complaints {
         if stale == Stale::Everything {
             self.order = self.sort.order(rows);
             let sample = || rows.iter().filter(|row| is_offered(row)).take(SAMPLE);
-            [self.has_origins, self.has_ips] =
-                [Column::Origin, Column::Ip].map(|column| column.tells_apart(inbox.reports()));
+            self.has_origins = Column::Origin.tells_apart(inbox.reports());
+            self.has_ips = Column::Ip.tells_apart(inbox.reports());
             self.widths =
                 Column::SHOWN.map(|column| sample().map(|row| column.cell(row, clock).width()).max().unwrap_or(0));
         }
         // In the order of memory, which is several times faster than the order of the list.
         let is_shown: Vec<bool> = rows.iter().map(|row| is_offered(row) && filter.matches(row, clock)).collect();
         self.rows = self.order.iter().copied().filter(|&row| is_shown[row]).collect();
-        let selected = self.selected.filter(|_| self.is_pinned).and_then(|id| inbox.place_of(id));
-        let now_at = selected.and_then(|place| self.rows.iter().position(|&row| row == place));
-        // A new filter starts at the top; after a decision, the next row takes the place.
-        let first_open = |only_new: bool| self.shown(inbox).position(|row| row.is_open() && (row.is_new || !only_new));
-        let start = (!self.is_pinned).then(|| first_open(true).or_else(|| first_open(false)).unwrap_or(0));
-        self.cursor.follow(start.or(now_at).or((stale == Stale::Choice).then_some(0)), self.rows.len());
+        let place = if self.is_pinned {
+            // If the selected row is gone: a new filter starts at the top; after a decision, the next row takes its place.
+            self.place_of_selected(inbox).or((stale == Stale::Choice).then_some(0))
+        } else {
+            Some(self.first_to_decide(inbox))
+        };
+        self.cursor.follow(place, self.rows.len());
         self.select(inbox);
+    }
+
+    fn place_of_selected(&self, inbox: &Inbox) -> Option<usize> {
+        let in_inbox = inbox.place_of(self.selected?)?;
+        self.rows.iter().position(|&row| row == in_inbox)
+    }
+
+    /// A new row goes before one that was left open last time.
+    fn first_to_decide(&self, inbox: &Inbox) -> usize {
+        let first_new = self.shown(inbox).position(|row| row.is_open() && row.is_new);
+        first_new.or_else(|| self.shown(inbox).position(Row::is_open)).unwrap_or(0)
     }
 
     /// Takes the selection from the cursor.

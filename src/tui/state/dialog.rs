@@ -103,14 +103,11 @@ impl App {
             Mode::Help => Content::new(format!("Help: keys in {}", self.tab.title()), "Esc closes")
                 .lines(keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help))),
             Mode::Export { format, choices, chosen, .. } => {
-                let help = Some(format.help())
-                    .filter(|_| !matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends));
+                let is_table = matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends);
+                let help = if is_table { "" } else { format.help() };
                 Content::new("Export", "↑ ↓ what · Tab format · Enter write · Esc cancel")
                     .choices(choices.iter().map(|(what, count)| self.export_choice(*what, *count)), Some(*chosen))
-                    .lines([
-                        Line::text(""),
-                        Line::text(format!("  Format: {}", format.name())).note(help.unwrap_or_default()),
-                    ])
+                    .lines([Line::text(""), Line::text(format!("  Format: {}", format.name())).note(help)])
             }
             Mode::Identify { id, input } => {
                 let candidates =

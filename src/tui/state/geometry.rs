@@ -25,12 +25,16 @@ pub(crate) struct Geometry {
 const TWO_COLUMNS: u16 = 150;
 
 impl Geometry {
+    fn columns(&self) -> usize {
+        if self.is_pane_split { 2 } else { 1 }
+    }
+
     pub(crate) fn pane_columns(&self) -> Vec<Rect> {
-        Layout::horizontal(vec![Fill(1); 1 + usize::from(self.is_pane_split)]).spacing(2).split(self.pane).to_vec()
+        Layout::horizontal(vec![Fill(1); self.columns()]).spacing(2).split(self.pane).to_vec()
     }
 
     pub(crate) fn pane_rows(&self) -> usize {
-        usize::from(self.pane.height) * (1 + usize::from(self.is_pane_split))
+        usize::from(self.pane.height) * self.columns()
     }
 
     pub(crate) fn page(&self) -> usize {
@@ -85,6 +89,6 @@ impl App {
     }
 
     pub(crate) fn wrapped(&self, lines: impl IntoIterator<Item = Line>) -> Vec<ScreenLine> {
-        pane::lay_out(&Vec::from_iter(lines), self.size.width.saturating_sub(2).into())
+        pane::lay_out(&lines.into_iter().collect::<Vec<_>>(), self.size.width.saturating_sub(2).into())
     }
 }

@@ -20,6 +20,7 @@ pub(crate) type Reply = Box<dyn FnOnce(&mut App) + Send>;
 pub(crate) type Work = Box<dyn FnOnce(&mut Ledger) -> Reply + Send>;
 
 impl App {
+    /// Has a worker do `work`, and gives its outcome to `then` on the drawing thread.
     pub(crate) fn later<T: Send + 'static>(
         &mut self,
         worker: Worker,

@@ -15,8 +15,10 @@ pub(crate) struct Pane {
     pub(crate) scroll: usize,
     pub(crate) zoomed: bool,
     pub(crate) search: Search,
-    /// What `rows` show, and at which width. That is `None` once the data has changed.
-    subject: Option<(Subject, Option<u16>)>,
+    /// What `rows` show.
+    subject: Option<Subject>,
+    /// The width that `rows` were wrapped to. `None` once the data has changed, so that they are made again.
+    width: Option<u16>,
     file: Option<(RowId, Location, io::Result<Vec<u8>>)>,
     history: Option<(Subject, Vec<Line>)>,
     is_history_stale: bool,
@@ -40,11 +42,12 @@ pub(crate) struct Search {
 
 impl Pane {
     pub(super) fn data_changed(&mut self) {
-        self.subject.iter_mut().for_each(|(_, width)| *width = None);
+        self.width = None;
         self.file.take_if(|(.., bytes)| bytes.is_err());
         self.is_history_stale = true;
     }
 
+    /// Searches the rows for a text, whatever its case. An empty text ends the search.
     pub(crate) fn find(&mut self, text: &str) {
         let text = text.to_lowercase();
         let holds =
@@ -72,13 +75,14 @@ impl App {
             Tab::Trends => return,
         };
         let width = geometry.pane_columns().first().map(|column| column.width);
-        if self.pane.subject.as_ref().is_none_or(|(shown, at)| *shown != subject || *at != width) {
-            let is_another = self.pane.subject.as_ref().is_none_or(|(shown, _)| *shown != subject);
+        let is_another = self.pane.subject.as_ref() != Some(&subject);
+        if is_another || self.pane.width != width {
             let lines =
                 if self.tab == Tab::Suppressed { self.suppression_lines(&subject) } else { self.report_lines() };
             let lines = lines.unwrap_or_else(|| vec![Line::text("Reading…").tone(Tone::Quiet)]);
             self.pane.rows = pane::lay_out(&lines, width.unwrap_or(0).into());
-            self.pane.subject = Some((subject, width));
+            self.pane.subject = Some(subject);
+            self.pane.width = width;
             self.pane.find(&self.pane.search.text.clone());
             if is_another {
                 self.pane.scroll = 0;
@@ -95,13 +99,15 @@ impl App {
         work: impl FnOnce(&mut crate::ledger::Ledger) -> T + Send + 'static,
         keep: fn(&mut Pane, T),
     ) {
-        if !std::mem::replace(&mut self.pane.is_waiting, true) {
-            self.later(worker, work, move |app, loaded| {
-                keep(&mut app.pane, loaded);
-                app.pane.is_waiting = false;
-                app.pane.subject.iter_mut().for_each(|(_, width)| *width = None);
-            });
+        if self.pane.is_waiting {
+            return;
         }
+        self.pane.is_waiting = true;
+        self.later(worker, work, move |app, loaded| {
+            keep(&mut app.pane, loaded);
+            app.pane.is_waiting = false;
+            app.pane.width = None;
+        });
     }
 
     /// `None` until the file has been read.
@@ -131,7 +137,8 @@ impl App {
     fn suppression_lines(&mut self, subject: &Subject) -> Option<Vec<Line>> {
         let Some(row) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
         let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
-        if !self.pane.is_waiting && (std::mem::take(&mut self.pane.is_history_stale) || known.is_none()) {
+        if !self.pane.is_waiting && (self.pane.is_history_stale || known.is_none()) {
+            self.pane.is_history_stale = false;
             let (subject, clock) = (subject.clone(), self.context.clock);
             let describe = move |ledger: &mut crate::ledger::Ledger| {
                 let lines = ledger.evidence(&row).and_then(|evidence| {

@@ -5,6 +5,7 @@ use crate::ledger::Decisions;
 use crate::mailbox::imap::MirrorStatus;
 use crate::tui::loader::News;
 
+/// How much of a tab must be worked out again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stale {
     Nothing,
@@ -31,19 +32,24 @@ pub(super) enum Asking {
 }
 
 impl App {
+    /// Takes in the rows and the log that the loader has read.
     pub(crate) fn take_news(&mut self, news: News) {
         let (batches, log, progress) = match news {
             News::Rows(batches) => (batches, None, self.progress),
             News::Done(batches, log) => {
                 self.log_failure = log.as_ref().err().map(|error| format!("{error:#}"));
-                self.log_failure.clone().into_iter().for_each(|failure| self.show_error(failure));
+                if let Some(failure) = self.log_failure.clone() {
+                    self.show_error(failure);
+                }
                 (batches, log.ok().flatten(), Progress::Done)
             }
         };
         let has_changed = !batches.is_empty() || log.is_some();
         self.inbox.apply(batches);
         if let Some(log) = log {
-            log.warnings.first().into_iter().for_each(|warning| self.show_error(warning));
+            if let Some(warning) = log.warnings.first() {
+                self.show_error(warning);
+            }
             self.inbox.set_log(*log);
         }
         if has_changed {
@@ -68,7 +74,8 @@ impl App {
 
     /// Takes in what this or another program has decided.
     pub(crate) fn follow_ledger(&mut self) {
-        if std::mem::replace(&mut self.asking, Asking::Again) != Asking::No {
+        if self.asking != Asking::No {
+            self.asking = Asking::Again;
             return;
         }
         self.asking = Asking::Once;
@@ -82,7 +89,8 @@ impl App {
                     app.triage.pending.clear();
                 }
                 match answer {
-                    Ok(decisions) => decisions.into_iter().for_each(|decisions| app.take_decisions(decisions)),
+                    Ok(Some(decisions)) => app.take_decisions(decisions),
+                    Ok(None) => {}
                     Err(error) => app.show_error(format!("{error:#}")),
                 }
                 if is_outdated {
@@ -110,6 +118,7 @@ impl App {
         }
     }
 
+    /// Marks all that rests on the rows or the decisions as stale.
     pub(crate) fn data_changed(&mut self) {
         (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
         self.counts = self.inbox.counts();

@@ -38,7 +38,7 @@ impl Suppressed {
     }
 
     pub(crate) fn selected(&self) -> Option<&Suppression> {
-        self.suppression(self.cursor.at).filter(|_| self.is_current())
+        if self.is_current() { self.suppression(self.cursor.at) } else { None }
     }
 
     fn take(&mut self, page: Page, text: String) {
@@ -60,12 +60,15 @@ impl App {
         let is_held = list.wanted.start <= needed.start && needed.end <= list.wanted.end;
         if (list.stale == Stale::Nothing && is_held) || (self.tab != Tab::Suppressed && !list.query.filter.is_empty()) {
             return;
-        } else if std::mem::replace(&mut list.stale, Stale::Nothing) == Stale::Choice {
+        }
+        if list.stale == Stale::Choice {
             list.cursor = Cursor::default();
         }
+        list.stale = Stale::Nothing;
         list.wanted = near(list.cursor.at, MARGIN);
-        let (wanted, Query { text, filter }, lifted_too) =
-            (list.wanted.clone(), list.query.clone(), list.showing == Showing::Everything);
+        let wanted = list.wanted.clone();
+        let Query { text, filter } = list.query.clone();
+        let lifted_too = list.showing == Showing::Everything;
         let (number, asked) = (list.asked.fetch_add(1, Ordering::Relaxed) + 1, list.asked.clone());
         let fetch = move |ledger: &mut Ledger| {
             let choose = |row: &Suppression| {

@@ -40,7 +40,8 @@ impl TrendsTab {
         let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
 
         if stale != Stale::Nothing {
-            let selected = self.selected().filter(|_| self.cursor.at > 0).map(|group| group.key.clone());
+            // On the first row the cursor stays there, whichever group comes first.
+            let selected = if self.cursor.at > 0 { self.selected().map(|group| group.key.clone()) } else { None };
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, rate_inputs, clock);
             if stale == Stale::Everything {

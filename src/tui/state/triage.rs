@@ -6,6 +6,7 @@ use crate::ledger::Undo;
 use crate::report::ReportId;
 use std::sync::{Arc, Mutex};
 
+/// How many decisions stand. An undo counts below zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Decided {
     pub(crate) suppressed: isize,
@@ -59,7 +60,9 @@ impl App {
     /// What came since yesterday goes before what was left open then.
     pub(crate) fn move_on(&mut self) {
         self.complaints.is_pinned = true;
-        let _ = self.go_to_open(true, true) || self.go_to_open(true, false);
+        if !self.go_to_open(true, true) {
+            self.go_to_open(true, false);
+        }
     }
 
     /// After the reports come the mail and files that may hold one, which the list then shows too.
@@ -67,10 +70,8 @@ impl App {
         let is_on_one = self.selected().is_some_and(Row::is_open);
         if self.go_to_open(forward, false) {
             return;
-        } else if self.counts.to_read + self.counts.to_mend > 0
-            && self.complaints.showing == Showing::Usual
-            && !is_on_one
-        {
+        }
+        if self.counts.to_read + self.counts.to_mend > 0 && self.complaints.showing == Showing::Usual && !is_on_one {
             (self.complaints.showing, self.complaints.stale) = (Showing::Everything, Stale::Everything);
             self.refresh_rows();
             if self.go_to_open(forward, false) || self.selected().is_some_and(Row::is_open) {
@@ -84,8 +85,11 @@ impl App {
         self.progress == Progress::Done && self.inbox.is_answered()
     }
 
+    /// The reports that this run has shown for the first time.
     pub(crate) fn newly_seen(&self) -> Vec<ReportId> {
-        let listed = self.inbox.rows().iter().filter(|_| self.progress != Progress::Reading);
-        listed.filter(|row| row.is_new).map(|row| row.report.id).collect()
+        if self.progress == Progress::Reading {
+            return Vec::new();
+        }
+        self.inbox.rows().iter().filter(|row| row.is_new).map(|row| row.report.id).collect()
     }
 }

@@ -22,13 +22,13 @@ impl App {
         ids.into_iter().filter_map(|id| self.inbox.original_of(id)).filter(|row| seen.insert(row.id())).collect()
     }
 
+    /// Why nobody may be suppressed just now: the logs, which may show someone else, have not been read.
     pub(super) fn logs_obstacle(&self) -> Option<String> {
+        if let Some(failure) = &self.log_failure {
+            return Some(format!("The logs may show someone else, but {failure}. Mend that, then press r."));
+        }
         let is_waiting = self.progress == Progress::Reading && !self.context.logs().is_empty();
-        let failed = |failure| format!("The logs may show someone else, but {failure}. Mend that, then press r.");
-        self.log_failure
-            .as_ref()
-            .map(failed)
-            .or(is_waiting.then(|| "Wait for the send logs: they may show someone else.".into()))
+        is_waiting.then(|| "Wait for the send logs: they may show someone else.".into())
     }
 
     pub(super) fn ask_for_terms(&mut self) {
@@ -71,9 +71,11 @@ impl App {
         let why = row.why();
         if row.status == Status::Suppressed {
             return Err("Already suppressed. To lift it, press 3.".into());
-        } else if why.advice() == Advice::None || !row.report.is_report() {
+        }
+        if why.advice() == Advice::None || !row.report.is_report() {
             return Err(format!("Nothing to suppress: {}.", why.text()));
-        } else if candidates.is_empty() {
+        }
+        if candidates.is_empty() {
             return Err("The recipient is hidden. Press a to type the address.".into());
         }
         let mut lines = Vec::new();
@@ -117,41 +119,40 @@ impl App {
 
     /// Only what the dialog showed, and only where nothing has changed since: here, or in the database.
     pub(super) fn suppress_marked(&mut self, shown: &[Target]) {
-        let order = |target: &Target| {
-            let holds = |row: &&Row| {
-                row.status == Status::Open
-                    && row.advice() == Advice::Suppress
-                    && row.address() == Some(&target.address.value)
-            };
-            self.inbox
-                .find(target.id)
-                .filter(holds)
-                .map(|row| NewSuppression::new(row, target, &self.context.automation))
-        };
-        let (orders, asked, seen): (Vec<NewSuppression>, _, _) =
-            (shown.iter().filter_map(order).collect(), shown.len(), self.inbox.decisions().revision);
+        let mut orders = Vec::new();
+        for target in shown {
+            if let Some(row) = self.inbox.find(target.id)
+                && row.status == Status::Open
+                && row.advice() == Advice::Suppress
+                && row.address() == Some(&target.address.value)
+            {
+                orders.push(NewSuppression::new(row, target, &self.context.automation));
+            }
+        }
+        let asked = shown.len();
+        let seen = self.inbox.decisions().revision;
+        let reports = orders.iter().map(|order| order.report).collect();
         self.complaints.marked.clear();
-        self.save(
-            format!("the suppression for {}", count(asked, "report")),
-            orders.iter().map(|order| order.report).collect(),
-            move |change| {
-                let (meanwhile, mut left, mut made) = ((seen, change.revision()?), asked, 0);
-                for order in orders {
-                    if !change.was_touched(order.report, &order.suppression.address, meanwhile)? {
-                        (left, made) = (left - 1, made + usize::from(order.write(change)?));
-                    }
+        self.save(format!("the suppression for {}", count(asked, "report")), reports, move |change| {
+            let meanwhile = (seen, change.revision()?);
+            let mut left = asked;
+            let mut made = 0;
+            for order in orders {
+                if change.was_touched(order.report, &order.suppression.address, meanwhile)? {
+                    continue;
                 }
-                let left = if left > 0 {
-                    format!(" Left {} that changed or went meanwhile.", count(left, "report"))
-                } else {
-                    String::new()
-                };
-                Ok((
-                    format!("Suppressed {}.{left}", count(made, "address")),
-                    Decided { suppressed: made as isize, dismissed: 0 },
-                ))
-            },
-        );
+                left -= 1;
+                let is_new = order.write(change)?;
+                if is_new {
+                    made += 1;
+                }
+            }
+            let mut text = format!("Suppressed {}.", count(made, "address"));
+            if left > 0 {
+                text += &format!(" Left {} that changed or went meanwhile.", count(left, "report"));
+            }
+            Ok((text, Decided { suppressed: made as isize, dismissed: 0 }))
+        });
     }
 
     pub(super) fn dismiss(&mut self) {
@@ -163,15 +164,16 @@ impl App {
                 .map(|row| (row.report.id, row.address().cloned()))
                 .collect::<Vec<_>>()
         };
-        let (rows, dismissed) = Some((with(Status::Open), true))
-            .filter(|(rows, _)| !rows.is_empty())
-            .unwrap_or_else(|| (with(Status::Dismissed), false));
+        let dismissed = targets.iter().any(|row| row.status == Status::Open);
+        let rows = with(if dismissed { Status::Open } else { Status::Dismissed });
         if rows.is_empty() {
             return self.say("There is no open report here to dismiss. To lift a suppression, press 3.");
         }
         self.complaints.marked.clear();
-        let (reports, settled) =
-            (count(rows.len(), "report"), rows.iter().filter(|_| dismissed).map(|(id, _)| *id).collect());
+        let (reports, settled) = (
+            count(rows.len(), "report"),
+            if dismissed { rows.iter().map(|(id, _)| *id).collect() } else { Vec::new() },
+        );
         self.save(
             format!("the {} of {reports}", if dismissed { "dismissal" } else { "reopening" }),
             settled,
@@ -217,7 +219,7 @@ impl App {
             return self.show_error("That report is no longer in the mailbox.");
         };
         // A forged report must not teach us who a token is.
-        let token = HiddenRecipient::token(&row.report).filter(|_| row.trust() != Trust::Suspect);
+        let token = if row.trust() == Trust::Suspect { None } else { HiddenRecipient::token(&row.report) };
         let subjects = [Some(HiddenRecipient::report(&row.report)), token];
         let text =
             address.map_or("Forgot the typed address.".into(), |address| format!("The complainant is {address}."));
@@ -243,18 +245,20 @@ fn about_marked(marked: &[&Row], terms: &Terms, inbox: &Inbox) -> Result<Confirm
     let listed = distinct.iter().take(MOST_LISTED).map(|target| {
         Line::text(format!("{}{}", target.address.value, target.scope.suffix())).note(target.address.source.name())
     });
-    let needless = marked.len() - plan.targets.len() - plan.held.len();
-    let left =
-        plan.reasons().into_iter().chain((needless > 0).then_some((needless, "decided already, or no complaint")));
-    lines.extend((marked.len() > plan.targets.len()).then(|| {
-        Line::text(format!(
-            "Leaves {} alone; see the end of this list.",
-            count(marked.len() - plan.targets.len(), "row")
-        ))
-    }));
-    lines.extend(listed.chain(
-        (distinct.len() > MOST_LISTED).then(|| Line::text(format!("and {} more", distinct.len() - MOST_LISTED))),
-    ));
-    lines.extend(left.map(|(n, why)| Line::text(format!("Leaves {}: {why}.", count(n, "report"))).tone(Tone::Warn)));
+    let left = marked.len() - plan.targets.len();
+    if left > 0 {
+        lines.push(Line::text(format!("Leaves {} alone; see the end of this list.", count(left, "row"))));
+    }
+    lines.extend(listed);
+    if distinct.len() > MOST_LISTED {
+        lines.push(Line::text(format!("and {} more", distinct.len() - MOST_LISTED)));
+    }
+    let mut reasons = plan.reasons();
+    if left > plan.held.len() {
+        reasons.push((left - plan.held.len(), "decided already, or no complaint"));
+    }
+    for (reports, why) in reasons {
+        lines.push(Line::text(format!("Leaves {}: {why}.", count(reports, "report"))).tone(Tone::Warn));
+    }
     Ok(Confirm { title: format!("Suppress {addresses}?"), lines, intent: Intent::SuppressMarked(plan.targets) })
 }

@@ -98,7 +98,7 @@ impl App {
         match what {
             Exported::All | Exported::New => Box::new(move |ledger| {
                 let (all, revision) = ledger.suppressions((what == Exported::New).then_some(MARK))?;
-                Ok((export::render(all, &for_all_mail, format)?, Some(revision).filter(|_| ledger.exists())))
+                Ok((export::render(all, &for_all_mail, format)?, ledger.exists().then_some(revision)))
             }),
             Exported::Shown if self.tab == Tab::Suppressed => {
                 let filter = self.suppressed.query.filter.clone();

@@ -8,12 +8,14 @@ use crate::tui::state::{App, Confirm, Intent, Mode, Worker};
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
-        let (context, Some(row)) = (&self.context, self.selected()) else { return };
-        if context.actions.is_empty() {
+        let Some(row) = self.selected() else { return };
+        if self.context.actions.is_empty() {
             return self.say("There are no actions. Add an [[action]] to the configuration.");
-        } else if let Some(name) = &self.running {
+        }
+        if let Some(name) = &self.running {
             return self.say(format!("{name} is still running."));
-        } else if let Some(obstacle) = self.logs_obstacle() {
+        }
+        if let Some(obstacle) = self.logs_obstacle() {
             return self.show_error(obstacle);
         }
         let (id, location) = (row.id(), row.location.clone());
@@ -21,11 +23,12 @@ impl App {
     }
 
     fn list_actions(&mut self, id: RowId, bytes: std::io::Result<Vec<u8>>) {
-        let (context, Some(row), Mode::Browse) =
-            (&self.context, self.selected().filter(|row| row.id() == id), &self.mode)
-        else {
+        // The user may have gone on while the file was read.
+        let Some(row) = self.selected() else { return };
+        if row.id() != id || !matches!(self.mode, Mode::Browse) {
             return;
-        };
+        }
+        let context = &self.context;
         let bytes = bytes.map_err(|error| format!("the file cannot be read: {error}"));
         let job = |action: &Action| {
             let job = action.job(row, bytes.as_ref()?, &self.inbox, &context.site.trust, context.clock);
@@ -40,8 +43,9 @@ impl App {
 
     pub(super) fn ask_to_run(&mut self, job: Job) {
         let mut lines = vec![Line::text(job.command_line()).tone(Tone::Strong)];
-        lines
-            .extend(job.has_input().then(|| Line::text("It is given a text on its standard input.").tone(Tone::Quiet)));
+        if job.has_input() {
+            lines.push(Line::text("It is given a text on its standard input.").tone(Tone::Quiet));
+        }
         if let Some(trust) = self.selected().map(|row| row.trust()).filter(|trust| *trust != Trust::Verified) {
             lines.push(
                 Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),

@@ -1,36 +1,54 @@
 //! Hands decisions to the writing thread. The screen confirms only what is on the disk.
 
+use crate::base::clock::Time;
 use crate::base::text::count;
+use crate::base::threads::lock;
 use crate::ledger::{Actor, Change, Ledger};
 use crate::present::pane::Tone;
 use crate::report::ReportId;
 use crate::tui::state::{App, Decided, Saved, Stale, Worker};
 use anyhow::Result;
-use std::sync::PoisonError;
+
+/// What a write came to.
+struct Outcome {
+    tone: Tone,
+    text: String,
+    decided: Decided,
+}
+
+impl Outcome {
+    fn nothing(text: &str) -> Self {
+        Self { tone: Tone::Plain, text: text.into(), decided: Decided::default() }
+    }
+}
 
 impl App {
-    /// `what` names the decision if it fails. `change` says what it did. The list moves on from `settled` at once.
+    /// Saves a decision. `what` names it if it fails, and `change` says what it did.
+    /// The list moves on from the `settled` reports at once.
     pub(super) fn save(
         &mut self,
         what: String,
         settled: Vec<ReportId>,
         change: impl FnOnce(&mut Change<'_>) -> Result<(String, Decided)> + Send + 'static,
     ) {
-        let (stack, clock, row) =
-            (self.triage.undo.clone(), self.context.clock, self.complaints.selected.filter(|_| !settled.is_empty()));
-        let write = move |ledger: &mut Ledger| {
-            let outcome = ledger.write(Actor::Inspector, clock.now(), change);
-            let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
-            let ((text, decided), undo) = outcome.inspect_err(|_| stack.push(None))?;
-            if undo.is_empty() {
-                return Ok((Tone::Plain, text, decided));
+        let stack = self.triage.undo.clone();
+        let clock = self.context.clock;
+        let row = if settled.is_empty() { None } else { self.complaints.selected };
+        let write = move |ledger: &mut Ledger| match ledger.write(Actor::Inspector, clock.now(), change) {
+            Ok(((text, decided), undo)) if undo.is_empty() => Ok(Outcome { tone: Tone::Plain, text, decided }),
+            Ok(((text, decided), undo)) => {
+                lock(&stack).push(Some(Saved { undo, text: text.clone(), row, decided }));
+                Ok(Outcome { tone: Tone::Good, text: format!("{text} Press u to undo."), decided })
             }
-            stack.push(Some(Saved { undo, text: text.clone(), row, decided }));
-            Ok((Tone::Good, format!("{text} Press u to undo."), decided))
+            Err(error) => {
+                lock(&stack).push(None);
+                Err(error)
+            }
         };
         self.complaints.is_pinned = true;
         self.triage.saving += 1;
         self.later(Worker::Write, write, move |app, outcome| app.conclude(&what, outcome));
+
         let is_done_here =
             !settled.is_empty() && self.selected().is_none_or(|row| !row.is_open() || settled.contains(&row.report.id));
         self.triage.pending.extend(settled);
@@ -40,42 +58,21 @@ impl App {
     }
 
     pub(super) fn undo_last(&mut self) {
-        let (stack, clock) = (self.triage.undo.clone(), self.context.clock);
+        let stack = self.triage.undo.clone();
+        let clock = self.context.clock;
         let write = move |ledger: &mut Ledger| {
-            let mut stack = stack.lock().unwrap_or_else(PoisonError::into_inner);
-            let saved = match stack.pop() {
-                Some(Some(saved)) => saved,
-                Some(None) => {
-                    return (
-                        None,
-                        Ok((
-                            Tone::Plain,
-                            "That was not saved, so there is nothing to undo.".into(),
-                            Decided::default(),
-                        )),
-                    );
-                }
-                None => return (None, Ok((Tone::Plain, "There is nothing to undo.".into(), Decided::default()))),
-            };
-            let undone = ledger.write(Actor::Inspector, clock.now(), |change| change.undo(&saved.undo)).map(
-                |(left_alone, _)| {
-                    let text = match left_alone {
-                        0 => format!("Undone: {}", saved.text),
-                        n => format!("Not fully undone: another program has since acted on {}.", count(n, "address")),
-                    };
-                    (
-                        Tone::Plain,
-                        text,
-                        Decided {
-                            suppressed: left_alone as isize - saved.decided.suppressed,
-                            dismissed: -saved.decided.dismissed,
-                        },
-                    )
+            let mut stack = lock(&stack);
+            match stack.pop() {
+                None => (None, Ok(Outcome::nothing("There is nothing to undo."))),
+                Some(None) => (None, Ok(Outcome::nothing("That was not saved, so there is nothing to undo."))),
+                Some(Some(saved)) => match undo(ledger, &saved, clock.now()) {
+                    Ok(outcome) => (saved.row, Ok(outcome)),
+                    Err(error) => {
+                        stack.push(Some(saved));
+                        (None, Err(error))
+                    }
                 },
-            );
-            let row = saved.row.filter(|_| undone.is_ok());
-            stack.extend(undone.is_err().then_some(Some(saved)));
-            (row, undone)
+            }
         };
         self.triage.saving += 1;
         let from = self.complaints.selected;
@@ -89,10 +86,10 @@ impl App {
         });
     }
 
-    fn conclude(&mut self, what: &str, outcome: Result<(Tone, String, Decided)>) {
+    fn conclude(&mut self, what: &str, outcome: Result<Outcome>) {
         self.triage.saving -= 1;
         match outcome {
-            Ok((tone, text, decided)) => {
+            Ok(Outcome { tone, text, decided }) => {
                 self.triage.decided.suppressed += decided.suppressed;
                 self.triage.decided.dismissed += decided.dismissed;
                 self.message = Some((tone, text));
@@ -101,4 +98,14 @@ impl App {
         }
         self.follow_ledger();
     }
+}
+
+fn undo(ledger: &mut Ledger, saved: &Saved, now: Time) -> Result<Outcome> {
+    let (left_alone, _) = ledger.write(Actor::Inspector, now, |change| change.undo(&saved.undo))?;
+    let text = match left_alone {
+        0 => format!("Undone: {}", saved.text),
+        n => format!("Not fully undone: another program has since acted on {}.", count(n, "address")),
+    };
+    let suppressed = left_alone as isize - saved.decided.suppressed;
+    Ok(Outcome { tone: Tone::Plain, text, decided: Decided { suppressed, dismissed: -saved.decided.dismissed } })
 }

@@ -25,10 +25,13 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         let row = list.row(at, &app.inbox)?;
         let cells =
             columns.iter().map(|(column, _)| (tone(*column, row), column.cell(row, app.context.clock).into_owned()));
-        let sign = match () {
-            () if list.marked.contains(&row.id()) => '*',
-            () if row.is_new && app.inbox.decisions().has_seen_any() => '+',
-            () => ' ',
+        let is_new = row.is_new && app.inbox.decisions().has_seen_any();
+        let sign = if list.marked.contains(&row.id()) {
+            '*'
+        } else if is_new {
+            '+'
+        } else {
+            ' '
         };
         Some(TableRow { sign, cells: cells.collect() })
     });
@@ -50,6 +53,7 @@ fn claims(sorted: Column, has_ips: bool) -> [(Column, usize); 21] {
     ]
 }
 
+/// The columns that fit, each with its width.
 fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
     let sorted = app.complaints.sort.column;
     let (mut room, mut widths) = (width.saturating_sub(GUTTER), [0; Column::SHOWN.len()]);
@@ -65,9 +69,11 @@ fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
         let wanted = cells.min(claim).max(column.title().len() + if column == sorted { 2 } else { 0 });
         if widths[at] > 0 {
             let more = wanted.saturating_sub(widths[at]).min(room);
-            (widths[at], room) = (widths[at] + more, room - more);
+            widths[at] += more;
+            room -= more;
         } else if wanted < room && (column == sorted || says_something(column, cells)) {
-            (widths[at], room) = (wanted, room - wanted - 1);
+            widths[at] = wanted;
+            room -= wanted + 1;
         }
     }
     let chosen = || Column::SHOWN.into_iter().zip(widths).filter(|(_, width)| *width > 0);

@@ -45,10 +45,10 @@ fn fold_to_ascii(cells: &mut [ratatui::buffer::Cell]) {
     for at in 0..cells.len() {
         if !cells[at].symbol().is_ascii() {
             let folded = crate::base::ascii::fold(cells[at].symbol());
-            cells[at..]
-                .iter_mut()
-                .zip(folded.chars().chain(folded.is_empty().then_some(' ')).take(2))
-                .for_each(|(cell, c)| _ = cell.set_char(c));
+            let folded = if folded.is_empty() { " " } else { &folded };
+            for (cell, c) in cells[at..].iter_mut().zip(folded.chars().take(2)) {
+                cell.set_char(c);
+            }
         }
     }
 }

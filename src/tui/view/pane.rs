@@ -4,9 +4,11 @@ use crate::present::pane::{Line as Words, Tone};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
+use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
+/// Draws the rule with the sections' `titles`, and the pane below it.
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
     let (pane, search) = (&app.pane, &app.pane.search);
     let hint = match pane.rows.len().saturating_sub(pane.scroll + geometry.pane_rows()) {
@@ -20,37 +22,38 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles
     for (at, area) in (pane.scroll..pane.rows.len()).zip(areas) {
         frame.render_widget(app.text(&pane.rows[at..=at], 1), area);
         if search.rows.binary_search(&at).is_ok() {
-            let text: String = pane.rows[at].iter().map(|(_, piece)| piece.to_lowercase()).collect();
-            for (start, found) in text.match_indices(&search.text) {
-                let place = Rect {
-                    x: area.x.saturating_add(text[..start].width() as u16),
-                    width: found.width() as u16,
-                    ..area
-                };
-                let style = ratatui::style::Style::new().reversed().not_dim();
-                frame.buffer_mut().set_style(
-                    place.intersection(area),
-                    if search.rows[search.at] == at { style.bold() } else { style },
-                );
-            }
+            mark_matches(frame, app, at, area);
         }
+    }
+}
+
+/// Shows where a row of the pane holds the text that is searched for. The current match is bold too.
+fn mark_matches(frame: &mut Frame<'_>, app: &App, at: usize, area: Rect) {
+    let search = &app.pane.search;
+    let mut style = Style::new().reversed().not_dim();
+    if search.rows.get(search.at) == Some(&at) {
+        style = style.bold();
+    }
+    let text: String = app.pane.rows[at].iter().map(|(_, piece)| piece.to_lowercase()).collect();
+    for (start, found) in text.match_indices(&search.text) {
+        let x = area.x.saturating_add(text[..start].width() as u16);
+        let place = Rect { x, width: found.width() as u16, ..area };
+        frame.buffer_mut().set_style(place.intersection(area), style);
     }
 }
 
 /// A line with choices on it. Brackets mark the current one where there is no reverse video.
 pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str], current: &str, hint: &str) {
     frame.render_widget(app.span(Tone::Quiet, &"─".repeat(area.width.into())), area);
-    frame.buffer_mut().set_style(area, ratatui::style::Style::new().dim());
+    frame.buffer_mut().set_style(area, Style::new().dim());
     let fits = |gap: usize| titles.iter().map(|title| title.len() + 2 + gap).sum::<usize>() <= area.width.into();
     let spans = |title: &&str| {
-        let title = match *title == current {
-            true => app.span(Tone::Strong, &format!("[{title}]")),
-            false => app.span(Tone::Plain, &format!(" {title} ")),
+        let title = if *title == current {
+            app.span(Tone::Strong, &format!("[{title}]"))
+        } else {
+            app.span(Tone::Plain, &format!(" {title} "))
         };
-        [
-            app.span(Tone::Quiet, if fits(1) { "─" } else { "" }),
-            title.patch_style(ratatui::style::Style::new().not_dim()),
-        ]
+        [app.span(Tone::Quiet, if fits(1) { "─" } else { "" }), title.patch_style(Style::new().not_dim())]
     };
     let line: Line<'_> = titles.iter().filter(|title| fits(0) || **title == current).flat_map(spans).collect();
     let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();

@@ -10,7 +10,8 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let list = &app.suppressed;
     if list.len() == 0 && !list.is_current() {
         return pane::empty(frame, app, geometry.body, Line::text("Reading…").tone(Tone::Strong), "");
-    } else if list.len() == 0 && list.query.text.is_empty() {
+    }
+    if list.len() == 0 && list.query.text.is_empty() {
         return pane::empty(
             frame,
             app,
@@ -18,23 +19,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             Line::text("Nobody is suppressed").tone(Tone::Strong),
             "Press 1, then s on a complaint.",
         );
-    } else if list.len() == 0 {
+    }
+    if list.len() == 0 {
         return pane::no_match(frame, app, geometry.body);
     }
-    let room = usize::from(geometry.body.width) - GUTTER;
-    let wide = if room > 110 { 10 } else { 0 };
-    let address = (room / 2 - 6).clamp(20, 44);
-    let widths = [
-        ("Address", address),
-        ("Since", 12),
-        ("Reason", 8 + wide / 2),
-        ("Provider", 10 + wide / 2),
-        ("Scope", 10 + wide),
-    ];
-    let rest = room.saturating_sub(widths.iter().map(|(_, width)| width + 1).sum());
-    let last = (rest > 12).then_some(("Campaign or note", rest));
-    let headings: Vec<Heading> =
-        widths.into_iter().chain(last).map(|(title, width)| Heading::text(title, width)).collect();
+    let headings = headings(geometry.body.width.into());
     Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
         let suppression = list.suppression(at)?;
         let (tone, reason) = if suppression.lifted_at.is_some() {
@@ -55,4 +44,21 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         Some(TableRow { sign: ' ', cells: cells.map(|text| (tone, text.into())).to_vec() })
     });
     pane::draw(frame, app, geometry, &["Why"], "Why");
+}
+
+fn headings(width: usize) -> Vec<Heading> {
+    let room = width - GUTTER;
+    let extra = if room > 110 { 10 } else { 0 };
+    let mut headings = vec![
+        Heading::text("Address", (room / 2 - 6).clamp(20, 44)),
+        Heading::text("Since", 12),
+        Heading::text("Reason", 8 + extra / 2),
+        Heading::text("Provider", 10 + extra / 2),
+        Heading::text("Scope", 10 + extra),
+    ];
+    let rest = room.saturating_sub(headings.iter().map(|heading| heading.width + 1).sum());
+    if rest > 12 {
+        headings.push(Heading::text("Campaign or note", rest));
+    }
+    headings
 }

@@ -4,10 +4,10 @@ use crate::base::text::fit;
 use crate::present::pane::Tone;
 use crate::tui::state::{App, Cursor};
 use ratatui::Frame;
-use ratatui::layout::Rect;
+use ratatui::layout::{Constraint, Flex, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
-use unicode_width::UnicodeWidthStr;
+use ratatui::widgets::{self, Row};
 
 /// For the `>` of the selected row and its sign.
 pub(super) const GUTTER: usize = 2;
@@ -23,10 +23,10 @@ impl Heading {
         Self { title: title.into(), width, is_number: false }
     }
 
-    fn pad(&self, text: &str) -> String {
-        let text = fit(text, self.width);
-        let padding = " ".repeat(self.width.saturating_sub(text.width()));
-        if self.is_number { format!("{padding}{text} ") } else { format!("{text}{padding} ") }
+    /// A cell of this column. Text that is too long ends in an ellipsis.
+    fn cell(&self, app: &App, tone: Tone, text: &str) -> Line<'static> {
+        let line = Line::from(app.span(tone, &fit(text, self.width)));
+        if self.is_number { line.right_aligned() } else { line }
     }
 }
 
@@ -43,24 +43,56 @@ pub(super) struct Table<'a> {
 }
 
 impl Table<'_> {
-    pub(super) fn draw(&self, frame: &mut Frame<'_>, app: &App, area: Rect, row: impl Fn(usize) -> Option<TableRow>) {
-        let mut lines = area.rows();
-        let Some(top) = lines.next() else { return };
-        let titles: String = self.headings.iter().map(|heading| heading.pad(&heading.title)).collect();
-        frame.render_widget(app.span(Tone::Strong, &format!("{:GUTTER$}{titles}", "")), top);
-        for (at, area) in self.cursor.visible(self.len, usize::from(area.height) - 1).zip(lines) {
-            let Some(TableRow { sign, cells }) = row(at) else { continue };
-            let is_selected = at == self.cursor.at;
-            let gutter = String::from_iter([if is_selected { '>' } else { ' ' }, sign]);
-            // Colours would turn the reversed row into stripes.
-            let cell = |(heading, (tone, text)): (&Heading, (Tone, String))| {
-                app.span(if is_selected { Tone::Plain } else { tone }, &heading.pad(&text))
+    /// `row_at` gives a row by its place in the list, or `None` while it is being fetched.
+    pub(super) fn draw(
+        &self,
+        frame: &mut Frame<'_>,
+        app: &App,
+        area: Rect,
+        row_at: impl Fn(usize) -> Option<TableRow>,
+    ) {
+        let page = usize::from(area.height.saturating_sub(1));
+        let mut rows = Vec::new();
+        for (at, line) in self.cursor.visible(self.len, page).zip(area.rows().skip(1)) {
+            let Some(row) = row_at(at) else {
+                rows.push(Row::default());
+                continue;
             };
-            let line: Line<'_> = [app.span(Tone::Strong, &gutter)]
-                .into_iter()
-                .chain(self.headings.iter().zip(cells).map(cell))
-                .collect();
-            frame.render_widget(line.style(if is_selected { Style::new().reversed() } else { Style::new() }), area);
+            let is_selected = at == self.cursor.at;
+            let marker = if is_selected { '>' } else { ' ' };
+            frame.render_widget(app.span(Tone::Strong, &format!("{marker}{}", row.sign)), line);
+            if is_selected {
+                frame.buffer_mut().set_style(line, Style::new().reversed());
+            }
+            rows.push(self.row(app, row, is_selected));
         }
+
+        let titles = self.headings.iter().map(|heading| heading.cell(app, Tone::Strong, &heading.title));
+        let gutter = (GUTTER as u16).min(area.width);
+        let area = Rect { x: area.x + gutter, width: area.width - gutter, ..area };
+        let table = widgets::Table::new(rows, self.widths(area.width)).header(Row::new(titles)).flex(Flex::Start);
+        frame.render_widget(table, area);
+    }
+
+    fn row(&self, app: &App, row: TableRow, is_selected: bool) -> Row<'static> {
+        let cells = self.headings.iter().zip(row.cells).map(|(heading, (tone, text))| {
+            // Colours would turn the reversed row into stripes.
+            heading.cell(app, if is_selected { Tone::Plain } else { tone }, &text)
+        });
+        Row::new(cells)
+    }
+
+    /// On a screen that is too narrow, the last columns give way, and the first keep their width.
+    fn widths(&self, mut room: u16) -> Vec<Constraint> {
+        let mut widths = Vec::new();
+        for heading in self.headings {
+            if room == 0 {
+                break;
+            }
+            let width = heading.width.min(room.into()) as u16;
+            widths.push(Constraint::Length(width));
+            room = room.saturating_sub(width + 1);
+        }
+        widths
     }
 }

@@ -6,6 +6,7 @@ use crate::present::pane::{Line, Tone};
 use crate::trends::{By, Figure, Level};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
+use ratatui::layout::Rect;
 use strum::VariantArray;
 use unicode_width::UnicodeWidthStr;
 
@@ -15,12 +16,7 @@ const LEAST_BAR: usize = 6;
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let tab = &app.trends;
     chart::draw(frame, app, geometry.chart);
-    let mut notices = app.notice_rows();
-    if let Some(last) = usize::from(geometry.notices.height).checked_sub(1).filter(|last| notices.len() > last + 1) {
-        notices[last] =
-            vec![(Tone::Warn, format!("! {} notices in all; `fblview stats` prints each.", tab.notices.len()))];
-    }
-    frame.render_widget(app.text(&notices, geometry.notices.height), geometry.notices);
+    draw_notices(frame, app, geometry.notices);
     let titles: Vec<&str> = By::VARIANTS.iter().map(|by| by.title()).collect();
     pane::rule(frame, app, geometry.bar, &titles, tab.by.title(), "");
     frame.render_widget(app.text(&app.legend_rows(), geometry.legend.height), geometry.legend);
@@ -34,6 +30,23 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         );
     }
 
+    draw_table(frame, app, geometry);
+}
+
+/// If they do not all fit, the last line says how many there are.
+fn draw_notices(frame: &mut Frame<'_>, app: &App, area: Rect) {
+    let mut rows = app.notice_rows();
+    let height = usize::from(area.height);
+    if height > 0 && rows.len() > height {
+        let text = format!("! {} notices in all; `fblview stats` prints each.", app.trends.notices.len());
+        rows[height - 1] = vec![(Tone::Warn, text)];
+    }
+    frame.render_widget(app.text(&rows, area.height), area);
+}
+
+/// Each group's name, a bar for its complaints, and its figures.
+fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
+    let tab = &app.trends;
     let rows = &tab.data.groups;
     let visible = &rows[tab.cursor.visible(rows.len(), geometry.page())];
     // A column that comes and goes as the table scrolls would move all the others.
