@@ -183,7 +183,8 @@ impl Context {
 
     /// The mailbox read whole, with its logs and no decisions.
     pub(crate) fn read(&self, paths: &[PathBuf]) -> Result<Inbox> {
-        let (mut scanner, mut inbox) = (self.scanner(paths, LogMode::Once)?, Inbox::new(&self.site.ours));
+        let mut scanner = self.scanner(paths, LogMode::Once)?;
+        let mut inbox = Inbox::new(&self.site.ours);
         inbox.catch_up(&mut scanner);
         if let Some(log) = scanner.read_logs(self.clock)? {
             inbox.set_log(log);

@@ -140,7 +140,8 @@ pub(crate) trait Caseless {
 impl Caseless for str {
     fn find_ci(&self, needle: &str) -> Option<usize> {
         let first = needle.bytes().next()?;
-        let (lower, upper) = (first.to_ascii_lowercase(), first.to_ascii_uppercase());
+        let lower = first.to_ascii_lowercase();
+        let upper = first.to_ascii_uppercase();
         memchr::memchr2_iter(lower, upper, self.as_bytes())
             .find(|&at| self.get(at..).is_some_and(|rest| rest.starts_with_ci(needle)))
     }

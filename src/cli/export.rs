@@ -43,7 +43,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         .transpose()
         .map_err(|cause| anyhow!("--since: {cause}"))?;
     let selection = Selection { scope: (!args.all_scopes).then(|| args.scope.clone().unwrap_or_default()), since };
-    let (format, mut ledger) = (args.format.unwrap_or_default(), super::existing_ledger(context)?);
+    let format = args.format.unwrap_or_default();
+    let mut ledger = super::existing_ledger(context)?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
     if let Some(path) = path.filter(|path| args.force && path.metadata().is_ok_and(|file| file.len() > 0)) {
         ensure!(ledger.exists(), "{} was not replaced with an empty list; check --db", path.display());
@@ -52,7 +53,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mark = args.new.then(|| selection.mark(format));
     let (suppressions, revision) = ledger.suppressions(mark.as_deref())?;
     let export = export::render(suppressions, &selection, format)?;
-    export.notes.iter().for_each(|text| note(format_args!("the export {text}")));
+    for text in export.notes.iter() {
+        note(format_args!("the export {text}"));
+    }
     match path {
         None if args.new => print_whole(&export.bytes)?,
         None => print(&export.bytes)?,

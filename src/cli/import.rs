@@ -32,10 +32,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     super::progress::show("Importing");
-    let (name, choice) = (
-        args.file.display(),
-        StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status },
-    );
+    let name = args.file.display();
+    let choice =
+        StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status };
     let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, context.clock));
     let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     for error in &import.errors {

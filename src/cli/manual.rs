@@ -49,7 +49,8 @@ pub(super) fn completions(shell: clap_complete::Shell) -> Result<()> {
 /// One page, with a section for each subcommand.
 pub(super) fn manual() -> Result<()> {
     let command = super::command().disable_help_subcommand(true);
-    let (main, mut page) = (Man::new(command.clone()), Vec::new());
+    let main = Man::new(command.clone());
+    let mut page = Vec::new();
     for section in
         [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section]
     {

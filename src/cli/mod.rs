@@ -182,7 +182,8 @@ impl Cli {
         let Everywhere { db, config, demo, sent } = self.options;
         let options = Options { db, config, demo, sent };
         let context = |reads| Context::new(&options, reads).inspect(|context| context.warnings.iter().for_each(note));
-        let (reports, database) = (|| context(Reads::Reports), || context(Reads::OnlyTheDatabase));
+        let reports = || context(Reads::Reports);
+        let database = || context(Reads::OnlyTheDatabase);
         match self.command {
             None => crate::tui::run(Context::new(&options, Reads::Reports)?, &self.paths, &self.volumes)?,
             Some(Command::Init(args)) => return init::run(&args, &options),

@@ -25,7 +25,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
-    let (mut ledger, scope) = (super::existing_ledger(context)?, args.scope.clone().unwrap_or_default());
+    let mut ledger = super::existing_ledger(context)?;
+    let scope = args.scope.clone().unwrap_or_default();
     let doubt = |text: String| {
         ensure!(!args.strict, "nothing was printed: {text}");
         note(text);

@@ -89,7 +89,9 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
         ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
     }
     let mut wanted = Wanted::default();
-    inbox.rows().iter().for_each(|row| wanted.add(&row.report));
+    for row in inbox.rows().iter() {
+        wanted.add(&row.report);
+    }
     inbox.set_log(
         LogReader::new(context.logs().clone(), LogMode::Once).read(&wanted, context.clock)?.unwrap_or_default(),
     );

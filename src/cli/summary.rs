@@ -66,7 +66,8 @@ fn period(args: &Args, context: &Context) -> Result<Period> {
 
 /// `earlier_volumes` were given before the subcommand.
 pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -> Result<()> {
-    let (period, mut ledger) = (period(args, context)?, context.ledger()?);
+    let period = period(args, context)?;
+    let mut ledger = context.ledger()?;
     let rate_inputs = context.rate_inputs(&[earlier_volumes, &args.volumes].concat())?;
     rate_inputs.volumes.warnings.iter().for_each(note);
     // What could not be read is counted in the summary; naming each file would only fill cron's mail.

@@ -54,7 +54,9 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
         _ => super::address(text),
     };
     let addresses = args.addresses.iter().map(parse).collect::<Result<Vec<_>>>()?;
-    let (scope, now, mut ledger) = (args.scope.clone().unwrap_or_default(), context.clock.now(), context.ledger()?);
+    let scope = args.scope.clone().unwrap_or_default();
+    let now = context.clock.now();
+    let mut ledger = context.ledger()?;
     let note = args.note.trim();
     let mut are_new = Vec::new();
     if args.dry_run {

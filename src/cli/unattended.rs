@@ -98,7 +98,8 @@ impl<'a> Unattended<'a> {
 
     /// Logs each new alarm. The database remembers it, so that a restart or a run from cron does not repeat it.
     fn raise_alarms(&mut self) -> Result<()> {
-        let (now, alarms) = (self.context.clock.now(), trends::alarms(&self.inbox, self.context.clock));
+        let now = self.context.clock.now();
+        let alarms = trends::alarms(&self.inbox, self.context.clock);
         for alarm in alarms.iter().filter(|alarm| !self.alarms.contains(&alarm.origin)) {
             let since = now - TimeDelta::days(trends::ALARM_DAYS);
             let (is_new, _) =

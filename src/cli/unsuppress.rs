@@ -25,7 +25,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mut ledger = context.ledger()?;
     let scope = args.scope.clone().unwrap_or_default();
-    let (mut lifting, mut notes) = (Vec::new(), Vec::new());
+    let mut lifting = Vec::new();
+    let mut notes = Vec::new();
     for text in &args.addresses {
         // What was stored can be lifted even if today's rules would refuse it.
         let mut found = ledger.suppressions_of(&Address::stored(text))?;

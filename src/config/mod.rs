@@ -117,7 +117,8 @@ impl Config {
 }
 
 fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf) -> Result<Account, Mistake> {
-    let (span, imap) = (Some(imap.span()), imap.into_inner());
+    let span = Some(imap.span());
+    let imap = imap.into_inner();
     let secret = match (imap.password_command, imap.token_command) {
         (Some(command), None) => Secret::Password(command),
         (None, Some(command)) => Secret::Token(command),

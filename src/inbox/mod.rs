@@ -112,7 +112,9 @@ impl Inbox {
 
     /// Takes in rows that another thread has read.
     pub(crate) fn apply(&mut self, batches: impl IntoIterator<Item = Batch>) {
-        batches.into_iter().for_each(|batch| self.take(batch));
+        for batch in batches {
+            self.take(batch);
+        }
         self.find_copies();
     }
 

@@ -102,8 +102,8 @@ impl Decisions {
     }
 
     fn look_up(&mut self, db: &Connection, question: &DecisionQuery) -> Result<()> {
-        let (history, states) =
-            (format!("{HISTORY} WHERE report_id = ? ORDER BY id"), format!("{STATES} WHERE address_key = ?"));
+        let history = format!("{HISTORY} WHERE report_id = ? ORDER BY id");
+        let states = format!("{STATES} WHERE address_key = ?");
         // Without the index of format 2, each lookup would read the whole history.
         let is_indexed =
             db.prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = 'history_by_report'")?.exists([])?;
@@ -131,7 +131,8 @@ impl Decisions {
     }
 
     fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
-        let (scope, lifted_at) = (Scope::new(text(row, 1)?), row.get::<_, Option<i64>>(3)?.map(time));
+        let scope = Scope::new(text(row, 1)?);
+        let lifted_at = row.get::<_, Option<i64>>(3)?.map(time);
         let state = SuppressionState { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
         self.suppressions.entry(key_of(text(row, 0)?).into()).or_default().push(state);
         Ok(())

@@ -125,7 +125,8 @@ impl SuppressionRow {
     }
 
     pub(super) fn save(&self, db: &Connection) -> rusqlite::Result<()> {
-        let (it, seconds) = (&self.suppression, |time: Time| time.timestamp());
+        let it = &self.suppression;
+        let seconds = |time: Time| time.timestamp();
         db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)")?.execute(
             params![
                 it.address.lowercase(),

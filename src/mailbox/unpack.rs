@@ -75,17 +75,21 @@ pub(super) fn each_message(
 }
 
 fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> io::Result<()> {
-    let (mut archive, packed, mut expanded) = (archive(file)?, file.metadata()?.len(), 0_u64);
+    let mut archive = archive(file)?;
+    let packed = file.metadata()?.len();
+    let mut expanded = 0_u64;
     let mut is_empty = true;
     for at in 0..archive.len() {
         let member = archive.by_index_raw(at)?;
-        let (name, size) = (member.mangled_name()?, member.size());
+        let name = member.mangled_name()?;
+        let size = member.size();
         let is_hidden = name.iter().any(|part| part.as_encoded_bytes().starts_with(b".") || part == "__MACOSX");
         if member.is_dir() || is_hidden || is_index(&name) {
             continue;
         }
         drop(member);
-        (expanded, is_empty) = (expanded.saturating_add(size), false);
+        expanded = expanded.saturating_add(size);
+        is_empty = false;
         check_expansion(packed, expanded)?;
         let location = Location { member: Some(at as u32), ..whole.clone() };
         let holds = if name.parent().is_some_and(|folder| folder.ends_with("cur") || folder.ends_with("new")) {
@@ -140,8 +144,8 @@ fn in_stream(
         return Ok(());
     }
     let endings = name.file_name().unwrap_or_default().to_string_lossy();
-    let (is_named_as_one, folder_kind) =
-        (endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml")), FolderKind::of_file(name, true));
+    let is_named_as_one = endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml"));
+    let folder_kind = FolderKind::of_file(name, true);
     let mut is_first = true;
     mbox::split(lines(&start, stream)?, |message| {
         let may_be_pasted = if is_named_as_one && !is_first {

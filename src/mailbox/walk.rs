@@ -105,7 +105,9 @@ impl Walk {
         let mut files = Vec::new();
         for entry in fs::read_dir(folder)? {
             let entry = entry?;
-            let (name, path, kind) = (entry.file_name(), entry.path(), entry.file_type()?);
+            let name = entry.file_name();
+            let path = entry.path();
+            let kind = entry.file_type()?;
             let hidden = name.as_encoded_bytes().starts_with(b".");
             if kind.is_dir() || (kind.is_symlink() && path.is_dir()) {
                 let reserved = is_maildir && (name == "tmp" || MESSAGE_FOLDERS.iter().any(|known| name == *known));

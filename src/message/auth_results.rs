@@ -51,7 +51,8 @@ impl AuthResults {
         let mut authserv_id = scanner.value();
         // Microsoft starts with the first result.
         if authserv_id.contains('=') {
-            (scanner, authserv_id) = (start, String::new());
+            scanner = start;
+            authserv_id = String::new();
         } else {
             scanner.pairs();
         }
@@ -107,7 +108,8 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     /// The `name=value` pairs up to and past the next `;`.
     fn pairs(&mut self) -> Vec<(String, String)> {
-        let (mut pairs, mut name) = (Vec::new(), String::new());
+        let mut pairs = Vec::new();
+        let mut name = String::new();
         loop {
             self.skip_space();
             match self.chars.next() {

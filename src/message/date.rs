@@ -127,7 +127,9 @@ impl Parts {
 fn time_of_day(text: &str) -> Option<NaiveTime> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let mut numbers = whole.split(':').map(|number| number.parse::<u32>().ok());
-    let (hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().unwrap_or(Some(0))?);
+    let hour = numbers.next()??;
+    let minute = numbers.next()??;
+    let second = numbers.next().unwrap_or(Some(0))?;
     let digits = fraction.chars().map_while(|c| c.to_digit(10)).chain(std::iter::repeat(0));
     let milli = digits.take(3).fold(0, |milli, digit| milli * 10 + digit);
     // A leap second is read as the one before it.

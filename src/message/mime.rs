@@ -176,7 +176,8 @@ impl<'a> Outline<'a> {
         let is_a_part = entity.whole.len() != entity.body.len();
         if is_a_part && matches!(role, Role::Text | Role::Fields) && entity.headers.has("Feedback-Type") {
             // The blank line above the fields is missing.
-            (role, body) = (Role::Fields, entity.whole);
+            role = Role::Fields;
+            body = entity.whole;
         } else if is_a_part
             && self.report_type.is_some()
             && matches!(role, Role::Text | Role::Attachment)

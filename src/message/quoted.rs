@@ -63,7 +63,8 @@ fn is_hop(value: &str) -> bool {
 
 /// HTML as text, with a line for each of its lines and blocks.
 pub(crate) fn flatten(html: &str) -> String {
-    let (mut broken, mut tag) = (String::new(), None::<String>);
+    let mut broken = String::new();
+    let mut tag = None::<String>;
     for c in clip(html, SEARCHED_BYTES).chars() {
         match (&mut tag, c) {
             (None, '<') => tag = Some(String::new()),

@@ -53,7 +53,8 @@ enum Clause {
 impl<'a> Received<'a> {
     pub(crate) fn parse(header: &'a str) -> Self {
         let mut hop = Self::default();
-        let (mut clause, mut wants_value) = (Clause::None, false);
+        let mut clause = Clause::None;
+        let mut wants_value = false;
         for token in Tokens(header) {
             match token {
                 Token::Comment(text) => hop.comment(clause, text.trim_ascii()),

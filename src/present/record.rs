@@ -51,7 +51,9 @@ struct Recipient<'a> {
 
 impl<'a> Record<'a> {
     pub(crate) fn of(row: &'a Row, policy: &Policy) -> Self {
-        let (report, why, origin) = (&row.report, row.why(), row.journey.origin.as_ref());
+        let report = &row.report;
+        let why = row.why();
+        let origin = row.journey.origin.as_ref();
         Self {
             id: row.id().to_string(),
             path: row.location.path.to_string_lossy(),

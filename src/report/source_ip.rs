@@ -104,7 +104,8 @@ fn after(text: &str, markers: &[&str]) -> Option<IpAddr> {
 fn handover(mail: &ParsedMail, report: &Report) -> Option<IpAddr> {
     let provider = report.provider_name().and_then(providers::named);
     let is_relay = |host: &str| providers::of_sender(host).is_some_and(|known| known.relay);
-    let (mut fallback, receiver) = (None, mail.receiver());
+    let mut fallback = None;
+    let receiver = mail.receiver();
     for Received { helo: host, ip, by, .. } in mail.original.all("Received").map(Received::parse) {
         let Some(ip) = ip.filter(|ip| !ip.is_loopback()) else { continue };
         if provider.is_some_and(|provider| provider.owns_host(host)) || (mail.is_from_validity() && is_relay(by)) {

@@ -51,7 +51,8 @@ impl NewSuppression {
         if self.reopens {
             change.set_dismissed(self.report, false, None)?;
         }
-        let (address, scope) = (self.suppression.address.clone(), self.suppression.scope.clone());
+        let address = self.suppression.address.clone();
+        let scope = self.suppression.scope.clone();
         let reviewed = if self.is_reviewed { Basis::REVIEWED } else { "" };
         let evidence = format!("{} report; address: {}{reviewed}", self.trust.name(), self.source.name());
         let is_new = change.suppress(

@@ -116,7 +116,8 @@ impl Plan {
 
     /// `further` may hold back a report whose advice is `suppress`.
     fn of<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms, further: impl Fn(&Row) -> Option<Hold>) -> Self {
-        let (mut chosen, mut held) = (Vec::new(), Vec::new());
+        let mut chosen = Vec::new();
+        let mut held = Vec::new();
         for row in rows.filter(|row| !row.is_duplicate()) {
             let hold = match row.advice() {
                 Advice::None => continue,
@@ -159,7 +160,9 @@ impl Plan {
     /// How many reports are held for each reason, the most common first.
     pub(crate) fn reasons(&self) -> Vec<(usize, &'static str)> {
         let mut counts = std::collections::BTreeMap::new();
-        self.held.iter().for_each(|(_, hold)| *counts.entry(hold.text()).or_default() += 1);
+        for (_, hold) in self.held.iter() {
+            *counts.entry(hold.text()).or_default() += 1;
+        }
         let mut reasons: Vec<_> = counts.into_iter().map(|(text, count)| (count, text)).collect();
         reasons.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
         reasons

@@ -88,8 +88,9 @@ impl Baseline {
 
 /// A loop that has gone quiet or changed its form. These cover the whole mailbox, by the day that each report came.
 pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
-    let (complaints, today, mut notices) =
-        (dated(inbox, clock, |row| row.report.reported_at), clock.today(), Vec::new());
+    let complaints = dated(inbox, clock, |row| row.report.reported_at);
+    let today = clock.today();
+    let mut notices = Vec::new();
     let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return notices };
     let mut by_provider: BTreeMap<&str, Vec<Dated<'_>>> = BTreeMap::new();
     for dated in &complaints {

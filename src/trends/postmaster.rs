@@ -63,7 +63,8 @@ fn version_1(days: &[Value]) -> Result<Vec<Figure>> {
 /// The reply holds only the caller's own label for each metric, so the label must say what it is.
 fn version_2(stats: &[Value], warnings: &mut Vec<String>) -> Result<Vec<Figure>> {
     const NAMING: &str = "name the SPAM_RATE metric spam_rate, and each FEEDBACK_LOOP_SPAM_RATE metric campaign:ID";
-    let (mut figures, mut skipped) = (Vec::new(), BTreeSet::new());
+    let mut figures = Vec::new();
+    let mut skipped = BTreeSet::new();
     for stat in stats {
         let label = stat["metric"].as_str().unwrap_or_default();
         let campaign = label.strip_prefix_ci("campaign:");

@@ -59,10 +59,12 @@ pub(super) fn delimiter(file: &CsvFile<'_>) -> Option<u8> {
 
 pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
     let layout = crate::base::csv::Layout::without_header(delimiter);
-    let (mut rows, mut days) = (CsvFile::new(input)?.rows(&layout), Vec::new());
+    let mut rows = CsvFile::new(input)?.rows(&layout);
+    let mut days = Vec::new();
     let order = layout.date_order(input, Some(START))?;
     while let Some(row) = rows.next()? {
-        let (ip, colour) = (row.cell(Some(IP)), row.cell(Some(COLOUR)));
+        let ip = row.cell(Some(IP));
+        let colour = row.cell(Some(COLOUR));
         // A spreadsheet may have been given a title, a header or a total.
         if (days.is_empty() || ip.starts_with_ci("total"))
             && ip.parse::<IpAddr>().is_err()

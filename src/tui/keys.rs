@@ -124,7 +124,7 @@ const BINDINGS: &[Binding] = {
 
 /// Each binding with its help and its tabs, for the manual page.
 pub(crate) fn keys_in_words() -> impl Iterator<Item = (&'static str, String)> {
-    let tabs = |binding: &Binding| Vec::from_iter(binding.tabs.iter().map(|tab| tab.title())).join(", ");
+    let tabs = |binding: &Binding| binding.tabs.iter().map(|tab| tab.title()).collect::<Vec<_>>().join(", ");
     BINDINGS.iter().map(move |binding| {
         (
             binding.label,

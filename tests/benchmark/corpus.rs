@@ -56,8 +56,10 @@ fn folded(rng: &mut Rng, noise: &str, bytes: usize, between: &str) -> String {
 fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
     let Truth { recipient, source_ip: ip, message_id, .. } = truth(n);
     let sent = DateTime::from_timestamp(1_790_000_000 + rng.i64(0..7_000_000), 0).unwrap();
-    let (reported, sent) = ((sent + TimeDelta::minutes(rng.i64(5..3000))).to_rfc2822(), sent.to_rfc2822());
-    let (verp, campaign) = (format!("news-bounces+{}@example.com", recipient.replace('@', "=")), n % 53);
+    let reported = (sent + TimeDelta::minutes(rng.i64(5..3000))).to_rfc2822();
+    let sent = sent.to_rfc2822();
+    let verp = format!("news-bounces+{}@example.com", recipient.replace('@', "="));
+    let campaign = n % 53;
     let (from, fields, top, to) = match n % 4 {
         0 => (
             "feedback@arf.mail.yahoo.com",
@@ -99,10 +101,11 @@ fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
          List-Id: <weekly.example.com>\nList-Unsubscribe: <https://example.com/u/{n}>\nList-Unsubscribe-Post: List-Unsubscribe=One-Click\n\
          Feedback-ID: weekly-{campaign}:juniper:news:example\nMIME-Version: 1.0\nContent-Type: text/html; charset=utf-8\nContent-Transfer-Encoding: base64\n"
     );
-    let (header_bytes, mut filler) = (rng.usize(3_000..7_000), String::new());
+    let header_bytes = rng.usize(3_000..7_000);
+    let mut filler = String::new();
     while original.len() + filler.len() < header_bytes {
-        let (name, bytes) =
-            (["DKIM-Signature", "X-Antispam-Report", "X-Message-Info", "ARC-Seal"][rng.usize(..4)], rng.usize(76..400));
+        let name = ["DKIM-Signature", "X-Antispam-Report", "X-Message-Info", "ARC-Seal"][rng.usize(..4)];
+        let bytes = rng.usize(76..400);
         writeln!(filler, "{name}: {}", folded(rng, noise, bytes, "\n\t")).unwrap();
     }
     original.insert_str(original.find("From: Juniper").unwrap(), &filler);
@@ -134,7 +137,8 @@ pub fn write_one_post(root: &Path, log: &Path, reports: usize) {
     let start = "Oct  1 09:00:00 out postfix/smtp[1]: AAAAAAAAAA:";
     let mut lines = format!("{start} message-id=<post@example.com>\n");
     for n in 0..reports {
-        let (path, Truth { recipient, message_id, .. }) = (root.join(file_name(n)), truth(n));
+        let path = root.join(file_name(n));
+        let Truth { recipient, message_id, .. } = truth(n);
         let text = std::fs::read_to_string(&path).unwrap().replace(&message_id, "<post@example.com>");
         std::fs::write(path, text.replace(&format!("id {n:010X}"), "id AAAAAAAAAA")).unwrap();
         writeln!(lines, "{start} to=<{recipient}>, relay=mx.isp.example[192.0.2.25]:25, status=sent (250 OK)").unwrap();

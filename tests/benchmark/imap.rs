@@ -11,7 +11,8 @@ pub(super) fn measure(bench: &Bench) {
     }
     let server = Dovecot::start();
     corpus::write_maildir(&server.path("mail"), SMALL);
-    let (certificate, port) = (server.path("cert.pem"), server.ports[1]);
+    let certificate = server.path("cert.pem");
+    let port = server.ports[1];
     let mbsync = format!(
         "IMAPStore far\nHost localhost\nPort {port}\nUser fbl\nPass \"{PASSWORD}\"\nSSLType IMAPS\nCertificateFile {}\n\n\
          MaildirStore near\nInbox ./mirror\n\nChannel all\nFar :far:\nNear :near:\nSync Pull New\nCreate Near\nSyncState *\n",
@@ -41,7 +42,8 @@ pub(super) fn measure(bench: &Bench) {
     first_fetch(&mut fblview("fetch"));
     let rounds = [(); 3]
         .map(|()| (first_fetch(&mut bench.command("mbsync", "-c mbsyncrc all")), first_fetch(&mut fblview("fetch"))));
-    let (theirs, ours) = (median(rounds.map(|round| round.0).into()), median(rounds.map(|round| round.1).into()));
+    let theirs = median(rounds.map(|round| round.0).into());
+    let ours = median(rounds.map(|round| round.1).into());
     println!("fetch, {SMALL} messages: {ours:.1} s, {:.2} times as long as mbsync", ours / theirs);
 
     time(&mut fblview("watch --once")).unwrap();

@@ -12,8 +12,8 @@ pub(super) fn measure(bench: &Bench) {
 }
 
 fn join(bench: &Bench) {
-    let (alone, joined) =
-        (format!("list --format json {SMALL}"), format!("list --format json {SMALL} --sent mail.log"));
+    let alone = format!("list --format json {SMALL}");
+    let joined = format!("list --format json {SMALL} --sent mail.log");
     let rounds = [(); ROUNDS].map(|()| {
         // grep stops at the first match if its output is /dev/null.
         let count = || bench.command("grep", "-c status=sent mail.log").output().unwrap().stdout;
@@ -30,7 +30,8 @@ fn join(bench: &Bench) {
 
 /// The log grows before each arrival, as a live one does.
 fn follow(bench: &Bench) {
-    let (inbox, log) = (bench.folder.join("db/inbox"), bench.folder.join("db/live.log"));
+    let inbox = bench.folder.join("db/inbox");
+    let log = bench.folder.join("db/live.log");
     corpus::write_maildir(&inbox, 1);
     std::fs::copy(bench.folder.join("mail.log"), &log).unwrap();
     bench.write("trusting.toml", super::TRUSTING);

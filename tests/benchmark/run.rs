@@ -170,7 +170,8 @@ impl Bench {
                 time(&mut self.fblview(&list(LARGE))),
             ]
         };
-        let (started, stolen) = (Instant::now(), stolen_seconds());
+        let started = Instant::now();
+        let stolen = stolen_seconds();
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
         if let Some((before, after)) = stolen.zip(stolen_seconds()) {
             println!(
@@ -184,7 +185,8 @@ impl Bench {
             "exit(@{{Sisimai->can('rise') ? Sisimai->rise('{SMALL}/cur') : Sisimai->make('{SMALL}/cur')}} ? 0 : 1)"
         );
         let sisimai = time(self.command("perl", "-MSisimai -e").arg(script));
-        let (small, large) = (small.unwrap(), large.unwrap());
+        let small = small.unwrap();
+        let large = large.unwrap();
         println!("list --format json, {SMALL} reports: {small:.3} s");
         for (name, theirs) in [("plain parallel read", read), ("mscan", mscan), ("Sisimai (one run)", sisimai)] {
             match theirs {

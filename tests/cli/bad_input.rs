@@ -83,7 +83,9 @@ fn an_unreadable_folder_never_looks_empty() {
 fn files_renamed_during_the_scan_are_each_listed_once() {
     const REPORTS: usize = 300;
     let home = Home::new();
-    (0..REPORTS).for_each(|n| _ = home.write(&format!("inbox/new/{n}"), Mail::new(n).text()));
+    for n in 0..REPORTS {
+        let _ = home.write(&format!("inbox/new/{n}"), Mail::new(n).text());
+    }
     let is_done = AtomicBool::new(false);
     let runs = std::thread::scope(|scope| {
         scope.spawn(|| {

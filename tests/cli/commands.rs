@@ -177,10 +177,8 @@ fn a_closed_pipe_is_quiet_and_a_full_one_is_not() {
 
 #[test]
 fn fail_on_does_not_pass_while_a_page_is_missing() {
-    let (home, day) = (
-        Home::new(),
-        r#""trafficStats":[{"name":"domains/example.com/trafficStats/20261214","userReportedSpamRatio":0}]"#,
-    );
+    let home = Home::new();
+    let day = r#""trafficStats":[{"name":"domains/example.com/trafficStats/20261214","userReportedSpamRatio":0}]"#;
     home.write("1.json", format!(r#"{{{day},"nextPageToken":"n"}}"#)).write("2.json", format!("{{{day}}}"));
     home.run("stats inbox --volumes 1.json").exits(0, "has more pages");
     home.run("stats inbox --volumes 1.json --fail-on high").exits(2, "a page of the Postmaster Tools reply is missing");

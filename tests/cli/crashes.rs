@@ -32,13 +32,16 @@ fn kill_often(
         let input = std::fs::File::open(home.path("input")).map_or(Stdio::null(), Stdio::from);
         home.command(arguments).stdin(input).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
     };
-    let (mut child, started) = (start(), Instant::now());
+    let mut child = start();
+    let started = Instant::now();
     assert!(child.wait().unwrap().success());
-    let (usual, mut rng) = (started.elapsed(), fastrand::Rng::with_seed(6449));
+    let usual = started.elapsed();
+    let mut rng = fastrand::Rng::with_seed(6449);
     assert!(!check(true));
     let mut landed = 0;
     for kill in 0..400 {
-        let (mut child, is_aimed) = (start(), kill % 2 == 1);
+        let mut child = start();
+        let is_aimed = kill % 2 == 1;
         while is_aimed && !is_writing() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_micros(50));
         }
@@ -100,7 +103,9 @@ fn all_or_nothing(home: &Home, arguments: &str) {
 #[test]
 fn a_killed_bulk_suppression_is_whole_or_absent() {
     let home = Home::new();
-    (0..PEOPLE).for_each(|n| _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org"))));
+    for n in 0..PEOPLE {
+        let _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org")));
+    }
     all_or_nothing(&home, "suppress --from inbox");
 }
 

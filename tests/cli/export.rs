@@ -44,5 +44,8 @@ fn postmark_gets_at_most_fifty_in_a_body() {
     let home = Home::new();
     home.pipe((0..101).map(|n| format!("u{n}@example.org\n")).collect::<String>(), "import -").ok();
     let bodies = home.run("export --format postmark").exits(0, "a request on each line").json();
-    assert_eq!(Vec::from_iter(bodies.iter().map(|body| body["Suppressions"].as_array().unwrap().len())), [50, 50, 1]);
+    assert_eq!(
+        bodies.iter().map(|body| body["Suppressions"].as_array().unwrap().len()).collect::<Vec<_>>(),
+        [50, 50, 1]
+    );
 }

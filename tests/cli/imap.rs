@@ -18,7 +18,9 @@ struct Site {
 impl Site {
     fn with(reports: usize) -> Self {
         let site = Self { home: Home::new(), server: Dovecot::start() };
-        (0..reports).for_each(|n| site.server.deliver(&format!("new/{n}"), report(n)));
+        for n in 0..reports {
+            site.server.deliver(&format!("new/{n}"), report(n));
+        }
         site.configure(&[]);
         site
     }
@@ -110,7 +112,8 @@ fn kills_rivals_and_a_new_uidvalidity_lose_nothing_and_repeat_nothing() {
     let killed = site.start("fetch");
     eventually("the first messages", || stored(&site) > 0);
     drop(killed);
-    let (mut dropped, before) = (site.start("fetch"), stored(&site));
+    let mut dropped = site.start("fetch");
+    let before = stored(&site);
     eventually("more messages", || stored(&site) > before);
     site.server.stop();
     assert_eq!(

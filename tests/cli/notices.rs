@@ -60,10 +60,11 @@ fn a_bounce_goes_only_to_our_own_return_path_for_a_certain_complainant() {
 
 #[test]
 fn watch_logs_an_alarm_once() {
-    let (home, now) = (ours(), chrono::Utc::now().to_rfc2822());
-    (0..3).for_each(|n| {
+    let home = ours();
+    let now = chrono::Utc::now().to_rfc2822();
+    for n in 0..3 {
         _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org")).header(LOGIN).dated(&now, &now))
-    });
+    }
     home.run("watch --once inbox").exits(0, "alarm: 3 people complained about mail from login carl@example.com");
     assert!(!home.run("watch --once inbox").ok().err.contains("alarm"));
 }

@@ -52,7 +52,8 @@ impl Receiver {
         let receiver = Self { url, requests: Arc::default() };
         let requests = receiver.requests.clone();
         std::thread::spawn(move || {
-            let (mut statuses, mut hanging) = (statuses.into_iter(), Vec::new());
+            let mut statuses = statuses.into_iter();
+            let mut hanging = Vec::new();
             for socket in listener.incoming().map(Result::unwrap) {
                 let mut stream: Box<dyn Stream> = match &tls {
                     Some(config) => Box::new(StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), socket)),

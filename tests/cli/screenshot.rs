@@ -25,23 +25,26 @@ fn look(cell: &Cell) -> (&'static str, bool, bool) {
 }
 
 fn draw(screen: &Screen) -> String {
-    let (width, height) = ((SIZE.0 + 2) * CELL.0, (SIZE.1 + 1) * CELL.1);
+    let width = (SIZE.0 + 2) * CELL.0;
+    let height = (SIZE.1 + 1) * CELL.1;
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-family='DejaVu Sans Mono,Menlo,Consolas,monospace' font-size='15' xml:space='preserve'>\n\
          <rect width='{width}' height='{height}' rx='8' fill='{BACKGROUND}'/>\n"
     );
     for row in 0..SIZE.1 {
         let cells: Vec<&Cell> = (0..SIZE.0).map(|column| screen.cell(row, column).unwrap()).collect();
-        let (mut x, y) = (CELL.0, row * CELL.1 + CELL.1 / 2);
+        let mut x = CELL.0;
+        let y = row * CELL.1 + CELL.1 / 2;
         for run in cells.chunk_by(|a, b| look(a) == look(b)) {
-            let ((colour, is_bold, is_reversed), length) = (look(run[0]), run.len() as u16 * CELL.0);
+            let (colour, is_bold, is_reversed) = look(run[0]);
+            let length = run.len() as u16 * CELL.0;
             let text: String = run.iter().map(|cell| if cell.has_contents() { cell.contents() } else { " " }).collect();
             if is_reversed {
                 writeln!(svg, "<rect x='{x}' y='{y}' width='{length}' height='{}' fill='{colour}'/>", CELL.1).unwrap();
             }
             if !text.trim().is_empty() {
-                let (fill, weight) =
-                    (if is_reversed { BACKGROUND } else { colour }, if is_bold { "bold" } else { "normal" });
+                let fill = if is_reversed { BACKGROUND } else { colour };
+                let weight = if is_bold { "bold" } else { "normal" };
                 let text = text.replace('&', "&amp;").replace('<', "&lt;").replace(' ', "\u{a0}");
                 writeln!(
                     svg,

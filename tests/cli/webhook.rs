@@ -89,9 +89,12 @@ fn https_needs_a_certificate_that_the_system_trusts() {
 
 #[test]
 fn retry_after_holds_back_every_event_even_in_a_later_run() {
-    let (home, receiver) = (Home::new(), Receiver::start(&[429]));
+    let home = Home::new();
+    let receiver = Receiver::start(&[429]);
     home.write(CONFIG, receiver.config());
-    (1..3).for_each(|n| _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org")).signed()));
+    for n in 1..3 {
+        let _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org")).signed());
+    }
     home.run("watch --once inbox").exits(0, "it asks for no post until");
     home.run("watch --once inbox").exits(0, "wait in the outbox");
     assert_eq!(receiver.requests().len(), 1);

@@ -25,7 +25,8 @@ const FOLDER: &str = "FBLVIEW_LAB_FOLDER";
 fn main() -> ExitCode {
     let exim = std::env::var("FBLVIEW_EXIM").expect("FBLVIEW_EXIM must name Exim; see .ci/run");
     let Ok(folder) = std::env::var(FOLDER) else {
-        let (folder, mut command) = (tempfile::tempdir().unwrap(), Command::new("unshare"));
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = Command::new("unshare");
         command.args(["--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]);
         // The namespace's first process must reap what the servers leave, and a shell does.
         command.args(["sh", "-c", "\"$0\"; exit $?"]).arg(std::env::current_exe().unwrap());

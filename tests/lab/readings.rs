@@ -57,14 +57,18 @@ fn record(world: &World, seed: u64) -> (Vec<Case>, [String; 2]) {
     let mut sender = Sender::new(seed);
     let mut round = |mailings| {
         world.copies.lock().unwrap().clear();
-        (0..mailings).for_each(|_| sender.send_one());
+        for _ in (0..mailings) {
+            sender.send_one();
+        }
         site::drain();
         std::fs::read_to_string("postfix.log").unwrap()
     };
-    let (earlier, all) = (round(EARLIER_MAILINGS), round(MAILINGS));
+    let earlier = round(EARLIER_MAILINGS);
+    let all = round(MAILINGS);
     let logs =
         [with_reused_ids(&earlier, &all[earlier.len()..]), std::fs::read_to_string("exim-spool/mainlog").unwrap()];
-    let (mut cases, copies) = (Vec::new(), world.copies.lock().unwrap());
+    let mut cases = Vec::new();
+    let copies = world.copies.lock().unwrap();
     std::fs::create_dir("reports").unwrap();
     // Bounces quote the mail, but not as the last line.
     let mut copies: Vec<(usize, &Copy)> = copies
@@ -163,7 +167,8 @@ pub fn check(world: &World, seed: u64) {
         states.push((if cut == 0 { Log::Whole } else { Log::Cut }, format!("--sent 'log-{cut}.*'")));
     }
     shell("touch none.toml; head -n 2 site.toml >domains.toml");
-    let (mut tallies, mut faults) = (BTreeMap::<_, Tally>::new(), String::new());
+    let mut tallies = BTreeMap::<_, Tally>::new();
+    let mut faults = String::new();
     for config in ["site", "domains", "none"] {
         for (log, sent) in &states {
             let rows = site::list(&format!("--config {config}.toml {sent} reports"));
@@ -190,7 +195,8 @@ pub fn check(world: &World, seed: u64) {
     );
     let share = |part: usize, all: usize| 100.0 * part as f64 / all as f64;
     for ((config, log), it) in &tallies {
-        let (named, origins) = (share(it.named, it.nameable), share(it.origins_right, it.readings));
+        let named = share(it.named, it.nameable);
+        let origins = share(it.origins_right, it.readings);
         println!(
             "{config:8} {:6} {:8} {:6} {:9} {named:8.1}% {origins:7.1}% {:6}",
             format!("{log:?}"),

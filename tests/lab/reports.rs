@@ -12,7 +12,8 @@ pub struct Form {
 
 /// The original as it lies in the mailbox.
 fn delivered(copy: &Copy, notes_recipient: bool) -> String {
-    let (mail, domain) = (&copy.mail, copy.mailbox.rsplit('@').next().unwrap());
+    let mail = &copy.mail;
+    let domain = copy.mailbox.rsplit('@').next().unwrap();
     let host = PROVIDERS.iter().find(|(name, ..)| *name == domain).unwrap().1;
     let clause = if notes_recipient { format!("\n\tfor <{}>", copy.mailbox) } else { String::new() };
     format!(
@@ -42,7 +43,8 @@ fn rewrite(original: &str, name: &str, with: impl Fn(&str) -> String) -> String 
 }
 
 pub fn of(copy: &Copy, number: usize) -> Vec<Form> {
-    let (address, ip) = (copy.mailbox.as_str(), &copy.mail.client);
+    let address = copy.mailbox.as_str();
+    let ip = &copy.mail.client;
     let (local, domain) = address.rsplit_once('@').unwrap();
     // One in four goes to a desk whose address says nothing of who we are.
     let desk = if number.is_multiple_of(4) { "abuse@desk.example" } else { "fbl@example.com" };

@@ -101,7 +101,8 @@ impl Sender {
 
     /// Lines that put the blame on a user, and the suppression on a stranger.
     fn forgeries(&mut self) -> String {
-        let (by, date) = (self.pick(&["out.example.com", "host.example.com", "pc80.campus.example.com"]), now());
+        let by = self.pick(&["out.example.com", "host.example.com", "pc80.campus.example.com"]);
+        let date = now();
         let sid = BASE64_STANDARD.encode(r#"["9f","victim@yahoo.example","1"]"#);
         let lines = [
             format!(
@@ -120,7 +121,8 @@ impl Sender {
     }
 
     fn newsletter(&mut self) {
-        let (way, style) = (self.inside("listmonk", "shop"), self.rng.u8(..7));
+        let way = self.inside("listmonk", "shop");
+        let style = self.rng.u8(..7);
         let bulk = "From: Shop <news@example.com>\nList-Unsubscribe: <https://example.com/u>\n";
         if style < 2 {
             let verp = style == 1 && matches!(way, Way::Client { server } if server == POSTFIX[0]);
@@ -162,7 +164,8 @@ impl Sender {
     }
 
     fn personal(&mut self) {
-        let (way, people) = (self.inside("ines@example.com", "carl"), self.people());
+        let way = self.inside("ines@example.com", "carl");
+        let people = self.people();
         let headers =
             format!("From: ines@example.com\nTo: {}\nIn-Reply-To: <q@yahoo.example>\n{}", people[0], self.message_id());
         self.send(
@@ -218,12 +221,11 @@ impl Sender {
             "talk+bounces-1-victim=yahoo.example@lists.example.com".into(),
             "deals@shop.example".into(),
         ];
-        let (author, to) = (
-            self.pick(&["deals@shop.example", "deals@shop.example", "ines@example.com"]),
-            self.pick(&[address, address, "undisclosed-recipients:;"]),
-        );
+        let author = self.pick(&["deals@shop.example", "deals@shop.example", "ines@example.com"]);
+        let to = self.pick(&[address, address, "undisclosed-recipients:;"]);
         let headers = format!("{}From: {author}\nTo: {to}\n{}", self.forgeries(), self.message_id());
-        let (way, sender) = (Way::Client { server: self.pick(&servers) }, self.pick(&senders));
+        let way = Way::Client { server: self.pick(&servers) };
+        let sender = self.pick(&senders);
         self.send(
             Kind::PassedOn,
             Mark::None,

@@ -44,7 +44,8 @@ impl Dovecot {
             .map(|()| TcpListener::bind("127.0.0.1:0").unwrap())
             .map(|listener| listener.local_addr().unwrap().port());
         let identity = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap();
-        let (root, [plain, secure]) = (folder.path().display(), ports);
+        let root = folder.path().display();
+        let [plain, secure] = ports;
         let config = format!(
             "base_dir = {root}/run\nstate_dir = {root}/run\nlog_path = {root}/log\nlisten = 127.0.0.1\nprotocols = imap\n\
              ssl_cert = <{root}/cert.pem\nssl_key = <{root}/key.pem\nmail_location = maildir:{root}/mail\nmailbox_list_index = no\n\

@@ -197,7 +197,8 @@ impl Layout {
 
     /// Reads a whole column, to learn whether its dates put the day or the month first.
     pub(crate) fn date_order(&self, input: &[u8], column: Option<usize>) -> Result<DateOrder> {
-        let (mut order, mut rows) = (DateOrder::default(), CsvFile::new(input)?.rows(self));
+        let mut order = DateOrder::default();
+        let mut rows = CsvFile::new(input)?.rows(self);
         while column.is_some()
             && let Some(row) = rows.next()?
         {

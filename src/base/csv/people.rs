@@ -91,7 +91,7 @@ impl std::fmt::Display for NotOne {
 pub(crate) fn only_one(cell: &str) -> Result<Address, NotOne> {
     let cell = visible(cell);
     if cell.matches('@').nth(1).is_some() {
-        let mut distinct = Vec::from_iter(runs(&cell).into_iter().filter_map(|run| readings(run).pop()));
+        let mut distinct = runs(&cell).into_iter().filter_map(|run| readings(run).pop()).collect::<Vec<_>>();
         distinct.dedup();
         if distinct.len() > 1 {
             return Err(NotOne::Several);

@@ -9,7 +9,8 @@ pub(super) struct Token {
 }
 
 pub(super) fn tokens(query: &str) -> Vec<Token> {
-    let (mut tokens, mut chars) = (Vec::new(), query.chars().peekable());
+    let mut tokens = Vec::new();
+    let mut chars = query.chars().peekable();
     while chars.peek().is_some() {
         let mut token = Token { negated: chars.next_if_eq(&'-').is_some(), ..Token::default() };
         let mut quoted = false;

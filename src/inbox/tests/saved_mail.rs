@@ -34,7 +34,8 @@ fn verdicts(desk: &Desk) -> Vec<String> {
 }
 
 fn saved_forms() -> Vec<Vec<u8>> {
-    let (ana, bo) = (report("ana"), report("bo"));
+    let ana = report("ana");
+    let bo = report("bo");
     let mbox = |postmark: &str| format!("{postmark}\n{ana}\n{postmark}\n{bo}").into_bytes();
     let mut forms = vec![
         mbox("From "),

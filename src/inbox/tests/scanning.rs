@@ -40,8 +40,8 @@ fn every_kind_of_place_is_read_and_server_files_are_not() {
 #[test]
 fn a_later_scan_follows_moves_changes_and_removals() {
     let desk = Desk::new("").file("inbox/new/a", mail(1)).file("inbox/new/b", "").file("inbox/cur/c:2,", mail(3));
-    let (mut scanner, mut inbox) =
-        (desk.context().scanner(&[], crate::sendlog::LogMode::Once).unwrap(), Inbox::default());
+    let mut scanner = desk.context().scanner(&[], crate::sendlog::LogMode::Once).unwrap();
+    let mut inbox = Inbox::default();
     inbox.catch_up(&mut scanner);
     assert_eq!(ids(&inbox), ["<1>", "<3>", "unreadable"]);
     let moving = inbox.rows().iter().find(|row| row.location.path.ends_with("a")).unwrap().id();

@@ -103,7 +103,8 @@ fn a_typed_address_holds_for_the_same_token_from_the_same_provider() {
 #[test]
 fn a_suppression_stands_for_its_report_though_the_evidence_now_names_another() {
     let desk = Desk::new("").mail([ana().header("X-ListMember: bo@example.org")]);
-    let (id, bo) = (desk.inbox().rows()[0].report.id, address("bo@example.org"));
+    let id = desk.inbox().rows()[0].report.id;
+    let bo = address("bo@example.org");
     decide(&desk, "2026-12-16T00:00:00Z", |change| {
         change.suppress(Suppression::new(bo.clone(), Scope::default(), "abuse", change.now()), Some(id), "")
     });

@@ -4,7 +4,8 @@ use super::*;
 fn undo_walks_back_through_a_lift_and_the_history_keeps_it_all() {
     let desk = Desk::new("");
     let ledger = &mut desk.context().ledger().unwrap();
-    let (ana, in_force) = (address("ANA@example.org"), (vec!["Ana@example.org".to_owned()], 1));
+    let ana = address("ANA@example.org");
+    let in_force = (vec!["Ana@example.org".to_owned()], 1);
     let (_, first) = suppress(ledger, Actor::Inspector, "Ana@example.org", 1);
     let (_, lift) =
         ledger.write(Actor::Inspector, clock().now(), |change| change.lift(&ana, &Scope::default(), "")).unwrap();

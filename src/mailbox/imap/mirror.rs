@@ -34,7 +34,9 @@ impl FetchState {
     pub(super) fn advance(&mut self, asked: &[u32], arrived: &[u32]) {
         self.highest = asked.iter().copied().fold(self.highest, u32::max);
         self.missing.extend(asked);
-        arrived.iter().for_each(|uid| _ = self.missing.remove(uid));
+        for uid in arrived.iter() {
+            let _ = self.missing.remove(uid);
+        }
     }
 
     pub(super) fn line(&self) -> String {

@@ -97,7 +97,8 @@ impl Account {
     /// Keeps each folder current on a thread of its own, for the life of the process. `tell` learns the folder's place.
     pub(crate) fn follow(&self, tell: impl Fn(usize, MirrorStatus) + Clone + Send + 'static) {
         for (at, folder) in self.folders.iter().cloned().enumerate() {
-            let (account, tell) = (self.clone(), tell.clone());
+            let account = self.clone();
+            let tell = tell.clone();
             std::thread::spawn(move || account.follow_folder(&folder, &|status| tell(at, status)));
         }
     }
@@ -118,7 +119,9 @@ impl Account {
     }
 
     fn stay_current(&self, folder: &str, tell: &dyn Fn(MirrorStatus)) -> Result<std::convert::Infallible> {
-        let (mut session, mut copied, mut status) = (Session::open(self)?, None, MirrorStatus::Current);
+        let mut session = Session::open(self)?;
+        let mut copied = None;
+        let mut status = MirrorStatus::Current;
         loop {
             // The server tells of an arrival only once, perhaps in the middle of a fetch. So wait
             // only straight after a look that found nothing new.
@@ -155,11 +158,12 @@ impl Account {
         }
         mirror.prepare()?;
         fetched.missing.retain(|uid| uids.binary_search(uid).is_ok());
-        let (deleted, mut added) = (session.deleted_from(uids[0])?, 0);
+        let deleted = session.deleted_from(uids[0])?;
+        let mut added = 0;
         for (at, batch) in uids.chunks(BATCH).enumerate() {
             tell(MirrorStatus::Fetching { done: at * BATCH, all: uids.len() });
             let arrived = session.bodies(self, folder, state, batch, || mirror.draft())?;
-            fetched.advance(batch, &Vec::from_iter(arrived.iter().map(|(uid, _)| *uid)));
+            fetched.advance(batch, &arrived.iter().map(|(uid, _)| *uid).collect::<Vec<_>>());
             let drafts = arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect();
             added += mirror.store(drafts, &fetched)?;
         }

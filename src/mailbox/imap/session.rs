@@ -118,7 +118,8 @@ impl Session {
     pub(super) fn open(account: &Account) -> Result<Self> {
         let mut client = secure(account, dial(account)?)?;
         let offered = if account.tls == Tls::Starttls { client.capability()? } else { client.greeting()?.capability };
-        let (user, secret) = (&account.user, account.secret.fetch()?);
+        let user = &account.user;
+        let secret = account.secret.fetch()?;
         let login = match account.secret {
             Secret::Token(_) => client.auth_xoauth2(user, &secret, Default::default()),
             Secret::Password(_) if offered.contains(&Capability::Auth(AuthMechanism::Plain)) => {
@@ -226,7 +227,9 @@ impl Session {
         }
         let is_done = Arc::new(AtomicBool::new(false));
         let mut idle = ImapIdle::new(is_done.clone(), ImapIdleOptions { timeout: Some(Duration::MAX) });
-        let (ImapClientStd { stream, fragmentizer, .. }, mut buffer, mut read) = (&mut self.client, [0; 4096], None);
+        let ImapClientStd { stream, fragmentizer, .. } = &mut self.client;
+        let mut buffer = [0; 4096];
+        let mut read = None;
         stream.set_read_timeout(Some(RENEW))?;
         loop {
             match idle.resume(fragmentizer, read.take().map(|length| &buffer[..length])) {

@@ -6,7 +6,8 @@ use std::time::Duration;
 #[test]
 fn a_folder_that_is_made_anew_is_watched_again() {
     let top = tempfile::tempdir().unwrap();
-    let (folder, (tell, told)) = (top.path().join("inbox"), mpsc::channel());
+    let folder = top.path().join("inbox");
+    let (tell, told) = mpsc::channel();
     fs::create_dir_all(folder.join("new")).unwrap();
     let _changes = Changes::watch(std::slice::from_ref(&folder), move || _ = tell.send(())).unwrap();
     for is_renamed in [true, false] {

@@ -41,7 +41,8 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
 
 /// For mail that suppressing does not settle: what to do in one sentence, and what its sender has been doing.
 pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
-    let (journey, name) = (&row.journey, row.origin());
+    let journey = &row.journey;
+    let name = row.origin();
     let via = journey.origin.as_ref().map(|origin| origin.via);
     let through = Story::of(&row.report, inbox.log(), inbox.ours()).passed_through();
     let step = match (journey.mail, via) {
@@ -94,7 +95,8 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
 }
 
 fn way_in(origin: &Origin) -> String {
-    let (name, detail) = (origin.name.as_deref(), origin.detail.as_deref());
+    let name = origin.name.as_deref();
+    let detail = origin.detail.as_deref();
     let (named, unnamed, link) = match origin.via {
         Via::Login => ("login", "a login", "from"),
         Via::Local => ("program of", "a program", "script"),

@@ -77,7 +77,8 @@ impl Line {
             Lead::Bullet(mark) => format!("{mark} "),
             Lead::HeaderName(name) => return header_rows(name, &self.value, width),
         };
-        let (room, indent) = (width.saturating_sub(label.len()), " ".repeat(label.len()));
+        let room = width.saturating_sub(label.len());
+        let indent = " ".repeat(label.len());
         let mut rows: Vec<ScreenLine> = wrap(&self.value, room, "")
             .into_iter()
             .map(|part| vec![(Tone::Label, indent.clone()), (self.tone, part)])

@@ -158,7 +158,8 @@ impl Summary<'_> {
     }
 
     fn advice(&mut self) {
-        let (row, clock) = (self.row, self.clock);
+        let row = self.row;
+        let clock = self.clock;
         let why = row.why().text();
         self.lines.push(match (row.status, row.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
@@ -236,7 +237,8 @@ impl Summary<'_> {
     }
 
     fn particulars(&mut self) {
-        let (Row { report, location, .. }, clock) = (self.row, self.clock);
+        let Row { report, location, .. } = self.row;
+        let clock = self.clock;
         self.add("From", report.sender.as_deref(), "");
         self.add("Message-ID", report.message_id(), "");
         if let Some(found) = report.arrived_at {

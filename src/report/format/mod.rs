@@ -142,7 +142,8 @@ impl ParsedMail {
             && starts_with_field(rest)
         {
             let (below, body) = Headers::split(rest)?;
-            (headers, rest) = (headers.joined(&below)?, body);
+            headers = headers.joined(&below)?;
+            rest = body;
             self.warn(Warning::BlankLineInHeaders);
         }
         if headers.is_empty() {

@@ -108,7 +108,8 @@ proptest! {
 
     #[test]
     fn the_walk_finds_what_a_full_parse_finds(text in well_formed()) {
-        let (row, full) = (one(&text), MessageParser::new().parse(&text).unwrap());
+let row = one(&text);
+let full = MessageParser::new().parse(&text).unwrap();
         let part = |subtype: &str| full.parts.iter().find(|part| part.content_type().and_then(|kind| kind.subtype()) == Some(subtype)).unwrap();
         let PartType::Message(original) = &part("rfc822").body else { panic!("the original is not a message") };
         let fields = MessageParser::new().parse(part("feedback-report").contents()).unwrap();

@@ -155,7 +155,8 @@ fn a_hosted_mailbox_is_verified_by_its_service_alone() {
         ("fastmail", "from a ([10.0.0.1]) by b.internal", "by mx4.messagingengine.com", "mx4.messagingengine.com;"),
         ("google", "by 2002:a05::1", "by mx.google.com", "mx.google.com;"),
     ] {
-        let (inner, intake) = (format!("Received: {inner}"), format!("Received: {outside} {intake}"));
+        let inner = format!("Received: {inner}");
+        let intake = format!("Received: {outside} {intake}");
         let results = |result: &str| format!("Authentication-Results: {id} dkim={result} header.d=arf.mail.yahoo.com");
         let real = |result| {
             if service == "google" { [intake.clone(), results(result)] } else { [results(result), intake.clone()] }

@@ -51,9 +51,10 @@ fn health(ledger: &mut Ledger, database: &Path) -> Result<Finding> {
 }
 
 fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
-    let (outbox, now) = (ledger.outbox()?, context.clock.now());
-    let (waiting, attempts) =
-        (count(outbox.len(), "event"), outbox.iter().map(|entry| entry.attempts).max().unwrap_or(0));
+    let outbox = ledger.outbox()?;
+    let now = context.clock.now();
+    let waiting = count(outbox.len(), "event");
+    let attempts = outbox.iter().map(|entry| entry.attempts).max().unwrap_or(0);
     let stuck = |why: String, remedy| {
         Some(Finding::fault("Webhook", format!("It is stuck with {waiting} unsent: {why}."), remedy))
     };

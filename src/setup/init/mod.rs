@@ -93,7 +93,8 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<
     let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;
     let mailbox = Setting::new("", "mailbox", paths, format!("it holds {}", count(before.counts().reports, "report")));
     let (policy, trust) = server::find(&witnesses);
-    let (sites, logs) = (ours::find(&witnesses, &policy), logs::find(roots, bare, &before)?);
+    let sites = ours::find(&witnesses, &policy);
+    let logs = logs::find(roots, bare, &before)?;
     let mut proposal = Proposal {
         path: path.into(),
         settings: [vec![mailbox], trust, vec![logs], sites].concat(),

@@ -135,7 +135,8 @@ pub(super) fn role(inbox: &Inbox) -> Setting {
     };
     let has_verified = complaints().any(|row| row.trust() == Trust::Verified);
     let believed = || complaints().filter(|row| !has_verified || row.trust() == Trust::Verified);
-    let (users, all) = (believed().filter(is_a_users).count(), believed().count());
+    let users = believed().filter(is_a_users).count();
+    let all = believed().count();
     let role = if users * 100 > all * HOST_PERCENT { "host" } else { "sender" };
     Setting::new(
         "ours",

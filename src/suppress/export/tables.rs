@@ -12,7 +12,8 @@ pub(super) fn lines(suppressions: &[Suppression], line: impl Fn(&Address) -> Str
 
 /// A mail server matches bytes, so an international address gets a line for each spelling, and each key one line.
 pub(super) fn keys(suppressions: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
-    let (mut text, mut written) = (String::new(), std::collections::HashSet::new());
+    let mut text = String::new();
+    let mut written = std::collections::HashSet::new();
     for Suppression { address, .. } in suppressions {
         let spellings = address.spellings();
         for spelling in &spellings {

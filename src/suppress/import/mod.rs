@@ -175,9 +175,12 @@ impl Columns {
             return Ok(vec![exact]);
         }
         let is_a_recipient = |at: usize| Some(at) == self.email || holds(layout.name(at)) == Holds::Recipients;
-        let columns = Vec::from_iter(
-            row.cells().enumerate().filter(|(at, cell)| cell.contains('@') && is_a_recipient(*at)).map(|(at, _)| at),
-        );
+        let columns = row
+            .cells()
+            .enumerate()
+            .filter(|(at, cell)| cell.contains('@') && is_a_recipient(*at))
+            .map(|(at, _)| at)
+            .collect::<Vec<_>>();
         // Without a name, a second address in a row could be the sender's, or a second person's.
         if columns.len() > 1 && columns.iter().any(|at| layout.name(*at).is_none_or(str::is_empty)) {
             return Err(row.error("it holds several addresses; put one on each line, or name each column in a header"));

@@ -79,7 +79,8 @@ fn set(object: &mut Map<String, Value>, key: &str, value: Option<impl Into<Value
 }
 
 fn arf(row: &Row, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<String, Value> {
-    let (report, mut arf) = (&row.report, Map::new());
+    let report = &row.report;
+    let mut arf = Map::new();
     if matches!(report.kind, Kind::Report(Format::Jmrp | Format::JmrpUnwrapped)) {
         set(&mut arf, "source", Some("Hotmail"));
         set(&mut arf, "abuseType", Some("complaint"));
@@ -94,7 +95,8 @@ fn arf(row: &Row, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<Str
         report.arrived_at.filter(|found| found.source != Source::Received).map(|found| millis(found.value)),
     );
     for field in mail.iter().flat_map(|mail| mail.fields.iter()).filter(|field| !field.value().is_empty()) {
-        let (key, value) = (camel_case(field.name), Value::from(field.unfolded()));
+        let key = camel_case(field.name);
+        let value = Value::from(field.unfolded());
         if SINGLE.contains(&key.as_str()) {
             arf.entry(key).or_insert(value);
         } else if !INTERPRETED.contains(&key.as_str())
@@ -107,7 +109,8 @@ fn arf(row: &Row, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<Str
 }
 
 fn headers(row: &Row, original: Option<&Headers>) -> Map<String, Value> {
-    let (report, mut headers) = (&row.report, Map::new());
+    let report = &row.report;
+    let mut headers = Map::new();
     let addresses = |name| {
         original.map(|original| original.addresses(name).filter(|address| address.contains('@')).collect::<Vec<_>>())
     };

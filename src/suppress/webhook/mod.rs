@@ -106,8 +106,8 @@ impl WebhookSender {
             request = request.header("X-EE-Wh-Signature", signature(secret, &event.body)?);
         }
         let response = request.send(&event.body)?;
-        let (status, asked) =
-            (response.status(), response.headers().get("Retry-After").and_then(|value| value.to_str().ok()));
+        let status = response.status();
+        let asked = response.headers().get("Retry-After").and_then(|value| value.to_str().ok());
         match asked.and_then(|value| retry_after(value, self.clock.now())) {
             _ if status.is_success() => Ok(()),
             Some(until) => Err(anyhow::Error::msg(Busy(until)).context(format!("the receiver answered {status}"))),

@@ -13,7 +13,8 @@ impl Anonymiser {
     pub(super) fn of(inbox: &Inbox) -> Self {
         let mut people = HashSet::new();
         for row in inbox.reports() {
-            let (report, named) = (&row.report, row.complainant.addresses.iter().map(|found| &found.value));
+            let report = &row.report;
+            let named = row.complainant.addresses.iter().map(|found| &found.value);
             let provider_named = report.clues(crate::report::Weight::Named).map(|clue| &clue.address);
             people.extend(named.chain(provider_named).map(|address| Self::plain(address.as_str())));
             if row.journey.mail == MailKind::PassedOn {

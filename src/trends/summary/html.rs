@@ -74,10 +74,12 @@ pub(crate) fn render(summary: &Summary) -> String {
 fn chart(summary: &Summary) -> String {
     let bars = summary.bars(31);
     let most = bars.iter().flat_map(|(_, counts)| *counts).fold(1, usize::max) as f64;
-    let (slot, floor) = (WIDTH / bars.len() as f64, HEIGHT + 18.0);
+    let slot = WIDTH / bars.len() as f64;
+    let floor = HEIGHT + 18.0;
     let mut shapes = format!("<line x1=\"0\" x2=\"{WIDTH}\" y1=\"{floor}\" y2=\"{floor}\"/>\n");
     for (at, (day, [now, before])) in bars.iter().enumerate() {
-        let (middle, width) = (slot * (at as f64 + 0.5), (slot * 0.38).min(44.0));
+        let middle = slot * (at as f64 + 0.5);
+        let width = (slot * 0.38).min(44.0);
         for (class, count, left) in
             [("before", before, middle - width), ("now", now, middle)].into_iter().filter(|(_, count, _)| **count > 0)
         {

@@ -108,7 +108,8 @@ impl Summary {
     }
 
     fn headline(&self) -> Vec<String> {
-        let (now, before) = (&self.now.total, &self.before.total);
+        let now = &self.now.total;
+        let before = &self.before.total;
         let change = match now.complaints.abs_diff(before.complaints) {
             0 => "as many as".into(),
             by => format!(
@@ -142,7 +143,8 @@ impl Summary {
 
     /// At most so many bars, each with its first day and its complaints now and one period before.
     fn bars(&self, most: i64) -> Vec<(NaiveDate, [usize; 2])> {
-        let (days, step) = (self.period.days(), (self.period.days() + most - 1) / most);
+        let days = self.period.days();
+        let step = (self.period.days() + most - 1) / most;
         let sum = |trends: &Trends, period: Period, at: i64| {
             trends
                 .daily

@@ -45,7 +45,8 @@ impl Complaints {
     }
 
     pub(crate) fn refresh(&mut self, inbox: &Inbox, filter: &Filter, clock: Clock) {
-        let (stale, rows) = (std::mem::replace(&mut self.stale, Stale::Nothing), inbox.rows());
+        let stale = std::mem::replace(&mut self.stale, Stale::Nothing);
+        let rows = inbox.rows();
         if stale == Stale::Nothing {
             return;
         }

@@ -50,7 +50,8 @@ impl App {
         let inset = |area: Rect| area.inner(Margin::new(1, 0));
         if self.tab == Tab::Trends {
             let share = |rows: usize, part: u16| Length((rows.min(99) as u16).min(body.height / part));
-            let (notices, legend) = (share(self.notice_rows().len(), 4), share(self.legend_rows().len(), 6));
+            let notices = share(self.notice_rows().len(), 4);
+            let legend = share(self.legend_rows().len(), 6);
             let chart = Length(if body.height < 14 { 0 } else { (body.height * 3 / 10).min(14) });
             let [chart, notices, bar, table, legend] =
                 Layout::vertical([chart, notices, Length(1), Fill(1), legend]).areas(body);

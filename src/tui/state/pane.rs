@@ -125,7 +125,8 @@ impl App {
                 self.context.clock,
             ));
         }
-        let (id, location) = (row.id(), row.location.clone());
+        let id = row.id();
+        let location = row.location.clone();
         self.load_for_pane(
             Worker::Files,
             move |_| (id, location.clone(), location.read()),
@@ -139,7 +140,8 @@ impl App {
         let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
         if !self.pane.is_waiting && (self.pane.is_history_stale || known.is_none()) {
             self.pane.is_history_stale = false;
-            let (subject, clock) = (subject.clone(), self.context.clock);
+            let subject = subject.clone();
+            let clock = self.context.clock;
             let describe = move |ledger: &mut crate::ledger::Ledger| {
                 let lines = ledger.evidence(&row).and_then(|evidence| {
                     Ok(pane::describe_suppression(&row, &evidence, &ledger.history(&row.address)?, clock))

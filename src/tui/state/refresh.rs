@@ -79,7 +79,8 @@ impl App {
             return;
         }
         self.asking = Asking::Once;
-        let (question, is_saved) = (self.inbox.question(), self.triage.saving == 0);
+        let question = self.inbox.question();
+        let is_saved = self.triage.saving == 0;
         self.later(
             Worker::Read,
             move |ledger| ledger.answer(&question),
@@ -120,7 +121,8 @@ impl App {
 
     /// Marks all that rests on the rows or the decisions as stale.
     pub(crate) fn data_changed(&mut self) {
-        (self.complaints.stale, self.trends.stale) = (Stale::Everything, Stale::Everything);
+        self.complaints.stale = Stale::Everything;
+        self.trends.stale = Stale::Everything;
         self.counts = self.inbox.counts();
         self.alarms = crate::trends::alarms(&self.inbox, self.context.clock);
         self.complaints.marked.retain(|id| self.inbox.find(*id).is_some());

@@ -47,7 +47,8 @@ impl Suppressed {
         };
         let now_at = page.rows.iter().position(is_selected).map(|at| page.first + at);
         self.cursor.follow(now_at, page.chosen);
-        (self.page, self.fetched_for) = (page, Some(text));
+        self.page = page;
+        self.fetched_for = Some(text);
     }
 }
 
@@ -69,7 +70,8 @@ impl App {
         let wanted = list.wanted.clone();
         let Query { text, filter } = list.query.clone();
         let lifted_too = list.showing == Showing::Everything;
-        let (number, asked) = (list.asked.fetch_add(1, Ordering::Relaxed) + 1, list.asked.clone());
+        let number = list.asked.fetch_add(1, Ordering::Relaxed) + 1;
+        let asked = list.asked.clone();
         let fetch = move |ledger: &mut Ledger| {
             let choose = |row: &Suppression| {
                 (asked.load(Ordering::Relaxed) == number)

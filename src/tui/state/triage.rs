@@ -46,13 +46,15 @@ impl Triage {
 impl App {
     /// Goes round the list to the nearest other row that waits for a decision. Returns whether there is one.
     pub(crate) fn go_to_open(&mut self, forward: bool, only_new: bool) -> bool {
-        let (list, from) = (&self.complaints, self.complaints.cursor.at);
+        let list = &self.complaints;
+        let from = self.complaints.cursor.at;
         let waits =
             |row: &Row| row.is_open() && (row.is_new || !only_new) && !self.triage.pending.contains(&row.report.id);
         let mut places =
             (1..list.len()).map(|step| (from + if forward { step } else { list.len() - step }) % list.len());
         let Some(at) = places.find(|at| list.row(*at, &self.inbox).is_some_and(waits)) else { return false };
-        (self.complaints.cursor.at, self.complaints.is_pinned) = (at, true);
+        self.complaints.cursor.at = at;
+        self.complaints.is_pinned = true;
         self.complaints.select(&self.inbox);
         true
     }
@@ -72,7 +74,8 @@ impl App {
             return;
         }
         if self.counts.to_read + self.counts.to_mend > 0 && self.complaints.showing == Showing::Usual && !is_on_one {
-            (self.complaints.showing, self.complaints.stale) = (Showing::Everything, Stale::Everything);
+            self.complaints.showing = Showing::Everything;
+            self.complaints.stale = Stale::Everything;
             self.refresh_rows();
             if self.go_to_open(forward, false) || self.selected().is_some_and(Row::is_open) {
                 return;

@@ -76,7 +76,8 @@ fn the_suppressed_tab_explains_filters_and_lifts_after_the_file_is_gone() {
 #[test]
 fn export_offers_formats_and_overwrites_only_on_y() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]).file("out.txt", "precious");
-    let (mut inspector, path) = (Inspector::open(desk.context()), desk.path("out.txt"));
+    let mut inspector = Inspector::open(desk.context());
+    let path = desk.path("out.txt");
     inspector
         .press("se")
         .shows("Export to: suppressions-2026-12-20.csv")

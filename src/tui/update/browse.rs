@@ -181,15 +181,16 @@ impl App {
 
     fn drill_down(&mut self) {
         let Some(row) = self.trends.selected() else { return };
-        let (term, scope) =
-            (self.trends.by.term(row.key.as_deref()), self.trends.scope(&self.query, self.context.clock));
+        let term = self.trends.by.term(row.key.as_deref());
+        let scope = self.trends.scope(&self.query, self.context.clock);
         let text = format!("{term} is:complaint {scope}").trim_end().to_owned();
         match Filter::parse(&text, self.context.clock) {
             Ok(filter) => {
                 self.query_in_trends.get_or_insert(self.query.clone());
                 self.set_query(Query { text, filter });
-                (self.tab, self.complaints.selected, self.complaints.cursor) =
-                    (Tab::Complaints, None, Cursor::default());
+                self.tab = Tab::Complaints;
+                self.complaints.selected = None;
+                self.complaints.cursor = Cursor::default();
             }
             Err(cause) => self.show_error(cause),
         }
@@ -202,7 +203,8 @@ impl App {
         let text = alarm.query();
         if let Ok(filter) = Filter::parse(&text, self.context.clock) {
             self.set_query(Query { text, filter });
-            (self.complaints.selected, self.complaints.cursor) = (None, Cursor::default());
+            self.complaints.selected = None;
+            self.complaints.cursor = Cursor::default();
         }
     }
 

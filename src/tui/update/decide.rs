@@ -106,10 +106,8 @@ impl App {
     }
 
     pub(super) fn suppress(&mut self, row: &Row, target: &Target) {
-        let (order, whom) = (
-            NewSuppression::new(row, target, &self.context.automation),
-            format!("{}{}", target.address.value, target.scope.suffix()),
-        );
+        let order = NewSuppression::new(row, target, &self.context.automation);
+        let whom = format!("{}{}", target.address.value, target.scope.suffix());
         self.save(format!("the suppression of {whom}"), vec![order.report], move |change| {
             let is_new = order.write(change)?;
             let text = if is_new { format!("Suppressed {whom}.") } else { format!("{whom} was suppressed already.") };
@@ -170,10 +168,8 @@ impl App {
             return self.say("There is no open report here to dismiss. To lift a suppression, press 3.");
         }
         self.complaints.marked.clear();
-        let (reports, settled) = (
-            count(rows.len(), "report"),
-            if dismissed { rows.iter().map(|(id, _)| *id).collect() } else { Vec::new() },
-        );
+        let reports = count(rows.len(), "report");
+        let settled = if dismissed { rows.iter().map(|(id, _)| *id).collect() } else { Vec::new() };
         self.save(
             format!("the {} of {reports}", if dismissed { "dismissal" } else { "reopening" }),
             settled,

@@ -135,7 +135,9 @@ impl App {
 
     /// It takes its turn after the decisions that are still being saved.
     pub(super) fn export(&mut self, order: Exporting, if_exists: IfExists) {
-        let (render, path, clock) = (self.render(order.what, order.format), order.path.clone(), self.context.clock);
+        let render = self.render(order.what, order.format);
+        let path = order.path.clone();
+        let clock = self.context.clock;
         let write = move |ledger: &mut Ledger| {
             if if_exists == IfExists::Refuse && path.is_file() {
                 return Ok(None);

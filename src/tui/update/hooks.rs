@@ -18,7 +18,8 @@ impl App {
         if let Some(obstacle) = self.logs_obstacle() {
             return self.show_error(obstacle);
         }
-        let (id, location) = (row.id(), row.location.clone());
+        let id = row.id();
+        let location = row.location.clone();
         self.later(Worker::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
     }
 

@@ -11,7 +11,8 @@ impl App {
         let Some(path) = self.context.missing_config.clone() else {
             return self.say("There is a configuration already. `fblview doctor` checks it.");
         };
-        let (roots, context) = (self.roots.clone(), self.context.bare());
+        let roots = self.roots.clone();
+        let context = self.context.bare();
         self.say("Reading the mail for evidence…");
         self.later(
             Worker::Search,
@@ -23,7 +24,8 @@ impl App {
                         proposal.settings.iter().map(|setting| Line::text(setting.line()).note(&setting.evidence));
                     let file = Line::text(format!("It is written to {}.", proposal.path.display())).tone(Tone::Quiet);
                     let lines = [outcome].into_iter().chain(settings).chain([file]).collect();
-                    (app.message, app.dialog_scroll) = (None, 0);
+                    app.message = None;
+                    app.dialog_scroll = 0;
                     app.mode = Mode::Confirm(Confirm {
                         title: "Set up from the evidence?".into(),
                         lines,
@@ -50,8 +52,10 @@ impl App {
                 Ok((context, scanner, outcome)) => {
                     let asked_before = std::mem::take(&mut app.inbox);
                     app.inbox = Inbox::after(asked_before, &context.site.ours);
-                    (app.context, app.next_scanner, app.progress, app.complaints.is_pinned) =
-                        (context, Some(scanner), Progress::Reading, false);
+                    app.context = context;
+                    app.next_scanner = Some(scanner);
+                    app.progress = Progress::Reading;
+                    app.complaints.is_pinned = false;
                     app.data_changed();
                     app.message = Some((Tone::Good, format!("Set up: {outcome}.")));
                 }

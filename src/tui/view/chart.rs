@@ -16,7 +16,8 @@ const WIDEST: i64 = 9;
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, area: Rect) {
     let data = &app.trends.data;
     let (Some(&first), Some(&last)) = (data.daily.keys().next(), data.daily.keys().next_back()) else { return };
-    let (days, width) = ((last - first).num_days() + 1, i64::from(area.width) + 1);
+    let days = (last - first).num_days() + 1;
+    let width = i64::from(area.width) + 1;
     let most_bars = (width / NARROWEST).max(1);
     let days_a_bar = (days + most_bars - 1) / most_bars;
     let bars = (days + days_a_bar - 1) / days_a_bar;

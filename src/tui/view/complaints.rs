@@ -56,7 +56,8 @@ fn claims(sorted: Column, has_ips: bool) -> [(Column, usize); 21] {
 /// The columns that fit, each with its width.
 fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
     let sorted = app.complaints.sort.column;
-    let (mut room, mut widths) = (width.saturating_sub(GUTTER), [0; Column::SHOWN.len()]);
+    let mut room = width.saturating_sub(GUTTER);
+    let mut widths = [0; Column::SHOWN.len()];
     let says_something = |column, cells| match column {
         Column::Campaign => cells > 0,
         Column::Origin => app.complaints.has_origins,

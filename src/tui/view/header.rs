@@ -105,7 +105,8 @@ fn choice(app: &App, width: u16) -> Line<'static> {
 
 /// Where the round stands, if there is anything to say.
 fn standing(app: &App) -> Option<(Tone, String)> {
-    let (counts, tale) = (app.counts, app.triage.tale());
+    let counts = app.counts;
+    let tale = app.triage.tale();
     let tale = if tale.is_empty() { tale } else { format!(": {tale}") };
     match counts.open {
         0 if counts.to_read + counts.to_mend > 0 => Some((Tone::Good, format!(" Reports done{tale} · n goes on"))),

@@ -10,7 +10,8 @@ use unicode_width::UnicodeWidthStr;
 
 /// Draws the rule with the sections' `titles`, and the pane below it.
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
-    let (pane, search) = (&app.pane, &app.pane.search);
+    let pane = &app.pane;
+    let search = &app.pane.search;
     let hint = match pane.rows.len().saturating_sub(pane.scroll + geometry.pane_rows()) {
         _ if !search.rows.is_empty() => format!(" match {}/{} ", search.at + 1, search.rows.len()),
         _ if !search.text.is_empty() => " no match ".into(),

@@ -27,7 +27,8 @@ proptest! {
         wrapping in select(&WRAPPINGS[..]),
         joint in select(vec![", ", ";", " ", "/", "|", " & ", "\n", " or "]),
     ) {
-        let (cell, wanted) = (wrapping.replace('X', &address), Address::parse(&address).unwrap());
+let cell = wrapping.replace('X', &address);
+let wanted = Address::parse(&address).unwrap();
         prop_assert_eq!(only_one(&cell), Ok(wanted.clone()), "{}", cell);
         for two in [format!("{cell}{joint}Zed <z@example.org>"), format!("z@example.org{joint}{cell}")] {
             let (found, is_complete) = anywhere_in(&two);

@@ -18,7 +18,9 @@ fn dates_with_one_reading_are_read() {
 fn one_date_settles_its_column_unless_another_contradicts_it() {
     let settled = |cells: &[&str]| {
         let mut order = DateOrder::default();
-        cells.iter().for_each(|cell| order.observe(cell));
+        for cell in cells.iter() {
+            order.observe(cell);
+        }
         day("01/02/2026", order).ok().map(|day| day.to_string())
     };
     assert_eq!(

@@ -6,7 +6,8 @@ proptest! {
 
     #[test]
     fn a_mark_keeps_what_did_not_arrive_and_a_cut_one_is_void(came in prop::collection::vec(any::<bool>(), 1..30), kept in 0.0..1.0) {
-        let (asked, mut mark) = (Vec::from_iter(1..=came.len() as u32), FetchState { validity: 7, ..FetchState::default() });
+let asked = Vec::from_iter(1..=came.len() as u32);
+let mut mark = FetchState { validity: 7, ..FetchState::default() };
         let (arrived, withheld): (Vec<u32>, Vec<u32>) = asked.iter().partition(|uid| came[**uid as usize - 1]);
         mark.advance(&asked, &arrived);
         let line = mark.line();

@@ -11,7 +11,8 @@ fn no_complainant_is_named_and_text_from_mail_stays_text() {
     ];
     let desk = Desk::new("[ours]\ndomains = ['example.com']\nnetworks = ['203.0.113.0/24']").mail(mails);
     assert!(desk.inbox().reports().any(|row| row.origin() == Some("walt@example.com")));
-    let (text, page) = (text::render(&week(&desk)), html::render(&week(&desk)));
+    let text = text::render(&week(&desk));
+    let page = html::render(&week(&desk));
     for output in [&text, &page] {
         assert!(!["yahoo.example", "walt", "\x1b"].iter().any(|secret| output.contains(secret)), "{output}");
     }

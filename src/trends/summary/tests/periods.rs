@@ -26,6 +26,6 @@ fn a_long_table_adds_up_and_keeps_a_providers_own_warning() {
     let own = trends::OwnFigure { fraction: 0.01, day: NaiveDate::MIN, level: Level::High };
     let ordinary = (0..MOST_ROWS + 3).map(|_| line("isp", Group { complaints: 2, ..Group::default() }));
     let lines = shorten(ordinary.chain([line("Gmail", Group { own_figure: Some(own), ..Group::default() })]).collect());
-    let last = Vec::from_iter(lines[MOST_ROWS..].iter().map(|line| (line.name.as_str(), line.now.complaints)));
+    let last = lines[MOST_ROWS..].iter().map(|line| (line.name.as_str(), line.now.complaints)).collect::<Vec<_>>();
     assert_eq!(last, [("Gmail", 0), ("(3 more)", 6)]);
 }
