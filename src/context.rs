@@ -61,7 +61,12 @@ impl Options {
     /// Where the configuration is, and whether the user named that place.
     pub(crate) fn config_path(&self) -> (Option<PathBuf>, bool) {
         let named = self.config.clone().or_else(|| from_environment("FBLVIEW_CONFIG"));
-        (named.clone().or_else(|| xdg("XDG_CONFIG_HOME", ".config", "config.toml")), named.is_some())
+        (
+            named
+                .clone()
+                .or_else(|| xdg("XDG_CONFIG_HOME", ".config", "config.toml")),
+            named.is_some(),
+        )
     }
 
     fn database(&self) -> Result<PathBuf> {
@@ -88,28 +93,46 @@ impl Context {
                 }
                 Self::with(config, options.database()?, Clock::System, &options.sent)
             }
-            missing_config => Ok(Self { missing_config, ..Self::unconfigured(options)? }),
+            missing_config => Ok(Self {
+                missing_config,
+                ..Self::unconfigured(options)?
+            }),
         }
     }
 
     /// The built-in samples, unpacked into a folder of their own with a new database.
     fn demo(options: &Options) -> Result<Self> {
-        let folder =
-            tempfile::Builder::new().prefix("fblview-demo-").tempdir().context("cannot make a folder for the demo")?;
+        let folder = tempfile::Builder::new()
+            .prefix("fblview-demo-")
+            .tempdir()
+            .context("cannot make a folder for the demo")?;
         SAMPLES.extract(folder.path()).context("cannot unpack the demo")?;
         let config = Config::load(&folder.path().join("config.toml"))?;
         let clock = Clock::Fixed(DEMO_TIME.parse()?);
         let context = Self::with(config, folder.path().join("demo.db"), clock, &options.sent)?;
-        Ok(Self { _demo: Some(folder), ..context })
+        Ok(Self {
+            _demo: Some(folder),
+            ..context
+        })
     }
 
     pub(crate) fn unconfigured(options: &Options) -> Result<Self> {
-        Self::with(Config::parse("", Path::new(""))?, options.database()?, Clock::System, &options.sent)
+        Self::with(
+            Config::parse("", Path::new(""))?,
+            options.database()?,
+            Clock::System,
+            &options.sent,
+        )
     }
 
     /// The same database, clock and logs, with nothing else configured.
     pub(crate) fn bare(&self) -> Result<Self> {
-        Self::with(Config::parse("", Path::new(""))?, self.database.clone(), self.clock, &self.logs.0)
+        Self::with(
+            Config::parse("", Path::new(""))?,
+            self.database.clone(),
+            self.clock,
+            &self.logs.0,
+        )
     }
 
     /// From a configuration that has been read. `sent` are the logs given on the command line.
@@ -122,7 +145,12 @@ impl Context {
         Ok(Self {
             clock,
             database,
-            site: Arc::new(Site { ours: config.ours, trust: config.policy, rules: config.rules, subscribers }),
+            site: Arc::new(Site {
+                ours: config.ours,
+                trust: config.policy,
+                rules: config.rules,
+                subscribers,
+            }),
             automation: config.automation,
             actions: config.actions,
             missing_config: None,
@@ -167,7 +195,11 @@ impl Context {
 
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
     pub(crate) fn scanner(&self, paths: &[PathBuf], log_mode: LogMode) -> Result<Scanner> {
-        let choices = [paths.to_vec(), self.mailbox.clone(), from_environment("MAILDIR").into_iter().collect()];
+        let choices = [
+            paths.to_vec(),
+            self.mailbox.clone(),
+            from_environment("MAILDIR").into_iter().collect(),
+        ];
         let roots = choices.into_iter().find(|roots| !roots.is_empty());
         let roots = roots.context(
             "no mailbox to read: give a PATH, set `mailbox` in the configuration or $MAILDIR, or try `fblview --demo`",
@@ -178,7 +210,12 @@ impl Context {
             "the IMAP mailbox has not been mirrored yet; run `fblview fetch`"
         );
         mailbox::check_roots(&roots)?;
-        Ok(Scanner::new(roots, self.database.clone(), self.site.clone(), LogReader::new(self.logs.clone(), log_mode)))
+        Ok(Scanner::new(
+            roots,
+            self.database.clone(),
+            self.site.clone(),
+            LogReader::new(self.logs.clone(), log_mode),
+        ))
     }
 
     /// The mailbox read whole, with its logs and no decisions.
@@ -195,6 +232,9 @@ impl Context {
     /// From the given files, else from those in the configuration.
     pub(crate) fn rate_inputs(&self, volumes: &[PathBuf]) -> Result<RateInputs> {
         let volumes = Volumes::read(if volumes.is_empty() { &self.volumes } else { volumes })?;
-        Ok(RateInputs { volumes, levels: self.levels.clone() })
+        Ok(RateInputs {
+            volumes,
+            levels: self.levels.clone(),
+        })
     }
 }

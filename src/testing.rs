@@ -19,11 +19,18 @@ pub(crate) const TRUSTING: &str = "[trust]\nauthserv_id = 'mx.example.com'\n";
 
 /// Property tests run the same cases every time. With `PROPTEST_CASES` set they run that many new ones.
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let from_environment = proptest::test_runner::Config { failure_persistence: None, ..Default::default() };
+    let from_environment = proptest::test_runner::Config {
+        failure_persistence: None,
+        ..Default::default()
+    };
     if std::env::var_os("PROPTEST_CASES").is_some() {
         return from_environment;
     }
-    proptest::test_runner::Config { cases, rng_seed: RngSeed::Fixed(5965), ..from_environment }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: RngSeed::Fixed(5965),
+        ..from_environment
+    }
 }
 
 /// 2026-12-20 09:00 UTC.
@@ -43,7 +50,10 @@ pub(crate) struct Desk {
 
 impl Desk {
     pub(crate) fn new(config: &str) -> Self {
-        let desk = Self { folder: tempfile::tempdir().unwrap(), config: format!("mailbox = 'inbox'\n{config}") };
+        let desk = Self {
+            folder: tempfile::tempdir().unwrap(),
+            config: format!("mailbox = 'inbox'\n{config}"),
+        };
         std::fs::create_dir_all(desk.path("inbox/new")).unwrap();
         desk
     }
@@ -60,10 +70,9 @@ impl Desk {
 
     pub(crate) fn mail(self, mails: impl IntoIterator<Item = Mail>) -> Self {
         let first = std::fs::read_dir(self.path("inbox/new")).unwrap().count();
-        mails
-            .into_iter()
-            .zip(first..)
-            .fold(self, |desk, (mail, n)| desk.file(&format!("inbox/new/{n:04}"), mail.text()))
+        mails.into_iter().zip(first..).fold(self, |desk, (mail, n)| {
+            desk.file(&format!("inbox/new/{n:04}"), mail.text())
+        })
     }
 
     pub(crate) fn context(&self) -> Context {
@@ -94,7 +103,11 @@ impl Desk {
 
 /// The advice, then the addresses: `suppress ana@example.org`.
 pub(crate) fn verdict(row: &Row) -> String {
-    let addresses = row.complainant.addresses.iter().map(|found| format!(" {}", found.value));
+    let addresses = row
+        .complainant
+        .addresses
+        .iter()
+        .map(|found| format!(" {}", found.value));
     row.advice().name().to_owned() + &addresses.collect::<String>()
 }
 

@@ -114,7 +114,9 @@ pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
     if address.is_ascii() {
         return lower;
     }
-    let Some((local, name)) = lower.rsplit_once('@') else { return lower };
+    let Some((local, name)) = lower.rsplit_once('@') else {
+        return lower;
+    };
     let name = idna::domain_to_ascii(name).unwrap_or_else(|_| name.nfc().collect());
     Cow::Owned(local.nfc().chain("@".chars()).chain(name.chars()).collect())
 }

@@ -26,5 +26,7 @@ pub(crate) fn fold(text: &str) -> String {
         '▄'..='█' | '■' => '#',
         c => c.nfd().next().filter(char::is_ascii_alphabetic).unwrap_or('?'),
     };
-    text.chars().flat_map(|c| std::iter::repeat_n(one(c), c.width().unwrap_or(1))).collect()
+    text.chars()
+        .flat_map(|c| std::iter::repeat_n(one(c), c.width().unwrap_or(1)))
+        .collect()
 }

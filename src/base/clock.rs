@@ -43,7 +43,10 @@ impl Clock {
     /// The moment that a wall clock here shows. An hour that summer time skips is read as UTC.
     pub(crate) fn moment(self, local: NaiveDateTime) -> Time {
         match self {
-            Self::System => Local.from_local_datetime(&local).earliest().map_or(local.and_utc(), |t| t.to_utc()),
+            Self::System => Local
+                .from_local_datetime(&local)
+                .earliest()
+                .map_or(local.and_utc(), |t| t.to_utc()),
             Self::Fixed(_) => local.and_utc(),
         }
     }
@@ -53,7 +56,9 @@ impl Clock {
         use chrono::Datelike;
         let local = self.local(time);
         let recent = local.year() == self.today().year() || (self.now() - time).abs() < HALF_A_YEAR;
-        local.format(if recent { "%b %d %H:%M" } else { "%b %d  %Y" }).to_string()
+        local
+            .format(if recent { "%b %d %H:%M" } else { "%b %d  %Y" })
+            .to_string()
     }
 
     /// `2026-12-19 14:02`.
@@ -69,5 +74,7 @@ pub(crate) fn rfc3339(time: Time) -> String {
 
 /// The number of an English month name or its first three letters, from 1.
 pub(crate) fn month_number(name: &str) -> Option<u32> {
-    name.parse::<chrono::Month>().ok().map(|month| month.number_from_month())
+    name.parse::<chrono::Month>()
+        .ok()
+        .map(|month| month.number_from_month())
 }

@@ -41,16 +41,28 @@ pub(crate) fn peek<R: Read>(mut stream: R, bytes: u64) -> io::Result<(Vec<u8>, i
 /// The stream, expanded if it is compressed.
 pub(crate) fn expand<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     let (start, stream) = peek(stream, 6)?;
-    let Some(codec) = codec(&start) else { return Ok(Box::new(stream)) };
+    let Some(codec) = codec(&start) else {
+        return Ok(Box::new(stream));
+    };
     let taken = Arc::new(AtomicU64::new(0));
-    let packed = BufReader::with_capacity(1 << 15, Counted { stream, taken: taken.clone() });
+    let packed = BufReader::with_capacity(
+        1 << 15,
+        Counted {
+            stream,
+            taken: taken.clone(),
+        },
+    );
     let stream: Box<dyn Read + Send + 'a> = match codec {
         Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
         Codec::Zstd => Box::new(Frames(Some(StreamingDecoder::new(packed).map_err(io::Error::other)?))),
         Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, DICTIONARY_KIB)),
         Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
     };
-    Ok(Box::new(Bounded { stream, taken, given: 0 }))
+    Ok(Box::new(Bounded {
+        stream,
+        taken,
+        given: 0,
+    }))
 }
 
 /// Fails if so many packed bytes may not expand this far.
@@ -106,8 +118,13 @@ impl<R: BufRead> Read for Frames<R> {
             if read > 0 || buffer.is_empty() {
                 return Ok(read);
             }
-            let Some((mut rest, ended)) = self.0.take().map(StreamingDecoder::into_parts) else { break };
-            if ended.get_checksum_from_data().is_some_and(|sum| Some(sum) != ended.get_calculated_checksum()) {
+            let Some((mut rest, ended)) = self.0.take().map(StreamingDecoder::into_parts) else {
+                break;
+            };
+            if ended
+                .get_checksum_from_data()
+                .is_some_and(|sum| Some(sum) != ended.get_calculated_checksum())
+            {
                 return Err(io::Error::other("wrong checksum"));
             } else if !rest.fill_buf()?.is_empty() {
                 self.0 = Some(StreamingDecoder::new(rest).map_err(io::Error::other)?);

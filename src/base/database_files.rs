@@ -40,7 +40,9 @@ pub(crate) fn copy_before_restore(database: &Path, moment: &str) -> PathBuf {
 
 /// Whether a file is the database, one of its side files or one of those copies.
 pub(crate) fn belongs_to(database: &Path, file: &Path) -> bool {
-    let Some(ending) = ending_of(database, file) else { return false };
+    let Some(ending) = ending_of(database, file) else {
+        return false;
+    };
     let is_copy = ending.starts_with(BEFORE_UPGRADE) || ending.starts_with(BEFORE_RESTORE);
     let is_known = is_copy || ["", LOG, INDEX].contains(&ending);
     is_known && folder_of(file) == folder_of(database)

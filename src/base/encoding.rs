@@ -61,6 +61,10 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], charset: Option<&str>) -> Cow<'a, str>
     }
     let declared = charset.and_then(|label| Encoding::for_label_no_replacement(label.as_bytes()));
     declared
-        .and_then(|encoding| encoding.output_encoding().decode_without_bom_handling_and_without_replacement(bytes))
+        .and_then(|encoding| {
+            encoding
+                .output_encoding()
+                .decode_without_bom_handling_and_without_replacement(bytes)
+        })
         .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
 }

@@ -32,8 +32,13 @@ pub(crate) fn is_same(a: &Path, b: &Path) -> bool {
 pub(crate) fn write(path: &Path, bytes: &[u8], if_exists: IfExists, database: &Path) -> Result<()> {
     let attempt = || {
         let target = target(path, if_exists, database)?;
-        let mut file = tempfile::Builder::new().prefix(".fblview-").tempfile_in(target.with_file_name(""))?;
-        let written = file.as_file_mut().write_all(bytes).and_then(|()| file.as_file().sync_all());
+        let mut file = tempfile::Builder::new()
+            .prefix(".fblview-")
+            .tempfile_in(target.with_file_name(""))?;
+        let written = file
+            .as_file_mut()
+            .write_all(bytes)
+            .and_then(|()| file.as_file().sync_all());
         written.context("nothing was replaced; free some disk space and try again")?;
         put_in_place(file.into_temp_path(), &target, if_exists)
     };
@@ -43,7 +48,9 @@ pub(crate) fn write(path: &Path, bytes: &[u8], if_exists: IfExists, database: &P
 /// Where the file will go: through a symlink, to the file that it points to.
 pub(crate) fn target(path: &Path, if_exists: IfExists, database: &Path) -> Result<PathBuf> {
     ensure!(!path.exists() || path.is_file(), "it is not a regular file");
-    let is_side_file = database_files::side_files(database).iter().any(|side| is_same(path, side));
+    let is_side_file = database_files::side_files(database)
+        .iter()
+        .any(|side| is_same(path, side));
     ensure!(!is_same(path, database) && !is_side_file, "it is the database");
     ensure!(!path.exists() || if_exists == IfExists::Replace, EXISTS);
     let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
@@ -61,7 +68,10 @@ pub(crate) fn put_in_place(new: TempPath, target: &Path, if_exists: IfExists) ->
         let is_kept = chown(Some(old.uid())).or_else(|_| chown(None)).is_ok();
         let group_rights = (old.mode() >> 3) & 0o7;
         let others_rights = old.mode() & 0o7;
-        ensure!(is_kept || group_rights == others_rights, "nothing was replaced, since its group could not be kept");
+        ensure!(
+            is_kept || group_rights == others_rights,
+            "nothing was replaced, since its group could not be kept"
+        );
         std::fs::set_permissions(&new, old.permissions())?;
     }
     let renamed = match if_exists {

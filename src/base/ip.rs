@@ -10,7 +10,10 @@ pub(crate) fn first_ip(text: &str) -> Option<IpAddr> {
 }
 
 fn ip_in_word(word: &str) -> Option<IpAddr> {
-    let word = word.strip_prefix_ci("IPv6:").or_else(|| word.strip_prefix_ci("IP:")).unwrap_or(word);
+    let word = word
+        .strip_prefix_ci("IPv6:")
+        .or_else(|| word.strip_prefix_ci("IP:"))
+        .unwrap_or(word);
     let word = word.trim_end_matches('.');
     let ip = match word.parse::<IpAddr>() {
         Ok(ip) => ip.to_canonical(),
@@ -39,7 +42,9 @@ pub(crate) fn is_internal(ip: IpAddr) -> bool {
 
 /// Its /24, or for IPv6 its /48: most likely one organisation's.
 pub(crate) fn neighbourhood(ip: IpAddr) -> Option<ipnet::IpNet> {
-    ipnet::IpNet::new(ip, if ip.is_ipv4() { 24 } else { 48 }).ok().map(|network| network.trunc())
+    ipnet::IpNet::new(ip, if ip.is_ipv4() { 24 } else { 48 })
+        .ok()
+        .map(|network| network.trunc())
 }
 
 /// Whether both lie in one [`neighbourhood`].

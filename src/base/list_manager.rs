@@ -11,7 +11,9 @@ pub(crate) fn of_return_path(path: &str) -> Option<String> {
     if !local.contains(['-', '+']) || local.starts_with_ci("srs") {
         return None;
     }
-    let name = sympa(local).or_else(|| smartlist(local)).or_else(|| before_ending(local))?;
+    let name = sympa(local)
+        .or_else(|| smartlist(local))
+        .or_else(|| before_ending(local))?;
     (!name.is_empty()).then(|| format!("{name}@{host}"))
 }
 
@@ -34,5 +36,8 @@ fn before_ending(local: &str) -> Option<&str> {
 
 /// Whether two addresses name one list. A list often takes posts at another host than its bounces.
 pub(crate) fn is_same(a: &str, b: &str) -> bool {
-    a.split('@').next().zip(b.split('@').next()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
+    a.split('@')
+        .next()
+        .zip(b.split('@').next())
+        .is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
 }

@@ -10,7 +10,15 @@ pub(crate) enum Placeholder {
     Hash,
 }
 
-const WORDS: [&str; 7] = ["hashed", "hidden", "removed", "munged", "censored", "masked", "obfuscated"];
+const WORDS: [&str; 7] = [
+    "hashed",
+    "hidden",
+    "removed",
+    "munged",
+    "censored",
+    "masked",
+    "obfuscated",
+];
 
 /// Those of MD5, the shortest digest in use.
 const HEX_DIGEST_LENGTH: usize = 32;

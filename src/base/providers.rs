@@ -68,7 +68,10 @@ fn index(keys: fn(&Provider) -> Vec<String>) -> HashMap<String, &'static Provide
 }
 
 fn squash(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The provider with this name, alias or mail domain.
@@ -89,13 +92,18 @@ pub(crate) fn canonical(name: &str) -> &str {
 pub(crate) fn of_mailbox(name: &str) -> Option<&'static Provider> {
     let name = lowercase(name);
     let registered = domain::organisation(&name);
-    let first_label = registered.split_inclusive('.').next().filter(|label| label.ends_with('.'))?;
+    let first_label = registered
+        .split_inclusive('.')
+        .next()
+        .filter(|label| label.ends_with('.'))?;
     DOMAINS.get(registered).or_else(|| DOMAINS.get(first_label)).copied()
 }
 
 /// The provider that this host takes in mail for.
 pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
-    ALL.provider.iter().find(|p| p.mx.iter().any(|parent| is_within(host, parent)))
+    ALL.provider
+        .iter()
+        .find(|p| p.mx.iter().any(|parent| is_within(host, parent)))
 }
 
 /// Whether the host takes in mail for a provider's users, or passes on its reports.
@@ -113,17 +121,25 @@ pub(crate) fn of_sender(name: &str) -> Option<&'static Provider> {
 
 /// The provider that a report's `User-Agent` hints at.
 pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
-    let hinted = |word: &str| ALL.provider.iter().find(|p| p.agents.iter().any(|hint| word.starts_with_ci(hint)));
+    let hinted = |word: &str| {
+        ALL.provider
+            .iter()
+            .find(|p| p.agents.iter().any(|hint| word.starts_with_ci(hint)))
+    };
     user_agent.split([' ', '-', '/']).find_map(hinted)
 }
 
 /// The provider whose feedback loop mails from this address.
 pub(crate) fn of_reporter(address: &str) -> Option<&'static Provider> {
-    ALL.provider.iter().find(|p| !p.reporters.is_empty() && is_listed(&p.reporters, address))
+    ALL.provider
+        .iter()
+        .find(|p| !p.reporters.is_empty() && is_listed(&p.reporters, address))
 }
 
 /// Matches an exact address, or any address within a listed domain.
 pub(crate) fn is_listed(reporters: &[String], address: &str) -> bool {
     let name = domain::of(address);
-    reporters.iter().any(|reporter| reporter.eq_ignore_ascii_case(address) || is_within(name, reporter))
+    reporters
+        .iter()
+        .any(|reporter| reporter.eq_ignore_ascii_case(address) || is_within(name, reporter))
 }

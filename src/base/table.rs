@@ -35,7 +35,11 @@ impl Table {
             }
             let cell = fit(cell, width);
             let padding = " ".repeat(width.saturating_sub(cell.width()));
-            cells.push(if self.numbers.contains(&at) { padding + &cell } else { cell + &padding });
+            cells.push(if self.numbers.contains(&at) {
+                padding + &cell
+            } else {
+                cell + &padding
+            });
         }
         cells.join(GAP)
     }
@@ -61,7 +65,11 @@ impl Table {
         if is_empty {
             return 0;
         }
-        self.rows.iter().map(|row| fit(&row[at], WIDEST_CELL).width()).max().unwrap_or(0)
+        self.rows
+            .iter()
+            .map(|row| fit(&row[at], WIDEST_CELL).width())
+            .max()
+            .unwrap_or(0)
     }
 
     /// The widths with no text column wider than `widest`.

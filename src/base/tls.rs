@@ -5,7 +5,10 @@ use rustls_platform_verifier::BuilderVerifierExt;
 use std::sync::Arc;
 
 /// The algorithms that both use.
-#[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds minutes faster than aws-lc")]
+#[expect(
+    deprecated,
+    reason = "ring has no post-quantum key exchange, but builds minutes faster than aws-lc"
+)]
 pub(crate) fn cryptography() -> Arc<CryptoProvider> {
     rustls::crypto::ring::default_provider().into()
 }

@@ -30,8 +30,18 @@ pub(super) fn back_up(args: &Args, context: &Context) -> Result<()> {
 
 pub(super) fn restore(args: &Args, context: &Context) -> Result<()> {
     progress::show("Restoring");
-    let restored = ledger::restore(&context.database, &args.file, IfExists::forced(args.force), context.clock.now())?;
-    let kept =
-        restored.kept.map(|path| format!("; what it replaced is kept in {}", path.display())).unwrap_or_default();
-    print_lines([format!("restored {}{kept}", count(restored.suppressions as usize, "suppression"))])
+    let restored = ledger::restore(
+        &context.database,
+        &args.file,
+        IfExists::forced(args.force),
+        context.clock.now(),
+    )?;
+    let kept = restored
+        .kept
+        .map(|path| format!("; what it replaced is kept in {}", path.display()))
+        .unwrap_or_default();
+    print_lines([format!(
+        "restored {}{kept}",
+        count(restored.suppressions as usize, "suppression")
+    )])
 }

@@ -24,7 +24,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
     let found = ledger.suppressions_of(&address)?;
     let history = ledger.history(&address)?;
 
-    let covering: Vec<_> = found.iter().filter(|suppression| suppression.scope.covers(&scope)).collect();
+    let covering: Vec<_> = found
+        .iter()
+        .filter(|suppression| suppression.scope.covers(&scope))
+        .collect();
     if covering.is_empty() {
         // A placeholder that nobody forced onto the list is a mistake, not a clean address.
         if let Err(cause) = Address::parse(&args.address)
@@ -32,8 +35,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
         {
             bail!("{:?} is {cause}", args.address);
         }
-        let elsewhere: String =
-            found.iter().map(|suppression| format!("; it is{}", suppression.scope.suffix())).collect();
+        let elsewhere: String = found
+            .iter()
+            .map(|suppression| format!("; it is{}", suppression.scope.suffix()))
+            .collect();
         note(format_args!("{address} is not suppressed{}{elsewhere}", scope.suffix()));
     }
     for suppression in &covering {
@@ -53,8 +58,13 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Exit> {
 }
 
 fn why(suppression: &Suppression, evidence: &str) -> String {
-    let mut facts: Vec<&str> =
-        vec![&suppression.reason, &suppression.provider, &suppression.campaign, evidence, &suppression.note];
+    let mut facts: Vec<&str> = vec![
+        &suppression.reason,
+        &suppression.provider,
+        &suppression.campaign,
+        evidence,
+        &suppression.note,
+    ];
     facts.retain(|fact| !fact.is_empty());
     facts.dedup();
     format!(

@@ -30,4 +30,5 @@ offer!(By, Self::VARIANTS, by_name);
 offer!(ScopeBy, Self::VARIANTS, by_name);
 offer!(Section, Self::VARIANTS, by_name);
 offer!(Level, &[Self::Warn, Self::High], |level: Level| by_name(level.name()));
-offer!(Format, Self::VARIANTS, |format: Format| by_name(format).help(format.help()));
+offer!(Format, Self::VARIANTS, |format: Format| by_name(format)
+    .help(format.help()));

@@ -37,7 +37,11 @@ fn lines_of(finding: &Finding) -> Vec<String> {
     }
     let mut marked = Vec::new();
     for line in pane::plain(&lines, wrap_width() - 2) {
-        let sign = if marked.is_empty() && finding.remedy.is_some() { '!' } else { ' ' };
+        let sign = if marked.is_empty() && finding.remedy.is_some() {
+            '!'
+        } else {
+            ' '
+        };
         marked.push(format!("{sign} {line}"));
     }
     marked

@@ -42,12 +42,19 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         .map(|text| parse_start(text, context.clock))
         .transpose()
         .map_err(|cause| anyhow!("--since: {cause}"))?;
-    let selection = Selection { scope: (!args.all_scopes).then(|| args.scope.clone().unwrap_or_default()), since };
+    let selection = Selection {
+        scope: (!args.all_scopes).then(|| args.scope.clone().unwrap_or_default()),
+        since,
+    };
     let format = args.format.unwrap_or_default();
     let mut ledger = super::existing_ledger(context)?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
     if let Some(path) = path.filter(|path| args.force && path.metadata().is_ok_and(|file| file.len() > 0)) {
-        ensure!(ledger.exists(), "{} was not replaced with an empty list; check --db", path.display());
+        ensure!(
+            ledger.exists(),
+            "{} was not replaced with an empty list; check --db",
+            path.display()
+        );
     }
     super::progress::show("Exporting");
     let mark = args.new.then(|| selection.mark(format));
@@ -61,17 +68,28 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         None => print(&export.bytes)?,
         Some(path) => {
             files::write(path, &export.bytes, IfExists::forced(args.force), &context.database)?;
-            let is_misnamed =
-                args.format.is_none() && path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("csv"));
-            let form = if is_misnamed { " as CSV, whatever its name; --format chooses another form" } else { "" };
-            note(format_args!("wrote {} to {}{form}", count(export.rows, "suppression"), path.display()));
+            let is_misnamed = args.format.is_none()
+                && path
+                    .extension()
+                    .is_some_and(|ending| !ending.eq_ignore_ascii_case("csv"));
+            let form = if is_misnamed {
+                " as CSV, whatever its name; --format chooses another form"
+            } else {
+                ""
+            };
+            note(format_args!(
+                "wrote {} to {}{form}",
+                count(export.rows, "suppression"),
+                path.display()
+            ));
         }
     }
     if let Some(mark) = mark
         && ledger.exists()
     {
-        let recorded =
-            ledger.write(Actor::Command, context.clock.now(), |change| change.record_export(&mark, revision));
+        let recorded = ledger.write(Actor::Command, context.clock.now(), |change| {
+            change.record_export(&mark, revision)
+        });
         recorded.context("the export is whole, but the next --new will hold it again")?;
     }
     Ok(())

@@ -12,9 +12,16 @@ use std::io::IsTerminal;
 const LOGGED_EVERY: usize = 2_000;
 
 pub(super) fn run(context: &Context) -> Result<()> {
-    let account = context.imap.as_ref().context("there is nothing to fetch from: add [imap] to the configuration")?;
+    let account = context
+        .imap
+        .as_ref()
+        .context("there is nothing to fetch from: add [imap] to the configuration")?;
     let added = once(account)?;
-    print_lines([format!("fetched {} into {}", count(added, "new message"), account.maildir.display())])
+    print_lines([format!(
+        "fetched {} into {}",
+        count(added, "new message"),
+        account.maildir.display()
+    )])
 }
 
 pub(super) fn once(account: &Account) -> Result<usize> {

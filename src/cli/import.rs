@@ -33,8 +33,11 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     super::progress::show("Importing");
     let name = args.file.display();
-    let choice =
-        StatusChoice { column: args.status_column.clone(), values: args.status.clone(), is_ignored: args.any_status };
+    let choice = StatusChoice {
+        column: args.status_column.clone(),
+        values: args.status.clone(),
+        is_ignored: args.any_status,
+    };
     let read = csv::read_list(&args.file).and_then(|bytes| read_suppressions(&bytes, &choice, context.clock));
     let import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
     for error in &import.errors {
@@ -64,5 +67,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         }
         Ok(())
     })?;
-    print_lines([format!("imported {}; {} already suppressed", count(added, "address"), rows - added)])
+    print_lines([format!(
+        "imported {}; {} already suppressed",
+        count(added, "address"),
+        rows - added
+    )])
 }

@@ -23,8 +23,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
     ensure!(args.print || !options.demo, "the demo saves nothing; add --print");
-    let path =
-        options.config_path().0.context("there is no home folder for the configuration; name a file with --config")?;
+    let path = options
+        .config_path()
+        .0
+        .context("there is no home folder for the configuration; name a file with --config")?;
     let exists = path.symlink_metadata().is_ok();
     ensure!(
         args.print || !exists,

@@ -55,15 +55,25 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let filter = super::filter(&args.filter, context)?;
     let inbox = super::load(&args.paths, context, &mut context.ledger()?)?;
     let ordered = args.sort.sorted(inbox.rows());
-    let rows: Vec<&Row> =
-        ordered.filter(|row| (args.all || row.is_listed()) && filter.matches(row, context.clock)).collect();
+    let rows: Vec<&Row> = ordered
+        .filter(|row| (args.all || row.is_listed()) && filter.matches(row, context.clock))
+        .collect();
     match args.format {
         Format::Table => print_lines(table(&rows, args.sort.column, context.clock).lines(output::columns()))?,
-        Format::Csv => print(&record::csv(rows.iter().map(|row| Record::of(row, &context.site.trust)))?)?,
-        Format::Json => print_each(&rows, |row, out| json::write_line(out, &Record::of(row, &context.site.trust)))?,
+        Format::Csv => print(&record::csv(
+            rows.iter().map(|row| Record::of(row, &context.site.trust)),
+        )?)?,
+        Format::Json => print_each(&rows, |row, out| {
+            json::write_line(out, &Record::of(row, &context.site.trust))
+        })?,
         Format::Events => print_each(&rows, |row, out| {
             if row.is_listed() {
-                let event = event::build(row, &event::named(row), &context.automation.account, context.clock.now())?;
+                let event = event::build(
+                    row,
+                    &event::named(row),
+                    &context.automation.account,
+                    context.clock.now(),
+                )?;
                 out.extend(event.body.bytes());
                 out.push(b'\n');
             }
@@ -87,13 +97,34 @@ fn table(rows: &[&Row], sorted_by: Column, clock: Clock) -> Table {
         cells.push(columns.iter().map(|column| column.cell(row, clock).into()).collect());
     }
     let spare = SPARE.iter().filter(|spare| **spare != sorted_by);
-    let spare = spare.filter_map(|spare| columns.iter().position(|column| column == spare)).collect();
-    Table { rows: cells, spare, ..Table::default() }
+    let spare = spare
+        .filter_map(|spare| columns.iter().position(|column| column == spare))
+        .collect();
+    Table {
+        rows: cells,
+        spare,
+        ..Table::default()
+    }
 }
 
-fn note_what_is_left_out(Counts { other, unreadable, duplicates, .. }: Counts) {
-    let kinds = [(other, "other message"), (unreadable, "unreadable file"), (duplicates, "duplicate")];
-    let left_out: Vec<String> = kinds.into_iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(n, noun)).collect();
+fn note_what_is_left_out(
+    Counts {
+        other,
+        unreadable,
+        duplicates,
+        ..
+    }: Counts,
+) {
+    let kinds = [
+        (other, "other message"),
+        (unreadable, "unreadable file"),
+        (duplicates, "duplicate"),
+    ];
+    let left_out: Vec<String> = kinds
+        .into_iter()
+        .filter(|(n, _)| *n > 0)
+        .map(|(n, noun)| count(n, noun))
+        .collect();
     if !left_out.is_empty() {
         note(format_args!("not listed: {}; --all adds them", left_out.join(", ")));
     }

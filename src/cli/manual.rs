@@ -19,7 +19,11 @@ pub(super) fn examples(command: &str) -> String {
     let is_main = command == "fblview";
     let mut text = String::from("Examples:");
     for (at, (line, what)) in all_examples().enumerate() {
-        let belongs = if is_main { at < 3 } else { line.split(' ').nth(1) == Some(command) };
+        let belongs = if is_main {
+            at < 3
+        } else {
+            line.split(' ').nth(1) == Some(command)
+        };
         if belongs {
             text += &format!("\n  {line}\n      {what}");
         }
@@ -51,16 +55,25 @@ pub(super) fn manual() -> Result<()> {
     let command = super::command().disable_help_subcommand(true);
     let main = Man::new(command.clone());
     let mut page = Vec::new();
-    for section in
-        [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section]
-    {
+    for section in [
+        Man::render_title,
+        Man::render_name_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+    ] {
         section(&main, &mut page)?;
     }
     for subcommand in command.get_subcommands() {
         page.extend(subcommand_section(subcommand)?.bytes());
     }
     page.extend(section("KEYS", crate::tui::keys_in_words()).bytes());
-    page.extend(section("FILTER", Filter::TERMS.into_iter().map(|(term, meaning)| (term, meaning.into()))).bytes());
+    page.extend(
+        section(
+            "FILTER",
+            Filter::TERMS.into_iter().map(|(term, meaning)| (term, meaning.into())),
+        )
+        .bytes(),
+    );
     page.extend(section("EXAMPLES", all_examples().map(|(line, what)| (line, what.into()))).bytes());
     page.extend(include_bytes!("../../assets/manual-end.roff"));
     print(&page)
@@ -78,7 +91,11 @@ fn subcommand_section(subcommand: &clap::Command) -> Result<String> {
 
     let mut text = format!(".SH \"{}\"\n", name.to_uppercase());
     // Each part repeats the definition of the apostrophe, and the first heading is replaced by ours.
-    for line in String::from_utf8(page)?.lines().filter(|line| !line.contains(".ds Aq")).skip(1) {
+    for line in String::from_utf8(page)?
+        .lines()
+        .filter(|line| !line.contains(".ds Aq"))
+        .skip(1)
+    {
         text += if line.starts_with(".SH") { ".PP" } else { line };
         text.push('\n');
     }

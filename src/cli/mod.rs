@@ -131,7 +131,9 @@ fn command() -> clap::Command {
         let examples = manual::examples(command.get_name());
         command.arg(&sent).after_help(examples)
     };
-    finish(Cli::command()).mut_subcommands(finish).subcommand_precedence_over_arg(false)
+    finish(Cli::command())
+        .mut_subcommands(finish)
+        .subcommand_precedence_over_arg(false)
 }
 
 impl Cli {
@@ -249,7 +251,10 @@ fn address(text: &str) -> Result<Address> {
 fn existing_ledger(context: &Context) -> Result<Ledger> {
     let ledger = context.ledger()?;
     if !ledger.exists() {
-        note(format_args!("there is no database at {} yet, so nobody is suppressed", ledger.path().display()));
+        note(format_args!(
+            "there is no database at {} yet, so nobody is suppressed",
+            ledger.path().display()
+        ));
     }
     Ok(ledger)
 }

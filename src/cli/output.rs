@@ -61,7 +61,10 @@ const LONGEST_NOTE: usize = 1_500;
 
 /// A line on standard error.
 pub(super) fn note(message: impl Display) {
-    let line = format!("fblview: {}\n", fit(clip(&message.to_string(), 4 * LONGEST_NOTE), LONGEST_NOTE));
+    let line = format!(
+        "fblview: {}\n",
+        fit(clip(&message.to_string(), 4 * LONGEST_NOTE), LONGEST_NOTE)
+    );
     super::progress::print_above(|| {
         let _ = io::stderr().write_all(line.as_bytes());
     });
@@ -72,9 +75,16 @@ pub(super) fn name_what_needs_a_look(inbox: &Inbox) {
     const MOST_NAMED: usize = 50;
     let mut doubtful = inbox.rows().iter().filter(|row| row.needs_reading());
     for row in doubtful.by_ref().take(MOST_NAMED) {
-        note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
+        note(format_args!(
+            "{}: {}",
+            row.location.path.display(),
+            row.report.warnings.join(" ")
+        ));
     }
     if let more @ 1.. = doubtful.count() {
-        note(format_args!("and {}; `fblview list --all` names them", count(more, "more such file")));
+        note(format_args!(
+            "and {}; `fblview list --all` names them",
+            count(more, "more such file")
+        ));
     }
 }

@@ -45,13 +45,22 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     super::progress::show("Scrubbing");
     let mut attempt = || {
         let input = csv::read_list(&args.file)?;
-        ledger.with_test(&scope, |is_suppressed| scrub(&input, args.column.as_deref(), is_suppressed))?
+        ledger.with_test(&scope, |is_suppressed| {
+            scrub(&input, args.column.as_deref(), is_suppressed)
+        })?
     };
     let scrubbed = attempt().with_context(|| format!("cannot scrub {}", args.file.display()))?;
     if let Some(first) = scrubbed.first_unchecked {
-        doubt(format!("{} with no address to check, the first on line {first}", count(scrubbed.unchecked, "row")))?;
+        doubt(format!(
+            "{} with no address to check, the first on line {first}",
+            count(scrubbed.unchecked, "row")
+        ))?;
     }
     print(&scrubbed.bytes)?;
-    note(format_args!("removed {}, kept {}", count(scrubbed.removed, "row"), scrubbed.kept));
+    note(format_args!(
+        "removed {}, kept {}",
+        count(scrubbed.removed, "row"),
+        scrubbed.kept
+    ));
     Ok(())
 }

@@ -24,7 +24,12 @@ pub(super) struct Args {
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// The sections to print
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "summary,fields,headers,message")]
+    #[arg(
+        long,
+        value_enum,
+        value_delimiter = ',',
+        default_value = "summary,fields,headers,message"
+    )]
     section: Vec<Section>,
 }
 
@@ -42,7 +47,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let name = args.file.display().to_string();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
     let is_id = !args.file.exists()
-        && name.split('-').next().is_some_and(|id| id.len() == 16 && id.parse::<ReportId>().is_ok());
+        && name
+            .split('-')
+            .next()
+            .is_some_and(|id| id.len() == 16 && id.parse::<ReportId>().is_ok());
     let piped = (args.file == Path::new("-"))
         .then(|| expand(std::io::stdin()).and_then(read_capped))
         .transpose()
@@ -53,11 +61,15 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         of_file(args, piped.as_deref(), context)?
     };
     let ordered = Sort::default().sorted(inbox.rows());
-    let rows: Vec<&Row> = ordered.filter(|row| !is_id || row.id().to_string().eq_ignore_ascii_case(&name)).collect();
+    let rows: Vec<&Row> = ordered
+        .filter(|row| !is_id || row.id().to_string().eq_ignore_ascii_case(&name))
+        .collect();
     let bytes = |row: &Row| piped.clone().map_or_else(|| row.location.read(), Ok);
     match (args.format, &rows[..]) {
         (_, []) if is_id => bail!("no report in the mailbox has the id {name}; name another mailbox with --from"),
-        (Format::Text, _) => rows.iter().try_for_each(|row| describe(args, row, bytes(row), &inbox, context)),
+        (Format::Text, _) => rows
+            .iter()
+            .try_for_each(|row| describe(args, row, bytes(row), &inbox, context)),
         (Format::Notice, [row]) => {
             let notice = notice::build(row, &inbox, context.clock.now())?;
             if !notice.has_addressee {
@@ -68,7 +80,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         (Format::Bounce, [row]) => {
             print(bounce::build(row, &row.parse(&bytes(row)?)?, &inbox, context.clock.now())?.as_bytes())
         }
-        _ => bail!("{name} holds {} messages; give the id of one, with --from {name}", rows.len()),
+        _ => bail!(
+            "{name} holds {} messages; give the id of one, with --from {name}",
+            rows.len()
+        ),
     }
 }
 
@@ -78,7 +93,10 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
     match piped {
         Some(bytes) => {
             let added = rows_of(bytes, Location::of(&args.file), &context.site);
-            inbox.apply([Batch { added, ..Batch::default() }]);
+            inbox.apply([Batch {
+                added,
+                ..Batch::default()
+            }]);
         }
         None => {
             let mut scanner = context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?;
@@ -86,14 +104,21 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
         }
     }
     if let [only] = inbox.rows() {
-        ensure!(only.report.kind != Kind::Unreadable, "{}: {}", args.file.display(), only.report.warnings.join(" "));
+        ensure!(
+            only.report.kind != Kind::Unreadable,
+            "{}: {}",
+            args.file.display(),
+            only.report.warnings.join(" ")
+        );
     }
     let mut wanted = Wanted::default();
     for row in inbox.rows().iter() {
         wanted.add(&row.report);
     }
     inbox.set_log(
-        LogReader::new(context.logs().clone(), LogMode::Once).read(&wanted, context.clock)?.unwrap_or_default(),
+        LogReader::new(context.logs().clone(), LogMode::Once)
+            .read(&wanted, context.clock)?
+            .unwrap_or_default(),
     );
     inbox.log().warnings.iter().for_each(note);
     inbox.follow(&mut context.ledger()?)?;
@@ -103,10 +128,17 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
 fn describe(args: &Args, row: &Row, bytes: std::io::Result<Vec<u8>>, inbox: &Inbox, context: &Context) -> Result<()> {
     let width = wrap_width();
     for section in &args.section {
-        let text =
-            pane::plain(&pane::describe(*section, row, bytes.as_deref(), inbox, &context.site, context.clock), width);
+        let text = pane::plain(
+            &pane::describe(*section, row, bytes.as_deref(), inbox, &context.site, context.clock),
+            width,
+        );
 
-        print_lines([format!("── {} ──", section.title())].into_iter().chain(text).chain([String::new()]))?;
+        print_lines(
+            [format!("── {} ──", section.title())]
+                .into_iter()
+                .chain(text)
+                .chain([String::new()]),
+        )?;
     }
     Ok(())
 }

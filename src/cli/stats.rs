@@ -80,10 +80,20 @@ fn table(trends: &Trends, by: By) -> Table {
         rows.push(line(group.name(), Figure::ALL.map(|figure| group.cell(figure))));
     }
     rows.push(line("Total", Figure::ALL.map(|figure| trends.total.cell(figure))));
-    let spare = [Figure::Unresolved, Figure::People, Figure::Delivered, Figure::Snds, Figure::Gmail];
+    let spare = [
+        Figure::Unresolved,
+        Figure::People,
+        Figure::Delivered,
+        Figure::Snds,
+        Figure::Gmail,
+    ];
     // The name stands before the figures.
     let spare = spare.map(|figure| figure as usize + 1).into();
-    Table { rows, numbers: 1..Figure::ALL.len(), spare }
+    Table {
+        rows,
+        numbers: 1..Figure::ALL.len(),
+        spare,
+    }
 }
 
 /// The answer of `--fail-on`.
@@ -91,8 +101,12 @@ fn judge(trends: &Trends, limit: Level, rate_inputs: &RateInputs) -> Result<Exit
     if trends.groups.iter().all(|group| group.level().is_none()) {
         note("--fail-on has no rate to judge");
     }
-    let failing: Vec<&str> =
-        trends.groups.iter().filter(|group| group.level() >= Some(limit)).map(Group::name).collect();
+    let failing: Vec<&str> = trends
+        .groups
+        .iter()
+        .filter(|group| group.level() >= Some(limit))
+        .map(Group::name)
+        .collect();
     if !failing.is_empty() {
         note(format_args!("at {} or above: {}", limit.name(), failing.join(", ")));
         return Ok(Exit::No);

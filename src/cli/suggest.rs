@@ -3,7 +3,11 @@
 use std::ffi::OsString;
 
 pub(super) fn suggestion(command: &clap::Command, arguments: &[OsString]) -> Option<String> {
-    let takes_a_value = |flag: &OsString| ["--db", "--config", "--sent", "--volumes"].iter().any(|known| flag == known);
+    let takes_a_value = |flag: &OsString| {
+        ["--db", "--config", "--sent", "--volumes"]
+            .iter()
+            .any(|known| flag == known)
+    };
     let (_, word) = arguments
         .iter()
         .zip(arguments.iter().skip(1))
@@ -12,9 +16,16 @@ pub(super) fn suggestion(command: &clap::Command, arguments: &[OsString]) -> Opt
         !std::path::Path::new(word).exists() && command.find_subcommand(word).is_none() && *word != "help"
     })?;
     let distance = |name: &str| {
-        if word.len() > 2 && name.starts_with(word) { 1 } else { strsim::osa_distance(&word.to_lowercase(), name) }
+        if word.len() > 2 && name.starts_with(word) {
+            1
+        } else {
+            strsim::osa_distance(&word.to_lowercase(), name)
+        }
     };
-    let nearest = command.get_subcommands().map(clap::Command::get_name).min_by_key(|name| distance(name))?;
+    let nearest = command
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .min_by_key(|name| distance(name))?;
     (distance(nearest) <= 1 + usize::from(nearest.len() > 4))
         .then(|| format!("{word} is no command and no file; did you mean `fblview {nearest}`?"))
 }

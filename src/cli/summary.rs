@@ -60,7 +60,10 @@ fn period(args: &Args, context: &Context) -> Result<Period> {
         clock.day(start)
     };
     ensure!(first <= last, "--since ({first}) is after --until ({last})");
-    ensure!(chrono::Datelike::year(&first) >= 1970, "--since ({first}) is before there was mail");
+    ensure!(
+        chrono::Datelike::year(&first) >= 1970,
+        "--since ({first}) is before there was mail"
+    );
     Ok(Period { first, last })
 }
 
@@ -74,7 +77,12 @@ pub(super) fn run(args: &Args, earlier_volumes: &[PathBuf], context: &Context) -
     let inbox = super::read(&args.paths, context, &mut ledger)?;
     let summary = Summary::of(
         period,
-        &Sources { inbox: &inbox, rate_inputs: &rate_inputs, query: &args.filter.join(" "), clock: context.clock },
+        &Sources {
+            inbox: &inbox,
+            rate_inputs: &rate_inputs,
+            query: &args.filter.join(" "),
+            clock: context.clock,
+        },
         &mut ledger,
     )?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));

@@ -28,7 +28,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME")]
     scope: Option<Scope>,
     /// Why; it is kept with each suppression
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, default_value = "", hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        default_value = "",
+        hide_default_value = true
+    )]
     note: String,
     /// Take an address that looks like a placeholder or hash
     #[arg(long, conflicts_with = "from")]
@@ -39,7 +45,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
-    if args.from.is_empty() { by_hand(args, context) } else { from_reports(args, context) }
+    if args.from.is_empty() {
+        by_hand(args, context)
+    } else {
+        from_reports(args, context)
+    }
 }
 
 fn verb(args: &Args) -> &'static str {
@@ -75,7 +85,11 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
         })?;
     }
     let line = |(address, is_new)| {
-        format!("{} {address}{}", if is_new { verb(args) } else { "already suppressed" }, scope.suffix())
+        format!(
+            "{} {address}{}",
+            if is_new { verb(args) } else { "already suppressed" },
+            scope.suffix()
+        )
     };
     print_lines(addresses.iter().zip(are_new).map(line))
 }
@@ -84,9 +98,15 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
     let filter = super::filter(&args.filter, context)?;
     let mut ledger = context.ledger()?;
     let mut inbox = super::load(&args.from, context, &mut ledger)?;
-    let terms = Terms { scope_by: args.scope_by, note: args.note.trim().into() };
+    let terms = Terms {
+        scope_by: args.scope_by,
+        note: args.note.trim().into(),
+    };
     let make_plan = |inbox: &Inbox| {
-        let mut plan = Plan::bulk(inbox.rows().iter().filter(|row| filter.matches(row, context.clock)), &terms);
+        let mut plan = Plan::bulk(
+            inbox.rows().iter().filter(|row| filter.matches(row, context.clock)),
+            &terms,
+        );
         for target in &mut plan.targets {
             if let Some(scope) = &args.scope {
                 target.scope = scope.clone();
@@ -107,15 +127,27 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
         )?
     };
     let grounds = plan.grounds(&inbox);
-    let targets = if args.dry_run { plan.distinct() } else { plan.targets.iter().collect() };
-    note(format_args!("{} {}, from {grounds}", verb(args), count(targets.len(), "address")));
+    let targets = if args.dry_run {
+        plan.distinct()
+    } else {
+        plan.targets.iter().collect()
+    };
+    note(format_args!(
+        "{} {}, from {grounds}",
+        verb(args),
+        count(targets.len(), "address")
+    ));
     print_lines(
-        targets.iter().map(|target| format!("{} {}{}", verb(args), target.address.value, target.scope.suffix())),
+        targets
+            .iter()
+            .map(|target| format!("{} {}{}", verb(args), target.address.value, target.scope.suffix())),
     )?;
     if args.scope_by.is_some()
         && let unscoped @ 1.. = targets.iter().filter(|target| target.scope.is_all_mail()).count()
     {
-        note(format_args!("{unscoped} of them for all mail, because the report gives no scope"));
+        note(format_args!(
+            "{unscoped} of them for all mail, because the report gives no scope"
+        ));
     }
     for (reports, reason) in plan.reasons() {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));

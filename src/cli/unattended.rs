@@ -56,23 +56,44 @@ impl<'a> Unattended<'a> {
         let automation = &context.automation;
         let make_plan = |inbox: &Inbox| Plan::unattended(inbox, automation);
         let now = context.clock.now();
-        let done =
-            suppress::carry_out(&mut self.inbox, &mut self.ledger, automation, Actor::Unattended, now, make_plan)?;
+        let done = suppress::carry_out(
+            &mut self.inbox,
+            &mut self.ledger,
+            automation,
+            Actor::Unattended,
+            now,
+            make_plan,
+        )?;
         self.raise_alarms()?;
         self.name_mail_to_read();
         for (id, hold) in done.held {
             self.explain(id, hold);
         }
         print_lines(
-            done.targets.iter().map(|target| format!("suppressed {} (report {})", target.address.value, target.id)),
+            done.targets
+                .iter()
+                .map(|target| format!("suppressed {} (report {})", target.address.value, target.id)),
         )
     }
 
     /// Names each message that is no report but may hold a complaint, once.
     fn name_mail_to_read(&mut self) {
-        for row in self.inbox.rows().iter().filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable) {
-            if self.explained.insert(row.id(), Hold::Review(Reason::OtherMail)).is_none() {
-                note(format_args!("{}: {}", row.location.path.display(), row.report.warnings.join(" ")));
+        for row in self
+            .inbox
+            .rows()
+            .iter()
+            .filter(|row| row.needs_reading() && row.report.kind != Kind::Unreadable)
+        {
+            if self
+                .explained
+                .insert(row.id(), Hold::Review(Reason::OtherMail))
+                .is_none()
+            {
+                note(format_args!(
+                    "{}: {}",
+                    row.location.path.display(),
+                    row.report.warnings.join(" ")
+                ));
             }
         }
     }
@@ -87,13 +108,24 @@ impl<'a> Unattended<'a> {
         let report = &row.report;
         let particulars = match hold {
             Hold::Unverified | Hold::Review(Reason::Suspect) => {
-                format!(" ({})", row.verdict().reason(&report.reporter, &self.context.site.trust))
+                format!(
+                    " ({})",
+                    row.verdict().reason(&report.reporter, &self.context.site.trust)
+                )
             }
             Hold::Review(Reason::Unreadable) => format!(" ({})", report.warnings.join(" ")),
             _ => String::new(),
         };
-        let fate = if hold == Hold::Lifted { "as settled" } else { "for review" };
-        note(format_args!("held {} {fate}: {}{particulars}", row.location.path.display(), hold.text()));
+        let fate = if hold == Hold::Lifted {
+            "as settled"
+        } else {
+            "for review"
+        };
+        note(format_args!(
+            "held {} {fate}: {}{particulars}",
+            row.location.path.display(),
+            hold.text()
+        ));
     }
 
     /// Logs each new alarm. The database remembers it, so that a restart or a run from cron does not repeat it.
@@ -102,10 +134,14 @@ impl<'a> Unattended<'a> {
         let alarms = trends::alarms(&self.inbox, self.context.clock);
         for alarm in alarms.iter().filter(|alarm| !self.alarms.contains(&alarm.origin)) {
             let since = now - TimeDelta::days(trends::ALARM_DAYS);
-            let (is_new, _) =
-                self.ledger.write(Actor::Unattended, now, |change| change.record_alarm(&alarm.origin, since))?;
+            let (is_new, _) = self.ledger.write(Actor::Unattended, now, |change| {
+                change.record_alarm(&alarm.origin, since)
+            })?;
             if is_new {
-                note(format_args!("alarm: {alarm}; see `fblview list --filter {}`", alarm.query()));
+                note(format_args!(
+                    "alarm: {alarm}; see `fblview list --filter {}`",
+                    alarm.query()
+                ));
             }
         }
         self.alarms = alarms.iter().map(|alarm| alarm.origin.clone()).collect();
@@ -115,7 +151,9 @@ impl<'a> Unattended<'a> {
 
 /// Tries the outbox. What fails stays there, so it is no error of the command's.
 pub(super) fn post(context: &Context, sending: Sending) {
-    let Some(mut sender) = context.webhook_sender() else { return };
+    let Some(mut sender) = context.webhook_sender() else {
+        return;
+    };
     match sender.run(sending, &note) {
         Ok(None) => {}
         Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),

@@ -18,7 +18,13 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "scope")]
     all_scopes: bool,
     /// Why; it is kept in the history, and `check` prints it
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, default_value = "", hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        default_value = "",
+        hide_default_value = true
+    )]
     note: String,
 }
 
@@ -39,10 +45,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         for suppression in found {
             match suppression.scope.as_str() {
                 _ if args.all_scopes || suppression.scope == scope => lifting.push(suppression),
-                "" => notes.push(format!("{text} stays suppressed for all mail; lift that without --scope")),
-                name => {
-                    notes.push(format!("{text} stays suppressed for {name}; lift that with --scope or --all-scopes"))
-                }
+                "" => notes.push(format!(
+                    "{text} stays suppressed for all mail; lift that without --scope"
+                )),
+                name => notes.push(format!(
+                    "{text} stays suppressed for {name}; lift that with --scope or --all-scopes"
+                )),
             }
         }
     }
@@ -56,6 +64,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
     notes.iter().for_each(note);
     print_lines(
-        lifting.iter().map(|suppression| format!("lifted {}{}", suppression.address, suppression.scope.suffix())),
+        lifting
+            .iter()
+            .map(|suppression| format!("lifted {}{}", suppression.address, suppression.scope.suffix())),
     )
 }

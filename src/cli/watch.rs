@@ -82,13 +82,19 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
             let _ = webhook.send(());
         }
         // A log line may come after its report: a log is shipped late, or a delivery was deferred.
-        if context.logs().is_empty() || acted.is_err() { RETRY } else { LOG_POLL }
+        if context.logs().is_empty() || acted.is_err() {
+            RETRY
+        } else {
+            LOG_POLL
+        }
     });
     Ok(())
 }
 
 fn watch(waker: &Waker, path: &Path, why: Wake) -> Result<Changes> {
-    waker.on_change(&[path.into()], why).with_context(|| format!("cannot watch {}", path.display()))
+    waker
+        .on_change(&[path.into()], why)
+        .with_context(|| format!("cannot watch {}", path.display()))
 }
 
 fn stop_on_signal(waker: Waker) -> Result<()> {

@@ -153,7 +153,9 @@ macro_rules! checked {
 
             fn try_from(text: String) -> Result<Self, String> {
                 let check: fn(&str) -> Option<$inner> = $check;
-                check(text.trim()).map(Self).ok_or_else(|| format!("{text:?} is not {}", $wanted))
+                check(text.trim())
+                    .map(Self)
+                    .ok_or_else(|| format!("{text:?} is not {}", $wanted))
             }
         }
     };
@@ -161,7 +163,11 @@ macro_rules! checked {
 
 checked!(Domain(String), "a domain such as example.com", valid_domain);
 checked!(Network(IpNet), "a network such as 203.0.113.0/24", valid_network);
-checked!(AuthservId(String), "a server name such as mx.example.com", valid_authserv_id);
+checked!(
+    AuthservId(String),
+    "a server name such as mx.example.com",
+    valid_authserv_id
+);
 checked!(Host(String), "a host such as imap.example.com", valid_host);
 checked!(Reporter(String), "an address or a domain", valid_reporter);
 checked!(Url(String), "an http or https URL", valid_url);

@@ -45,7 +45,9 @@ impl Config {
     pub(crate) fn load(path: &Path) -> Result<Self> {
         let read = || {
             let mut bytes = Vec::new();
-            std::fs::File::open(path)?.take(CONFIG_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+            std::fs::File::open(path)?
+                .take(CONFIG_BYTES as u64 + 1)
+                .read_to_end(&mut bytes)?;
             anyhow::ensure!(bytes.len() <= CONFIG_BYTES, Limit::ConfigSize);
             Ok(bytes)
         };
@@ -56,10 +58,21 @@ impl Config {
     /// Relative paths start at the folder of `path`.
     pub(crate) fn parse(text: &str, path: &Path) -> Result<Self> {
         let parsed = toml::from_str(text).map_err(|error: toml::de::Error| (error.span(), error.message().to_owned()));
-        parsed.and_then(|file| Self::check(file, path.parent().unwrap_or(path))).map_err(|(span, cause)| {
-            let line = text.bytes().take(span.map_or(0, |span| span.start)).filter(|&b| b == b'\n').count() + 1;
-            anyhow!("{}, line {line}: {}", path.display(), cause.split_whitespace().collect::<Vec<_>>().join(" "))
-        })
+        parsed
+            .and_then(|file| Self::check(file, path.parent().unwrap_or(path)))
+            .map_err(|(span, cause)| {
+                let line = text
+                    .bytes()
+                    .take(span.map_or(0, |span| span.start))
+                    .filter(|&b| b == b'\n')
+                    .count()
+                    + 1;
+                anyhow!(
+                    "{}, line {line}: {}",
+                    path.display(),
+                    cause.split_whitespace().collect::<Vec<_>>().join(" ")
+                )
+            })
     }
 
     fn check(file: file::File, folder: &Path) -> Result<Self, Mistake> {
@@ -70,15 +83,24 @@ impl Config {
         };
         let action = |action: toml::Spanned<Action>| match action.get_ref().check() {
             Ok(()) => Ok(action.into_inner()),
-            Err(cause) => Err((Some(action.span()), format!("in the action {:?}, {cause}", action.get_ref().name))),
+            Err(cause) => Err((
+                Some(action.span()),
+                format!("in the action {:?}, {cause}", action.get_ref().name),
+            )),
         };
         let general = thresholds(Thresholds::default(), &file.rates.warn, &file.rates.high)?;
         let for_provider = |(name, own): (&String, &file::Thresholds)| {
-            Ok((providers::canonical(name).to_lowercase(), thresholds(general, &own.warn, &own.high)?))
+            Ok((
+                providers::canonical(name).to_lowercase(),
+                thresholds(general, &own.warn, &own.high)?,
+            ))
         };
         let webhook = match (file.webhook.url, file.webhook.secret) {
             (None, Some(secret)) => return Err((Some(secret.span()), "[webhook] has a secret but no url".into())),
-            (url, secret) => url.map(|url| Webhook { url: url.0, secret: secret.map(toml::Spanned::into_inner) }),
+            (url, secret) => url.map(|url| Webhook {
+                url: url.0,
+                secret: secret.map(toml::Spanned::into_inner),
+            }),
         };
         Ok(Self {
             mailbox: paths(file.mailbox),
@@ -108,7 +130,12 @@ impl Config {
             },
             levels: Levels {
                 general,
-                providers: file.rates.provider.iter().map(for_provider).collect::<Result<_, Mistake>>()?,
+                providers: file
+                    .rates
+                    .provider
+                    .iter()
+                    .map(for_provider)
+                    .collect::<Result<_, Mistake>>()?,
             },
             imap: file.imap.map(|imap| account(imap, resolve)).transpose()?,
             actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
@@ -124,8 +151,13 @@ fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf
         (None, Some(command)) => Secret::Token(command),
         _ => return Err((span, "[imap] needs either password_command or token_command".into())),
     };
-    let own_folder =
-        || xdg("XDG_DATA_HOME", ".local/share", &format!("mirror/{}@{}", imap.user.replace('/', "_"), imap.host.0));
+    let own_folder = || {
+        xdg(
+            "XDG_DATA_HOME",
+            ".local/share",
+            &format!("mirror/{}@{}", imap.user.replace('/', "_"), imap.host.0),
+        )
+    };
     Ok(Account {
         maildir: imap
             .maildir
@@ -137,12 +169,18 @@ fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf
         tls: imap.tls,
         user: imap.user,
         secret,
-        folders: if imap.folders.0.is_empty() { vec!["INBOX".into()] } else { imap.folders.0 },
+        folders: if imap.folders.0.is_empty() {
+            vec!["INBOX".into()]
+        } else {
+            imap.folders.0
+        },
     })
 }
 
 pub(crate) fn from_environment(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+    std::env::var_os(name)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
 }
 
 /// A file in an XDG base folder. The specification ignores a relative value.
@@ -155,22 +193,30 @@ pub(crate) fn xdg(variable: &str, fallback: &str, name: &str) -> Option<PathBuf>
 
 /// A leading `~`, in a path that no shell has seen.
 pub(crate) fn expand_home(path: PathBuf) -> PathBuf {
-    path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(path)
+    path.strip_prefix("~")
+        .ok()
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+        .unwrap_or(path)
 }
 
 fn thresholds(inherited: Thresholds, warn: &file::Fraction, high: &file::Fraction) -> Result<Thresholds, Mistake> {
     let value = |given: &file::Fraction, inherited: f64| match given {
         // 0.1 and 0.3 are the usual levels as percentages; as fractions they would never be reached.
-        Some(given) if !(f64::MIN_POSITIVE..0.1).contains(given.get_ref()) => {
-            Err((Some(given.span()), "a level is a fraction above 0 and below 0.1; write 0.001 for 0.1%".into()))
-        }
+        Some(given) if !(f64::MIN_POSITIVE..0.1).contains(given.get_ref()) => Err((
+            Some(given.span()),
+            "a level is a fraction above 0 and below 0.1; write 0.001 for 0.1%".into(),
+        )),
         given => Ok(given.as_ref().map_or(inherited, |given| *given.get_ref())),
     };
-    let both = Thresholds { warn: value(warn, inherited.warn)?, high: value(high, inherited.high)? };
+    let both = Thresholds {
+        warn: value(warn, inherited.warn)?,
+        high: value(high, inherited.high)?,
+    };
     match warn.as_ref().or(high.as_ref()) {
-        Some(given) if both.warn > both.high => {
-            Err((Some(given.span()), format!("warn ({}) is above high ({})", both.warn, both.high)))
-        }
+        Some(given) if both.warn > both.high => Err((
+            Some(given.span()),
+            format!("warn ({}) is above high ({})", both.warn, both.high),
+        )),
         _ => Ok(both),
     }
 }

@@ -24,10 +24,18 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Subscribers> {
     let mut first_error = None;
     let mut skipped = 0;
     while let Some(row) = rows.next()? {
-        let person = if row.swallows_rows() { Err(row.error(SWALLOWED)) } else { row.person(email_column) };
+        let person = if row.swallows_rows() {
+            Err(row.error(SWALLOWED))
+        } else {
+            row.person(email_column)
+        };
         match person {
             Ok(address) => {
-                for id in id_columns.iter().map(|column| row.cell(Some(*column))).filter(|id| !id.is_empty()) {
+                for id in id_columns
+                    .iter()
+                    .map(|column| row.cell(Some(*column)))
+                    .filter(|id| !id.is_empty())
+                {
                     subscribers.add(&id, address.clone());
                 }
             }
@@ -38,7 +46,11 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Subscribers> {
         }
     }
     if let Some(error) = first_error {
-        warnings.push(format!("skipped {} of {}; {error}", count(skipped, "row"), path.display()));
+        warnings.push(format!(
+            "skipped {} of {}; {error}",
+            count(skipped, "row"),
+            path.display()
+        ));
     }
     Ok(subscribers)
 }

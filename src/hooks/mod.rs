@@ -50,11 +50,17 @@ impl Action {
     pub(crate) fn check(&self) -> Result<()> {
         Filter::parse(&self.when, Clock::System).map_err(|cause| anyhow::anyhow!("when: {cause}"))?;
         let program = self.run.first().context("run must name a program")?;
-        ensure!(!has_placeholder(program), "the program itself cannot come from a report");
+        ensure!(
+            !has_placeholder(program),
+            "the program itself cannot come from a report"
+        );
         let row = serde_json::to_value(Record::default())?;
         for key in self.run.iter().flat_map(|argument| placeholders(argument)) {
             let is_known = key == RECIPIENT || row.get(key).is_some();
-            ensure!(is_known, "{{{key}}} is not a key of `list --format json`, nor {{{RECIPIENT}}}");
+            ensure!(
+                is_known,
+                "{{{key}}} is not a key of `list --format json`, nor {{{RECIPIENT}}}"
+            );
         }
         Ok(())
     }
@@ -91,7 +97,11 @@ impl Action {
         Ok(Job {
             name: self.name.clone(),
             report: row.report.id,
-            command: self.run.iter().map(|argument| fill(argument, &values)).collect::<Result<_>>()?,
+            command: self
+                .run
+                .iter()
+                .map(|argument| fill(argument, &values))
+                .collect::<Result<_>>()?,
             input,
             time_limit: Duration::from_secs(self.timeout.into()),
         })

@@ -42,8 +42,9 @@ impl Job {
     pub(crate) fn run_on_record(&self, database: &Path, clock: Clock) -> Result<String, String> {
         let record = |what: &str| {
             let what = format!("{}: {what}", self.name);
-            Ledger::open(database, LOCK_WAIT)?
-                .write(Actor::Inspector, clock.now(), |change| change.record_run(self.report, &what))
+            Ledger::open(database, LOCK_WAIT)?.write(Actor::Inspector, clock.now(), |change| {
+                change.record_run(self.report, &what)
+            })
         };
         record(&self.command_line()).map_err(|error| format!("was not run: {error:#}"))?;
         let outcome = self.run();
@@ -72,7 +73,11 @@ impl Job {
 
         let (program, arguments) = self.command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let mut command = Command::new(program);
-        command.args(arguments).stdin(input).stdout(output.try_clone()?).stderr(output.try_clone()?);
+        command
+            .args(arguments)
+            .stdin(input)
+            .stdout(output.try_clone()?)
+            .stderr(output.try_clone()?);
         // In a group of its own, so that its children can be stopped with it.
         let mut child = command.process_group(0).spawn()?;
 

@@ -6,8 +6,9 @@
 use super::template::has_placeholder;
 
 /// Their first operand is a script, or the name of one. The words after it are only data.
-const SHELLS: [&str; 14] =
-    ["sh", "ash", "bash", "rbash", "dash", "zsh", "ksh", "mksh", "pdksh", "posh", "yash", "csh", "tcsh", "fish"];
+const SHELLS: [&str; 14] = [
+    "sh", "ash", "bash", "rbash", "dash", "zsh", "ksh", "mksh", "pdksh", "posh", "yash", "csh", "tcsh", "fish",
+];
 const INTERPRETERS: [&str; 8] = ["python", "perl", "ruby", "node", "nodejs", "php", "lua", "tclsh"];
 const AWKS: [&str; 4] = ["awk", "gawk", "mawk", "nawk"];
 /// They join their arguments into one line for a shell, here or on another host.
@@ -73,7 +74,10 @@ fn runs_an_argument(name: &str, arguments: &[String]) -> bool {
 
 fn runs_its_input(name: &str, arguments: &[String]) -> bool {
     let line = CommandLine::of(name, arguments);
-    let lacks_a_script = line.operands.first().is_none_or(|script| script == "-" || script == "/dev/stdin");
+    let lacks_a_script = line
+        .operands
+        .first()
+        .is_none_or(|script| script == "-" || script == "/dev/stdin");
     if SHELLS.contains(&name) {
         return lacks_a_script || line.has_option('s', "--stdin") || line.script_reads_commands();
     }
@@ -162,7 +166,9 @@ impl<'a> CommandLine<'a> {
 
     /// In `sh -c 'ssh host x "$1"' sh {origin}` the value is only data to the first shell, but not to the second.
     fn script_starts_a_shell(&self) -> bool {
-        let Some(script) = self.inline_script() else { return false };
+        let Some(script) = self.inline_script() else {
+            return false;
+        };
         let words = script.split(|c: char| c.is_whitespace() || ";|&()`".contains(c));
         let mut names = words.map(program_name);
         names.any(|name| SHELLS.contains(&name) || REMOTE_SHELLS.contains(&name) || JOINERS.contains(&name))
@@ -173,7 +179,11 @@ impl<'a> CommandLine<'a> {
     }
 
     fn inline_script(&self) -> Option<&'a str> {
-        if self.has_option('c', "--command") { self.operands.first().map(String::as_str) } else { None }
+        if self.has_option('c', "--command") {
+            self.operands.first().map(String::as_str)
+        } else {
+            None
+        }
     }
 }
 
@@ -184,8 +194,16 @@ fn sets_a_variable(word: &str) -> bool {
 
 /// Whether the next word is the value of this option.
 fn takes_a_value(name: &str, option: &str) -> bool {
-    const LONG: [&str; 8] =
-        ["--user", "--group", "--chdir", "--unset", "--signal", "--rcfile", "--init-file", "--eval"];
+    const LONG: [&str; 8] = [
+        "--user",
+        "--group",
+        "--chdir",
+        "--unset",
+        "--signal",
+        "--rcfile",
+        "--init-file",
+        "--eval",
+    ];
     if option.starts_with("--") {
         return LONG.contains(&option);
     }

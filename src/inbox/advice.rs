@@ -47,7 +47,12 @@ impl Reason {
     pub(super) fn of(row: &Row) -> Self {
         use FeedbackType::{Abuse, AuthFailure, NotSpam, OptOut};
         let report = &row.report;
-        match (report.kind, &report.feedback_type, standing_doubt(row), row.journey.mail) {
+        match (
+            report.kind,
+            &report.feedback_type,
+            standing_doubt(row),
+            row.journey.mail,
+        ) {
             (Kind::Other(_), ..) => Self::OtherMail,
             (Kind::Unreadable, ..) => Self::Unreadable,
             (_, Some(NotSpam), ..) => Self::NotSpam,
@@ -109,6 +114,13 @@ impl Reason {
 fn standing_doubt(row: &Row) -> Option<Doubt> {
     let doubt = row.report.doubt?;
     let is_providers_word = |source| row.report.clues(Weight::Named).any(|clue| clue.source == source);
-    let is_known_to_us = row.complainant.certain().is_some_and(|found| !is_providers_word(found.source));
-    if doubt == Doubt::PartlyHidden && is_known_to_us { None } else { Some(doubt) }
+    let is_known_to_us = row
+        .complainant
+        .certain()
+        .is_some_and(|found| !is_providers_word(found.source));
+    if doubt == Doubt::PartlyHidden && is_known_to_us {
+        None
+    } else {
+        Some(doubt)
+    }
 }

@@ -116,12 +116,22 @@ impl Column {
         let report = &row.report;
         let text = self.text(row).unwrap_or_default();
         match self {
-            Self::Reported => report.reported_at.map(|time| clock.short(time)).unwrap_or_default().into(),
-            Self::Arrived => report.arrived_at.map(|found| clock.short(found.value)).unwrap_or_default().into(),
+            Self::Reported => report
+                .reported_at
+                .map(|time| clock.short(time))
+                .unwrap_or_default()
+                .into(),
+            Self::Arrived => report
+                .arrived_at
+                .map(|found| clock.short(found.value))
+                .unwrap_or_default()
+                .into(),
             Self::Ip => report.ip().map(|ip| ip.to_string()).unwrap_or_default().into(),
-            Self::Origin if text.is_empty() => {
-                Self::Via.text(row).map(|via| format!("({via})")).unwrap_or_default().into()
-            }
+            Self::Origin if text.is_empty() => Self::Via
+                .text(row)
+                .map(|via| format!("({via})"))
+                .unwrap_or_default()
+                .into(),
             Self::Subject if report.kind == Kind::Unreadable => report.warnings.join(" ").into(),
             Self::Recipient if report.kind == Kind::Unreadable => {
                 row.location.path.file_name().unwrap_or_default().to_string_lossy()

@@ -55,12 +55,20 @@ pub(crate) struct Inbox {
 
 impl Inbox {
     pub(crate) fn new(ours: &Ours) -> Self {
-        Self { changes: 1, ours: ours.clone(), ..Self::default() }
+        Self {
+            changes: 1,
+            ours: ours.clone(),
+            ..Self::default()
+        }
     }
 
     /// An empty one that keeps the decisions, for reading the same mail under a new configuration.
     pub(crate) fn after(earlier: Self, ours: &Ours) -> Self {
-        Self { changes: earlier.changes + 1, decisions: earlier.decisions, ..Self::new(ours) }
+        Self {
+            changes: earlier.changes + 1,
+            decisions: earlier.decisions,
+            ..Self::new(ours)
+        }
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -100,7 +108,11 @@ impl Inbox {
         DecisionQuery {
             number: self.changes,
             reports: firsts().map(|row| row.report.id).collect(),
-            addresses: self.rows.iter().map(|row| row.journey.complainant.addresses.clone()).collect(),
+            addresses: self
+                .rows
+                .iter()
+                .map(|row| row.journey.complainant.addresses.clone())
+                .collect(),
             answered: self.is_answered().then_some(self.decisions.revision),
         }
     }
@@ -164,13 +176,18 @@ impl Inbox {
                     slot.insert(at);
                 }
                 Occupied(first) => {
-                    self.copies.entry(row.report.id).or_insert_with(|| vec![*first.get()]).push(at);
+                    self.copies
+                        .entry(row.report.id)
+                        .or_insert_with(|| vec![*first.get()])
+                        .push(at);
                     grown.insert(row.report.id);
                 }
             }
         }
         for id in grown {
-            let Some(copies) = self.copies.get_mut(&id) else { continue };
+            let Some(copies) = self.copies.get_mut(&id) else {
+                continue;
+            };
             copies.sort_by_cached_key(|&at| rank(&self.rows[at]));
             for (&at, copy) in copies.iter().zip(0..) {
                 self.rows[at].copy = copy;
@@ -180,7 +197,9 @@ impl Inbox {
 
     /// The copy that stands for this row.
     pub(crate) fn original_of(&self, id: RowId) -> Option<&Row> {
-        self.find(id).filter(|row| !row.is_duplicate()).or_else(|| self.find(RowId { copy: 0, ..id }))
+        self.find(id)
+            .filter(|row| !row.is_duplicate())
+            .or_else(|| self.find(RowId { copy: 0, ..id }))
     }
 
     pub(crate) fn find(&self, id: RowId) -> Option<&Row> {
@@ -211,5 +230,11 @@ impl Inbox {
 /// Orders the copies of a report. The best-attested comes first, so that a forged twin cannot hide a genuine report.
 fn rank(row: &Row) -> impl Ord + use<> {
     let is_own = row.folder_kind == FolderKind::Own;
-    (is_own, Reverse(row.trust()), row.folder_kind, row.report.delivered_at, row.place())
+    (
+        is_own,
+        Reverse(row.trust()),
+        row.folder_kind,
+        row.report.delivered_at,
+        row.place(),
+    )
 }

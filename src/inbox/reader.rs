@@ -68,7 +68,11 @@ impl Reader<'_> {
                 continue;
             }
             let stamp = file.as_ref().ok().map(|file| file.stamp);
-            let mut known = KnownFile { path: path.into(), stamp, first_id: None };
+            let mut known = KnownFile {
+                path: path.into(),
+                stamp,
+                first_id: None,
+            };
             let mut add = |row: Row| {
                 known.first_id.get_or_insert(row.report.id);
                 found.rows.push(row);
@@ -97,7 +101,11 @@ impl Reader<'_> {
 
     fn read(&self, listed: &Listed, file: &MailFile<'_>, add: &mut dyn FnMut(Row)) -> io::Result<()> {
         let location = Location::of(listed.path());
-        let holds = if matches!(listed, Listed::File(_)) { Holds::Any } else { Holds::One };
+        let holds = if matches!(listed, Listed::File(_)) {
+            Holds::Any
+        } else {
+            Holds::One
+        };
         let Some(folder_kind) = file.folder_if_bare(&location.path, holds) else {
             return file.unpack(&location, holds, |message| {
                 for row in self.rows_of_unpacked(message) {
@@ -134,7 +142,9 @@ impl Reader<'_> {
                 row.report.warn_of_covered_message();
             }
         }
-        rows.into_iter().map(|row| in_folder(row, message.folder_kind)).collect()
+        rows.into_iter()
+            .map(|row| in_folder(row, message.folder_kind))
+            .collect()
     }
 }
 
@@ -179,5 +189,10 @@ pub(crate) fn rows_of(bytes: &[u8], location: Location, site: &Site) -> Vec<Row>
 
 fn unreadable(location: Location, cause: &dyn std::fmt::Display) -> Row {
     let id = xxh3_64_with_seed(unique_name(&location.path), location.place());
-    Row::new(Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")), location, 0, &Default::default())
+    Row::new(
+        Report::unreadable(ReportId(id), format!("Unreadable: {cause}.")),
+        location,
+        0,
+        &Default::default(),
+    )
 }

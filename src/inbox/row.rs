@@ -90,7 +90,10 @@ impl Row {
     }
 
     pub(crate) fn id(&self) -> RowId {
-        RowId { report: self.report.id, copy: self.copy }
+        RowId {
+            report: self.report.id,
+            copy: self.copy,
+        }
     }
 
     /// Two unreadable files are never known to be the same.
@@ -122,7 +125,10 @@ impl Row {
     pub(crate) fn is_complaint(&self) -> bool {
         self.is_listed()
             && self.trust() != Trust::Suspect
-            && !matches!(self.report.feedback_type, Some(FeedbackType::NotSpam | FeedbackType::AuthFailure))
+            && !matches!(
+                self.report.feedback_type,
+                Some(FeedbackType::NotSpam | FeedbackType::AuthFailure)
+            )
     }
 
     /// The trust in the report, with its reason.
@@ -139,12 +145,24 @@ impl Row {
 
     /// Whom the evidence names, if the report was suppressed for someone else.
     pub(crate) fn disputed_by(&self) -> Option<&Address> {
-        let decided = self.complainant.certain().filter(|found| found.source == Source::Decided)?;
-        let now = self.journey.complainant.certain().filter(|now| now.value != decided.value)?;
+        let decided = self
+            .complainant
+            .certain()
+            .filter(|found| found.source == Source::Decided)?;
+        let now = self
+            .journey
+            .complainant
+            .certain()
+            .filter(|now| now.value != decided.value)?;
         // An address that only a log since rotated away can have given is not refuted by the provider's word.
         let hops = self.report.trace.hops.iter().filter_map(|hop| hop.address());
-        let is_in_the_mail =
-            self.report.clues.iter().map(|clue| &clue.address).chain(hops).any(|it| *it == decided.value);
+        let is_in_the_mail = self
+            .report
+            .clues
+            .iter()
+            .map(|clue| &clue.address)
+            .chain(hops)
+            .any(|it| *it == decided.value);
         (is_in_the_mail || self.journey.complainant.rule != Rule::Named || self.journey.is_logged).then_some(&now.value)
     }
 
@@ -174,7 +192,11 @@ impl Row {
 
     /// The address that the report names, where ours is another.
     pub(crate) fn forwarded_to(&self) -> Option<&report::Clue> {
-        if self.complainant.rule == Rule::Forwarded { self.report.clues(Weight::Named).next() } else { None }
+        if self.complainant.rule == Rule::Forwarded {
+            self.report.clues(Weight::Named).next()
+        } else {
+            None
+        }
     }
 
     /// The report's own warnings, and what the inbox has noticed about it.
@@ -187,7 +209,9 @@ impl Row {
             ));
         }
         if let Some(other) = self.disputed_by() {
-            warnings.push(format!("The evidence now points to {other}, not to the address that was suppressed."));
+            warnings.push(format!(
+                "The evidence now points to {other}, not to the address that was suppressed."
+            ));
         }
         if let Some(address) = self.address()
             && self.flag == Some(Flag::Resolved)
@@ -203,16 +227,28 @@ impl Row {
     /// An order among copies that holds when a maildir file moves or its flags change.
     pub(super) fn place(&self) -> (Vec<u8>, Arc<Path>, u64, u16) {
         let location = &self.location;
-        (unique_name(&location.path).to_vec(), location.path.clone(), location.place(), self.nth)
+        (
+            unique_name(&location.path).to_vec(),
+            location.path.clone(),
+            location.place(),
+            self.nth,
+        )
     }
 
     /// What a word in a filter is matched against, in lower case, but for the columns that a decision changes.
     pub(crate) fn search_text(&self, clock: Clock) -> &str {
         use Column::*;
         self.search_text.get_or_init(|| {
-            let columns = [Reported, Ip, Recipient, Provider, Type, Subject, Campaign, List, Customer, Sender, Origin];
+            let columns = [
+                Reported, Ip, Recipient, Provider, Type, Subject, Campaign, List, Customer, Sender, Origin,
+            ];
             let mut texts = columns.map(|column| column.cell(self, clock)).to_vec();
-            texts.extend(self.complainant.addresses.iter().map(|found| found.value.as_str().into()));
+            texts.extend(
+                self.complainant
+                    .addresses
+                    .iter()
+                    .map(|found| found.value.as_str().into()),
+            );
             texts.extend(self.report.message_ids.iter().map(|id| id.as_str().into()));
             texts.join("\n").to_lowercase()
         })
@@ -221,7 +257,8 @@ impl Row {
     /// Takes the message apart again, for what a row does not keep.
     pub(crate) fn parse(&self, bytes: &[u8]) -> Result<ParsedMail> {
         let mail = report::parse(bytes)?.into_iter().nth(self.nth.into());
-        mail.filter(|mail| mail.id() == self.report.id).context("the file has changed since it was listed")
+        mail.filter(|mail| mail.id() == self.report.id)
+            .context("the file has changed since it was listed")
     }
 }
 

@@ -37,7 +37,14 @@ pub(crate) struct Scanner {
 
 impl Scanner {
     pub(crate) fn new(roots: Vec<PathBuf>, database: PathBuf, site: Arc<Site>, logs: LogReader) -> Self {
-        Self { roots, database, site, logs, wanted: Wanted::default(), known: KnownFiles::new() }
+        Self {
+            roots,
+            database,
+            site,
+            logs,
+            wanted: Wanted::default(),
+            known: KnownFiles::new(),
+        }
     }
 
     pub(crate) fn roots(&self) -> &[PathBuf] {
@@ -65,8 +72,11 @@ impl Scanner {
     /// Returns false if files kept moving, so that some may have been missed.
     pub(crate) fn scan(&mut self, mut take: impl FnMut(Batch)) -> bool {
         for _ in 0..MOST_PASSES {
-            let is_complete =
-                if self.known.is_empty() { self.first_pass(&mut take) } else { self.later_pass(&mut take) };
+            let is_complete = if self.known.is_empty() {
+                self.first_pass(&mut take)
+            } else {
+                self.later_pass(&mut take)
+            };
             if is_complete {
                 return true;
             }
@@ -79,7 +89,10 @@ impl Scanner {
         let mut read = Vec::new();
         let was_disturbed = self.walk(|found| {
             read.extend(found.read);
-            take(Batch { added: found.rows, ..Batch::default() });
+            take(Batch {
+                added: found.rows,
+                ..Batch::default()
+            });
         });
         self.remember(read);
         !was_disturbed
@@ -94,7 +107,10 @@ impl Scanner {
         let has_only_renames = !found.vanished && found.read.iter().all(|file| known_ids.contains(&file.first_id));
         let gone = self.replace_known(found.unchanged, found.read, was_disturbed);
         if !gone.is_empty() || !found.rows.is_empty() {
-            take(Batch { gone, added: found.rows });
+            take(Batch {
+                gone,
+                added: found.rows,
+            });
         }
         !was_disturbed || has_only_renames
     }
@@ -106,7 +122,11 @@ impl Scanner {
             let chunk: Vec<Listed> = walk.by_ref().take(CHUNK).collect();
             (!chunk.is_empty()).then_some(chunk)
         });
-        let reader = Reader { site: &self.site, roots: &self.roots, before: &self.known };
+        let reader = Reader {
+            site: &self.site,
+            roots: &self.roots,
+            before: &self.known,
+        };
         let mut has_vanished = false;
         let take_one = |found: Findings| {
             has_vanished |= found.vanished;
@@ -117,7 +137,12 @@ impl Scanner {
             }
             take(found);
         };
-        threads::gather(MOST_THREADS, chunks, |chunk, hand_on| reader.read_all(&chunk, hand_on), take_one);
+        threads::gather(
+            MOST_THREADS,
+            chunks,
+            |chunk, hand_on| reader.read_all(&chunk, hand_on),
+            take_one,
+        );
         has_vanished || walk.was_disturbed()
     }
 

@@ -14,7 +14,10 @@ pub(crate) struct Sort {
 
 impl Default for Sort {
     fn default() -> Self {
-        Self { column: Column::Reported, descending: true }
+        Self {
+            column: Column::Reported,
+            descending: true,
+        }
     }
 }
 
@@ -28,7 +31,10 @@ impl std::str::FromStr for Sort {
             format!("unknown column; use one of {}", names.join(", "))
         })?;
         match direction {
-            "asc" | "desc" => Ok(Self { column, descending: direction == "desc" }),
+            "asc" | "desc" => Ok(Self {
+                column,
+                descending: direction == "desc",
+            }),
             _ => Err("the direction must be asc or desc".into()),
         }
     }
@@ -48,7 +54,10 @@ impl Sort {
     pub(crate) fn order(self, rows: &[Row]) -> Vec<usize> {
         let values: Vec<Option<Value>> = rows.iter().map(|row| self.value(row)).collect();
         // Ties go to the newest report, then by id, so that the order never depends on the disk's.
-        let ties: Vec<_> = rows.iter().map(|row| (Reverse(row.report.reported_at), row.report.id, row.copy)).collect();
+        let ties: Vec<_> = rows
+            .iter()
+            .map(|row| (Reverse(row.report.reported_at), row.report.id, row.copy))
+            .collect();
         let mut order: Vec<usize> = (0..rows.len()).collect();
         order.sort_unstable_by(|&a, &b| self.compare(&values[a], &values[b]).then_with(|| ties[a].cmp(&ties[b])));
         order

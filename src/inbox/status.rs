@@ -39,8 +39,14 @@ pub(crate) enum Flag {
 
 /// The row's status, and what the pane should point out about it.
 pub(super) fn of(row: &Row, decisions: &Decisions) -> (Status, Option<Flag>) {
-    let suppression = decisions.handled(row.report.id).filter(|suppression| !suppression.undone);
-    let case = Case { row, decisions, suppression };
+    let suppression = decisions
+        .handled(row.report.id)
+        .filter(|suppression| !suppression.undone);
+    let case = Case {
+        row,
+        decisions,
+        suppression,
+    };
     let flag = case.timing();
     if decisions.is_dismissed(row.report.id) {
         let resolved = case.is_newly_named().then_some(Flag::Resolved);
@@ -67,18 +73,28 @@ impl Case<'_> {
     /// Whether a suppression with this scope is about mail such as the original.
     fn is_within(&self, scope: &Scope) -> bool {
         let report = &self.row.report;
-        let names = [self.row.origin(), report.tag(TagKind::List), report.tag(TagKind::Customer)];
+        let names = [
+            self.row.origin(),
+            report.tag(TagKind::List),
+            report.tag(TagKind::Customer),
+        ];
         scope.is_all_mail()
             || self.suppression.is_some_and(|suppression| suppression.scope == *scope)
             || names.contains(&Some(scope.as_str()))
     }
 
     fn states(&self, address: &Address) -> impl Iterator<Item = &SuppressionState> {
-        self.decisions.states(address).iter().filter(|state| self.is_within(&state.scope))
+        self.decisions
+            .states(address)
+            .iter()
+            .filter(|state| self.is_within(&state.scope))
     }
 
     fn suppressed_since(&self, address: &Address) -> Option<Time> {
-        self.states(address).filter(|state| state.lifted_at.is_none()).map(|state| state.since).min()
+        self.states(address)
+            .filter(|state| state.lifted_at.is_none())
+            .map(|state| state.since)
+            .min()
     }
 
     /// With several candidates, there is nothing left to do once all of them are suppressed.
@@ -88,7 +104,9 @@ impl Case<'_> {
         if candidates.is_empty() || could_be_another {
             return false;
         }
-        candidates.iter().all(|found| self.suppressed_since(&found.value).is_some())
+        candidates
+            .iter()
+            .all(|found| self.suppressed_since(&found.value).is_some())
             && (self.suppression.is_some() || self.row.advice() != Advice::None)
     }
 
@@ -109,7 +127,9 @@ impl Case<'_> {
 
     /// Whether a log names someone whom the person who dismissed the report could not see.
     fn is_newly_named(&self) -> bool {
-        let Some(found) = self.row.complainant.certain() else { return false };
+        let Some(found) = self.row.complainant.certain() else {
+            return false;
+        };
         matches!(found.source, Source::LogByQueueId | Source::LogByMessageId)
             && self.row.report.redacted
             && self.row.advice() == Advice::Suppress

@@ -38,7 +38,10 @@ pub(super) type Candidates = Vec<Found<Address>>;
 
 impl Rule {
     pub(crate) fn is_certain(self) -> bool {
-        matches!(self, Self::Decided | Self::Named | Self::Forwarded | Self::Logged | Self::Marked)
+        matches!(
+            self,
+            Self::Decided | Self::Named | Self::Forwarded | Self::Logged | Self::Marked
+        )
     }
 }
 
@@ -56,7 +59,10 @@ impl Complainant {
             2.. if rule != Rule::Conflict => Rule::Several,
             _ => rule,
         };
-        Self { addresses: distinct.into(), rule }
+        Self {
+            addresses: distinct.into(),
+            rule,
+        }
     }
 
     pub(crate) fn certain(&self) -> Option<&Found<Address>> {

@@ -22,7 +22,13 @@ pub(super) struct Hops<'a> {
 
 impl<'a> Hops<'a> {
     pub(super) fn of(report: &'a Report, config: &'a Ours) -> Self {
-        let mut hops = Self { report, config, all: &report.trace.hops, intake: None, ours: 0..0 };
+        let mut hops = Self {
+            report,
+            config,
+            all: &report.trace.hops,
+            intake: None,
+            ours: 0..0,
+        };
         let first = hops.find_intake();
         hops.starting_at(hops.beyond_a_forwarder(first).unwrap_or(first))
     }
@@ -31,13 +37,21 @@ impl<'a> Hops<'a> {
     pub(super) fn starting_at(&self, first: usize) -> Self {
         let last = (first..self.all.len()).find(|&at| !self.leads_to_another_of_ours(at));
         let intake = self.intake.filter(|&intake| intake < first);
-        Self { intake, ours: first..last.map_or(first, |last| last + 1), ..*self }
+        Self {
+            intake,
+            ours: first..last.map_or(first, |last| last + 1),
+            ..*self
+        }
     }
 
     /// By the configuration, or without one by whom the report was sent to.
     pub(super) fn is_our_name(&self, name: &str) -> bool {
         if self.config.domains.is_empty() {
-            self.report.trace.home.as_deref().is_some_and(|home| is_within(domain::of(name), &home))
+            self.report
+                .trace
+                .home
+                .as_deref()
+                .is_some_and(|home| is_within(domain::of(name), &home))
         } else {
             self.config.has_name(name)
         }
@@ -51,7 +65,10 @@ impl<'a> Hops<'a> {
 
     /// Whether the mail's author is someone else. Unknown counts as ours.
     pub(super) fn is_author_foreign(&self) -> bool {
-        self.report.sender.as_deref().is_some_and(|author| !self.is_our_address(&author))
+        self.report
+            .sender
+            .as_deref()
+            .is_some_and(|author| !self.is_our_address(&author))
     }
 
     /// Whether the client that handed mail to our server `by` is one of our own machines.
@@ -107,7 +124,9 @@ impl<'a> Hops<'a> {
     }
 
     fn leads_to_another_of_ours(&self, at: usize) -> bool {
-        let (hop, Some(below)) = (&self.all[at], self.all.get(at + 1)) else { return false };
+        let (hop, Some(below)) = (&self.all[at], self.all.get(at + 1)) else {
+            return false;
+        };
         let is_ours = !below.is_providers
             && (!domain::is_valid(&below.by)
                 || aligned(&below.by, &hop.by)
@@ -126,17 +145,28 @@ impl<'a> Hops<'a> {
 
     /// The hop at which someone other than the provider took the mail from us.
     pub(super) fn forwarder(&self) -> Option<&'a Hop> {
-        let at = self.ours.start.checked_sub(1).filter(|&at| self.intake.is_none_or(|intake| at > intake))?;
-        self.all.get(at).filter(|hop| self.intake.is_some() || !hop.is_providers)
+        let at = self
+            .ours
+            .start
+            .checked_sub(1)
+            .filter(|&at| self.intake.is_none_or(|intake| at > intake))?;
+        self.all
+            .get(at)
+            .filter(|hop| self.intake.is_some() || !hop.is_providers)
     }
 
     /// Whether the provider itself says that our server handed it the mail.
     pub(super) fn is_handed_over_by_us(&self) -> bool {
-        let intake = self.intake.filter(|&intake| intake + 1 == self.ours.start).map(|intake| &self.all[intake]);
+        let intake = self
+            .intake
+            .filter(|&intake| intake + 1 == self.ours.start)
+            .map(|intake| &self.all[intake]);
         intake.is_some_and(|hop| {
             self.is_our_client(hop)
                 || (self.config.networks.is_empty()
-                    && self.last().is_some_and(|last| self.is_our_name(&last.by) && last.by == hop.helo))
+                    && self
+                        .last()
+                        .is_some_and(|last| self.is_our_name(&last.by) && last.by == hop.helo))
         })
     }
 
@@ -152,7 +182,10 @@ impl<'a> Hops<'a> {
         let is_someone_elses = knows_us && !self.is_handed_over_by_us() && !self.is_our_name(&last.by);
         self.forwarder().is_none()
             && self.report.foreign.is_none_or(|_| self.is_handed_over_by_us())
-            && self.report.ip().is_none_or(|ip| self.config.networks.is_empty() || self.config.has_ip(ip))
+            && self
+                .report
+                .ip()
+                .is_none_or(|ip| self.config.networks.is_empty() || self.config.has_ip(ip))
             && (!is_someone_elses || self.report.ip().is_some_and(|ip| self.config.has_ip(ip)))
             && self.intake.is_none_or(names_last)
             && self.all[self.ours.start..self.ours.end - 1].iter().all(is_alias_hop)

@@ -40,7 +40,9 @@ impl<'a> Logged<'a> {
 
     pub(super) fn deliveries(&self) -> Vec<&'a Delivery> {
         let is_first = |at: usize, delivery: &Delivery| {
-            self.copies[..at].iter().all(|earlier| earlier.find(&delivery.address).is_none())
+            self.copies[..at]
+                .iter()
+                .all(|earlier| earlier.find(&delivery.address).is_none())
         };
         let each =
             |(at, copies): (usize, &&'a Copies)| copies.sample.iter().filter(move |delivery| is_first(at, delivery));
@@ -53,7 +55,11 @@ impl<'a> Logged<'a> {
 }
 
 fn has_the_message_id(visit: &Visit, report: &Report) -> bool {
-    report.message_ids.iter().filter_map(|id| id_key(id)).any(|id| visit.message_ids.contains(&Some(id)))
+    report
+        .message_ids
+        .iter()
+        .filter_map(|id| id_key(id))
+        .any(|id| visit.message_ids.contains(&Some(id)))
 }
 
 /// Whether a queue entry under this hop's queue id is this message's. Short queue ids are reused.
@@ -70,12 +76,16 @@ fn is_same_mail(visit: &Visit, hop: &Hop, report: &Report) -> bool {
     let began = visit.began.filter(|_| visit.has_first_line || !has_id);
     !disagrees
         && is_same_day(visit, report)
-        && began.zip(hop.at).is_none_or(|(a, b)| is_same_moment((a - b).num_seconds()))
+        && began
+            .zip(hop.at)
+            .is_none_or(|(a, b)| is_same_moment((a - b).num_seconds()))
 }
 
 fn is_same_day(visit: &Visit, report: &Report) -> bool {
     let times = [report.sent_at, report.arrived_at.map(|found| found.value)];
-    visit.began.is_none_or(|at| times == [None; 2] || times.iter().flatten().any(|&time| (at - time).abs() <= SAME_DAY))
+    visit
+        .began
+        .is_none_or(|at| times == [None; 2] || times.iter().flatten().any(|&time| (at - time).abs() <= SAME_DAY))
 }
 
 pub(super) fn visits<'a>(hop: &Hop, report: &Report, log: &'a SendLog) -> Vec<&'a Visit> {
@@ -92,15 +102,23 @@ pub(super) fn find<'a>(hops: &mut Hops<'_>, log: &'a SendLog) -> Option<Logged<'
     if log.files == 0 {
         return None;
     }
-    by_queue_id(hops, log).or_else(|| by_message_id(hops, log)).or_else(|| by_reused_id(hops, log))
+    by_queue_id(hops, log)
+        .or_else(|| by_message_id(hops, log))
+        .or_else(|| by_reused_id(hops, log))
 }
 
 fn by_queue_id<'a>(hops: &mut Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> {
-    let (at, visits) =
-        hops.all.iter().map(|hop| visits(hop, hops.report, log)).enumerate().find(|(_, found)| !found.is_empty())?;
+    let (at, visits) = hops
+        .all
+        .iter()
+        .map(|hop| visits(hop, hops.report, log))
+        .enumerate()
+        .find(|(_, found)| !found.is_empty())?;
     let is_also_ours =
         |above: &Hop| !above.is_providers && (hops.is_our_name(&above.by) || aligned(&above.by, &hops.all[at].by));
-    let above = hops.all[hops.ours.start.min(at)..at].iter().filter(|hop| is_also_ours(hop));
+    let above = hops.all[hops.ours.start.min(at)..at]
+        .iter()
+        .filter(|hop| is_also_ours(hop));
     let copies: Vec<&Copies> = visits.iter().map(|visit| &visit.copies).collect();
     let strength = match above.clone().next() {
         None => {
@@ -118,7 +136,12 @@ fn by_queue_id<'a>(hops: &mut Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> 
         }
     };
     let route = Some(&*visits[0].route).filter(|route| visits.iter().all(|other| other.route.came == route.came));
-    Some(Logged { copies, route, source: Source::LogByQueueId, strength })
+    Some(Logged {
+        copies,
+        route,
+        source: Source::LogByQueueId,
+        strength,
+    })
 }
 
 fn by_message_id<'a>(hops: &Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> {
@@ -129,19 +152,33 @@ fn by_message_id<'a>(hops: &Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> {
         None => report.message_ids.iter().filter_map(|id| look_up(id)).collect(),
     };
     // Our hop names a queue entry that this log lacks, so the queue entries that it has are other copies.
-    let has_queue_ids = copies.iter().flat_map(|copies| &copies.sample).any(|copy| copy.route.first_queue.is_some());
+    let has_queue_ids = copies
+        .iter()
+        .flat_map(|copies| &copies.sample)
+        .any(|copy| copy.route.first_queue.is_some());
     let is_elsewhere = has_queue_ids && hops.all[hops.ours.clone()].iter().any(|hop| hop.queue_id().is_some());
     let strength = if is_elsewhere { Match::Doubtful } else { Match::Shared };
-    let logged = Logged { copies, route: None, source: Source::LogByMessageId, strength };
-    logged.copies.iter().any(|copies| !copies.sample.is_empty()).then_some(logged)
+    let logged = Logged {
+        copies,
+        route: None,
+        source: Source::LogByMessageId,
+        strength,
+    };
+    logged
+        .copies
+        .iter()
+        .any(|copies| !copies.sample.is_empty())
+        .then_some(logged)
 }
 
 /// Either the time or the Message-ID speaks against these, but not both.
 fn by_reused_id<'a>(hops: &Hops<'_>, log: &'a SendLog) -> Option<Logged<'a>> {
     let has_id = hops.report.message_ids.iter().any(|id| is_intact(id));
     let visits = log.visits(key(hops.last()?.queue_id()?)).iter();
-    let copies: Vec<_> =
-        visits.filter(|visit| !has_id || is_same_day(visit, hops.report)).map(|visit| &visit.copies).collect();
+    let copies: Vec<_> = visits
+        .filter(|visit| !has_id || is_same_day(visit, hops.report))
+        .map(|visit| &visit.copies)
+        .collect();
     (!copies.is_empty()).then_some(Logged {
         copies,
         route: None,

@@ -61,14 +61,21 @@ pub(crate) enum MailKind {
 
 impl Journey {
     pub(crate) fn of(report: &Report, log: &SendLog, ours: &Ours) -> Self {
-        if report.is_report() { Story::of(report, log, ours).journey } else { Self::default() }
+        if report.is_report() {
+            Story::of(report, log, ours).journey
+        } else {
+            Self::default()
+        }
     }
 }
 
 /// The provider's word: a field of the report, else the `for` clause of its intake hop.
 fn named(hops: &Hops<'_>) -> Vec<Found<Address>> {
     let report = hops.report;
-    let mut named: Vec<_> = report.clues(Weight::Named).map(|clue| clue.source.gave(clue.address.clone())).collect();
+    let mut named: Vec<_> = report
+        .clues(Weight::Named)
+        .map(|clue| clue.source.gave(clue.address.clone()))
+        .collect();
     let is_masked_elsewhere = |address: &Address| {
         report
             .redaction
@@ -85,8 +92,13 @@ fn named(hops: &Hops<'_>) -> Vec<Found<Address>> {
 }
 
 fn deliveries_of<'a>(complainant: &Complainant, logged: Option<&Logged<'a>>) -> Vec<&'a Delivery> {
-    let find =
-        |logged: &Logged<'a>| complainant.addresses.iter().filter_map(|found| logged.find(&found.value)).collect();
+    let find = |logged: &Logged<'a>| {
+        complainant
+            .addresses
+            .iter()
+            .filter_map(|found| logged.find(&found.value))
+            .collect()
+    };
     logged.map(find).unwrap_or_default()
 }
 
@@ -101,10 +113,19 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
     let (_, passage) = origin::trace(&hops, log, logged, &all, by_headers.clone());
     let is_mixed = matches!(passage, Passage::Forwarded { .. })
         && by_headers == Passage::Sent
-        && all.iter().any(|copy| copy.alias.is_none() && copy.route.resent.is_none());
+        && all
+            .iter()
+            .any(|copy| copy.alias.is_none() && copy.route.resent.is_none());
     let passage = if is_mixed { Passage::Sent } else { passage };
     let witnesses = Witnesses::of(&hops, &passage);
-    let complainant = Evidence { hops: &hops, named: &named, witnesses, logged, passage: &passage }.complainant();
+    let complainant = Evidence {
+        hops: &hops,
+        named: &named,
+        witnesses,
+        logged,
+        passage: &passage,
+    }
+    .complainant();
     let deliveries = deliveries_of(&complainant, logged);
     let (arrival, passage) = origin::trace(&hops, log, logged, &deliveries, by_headers);
     // Mail from outside for a domain of ours that the provider hosts.
@@ -120,8 +141,11 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
     let (origin, claimed) = arrival.origin(&hops, passage.clone()).unzip();
     let is_aliased = logged.is_some_and(|logged| logged.strength != Match::Doubtful)
         && deliveries.iter().any(|copy| copy.alias.is_some());
-    let mail =
-        if is_aliased { MailKind::PassedOn } else { kind(&hops, &passage, origin.as_ref().map(|origin| origin.via)) };
+    let mail = if is_aliased {
+        MailKind::PassedOn
+    } else {
+        kind(&hops, &passage, origin.as_ref().map(|origin| origin.via))
+    };
     let is_ours = logged.is_some_and(|logged| logged.route.is_some())
         || (ours.networks.is_empty() && hops.is_handed_over_by_us());
     Story {

@@ -57,7 +57,10 @@ fn origin_at(hop: &Hop) -> LoggedOrigin {
     match (hop.origin.clone(), hop.ip) {
         (HopOrigin::Login(name), ip) => LoggedOrigin::Login { name, ip },
         (HopOrigin::Local(user), _) => LoggedOrigin::Local(user),
-        (HopOrigin::Otherwise, Some(ip)) => LoggedOrigin::Client { name: hop.client.clone(), ip },
+        (HopOrigin::Otherwise, Some(ip)) => LoggedOrigin::Client {
+            name: hop.client.clone(),
+            ip,
+        },
         (HopOrigin::Otherwise, None) => LoggedOrigin::Unknown,
     }
 }
@@ -75,9 +78,13 @@ pub(super) fn trace(
         source: Source::OurHop,
         is_proven: hops.is_entry_proven(),
     };
-    let Some(logged) = logged else { return (from_headers, by_headers) };
+    let Some(logged) = logged else {
+        return (from_headers, by_headers);
+    };
     let alike = |first: &&&Delivery| {
-        deliveries.iter().all(|other| other.route.came == first.route.came && other.route.resent == first.route.resent)
+        deliveries
+            .iter()
+            .all(|other| other.route.came == first.route.came && other.route.resent == first.route.resent)
     };
     let own = deliveries
         .first()
@@ -89,8 +96,10 @@ pub(super) fn trace(
     };
     let place_of = |queue| hops.all.iter().position(|hop| hop.queue_id().map(key) == queue);
     // Anyone can reuse a Message-ID. What a program really passes on keeps the earlier hop.
-    if let Some(resent) =
-        route.resent.clone().filter(|by| !by.is_list && !hops.ours.is_empty() && place_of(by.queue).is_none())
+    if let Some(resent) = route
+        .resent
+        .clone()
+        .filter(|by| !by.is_list && !hops.ours.is_empty() && place_of(by.queue).is_none())
     {
         route = Route {
             came: resent.came,
@@ -100,19 +109,35 @@ pub(super) fn trace(
         };
     }
     let reach = place_of(route.first_queue).map_or(Reach::Whole, |at| reach(hops, log, at, &route, &by_headers));
-    let came = if let Reach::Earlier(came) = &reach { came.clone() } else { route.came };
+    let came = if let Reach::Earlier(came) = &reach {
+        came.clone()
+    } else {
+        route.came
+    };
     let is_cut = came == LoggedOrigin::Unknown || reach == Reach::Unknown;
     // Without the copy's own delivery, the program that sent it on may have been a list manager.
     let is_proven = by_headers == Passage::Sent || (logged.strength != Match::Doubtful && !deliveries.is_empty());
-    let from_log = OriginEvidence { came, source: logged.source, is_proven };
+    let from_log = OriginEvidence {
+        came,
+        source: logged.source,
+        is_proven,
+    };
     let found = |address: Option<Shared>| address.map(|address| logged.source.gave(address));
     let passage = match route.resent {
-        Some(by) if by.is_list => Passage::Listed { address: found(by.address) },
-        Some(by) => Passage::Forwarded { address: found(by.address), has_several_targets: false },
+        Some(by) if by.is_list => Passage::Listed {
+            address: found(by.address),
+        },
+        Some(by) => Passage::Forwarded {
+            address: found(by.address),
+            has_several_targets: false,
+        },
         None if (is_cut || reach != Reach::Whole) && by_headers != Passage::Sent => {
             match (by_headers.clone(), by_alias(deliveries, logged)) {
                 (Passage::Forwarded { address: Some(to), .. }, _)
-                    if route.list.as_ref().is_some_and(|list| list_manager::is_same(list, &to.value)) =>
+                    if route
+                        .list
+                        .as_ref()
+                        .is_some_and(|list| list_manager::is_same(list, &to.value)) =>
                 {
                     Passage::Listed { address: Some(to) }
                 }
@@ -167,16 +192,26 @@ fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: &
         let visits = logged::visits(hop, hops.report, log);
         Some((
             at + 1 + step,
-            *visits.iter().rfind(|visit| visit.route.preceded_by <= route.preceded_by).or(visits.first())?,
+            *visits
+                .iter()
+                .rfind(|visit| visit.route.preceded_by <= route.preceded_by)
+                .or(visits.first())?,
         ))
     });
     match earlier {
         Some((_, visit)) if visit.is_dead_end => return Reach::Whole,
         Some((at, visit)) if visit.route.resent.is_none() => {
-            let first =
-                hops.all.iter().position(|hop| hop.queue_id().map(key) == visit.route.first_queue).unwrap_or(at);
+            let first = hops
+                .all
+                .iter()
+                .position(|hop| hop.queue_id().map(key) == visit.route.first_queue)
+                .unwrap_or(at);
             let deeper = reach(hops, log, first.max(at), &visit.route, by_headers);
-            return if deeper == Reach::Whole { Reach::Earlier(visit.route.came.clone()) } else { deeper };
+            return if deeper == Reach::Whole {
+                Reach::Earlier(visit.route.came.clone())
+            } else {
+                deeper
+            };
         }
         Some(_) => return Reach::Unknown,
         None => {}
@@ -187,7 +222,11 @@ fn reach(hops: &Hops<'_>, log: &SendLog, at: usize, route: &Route, by_headers: &
     let is_same_machine = hop.ip.is_none_or(|ip| ip.is_loopback());
     // A post may wait days for a moderator.
     let is_list = route.list.is_some() && *by_headers != Passage::Sent;
-    if is_other_server || is_list || (is_same_machine && route.is_near_start) { Reach::Unknown } else { Reach::Whole }
+    if is_other_server || is_list || (is_same_machine && route.is_near_start) {
+        Reach::Unknown
+    } else {
+        Reach::Whole
+    }
 }
 
 impl OriginEvidence {
@@ -201,7 +240,12 @@ impl OriginEvidence {
         let author = hops.report.sender.clone();
         let passed = |via, address: Option<Found<Shared>>| {
             let source = address.as_ref().map_or(self.source, |found| found.source);
-            Origin { via, name: address.map(|found| found.value), detail: author, source }
+            Origin {
+                via,
+                name: address.map(|found| found.value),
+                detail: author,
+                source,
+            }
         };
         let own = |via, name: Shared, detail| Origin {
             via,
@@ -216,9 +260,13 @@ impl OriginEvidence {
                 let is_proven = is_from_log(&origin) || (hops.forwarder().is_none() && hops.report.foreign.is_none());
                 (origin, is_proven)
             }
-            (Passage::Forwarded { address, has_several_targets }, came)
-                if came == LoggedOrigin::Unknown || self.is_from_outside(hops) =>
-            {
+            (
+                Passage::Forwarded {
+                    address,
+                    has_several_targets,
+                },
+                came,
+            ) if came == LoggedOrigin::Unknown || self.is_from_outside(hops) => {
                 let is_guessed = came == LoggedOrigin::Unknown
                     || (self.source == Source::OurHop && hops.config.networks.is_empty() && !hops.is_author_foreign());
                 (
@@ -226,28 +274,52 @@ impl OriginEvidence {
                     self.is_proven && !is_guessed,
                 )
             }
-            (_, LoggedOrigin::Login { name, ip }) => {
-                (own(Via::Login, name, ip.map(|ip| shared(&ip.to_string()))), self.is_proven)
-            }
-            (_, LoggedOrigin::Local(user)) => {
-                (own(Via::Local, user.clone(), panel::script(hops, &user)), self.is_proven)
-            }
+            (_, LoggedOrigin::Login { name, ip }) => (
+                own(Via::Login, name, ip.map(|ip| shared(&ip.to_string()))),
+                self.is_proven,
+            ),
+            (_, LoggedOrigin::Local(user)) => (
+                own(Via::Local, user.clone(), panel::script(hops, &user)),
+                self.is_proven,
+            ),
             (_, LoggedOrigin::Client { ip, .. }) => {
                 // Without the log, a client whose name is all that makes it ours may be an outsider.
                 let is_ours = self.source != Source::OurHop || is_internal(ip) || !self.is_from_outside(hops);
-                (own(Via::Client, shared(&ip.to_string()), None), self.is_proven && is_ours)
+                (
+                    own(Via::Client, shared(&ip.to_string()), None),
+                    self.is_proven && is_ours,
+                )
             }
             (_, LoggedOrigin::Unknown) => return None,
         };
         let stamp = panel::login(hops).filter(|_| origin.via == Via::Login && origin.name.is_none());
         let (origin, is_proven) = match stamp {
-            Some((found, is_ours)) => {
-                (Origin { name: Some(found.value), source: found.source, ..origin }, is_proven && is_ours)
-            }
+            Some((found, is_ours)) => (
+                Origin {
+                    name: Some(found.value),
+                    source: found.source,
+                    ..origin
+                },
+                is_proven && is_ours,
+            ),
             None => (origin, is_proven),
         };
-        let detail = origin.detail.clone().filter(|_| self.is_proven || matches!(origin.via, Via::Forward | Via::List));
-        Some(if is_proven { (origin, None) } else { (Origin { name: None, detail, ..origin }, origin.name) })
+        let detail = origin
+            .detail
+            .clone()
+            .filter(|_| self.is_proven || matches!(origin.via, Via::Forward | Via::List));
+        Some(if is_proven {
+            (origin, None)
+        } else {
+            (
+                Origin {
+                    name: None,
+                    detail,
+                    ..origin
+                },
+                origin.name,
+            )
+        })
     }
 }
 

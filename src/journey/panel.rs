@@ -18,30 +18,46 @@ pub(super) fn script(hops: &Hops<'_>, user: &str) -> Option<Shared> {
     let text = |source| only(hops, source).map(|note| note.text.as_str());
     let by_php = text(Source::PhpOriginatingScript).and_then(|text| text.split_once(':'));
     // Exim names the user, which a number can neither confirm nor refute.
-    let by_php =
-        by_php.filter(|(uid, _)| user.strip_prefix("uid ").is_none_or(|ours| ours == *uid)).map(|(_, file)| file);
+    let by_php = by_php
+        .filter(|(uid, _)| user.strip_prefix("uid ").is_none_or(|ours| ours == *uid))
+        .map(|(_, file)| file);
     let by_path = text(Source::PhpScript).and_then(|text| text.split(" for ").next());
-    by_php.or(by_path).or(text(Source::PanelDir)).or(text(Source::PleskVhost)).map(shared)
+    by_php
+        .or(by_path)
+        .or(text(Source::PanelDir))
+        .or(text(Source::PleskVhost))
+        .map(shared)
 }
 
 /// The login that a panel stamped on the mail, and whether our panel is known to have written it.
 pub(super) fn login(hops: &Hops<'_>) -> Option<(Found<Shared>, bool)> {
     let (entry, panel) = (hops.entry()?, hops.config.panel);
     let stamp = |note: &Note, login: &str, is_ours: bool| {
-        Some((note.source.gave(shared(login.trim())), is_ours || hops.is_above_entry(note.depth)))
+        Some((
+            note.source.gave(shared(login.trim())),
+            is_ours || hops.is_above_entry(note.depth),
+        ))
     };
     let cpanel = || {
         let note = only(hops, Source::SenderVia)?;
         let (host, login) = note.text.split_once(": authenticated_id: ")?;
         // cPanel's Exim notes the client's port, which Exim by itself does not.
         let is_cpanel = panel == Some(Panel::Cpanel) || (entry.server == Server::Exim && entry.has_port);
-        stamp(note, login.split('/').next()?, is_cpanel && host.eq_ignore_ascii_case(&entry.by))
+        stamp(
+            note,
+            login.split('/').next()?,
+            is_cpanel && host.eq_ignore_ascii_case(&entry.by),
+        )
     };
     let plain = |source, by| only(hops, source).and_then(|note| stamp(note, &note.text, panel == Some(by)));
     let mailchannels = || {
         let note = only(hops, Source::MailChannelsSender)?;
         // Its relay writes it, above the hop at which it took the mail from us.
-        stamp(note, note.text.split_once("|x-authuser|")?.1, usize::from(note.depth.0) < hops.ours.start)
+        stamp(
+            note,
+            note.text.split_once("|x-authuser|")?.1,
+            usize::from(note.depth.0) < hops.ours.start,
+        )
     };
     let stamps = [
         cpanel(),

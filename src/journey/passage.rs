@@ -14,27 +14,38 @@ pub(crate) enum Passage {
     /// It left for the address that its sender gave.
     Sent,
     /// An address of ours led to another: a forward, or a plain alias of several.
-    Forwarded { address: Option<Found<Shared>>, has_several_targets: bool },
+    Forwarded {
+        address: Option<Found<Shared>>,
+        has_several_targets: bool,
+    },
     /// A list manager sent out a post.
     Listed { address: Option<Found<Shared>> },
 }
 
 impl Passage {
     fn forwarded(address: Option<Found<Shared>>) -> Self {
-        Self::Forwarded { address, has_several_targets: false }
+        Self::Forwarded {
+            address,
+            has_several_targets: false,
+        }
     }
 }
 
 /// `named` is the provider's word for the recipient.
 pub(super) fn read(hops: &Hops<'_>, named: &[Found<Address>]) -> Passage {
     let addressed = addressed(hops);
-    let is_named = |address: &str| named.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(address));
+    let is_named = |address: &str| {
+        named
+            .iter()
+            .any(|found| found.value.as_str().eq_ignore_ascii_case(address))
+    };
     if let Some(list) = list(hops, addressed.clone()) {
         return list;
     }
     let addressed = addressed.filter(|found| !is_named(&found.value));
-    let is_redelivered =
-        addressed.as_ref().is_some_and(|found| found.source != Source::OurHop || hops.is_our_address(&found.value));
+    let is_redelivered = addressed
+        .as_ref()
+        .is_some_and(|found| found.source != Source::OurHop || hops.is_our_address(&found.value));
     let is_passed_on = is_redelivered
         || match hops.entry() {
             Some(entry) if hops.is_from_outside(entry) => is_outside_mail(hops, entry, named),
@@ -44,17 +55,31 @@ pub(super) fn read(hops: &Hops<'_>, named: &[Found<Address>]) -> Passage {
             }
             None => has_our_srs(hops),
         };
-    if is_passed_on { Passage::forwarded(addressed) } else { Passage::Sent }
+    if is_passed_on {
+        Passage::forwarded(addressed)
+    } else {
+        Passage::Sent
+    }
 }
 
 /// The address at which the mail reached us.
 fn addressed(hops: &Hops<'_>) -> Option<Found<Shared>> {
-    let notes = hops.report.trace.notes.iter().filter(|note| hops.is_between_ours(note.depth));
+    let notes = hops
+        .report
+        .trace
+        .notes
+        .iter()
+        .filter(|note| hops.is_between_ours(note.depth));
     let deliveries = notes.filter(|note| matches!(note.source, Source::DeliveredTo | Source::SieveRedirectedFrom));
-    let delivered =
-        deliveries.max_by_key(|note| note.depth).map(|note| note.source.gave(shared(addr_spec(&note.text))));
+    let delivered = deliveries
+        .max_by_key(|note| note.depth)
+        .map(|note| note.source.gave(shared(addr_spec(&note.text))));
     match hops.entry().and_then(Hop::address) {
-        Some(address) => Some(delivered.map_or(Source::OurHop, |found| found.source).gave(shared(address.as_str()))),
+        Some(address) => Some(
+            delivered
+                .map_or(Source::OurHop, |found| found.source)
+                .gave(shared(address.as_str())),
+        ),
         None => delivered,
     }
 }
@@ -71,7 +96,10 @@ fn list(hops: &Hops<'_>, addressed: Option<Found<Shared>>) -> Option<Passage> {
         return Some(Passage::Listed { address: addressed });
     }
     // Some lists strip the post's hops.
-    let post = trace.notes(Source::ListPost).next().map(|note| note.source.gave(note.text.clone()));
+    let post = trace
+        .notes(Source::ListPost)
+        .next()
+        .map(|note| note.source.gave(note.text.clone()));
     let is_stripped = hops.ours.len() < 2 && !has_post && post.as_ref().is_some_and(is_owners);
     let address = addressed
         .filter(|_| is_marked)
@@ -98,7 +126,11 @@ fn is_outside_mail(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bo
         // The provider strikes out only its own user's address.
         None => {
             entry.recipient == For::Hidden && !hops.is_author_foreign()
-                || hops.report.clues.iter().any(|clue| clue.weight != Weight::Named && is_named(&clue.address))
+                || hops
+                    .report
+                    .clues
+                    .iter()
+                    .any(|clue| clue.weight != Weight::Named && is_named(&clue.address))
         }
     };
     if has_our_srs(hops) && hops.is_author_foreign() {
@@ -113,7 +145,9 @@ fn is_outside_mail(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bo
 /// Postfix's hop for a program, and any hop for several recipients, has no `for`. Then only the mail's
 /// own marks can show that it was for an address of ours.
 fn was_sent_to_us(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bool {
-    let (report, marks) = (hops.report, || hops.report.clues.iter().filter(|clue| clue.weight != Weight::Named));
+    let (report, marks) = (hops.report, || {
+        hops.report.clues.iter().filter(|clue| clue.weight != Weight::Named)
+    });
     let is_confirmed = marks().any(|clue| named.iter().any(|found| found.value == clue.address));
     let tells = |weight| weight != Weight::Weak || report.trace.style != Style::Bulk;
     let is_hosted_there = |address: &Address| {

@@ -25,7 +25,14 @@ impl<'a> Story<'a> {
     pub(crate) fn servers(&self) -> Vec<(Shared, Vec<&'a str>)> {
         let ours = &self.hops.all[self.hops.ours.clone()];
         let entries = ours.chunk_by(|a, b| a.by == b.by).rev();
-        entries.map(|hops| (hops[0].by.clone(), hops.iter().rev().filter_map(|hop| hop.queue_id()).collect())).collect()
+        entries
+            .map(|hops| {
+                (
+                    hops[0].by.clone(),
+                    hops.iter().rev().filter_map(|hop| hop.queue_id()).collect(),
+                )
+            })
+            .collect()
     }
 
     /// The forward, alias or list of ours that the mail went through.

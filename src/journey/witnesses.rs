@@ -37,14 +37,25 @@ impl Witnesses {
             Passage::Listed { .. } => hops.ours.len() > 1,
             Passage::Forwarded { .. } => {
                 hops.ours.len() > 1
-                    && hops.entry().is_some_and(|entry| entry.address().is_some() && entry.recipient != last.recipient)
+                    && hops
+                        .entry()
+                        .is_some_and(|entry| entry.address().is_some() && entry.recipient != last.recipient)
             }
         });
-        let intake = hops.intake.filter(|_| hops.forwarder().is_none()).map(|at| &hops.all[at]);
-        let is_foreign_srs = report.trace.notes(Source::Srs).any(|note| !hops.is_our_address(&note.text));
+        let intake = hops
+            .intake
+            .filter(|_| hops.forwarder().is_none())
+            .map(|at| &hops.all[at]);
+        let is_foreign_srs = report
+            .trace
+            .notes(Source::Srs)
+            .any(|note| !hops.is_our_address(&note.text));
         let is_foreign_ip = !hops.config.networks.is_empty() && report.ip().is_some_and(|ip| !hops.config.has_ip(ip));
         let mut witnesses = Self {
-            hops: word(hops.forwarder(), Source::ForwarderHop).into_iter().chain(word(last, Source::OurHop)).collect(),
+            hops: word(hops.forwarder(), Source::ForwarderHop)
+                .into_iter()
+                .chain(word(last, Source::OurHop))
+                .collect(),
             marks: Vec::new(),
             weak: Vec::new(),
             to: Vec::new(),
@@ -60,9 +71,16 @@ impl Witnesses {
                     witnesses.weak.push(found);
                 }
                 Writer::Doubtful => witnesses.weak.push(found),
-                Writer::Us => match witnesses.marks.iter_mut().find(|mark| mark.readings[0].source == clue.source) {
+                Writer::Us => match witnesses
+                    .marks
+                    .iter_mut()
+                    .find(|mark| mark.readings[0].source == clue.source)
+                {
                     Some(mark) => mark.readings.push(found),
-                    None => witnesses.marks.push(Witness { readings: vec![found], weight: clue.weight }),
+                    None => witnesses.marks.push(Witness {
+                        readings: vec![found],
+                        weight: clue.weight,
+                    }),
                 },
             }
         }
@@ -70,7 +88,10 @@ impl Witnesses {
     }
 
     pub(super) fn strongest_first(&self) -> impl Iterator<Item = &Candidates> {
-        [&self.hops].into_iter().chain(self.marks.iter().map(|mark| &mark.readings)).filter(|group| !group.is_empty())
+        [&self.hops]
+            .into_iter()
+            .chain(self.marks.iter().map(|mark| &mark.readings))
+            .filter(|group| !group.is_empty())
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Found<Address>> {
@@ -90,7 +111,10 @@ impl Witnesses {
     }
 
     pub(super) fn forwarders_word(&self) -> Option<&Address> {
-        self.hops.first().filter(|found| found.source == Source::ForwarderHop).map(|found| &found.value)
+        self.hops
+            .first()
+            .filter(|found| found.source == Source::ForwarderHop)
+            .map(|found| &found.value)
     }
 
     /// Whether the provider's own hop shows that we handed it the mail for one of these.
@@ -103,32 +127,52 @@ impl Witnesses {
         let votes = |address: &Address| {
             let hops = self.hops.iter().filter(|found| found.value == *address).count()
                 + usize::from(self.left_for.as_ref() == Some(address));
-            let marks = self.marks.iter().filter(|mark| has(&mark.readings, address)).map(|mark| match mark.weight {
-                Weight::Signed if mark.readings.len() == 1 => 2,
-                Weight::Guess => 0,
-                _ => 1,
-            });
+            let marks = self
+                .marks
+                .iter()
+                .filter(|mark| has(&mark.readings, address))
+                .map(|mark| match mark.weight {
+                    Weight::Signed if mark.readings.len() == 1 => 2,
+                    Weight::Guess => 0,
+                    _ => 1,
+                });
             hops + marks.sum::<usize>() + usize::from(has(&self.to, address))
         };
         let is_unopposed = |address: &Address| self.hops.first().is_none_or(|found| found.value == *address);
-        let mut proven =
-            self.strongest_first().flatten().filter(|found| votes(&found.value) > 1 && is_unopposed(&found.value));
-        proven.next().filter(|first| proven.all(|other| other.value == first.value)).cloned()
+        let mut proven = self
+            .strongest_first()
+            .flatten()
+            .filter(|found| votes(&found.value) > 1 && is_unopposed(&found.value));
+        proven
+            .next()
+            .filter(|first| proven.all(|other| other.value == first.value))
+            .cloned()
     }
 
     /// Clues that cannot outweigh the provider alone, but that no stranger can have written.
     pub(super) fn weighty(&self) -> impl Iterator<Item = &Found<Address>> {
         let is_return_path = |mark: &&Witness| mark.weight == Weight::Mailed && mark.readings[0].source == Source::Verp;
-        self.hops.iter().chain(self.marks.iter().filter(is_return_path).flat_map(|mark| &mark.readings))
+        self.hops
+            .iter()
+            .chain(self.marks.iter().filter(is_return_path).flat_map(|mark| &mark.readings))
     }
 
     /// Where the provider names nobody: the address that all of them allow. `None` if there are none.
     pub(super) fn verdict(&self) -> Option<Complainant> {
         let first_hop: Candidates = self.hops.iter().take(1).cloned().collect();
-        let groups =
-            || self.marks.iter().map(|mark| &mark.readings).chain([&first_hop]).filter(|group| !group.is_empty());
-        let allowed: Candidates =
-            groups().next()?.iter().filter(|found| groups().all(|group| has(group, &found.value))).cloned().collect();
+        let groups = || {
+            self.marks
+                .iter()
+                .map(|mark| &mark.readings)
+                .chain([&first_hop])
+                .filter(|group| !group.is_empty())
+        };
+        let allowed: Candidates = groups()
+            .next()?
+            .iter()
+            .filter(|found| groups().all(|group| has(group, &found.value)))
+            .cloned()
+            .collect();
         let is_a_guess = first_hop.is_empty() && self.marks.iter().all(|mark| mark.weight == Weight::Guess);
         Some(match allowed.len() {
             0 => Complainant::new(groups().flatten().cloned(), Rule::Conflict),
@@ -156,7 +200,11 @@ fn writer(hops: &Hops<'_>, passage: &Passage, clue: &Clue) -> Writer {
             let Some(entry) = hops.entry() else {
                 // With no hops, a post that a list passed on looks like a newsletter, but for its List-Post.
                 let is_post = clue.source != Source::Verp && hops.report.trace.notes(Source::ListPost).next().is_some();
-                return if is_post && hops.is_author_foreign() { Writer::Doubtful } else { Writer::Us };
+                return if is_post && hops.is_author_foreign() {
+                    Writer::Doubtful
+                } else {
+                    Writer::Us
+                };
             };
             // One header cannot be right for each of several recipients. A server can vary the return path.
             let names_one =

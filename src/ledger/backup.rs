@@ -17,7 +17,10 @@ pub(crate) fn back_up(database: &Path, to: &Path, if_exists: IfExists) -> Result
 
 fn write_copy(source: &Connection, database: &Path, to: &Path, if_exists: IfExists) -> Result<u32> {
     let target = files::target(to, if_exists, database)?;
-    ensure!(!database_files::log(&target).exists(), "it is a database that is in use; choose another name");
+    ensure!(
+        !database_files::log(&target).exists(),
+        "it is a database that is in use; choose another name"
+    );
     let copy = snapshot::take(source, &target)?;
     let suppressions = count_in_force(&Connection::open(&copy)?)?;
     files::put_in_place(copy, &target, if_exists)?;
@@ -29,7 +32,12 @@ pub(super) fn open_sound(path: &Path) -> Result<Connection> {
     let db = connect::as_it_is(path, LOCK_WAIT).map_err(|error| explain(error, path))?;
     let db = db.with_context(|| format!("there is no database at {}", path.display()))?;
     let faults = lookup::faults(&db).map_err(|error| explain(error, path))?;
-    ensure!(faults.is_empty(), "the database {} is corrupt: {}", path.display(), faults.join("; "));
+    ensure!(
+        faults.is_empty(),
+        "the database {} is corrupt: {}",
+        path.display(),
+        faults.join("; ")
+    );
     Ok(db)
 }
 

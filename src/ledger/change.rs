@@ -50,14 +50,25 @@ impl Change<'_> {
             return Ok(false);
         }
         // One mailbox is one entry, under its first spelling. The history keeps the case that was given.
-        let first_spelling = before.as_ref().map_or(&new.address, |row| &row.suppression.address).clone();
+        let first_spelling = before
+            .as_ref()
+            .map_or(&new.address, |row| &row.suppression.address)
+            .clone();
         if first_spelling.lowercase() != new.address.lowercase() {
             new.address = first_spelling.clone();
         }
         if let Some(report) = report {
-            self.remember(|| Step::Report { report, address: new.address.clone(), scope: new.scope.clone() });
+            self.remember(|| Step::Report {
+                report,
+                address: new.address.clone(),
+                scope: new.scope.clone(),
+            });
         }
-        let about = About { address: Some((&new.address, &new.scope)), report, detail: evidence };
+        let about = About {
+            address: Some((&new.address, &new.scope)),
+            report,
+            detail: evidence,
+        };
         if is_in_force {
             self.record("complained again", &about)?;
             return Ok(false);
@@ -65,7 +76,13 @@ impl Change<'_> {
         let revision = self.record(SUPPRESSED, &about)?;
         new.address = first_spelling;
         add_spellings(self.db, &new.address)?;
-        self.replace(before, SuppressionRow { suppression: new, revision })?;
+        self.replace(
+            before,
+            SuppressionRow {
+                suppression: new,
+                revision,
+            },
+        )?;
         Ok(true)
     }
 
@@ -76,10 +93,17 @@ impl Change<'_> {
         for before in &rows {
             let revision = self.record(
                 LIFTED,
-                &About { address: Some((&before.suppression.address, scope)), report: None, detail: note },
+                &About {
+                    address: Some((&before.suppression.address, scope)),
+                    report: None,
+                    detail: note,
+                },
             )?;
             self.withdraw(address, scope, revision)?;
-            let suppression = Suppression { lifted_at: Some(self.now), ..before.suppression.clone() };
+            let suppression = Suppression {
+                lifted_at: Some(self.now),
+                ..before.suppression.clone()
+            };
             self.replace(Some(before.clone()), SuppressionRow { suppression, revision })?;
         }
         Ok(!rows.is_empty())
@@ -128,9 +152,16 @@ impl Change<'_> {
         if self.db.prepare_cached(query)?.execute([report.to_string()])? > 0 {
             self.record(
                 if dismissed { DISMISSED } else { REOPENED },
-                &About { report: Some(report), detail: named.map_or("", Address::as_str), address: None },
+                &About {
+                    report: Some(report),
+                    detail: named.map_or("", Address::as_str),
+                    address: None,
+                },
             )?;
-            self.remember(|| Step::Dismissal { report, before: !dismissed });
+            self.remember(|| Step::Dismissal {
+                report,
+                before: !dismissed,
+            });
         }
         Ok(())
     }
@@ -141,7 +172,8 @@ impl Change<'_> {
         let before: Option<String> = self.db.query_row(forget, [&subject.0], |row| row.get(0)).optional()?;
         let before = before.as_deref().map(Address::stored);
         if let Some(address) = address {
-            self.db.execute("INSERT INTO identity VALUES (?, ?)", (&subject.0, address.as_str()))?;
+            self.db
+                .execute("INSERT INTO identity VALUES (?, ?)", (&subject.0, address.as_str()))?;
         }
         let all_mail = Scope::default();
         let about = About {
@@ -149,15 +181,31 @@ impl Change<'_> {
             report: None,
             detail: &subject.0,
         };
-        self.record(if address.is_some() { "identified" } else { "no longer identified" }, &about)?;
+        self.record(
+            if address.is_some() {
+                "identified"
+            } else {
+                "no longer identified"
+            },
+            &about,
+        )?;
         self.remember(|| Step::Identity { subject, before });
         Ok(())
     }
 
     fn replace(&mut self, before: Option<SuppressionRow>, after: SuppressionRow) -> Result<()> {
         after.save(self.db)?;
-        let SuppressionRow { suppression: Suppression { address, scope, .. }, revision, .. } = after;
-        self.remember(|| Step::Suppression { address, scope, revision, before: before.map(Box::new) });
+        let SuppressionRow {
+            suppression: Suppression { address, scope, .. },
+            revision,
+            ..
+        } = after;
+        self.remember(|| Step::Suppression {
+            address,
+            scope,
+            revision,
+            before: before.map(Box::new),
+        });
         Ok(())
     }
 
@@ -175,11 +223,18 @@ impl Change<'_> {
             Actor::Command => "command",
             Actor::Unattended => "unattended",
         };
-        let (key, scope) = about.address.map(|(address, scope)| (address.lowercase(), scope.as_str())).unzip();
-        let spelling =
-            about.address.map(|(address, _)| address.as_str()).filter(|spelling| Some(*spelling) != key.as_deref());
+        let (key, scope) = about
+            .address
+            .map(|(address, scope)| (address.lowercase(), scope.as_str()))
+            .unzip();
+        let spelling = about
+            .address
+            .map(|(address, _)| address.as_str())
+            .filter(|spelling| Some(*spelling) != key.as_deref());
         let report = about.report.map(|id| id.to_string());
-        let mut query = self.db.prepare_cached("INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+        let mut query = self
+            .db
+            .prepare_cached("INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?;
         Ok(query.insert((
             self.now.timestamp(),
             action,

@@ -27,7 +27,9 @@ pub(super) fn as_it_is(path: &Path, lock_wait: Duration) -> Result<Option<Connec
 
 /// The same for reading. An old format is migrated if that can be done now, and else read as it is.
 pub(super) fn existing(path: &Path, lock_wait: Duration) -> Result<Option<Connection>> {
-    let Some(connection) = as_it_is(path, lock_wait)? else { return Ok(None) };
+    let Some(connection) = as_it_is(path, lock_wait)? else {
+        return Ok(None);
+    };
     if version(&connection)? < CURRENT {
         let is_migrated = create(path, Duration::ZERO).is_ok();
         // Another program may have migrated it meanwhile.
@@ -42,9 +44,21 @@ pub(super) fn existing(path: &Path, lock_wait: Duration) -> Result<Option<Connec
 pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     // Closing a descriptor of our own would drop SQLite's locks, so touch only a missing file.
     if !path.try_exists()? {
-        let folder = std::path::absolute(path)?.parent().map(Path::to_path_buf).unwrap_or_default();
-        DirBuilder::new().recursive(true).mode(0o700).create(&folder).context("cannot make its folder")?;
-        OpenOptions::new().append(true).create(true).mode(0o600).open(path).context("cannot make the file")?;
+        let folder = std::path::absolute(path)?
+            .parent()
+            .map(Path::to_path_buf)
+            .unwrap_or_default();
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&folder)
+            .context("cannot make its folder")?;
+        OpenOptions::new()
+            .append(true)
+            .create(true)
+            .mode(0o600)
+            .open(path)
+            .context("cannot make the file")?;
         files::sync_folder(&folder)?;
     }
     let mut connection = open(path, lock_wait)?;
@@ -123,7 +137,9 @@ pub(super) fn is_damaged(error: &Error) -> bool {
 }
 
 fn code(error: &Error) -> Option<ErrorCode> {
-    error.chain().find_map(|cause| cause.downcast_ref::<rusqlite::Error>()?.sqlite_error_code())
+    error
+        .chain()
+        .find_map(|cause| cause.downcast_ref::<rusqlite::Error>()?.sqlite_error_code())
 }
 
 fn needs_write_access(error: &Error) -> bool {
@@ -149,16 +165,18 @@ pub(super) fn explain(error: Error, path: &Path) -> Error {
         Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
             ("is locked by another program", "try again when that has finished")
         }
-        Some(ErrorCode::ReadOnly) => {
-            ("is read-only", "give this user write access to it, its -wal and -shm files and its folder")
-        }
+        Some(ErrorCode::ReadOnly) => (
+            "is read-only",
+            "give this user write access to it, its -wal and -shm files and its folder",
+        ),
         Some(ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
             ("cannot be opened", "check the permissions of the file and its folder")
         }
         Some(ErrorCode::DiskFull) => ("cannot grow: the disk is full", "free some space and try again"),
-        Some(ErrorCode::SystemIoFailure) => {
-            ("met an I/O error", "check the disk, its free space and any file size limit, then try again")
-        }
+        Some(ErrorCode::SystemIoFailure) => (
+            "met an I/O error",
+            "check the disk, its free space and any file size limit, then try again",
+        ),
         Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => (
             "is corrupt or is not a database",
             "restore a backup with `fblview restore --force`, or move it aside and import your last export",

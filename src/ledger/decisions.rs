@@ -91,9 +91,14 @@ impl Decisions {
         if question.answered == Some(revision) {
             return Ok(None);
         }
-        let mut all = Self { revision, question: question.number, ..Self::default() };
+        let mut all = Self {
+            revision,
+            question: question.number,
+            ..Self::default()
+        };
         each(db, "SELECT subject, address FROM identity", [], |row| {
-            all.identities.insert(HiddenRecipient(row.get(0)?), Address::stored(text(row, 1)?));
+            all.identities
+                .insert(HiddenRecipient(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
         all.look_up(db, question)?;
@@ -105,22 +110,39 @@ impl Decisions {
         let history = format!("{HISTORY} WHERE report_id = ? ORDER BY id");
         let states = format!("{STATES} WHERE address_key = ?");
         // Without the index of format 2, each lookup would read the whole history.
-        let is_indexed =
-            db.prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = 'history_by_report'")?.exists([])?;
+        let is_indexed = db
+            .prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = 'history_by_report'")?
+            .exists([])?;
         if !is_indexed {
-            each(db, &format!("{HISTORY} WHERE report_id IS NOT NULL ORDER BY id"), [], |row| self.take_history(row))?;
+            each(
+                db,
+                &format!("{HISTORY} WHERE report_id IS NOT NULL ORDER BY id"),
+                [],
+                |row| self.take_history(row),
+            )?;
         }
         for id in &question.reports {
             if is_indexed {
                 each(db, &history, [id.to_string()], |row| self.take_history(row))?;
             }
-            if db.prepare_cached("SELECT 1 FROM dismissal WHERE report_id = ?")?.exists([id.to_string()])? {
+            if db
+                .prepare_cached("SELECT 1 FROM dismissal WHERE report_id = ?")?
+                .exists([id.to_string()])?
+            {
                 self.dismissed.insert(*id);
             }
         }
-        let decided = self.handled.values().map(|handled| &handled.address).chain(self.identities.values());
+        let decided = self
+            .handled
+            .values()
+            .map(|handled| &handled.address)
+            .chain(self.identities.values());
         let mut keys = HashSet::new();
-        let named = question.addresses.iter().flat_map(|several| several.iter()).map(|found| &found.value);
+        let named = question
+            .addresses
+            .iter()
+            .flat_map(|several| several.iter())
+            .map(|found| &found.value);
         for address in named.chain(decided) {
             keys.extend(keys_of(db, address)?);
         }
@@ -133,8 +155,16 @@ impl Decisions {
     fn take_state(&mut self, row: &Row<'_>) -> Result<()> {
         let scope = Scope::new(text(row, 1)?);
         let lifted_at = row.get::<_, Option<i64>>(3)?.map(time);
-        let state = SuppressionState { scope, since: time(row.get(2)?), lifted_at, by_hand: text(row, 4)? == BY_HAND };
-        self.suppressions.entry(key_of(text(row, 0)?).into()).or_default().push(state);
+        let state = SuppressionState {
+            scope,
+            since: time(row.get(2)?),
+            lifted_at,
+            by_hand: text(row, 4)? == BY_HAND,
+        };
+        self.suppressions
+            .entry(key_of(text(row, 0)?).into())
+            .or_default()
+            .push(state);
         Ok(())
     }
 
@@ -152,7 +182,10 @@ impl Decisions {
             };
             self.handled.insert(report, suppression);
         } else if action == RAN {
-            self.runs.entry(report).or_default().push((time(row.get(4)?), detail.into()));
+            self.runs
+                .entry(report)
+                .or_default()
+                .push((time(row.get(4)?), detail.into()));
         } else if action == DISMISSED && !detail.is_empty() {
             // The detail is the complainant whom the person could see.
             self.dismissed_knowingly.insert(report);
@@ -223,8 +256,12 @@ fn unseen(db: &Connection, reports: &[ReportId]) -> Result<Option<HashSet<Report
 impl Ledger {
     /// What has been decided about these reports and addresses; `None` if that is unchanged since the last answer.
     pub(crate) fn answer(&mut self, question: &DecisionQuery) -> Result<Option<Decisions>> {
-        let nothing =
-            || question.answered.is_none().then(|| Decisions { question: question.number, ..Decisions::default() });
+        let nothing = || {
+            question.answered.is_none().then(|| Decisions {
+                question: question.number,
+                ..Decisions::default()
+            })
+        };
         self.read_or(nothing, |db| Decisions::about(db, question))
     }
 }

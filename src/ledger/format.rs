@@ -6,7 +6,10 @@ use anyhow::{Result, bail};
 use rusqlite::Connection;
 
 /// Script `n` takes format `n` to format `n + 1`.
-const MIGRATIONS: [&str; 2] = [include_str!("../../assets/schema-1.sql"), include_str!("../../assets/schema-2.sql")];
+const MIGRATIONS: [&str; 2] = [
+    include_str!("../../assets/schema-1.sql"),
+    include_str!("../../assets/schema-2.sql"),
+];
 pub(super) const CURRENT: usize = MIGRATIONS.len();
 /// "fblv", so that another program's database is not mistaken for ours.
 const APPLICATION_ID: u32 = 0x6662_6c76;
@@ -34,7 +37,9 @@ pub(super) fn migrate(db: &Connection) -> Result<()> {
     if from == CURRENT {
         return Ok(());
     }
-    MIGRATIONS[from..].iter().try_for_each(|script| db.execute_batch(script))?;
+    MIGRATIONS[from..]
+        .iter()
+        .try_for_each(|script| db.execute_batch(script))?;
     fill_spellings(db)?;
     db.pragma_update(None, "user_version", CURRENT as i64)?;
     Ok(db.pragma_update(None, "application_id", APPLICATION_ID)?)
@@ -53,5 +58,7 @@ pub(super) fn stand_in(db: &Connection) -> Result<()> {
 fn fill_spellings(db: &Connection) -> Result<()> {
     let international =
         "SELECT address FROM suppression WHERE octet_length(address) > length(address) OR instr(address_key, 'xn--')";
-    each(db, international, [], |row| add_spellings(db, &Address::stored(text(row, 0)?)))
+    each(db, international, [], |row| {
+        add_spellings(db, &Address::stored(text(row, 0)?))
+    })
 }

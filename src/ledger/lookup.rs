@@ -53,7 +53,9 @@ fn after_mark() -> String {
 }
 
 fn has_mark(db: &Connection, name: &str) -> Result<bool> {
-    Ok(db.prepare_cached("SELECT 1 FROM export_mark WHERE name = ?")?.exists([name])?)
+    Ok(db
+        .prepare_cached("SELECT 1 FROM export_mark WHERE name = ?")?
+        .exists([name])?)
 }
 
 impl Ledger {
@@ -83,7 +85,10 @@ impl Ledger {
             } else {
                 all
             };
-            Ok(ListSize { all: all as usize, new: new as usize })
+            Ok(ListSize {
+                all: all as usize,
+                new: new as usize,
+            })
         })
     }
 
@@ -94,8 +99,16 @@ impl Ledger {
 
     pub(crate) fn suppressions_of_each(&mut self, addresses: &[Address]) -> Result<Vec<Suppression>> {
         self.read(|db| {
-            let rows = addresses.iter().map(|address| SuppressionRow::of(db, address)).collect::<Result<Vec<_>>>()?;
-            Ok(rows.into_iter().flatten().filter(SuppressionRow::is_in_force).map(|row| row.suppression).collect())
+            let rows = addresses
+                .iter()
+                .map(|address| SuppressionRow::of(db, address))
+                .collect::<Result<Vec<_>>>()?;
+            Ok(rows
+                .into_iter()
+                .flatten()
+                .filter(SuppressionRow::is_in_force)
+                .map(|row| row.suppression)
+                .collect())
         })
     }
 
@@ -106,7 +119,9 @@ impl Ledger {
         self.read_or(without_database, |db| {
             let failure = Cell::new(None);
             let is_suppressed = |address: &Address| match SuppressionRow::of(db, address) {
-                Ok(rows) => rows.iter().any(|row| row.is_in_force() && row.suppression.scope.covers(scope)),
+                Ok(rows) => rows
+                    .iter()
+                    .any(|row| row.is_in_force() && row.suppression.scope.covers(scope)),
                 Err(error) => {
                     failure.set(Some(error));
                     false
@@ -122,13 +137,22 @@ impl Ledger {
 
     /// Whether anyone was ever suppressed for it.
     pub(crate) fn knows_scope(&mut self, scope: &Scope) -> Result<bool> {
-        self.read(|db| Ok(db.prepare("SELECT 1 FROM suppression WHERE scope = ?")?.exists([scope.as_str()])?))
+        self.read(|db| {
+            Ok(db
+                .prepare("SELECT 1 FROM suppression WHERE scope = ?")?
+                .exists([scope.as_str()])?)
+        })
     }
 
     /// How a suppression came about, in words.
     pub(crate) fn evidence(&mut self, suppression: &Suppression) -> Result<String> {
         let made_it = |item: &HistoryItem| item.action == SUPPRESSED && item.scope == suppression.scope;
-        Ok(self.history(&suppression.address)?.into_iter().rfind(made_it).map(|item| item.detail).unwrap_or_default())
+        Ok(self
+            .history(&suppression.address)?
+            .into_iter()
+            .rfind(made_it)
+            .map(|item| item.detail)
+            .unwrap_or_default())
     }
 
     /// All that has happened to an address, under any spelling, oldest first.
@@ -137,7 +161,9 @@ impl Ledger {
         self.read(|db| {
             let mut items: BTreeMap<i64, HistoryItem> = BTreeMap::new();
             for key in keys_of(db, address)? {
-                items.extend(all(db, query, [key], |row| Ok((row.get(0)?, HistoryItem::from_row(row)?)))?);
+                items.extend(all(db, query, [key], |row| {
+                    Ok((row.get(0)?, HistoryItem::from_row(row)?))
+                })?);
             }
             Ok(items.into_values().collect())
         })
@@ -148,7 +174,11 @@ impl Ledger {
         let query = "SELECT (SELECT count(*) FROM suppression WHERE suppressed_at >= ?1 AND suppressed_at < ?2 AND lifted_at IS NULL),
                             (SELECT count(*) FROM suppression WHERE lifted_at >= ?1 AND lifted_at < ?2)";
         self.read(|db| {
-            Ok(db.query_row(query, (period.start.timestamp(), period.end.timestamp()), |row| row.try_into())?)
+            Ok(
+                db.query_row(query, (period.start.timestamp(), period.end.timestamp()), |row| {
+                    row.try_into()
+                })?,
+            )
         })
     }
 
@@ -163,5 +193,8 @@ impl Ledger {
 }
 
 pub(super) fn faults(db: &Connection) -> Result<Vec<String>> {
-    Ok(all(db, "PRAGMA main.quick_check(3)", [], |row| row.get(0))?.into_iter().filter(|said| said != "ok").collect())
+    Ok(all(db, "PRAGMA main.quick_check(3)", [], |row| row.get(0))?
+        .into_iter()
+        .filter(|said| said != "ok")
+        .collect())
 }

@@ -11,7 +11,15 @@ const ALARM: &str = "alarm";
 impl Change<'_> {
     /// Notes that one of the user's actions was started or has ended.
     pub(crate) fn record_run(&self, report: ReportId, what: &str) -> Result<()> {
-        self.record(RAN, &About { report: Some(report), detail: what, address: None }).map(drop)
+        self.record(
+            RAN,
+            &About {
+                report: Some(report),
+                detail: what,
+                address: None,
+            },
+        )
+        .map(drop)
     }
 
     /// Notes that the inspector has shown these reports, so that they are no longer new.
@@ -25,16 +33,29 @@ impl Change<'_> {
 
     /// Notes how far the exports under this mark have got.
     pub(crate) fn record_export(&self, mark: &str, revision: Revision) -> Result<()> {
-        Ok(self.db.execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0)).map(drop)?)
+        Ok(self
+            .db
+            .execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0))
+            .map(drop)?)
     }
 
     /// Returns false if one about this origin has been recorded since then.
     pub(crate) fn record_alarm(&self, origin: &str, since: Time) -> Result<bool> {
         let query = "SELECT 1 FROM history WHERE address_key IS NULL AND action = ? AND detail = ? AND at >= ?";
-        if self.db.prepare_cached(query)?.exists((ALARM, origin, since.timestamp()))? {
+        if self
+            .db
+            .prepare_cached(query)?
+            .exists((ALARM, origin, since.timestamp()))?
+        {
             return Ok(false);
         }
-        self.record(ALARM, &About { detail: origin, ..About::default() })?;
+        self.record(
+            ALARM,
+            &About {
+                detail: origin,
+                ..About::default()
+            },
+        )?;
         Ok(true)
     }
 }

@@ -31,7 +31,11 @@ pub(crate) struct OutboxEntry {
 impl Change<'_> {
     /// Stores an event about this suppression, to be posted once the transaction is on the disk.
     pub(crate) fn enqueue(&mut self, event: &WebhookEvent, address: &Address, scope: &Scope) -> Result<()> {
-        let due_at = if self.actor == Actor::Inspector { self.now + TIME_TO_UNDO } else { self.now };
+        let due_at = if self.actor == Actor::Inspector {
+            self.now + TIME_TO_UNDO
+        } else {
+            self.now
+        };
         let insert =
             "INSERT OR REPLACE INTO outbox (event_id, address_key, scope, body, due_at) VALUES (?, ?, ?, ?, ?)";
         let id = self.db.prepare_cached(insert)?.insert((
@@ -47,8 +51,9 @@ impl Change<'_> {
 
     /// Brings back the events that `revision` withdrew.
     pub(super) fn reinstate(&self, address: &Address, revision: i64) -> Result<()> {
-        let mut update =
-            self.db.prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?;
+        let mut update = self
+            .db
+            .prepare_cached("UPDATE outbox SET withdrawn = NULL WHERE address_key = ? AND withdrawn = ?")?;
         for key in keys_of(self.db, address)? {
             update.execute((key, revision))?;
         }
@@ -56,7 +61,9 @@ impl Change<'_> {
     }
 
     pub(super) fn remove_event(&self, row: i64) -> Result<()> {
-        self.db.prepare_cached("DELETE FROM outbox WHERE id = ?")?.execute([row])?;
+        self.db
+            .prepare_cached("DELETE FROM outbox WHERE id = ?")?
+            .execute([row])?;
         Ok(())
     }
 
@@ -64,7 +71,12 @@ impl Change<'_> {
     /// `None` if the event was withdrawn, or another program has taken this attempt.
     pub(crate) fn claim(&self, entry: OutboxEntry, retry_at: Time) -> Result<Option<WebhookEvent>> {
         let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
-        let event = |row: &rusqlite::Row<'_>| Ok(WebhookEvent { id: row.get(0)?, body: row.get(1)? });
+        let event = |row: &rusqlite::Row<'_>| {
+            Ok(WebhookEvent {
+                id: row.get(0)?,
+                body: row.get(1)?,
+            })
+        };
         Ok(self
             .db
             .prepare_cached(update)?
@@ -75,7 +87,10 @@ impl Change<'_> {
     /// The receiver has asked for no post until then.
     pub(crate) fn pause_webhook(&self, until: Time) -> Result<()> {
         self.db.execute("DELETE FROM webhook_pause", [])?;
-        Ok(self.db.execute("INSERT INTO webhook_pause VALUES (?)", [until.timestamp()]).map(drop)?)
+        Ok(self
+            .db
+            .execute("INSERT INTO webhook_pause VALUES (?)", [until.timestamp()])
+            .map(drop)?)
     }
 
     pub(crate) fn mark_sent(&self, entry: OutboxEntry) -> Result<()> {
@@ -83,7 +98,9 @@ impl Change<'_> {
     }
 
     pub(crate) fn postpone(&self, entry: OutboxEntry, until: Time) -> Result<()> {
-        self.db.prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?.execute((until.timestamp(), entry.row))?;
+        self.db
+            .prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?
+            .execute((until.timestamp(), entry.row))?;
         Ok(())
     }
 }
@@ -91,7 +108,11 @@ impl Change<'_> {
 impl Ledger {
     pub(crate) fn webhook_paused_until(&mut self) -> Result<Option<Time>> {
         self.read(|db| {
-            Ok(db.query_row("SELECT max(until) FROM webhook_pause", [], |row| row.get::<_, Option<i64>>(0))?.map(time))
+            Ok(db
+                .query_row("SELECT max(until) FROM webhook_pause", [], |row| {
+                    row.get::<_, Option<i64>>(0)
+                })?
+                .map(time))
         })
     }
 
@@ -102,7 +123,11 @@ impl Ledger {
                 "SELECT id, attempts, due_at FROM outbox WHERE withdrawn IS NULL ORDER BY due_at, id",
             )?;
             let entries = query.query_map([], |row| {
-                Ok(OutboxEntry { row: row.get(0)?, attempts: row.get(1)?, due_at: time(row.get(2)?) })
+                Ok(OutboxEntry {
+                    row: row.get(0)?,
+                    attempts: row.get(1)?,
+                    due_at: time(row.get(2)?),
+                })
             })?;
             Ok(entries.collect::<Result<_, _>>()?)
         })

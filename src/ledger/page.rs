@@ -23,7 +23,12 @@ fn counted(db: &Connection, first: usize) -> Result<Page> {
     let query =
         "SELECT (SELECT count(*) FROM suppression), (SELECT count(*) FROM suppression WHERE lifted_at IS NOT NULL)";
     let (all, lifted): (u32, u32) = db.query_row(query, [], |row| row.try_into())?;
-    Ok(Page { in_force: (all - lifted) as usize, lifted: lifted as usize, first, ..Page::default() })
+    Ok(Page {
+        in_force: (all - lifted) as usize,
+        lifted: lifted as usize,
+        first,
+        ..Page::default()
+    })
 }
 
 impl Ledger {
@@ -46,7 +51,9 @@ impl Ledger {
                 (lifted_too, end.saturating_sub(wanted.start) as i64, skipped as i64),
                 SuppressionRow::from_row,
             )?;
-            page.rows = rows.map(|row| row.map(|row| row.suppression)).collect::<Result<_, _>>()?;
+            page.rows = rows
+                .map(|row| row.map(|row| row.suppression))
+                .collect::<Result<_, _>>()?;
             if order == OLDEST_FIRST {
                 page.rows.reverse();
             }

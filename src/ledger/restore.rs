@@ -39,7 +39,11 @@ enum Present {
 }
 
 pub(crate) fn restore(database: &Path, from: &Path, if_exists: IfExists, now: Time) -> Result<Restored> {
-    ensure!(!files::is_same(from, database), "{} is the database itself", from.display());
+    ensure!(
+        !files::is_same(from, database),
+        "{} is the database itself",
+        from.display()
+    );
     let backup = open_sound(from).context("nothing was restored")?;
     let existed = database.exists();
     let present = examine(database).map_err(|error| explain(error, database))?;
@@ -66,11 +70,17 @@ pub(crate) fn restore(database: &Path, from: &Path, if_exists: IfExists, now: Ti
 
 fn examine(database: &Path) -> Result<Present> {
     let read = || {
-        let Some(db) = connect::as_it_is(database, LOCK_WAIT)? else { return Ok(Present::Nothing) };
+        let Some(db) = connect::as_it_is(database, LOCK_WAIT)? else {
+            return Ok(Present::Nothing);
+        };
         if !lookup::faults(&db)?.is_empty() {
             return Ok(Present::Damaged);
         }
-        Ok(if holds_anything(&db)? { Present::Sound(db) } else { Present::Nothing })
+        Ok(if holds_anything(&db)? {
+            Present::Sound(db)
+        } else {
+            Present::Nothing
+        })
     };
     match read() {
         Err(error) if connect::is_damaged(&error) => Ok(Present::Damaged),
@@ -197,9 +207,23 @@ fn stage(copy: &Path, live_page_bytes: u32) -> Result<Connection> {
 }
 
 fn record_restore(staged: &Connection, replaced: Revision, from: &Path, now: Time) -> Result<()> {
-    let change = Change { db: staged, actor: Actor::Command, now, undo: Default::default() };
-    let row = change.record("restored", &About { detail: &from.to_string_lossy(), ..About::default() })?;
-    staged.execute("UPDATE history SET id = ? WHERE id = ?", (row.max(replaced.0) + REVISION_GAP, row))?;
+    let change = Change {
+        db: staged,
+        actor: Actor::Command,
+        now,
+        undo: Default::default(),
+    };
+    let row = change.record(
+        "restored",
+        &About {
+            detail: &from.to_string_lossy(),
+            ..About::default()
+        },
+    )?;
+    staged.execute(
+        "UPDATE history SET id = ? WHERE id = ?",
+        (row.max(replaced.0) + REVISION_GAP, row),
+    )?;
     Ok(())
 }
 

@@ -19,7 +19,10 @@ pub(crate) struct Revision(pub(super) i64);
 
 impl Revision {
     pub(super) fn of(db: &Connection) -> Result<Self> {
-        Ok(Self(db.prepare_cached("SELECT coalesce(max(id), 0) FROM history")?.query_row([], |row| row.get(0))?))
+        Ok(Self(
+            db.prepare_cached("SELECT coalesce(max(id), 0) FROM history")?
+                .query_row([], |row| row.get(0))?,
+        ))
     }
 }
 
@@ -53,12 +56,20 @@ pub(super) fn all<T>(
     params: impl Params,
     read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
 ) -> Result<Vec<T>> {
-    Ok(db.prepare_cached(query)?.query_map(params, read)?.collect::<Result<_, _>>()?)
+    Ok(db
+        .prepare_cached(query)?
+        .query_map(params, read)?
+        .collect::<Result<_, _>>()?)
 }
 
 /// Each `address_key` under which this mailbox may be stored.
 pub(super) fn keys_of(db: &Connection, address: &Address) -> Result<Vec<String>> {
-    let mut keys = all(db, "SELECT address_key FROM spelling WHERE spelling = ?", [address.key()], |row| row.get(0))?;
+    let mut keys = all(
+        db,
+        "SELECT address_key FROM spelling WHERE spelling = ?",
+        [address.key()],
+        |row| row.get(0),
+    )?;
     keys.push(address.key().into_owned());
     Ok(keys)
 }
@@ -67,7 +78,8 @@ pub(super) fn keys_of(db: &Connection, address: &Address) -> Result<Vec<String>>
 pub(super) fn add_spellings(db: &Connection, address: &Address) -> Result<()> {
     let stored = address.lowercase();
     for spelling in address.spellings().iter().filter(|spelling| **spelling != stored) {
-        db.prepare_cached("INSERT OR IGNORE INTO spelling VALUES (?, ?)")?.execute((spelling, &stored))?;
+        db.prepare_cached("INSERT OR IGNORE INTO spelling VALUES (?, ?)")?
+            .execute((spelling, &stored))?;
     }
     Ok(())
 }

@@ -15,11 +15,28 @@ impl Undo {
 
 #[derive(Debug)]
 pub(super) enum Step {
-    Suppression { address: Address, scope: Scope, revision: i64, before: Option<Box<SuppressionRow>> },
-    Report { report: ReportId, address: Address, scope: Scope },
-    Dismissal { report: ReportId, before: bool },
-    Identity { subject: HiddenRecipient, before: Option<Address> },
-    WebhookEvent { id: i64 },
+    Suppression {
+        address: Address,
+        scope: Scope,
+        revision: i64,
+        before: Option<Box<SuppressionRow>>,
+    },
+    Report {
+        report: ReportId,
+        address: Address,
+        scope: Scope,
+    },
+    Dismissal {
+        report: ReportId,
+        before: bool,
+    },
+    Identity {
+        subject: HiddenRecipient,
+        before: Option<Address>,
+    },
+    WebhookEvent {
+        id: i64,
+    },
 }
 
 /// What a person can give an address for.

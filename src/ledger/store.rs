@@ -24,7 +24,12 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// Touches nothing until it is used.
     pub(crate) fn at(path: &Path, lock_wait: Duration) -> Self {
-        Self { path: path.into(), connection: None, can_write: false, lock_wait }
+        Self {
+            path: path.into(),
+            connection: None,
+            can_write: false,
+            lock_wait,
+        }
     }
 
     /// Fails at once if the file cannot be used.
@@ -68,7 +73,9 @@ impl Ledger {
             if self.connection.is_none() {
                 self.connection = connect::existing(&self.path, self.lock_wait)?;
             }
-            let Some(connection) = &mut self.connection else { return Ok(if_none()) };
+            let Some(connection) = &mut self.connection else {
+                return Ok(if_none());
+            };
             let snapshot = connection.transaction()?;
             format::version(&snapshot)?;
             query(&snapshot)
@@ -98,7 +105,12 @@ impl Ledger {
             self.can_write = true;
             let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             format::migrate(&transaction)?;
-            let mut pending = Change { db: &transaction, actor, now, undo: Undo::default() };
+            let mut pending = Change {
+                db: &transaction,
+                actor,
+                now,
+                undo: Undo::default(),
+            };
             let value = change(&mut pending)?;
             let undo = pending.undo;
             transaction.commit()?;

@@ -35,7 +35,11 @@ impl Scope {
 
     /// ` for news`, or nothing, to follow an address in a sentence.
     pub(crate) fn suffix(&self) -> String {
-        if self.is_all_mail() { String::new() } else { format!(" for {}", self.as_str()) }
+        if self.is_all_mail() {
+            String::new()
+        } else {
+            format!(" for {}", self.as_str())
+        }
     }
 }
 
@@ -107,7 +111,10 @@ impl SuppressionRow {
             note: text(10)?.into(),
             lifted_at: moment(11)?,
         };
-        Ok(Self { suppression, revision: row.get(12)? })
+        Ok(Self {
+            suppression,
+            revision: row.get(12)?,
+        })
     }
 
     /// The rows of one mailbox, in every scope and under every spelling.
@@ -127,8 +134,8 @@ impl SuppressionRow {
     pub(super) fn save(&self, db: &Connection) -> rusqlite::Result<()> {
         let it = &self.suppression;
         let seconds = |time: Time| time.timestamp();
-        db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)")?.execute(
-            params![
+        db.prepare_cached("INSERT OR REPLACE INTO suppression VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)")?
+            .execute(params![
                 it.address.lowercase(),
                 it.scope.as_str(),
                 it.address.as_str(),
@@ -142,8 +149,7 @@ impl SuppressionRow {
                 it.note.as_str(),
                 it.lifted_at.map(seconds),
                 self.revision,
-            ],
-        )?;
+            ])?;
         Ok(())
     }
 }

@@ -14,7 +14,12 @@ impl Change<'_> {
         let mut left_alone = 0;
         for step in undo.0.iter().rev() {
             match step {
-                Step::Suppression { address, scope, revision, before } => {
+                Step::Suppression {
+                    address,
+                    scope,
+                    revision,
+                    before,
+                } => {
                     let is_restored = self.restore(address, scope, *revision, before.as_deref())?;
                     if !is_restored {
                         left_alone += 1;
@@ -24,7 +29,11 @@ impl Change<'_> {
                     // This mark keeps an unattended pass from doing it again.
                     self.record(
                         REOPENED,
-                        &About { address: Some((address, scope)), report: Some(*report), detail: "" },
+                        &About {
+                            address: Some((address, scope)),
+                            report: Some(*report),
+                            detail: "",
+                        },
                     )?;
                 }
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before, None)?,
@@ -45,15 +54,25 @@ impl Change<'_> {
     ) -> Result<bool> {
         let key = (address.lowercase(), scope.as_str());
         let later = "SELECT 1 FROM history WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector'";
-        let is_unchanged = SuppressionRow::of(self.db, address)?.iter().any(|now| now.revision == revision);
+        let is_unchanged = SuppressionRow::of(self.db, address)?
+            .iter()
+            .any(|now| now.revision == revision);
         if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision))? {
             return Ok(false);
         }
-        let undoing = self.record(UNDONE, &About { address: Some((address, scope)), ..About::default() })?;
+        let undoing = self.record(
+            UNDONE,
+            &About {
+                address: Some((address, scope)),
+                ..About::default()
+            },
+        )?;
         match before {
             Some(stored) => stored.save(self.db)?,
             None => {
-                self.db.prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?.execute(key)?;
+                self.db
+                    .prepare_cached("DELETE FROM suppression WHERE address_key = ? AND scope = ?")?
+                    .execute(key)?;
             }
         }
         if before.is_some_and(SuppressionRow::is_in_force) {

@@ -34,7 +34,12 @@ impl Changes {
         let paths = paths.iter().map(std::path::absolute).collect::<Result<Vec<_>, _>>()?;
         let folders = paths.iter().filter(|path| path.is_dir()).cloned().collect();
         let (signal, signals) = mpsc::channel();
-        let watch = Watch { paths, folders, signal: signal.clone(), on_change };
+        let watch = Watch {
+            paths,
+            folders,
+            signal: signal.clone(),
+            on_change,
+        };
         let watcher = watch.start()?;
         std::thread::Builder::new().spawn(move || watch.keep(watcher, &signals))?;
         Ok(Self(signal))
@@ -68,8 +73,10 @@ impl<F: Fn() + Clone + Send + 'static> Watch<F> {
     }
 
     fn handle(&self, event: &notify::Event) {
-        let is_name_change =
-            matches!(event.kind, EventKind::Remove(_) | EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_)));
+        let is_name_change = matches!(
+            event.kind,
+            EventKind::Remove(_) | EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_))
+        );
         if is_name_change && event.paths.iter().any(|path| self.folders.contains(path)) {
             let _ = self.signal.send(Signal::Replaced);
         } else if is_relevant(event, &self.paths) {
@@ -97,7 +104,11 @@ impl<F: Fn() + Clone + Send + 'static> Watch<F> {
 fn add_paths(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[PathBuf]) -> notify::Result<AnyWatcher> {
     let mut watcher = watcher?;
     let (folders, files): (Vec<_>, Vec<_>) = paths.iter().partition(|path| path.is_dir());
-    for parent in files.into_iter().filter_map(|file| file.parent()).filter(|parent| parent.is_dir()) {
+    for parent in files
+        .into_iter()
+        .filter_map(|file| file.parent())
+        .filter(|parent| parent.is_dir())
+    {
         watcher.watch(parent, RecursiveMode::NonRecursive)?;
     }
     for folder in folders {
@@ -108,10 +119,20 @@ fn add_paths(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[Pa
 
 fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
     // Our own reading must not wake us.
-    if matches!(event.kind, EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(MetadataKind::Any))) {
+    if matches!(
+        event.kind,
+        EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(MetadataKind::Any))
+    ) {
         return false;
     }
-    let extends =
-        |path: &Path, root: &Path| path.as_os_str().as_encoded_bytes().starts_with(root.as_os_str().as_encoded_bytes());
-    event.need_rescan() || event.paths.iter().any(|path| wanted.iter().any(|root| extends(path, root)))
+    let extends = |path: &Path, root: &Path| {
+        path.as_os_str()
+            .as_encoded_bytes()
+            .starts_with(root.as_os_str().as_encoded_bytes())
+    };
+    event.need_rescan()
+        || event
+            .paths
+            .iter()
+            .any(|path| wanted.iter().any(|root| extends(path, root)))
 }

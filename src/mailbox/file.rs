@@ -23,7 +23,10 @@ pub(crate) struct FileStamp {
 
 impl FileStamp {
     pub(super) fn of(metadata: &Metadata) -> Self {
-        Self { length: metadata.len(), changed_at: (metadata.ctime(), metadata.ctime_nsec()) }
+        Self {
+            length: metadata.len(),
+            changed_at: (metadata.ctime(), metadata.ctime_nsec()),
+        }
     }
 
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
@@ -51,14 +54,22 @@ impl<'a> MailFile<'a> {
     /// Reads the start into `bytes`, which the caller keeps from file to file.
     pub(crate) fn open(path: &Path, bytes: &'a mut Vec<u8>) -> io::Result<Self> {
         // Without NONBLOCK, opening a named pipe waits for a writer.
-        let file = File::options().read(true).custom_flags(O_NONBLOCK | O_NOCTTY).open(path)?;
+        let file = File::options()
+            .read(true)
+            .custom_flags(O_NONBLOCK | O_NOCTTY)
+            .open(path)?;
         let metadata = file.metadata()?;
         if !metadata.is_file() {
             return Err(io::Error::other("not a regular file"));
         }
         bytes.resize(metadata.len().min(START_BYTES as u64) as usize, 0);
         file.read_exact_at(bytes, 0)?;
-        Ok(Self { file, len: metadata.len(), stamp: FileStamp::of(&metadata), start: bytes })
+        Ok(Self {
+            file,
+            len: metadata.len(),
+            stamp: FileStamp::of(&metadata),
+            start: bytes,
+        })
     }
 
     /// The start, if there is more to the file.

@@ -4,8 +4,17 @@ use super::maildir::MESSAGE_FOLDERS;
 use std::path::Path;
 
 /// In lower case, as IMAP servers and mail programs name them.
-const OWN: [&str; 9] =
-    ["sent", "sent items", "sent messages", "sent mail", "sent-mail", "drafts", "draft", "outbox", "unsent messages"];
+const OWN: [&str; 9] = [
+    "sent",
+    "sent items",
+    "sent messages",
+    "sent mail",
+    "sent-mail",
+    "drafts",
+    "draft",
+    "outbox",
+    "unsent messages",
+];
 const TRASH: [&str; 4] = ["trash", "deleted items", "deleted messages", "bin"];
 /// What may stand before a folder's own name.
 const NAMESPACES: [&str; 4] = ["", "inbox", "[gmail]", "[google mail]"];
@@ -47,11 +56,14 @@ impl FolderKind {
     pub(super) fn of_file(path: &Path, is_mbox: bool) -> Self {
         let is_apples = path.extension().is_some_and(|ending| ending == "emlx") || path.ends_with("mbox");
         let folder = if is_apples {
-            path.ancestors().find(|folder| folder.extension().is_some_and(|ending| ending == "mbox"))
+            path.ancestors()
+                .find(|folder| folder.extension().is_some_and(|ending| ending == "mbox"))
         } else {
             is_mbox.then_some(path)
         };
-        folder.and_then(Path::file_name).map_or(Self::Inbox, |name| Self::of_name(name.as_encoded_bytes()))
+        folder
+            .and_then(Path::file_name)
+            .map_or(Self::Inbox, |name| Self::of_name(name.as_encoded_bytes()))
     }
 
     fn of_name(name: &[u8]) -> Self {
@@ -67,8 +79,15 @@ impl FolderKind {
     /// Thunderbird leaves a deleted message in its mbox, and sets a bit in the header that it puts on top.
     pub(super) fn of_mbox_message(bytes: &[u8]) -> Self {
         const EXPUNGED: u16 = 0x0008;
-        let status = bytes.split(|&b| b == b'\n').take(8).find_map(|line| line.strip_prefix(b"X-Mozilla-Status:"));
+        let status = bytes
+            .split(|&b| b == b'\n')
+            .take(8)
+            .find_map(|line| line.strip_prefix(b"X-Mozilla-Status:"));
         let bits = status.and_then(|hex| u16::from_str_radix(std::str::from_utf8(hex).ok()?.trim(), 16).ok());
-        if bits.is_some_and(|bits| bits & EXPUNGED != 0) { Self::Deleted } else { Self::Inbox }
+        if bits.is_some_and(|bits| bits & EXPUNGED != 0) {
+            Self::Deleted
+        } else {
+            Self::Inbox
+        }
     }
 }

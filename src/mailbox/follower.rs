@@ -44,7 +44,10 @@ pub(crate) struct Follower {
 impl Follower {
     pub(crate) fn new() -> Self {
         let (send, reasons) = mpsc::channel();
-        Self { waker: Waker(send), reasons }
+        Self {
+            waker: Waker(send),
+            reasons,
+        }
     }
 
     pub(crate) fn waker(&self) -> Waker {
@@ -61,7 +64,9 @@ impl Follower {
     }
 
     fn wait(&self, pause: Duration) -> Wake {
-        let Ok(first) = self.reasons.recv_timeout(pause) else { return Wake::Timeout };
+        let Ok(first) = self.reasons.recv_timeout(pause) else {
+            return Wake::Timeout;
+        };
         std::thread::sleep(SETTLE);
         self.reasons.try_iter().fold(first, Wake::max)
     }

@@ -16,7 +16,11 @@ pub(crate) struct Location {
 
 impl Location {
     pub(crate) fn of(path: &Path) -> Self {
-        Self { path: path.into(), member: None, span: None }
+        Self {
+            path: path.into(),
+            member: None,
+            span: None,
+        }
     }
 
     /// A number that tells apart the messages of one file. The id of an unreadable one is made from it.

@@ -17,13 +17,20 @@ pub(super) fn is_maildir(path: &Path) -> bool {
 
 /// Whether a file lies in a maildir's `new` or `cur`, by whatever path it was named.
 pub(super) fn holds(file: &Path) -> bool {
-    let folder = file.canonicalize().ok().and_then(|file| Some(file.parent()?.to_owned()));
+    let folder = file
+        .canonicalize()
+        .ok()
+        .and_then(|file| Some(file.parent()?.to_owned()));
     folder.is_some_and(|folder| MESSAGE_FOLDERS.iter().any(|name| folder.ends_with(name)) && has_siblings(&folder))
 }
 
 /// A folder that is only called `new` may hold anything.
 fn has_siblings(folder: &Path) -> bool {
-    ["new", "cur", "tmp"].iter().filter(|name| folder.with_file_name(name).is_dir()).count() > 1
+    ["new", "cur", "tmp"]
+        .iter()
+        .filter(|name| folder.with_file_name(name).is_dir())
+        .count()
+        > 1
 }
 
 /// The files in one of [`MESSAGE_FOLDERS`].
@@ -31,7 +38,12 @@ pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item =
     // The crate shows an unreadable folder as empty, so open it ourselves to learn of the error.
     let mut fallback = fs::read_dir(root.join(folder))?;
     let maildir = Maildir::from(root.to_path_buf());
-    let mut entries = if folder == "new" { maildir.list_new() } else { maildir.list_cur() }.fuse();
+    let mut entries = if folder == "new" {
+        maildir.list_new()
+    } else {
+        maildir.list_cur()
+    }
+    .fuse();
     let mut skipped = false;
     Ok(std::iter::from_fn(move || {
         for entry in entries.by_ref() {

@@ -11,7 +11,12 @@ use zip::ZipArchive;
 
 /// What a mail program keeps beside its mail.
 const INDEX_ENDINGS: [&str; 3] = ["msf", "plist", "emlxpart"];
-const INDEX_NAMES: [&str; 4] = ["msgFilterRules.dat", "popstate.dat", "filterlog.html", "table_of_contents"];
+const INDEX_NAMES: [&str; 4] = [
+    "msgFilterRules.dat",
+    "popstate.dat",
+    "filterlog.html",
+    "table_of_contents",
+];
 
 pub(crate) struct Message<'a> {
     pub(crate) location: Location,
@@ -32,7 +37,13 @@ pub(crate) enum Pasted {
 
 impl<'a> Message<'a> {
     fn alone(location: Location, bytes: io::Result<&'a [u8]>, folder_kind: FolderKind) -> Self {
-        Self { location, bytes, folder_kind, may_be_pasted: None, covers_another: false }
+        Self {
+            location,
+            bytes,
+            folder_kind,
+            may_be_pasted: None,
+            covers_another: false,
+        }
     }
 }
 
@@ -45,7 +56,8 @@ pub(crate) enum Holds {
 
 /// Whether a file is one that a mail program keeps beside its mail.
 pub(super) fn is_index(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| INDEX_ENDINGS.iter().any(|known| ending == *known))
+    path.extension()
+        .is_some_and(|ending| INDEX_ENDINGS.iter().any(|known| ending == *known))
         || INDEX_NAMES.iter().any(|name| path.ends_with(name))
 }
 
@@ -83,7 +95,9 @@ fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> i
         let member = archive.by_index_raw(at)?;
         let name = member.mangled_name()?;
         let size = member.size();
-        let is_hidden = name.iter().any(|part| part.as_encoded_bytes().starts_with(b".") || part == "__MACOSX");
+        let is_hidden = name
+            .iter()
+            .any(|part| part.as_encoded_bytes().starts_with(b".") || part == "__MACOSX");
         if member.is_dir() || is_hidden || is_index(&name) {
             continue;
         }
@@ -91,8 +105,14 @@ fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> i
         expanded = expanded.saturating_add(size);
         is_empty = false;
         check_expansion(packed, expanded)?;
-        let location = Location { member: Some(at as u32), ..whole.clone() };
-        let holds = if name.parent().is_some_and(|folder| folder.ends_with("cur") || folder.ends_with("new")) {
+        let location = Location {
+            member: Some(at as u32),
+            ..whole.clone()
+        };
+        let holds = if name
+            .parent()
+            .is_some_and(|folder| folder.ends_with("cur") || folder.ends_with("new"))
+        {
             Holds::One
         } else {
             Holds::Any
@@ -106,7 +126,11 @@ fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> i
             each(Message::alone(location, bytes, FolderKind::Inbox));
         }
     }
-    if is_empty { Err(io::Error::other("the zip holds no files")) } else { Ok(()) }
+    if is_empty {
+        Err(io::Error::other("the zip holds no files"))
+    } else {
+        Ok(())
+    }
 }
 
 /// All of a stream that holds one message.
@@ -137,14 +161,20 @@ fn in_stream(
 ) -> io::Result<()> {
     let (start, stream) = peek(expand(stream)?, 4096)?;
     if holds == Holds::One || !is_mbox(&start) {
-        let folder_kind =
-            if holds == Holds::One { FolderKind::of_message(name) } else { FolderKind::of_file(name, false) };
+        let folder_kind = if holds == Holds::One {
+            FolderKind::of_message(name)
+        } else {
+            FolderKind::of_file(name, false)
+        };
         let bytes = read_capped(stream)?;
         each(Message::alone(whole.clone(), Ok(without_emlx(&bytes)), folder_kind));
         return Ok(());
     }
     let endings = name.file_name().unwrap_or_default().to_string_lossy();
-    let is_named_as_one = endings.split('.').skip(1).any(|ending| ending.eq_ignore_ascii_case("eml"));
+    let is_named_as_one = endings
+        .split('.')
+        .skip(1)
+        .any(|ending| ending.eq_ignore_ascii_case("eml"));
     let folder_kind = FolderKind::of_file(name, true);
     let mut is_first = true;
     mbox::split(lines(&start, stream)?, |message| {
@@ -156,7 +186,10 @@ fn in_stream(
         is_first = false;
         let bytes = message.bytes.as_deref().map_err(|limit| *limit);
         each(Message {
-            location: Location { span: Some(message.span), ..whole.clone() },
+            location: Location {
+                span: Some(message.span),
+                ..whole.clone()
+            },
             folder_kind: bytes.map_or(folder_kind, FolderKind::of_mbox_message).max(folder_kind),
             bytes: bytes.map_err(io::Error::other),
             may_be_pasted,
@@ -168,7 +201,9 @@ fn in_stream(
 /// An mbox streams, unless it was saved in a form whose lines need converting.
 fn lines<'a>(start: &[u8], stream: impl Read + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
     if needs_converting(start) {
-        return Ok(Box::new(Cursor::new(encoding::normalize(&read_capped(stream)?).into_owned())));
+        return Ok(Box::new(Cursor::new(
+            encoding::normalize(&read_capped(stream)?).into_owned(),
+        )));
     }
     Ok(Box::new(BufReader::with_capacity(1 << 16, stream)))
 }
@@ -181,7 +216,9 @@ fn needs_converting(start: &[u8]) -> bool {
 pub(super) fn again(mut file: &File, start: &[u8], location: &Location) -> io::Result<Vec<u8>> {
     let from_stream = |stream: &mut (dyn Read + Send)| {
         let (start, stream) = peek(expand(stream)?, 4096)?;
-        let Some(span) = &location.span else { return Ok(without_emlx(&read_capped(stream)?).to_vec()) };
+        let Some(span) = &location.span else {
+            return Ok(without_emlx(&read_capped(stream)?).to_vec());
+        };
         let mut stream = lines(&start, stream)?;
         io::copy(&mut stream.by_ref().take(span.start), &mut io::sink())?;
         read_capped(stream.take(span.end - span.start))
@@ -199,7 +236,11 @@ pub(super) fn again(mut file: &File, start: &[u8], location: &Location) -> io::R
 /// A line that holds only the message's length.
 fn starts_emlx(bytes: &[u8]) -> bool {
     let digits = bytes.iter().take_while(|b| b.is_ascii_digit()).count();
-    (1..=10).contains(&digits) && bytes[digits..].iter().find(|&&b| b != b' ').is_some_and(|b| b"\r\n".contains(b))
+    (1..=10).contains(&digits)
+        && bytes[digits..]
+            .iter()
+            .find(|&&b| b != b' ')
+            .is_some_and(|b| b"\r\n".contains(b))
 }
 
 /// Goes by the property list at the end, since the length is wrong once line ends have been converted.

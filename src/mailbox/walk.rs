@@ -22,7 +22,11 @@ impl Listed {
     /// Postfix tops a piped message with a `From ` line and leaves such lines in its body unquoted.
     /// Read as an mbox, text pasted into a mail would become a message with headers of its choice.
     fn named(path: PathBuf) -> Self {
-        if maildir::holds(&path) { Self::Message(path) } else { Self::File(path) }
+        if maildir::holds(&path) {
+            Self::Message(path)
+        } else {
+            Self::File(path)
+        }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -78,7 +82,9 @@ impl Walk {
 
     /// Whether a folder changed after it was opened. A listing can miss a file renamed meanwhile.
     pub(crate) fn was_disturbed(&self) -> bool {
-        self.folders.iter().any(|(path, stamp)| FileStamp::of_path(path) != Some(*stamp))
+        self.folders
+            .iter()
+            .any(|(path, stamp)| FileStamp::of_path(path) != Some(*stamp))
     }
 
     fn is_first_visit(&mut self, folder: &Path) -> io::Result<bool> {
@@ -117,17 +123,25 @@ impl Walk {
                 }
                 continue;
             }
-            let is_mail = if is_maildir { is_saved_mail(&path) } else { !is_mail_programs(&path) };
+            let is_mail = if is_maildir {
+                is_saved_mail(&path)
+            } else {
+                !is_mail_programs(&path)
+            };
             if is_mail && !hidden && !database_files::belongs_to(&self.database, &path) {
                 files.push(path);
             }
         }
         if is_maildir {
             let messages = MESSAGE_FOLDERS.into_iter().rev();
-            self.todo.extend(messages.map(|name| Todo::Messages(folder.into(), name)));
+            self.todo
+                .extend(messages.map(|name| Todo::Messages(folder.into(), name)));
         }
-        let listed =
-            if files.first().is_some_and(|file| maildir::holds(file)) { Listed::Message } else { Listed::File };
+        let listed = if files.first().is_some_and(|file| maildir::holds(file)) {
+            Listed::Message
+        } else {
+            Listed::File
+        };
         self.current = Box::new(files.into_iter().map(listed));
         Ok(())
     }
@@ -136,9 +150,11 @@ impl Walk {
 /// The top of a maildir holds the mail server's index files, and sometimes mail saved by hand.
 fn is_saved_mail(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.split('.')
-        .skip(1)
-        .any(|ending| ["eml", "emlx", "mbox", "msg", "zip"].iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    name.split('.').skip(1).any(|ending| {
+        ["eml", "emlx", "mbox", "msg", "zip"]
+            .iter()
+            .any(|known| ending.eq_ignore_ascii_case(known))
+    })
 }
 
 /// An index, or Thunderbird's file for an empty folder.

@@ -46,7 +46,10 @@ impl Check {
 
 impl AuthResults {
     pub(crate) fn parse(header: &str) -> Self {
-        let start = Scanner { chars: header.chars().peekable(), broken: false };
+        let start = Scanner {
+            chars: header.chars().peekable(),
+            broken: false,
+        };
         let mut scanner = start.clone();
         let mut authserv_id = scanner.value();
         // Microsoft starts with the first result.
@@ -61,13 +64,21 @@ impl AuthResults {
             let mut pairs = scanner.pairs().into_iter();
             if let Some((method, result)) = pairs.next() {
                 let method = method.split('/').next().unwrap_or_default().into();
-                checks.push(Check { method, result: result.to_ascii_lowercase(), properties: pairs.collect() });
+                checks.push(Check {
+                    method,
+                    result: result.to_ascii_lowercase(),
+                    properties: pairs.collect(),
+                });
             }
         }
         if scanner.broken {
             checks.clear();
         }
-        Self { is_plain_dkim: is_plain_dkim(header, &authserv_id), authserv_id, checks }
+        Self {
+            is_plain_dkim: is_plain_dkim(header, &authserv_id),
+            authserv_id,
+            checks,
+        }
     }
 
     /// The checks by one method, such as `dkim`.
@@ -82,9 +93,18 @@ fn is_plain_dkim(header: &str, id: &str) -> bool {
         !text.is_empty() && text.bytes().all(|b| b.is_ascii_alphanumeric() || signs.contains(&b))
     };
     let properties = || {
-        let rest = header.strip_prefix(id)?.strip_prefix(';')?.trim_ascii_start().strip_prefix("dkim=pass ")?;
-        let Some(comment) = rest.strip_prefix('(') else { return Some(rest) };
-        comment.split_once(") ").filter(|(comment, _)| is_plain(comment, b" -;")).map(|(_, rest)| rest)
+        let rest = header
+            .strip_prefix(id)?
+            .strip_prefix(';')?
+            .trim_ascii_start()
+            .strip_prefix("dkim=pass ")?;
+        let Some(comment) = rest.strip_prefix('(') else {
+            return Some(rest);
+        };
+        comment
+            .split_once(") ")
+            .filter(|(comment, _)| is_plain(comment, b" -;"))
+            .map(|(_, rest)| rest)
     };
     let is_domain = |name: &str| name.split('.').all(|label| is_plain(label, b"-"));
     let is_property = |word: &str| {
@@ -129,7 +149,11 @@ impl Scanner<'_> {
         self.skip_space();
         let mut value = String::new();
         while let Some(c) = self.chars.next_if(|&c| !c.is_ascii_whitespace() && !";()".contains(c)) {
-            if c == '"' { self.quoted(&mut value) } else { value.push(c) }
+            if c == '"' {
+                self.quoted(&mut value)
+            } else {
+                value.push(c)
+            }
         }
         value
     }
@@ -148,7 +172,10 @@ impl Scanner<'_> {
     /// Skips white space and comments, which nest.
     fn skip_space(&mut self) {
         let mut depth = 0_usize;
-        while let Some(c) = self.chars.next_if(|&c| depth > 0 || c == '(' || c.is_ascii_whitespace()) {
+        while let Some(c) = self
+            .chars
+            .next_if(|&c| depth > 0 || c == '(' || c.is_ascii_whitespace())
+        {
             match c {
                 '(' => depth += 1,
                 ')' => depth -= 1,

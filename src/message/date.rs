@@ -52,7 +52,9 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
         return iso_8601(text);
     }
     let mut parts = Parts::default();
-    let words = text.split([' ', '\t', '\n', ',', '(', ')']).filter(|word| !word.is_empty());
+    let words = text
+        .split([' ', '\t', '\n', ',', '(', ')'])
+        .filter(|word| !word.is_empty());
     for word in words.take(MOST_WORDS) {
         parts.take(word)?;
     }
@@ -119,7 +121,9 @@ impl Parts {
         };
         let day = NaiveDate::from_ymd_opt(year.into(), self.month?, self.day?.into())?;
         let local = day.and_time(self.time.or(NOON)?);
-        local.and_utc().checked_sub_signed(TimeDelta::minutes(self.offset.unwrap_or(0)))
+        local
+            .and_utc()
+            .checked_sub_signed(TimeDelta::minutes(self.offset.unwrap_or(0)))
     }
 }
 
@@ -130,7 +134,10 @@ fn time_of_day(text: &str) -> Option<NaiveTime> {
     let hour = numbers.next()??;
     let minute = numbers.next()??;
     let second = numbers.next().unwrap_or(Some(0))?;
-    let digits = fraction.chars().map_while(|c| c.to_digit(10)).chain(std::iter::repeat(0));
+    let digits = fraction
+        .chars()
+        .map_while(|c| c.to_digit(10))
+        .chain(std::iter::repeat(0));
     let milli = digits.take(3).fold(0, |milli, digit| milli * 10 + digit);
     // A leap second is read as the one before it.
     NaiveTime::from_hms_milli_opt(hour, minute, second.min(59), milli)
@@ -145,9 +152,15 @@ fn twelve_hour(time: NaiveTime, word: &str) -> NaiveTime {
 
 /// Minutes ahead of UTC.
 fn zone_offset(word: &str) -> Option<i64> {
-    let word = word.strip_prefix_ci("GMT").or_else(|| word.strip_prefix_ci("UTC")).unwrap_or(word);
+    let word = word
+        .strip_prefix_ci("GMT")
+        .or_else(|| word.strip_prefix_ci("UTC"))
+        .unwrap_or(word);
     let Some(digits) = word.strip_prefix(['+', '-']) else {
-        return ZONES.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, hours)| hours * 60);
+        return ZONES
+            .iter()
+            .find(|(name, _)| word.eq_ignore_ascii_case(name))
+            .map(|(_, hours)| hours * 60);
     };
     // `01:30`, `0130` or `1`.
     let (hours, minutes) = match digits.split_once(':') {

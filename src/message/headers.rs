@@ -49,7 +49,9 @@ fn is_name_byte(byte: u8) -> bool {
 /// The length of the name and the start of the value, if the line begins a field.
 fn field_start(line: &[u8]) -> Option<(usize, usize)> {
     let name_length = line.iter().position(|&byte| !is_name_byte(byte))?;
-    let spaces = line[name_length..].iter().position(|&byte| byte != b' ' && byte != b'\t')?;
+    let spaces = line[name_length..]
+        .iter()
+        .position(|&byte| byte != b' ' && byte != b'\t')?;
     let colon = name_length + spaces;
     let is_field = name_length > 0 && line[colon] == b':' && !is_boundary(line);
     is_field.then_some((name_length, colon + 1))
@@ -75,9 +77,16 @@ fn find_fields(bytes: &[u8]) -> Result<Block, Limit> {
             if fields.len() == HEADER_FIELDS {
                 return Err(Limit::HeaderFields);
             }
-            fields.push(Span { name: start..start + name_length, value: start + value_start..end });
+            fields.push(Span {
+                name: start..start + name_length,
+                value: start + value_start..end,
+            });
         } else if line.trim_ascii_start().is_empty() && !is_empty_fold(bytes, &fields, line, end) {
-            return Ok(Block { fields, end: start, body_start: end });
+            return Ok(Block {
+                fields,
+                end: start,
+                body_start: end,
+            });
         } else {
             // A fold, or a line that should have been one.
             match fields.last_mut() {
@@ -90,7 +99,11 @@ fn find_fields(bytes: &[u8]) -> Result<Block, Limit> {
         }
         start = end;
     }
-    Ok(Block { fields, end: start, body_start: start })
+    Ok(Block {
+        fields,
+        end: start,
+        body_start: start,
+    })
 }
 
 /// A line of spaces is a fold if more of a message's headers follow. Anywhere else an editor
@@ -119,7 +132,11 @@ pub(crate) fn skip_postmarks(mut bytes: &[u8]) -> &[u8] {
 impl Headers {
     /// The fields at the top of `bytes`, whose lines end in LF, and what follows them.
     pub(crate) fn split(bytes: &[u8]) -> Result<(Self, &[u8]), Limit> {
-        let Block { mut fields, end, body_start } = find_fields(bytes)?;
+        let Block {
+            mut fields,
+            end,
+            body_start,
+        } = find_fields(bytes)?;
         let mut text = match std::str::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
             Err(_) => {
@@ -213,9 +230,13 @@ impl Headers {
 /// Raw 8-bit headers are most often in the charset that the body declares.
 fn decode_legacy(block: &[u8]) -> String {
     let rough = String::from_utf8_lossy(block);
-    let charset =
-        rough.after_ci("charset=").and_then(|rest| rest.trim_start_matches('"').split(['"', ';', ' ', '\n']).next());
-    block.split_inclusive(|&b| b == b'\n').map(|line| encoding::decode(line, charset)).collect()
+    let charset = rough
+        .after_ci("charset=")
+        .and_then(|rest| rest.trim_start_matches('"').split(['"', ';', ' ', '\n']).next());
+    block
+        .split_inclusive(|&b| b == b'\n')
+        .map(|line| encoding::decode(line, charset))
+        .collect()
 }
 
 impl<'a> Field<'a> {
@@ -259,6 +280,8 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
-        MessageStream::new(self.raw.as_bytes()).parse_content_type().into_content_type()
+        MessageStream::new(self.raw.as_bytes())
+            .parse_content_type()
+            .into_content_type()
     }
 }

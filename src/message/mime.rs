@@ -62,7 +62,9 @@ impl<'a> Part<'a> {
             Transfer::Base64 => base64_decode(self.body),
             Transfer::QuotedPrintable => quoted_printable_decode(self.body),
         };
-        decoded.map_or(Cow::Borrowed(self.body), |bytes| Cow::Owned(encoding::normalize(&bytes).into_owned()))
+        decoded.map_or(Cow::Borrowed(self.body), |bytes| {
+            Cow::Owned(encoding::normalize(&bytes).into_owned())
+        })
     }
 
     pub(crate) fn text(&self) -> String {
@@ -98,9 +100,20 @@ impl<'a> Outline<'a> {
         depth: usize,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let mut outline =
-            Self { parts: Vec::new(), report_type: None, ends_at_original: false, repaired: false, expects_original };
-        let entity = Entity { headers, whole: body, body, open: true, in_digest: false };
+        let mut outline = Self {
+            parts: Vec::new(),
+            report_type: None,
+            ends_at_original: false,
+            repaired: false,
+            expects_original,
+        };
+        let entity = Entity {
+            headers,
+            whole: body,
+            body,
+            open: true,
+            in_digest: false,
+        };
         outline.ends_at_original = outline.walk(&entity, depth, budget)?.is_break();
         Ok(outline)
     }
@@ -117,7 +130,11 @@ impl<'a> Outline<'a> {
         } else if budget.parts > PARTS {
             return Err(Limit::Parts);
         }
-        let content_type = entity.headers.named("Content-Type").next().and_then(|field| field.content_type());
+        let content_type = entity
+            .headers
+            .named("Content-Type")
+            .next()
+            .and_then(|field| field.content_type());
         let content_type = content_type.as_ref();
         if let Some(report_type) = content_type.and_then(|ct| ct.attribute("report-type")) {
             self.report_type.get_or_insert_with(|| kept(&lowercase(report_type)));
@@ -128,7 +145,13 @@ impl<'a> Outline<'a> {
         let in_digest = content_type.and_then(ContentType::subtype) == Some("digest");
         while let Some((whole, open)) = pieces.next() {
             let (headers, body) = Headers::split(whole)?;
-            let child = Entity { headers: &headers, whole, body, open: open && entity.open, in_digest };
+            let child = Entity {
+                headers: &headers,
+                whole,
+                body,
+                open: open && entity.open,
+                in_digest,
+            };
             if self.walk(&child, depth + 1, budget)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -187,8 +210,18 @@ impl<'a> Outline<'a> {
         }
         let is_original = role == Role::Message && (self.expects_original || self.first(Role::Fields).is_some());
         let charset = content_type.and_then(|ct| ct.attribute("charset")).map(kept);
-        self.parts.push(Part { role, open: entity.open, transfer, charset, body });
-        if is_original { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        self.parts.push(Part {
+            role,
+            open: entity.open,
+            transfer,
+            charset,
+            body,
+        });
+        if is_original {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 
@@ -210,7 +243,12 @@ fn role(content_type: Option<&ContentType<'_>>, entity: &Entity<'_, '_>) -> Role
     let Some(content_type) = content_type else {
         return if entity.in_digest { Role::Message } else { Role::Text };
     };
-    let names_eml = |header| entity.headers.get(header).is_some_and(|value| value.contains_ci(".eml"));
+    let names_eml = |header| {
+        entity
+            .headers
+            .get(header)
+            .is_some_and(|value| value.contains_ci(".eml"))
+    };
     match (content_type.ctype(), content_type.subtype().unwrap_or_default()) {
         (_, "feedback-report") => Role::Fields,
         (_, "rfc822" | "rfc822-headers" | "rfc822-header" | "global" | "global-headers") => Role::Message,
@@ -234,7 +272,10 @@ impl<'a> Pieces<'a> {
     /// `None` if the boundary is not in the body.
     fn new(body: &'a [u8], boundary: &[u8]) -> Option<Self> {
         let delimiter = memmem::Finder::new(&[b"--", boundary].concat()).into_owned();
-        let mut pieces = Self { delimiter, rest: Some(body) };
+        let mut pieces = Self {
+            delimiter,
+            rest: Some(body),
+        };
         let (_preamble, open) = pieces.next()?;
         (!open && !boundary.is_empty()).then_some(pieces)
     }
@@ -242,7 +283,11 @@ impl<'a> Pieces<'a> {
     /// The next piece, and whether it runs to the end for lack of a boundary.
     fn next(&mut self) -> Option<(&'a [u8], bool)> {
         let rest = self.rest.take()?;
-        for at in self.delimiter.find_iter(rest).filter(|&at| at == 0 || rest[at - 1] == b'\n') {
+        for at in self
+            .delimiter
+            .find_iter(rest)
+            .filter(|&at| at == 0 || rest[at - 1] == b'\n')
+        {
             let after = &rest[at + self.delimiter.needle().len()..];
             let line_end = memchr::memchr(b'\n', after).map_or(after.len(), |end| end + 1);
             match after[..line_end].trim_ascii() {

@@ -22,10 +22,28 @@ const RESUMES_WITHIN: usize = 24;
 const TRACE: [&str; 4] = ["Received", "Return-Path", "Delivered-To", "X-HmXmrOriginalRecipient"];
 /// A message has one of each.
 const SINGLE: [&str; 4] = ["From", "Subject", "Date", "Message-ID"];
-const ONE_WORD: [&str; 9] = ["Received", "From", "To", "Cc", "Subject", "Date", "Sender", "References", "Precedence"];
+const ONE_WORD: [&str; 9] = [
+    "Received",
+    "From",
+    "To",
+    "Cc",
+    "Subject",
+    "Date",
+    "Sender",
+    "References",
+    "Precedence",
+];
 /// A line that lost its breaks is cut before each of these.
-const RUN_TOGETHER: [&str; 8] =
-    [" Received: ", " Return-Path: ", " From: ", " To: ", " Subject: ", " Date: ", " Message-ID: ", " Received-SPF: "];
+const RUN_TOGETHER: [&str; 8] = [
+    " Received: ",
+    " Return-Path: ",
+    " From: ",
+    " To: ",
+    " Subject: ",
+    " Date: ",
+    " Message-ID: ",
+    " Received-SPF: ",
+];
 
 #[derive(Debug)]
 pub(crate) struct Quoted {
@@ -89,7 +107,11 @@ pub(crate) fn flatten(html: &str) -> String {
 
 /// The best-attested block; of equals the last, since a report that is quoted whole stands above its original.
 pub(crate) fn find(text: &str) -> Option<Quoted> {
-    let lines: Vec<&str> = clip(text, SEARCHED_BYTES).lines().map(unquoted).flat_map(taken_apart).collect();
+    let lines: Vec<&str> = clip(text, SEARCHED_BYTES)
+        .lines()
+        .map(unquoted)
+        .flat_map(taken_apart)
+        .collect();
     let mut best: Option<(Proof, Block, usize)> = None;
     let mut start = 0;
     while start < lines.len() {
@@ -105,11 +127,16 @@ pub(crate) fn find(text: &str) -> Option<Quoted> {
     let (proof, block, start) = best?;
     let above = lines[..start].join("\n");
     let below = lines[start + block.length..].join("\n");
-    Some(Quoted { above, message: format!("{}\n{}", block.text, below.trim_start()), proof })
+    Some(Quoted {
+        above,
+        message: format!("{}\n{}", block.text, below.trim_start()),
+        proof,
+    })
 }
 
 fn unquoted(line: &str) -> &str {
-    line.trim_start_matches(|c: char| c.is_whitespace() || ">|:#\"".contains(c)).trim_end()
+    line.trim_start_matches(|c: char| c.is_whitespace() || ">|:#\"".contains(c))
+        .trim_end()
 }
 
 /// The headers of a line that lost its breaks, or else the line itself.
@@ -117,10 +144,16 @@ fn taken_apart(line: &str) -> Vec<&str> {
     if !line.contains(" Received: from ") && !line.contains(" Received: by ") {
         return vec![line];
     }
-    let is_cut =
-        |at: &usize| line.get(*at..).is_some_and(|rest| RUN_TOGETHER.iter().any(|name| rest.starts_with_ci(name)));
+    let is_cut = |at: &usize| {
+        line.get(*at..)
+            .is_some_and(|rest| RUN_TOGETHER.iter().any(|name| rest.starts_with_ci(name)))
+    };
     let spaces = memchr::memchr_iter(b' ', line.as_bytes());
-    let cuts: Vec<usize> = [0].into_iter().chain(spaces.filter(is_cut)).chain([line.len()]).collect();
+    let cuts: Vec<usize> = [0]
+        .into_iter()
+        .chain(spaces.filter(is_cut))
+        .chain([line.len()])
+        .collect();
     cuts.windows(2).map(|pair| line[pair[0]..pair[1]].trim()).collect()
 }
 
@@ -134,7 +167,9 @@ fn header(line: &str) -> Option<(&str, &str)> {
         value = value.trim_start_matches('*');
     }
     let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-' || b == b'_');
+        && name
+            .bytes()
+            .all(|b| b.is_ascii_alphanumeric() || b == b'-' || b == b'_');
     let is_known = name.contains('-') || is_among(name, &ONE_WORD);
     let is_set_off = value.is_empty() || value.starts_with([' ', '\t', '\u{a0}', '<']) || is_among(name, &TRACE);
     (is_word && is_known && is_set_off).then(|| (name, value.trim()))
@@ -241,5 +276,9 @@ impl Block {
 }
 
 fn is_trace(name: &str, value: &str) -> bool {
-    if name.eq_ignore_ascii_case("Received") { is_hop(value) } else { is_among(name, &TRACE) }
+    if name.eq_ignore_ascii_case("Received") {
+        is_hop(value)
+    } else {
+        is_among(name, &TRACE)
+    }
 }

@@ -145,7 +145,10 @@ impl<'a> Received<'a> {
 
     /// Whether the client logged in: a login is noted, or the protocol ends in the `A` of RFC 3848.
     pub(crate) fn is_authenticated(&self) -> bool {
-        !self.login.is_empty() || ["smtpa", "smtpsa"].iter().any(|ending| self.with.strip_suffix_ci(ending).is_some())
+        !self.login.is_empty()
+            || ["smtpa", "smtpsa"]
+                .iter()
+                .any(|ending| self.with.strip_suffix_ci(ending).is_some())
     }
 
     /// Handed to `sendmail` by a program on that machine.
@@ -160,15 +163,26 @@ impl<'a> Received<'a> {
         let is_intact = self.id.len() >= 5 && self.id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
         // Postfix's long ids have no vowels, which tells them from other servers' ids.
         let is_long = (14..=18).contains(&self.id.len())
-            && self.id.bytes().all(|b| b.is_ascii_alphanumeric() && !b"aeiouAEIOU".contains(&b));
+            && self
+                .id
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() && !b"aeiouAEIOU".contains(&b));
         (is_intact && (self.server != Server::Other || is_long)).then_some(self.id)
     }
 }
 
 fn keyword(word: &str) -> Option<Clause> {
-    let clauses =
-        [("from", Clause::From), ("by", Clause::By), ("with", Clause::With), ("id", Clause::Id), ("for", Clause::For)];
-    clauses.into_iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, clause)| clause)
+    let clauses = [
+        ("from", Clause::From),
+        ("by", Clause::By),
+        ("with", Clause::With),
+        ("id", Clause::Id),
+        ("for", Clause::For),
+    ];
+    clauses
+        .into_iter()
+        .find(|(name, _)| word.eq_ignore_ascii_case(name))
+        .map(|(_, clause)| clause)
 }
 
 fn is_short_postfix_id(id: &str) -> bool {
@@ -178,7 +192,13 @@ fn is_short_postfix_id(id: &str) -> bool {
 /// `1tAbCd-000123-Xy`, or the longer form of Exim 4.97.
 pub(crate) fn is_exim_id(word: &str) -> bool {
     let second_dash = if word.len() == 16 { 13 } else { 18 };
-    let fits = |(at, b): (usize, u8)| if at == 6 || at == second_dash { b == b'-' } else { b.is_ascii_alphanumeric() };
+    let fits = |(at, b): (usize, u8)| {
+        if at == 6 || at == second_dash {
+            b == b'-'
+        } else {
+            b.is_ascii_alphanumeric()
+        }
+    };
     matches!(word.len(), 16 | 23) && word.bytes().enumerate().all(fits)
 }
 

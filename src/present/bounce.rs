@@ -18,7 +18,12 @@ pub(crate) fn build(row: &Row, mail: &ParsedMail, inbox: &Inbox, now: Time) -> R
     let address = complainant(row)?;
     let path = return_path(row, mail, inbox)?;
     // A handler goes by the address in the return path, so that must not be someone else's.
-    let mut spelled = row.report.clues.iter().filter(|clue| clue.source == Source::Verp).peekable();
+    let mut spelled = row
+        .report
+        .clues
+        .iter()
+        .filter(|clue| clue.source == Source::Verp)
+        .peekable();
     ensure!(
         spelled.peek().is_none() || spelled.any(|clue| clue.address == *address),
         "the return path {path} spells someone other than {address}"
@@ -72,14 +77,21 @@ fn complainant(row: &Row) -> Result<&Address> {
         reason if reason.advice() == Advice::Suppress => {}
         reason => bail!("there is no bounce for this report: {}", reason.text()),
     }
-    row.address().context("there is no bounce for this report: the complainant is not certain")
+    row.address()
+        .context("there is no bounce for this report: the complainant is not certain")
 }
 
 /// The original's return path, if it is whole and ours. A bounce to anyone else would be backscatter.
 fn return_path(row: &Row, mail: &ParsedMail, inbox: &Inbox) -> Result<Address> {
-    let path = original::return_paths(mail).next().context("the report does not give the original's return path")?;
+    let path = original::return_paths(mail)
+        .next()
+        .context("the report does not give the original's return path")?;
     let holds_hash = |redaction: &Redaction| {
-        redaction.text.split('@').next().is_some_and(|hash| hash.len() > 8 && path.contains(hash))
+        redaction
+            .text
+            .split('@')
+            .next()
+            .is_some_and(|hash| hash.len() > 8 && path.contains(hash))
     };
     let is_struck_out = is_blanked(path) || row.report.redaction.as_deref().is_some_and(holds_hash);
     ensure!(!is_struck_out, "the provider struck out part of the return path");
@@ -87,9 +99,15 @@ fn return_path(row: &Row, mail: &ParsedMail, inbox: &Inbox) -> Result<Address> {
     let Ok(path) = Address::parse_real(path) else {
         bail!("the return path {} is no address", fit(path, 80));
     };
-    let is_forwarders = path.local().get(..3).is_some_and(|start| start.eq_ignore_ascii_case("srs"));
+    let is_forwarders = path
+        .local()
+        .get(..3)
+        .is_some_and(|start| start.eq_ignore_ascii_case("srs"));
     let is_ours = !is_forwarders && Story::of(&row.report, inbox.log(), inbox.ours()).is_ours(path.as_str());
-    ensure!(is_ours, "the return path {path} is not ours; if it is, add its domain to ours.domains");
+    ensure!(
+        is_ours,
+        "the return path {path} is not ours; if it is, add its domain to ours.domains"
+    );
     Ok(path)
 }
 

@@ -32,7 +32,9 @@ impl Censor {
         }
         pieces.extend(report.tag(TagKind::Subscriber));
         pieces.retain(|piece| piece.len() > 1);
-        Self { secrets: pieces.into_iter().map(|piece| lowercase(piece).into()).collect() }
+        Self {
+            secrets: pieces.into_iter().map(|piece| lowercase(piece).into()).collect(),
+        }
     }
 
     pub(super) fn names_complainant(&self, word: &str) -> bool {
@@ -62,7 +64,10 @@ fn is_link(word: &str) -> bool {
 }
 
 fn is_token(word: &str) -> bool {
-    let is_mixed = word.chars().skip(1).any(|c| c.is_ascii_digit() || c.is_ascii_uppercase() || "/+".contains(c));
+    let is_mixed = word
+        .chars()
+        .skip(1)
+        .any(|c| c.is_ascii_digit() || c.is_ascii_uppercase() || "/+".contains(c));
     let is_shouted = !word.chars().any(|c| c.is_ascii_digit() || c.is_lowercase());
     word.len() >= TOKEN_LENGTH && is_mixed && !is_shouted
 }

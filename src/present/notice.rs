@@ -21,12 +21,17 @@ fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
     let is_user =
         |name: &str| name.bytes().all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b)) && !name.starts_with('-');
     let mailbox = |name: &str| Address::parse_real(name).ok().map(|address| address.to_string());
-    let author =
-        || row.report.sender.as_deref().filter(|author| story.is_ours(author)).and_then(|author| mailbox(&author));
+    let author = || {
+        row.report
+            .sender
+            .as_deref()
+            .filter(|author| story.is_ours(author))
+            .and_then(|author| mailbox(&author))
+    };
     match (row.journey.origin.as_ref().map(|origin| origin.via), row.origin()) {
-        (Some(Via::Login | Via::Local | Via::Forward), Some(name)) => {
-            mailbox(name).or_else(|| is_user(name).then(|| name.into())).or_else(author)
-        }
+        (Some(Via::Login | Via::Local | Via::Forward), Some(name)) => mailbox(name)
+            .or_else(|| is_user(name).then(|| name.into()))
+            .or_else(author),
         // The list's own address would reach every member, and a From alone may be anyone's forgery.
         (Some(Via::Client), Some(_)) => author(),
         _ => None,
@@ -35,11 +40,21 @@ fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
 
 /// The notice as a whole message. It has no `To` if nobody is known to answer for the mail.
 pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
-    ensure!(row.is_complaint(), "there is no notice for this message: {}", row.why().text());
+    ensure!(
+        row.is_complaint(),
+        "there is no notice for this message: {}",
+        row.why().text()
+    );
     let story = Story::of(&row.report, inbox.log(), inbox.ours());
     let to = addressee(row, &story).filter(|to| !is_complainant(row, to));
 
-    let mut text = match inbox.ours().domains.first().map(String::as_str).or(row.report.trace.home.as_deref()) {
+    let mut text = match inbox
+        .ours()
+        .domains
+        .first()
+        .map(String::as_str)
+        .or(row.report.trace.home.as_deref())
+    {
         Some(domain) => format!("From: postmaster@{domain}\n"),
         None => "From: postmaster\n".into(),
     };
@@ -66,17 +81,29 @@ Someone reported this mail as spam to their mailbox provider:
 We cannot tell you who it was.
 "
     );
-    Ok(Notice { text, has_addressee: to.is_some() })
+    Ok(Notice {
+        text,
+        has_addressee: to.is_some(),
+    })
 }
 
 fn is_complainant(row: &Row, text: &str) -> bool {
-    row.complainant.addresses.iter().any(|found| found.value.as_str().eq_ignore_ascii_case(text))
+    row.complainant
+        .addresses
+        .iter()
+        .any(|found| found.value.as_str().eq_ignore_ascii_case(text))
 }
 
 /// The lines by which the user can tell which mail it was.
 fn facts(row: &Row) -> String {
     let censor = Censor::of(row);
-    let name = |text: &str| if is_complainant(row, text) { STRUCK_OUT.into() } else { fit(text, 200) };
+    let name = |text: &str| {
+        if is_complainant(row, text) {
+            STRUCK_OUT.into()
+        } else {
+            fit(text, 200)
+        }
+    };
     let mut facts = String::new();
     let mut add = |label: &str, value: &str| facts += &format!("  {label:14}{value}\n");
 

@@ -65,7 +65,10 @@ impl<'a> Record<'a> {
                 .complainant
                 .addresses
                 .iter()
-                .map(|found| Recipient { address: found.value.as_str(), source: found.source.name() })
+                .map(|found| Recipient {
+                    address: found.value.as_str(),
+                    source: found.source.name(),
+                })
                 .collect(),
             redacted: report.redacted,
             advice: why.advice().name(),

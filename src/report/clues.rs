@@ -18,7 +18,12 @@ const MOST_BESIDE_NAMED: usize = 8;
 
 /// Fills in the report's clues, trace and tags, and what it says about a hidden recipient.
 pub(super) fn fill(mail: &ParsedMail, site: &Site, report: &mut Report) -> Result<(), Limit> {
-    let mut sifter = Sifter { mail, redaction: None, hidden: false, warnings: Vec::new() };
+    let mut sifter = Sifter {
+        mail,
+        redaction: None,
+        hidden: false,
+        warnings: Vec::new(),
+    };
     let mut clues = sifter.recipient_clues(report)?;
     let (trace, hop_offsets) = trace::read(mail, report, &site.ours, |text| sifter.real_address(text));
     report.trace = trace;
@@ -52,13 +57,20 @@ fn add_return_path(sifter: &Sifter<'_>, report: &Report, clues: &[Clue], sender:
     let mut hints: Vec<&Address> = clues.iter().chain(&sender.clues).map(|clue| &clue.address).collect();
     hints.extend(report.trace.hops.iter().filter_map(|hop| hop.address()));
     let decode = |path| verp::decode(path, &hints, report.sender.as_deref());
-    let Some(verp) = original::return_paths(sifter.mail).find_map(decode) else { return };
+    let Some(verp) = original::return_paths(sifter.mail).find_map(decode) else {
+        return;
+    };
     if verp.readings.iter().any(|address| sifter.is_stand_in(address)) {
         return;
     }
     sender.tag(TagKind::List, Source::Verp, verp.list.unwrap_or_default());
     for address in verp.readings {
-        sender.clues.push(Clue { address, source: Source::Verp, weight: verp.weight, depth: Depth(0) });
+        sender.clues.push(Clue {
+            address,
+            source: Source::Verp,
+            weight: verp.weight,
+            depth: Depth(0),
+        });
     }
 }
 
@@ -96,11 +108,19 @@ impl Sifter<'_> {
     fn named(&mut self, report: &mut Report) -> Result<Vec<Clue>, Limit> {
         let ParsedMail { fields, original, .. } = self.mail;
         if self.mail.kind == Kind::Report(Format::AppleUnsubscribe) {
-            return self.sift([self.mail.reporter.as_str().into()].into_iter(), Source::ReportFrom, Weight::Named);
+            return self.sift(
+                [self.mail.reporter.as_str().into()].into_iter(),
+                Source::ReportFrom,
+                Weight::Named,
+            );
         }
         let provider = report.provider_name();
         let places = [
-            (fields, Source::RemovalRecipient, report.feedback_type == Some(FeedbackType::OptOut)),
+            (
+                fields,
+                Source::RemovalRecipient,
+                report.feedback_type == Some(FeedbackType::OptOut),
+            ),
             (fields, Source::OriginalRcptTo, true),
             (fields, Source::RemovalRecipient, true),
             (fields, Source::ComplainedRecipients, true),
@@ -133,16 +153,21 @@ impl Sifter<'_> {
         for source in [Source::To, Source::ApparentlyTo, Source::DeliveredTo] {
             // Mail that moved on after a delivery went to Validity, or to the provider's spam desk.
             let offset = |name| original.named(name).next().map(|field| field.offset);
-            let moved_on =
-                || offset("Received").zip(offset(source.name())).is_some_and(|(hop, delivery)| hop < delivery);
+            let moved_on = || {
+                offset("Received")
+                    .zip(offset(source.name()))
+                    .is_some_and(|(hop, delivery)| hop < delivery)
+            };
             if source == Source::DeliveredTo && (self.mail.is_from_validity() || self.hidden || moved_on()) {
                 continue;
             }
             let mut clues = self.sift(values(original, source), source, Weight::Weak)?;
             let masked_domain = self.redaction.as_ref().and_then(Redaction::domain);
             clues.retain(|Clue { address, .. }| {
-                let is_the_sender =
-                    report.sender.as_ref().is_some_and(|sender| sender.eq_ignore_ascii_case(address.as_str()));
+                let is_the_sender = report
+                    .sender
+                    .as_ref()
+                    .is_some_and(|sender| sender.eq_ignore_ascii_case(address.as_str()));
                 !is_the_sender && masked_domain.is_none_or(|domain| domain.eq_ignore_ascii_case(address.domain()))
             });
             if !clues.is_empty() {
@@ -170,12 +195,18 @@ impl Sifter<'_> {
             match Address::parse(&value) {
                 Ok(address) if self.is_stand_in(&address) => self.hide(&value, Placeholder::Word, weight),
                 Ok(address) if clues.iter().any(|clue| clue.address == address) => {}
-                Ok(address) => clues.push(Clue { address, source, weight, depth: Depth(0) }),
+                Ok(address) => clues.push(Clue {
+                    address,
+                    source,
+                    weight,
+                    depth: Depth(0),
+                }),
                 Err(NotAnAddress::Placeholder(kind)) => self.hide(&value, kind, weight),
                 Err(NotAnAddress::Malformed) if weight == Weight::Named => {
                     self.hidden = true;
                     if !is_blanked(&value) && self.warnings.is_empty() {
-                        self.warnings.push(format!("{} holds no address: {}.", source.name(), fit(&value, 60)));
+                        self.warnings
+                            .push(format!("{} holds no address: {}.", source.name(), fit(&value, 60)));
                     }
                 }
                 Err(NotAnAddress::Malformed) => {}
@@ -189,8 +220,16 @@ impl Sifter<'_> {
         let is_named = weight == Weight::Named;
         // Everyone in a Bcc mailing shares one `To`, and so its hash.
         let is_hash = is_named && kind == Placeholder::Hash;
-        if self.redaction.as_ref().is_none_or(|redaction| is_hash && !redaction.is_hash) {
-            self.redaction = Some(Redaction { text: kept(text), is_hash, is_named });
+        if self
+            .redaction
+            .as_ref()
+            .is_none_or(|redaction| is_hash && !redaction.is_hash)
+        {
+            self.redaction = Some(Redaction {
+                text: kept(text),
+                is_hash,
+                is_named,
+            });
         }
     }
 
@@ -198,7 +237,11 @@ impl Sifter<'_> {
     fn is_stand_in(&self, address: &Address) -> bool {
         let local = address.local();
         let declared = |value: &str| {
-            value.trim_start_matches('<').split('@').next().is_some_and(|word| word.eq_ignore_ascii_case(local))
+            value
+                .trim_start_matches('<')
+                .split('@')
+                .next()
+                .is_some_and(|word| word.eq_ignore_ascii_case(local))
         };
         (matches!(self.mail.kind, Kind::Report(Format::SpamCop | Format::Handwritten))
             && local.eq_ignore_ascii_case("x"))
@@ -209,8 +252,13 @@ impl Sifter<'_> {
 /// The texts that may be addresses in the fields of one name.
 fn values(headers: &Headers, source: Source) -> impl Iterator<Item = Cow<'_, str>> {
     // A provider's own header counts only at the top, where the sender cannot have put it.
-    let topmost_only = matches!(source, Source::HmXmrOriginalRecipient | Source::ApparentlyTo | Source::DeliveredTo);
-    let fields = headers.named(source.name()).take(if topmost_only { 1 } else { usize::MAX });
+    let topmost_only = matches!(
+        source,
+        Source::HmXmrOriginalRecipient | Source::ApparentlyTo | Source::DeliveredTo
+    );
+    let fields = headers
+        .named(source.name())
+        .take(if topmost_only { 1 } else { usize::MAX });
     fields.flat_map(move |field| {
         let value = field.value();
         if source == Source::ApparentlyTo {

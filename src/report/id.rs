@@ -28,9 +28,10 @@ pub(super) fn of(mail: &ParsedMail) -> ReportId {
     }
     let original = match mail.kind {
         // These headers are also the report's own, and each delivery adds to them.
-        Kind::Report(Format::JmrpUnwrapped) => {
-            mail.original.get(Source::HmXmrOriginalRecipient.name()).unwrap_or_default()
-        }
+        Kind::Report(Format::JmrpUnwrapped) => mail
+            .original
+            .get(Source::HmXmrOriginalRecipient.name())
+            .unwrap_or_default(),
         _ => mail.original.text(),
     };
     said.extend(xxh3_64(without_padding(original).as_bytes()).to_le_bytes());
@@ -45,7 +46,9 @@ fn without_padding(text: &str) -> Cow<'_, str> {
     if !text.contains(" \n") {
         return text.into();
     }
-    text.lines().flat_map(|line| [line.trim_end_matches(' '), "\n"]).collect()
+    text.lines()
+        .flat_map(|line| [line.trim_end_matches(' '), "\n"])
+        .collect()
 }
 
 /// Without what mbox files change: quoting and blank lines.

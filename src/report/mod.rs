@@ -60,7 +60,9 @@ pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
-    let mail = format::parse(&encoding::normalize(whole_lines), Extent::Start).ok()?.pop()?;
+    let mail = format::parse(&encoding::normalize(whole_lines), Extent::Start)
+        .ok()?
+        .pop()?;
     if id::needs_body(&mail) {
         return None;
     }

@@ -75,18 +75,31 @@ impl Report {
     }
 
     pub(crate) fn unreadable(id: ReportId, cause: String) -> Self {
-        Self { warnings: vec![cause], ..Self::blank(id, Kind::Unreadable) }
+        Self {
+            warnings: vec![cause],
+            ..Self::blank(id, Kind::Unreadable)
+        }
     }
 
     /// The row for a message of the user's own, whatever it holds.
     pub(crate) fn into_own(self) -> Self {
-        let Self { id, reported_at, subject, .. } = self;
-        Self { reported_at, subject, ..Self::blank(id, Kind::Other(OtherMail::Own)) }
+        let Self {
+            id,
+            reported_at,
+            subject,
+            ..
+        } = self;
+        Self {
+            reported_at,
+            subject,
+            ..Self::blank(id, Kind::Other(OtherMail::Own))
+        }
     }
 
     /// A sender may have chosen a length that swallows the next real report, so a person must look.
     pub(crate) fn warn_of_covered_message(&mut self) {
-        self.warnings.push("Its Content-Length covers what looks like another message; see Raw.".into());
+        self.warnings
+            .push("Its Content-Length covers what looks like another message; see Raw.".into());
         if matches!(self.kind, Kind::Other(kind) if kind != OtherMail::Plain) {
             self.kind = Kind::Other(OtherMail::UnknownForm);
         }
@@ -98,7 +111,10 @@ impl Report {
 
     /// Not read as a report, though it may be one.
     pub(crate) fn may_hold_a_complaint(&self) -> bool {
-        matches!(self.kind, Kind::Unreadable | Kind::Other(OtherMail::UnknownForm | OtherMail::Plain))
+        matches!(
+            self.kind,
+            Kind::Unreadable | Kind::Other(OtherMail::UnknownForm | OtherMail::Plain)
+        )
     }
 
     pub(crate) fn provider_name(&self) -> Option<&str> {
@@ -222,7 +238,9 @@ pub(crate) enum FeedbackType {
 
 impl FeedbackType {
     pub(super) fn parse(value: &str) -> Option<Self> {
-        let word = value.split(|c: char| c.is_whitespace() || "(;\"".contains(c)).find(|word| !word.is_empty())?;
+        let word = value
+            .split(|c: char| c.is_whitespace() || "(;\"".contains(c))
+            .find(|word| !word.is_empty())?;
         let known = [Self::Abuse, Self::OptOut, Self::NotSpam, Self::AuthFailure];
         let known = known.into_iter().find(|kind| word.eq_ignore_ascii_case(kind.name()));
         known.or_else(|| Some(Self::Else(super::shared(&word.to_lowercase()))))

@@ -30,7 +30,12 @@ pub(super) fn find(mail: &ParsedMail) -> Option<Found<Shared>> {
     };
     known(Source::ProviderField, providers::named)
         .or_else(|| known(Source::UserAgent, providers::of_agent))
-        .or_else(|| Some(found(Source::ReportFrom, reporter(&lowercase(domain::of(&mail.reporter)))?)))
+        .or_else(|| {
+            Some(found(
+                Source::ReportFrom,
+                reporter(&lowercase(domain::of(&mail.reporter)))?,
+            ))
+        })
         .or_else(|| {
             mail.original
                 .has(Source::HmXmrOriginalRecipient.name())
@@ -52,7 +57,10 @@ fn of_handwritten(mail: &ParsedMail) -> Option<Found<Shared>> {
 
 /// `Comcast Abuse Report`, perhaps after a tag that a ticket system added.
 fn named_in_subject(subject: &str) -> Option<&str> {
-    let name = subject[..subject.find_ci(" Abuse Report")?].rsplit([':', ']']).next()?.trim();
+    let name = subject[..subject.find_ci(" Abuse Report")?]
+        .rsplit([':', ']'])
+        .next()?
+        .trim();
     (!name.is_empty() && !name.eq_ignore_ascii_case("email")).then_some(name)
 }
 
@@ -61,8 +69,11 @@ fn reporter(from: &str) -> Option<&str> {
         Some(known) if !known.relay => Some(&known.name),
         // Validity mails from a subdomain for each client, such as comcastfbl.senderscore.net.
         Some(_) => {
-            let client =
-                from.split('.').next().and_then(|label| label.strip_suffix("fbl")).filter(|name| !name.is_empty());
+            let client = from
+                .split('.')
+                .next()
+                .and_then(|label| label.strip_suffix("fbl"))
+                .filter(|name| !name.is_empty());
             Some(client.map_or(from, providers::canonical))
         }
         None => domain::is_valid(from).then_some(from),

@@ -28,7 +28,10 @@ impl RecoverRule {
             None if groups.is_empty() => "the pattern has no named group".into(),
             None => {
                 let header = header.trim().trim_end_matches(':');
-                return Ok(Self { header: (!header.eq_ignore_ascii_case("body")).then(|| header.into()), pattern });
+                return Ok(Self {
+                    header: (!header.eq_ignore_ascii_case("body")).then(|| header.into()),
+                    pattern,
+                });
             }
         };
         Err(format!("{fault}; use address, subscriber, campaign, list or customer"))
@@ -44,7 +47,11 @@ impl RecoverRule {
                 sender.mailed(Source::RecoverRule, address);
             }
             for kind in TagKind::ALL {
-                sender.tag(kind, Source::RecoverRule, found.name(kind.name()).map_or("", |value| value.as_str()));
+                sender.tag(
+                    kind,
+                    Source::RecoverRule,
+                    found.name(kind.name()).map_or("", |value| value.as_str()),
+                );
             }
         }
     }

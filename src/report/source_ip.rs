@@ -17,10 +17,14 @@ const MOST_HOPS: usize = 100;
 /// The source IP from the best place that has one.
 pub(super) fn find(mail: &ParsedMail, report: &mut Report, ours: &Ours) -> Option<Found<IpAddr>> {
     for source in [Source::ArfIp, Source::XarfIp, Source::Xarf4Ip] {
-        let Some(value) = mail.fields.get(source.name()) else { continue };
+        let Some(value) = mail.fields.get(source.name()) else {
+            continue;
+        };
         match first_ip(value) {
             Some(ip) => return Some(source.gave(ip)),
-            None => report.warnings.push(format!("{} holds no IP address: {}.", source.name(), fit(value, 60))),
+            None => report
+                .warnings
+                .push(format!("{} holds no IP address: {}.", source.name(), fit(value, 60))),
         }
     }
     in_header(mail, Source::SenderIp, first_ip)
@@ -42,7 +46,11 @@ fn in_header(mail: &ParsedMail, source: Source, find: fn(&str) -> Option<IpAddr>
 /// Elsewhere `X-Originating-IP` is the author's browser, not the sending server.
 fn in_yahoos_header(mail: &ParsedMail, report: &Report) -> Option<Found<IpAddr>> {
     let is_by_yahoo = report.provider_name() == Some(YAHOO) || mail.original.has(Source::ApparentlyTo.name());
-    if is_by_yahoo { in_header(mail, Source::OriginatingIp, first_ip) } else { None }
+    if is_by_yahoo {
+        in_header(mail, Source::OriginatingIp, first_ip)
+    } else {
+        None
+    }
 }
 
 fn in_report_text(mail: &ParsedMail) -> Option<Found<IpAddr>> {
@@ -75,7 +83,9 @@ fn accused_hop(mail: &ParsedMail, ours: &Ours) -> Option<Found<IpAddr>> {
         hops().find(|ip| named.contains(ip)).map(|ip| Source::NamedHop.gave(ip))
     };
     let our_hop = || hops().find(|ip| ours.has_ip(*ip)).map(|ip| Source::Received.gave(ip));
-    named_in(&mail.outer.decoded("Subject").unwrap_or_default()).or_else(our_hop).or_else(|| named_in(&mail.prose))
+    named_in(&mail.outer.decoded("Subject").unwrap_or_default())
+        .or_else(our_hop)
+        .or_else(|| named_in(&mail.prose))
 }
 
 /// Many reports repeat the original's subject, so only known wordings count.
@@ -84,7 +94,10 @@ fn in_known_subject(mail: &ParsedMail) -> Option<Found<IpAddr>> {
         return None;
     }
     let subject = mail.outer.decoded("Subject")?;
-    let ip = after(&subject, &["complaint about message from", "[SpamCop (", "Report for IP"])?;
+    let ip = after(
+        &subject,
+        &["complaint about message from", "[SpamCop (", "Report for IP"],
+    )?;
     Some(Source::ReportSubject.gave(ip))
 }
 
@@ -92,12 +105,21 @@ fn in_known_subject(mail: &ParsedMail) -> Option<Found<IpAddr>> {
 fn checked_ip(value: &str) -> Option<IpAddr> {
     after(
         value,
-        &["client-ip=", "sender IP is", "designates", "does not designate", "smtp.remote-ip=", "policy.iprev="],
+        &[
+            "client-ip=",
+            "sender IP is",
+            "designates",
+            "does not designate",
+            "smtp.remote-ip=",
+            "policy.iprev=",
+        ],
     )
 }
 
 fn after(text: &str, markers: &[&str]) -> Option<IpAddr> {
-    markers.iter().find_map(|marker| first_ip(text.after_ci(marker)?.split_ascii_whitespace().next()?))
+    markers
+        .iter()
+        .find_map(|marker| first_ip(text.after_ci(marker)?.split_ascii_whitespace().next()?))
 }
 
 /// The hop where the provider took the mail in: the topmost from outside its own servers.
@@ -107,7 +129,9 @@ fn handover(mail: &ParsedMail, report: &Report) -> Option<IpAddr> {
     let mut fallback = None;
     let receiver = mail.receiver();
     for Received { helo: host, ip, by, .. } in mail.original.all("Received").map(Received::parse) {
-        let Some(ip) = ip.filter(|ip| !ip.is_loopback()) else { continue };
+        let Some(ip) = ip.filter(|ip| !ip.is_loopback()) else {
+            continue;
+        };
         if provider.is_some_and(|provider| provider.owns_host(host)) || (mail.is_from_validity() && is_relay(by)) {
             continue;
         }

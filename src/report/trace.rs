@@ -145,7 +145,11 @@ impl Hop {
             server: hop.server,
             has_port: hop.has_port,
             is_providers,
-            at: if hop.queue_id().is_some() { received::date(header) } else { None },
+            at: if hop.queue_id().is_some() {
+                received::date(header)
+            } else {
+                None
+            },
             queue_id: kept(hop.queue_id().unwrap_or_default()),
         }
     }
@@ -193,7 +197,13 @@ pub(super) fn read(
 ) -> (Trace, HopOffsets) {
     let original = &mail.original;
     let provider = report.provider_name().and_then(providers::named);
-    let receiving = Receiving { mail, report, ours, provider, receiver: mail.receiver() };
+    let receiving = Receiving {
+        mail,
+        report,
+        ours,
+        provider,
+        receiver: mail.receiver(),
+    };
     let mut hops = Vec::new();
     let mut hop_offsets = HopOffsets::default();
     for (at, field) in original.named("Received").take(MOST_RECEIVED).enumerate() {
@@ -214,7 +224,9 @@ pub(super) fn read(
             break;
         }
     }
-    let list_headers = ["List-Id", "List-Post"].into_iter().filter_map(|name| original.named(name).next());
+    let list_headers = ["List-Id", "List-Post"]
+        .into_iter()
+        .filter_map(|name| original.named(name).next());
     let trace = Trace {
         notes: notes(mail, &hop_offsets).into(),
         hops: hops.into(),
@@ -257,12 +269,17 @@ impl Receiving<'_> {
 
     /// The provider hands its copy to Validity, whose hop and `for` then stand on top.
     fn is_handover_to_validity(&self, hop: &Received<'_>) -> bool {
-        let is_from_a_third_party = hop.ip.is_some_and(|ip| !is_internal(ip) && Some(ip) != self.report.ip());
+        let is_from_a_third_party = hop
+            .ip
+            .is_some_and(|ip| !is_internal(ip) && Some(ip) != self.report.ip());
         if !is_from_a_third_party || !self.mail.is_from_validity() {
             return false;
         }
-        let is_authors =
-            self.report.sender.as_deref().is_some_and(|author| domain::aligned(domain::of(author), hop.by));
+        let is_authors = self
+            .report
+            .sender
+            .as_deref()
+            .is_some_and(|author| domain::aligned(domain::of(author), hop.by));
         !is_authors && !self.ours.has_name(hop.by) && !hop.is_authenticated()
     }
 }
@@ -282,12 +299,26 @@ fn notes(mail: &ParsedMail, hop_offsets: &HopOffsets) -> Vec<Note> {
         for field in mail.original.named(source.name()).take(MOST_HOPS) {
             // Above every hop it names the complainant's own mailbox.
             if source != Source::DeliveredTo || hop_offsets.depth(field) > Depth(0) {
-                notes.push(Note { source, text: shared(&field.unfolded()), depth: hop_offsets.depth(field) });
+                notes.push(Note {
+                    source,
+                    text: shared(&field.unfolded()),
+                    depth: hop_offsets.depth(field),
+                });
             }
         }
     }
-    let mut add = |source, text: &str| notes.push(Note { source, text: shared(text), depth: Depth(0) });
-    if let Some(post) = mail.original.get(Source::ListPost.name()).and_then(|value| between(value, '<', '>')) {
+    let mut add = |source, text: &str| {
+        notes.push(Note {
+            source,
+            text: shared(text),
+            depth: Depth(0),
+        })
+    };
+    if let Some(post) = mail
+        .original
+        .get(Source::ListPost.name())
+        .and_then(|value| between(value, '<', '>'))
+    {
         add(Source::ListPost, addr_spec(post.split('?').next().unwrap_or_default()));
     }
     match original::return_paths(mail).next() {
@@ -315,8 +346,11 @@ fn home(mail: &ParsedMail) -> Option<Shared> {
 }
 
 fn style(original: &Headers) -> Style {
-    let is_client =
-        |name| original.get(name).is_some_and(|mark| MAIL_CLIENTS.iter().any(|client| mark.contains_ci(client)));
+    let is_client = |name| {
+        original
+            .get(name)
+            .is_some_and(|mark| MAIL_CLIENTS.iter().any(|client| mark.contains_ci(client)))
+    };
     if original.has(Source::ListUnsubscribe.name()) || original.has(Source::FeedbackId.name()) {
         Style::Bulk
     } else if original.has("In-Reply-To")

@@ -25,7 +25,14 @@ pub(super) struct SenderClues<'a> {
 
 impl<'a> SenderClues<'a> {
     pub(super) fn new(original: &'a Headers, hop_offsets: HopOffsets) -> Self {
-        Self { clues: Vec::new(), tags: Vec::new(), subscriber_ids: Vec::new(), field: None, original, hop_offsets }
+        Self {
+            clues: Vec::new(),
+            tags: Vec::new(),
+            subscriber_ids: Vec::new(),
+            field: None,
+            original,
+            hop_offsets,
+        }
     }
 
     /// Whether a DKIM signature of the author's organisation lists this header, and it occurs once.
@@ -33,7 +40,9 @@ impl<'a> SenderClues<'a> {
         let covers = |signature: &str| {
             let tag = |name: &str| signature.split(';').find_map(|tag| tag.trim_ascii().strip_prefix(name));
             let is_authors = |signer: &str| {
-                self.original.addresses("From").any(|from| domain::aligned(domain::of(&from), signer.trim_ascii()))
+                self.original
+                    .addresses("From")
+                    .any(|from| domain::aligned(domain::of(&from), signer.trim_ascii()))
             };
             tag("h=").is_some_and(|names| names.split(':').any(|name| field.is(name.trim_ascii())))
                 && tag("d=").is_some_and(is_authors)
@@ -45,8 +54,11 @@ impl<'a> SenderClues<'a> {
 
     /// Adds an address that the sender says it mailed.
     pub(super) fn mailed(&mut self, source: Source, address: Address) {
-        let weight =
-            if self.field.is_some_and(|field| self.is_signed(field)) { Weight::Signed } else { Weight::Mailed };
+        let weight = if self.field.is_some_and(|field| self.is_signed(field)) {
+            Weight::Signed
+        } else {
+            Weight::Mailed
+        };
         let clue = Clue {
             address,
             source,
@@ -75,7 +87,11 @@ impl<'a> SenderClues<'a> {
             self.subscriber_ids.push((kept(value), self.field));
         }
         if self.tags.iter().all(|tag| tag.kind != kind) {
-            self.tags.push(Tag { kind, value: super::shared(value), source });
+            self.tags.push(Tag {
+                kind,
+                value: super::shared(value),
+                source,
+            });
         }
     }
 }
@@ -139,8 +155,13 @@ fn unbase64(encoded: &str) -> Option<Vec<u8>> {
 fn kumo(value: &str, sender: &mut SenderClues) -> Option<()> {
     let json = json(value)?;
     let recipient = &json["recipient"];
-    let recipients = recipient.as_array().map_or(std::slice::from_ref(recipient), Vec::as_slice);
-    recipients.iter().filter_map(Value::as_str).for_each(|address| sender.address(Source::KumoRef, address));
+    let recipients = recipient
+        .as_array()
+        .map_or(std::slice::from_ref(recipient), Vec::as_slice);
+    recipients
+        .iter()
+        .filter_map(Value::as_str)
+        .for_each(|address| sender.address(Source::KumoRef, address));
     for (key, kind) in [("campaign", TagKind::Campaign), ("tenant", TagKind::Customer)] {
         sender.tag(kind, Source::KumoRef, json[key].as_str().unwrap_or_default());
     }
@@ -172,14 +193,26 @@ fn phplist(value: &str, sender: &mut SenderClues) -> Option<()> {
 
 /// `/email/unsubscribe/HASH/EMAIL/SECRET`
 fn mautic(value: &str, sender: &mut SenderClues) -> Option<()> {
-    let path: String = value.after_ci("/email/unsubscribe/")?.split(['>', '?']).next()?.split_whitespace().collect();
-    sender.address(Source::ListUnsubscribe, &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?);
+    let path: String = value
+        .after_ci("/email/unsubscribe/")?
+        .split(['>', '?'])
+        .next()?
+        .split_whitespace()
+        .collect();
+    sender.address(
+        Source::ListUnsubscribe,
+        &percent_decode_str(path.split('/').nth(1)?).decode_utf8().ok()?,
+    );
     Some(())
 }
 
 /// RFC 9477 section 5.2: white space in the value is ignored.
 fn cfbl(value: &str, sender: &mut SenderClues) -> Option<()> {
-    sender.tag(TagKind::Subscriber, Source::CfblFeedbackId, &value.split_whitespace().collect::<String>());
+    sender.tag(
+        TagKind::Subscriber,
+        Source::CfblFeedbackId,
+        &value.split_whitespace().collect::<String>(),
+    );
     Some(())
 }
 

@@ -28,8 +28,10 @@ const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmm
 pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Option<&str>) -> Option<Verp<'a>> {
     let local = return_path.rsplit_once('@')?.0.trim_matches('"');
     // A forwarder wraps the return path that it was given: `SRS0=HASH=TIME=DOMAIN=LOCAL`.
-    let local =
-        local.strip_prefix_ci("srs0").and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3)).unwrap_or(local);
+    let local = local
+        .strip_prefix_ci("srs0")
+        .and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3))
+        .unwrap_or(local);
     let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) || local.contains("+caf_=");
     if !local.contains('=') || local.len() > LONGEST_LOCAL || is_rewrite {
         return None;
@@ -38,30 +40,55 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
         // Sympa: bounce+LOCAL==a==DOMAIN==LIST
         let mut rest = after.split("==");
         let address = Address::from_parts(before.split_once('+')?.1, rest.next()?).ok()?;
-        return Some(Verp { readings: vec![address], weight: Weight::Mailed, list: rest.next() });
+        return Some(Verp {
+            readings: vec![address],
+            weight: Weight::Mailed,
+            list: rest.next(),
+        });
     }
     let (before, domain) = local.rsplit_once('=')?;
     let domain = possible_domain(domain)?;
     let address = |local: &str| Address::from_parts(local, domain).ok();
     if let Some(local) = FORMS.iter().find_map(|form| form(before)) {
-        return Some(Verp { readings: vec![address(local)?], weight: Weight::Mailed, list: None });
+        return Some(Verp {
+            readings: vec![address(local)?],
+            weight: Weight::Mailed,
+            list: None,
+        });
     }
     let (locals, weight) = generic(before);
     // If one reading is a placeholder, the provider redacted the return path too.
     let mut readings: Vec<Address> = locals.into_iter().map(address).collect::<Option<_>>()?;
-    let suffixes = before.match_indices(['+', '-', '.', '_', '=']).map(|(at, _)| &before[at + 1..]);
+    let suffixes = before
+        .match_indices(['+', '-', '.', '_', '='])
+        .map(|(at, _)| &before[at + 1..]);
     let mut spelled = [before].into_iter().chain(suffixes).filter_map(address);
     // Elastic Email and others spell the author this way.
-    if spelled.clone().any(|reading| author.is_some_and(|author| author.eq_ignore_ascii_case(reading.as_str()))) {
+    if spelled
+        .clone()
+        .any(|reading| author.is_some_and(|author| author.eq_ignore_ascii_case(reading.as_str())))
+    {
         return None;
     }
     if let Some(hinted) = spelled.find(|reading| hints.contains(&reading)) {
         // The hint chose the reading, so the two count as one witness unless the form allows it anyway.
-        let weight = if readings.contains(&hinted) { Weight::Mailed } else { Weight::Guess };
-        return Some(Verp { readings: vec![hinted], weight, list: None });
+        let weight = if readings.contains(&hinted) {
+            Weight::Mailed
+        } else {
+            Weight::Guess
+        };
+        return Some(Verp {
+            readings: vec![hinted],
+            weight,
+            list: None,
+        });
     }
     readings.dedup();
-    Some(Verp { readings, weight, list: None })
+    Some(Verp {
+        readings,
+        weight,
+        list: None,
+    })
 }
 
 /// No top-level domain holds a dash or a digit, so what follows one is a counter (MantaMTA and others).
@@ -132,7 +159,9 @@ fn smartlist(before: &str) -> Option<&str> {
 fn generic(before: &str) -> (Vec<&str>, Weight) {
     // A word such as `bounces` is surely part of the prefix.
     let head = before.split('+').next().unwrap_or_default();
-    let after_word = ["bounces-", "bounce-", "return-"].iter().find_map(|word| Some(head.find_ci(word)? + word.len()));
+    let after_word = ["bounces-", "bounce-", "return-"]
+        .iter()
+        .find_map(|word| Some(head.find_ci(word)? + word.len()));
     let start = after_word.or(before.find('+').map(|plus| plus + 1));
     let rest = &before[start.unwrap_or(0)..];
     let could_end_an_id = |&(at, sign): &(usize, &str)| match sign {
@@ -140,8 +169,19 @@ fn generic(before: &str) -> (Vec<&str>, Weight) {
         "+" => after_word.is_some() || rest[..at].bytes().any(|b| b.is_ascii_digit()),
         _ => rest[..at].bytes().any(|b| b.is_ascii_digit()) && rest[..at].split(['.', '_']).all(is_hex),
     };
-    let shorter = rest.match_indices(['-', '=', '+', '.', '_']).filter(could_end_an_id).map(|(at, _)| &rest[at + 1..]);
-    let locals: Vec<&str> = [rest].into_iter().chain(shorter).filter(|local| !local.is_empty()).collect();
-    let weight = if start.is_some() && locals.len() == 1 { Weight::Mailed } else { Weight::Guess };
+    let shorter = rest
+        .match_indices(['-', '=', '+', '.', '_'])
+        .filter(could_end_an_id)
+        .map(|(at, _)| &rest[at + 1..]);
+    let locals: Vec<&str> = [rest]
+        .into_iter()
+        .chain(shorter)
+        .filter(|local| !local.is_empty())
+        .collect();
+    let weight = if start.is_some() && locals.len() == 1 {
+        Weight::Mailed
+    } else {
+        Weight::Guess
+    };
     (locals, weight)
 }

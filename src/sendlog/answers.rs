@@ -49,7 +49,10 @@ pub(crate) struct Copies {
 impl Copies {
     pub(crate) fn find(&self, address: &Address) -> Option<&Delivery> {
         let key = address_key(address.as_str());
-        self.sample.iter().find(|known| known.key == key).or_else(|| self.named.get(&key))
+        self.sample
+            .iter()
+            .find(|known| known.key == key)
+            .or_else(|| self.named.get(&key))
     }
 
     fn add(&mut self, new: &Delivery, wanted: &Wanted) {
@@ -102,14 +105,21 @@ impl SendLog {
     }
 
     pub(super) fn of(entries: &Queue, wanted: &Wanted) -> Self {
-        let asked = entries.all.iter().filter(|queue_entry| queue_entry.is_asked_about(wanted));
+        let asked = entries
+            .all
+            .iter()
+            .filter(|queue_entry| queue_entry.is_asked_about(wanted));
         let messages: HashSet<Key> = asked.filter_map(|queue_entry| queue_entry.message).collect();
         let is_related = |queue_entry: &&QueueEntry| {
-            queue_entry.message.map_or_else(|| queue_entry.is_asked_about(wanted), |id| messages.contains(&id))
+            queue_entry
+                .message
+                .map_or_else(|| queue_entry.is_asked_about(wanted), |id| messages.contains(&id))
         };
         let related: Vec<&QueueEntry> = entries.all.iter().filter(is_related).collect();
         let handovers = related.iter().filter_map(|queue_entry| entries.queued_by(queue_entry));
-        let arrived: Arrived = handovers.map(|(earlier, attempt)| (earlier.number, attempt.next)).collect();
+        let arrived: Arrived = handovers
+            .map(|(earlier, attempt)| (earlier.number, attempt.next))
+            .collect();
         let mut log = Self::default();
         log.by_queue.reserve(related.len().min(wanted.queue_ids.len()));
         log.by_message.reserve(related.len().min(wanted.message_ids.len()));
@@ -117,7 +127,10 @@ impl SendLog {
             .iter()
             .filter(|queue_entry| queue_entry.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue)))
         {
-            let visits = log.by_queue.entry(queue_entry.queue.unwrap_or(0)).or_insert_with(|| Vec::with_capacity(1));
+            let visits = log
+                .by_queue
+                .entry(queue_entry.queue.unwrap_or(0))
+                .or_insert_with(|| Vec::with_capacity(1));
             visits.push(Visit {
                 number: queue_entry.number,
                 message_ids: [queue_entry.message, queue_entry.second_id],
@@ -126,10 +139,15 @@ impl SendLog {
                 route: entries.chain(queue_entry).route.into(),
                 copies: Copies::default(),
                 is_dead_end: is_whole(queue_entry)
-                    && queue_entry.attempts.iter().all(|attempt| attempt.fate != Fate::HandedOver),
+                    && queue_entry
+                        .attempts
+                        .iter()
+                        .all(|attempt| attempt.fate != Fate::HandedOver),
             });
         }
-        related.iter().for_each(|queue_entry| log.add(entries, queue_entry, &arrived, wanted));
+        related
+            .iter()
+            .for_each(|queue_entry| log.add(entries, queue_entry, &arrived, wanted));
         log
     }
 
@@ -138,8 +156,10 @@ impl SendLog {
         let chain = entries.chain(queue_entry);
         let (route, mut is_partial) = (Arc::new(chain.route.clone()), !is_whole(queue_entry));
         let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
-        for attempt in
-            queue_entry.attempts.iter().filter(|attempt| !arrived.contains(&(queue_entry.number, attempt.next)))
+        for attempt in queue_entry
+            .attempts
+            .iter()
+            .filter(|attempt| !arrived.contains(&(queue_entry.number, attempt.next)))
         {
             is_partial |= attempt.fate == Fate::HandedOver && attempt.next.is_some();
             if !matches!(attempt.fate, Fate::Left | Fate::Deferred) {
@@ -151,14 +171,25 @@ impl SendLog {
                 continue;
             };
             let alias = entries.alias(queue_entry, &chain, attempt).map(|(address, shown_in)| {
-                let has_several_targets =
-                    *targets.entry(address.clone()).or_insert_with(|| has_several_targets(shown_in, address.clone()));
-                Alias { address, has_several_targets }
+                let has_several_targets = *targets
+                    .entry(address.clone())
+                    .or_insert_with(|| has_several_targets(shown_in, address.clone()));
+                Alias {
+                    address,
+                    has_several_targets,
+                }
             });
             let place = attempt.place.clone();
             let names = [place.by_domain, place.by_relay].map(|provider| provider.map_or("", |known| &known.name));
-            let domain = if wanted.domains.contains_key(place.domain.as_str()) { place.domain.as_str() } else { "" };
-            let class = names.into_iter().chain([domain]).fold(0, |class, name| joined(name, Some(class)));
+            let domain = if wanted.domains.contains_key(place.domain.as_str()) {
+                place.domain.as_str()
+            } else {
+                ""
+            };
+            let class = names
+                .into_iter()
+                .chain([domain])
+                .fold(0, |class, name| joined(name, Some(class)));
             deliveries.push(Delivery {
                 key: address_key(address.as_str()),
                 address,
@@ -179,9 +210,18 @@ impl SendLog {
         {
             file(self.by_message.entry(id).or_default());
         }
-        for link in [queue_entry].into_iter().chain(chain.earlier.iter().map(|(earlier, _)| *earlier)) {
-            let visits = link.queue.and_then(|queue| self.by_queue.get_mut(&queue)).into_iter().flatten();
-            visits.filter(|visit| visit.number == link.number).for_each(|visit| file(&mut visit.copies));
+        for link in [queue_entry]
+            .into_iter()
+            .chain(chain.earlier.iter().map(|(earlier, _)| *earlier))
+        {
+            let visits = link
+                .queue
+                .and_then(|queue| self.by_queue.get_mut(&queue))
+                .into_iter()
+                .flatten();
+            visits
+                .filter(|visit| visit.number == link.number)
+                .for_each(|visit| file(&mut visit.copies));
         }
     }
 }
@@ -190,7 +230,11 @@ impl SendLog {
 fn is_whole(queue_entry: &QueueEntry) -> bool {
     let seen = match &queue_entry.attempts[..] {
         few @ ([] | [_]) => few.len(),
-        many => many.iter().map(|attempt| (&attempt.recipient, attempt.original.clone())).collect::<HashSet<_>>().len(),
+        many => many
+            .iter()
+            .map(|attempt| (&attempt.recipient, attempt.original.clone()))
+            .collect::<HashSet<_>>()
+            .len(),
     };
     let is_counted = queue_entry.recipients > 0 && seen >= queue_entry.recipients as usize;
     match queue_entry.lines {
@@ -209,6 +253,10 @@ fn has_several_targets(queue_entry: &QueueEntry, alias: Shared) -> bool {
                 || attempt.next.is_some()
                 || attempt.place.by_domain.is_some())
     };
-    let mut targets = queue_entry.attempts.iter().filter(is_target).map(|attempt| &attempt.recipient);
+    let mut targets = queue_entry
+        .attempts
+        .iter()
+        .filter(is_target)
+        .map(|attempt| &attempt.recipient);
     targets.next().is_some_and(|first| targets.any(|other| other != first))
 }

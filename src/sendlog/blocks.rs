@@ -28,7 +28,11 @@ pub(super) fn parse(line: &str) -> Option<LogLine<'_>> {
     let tagged = Tagged::of(line);
     let by_exim = tagged.is_none_or(exim::may_be_one).then(|| exim::entry(line));
     match by_exim.flatten() {
-        Some((queue_id, rest)) => Some(LogLine { host: "", queue_id, says: exim::says(rest)? }),
+        Some((queue_id, rest)) => Some(LogLine {
+            host: "",
+            queue_id,
+            says: exim::says(rest)?,
+        }),
         None => postfix::parse(tagged?),
     }
 }
@@ -39,15 +43,31 @@ pub(super) fn each_line(
     line_end: u8,
     take: impl FnMut(&str, &LogLine<'_>) -> Result<(), Limit> + Send,
 ) -> Result<Option<u64>> {
-    let blocks = Mutex::new(Blocks { stream, line_end, rest: Vec::new(), taken: 0, given: 0, has_ended: false });
-    let turns = Turns { taker: Mutex::new(Taker { take, turn: 0, outcome: Ok(()) }), next: Condvar::new() };
+    let blocks = Mutex::new(Blocks {
+        stream,
+        line_end,
+        rest: Vec::new(),
+        taken: 0,
+        given: 0,
+        has_ended: false,
+    });
+    let turns = Turns {
+        taker: Mutex::new(Taker {
+            take,
+            turn: 0,
+            outcome: Ok(()),
+        }),
+        next: Condvar::new(),
+    };
     threads::share(MOST_THREADS, || {
         let mut buffers: [(Vec<u8>, String); MOST_AHEAD] = Default::default();
         loop {
             // A thread whose turn has not come parses further blocks, until it has no buffer left.
             let mut parsed = VecDeque::new();
             for (block, mended) in &mut buffers {
-                let Some((number, filled)) = lock(&blocks).next(block) else { return turns.wait_for_all(parsed) };
+                let Some((number, filled)) = lock(&blocks).next(block) else {
+                    return turns.wait_for_all(parsed);
+                };
                 parsed.push_back((number, filled.map(|()| parse_all(as_text(block, mended), line_end))));
                 if !turns.take_due(&mut parsed) {
                     lock(&blocks).has_ended = true;
@@ -59,12 +79,19 @@ pub(super) fn each_line(
             turns.wait_for_all(parsed);
         }
     });
-    let (blocks, mut taker) = (lock(&blocks), turns.taker.into_inner().unwrap_or_else(PoisonError::into_inner));
+    let (blocks, mut taker) = (
+        lock(&blocks),
+        turns.taker.into_inner().unwrap_or_else(PoisonError::into_inner),
+    );
     taker.outcome?;
     // Half a line may hold half a login or half a count. A delivery parses only with its status.
     let half = String::from_utf8_lossy(&blocks.rest);
     let line = parse(half.trim_ascii()).filter(|line| matches!(line.says, Event::Tried(_) | Event::Removed));
-    Ok(line.map(|line| (taker.take)(&half, &line)).transpose()?.is_none().then_some(blocks.taken))
+    Ok(line
+        .map(|line| (taker.take)(&half, &line))
+        .transpose()?
+        .is_none()
+        .then_some(blocks.taken))
 }
 
 /// A block that is not all UTF-8 is read from a copy in `mended`.
@@ -94,7 +121,9 @@ struct Turns<F> {
 impl<F: FnMut(&str, &LogLine<'_>) -> Result<(), Limit>> Turns<F> {
     /// Does not wait. Returns false if it learns that reading has failed.
     fn take_due(&self, parsed: &mut Pending<'_>) -> bool {
-        let Ok(mut taker) = self.taker.try_lock() else { return true };
+        let Ok(mut taker) = self.taker.try_lock() else {
+            return true;
+        };
         while let Some((_, lines)) = parsed.pop_front_if(|(number, _)| *number == taker.turn) {
             taker.take_turn(lines);
             self.next.notify_all();

@@ -19,7 +19,10 @@ impl Calendar {
         if first.len() > 10 {
             let zoned = DateTime::parse_from_rfc3339(first)
                 .or_else(|_| DateTime::parse_from_str(first, "%Y-%m-%dT%H:%M:%S%.f%z"));
-            return zoned.map(|time| self.clock.local(time.to_utc())).ok().or_else(|| first.parse().ok());
+            return zoned
+                .map(|time| self.clock.local(time.to_utc()))
+                .ok()
+                .or_else(|| first.parse().ok());
         }
         let day = match month_number(first) {
             Some(month) => {
@@ -45,7 +48,11 @@ pub(super) struct Stamps {
 
 impl Stamps {
     pub(super) fn new(calendar: Calendar) -> Self {
-        Self { calendar, hour: String::new(), start: None }
+        Self {
+            calendar,
+            hour: String::new(),
+            start: None,
+        }
     }
 
     /// The local day, and the moment.
@@ -55,12 +62,22 @@ impl Stamps {
         let (hour, past) = (&line[..colon], TimeDelta::seconds(60 * number(1)? + number(4)?));
         if hour != self.hour || self.start.is_none() {
             hour.clone_into(&mut self.hour);
-            let local = self.calendar.stamp(line).and_then(|local| local.with_nanosecond(0)?.checked_sub_signed(past));
+            let local = self
+                .calendar
+                .stamp(line)
+                .and_then(|local| local.with_nanosecond(0)?.checked_sub_signed(past));
             self.start = local.map(|local| (local, self.calendar.clock.moment(local)));
         }
         let (local, moment) = self.start?;
         // Where zones differ by half an hour, midnight falls within an hour.
         let is_next_day = i64::from(local.num_seconds_from_midnight()) + past.num_seconds() >= 24 * 3600;
-        Some((if is_next_day { local.date().succ_opt()? } else { local.date() }, moment.checked_add_signed(past)?))
+        Some((
+            if is_next_day {
+                local.date().succ_opt()?
+            } else {
+                local.date()
+            },
+            moment.checked_add_signed(past)?,
+        ))
     }
 }

@@ -71,13 +71,21 @@ fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) ->
     let facts = fields.clone().take_while(|word| !word.starts_with("S="));
     let login = field(facts.clone(), "A=").map(|pair| pair.split(':').nth(1).unwrap_or_default());
     let client = match (login, host(facts.clone())) {
-        (Some(name), host) => LineOrigin::Login { name, ip: host.and_then(|(_, ip)| ip) },
+        (Some(name), host) => LineOrigin::Login {
+            name,
+            ip: host.and_then(|(_, ip)| ip),
+        },
         (None, Some((name, Some(ip)))) => LineOrigin::Host { name, ip },
         (None, None) if sender != "<>" => field(facts, "U=").map_or(LineOrigin::Unknown, LineOrigin::User),
         _ => LineOrigin::Unknown,
     };
     let recipients = words.skip_while(|word| *word != "for").skip(1).count() as u32;
-    Some(Event::Arrived { client, sender, message_id: field(fields, "id="), recipients })
+    Some(Event::Arrived {
+        client,
+        sender,
+        message_id: field(fields, "id="),
+        recipients,
+    })
 }
 
 /// `TARGET [(PARENT)] [<ORIGINAL>] R=… T=… [H=…] [C="…"]`. A local target is a user, a file or a pipe.

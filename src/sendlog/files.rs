@@ -40,7 +40,13 @@ impl FileState {
             ))
         };
         let (identity, len, modified, head) = look().with_context(|| named(&path))?;
-        Ok(Self { path, identity, len, modified, head })
+        Ok(Self {
+            path,
+            identity,
+            len,
+            modified,
+            head,
+        })
     }
 
     /// Whether the decoded start is the file's own bytes: not compressed, not UTF-16.
@@ -73,7 +79,10 @@ impl LogFiles {
     fn expand(&self, warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
         let mut paths = Vec::new();
         for given in &self.0 {
-            let Some(pattern) = given.to_str().filter(|text| !given.exists() && text.contains(['*', '?', '['])) else {
+            let Some(pattern) = given
+                .to_str()
+                .filter(|text| !given.exists() && text.contains(['*', '?', '[']))
+            else {
                 paths.push(given.clone());
                 continue;
             };
@@ -97,7 +106,11 @@ pub(super) fn named(path: &Path) -> String {
 
 /// The 2 of `mail.log.2.gz`.
 pub(super) fn rotation(path: &Path) -> u16 {
-    path.to_string_lossy().rsplit('.').take(2).find_map(|word| word.parse().ok()).unwrap_or(0)
+    path.to_string_lossy()
+        .rsplit('.')
+        .take(2)
+        .find_map(|word| word.parse().ok())
+        .unwrap_or(0)
 }
 
 pub(super) fn open(path: &Path) -> Result<CsvFile<'static>> {

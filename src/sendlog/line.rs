@@ -107,7 +107,9 @@ pub(super) fn around_last<'a>(text: &'a str, marker: &str) -> Option<(&'a str, &
 #[inline]
 pub(super) fn id_after<'a>(reply: &'a str, marker: &str) -> Option<&'a str> {
     let rest = around_last(reply, marker)?.1;
-    rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().filter(|id| !id.is_empty())
+    rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '-')
+        .next()
+        .filter(|id| !id.is_empty())
 }
 
 /// As Postfix and as Exim word it.

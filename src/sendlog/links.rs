@@ -84,7 +84,11 @@ impl Queue {
             list: last.list.clone(),
             resent,
         };
-        Chain { route, earlier, same_mail }
+        Chain {
+            route,
+            earlier,
+            same_mail,
+        }
     }
 
     fn link(&self, queue_entry: &QueueEntry) -> Option<Link<'_>> {
@@ -128,7 +132,12 @@ impl Queue {
         let address = is_alone.then(|| shared(attempt.addressed()));
         Some(Link::Resent(
             earlier,
-            Resent { address, is_list: list.is_some(), queue: earlier.queue, came: queue_entry.came.clone() },
+            Resent {
+                address,
+                is_list: list.is_some(),
+                queue: earlier.queue,
+                came: queue_entry.came.clone(),
+            },
         ))
     }
 
@@ -141,7 +150,9 @@ impl Queue {
     ) -> Option<(Shared, &'a QueueEntry)> {
         let mut found = attempt.original.clone().map(|original| (original, last));
         for &(earlier, handed) in &chain.earlier[..chain.same_mail] {
-            let addressed = found.as_ref().map_or(attempt.recipient.as_str(), |(address, _)| address);
+            let addressed = found
+                .as_ref()
+                .map_or(attempt.recipient.as_str(), |(address, _)| address);
             let same = self
                 .handovers(earlier.message, addressed)
                 .find(|(queue_entry, _)| queue_entry.number == earlier.number);

@@ -32,7 +32,10 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
         },
         "from" => {
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
-            Event::Queued { sender, recipients: id_after(rest, "nrcpt=")?.parse().ok()? }
+            Event::Queued {
+                sender,
+                recipients: id_after(rest, "nrcpt=")?.parse().ok()?,
+            }
         }
         _ if name.starts_with("removed") => Event::Removed,
         _ => return None,
@@ -50,9 +53,15 @@ fn is_queue_id(word: &str) -> bool {
 
 /// `NAME[IP]:PORT`, the last two optional.
 fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
-    let Some((name, rest)) = text.split_once('[') else { return (text, None, None) };
+    let Some((name, rest)) = text.split_once('[') else {
+        return (text, None, None);
+    };
     let (ip, port) = rest.split_once(']').unwrap_or_default();
-    (name, ip.parse().ok(), port.strip_prefix(':').and_then(|port| port.parse().ok()))
+    (
+        name,
+        ip.parse().ok(),
+        port.strip_prefix(':').and_then(|port| port.parse().ok()),
+    )
 }
 
 /// `NAME[IP][, sasl_method=M, sasl_username=U][, orig_queue_id=ID][, orig_client=NAME[IP]]`
@@ -66,12 +75,19 @@ fn came(fields: &str) -> Event<'_> {
         (None, Some(ip)) if field("orig_client=").is_none() => LineOrigin::Host { name, ip },
         _ => LineOrigin::Unknown,
     };
-    Event::Accepted { client, after: field("orig_queue_id=").filter(|_| !matches!(client, LineOrigin::Login { .. })) }
+    Event::Accepted {
+        client,
+        after: field("orig_queue_id=").filter(|_| !matches!(client, LineOrigin::Login { .. })),
+    }
 }
 
 /// An address up to its closing bracket, which a quoted local part may hold too.
 fn bracketed(text: &str) -> Option<(&str, &str)> {
-    let from = if text.starts_with('"') { text.find("\"@").unwrap_or(0) } else { 0 };
+    let from = if text.starts_with('"') {
+        text.find("\"@").unwrap_or(0)
+    } else {
+        0
+    };
     let end = from + memchr::memchr(b'>', &text.as_bytes()[from..])?;
     Some((&text[..end], &text[end + 1..]))
 }
@@ -90,7 +106,11 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
     let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
         || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));
     let is_remote = ip.is_some() && !is_filter && around_last(program, "/lmtp").is_none();
-    let is_stored = || ["(delivered to mail", "(delivered to file"].iter().any(|words| reply.starts_with(words));
+    let is_stored = || {
+        ["(delivered to mail", "(delivered to file"]
+            .iter()
+            .any(|words| reply.starts_with(words))
+    };
     let fate = match status {
         "sent" if is_remote => Fate::Left,
         // `discard` is logged as sent, with no relay.
@@ -104,5 +124,11 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         "local" => id_after(reply, "(forwarded as "),
         _ => queued_as(reply),
     };
-    Some(DeliveryAttempt { recipient, original, relay: if is_remote { name } else { "" }, fate, queued_as })
+    Some(DeliveryAttempt {
+        recipient,
+        original,
+        relay: if is_remote { name } else { "" },
+        fate,
+        queued_as,
+    })
 }

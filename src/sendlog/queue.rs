@@ -100,10 +100,21 @@ pub(crate) struct Place {
 
 impl Place {
     fn new(name: &str, relay: &str) -> Self {
-        let (domain, by_domain, by_relay) =
-            (shared(&lowercase(name)), providers::of_mailbox(name), providers::of_mx(relay));
-        let name = by_domain.or(by_relay).map_or(domain.clone(), |provider| shared(&provider.name));
-        Self { name, domain, by_domain, relay: shared(domain::organisation(&lowercase(relay))), by_relay }
+        let (domain, by_domain, by_relay) = (
+            shared(&lowercase(name)),
+            providers::of_mailbox(name),
+            providers::of_mx(relay),
+        );
+        let name = by_domain
+            .or(by_relay)
+            .map_or(domain.clone(), |provider| shared(&provider.name));
+        Self {
+            name,
+            domain,
+            by_domain,
+            relay: shared(domain::organisation(&lowercase(relay))),
+            by_relay,
+        }
     }
 
     pub(crate) fn is_known(&self) -> bool {
@@ -114,7 +125,10 @@ impl Place {
 impl QueueEntry {
     pub(super) fn is_asked_about(&self, wanted: &Wanted) -> bool {
         self.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))
-            || [self.message, self.second_id].iter().flatten().any(|id| wanted.message_ids.contains(id))
+            || [self.message, self.second_id]
+                .iter()
+                .flatten()
+                .any(|id| wanted.message_ids.contains(id))
     }
 }
 
@@ -173,7 +187,11 @@ impl Queue {
         // Nothing has been dropped from the recent queue entries, so their place follows from their number.
         let recent = self.all.len().checked_sub(self.next.checked_sub(number)? as usize);
         let recent = recent.filter(|&at| self.all.get(at).is_some_and(|queue_entry| queue_entry.number == number));
-        recent.or_else(|| self.all.binary_search_by_key(&number, |queue_entry| queue_entry.number).ok())
+        recent.or_else(|| {
+            self.all
+                .binary_search_by_key(&number, |queue_entry| queue_entry.number)
+                .ok()
+        })
     }
 
     pub(super) fn get(&self, number: Number) -> Option<&QueueEntry> {
@@ -181,7 +199,8 @@ impl Queue {
     }
 
     pub(super) fn attempt(&self, (number, at): Handover) -> Option<(&QueueEntry, &Attempt)> {
-        self.get(number).and_then(|queue_entry| Some((queue_entry, queue_entry.attempts.get(at as usize)?)))
+        self.get(number)
+            .and_then(|queue_entry| Some((queue_entry, queue_entry.attempts.get(at as usize)?)))
     }
 
     /// The attempt whose reply named this queue entry. Its message may have had no Message-ID yet, and then
@@ -189,11 +208,14 @@ impl Queue {
     pub(super) fn queued_by(&self, queue_entry: &QueueEntry) -> Option<(&QueueEntry, &Attempt)> {
         let (queue, began) = (queue_entry.queue?, queue_entry.began.map(|(_, time)| time));
         let told = |message| self.queued_as.get(&arrival_key(queue, message));
-        let is_timely =
-            |at: Option<Time>| at.zip(began).is_none_or(|(at, began)| (at - began).abs() <= LONGEST_HANDOVER);
+        let is_timely = |at: Option<Time>| {
+            at.zip(began)
+                .is_none_or(|(at, began)| (at - began).abs() <= LONGEST_HANDOVER)
+        };
         let by_id = queue_entry.message.and_then(|id| told(Some(id)));
         let (handover, _) = by_id.or_else(|| told(None).filter(|(_, at)| is_timely(*at)))?;
-        self.attempt(*handover).filter(|(earlier, _)| earlier.number != queue_entry.number)
+        self.attempt(*handover)
+            .filter(|(earlier, _)| earlier.number != queue_entry.number)
     }
 
     /// The attempts that gave this message to a program for this recipient, the last first.
@@ -203,7 +225,11 @@ impl Queue {
         recipient: &str,
     ) -> impl Iterator<Item = (&QueueEntry, &Attempt)> {
         let handovers = self.by_recipient.get(&(address_key(recipient) ^ message.unwrap_or(0)));
-        handovers.into_iter().flatten().rev().filter_map(|handover| self.attempt(*handover))
+        handovers
+            .into_iter()
+            .flatten()
+            .rev()
+            .filter_map(|handover| self.attempt(*handover))
     }
 
     /// Takes the next line. Returns its queue entry.
@@ -224,7 +250,12 @@ impl Queue {
                 let began = self.stamps.of(text);
                 let before = self.by_host.entry(key(line.host)).or_default();
                 let is_near_start = std::mem::replace(before, before.saturating_add(1)) < START_OF_LOG;
-                self.push(QueueEntry { queue: Some(queue), began, is_near_start, ..QueueEntry::default() })
+                self.push(QueueEntry {
+                    queue: Some(queue),
+                    began,
+                    is_near_start,
+                    ..QueueEntry::default()
+                })
             }
             Some(at) => at,
         };
@@ -233,7 +264,10 @@ impl Queue {
     }
 
     fn push(&mut self, queue_entry: QueueEntry) -> usize {
-        self.all.push(QueueEntry { number: self.next, ..queue_entry });
+        self.all.push(QueueEntry {
+            number: self.next,
+            ..queue_entry
+        });
         self.next = self.next.wrapping_add(1);
         self.all.len() - 1
     }
@@ -241,7 +275,9 @@ impl Queue {
     fn note(&mut self, at: usize, text: &str, line: &LogLine<'_>) {
         match line.says {
             Event::Accepted { client, after } => {
-                let after = after.and_then(|id| self.open.get(&joined(line.host, Some(key(id))))).copied();
+                let after = after
+                    .and_then(|id| self.open.get(&joined(line.host, Some(key(id)))))
+                    .copied();
                 let came = Self::origin_of(client);
                 let queue_entry = &mut self.all[at];
                 (queue_entry.came, queue_entry.after, queue_entry.lines) = (came, after, Lines::FromTheStart);
@@ -253,7 +289,12 @@ impl Queue {
                 _ = self.all[at].second_id.get_or_insert(id_key(id).unwrap_or(0))
             }
             Event::Queued { sender, recipients } => self.queued(at, sender, recipients),
-            Event::Arrived { client, sender, message_id, recipients } => {
+            Event::Arrived {
+                client,
+                sender,
+                message_id,
+                recipients,
+            } => {
                 self.queued(at, sender, recipients);
                 let came = Self::origin_of(client);
                 let queue_entry = &mut self.all[at];
@@ -290,23 +331,38 @@ impl Queue {
 
     /// A row of a CSV, which knows of no queue.
     pub(super) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
-        let at = self.push(QueueEntry { message, lines: Lines::FromTheStart, ..QueueEntry::default() });
+        let at = self.push(QueueEntry {
+            message,
+            lines: Lines::FromTheStart,
+            ..QueueEntry::default()
+        });
         self.tried(
             at,
-            &DeliveryAttempt { recipient, original: None, relay: "", fate: Fate::Left, queued_as: None },
+            &DeliveryAttempt {
+                recipient,
+                original: None,
+                relay: "",
+                fate: Fate::Left,
+                queued_as: None,
+            },
             None,
         );
     }
 
     pub(super) fn place(&mut self, recipient: &str, relay: &str) -> Arc<Place> {
         let name = domain::of(recipient);
-        self.places.entry(joined(name, Some(key(relay)))).or_insert_with(|| Place::new(name, relay).into()).clone()
+        self.places
+            .entry(joined(name, Some(key(relay))))
+            .or_insert_with(|| Place::new(name, relay).into())
+            .clone()
     }
 
     fn tried(&mut self, at: usize, tried: &DeliveryAttempt<'_>, stamp: Option<(NaiveDate, Time)>) {
         let (day, time) = stamp.unzip();
         let place = self.place(tried.recipient, tried.relay);
-        let original = tried.original.filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
+        let original = tried
+            .original
+            .filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
         let original = original.map(shared);
         let queue_entry = &mut self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
@@ -316,7 +372,9 @@ impl Queue {
         self.queued_as.extend(next.map(|next| (next, (this, time))));
         if tried.fate == Fate::HandedOver || (next.is_some() && original.is_some()) {
             remember(
-                self.by_recipient.entry(address_key(tried.recipient) ^ queue_entry.message.unwrap_or(0)).or_default(),
+                self.by_recipient
+                    .entry(address_key(tried.recipient) ^ queue_entry.message.unwrap_or(0))
+                    .or_default(),
                 this,
             );
         }
@@ -356,7 +414,10 @@ impl Queue {
         self.attempts = self.all.iter().map(|queue_entry| queue_entry.attempts.len()).sum();
         let all = &self.all;
         let is_kept = |number: Number| {
-            number >= from || all.binary_search_by_key(&number, |queue_entry| queue_entry.number).is_ok()
+            number >= from
+                || all
+                    .binary_search_by_key(&number, |queue_entry| queue_entry.number)
+                    .is_ok()
         };
         self.open.retain(|_, number| is_kept(*number));
         self.queued_as.retain(|_, ((number, _), _)| is_kept(*number));

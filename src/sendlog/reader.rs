@@ -53,7 +53,11 @@ struct Reading {
 
 impl LogReader {
     pub(crate) fn new(files: LogFiles, memory: LogMode) -> Self {
-        Self { files, memory, last: None }
+        Self {
+            files,
+            memory,
+            last: None,
+        }
     }
 
     pub(crate) fn has_files(&self) -> bool {
@@ -61,7 +65,10 @@ impl LogReader {
     }
 
     pub(crate) fn forget(&mut self) {
-        self.last = self.last.take().filter(|last| last.files.iter().any(|(file, _)| file.identity.is_none()));
+        self.last = self
+            .last
+            .take()
+            .filter(|last| last.files.iter().any(|(file, _)| file.identity.is_none()));
     }
 
     /// What the logs say; `None` if it is what they said last time.
@@ -139,7 +146,10 @@ impl Reading {
             let mut read = |from: u64| {
                 let mut file = std::fs::File::open(&now.path)?;
                 file.seek(SeekFrom::Start(from))?;
-                anyhow::Ok(self.read_lines(BufReader::new(file), b'\n', wanted)?.map(|read| from + read))
+                anyhow::Ok(
+                    self.read_lines(BufReader::new(file), b'\n', wanted)?
+                        .map(|read| from + read),
+                )
             };
             let next = match next {
                 Some(from) if *now != before => read(from).with_context(|| named(&now.path))?,
@@ -157,7 +167,8 @@ impl Reading {
             if table::is_one(&file) {
                 let undated =
                     table::read(file, &mut self.entries, &mut self.counter, wanted).with_context(|| named(&path))?;
-                self.warnings.extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
+                self.warnings
+                    .extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
                 self.has_gaps |= identity.is_some();
             } else {
                 let began = first_stamp(&file.start, self.entries.stamps.calendar).with_context(|| named(&path))?;
@@ -171,12 +182,19 @@ impl Reading {
             let read = |file: CsvFile<'_>| {
                 // An empty file may yet become a CSV, so it is read afresh.
                 let is_plain = self.files[at].0.starts_like(&file.start);
-                let line_end = if encoding::has_bare_cr_lines(&file.start) { b'\r' } else { b'\n' };
+                let line_end = if encoding::has_bare_cr_lines(&file.start) {
+                    b'\r'
+                } else {
+                    b'\n'
+                };
                 Ok(self
                     .read_lines(file.stream, line_end, wanted)?
                     .filter(|taken| *taken > 0 && is_plain && line_end == b'\n'))
             };
-            let next = file.map_or_else(|| open(&path), Ok).and_then(read).with_context(|| named(&path))?;
+            let next = file
+                .map_or_else(|| open(&path), Ok)
+                .and_then(read)
+                .with_context(|| named(&path))?;
             self.files[at].1 = next;
         }
         Ok(())
@@ -195,8 +213,10 @@ impl Reading {
         if self.entries.weight() >= self.room {
             self.counter.count(&mut self.entries);
             self.entries.prune(wanted, RECENT_STAYS);
-            (self.room, self.has_gaps) =
-                (self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5), true);
+            (self.room, self.has_gaps) = (
+                self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5),
+                true,
+            );
             if self.entries.weight() > LOG_ITEMS {
                 return Err(Limit::LogItems);
             }

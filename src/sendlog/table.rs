@@ -15,7 +15,17 @@ const RECIPIENT: Names = &["recipient", "email", "emailaddress", "rcpt", "to"];
 const DATE: Names = &["date", "sentat", "timestamp"];
 const STATUS: Names = &["status", "event", "eventtype", "deliverystatus", "result"];
 /// Parts of a status which says that the mail never arrived.
-const FAILED: [&str; 9] = ["bounce", "fail", "reject", "drop", "block", "suppress", "undeliver", "not", "error"];
+const FAILED: [&str; 9] = [
+    "bounce",
+    "fail",
+    "reject",
+    "drop",
+    "block",
+    "suppress",
+    "undeliver",
+    "not",
+    "error",
+];
 /// It may have, but it is not counted as delivered.
 const PENDING: [&str; 5] = ["defer", "queue", "delay", "pending", "process"];
 
@@ -48,14 +58,20 @@ pub(super) fn read(
             entries.take_row(id, row.real_address(recipient)?.as_str());
         }
         if date.is_some() && undated.is_none() && !(status.is_some() && status_has(&PENDING)) {
-            let (cell, place) = (row.cell(date), entries.place(row.cell(recipient).trim_end_matches('>'), ""));
+            let (cell, place) = (
+                row.cell(date),
+                entries.place(row.cell(recipient).trim_end_matches('>'), ""),
+            );
             order.observe(&cell);
             match values::time(&cell, DateOrder::default(), clock) {
                 Ok(time) => counted.count_rows(clock.day(time), (place.name.clone(), place.is_known()), 1),
                 // A later row may settle the order of day and month.
                 Err(_) if values::is_ambiguous(&cell) => {
                     let day = cell.split([' ', 'T']).next().unwrap_or_default().to_owned();
-                    waiting.entry((day, place.name.clone(), place.is_known())).or_insert((row.line, 0)).1 += 1;
+                    waiting
+                        .entry((day, place.name.clone(), place.is_known()))
+                        .or_insert((row.line, 0))
+                        .1 += 1;
                 }
                 Err(cause) => undated = Some(row.error(cause)),
             }

@@ -53,7 +53,9 @@ impl Counter {
     pub(super) fn count(&mut self, entries: &mut Queue) {
         let uncounted = std::mem::take(&mut entries.uncounted);
         for of_one_queue_entry in uncounted.chunk_by(|a, b| a.0 == b.0) {
-            let Some(queue_entry) = entries.get(of_one_queue_entry[0].0) else { continue };
+            let Some(queue_entry) = entries.get(of_one_queue_entry[0].0) else {
+                continue;
+            };
             let chain = entries.chain(queue_entry);
             let (came, client) = match chain.route.came.clone() {
                 LoggedOrigin::Login { name, ip } => (LoggedOrigin::Login { name, ip: None }, ip),
@@ -74,15 +76,19 @@ impl Counter {
                     && came != LoggedOrigin::Unknown
                     && !(is_relayed_in && attempt.next.is_none())
                 {
-                    let activity =
-                        self.activity.entry((came.clone(), queue_entry.began.map_or(day, |(day, _)| day))).or_default();
+                    let activity = self
+                        .activity
+                        .entry((came.clone(), queue_entry.began.map_or(day, |(day, _)| day)))
+                        .or_default();
                     activity.messages += 1;
                     activity.recipients += if queue_entry.recipients == 0 {
                         queue_entry.attempts.len() as u64
                     } else {
                         queue_entry.recipients.into()
                     };
-                    activity.clients.extend(client.filter(|_| activity.clients.len() < MOST_CLIENTS));
+                    activity
+                        .clients
+                        .extend(client.filter(|_| activity.clients.len() < MOST_CLIENTS));
                 }
                 if attempt.fate != Fate::Left {
                     continue;
@@ -95,7 +101,13 @@ impl Counter {
                 *self
                     .delivered
                     .entry((
-                        Flow { day, provider: attempt.place.name.clone(), came: came.clone(), list, forward },
+                        Flow {
+                            day,
+                            provider: attempt.place.name.clone(),
+                            came: came.clone(),
+                            list,
+                            forward,
+                        },
                         attempt.place.is_known(),
                     ))
                     .or_default() += 1;
@@ -104,23 +116,40 @@ impl Counter {
     }
 
     pub(super) fn count_rows(&mut self, day: NaiveDate, (provider, is_known): (Shared, bool), rows: u64) {
-        let flow = Flow { day, provider, came: LoggedOrigin::Unknown, list: None, forward: None };
+        let flow = Flow {
+            day,
+            provider,
+            came: LoggedOrigin::Unknown,
+            list: None,
+            forward: None,
+        };
         *self.delivered.entry((flow, is_known)).or_default() += rows;
         self.days.insert(day);
     }
 
     pub(super) fn absorb(&mut self, mut rows: Self) {
-        rows.delivered.into_iter().for_each(|(flow, count)| *self.delivered.entry(flow).or_default() += count);
+        rows.delivered
+            .into_iter()
+            .for_each(|(flow, count)| *self.delivered.entry(flow).or_default() += count);
         self.days.append(&mut rows.days);
     }
 
     /// Mail to a domain counts only if that domain has reported.
     pub(super) fn traffic(&self, wanted: &Wanted) -> Traffic {
-        let mut traffic = Traffic { days: self.days.clone(), ..Traffic::default() };
+        let mut traffic = Traffic {
+            days: self.days.clone(),
+            ..Traffic::default()
+        };
         for ((flow, is_known), count) in &self.delivered {
             let reporter = || wanted.domains.get(flow.provider.as_str())?.as_deref().map(shared);
             if let Some(provider) = is_known.then(|| flow.provider.clone()).or_else(reporter) {
-                *traffic.delivered.entry(Flow { provider, ..flow.clone() }).or_default() += count;
+                *traffic
+                    .delivered
+                    .entry(Flow {
+                        provider,
+                        ..flow.clone()
+                    })
+                    .or_default() += count;
             }
         }
         for ((came, day), activity) in &self.activity {

@@ -27,7 +27,10 @@ pub(super) fn address_key(address: &str) -> Key {
 /// Exim does not log a Message-ID that it made (`E` + its own id), so that one goes by the id.
 pub(crate) fn id_key(message_id: &str) -> Option<Key> {
     let bare = message_id.trim_ascii().trim_matches(['<', '>']);
-    let by_exim = bare.strip_prefix('E').and_then(|rest| rest.split_once('@')).filter(|(id, _)| is_exim_id(id));
+    let by_exim = bare
+        .strip_prefix('E')
+        .and_then(|rest| rest.split_once('@'))
+        .filter(|(id, _)| is_exim_id(id));
     (!bare.is_empty()).then(|| key(by_exim.map_or(bare, |(id, _)| id)))
 }
 
@@ -44,12 +47,18 @@ pub(crate) struct Wanted {
 impl Wanted {
     pub(crate) fn add(&mut self, report: &Report) {
         let trace = &report.trace;
-        self.message_ids.extend(report.message_ids.iter().filter_map(|id| id_key(id)));
+        self.message_ids
+            .extend(report.message_ids.iter().filter_map(|id| id_key(id)));
         self.message_ids.extend(trace.resent_id.as_deref().and_then(id_key));
-        self.queue_ids.extend(trace.hops.iter().filter_map(|hop| hop.queue_id()).map(key));
-        let named =
-            report.clues.iter().map(|clue| &clue.address).chain(trace.hops.iter().filter_map(|hop| hop.address()));
-        self.addresses.extend(named.map(|address| address_key(address.as_str())));
+        self.queue_ids
+            .extend(trace.hops.iter().filter_map(|hop| hop.queue_id()).map(key));
+        let named = report
+            .clues
+            .iter()
+            .map(|clue| &clue.address)
+            .chain(trace.hops.iter().filter_map(|hop| hop.address()));
+        self.addresses
+            .extend(named.map(|address| address_key(address.as_str())));
         if let Some(name) = report.redaction.as_ref().and_then(|redaction| redaction.domain()) {
             self.domains.entry(lowercase(name).into()).or_default();
         }

@@ -33,7 +33,12 @@ impl NewSuppression {
             message_id: text(report.message_id()),
             reported_at: report.reported_at,
             note: target.note.clone(),
-            ..Suppression::new(target.address.value.clone(), target.scope.clone(), &reason, Default::default())
+            ..Suppression::new(
+                target.address.value.clone(),
+                target.scope.clone(),
+                &reason,
+                Default::default(),
+            )
         };
         Self {
             suppression,
@@ -42,7 +47,10 @@ impl NewSuppression {
             source: target.address.source,
             is_reviewed: row.advice() != Advice::Suppress,
             reopens: row.status == Status::Dismissed,
-            event: automation.webhook.is_some().then(|| (row.clone(), automation.account.clone()).into()),
+            event: automation
+                .webhook
+                .is_some()
+                .then(|| (row.clone(), automation.account.clone()).into()),
         }
     }
 
@@ -54,14 +62,25 @@ impl NewSuppression {
         let address = self.suppression.address.clone();
         let scope = self.suppression.scope.clone();
         let reviewed = if self.is_reviewed { Basis::REVIEWED } else { "" };
-        let evidence = format!("{} report; address: {}{reviewed}", self.trust.name(), self.source.name());
+        let evidence = format!(
+            "{} report; address: {}{reviewed}",
+            self.trust.name(),
+            self.source.name()
+        );
         let is_new = change.suppress(
-            Suppression { suppressed_at: change.now(), ..self.suppression },
+            Suppression {
+                suppressed_at: change.now(),
+                ..self.suppression
+            },
             Some(self.report),
             &evidence,
         )?;
         if let Some((row, account)) = self.event.as_deref() {
-            change.enqueue(&event::build(row, &[&address], account, change.now())?, &address, &scope)?;
+            change.enqueue(
+                &event::build(row, &[&address], account, change.now())?,
+                &address,
+                &scope,
+            )?;
         }
         Ok(is_new)
     }

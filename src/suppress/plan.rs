@@ -20,9 +20,16 @@ pub(crate) enum ScopeBy {
 impl ScopeBy {
     /// The name of the report's list, customer or origin.
     pub(crate) fn of(self, row: &Row) -> Option<&str> {
-        let is_list = row.journey.origin.as_ref().is_some_and(|origin| origin.via == Via::List);
+        let is_list = row
+            .journey
+            .origin
+            .as_ref()
+            .is_some_and(|origin| origin.via == Via::List);
         match self {
-            Self::List => row.report.tag(TagKind::List).or(if is_list { row.origin() } else { None }),
+            Self::List => row
+                .report
+                .tag(TagKind::List)
+                .or(if is_list { row.origin() } else { None }),
             Self::Customer => row.report.tag(TagKind::Customer),
             Self::Origin => row.origin(),
         }
@@ -65,7 +72,12 @@ pub(crate) struct Plan {
 impl Target {
     pub(crate) fn new(row: &Row, address: &Found<Address>, terms: &Terms) -> Self {
         let scope = Scope::new(terms.scope_by.and_then(|by| by.of(row)).unwrap_or_default());
-        Self { id: row.id(), address: address.clone(), scope, note: terms.note.clone() }
+        Self {
+            id: row.id(),
+            address: address.clone(),
+            scope,
+            note: terms.note.clone(),
+        }
     }
 }
 
@@ -84,7 +96,11 @@ impl Hold {
 impl Plan {
     /// Every open report among these whose advice is `suppress`.
     pub(crate) fn bulk<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms) -> Self {
-        Self::of(rows.filter(|row| matches!(row.status, Status::Open | Status::Lifted)), terms, |_| None)
+        Self::of(
+            rows.filter(|row| matches!(row.status, Status::Open | Status::Lifted)),
+            terms,
+            |_| None,
+        )
     }
 
     /// As [`Plan::bulk`], for reports that are trusted enough and that no person has ruled on.
@@ -92,8 +108,13 @@ impl Plan {
         let decisions = inbox.decisions();
         // A complaint by someone who is suppressed already still makes an event.
         let owes_an_event = |row: &Row| {
-            let states = row.address().map(|address| decisions.states(address)).unwrap_or_default();
-            let in_force = states.iter().find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
+            let states = row
+                .address()
+                .map(|address| decisions.states(address))
+                .unwrap_or_default();
+            let in_force = states
+                .iter()
+                .find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
             automation.webhook.is_some()
                 && row.advice() == Advice::Suppress
                 && decisions.handled(row.report.id).is_none()
@@ -108,10 +129,14 @@ impl Plan {
                 Status::Dismissed => false,
             }
         };
-        Self::of(inbox.rows().iter().filter(wanted), &Terms::default(), |row| match decisions.handled(row.report.id) {
-            Some(handled) if handled.undone => Some(Hold::Undone),
-            _ => (row.status == Status::Open && row.trust() < automation.unattended).then_some(Hold::Unverified),
-        })
+        Self::of(
+            inbox.rows().iter().filter(wanted),
+            &Terms::default(),
+            |row| match decisions.handled(row.report.id) {
+                Some(handled) if handled.undone => Some(Hold::Undone),
+                _ => (row.status == Status::Open && row.trust() < automation.unattended).then_some(Hold::Unverified),
+            },
+        )
     }
 
     /// `further` may hold back a report whose advice is `suppress`.
@@ -132,13 +157,19 @@ impl Plan {
             }
         }
         chosen.sort_by_cached_key(|(at, target)| (String::from(target.address.value.key()), *at, target.id.report));
-        Self { targets: chosen.into_iter().map(|(_, target)| target).collect(), held }
+        Self {
+            targets: chosen.into_iter().map(|(_, target)| target).collect(),
+            held,
+        }
     }
 
     /// The targets with each address and scope once.
     pub(crate) fn distinct(&self) -> Vec<&Target> {
         let mut seen = std::collections::HashSet::new();
-        self.targets.iter().filter(|target| seen.insert((target.address.value.key(), &target.scope))).collect()
+        self.targets
+            .iter()
+            .filter(|target| seen.insert((target.address.value.key(), &target.scope)))
+            .collect()
     }
 
     /// What the targets rest on: `3 reports, 2 of them unverified`.

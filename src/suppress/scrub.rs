@@ -62,7 +62,10 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
             }
         }
     }
-    ensure!(has_addresses || scrubbed.kept == 0, "no row holds an email address; name its column with --column");
+    ensure!(
+        has_addresses || scrubbed.kept == 0,
+        "no row holds an email address; name its column with --column"
+    );
     scrubbed.bytes.extend_from_slice(&text[copied..]);
     scrubbed.bytes = widen(scrubbed.bytes, input);
     Ok(scrubbed)
@@ -82,7 +85,10 @@ struct RowCheck {
 
 impl RowCheck {
     fn of(row: &CsvRow, columns: &[Holds], is_suppressed: &impl Fn(&Address) -> bool) -> Self {
-        let mut check = Self { is_run_together: row.swallows_rows(), ..Self::default() };
+        let mut check = Self {
+            is_run_together: row.swallows_rows(),
+            ..Self::default()
+        };
         for (at, cell) in row.cells().enumerate().filter(|(_, cell)| cell.contains('@')) {
             let holds = match columns.get(at) {
                 Some(holds) if !check.is_run_together => *holds,
@@ -143,5 +149,8 @@ fn widen(text: Vec<u8>, input: &[u8]) -> Vec<u8> {
         Some(encoding) if encoding == encoding_rs::UTF_16LE => u16::to_le_bytes,
         Some(_) => u16::to_be_bytes,
     };
-    mark.iter().copied().chain(String::from_utf8_lossy(&text).encode_utf16().flat_map(unit)).collect()
+    mark.iter()
+        .copied()
+        .chain(String::from_utf8_lossy(&text).encode_utf16().flat_map(unit))
+        .collect()
 }

@@ -36,9 +36,23 @@ impl Alarm {
 
 impl std::fmt::Display for Alarm {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { via, origin, people, usual } = self;
-        write!(f, "{people} people complained about mail from {} {} in {ALARM_DAYS} days; ", via.name(), &**origin)?;
-        if *usual == 0 { write!(f, "usually nobody does") } else { write!(f, "usually at most {usual} do") }
+        let Self {
+            via,
+            origin,
+            people,
+            usual,
+        } = self;
+        write!(
+            f,
+            "{people} people complained about mail from {} {} in {ALARM_DAYS} days; ",
+            via.name(),
+            &**origin
+        )?;
+        if *usual == 0 {
+            write!(f, "usually nobody does")
+        } else {
+            write!(f, "usually at most {usual} do")
+        }
     }
 }
 
@@ -80,7 +94,11 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
     };
     let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::new();
     for row in inbox.reports().filter(|row| row.is_complaint()) {
-        let Some((via, name)) = row.journey.origin.as_ref().and_then(|origin| Some((origin.via, origin.name.clone()?)))
+        let Some((via, name)) = row
+            .journey
+            .origin
+            .as_ref()
+            .and_then(|origin| Some((origin.via, origin.name.clone()?)))
         else {
             continue;
         };
@@ -88,7 +106,9 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
             matches!(row.journey.mail, MailKind::Bulk | MailKind::ListPost(_)) && !row.journey.is_author_foreign;
         // A sender's own newsletters are the business of Trends.
         let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
-        let Some(ago) = stretch(row).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else { continue };
+        let Some(ago) = stretch(row).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else {
+            continue;
+        };
         let complaints = origins.entry((via, name)).or_default();
         complaints.people.entry(ago).or_default().insert(Person::of(row));
         complaints.is_open |= ago == 0 && row.status == Status::Open;
@@ -97,8 +117,17 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
     let alarm = |((via, origin), mut complaints): ((Via, Shared), Complaints)| {
         let people = complaints.people.remove(&0)?.len();
         let usual = complaints.people.values().map(HashSet::len).max().unwrap_or(0);
-        let least = if complaints.has_unusual_mail { LEAST_PEOPLE } else { LEAST_PEOPLE_FOR_BULK };
-        (complaints.is_open && people >= least.max(FACTOR * usual)).then_some(Alarm { via, origin, people, usual })
+        let least = if complaints.has_unusual_mail {
+            LEAST_PEOPLE
+        } else {
+            LEAST_PEOPLE_FOR_BULK
+        };
+        (complaints.is_open && people >= least.max(FACTOR * usual)).then_some(Alarm {
+            via,
+            origin,
+            people,
+            usual,
+        })
     };
     let mut alarms: Vec<Alarm> = origins.into_iter().filter_map(alarm).collect();
     alarms.sort_by(|a, b| b.people.cmp(&a.people).then_with(|| a.origin.as_str().cmp(&b.origin)));

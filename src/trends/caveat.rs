@@ -23,7 +23,11 @@ impl fmt::Display for Caveat {
                 "Rates are unknown: the volumes cannot be narrowed as this filter is; filter by one of their columns.",
             ),
             Self::NoColumn(column) => {
-                write!(f, "Rates are unknown: pass --volumes FILE with a {} column.", column.name())
+                write!(
+                    f,
+                    "Rates are unknown: pass --volumes FILE with a {} column.",
+                    column.name()
+                )
             }
             Self::PartialDays => f.write_str(
                 "Some days are left out of the rates: their volumes are too small for their complaints, \

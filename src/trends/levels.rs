@@ -28,7 +28,10 @@ pub(crate) struct Thresholds {
 
 impl Default for Thresholds {
     fn default() -> Self {
-        Self { warn: 0.001, high: 0.003 }
+        Self {
+            warn: 0.001,
+            high: 0.003,
+        }
     }
 }
 
@@ -41,7 +44,9 @@ pub(crate) struct Levels {
 
 impl Levels {
     pub(super) fn judge(&self, fraction: f64, provider: Option<&str>) -> Level {
-        let thresholds = provider.and_then(|name| self.providers.get(&name.to_lowercase())).unwrap_or(&self.general);
+        let thresholds = provider
+            .and_then(|name| self.providers.get(&name.to_lowercase()))
+            .unwrap_or(&self.general);
         match fraction {
             fraction if fraction >= thresholds.high => Level::High,
             fraction if fraction >= thresholds.warn => Level::Warn,

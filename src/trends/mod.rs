@@ -140,7 +140,10 @@ impl Group {
 
     /// The worst of our level, Gmail's and Microsoft's.
     pub(crate) fn level(&self) -> Option<Level> {
-        self.rate.map(|rate| rate.level).max(self.own_figure.map(|own| own.level)).max(self.colour.map(Colour::level))
+        self.rate
+            .map(|rate| rate.level)
+            .max(self.own_figure.map(|own| own.level))
+            .max(self.colour.map(Colour::level))
     }
 
     /// Whether there is a rate, and it leaves out complaints whose mail the volumes do not cover.
@@ -233,21 +236,34 @@ pub(crate) struct RateInputs {
 impl Trends {
     pub(crate) fn of(inbox: &Inbox, by: By, filter: &Filter, rate_inputs: &RateInputs, clock: Clock) -> Self {
         let filter = filter.by_day_sent(clock);
-        let complaints = inbox.reports().filter(|row| row.is_complaint() && filter.matches(row, clock));
+        let complaints = inbox
+            .reports()
+            .filter(|row| row.is_complaint() && filter.matches(row, clock));
         let mut tallies = Tallies::count(complaints, by, clock);
         let mut total = tallies.total();
         let mut daily = BTreeMap::new();
         for ((day, _), count) in &total.mailings {
             *daily.entry(*day).or_default() += count;
         }
-        let rating = rates::Rating { inbox, by, filter: &filter, rate_inputs, clock };
+        let rating = rates::Rating {
+            inbox,
+            by,
+            filter: &filter,
+            rate_inputs,
+            clock,
+        };
         let caveat = rating.apply(&mut tallies, &mut total);
         let mut groups: Vec<Group> = tallies.0.into_values().map(Tally::finish).collect();
         groups.sort_by_key(|group| (group.key.is_none(), group.key.clone()));
         if by != By::Day {
             groups.sort_by_key(|group| std::cmp::Reverse(group.complaints));
         }
-        Self { groups, total: total.finish(), daily, caveat }
+        Self {
+            groups,
+            total: total.finish(),
+            daily,
+            caveat,
+        }
     }
 
     /// What the marks in the table mean, for those that it holds.

@@ -40,9 +40,19 @@ struct Dated<'a> {
 
 /// The complaints up to today, each on the day that `when` gives.
 fn dated(inbox: &Inbox, clock: Clock, when: impl Fn(&Row) -> Option<Time>) -> Vec<Dated<'_>> {
-    let complaints = inbox.reports().filter(|row| row.is_complaint()).filter_map(|row| Some((row, when(row)?)));
+    let complaints = inbox
+        .reports()
+        .filter(|row| row.is_complaint())
+        .filter_map(|row| Some((row, when(row)?)));
     let today = clock.today();
-    complaints.map(|(row, at)| Dated { row, at, day: clock.day(at) }).filter(|dated| dated.day <= today).collect()
+    complaints
+        .map(|(row, at)| Dated {
+            row,
+            at,
+            day: clock.day(at),
+        })
+        .filter(|dated| dated.day <= today)
+        .collect()
 }
 
 /// Spikes among the complaints that the filter shows, and changes in the providers' reports.
@@ -63,9 +73,15 @@ impl Baseline {
     pub(crate) fn of(inbox: &Inbox, clock: Clock) -> Self {
         let complaints = dated(inbox, clock, Row::counted_at);
         let newest = complaints.iter().map(|dated| dated.day).max().unwrap_or_default();
-        let aged = |ages: Range<TimeDelta>| complaints.iter().filter(move |dated| ages.contains(&(newest - dated.day)));
+        let aged = |ages: Range<TimeDelta>| {
+            complaints
+                .iter()
+                .filter(move |dated| ages.contains(&(newest - dated.day)))
+        };
         Self {
-            recent: aged(TimeDelta::zero()..RECENT).map(|dated| (dated.row.id(), dated.day)).collect(),
+            recent: aged(TimeDelta::zero()..RECENT)
+                .map(|dated| (dated.row.id(), dated.day))
+                .collect(),
             earlier: SPIKES_BY
                 .map(|by| busiest(aged(RECENT..RECENT + BASELINE).map(|dated| (dated.row, dated.day)), by)),
             about_providers: about_providers(inbox, clock),
@@ -75,7 +91,10 @@ impl Baseline {
     /// A spike is among the complaints that the filter shows, by day sent, as the chart has them.
     pub(crate) fn notices(&self, inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
         let filter = filter.by_day_sent(clock);
-        let recent = self.recent.iter().filter_map(|(id, day)| Some((inbox.find(*id)?, *day)));
+        let recent = self
+            .recent
+            .iter()
+            .filter_map(|(id, day)| Some((inbox.find(*id)?, *day)));
         let shown: Vec<_> = recent.filter(|(row, _)| filter.matches(row, clock)).collect();
         let mut notices = Vec::new();
         for (by, earlier) in SPIKES_BY.into_iter().zip(&self.earlier) {
@@ -91,10 +110,15 @@ pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
     let complaints = dated(inbox, clock, |row| row.report.reported_at);
     let today = clock.today();
     let mut notices = Vec::new();
-    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else { return notices };
+    let Some(newest) = complaints.iter().map(|dated| dated.day).max() else {
+        return notices;
+    };
     let mut by_provider: BTreeMap<&str, Vec<Dated<'_>>> = BTreeMap::new();
     for dated in &complaints {
-        by_provider.entry(dated.row.report.provider_name().unwrap_or_default()).or_default().push(*dated);
+        by_provider
+            .entry(dated.row.report.provider_name().unwrap_or_default())
+            .or_default()
+            .push(*dated);
     }
     let end = if today - newest > ARCHIVE_AFTER { newest } else { today };
     for (provider, mut reports) in by_provider.into_iter().filter(|(provider, _)| !provider.is_empty()) {
@@ -119,7 +143,9 @@ fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -
 }
 
 fn spikes(recent: Busiest, earlier: &Busiest, by: By) -> Vec<String> {
-    let Some(&(most_of_any, _)) = earlier.values().max() else { return Vec::new() };
+    let Some(&(most_of_any, _)) = earlier.values().max() else {
+        return Vec::new();
+    };
     let mut notices = Vec::new();
     for (key, (peak, day)) in recent {
         // Something new has no level of its own, so it is set against the others.
@@ -141,7 +167,11 @@ fn spikes(recent: Busiest, earlier: &Busiest, by: By) -> Vec<String> {
 /// A provider that used to report steadily and has stopped. `reports` are newest first.
 fn silence(provider: &str, reports: &[Dated<'_>], end: NaiveDate) -> Option<String> {
     let last = reports.first()?.day;
-    let mut days: Vec<_> = reports.iter().map(|dated| dated.day).take_while(|day| last - *day < BASELINE).collect();
+    let mut days: Vec<_> = reports
+        .iter()
+        .map(|dated| dated.day)
+        .take_while(|day| last - *day < BASELINE)
+        .collect();
     days.sort_unstable();
     days.dedup();
     let longest_gap = days.windows(2).map(|pair| (pair[1] - pair[0]).num_days()).max()?;

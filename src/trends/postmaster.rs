@@ -20,7 +20,10 @@ pub(super) fn read(reply: &Value, warnings: &mut Vec<String>) -> Result<Vec<Figu
         version_1(days)
     } else if let Some(stats) = reply["domainStats"].as_array() {
         version_2(stats, warnings)
-    } else if reply["name"].as_str().is_some_and(|name| name.contains("/trafficStats/")) {
+    } else if reply["name"]
+        .as_str()
+        .is_some_and(|name| name.contains("/trafficStats/"))
+    {
         version_1(std::slice::from_ref(reply))
     } else if reply.as_object().is_some_and(serde_json::Map::is_empty) {
         // Google's answer for a period with too little mail.
@@ -31,18 +34,26 @@ pub(super) fn read(reply: &Value, warnings: &mut Vec<String>) -> Result<Vec<Figu
 }
 
 fn figure(day: NaiveDate, campaign: Option<&str>, value: &Value) -> Result<Figure> {
-    let fraction =
-        value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|fraction| (0.0..=1.0).contains(fraction));
+    let fraction = value
+        .as_f64()
+        .or_else(|| value.as_str()?.parse().ok())
+        .filter(|fraction| (0.0..=1.0).contains(fraction));
     let fraction =
         fraction.with_context(|| format!("the spam rate of {day} is {value}, not a fraction from 0 to 1"))?;
-    Ok(Figure { day, campaign: campaign.map(Into::into), fraction })
+    Ok(Figure {
+        day,
+        campaign: campaign.map(Into::into),
+        fraction,
+    })
 }
 
 fn version_1(days: &[Value]) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     for stats in days {
         let name = &stats["name"];
-        let day = name.as_str().and_then(|name| NaiveDate::parse_from_str(name.rsplit('/').next()?, "%Y%m%d").ok());
+        let day = name
+            .as_str()
+            .and_then(|name| NaiveDate::parse_from_str(name.rsplit('/').next()?, "%Y%m%d").ok());
         let day = day.with_context(|| format!("the name {name} does not end in a date"))?;
         for feedback_loop in stats["spammyFeedbackLoops"].as_array().into_iter().flatten() {
             let ratio = &feedback_loop["spamRatio"];
@@ -86,8 +97,13 @@ fn version_2(stats: &[Value], warnings: &mut Vec<String>) -> Result<Vec<Figure>>
     }
     if !skipped.is_empty() {
         let skipped = skipped.into_iter().collect::<Vec<_>>().join(", ");
-        ensure!(!figures.is_empty(), "no metric is known to be a spam rate (found {skipped}); {NAMING}");
-        warnings.push(format!("left out the Postmaster Tools metrics {skipped}; to use one, {NAMING}"));
+        ensure!(
+            !figures.is_empty(),
+            "no metric is known to be a spam rate (found {skipped}); {NAMING}"
+        );
+        warnings.push(format!(
+            "left out the Postmaster Tools metrics {skipped}; to use one, {NAMING}"
+        ));
     }
     Ok(figures)
 }

@@ -136,7 +136,9 @@ impl Rating<'_> {
     /// Whether the table has every column that the filter asks about.
     fn can_filter(&self, table: &Table) -> bool {
         let any_value = |column| table.has(column).then_some("");
-        self.filter.matches_mailing(NaiveDate::default(), any_value, self.clock).is_some()
+        self.filter
+            .matches_mailing(NaiveDate::default(), any_value, self.clock)
+            .is_some()
     }
 
     /// Adds each mailing's volume to the group that it belongs to.
@@ -157,18 +159,29 @@ impl Rating<'_> {
     fn reporting_providers(&self) -> HashSet<String> {
         let complaints = self.inbox.reports().filter(|row| {
             row.is_complaint()
-                && !matches!(row.report.kind, Kind::Report(Format::AppleUnsubscribe | Format::Handwritten))
+                && !matches!(
+                    row.report.kind,
+                    Kind::Report(Format::AppleUnsubscribe | Format::Handwritten)
+                )
         });
         let names: HashSet<&str> = complaints.filter_map(|row| row.report.provider_name()).collect();
-        names.into_iter().filter(|name| *name != GMAIL).map(str::to_lowercase).collect()
+        names
+            .into_iter()
+            .filter(|name| *name != GMAIL)
+            .map(str::to_lowercase)
+            .collect()
     }
 
     /// The mailings that the filter lets through, to providers that report to us.
     fn counted<'t>(&'t self, table: &'t Table, reporting: &'t HashSet<String>) -> impl Iterator<Item = &'t Mailing> {
         table.rows.iter().filter(|mailing| {
             mailing.delivered > 0
-                && table.value(mailing, Column::Provider).is_none_or(|name| reporting.contains(&name.to_lowercase()))
-                && self.filter.matches_mailing(mailing.day, |column| table.value(mailing, column), self.clock)
+                && table
+                    .value(mailing, Column::Provider)
+                    .is_none_or(|name| reporting.contains(&name.to_lowercase()))
+                && self
+                    .filter
+                    .matches_mailing(mailing.day, |column| table.value(mailing, column), self.clock)
                     == Some(true)
         })
     }
@@ -190,11 +203,20 @@ impl Rating<'_> {
             .sum();
         let providers: HashSet<_> = delivered.keys().map(|(_, provider)| provider.as_deref()).collect();
         // A provider's own thresholds hold only where all the mail went to it.
-        let only_provider = if providers.len() == 1 { providers.into_iter().next().flatten() } else { None };
+        let only_provider = if providers.len() == 1 {
+            providers.into_iter().next().flatten()
+        } else {
+            None
+        };
         let delivered = delivered.values().sum();
         let fraction = complaints as f64 / delivered as f64;
         let level = self.rate_inputs.levels.judge(fraction, only_provider);
-        (complaints > 0 || tally.group.complaints == 0).then_some(Rate { complaints, delivered, fraction, level })
+        (complaints > 0 || tally.group.complaints == 0).then_some(Rate {
+            complaints,
+            delivered,
+            fraction,
+            level,
+        })
     }
 
     /// Gives each group its worst SNDS colour.
@@ -206,7 +228,10 @@ impl Rating<'_> {
                 Column::Ip => Some(ip.as_str()),
                 _ => None,
             };
-            let key = self.by.column().map_or(Some(snds.day.to_string()), |column| value(column).map(Into::into));
+            let key = self
+                .by
+                .column()
+                .map_or(Some(snds.day.to_string()), |column| value(column).map(Into::into));
             if key.is_some() && self.filter.matches_mailing(snds.day, value, self.clock) == Some(true) {
                 let worst = &mut tallies.of(key.as_deref()).group.colour;
                 *worst = Some(snds.colour).max(*worst);
@@ -232,7 +257,11 @@ impl Rating<'_> {
                 let worst = &mut tallies.of(Some(&key)).group.own_figure;
                 if worst.is_none_or(|worst| worst.fraction < figure.fraction) {
                     let level = self.rate_inputs.levels.judge(figure.fraction, Some(GMAIL));
-                    *worst = Some(OwnFigure { fraction: figure.fraction, day: figure.day, level });
+                    *worst = Some(OwnFigure {
+                        fraction: figure.fraction,
+                        day: figure.day,
+                        level,
+                    });
                 }
             }
         }

@@ -22,7 +22,9 @@ pub(crate) enum Colour {
 
 impl Colour {
     fn parse(cell: &str) -> Option<Self> {
-        [Self::Green, Self::Yellow, Self::Red].into_iter().find(|colour| cell.eq_ignore_ascii_case(colour.name()))
+        [Self::Green, Self::Yellow, Self::Red]
+            .into_iter()
+            .find(|colour| cell.eq_ignore_ascii_case(colour.name()))
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -73,7 +75,10 @@ pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
             continue;
         }
         days.push(Day {
-            ip: ip.parse::<IpAddr>().map_err(|_| row.refuse(&ip, "is not an IP address"))?.to_canonical(),
+            ip: ip
+                .parse::<IpAddr>()
+                .map_err(|_| row.refuse(&ip, "is not an IP address"))?
+                .to_canonical(),
             day: day(row, order)?,
             recipients: values::whole_number(&row.cell(Some(RECIPIENTS)), layout.thousands_mark())
                 .map_err(|cause| row.error(cause))?,

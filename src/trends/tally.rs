@@ -28,7 +28,11 @@ impl Tally<'_> {
     pub(super) fn finish(mut self) -> Group {
         self.people.sort_unstable();
         let people = self.people.chunk_by(PartialEq::eq).count();
-        Group { people, unresolved: self.group.complaints - self.people.len(), ..self.group }
+        Group {
+            people,
+            unresolved: self.group.complaints - self.people.len(),
+            ..self.group
+        }
     }
 }
 
@@ -57,8 +61,16 @@ impl<'a> Tallies<'a> {
 
     /// The group with this key, which is made if it is new.
     pub(super) fn of(&mut self, key: Option<&str>) -> &mut Tally<'a> {
-        let new = || Tally { group: Group { key: key.map(Into::into), ..Group::default() }, ..Tally::default() };
-        self.0.entry(lowercase(key.unwrap_or_default()).into()).or_insert_with(new)
+        let new = || Tally {
+            group: Group {
+                key: key.map(Into::into),
+                ..Group::default()
+            },
+            ..Tally::default()
+        };
+        self.0
+            .entry(lowercase(key.unwrap_or_default()).into())
+            .or_insert_with(new)
     }
 
     /// The complaints of all groups as one.

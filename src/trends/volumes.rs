@@ -63,7 +63,10 @@ impl Table {
             delivered: *delivered,
         };
         let rows: Vec<Mailing> = log.traffic.delivered.iter().map(mailing).collect();
-        (!rows.is_empty()).then(|| Self { columns: vec![Column::Provider, Column::Origin], rows })
+        (!rows.is_empty()).then(|| Self {
+            columns: vec![Column::Provider, Column::Origin],
+            rows,
+        })
     }
 
     pub(super) fn of_snds(days: &[snds::Day]) -> Option<Self> {
@@ -72,8 +75,10 @@ impl Table {
             values: vec![providers::MICROSOFT.into(), snds.ip.to_string()],
             delivered: snds.recipients,
         };
-        (!days.is_empty())
-            .then(|| Self { columns: vec![Column::Provider, Column::Ip], rows: days.iter().map(mailing).collect() })
+        (!days.is_empty()).then(|| Self {
+            columns: vec![Column::Provider, Column::Ip],
+            rows: days.iter().map(mailing).collect(),
+        })
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
@@ -139,9 +144,14 @@ impl Volumes {
 fn read_csv(file: CsvFile<'_>, input: &[u8]) -> Result<Table> {
     let (layout, mut rows) = file.table(&[DATE, DELIVERED])?;
     let order = layout.date_order(input, layout.column(DATE))?;
-    let present: Vec<_> =
-        DIMENSIONS.iter().filter_map(|(column, names)| Some((*column, layout.column(names)?))).collect();
-    let mut table = Table { columns: present.iter().map(|(column, _)| *column).collect(), rows: Vec::new() };
+    let present: Vec<_> = DIMENSIONS
+        .iter()
+        .filter_map(|(column, names)| Some((*column, layout.column(names)?)))
+        .collect();
+    let mut table = Table {
+        columns: present.iter().map(|(column, _)| *column).collect(),
+        rows: Vec::new(),
+    };
     while let Some(row) = rows.next()? {
         let date = row.cell(layout.column(DATE));
         if ["total", "totals", "sum", "grandtotal"].contains(&csv::simplify(&date).as_str()) {

@@ -95,7 +95,12 @@ impl EventLoop<'_> {
         let mut finished = 0;
         loop {
             if let Some(scanner) = self.app.next_scanner.take() {
-                self.loader = Loader::start(self.loader.number + 1, scanner, self.app.context.clock, self.send.clone());
+                self.loader = Loader::start(
+                    self.loader.number + 1,
+                    scanner,
+                    self.app.context.clock,
+                    self.send.clone(),
+                );
             }
             // A reply may ask for more jobs: a saved decision is read back, for example.
             self.app.prepare();
@@ -103,7 +108,9 @@ impl EventLoop<'_> {
             if first_job + finished == self.workers.started {
                 return;
             }
-            let Some(reply) = self.next_reply(first_job, deadline) else { return };
+            let Some(reply) = self.next_reply(first_job, deadline) else {
+                return;
+            };
             reply(self.app);
             finished += 1;
         }

@@ -72,12 +72,21 @@ const fn bind(
     help: &'static str,
     keys: &'static [(Key, Action)],
 ) -> Binding {
-    Binding { keys, tabs, label, help, footer: None }
+    Binding {
+        keys,
+        tabs,
+        label,
+        help,
+        footer: None,
+    }
 }
 
 impl Binding {
     const fn footer(self, word: &'static str, rank: u8) -> Self {
-        Self { footer: Some((word, rank)), ..self }
+        Self {
+            footer: Some((word, rank)),
+            ..self
+        }
     }
 }
 
@@ -124,11 +133,22 @@ const BINDINGS: &[Binding] = {
 
 /// Each binding with its help and its tabs, for the manual page.
 pub(crate) fn keys_in_words() -> impl Iterator<Item = (&'static str, String)> {
-    let tabs = |binding: &Binding| binding.tabs.iter().map(|tab| tab.title()).collect::<Vec<_>>().join(", ");
+    let tabs = |binding: &Binding| {
+        binding
+            .tabs
+            .iter()
+            .map(|tab| tab.title())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     BINDINGS.iter().map(move |binding| {
         (
             binding.label,
-            if binding.tabs == ALL { binding.help.into() } else { format!("{} ({})", binding.help, tabs(binding)) },
+            if binding.tabs == ALL {
+                binding.help.into()
+            } else {
+                format!("{} ({})", binding.help, tabs(binding))
+            },
         )
     })
 }
@@ -143,5 +163,8 @@ pub(super) fn action(event: &KeyEvent, tab: Tab) -> Option<Action> {
         KeyCode::Char(c) => Key::Char(c),
         code => Key::Code(code),
     };
-    bindings(tab).flat_map(|binding| binding.keys).find(|(bound, _)| *bound == key).map(|(_, action)| *action)
+    bindings(tab)
+        .flat_map(|binding| binding.keys)
+        .find(|(bound, _)| *bound == key)
+        .map(|(_, action)| *action)
 }

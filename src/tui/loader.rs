@@ -36,7 +36,12 @@ impl Loader {
     pub(super) fn start(number: u8, scanner: Scanner, clock: Clock, send: Sender<Event>) -> Self {
         let follower = Follower::new();
         let waker = follower.waker();
-        let reading = Reading { number, scanner, clock, send };
+        let reading = Reading {
+            number,
+            scanner,
+            clock,
+            send,
+        };
         std::thread::spawn(move || reading.run(follower));
         Self { number, waker }
     }
@@ -61,7 +66,9 @@ impl Reading {
         // The follower's first pass then finds what came meanwhile.
         let watch = follower.waker().on_change(self.scanner.roots(), Wake::Mail);
         if let Err(error) = &watch {
-            let _ = self.send.send(Event::Trouble(format!("New mail will not appear by itself ({error}); press r.")));
+            let _ = self.send.send(Event::Trouble(format!(
+                "New mail will not appear by itself ({error}); press r."
+            )));
         }
         follower.run(|why| self.pass(why));
     }
@@ -74,7 +81,9 @@ impl Reading {
         self.scanner.scan(|batch| {
             pending.push(batch);
             if last_sent.elapsed() >= pause {
-                let _ = self.send.send(Event::Mail(self.number, News::Rows(std::mem::take(&mut pending))));
+                let _ = self
+                    .send
+                    .send(Event::Mail(self.number, News::Rows(std::mem::take(&mut pending))));
                 pause = (pause * 4).min(LONGEST_PAUSE);
                 last_sent = Instant::now();
             }
@@ -94,7 +103,11 @@ impl Reading {
             self.scanner.scan(|batch| batches.push(batch));
         }
         let log = self.read_logs();
-        let pause = if self.scanner.has_logs() && log.is_ok() { LOG_POLL } else { Duration::MAX };
+        let pause = if self.scanner.has_logs() && log.is_ok() {
+            LOG_POLL
+        } else {
+            Duration::MAX
+        };
         let is_log_unchanged = matches!(log, Ok(None));
         if why >= Wake::Mail || !is_log_unchanged {
             self.tell(News::Done(batches, log));

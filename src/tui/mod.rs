@@ -98,7 +98,10 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
             Ok(Event::Reply(_, reply)) => reply(app),
             Ok(_) => {}
             Err(_) => {
-                let _ = writeln!(stderr(), "fblview: waiting for the database, to save the last decisions");
+                let _ = writeln!(
+                    stderr(),
+                    "fblview: waiting for the database, to save the last decisions"
+                );
                 lock_wait = Duration::MAX;
             }
         }
@@ -107,7 +110,9 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
     let seen = app.newly_seen();
     if !seen.is_empty() {
         let mut ledger = Ledger::at(&app.context.database, Duration::from_millis(500));
-        let _ = ledger.write(Actor::Inspector, app.context.clock.now(), |change| change.record_seen(&seen));
+        let _ = ledger.write(Actor::Inspector, app.context.clock.now(), |change| {
+            change.record_seen(&seen)
+        });
     }
     ensure!(app.triage.unsaved.is_empty(), "{}", app.triage.unsaved.join(" "));
     Ok(())

@@ -29,7 +29,13 @@ fn last_panic() -> MutexGuard<'static, String> {
 }
 
 fn leave() {
-    let _ = execute!(stdout(), Print(RESTORE_WHEEL), DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+    let _ = execute!(
+        stdout(),
+        Print(RESTORE_WHEEL),
+        DisableBracketedPaste,
+        LeaveAlternateScreen,
+        cursor::Show
+    );
     let _ = disable_raw_mode();
 }
 
@@ -39,7 +45,9 @@ impl Screen {
         // program is printed once the terminal is restored.
         std::panic::set_hook(Box::new(|panic| *last_panic() = panic.to_string()));
         let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, stdout())))?;
-        let mut screen = Self { terminal: ManuallyDrop::new(terminal) };
+        let mut screen = Self {
+            terminal: ManuallyDrop::new(terminal),
+        };
         screen.resume()?;
         Ok(screen)
     }
@@ -63,7 +71,13 @@ impl Screen {
     pub(super) fn resume(&mut self) -> io::Result<()> {
         enable_raw_mode()?;
         // Without bracketed paste, pasted text would be taken for keys that suppress and dismiss.
-        execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste, Print(WHEEL_AS_ARROWS), Clear(ClearType::All))?;
+        execute!(
+            stdout(),
+            EnterAlternateScreen,
+            EnableBracketedPaste,
+            Print(WHEEL_AS_ARROWS),
+            Clear(ClearType::All)
+        )?;
         self.terminal.swap_buffers();
         Ok(())
     }

@@ -21,8 +21,12 @@ pub fn scattered(n: usize) -> u32 {
 }
 
 pub fn truth(n: usize) -> Truth {
-    let (provider, domain) =
-        [("Yahoo", "yahoo"), ("Microsoft", "hotmail"), ("Comcast", "comcast"), ("Microsoft", "outlook")][n % 4];
+    let (provider, domain) = [
+        ("Yahoo", "yahoo"),
+        ("Microsoft", "hotmail"),
+        ("Comcast", "comcast"),
+        ("Microsoft", "outlook"),
+    ][n % 4];
     Truth {
         provider,
         recipient: format!("reader{:08x}@{domain}.example", scattered(n)),
@@ -33,7 +37,9 @@ pub fn truth(n: usize) -> Truth {
 
 /// Returns the bytes written.
 pub fn write_maildir(root: &Path, reports: usize) -> usize {
-    ["cur", "new", "tmp"].into_iter().for_each(|name| std::fs::create_dir_all(root.join(name)).unwrap());
+    ["cur", "new", "tmp"]
+        .into_iter()
+        .for_each(|name| std::fs::create_dir_all(root.join(name)).unwrap());
     let mut rng = Rng::with_seed(5965);
     let noise = BASE64_STANDARD.encode(std::iter::repeat_with(|| rng.u8(..)).take(90_000).collect::<Vec<_>>());
     let write = |n: usize| {
@@ -50,11 +56,19 @@ pub fn one_report(n: usize) -> String {
 
 fn folded(rng: &mut Rng, noise: &str, bytes: usize, between: &str) -> String {
     let start = rng.usize(..noise.len() - bytes - 76);
-    (0..bytes / 76).map(|line| &noise[start + line * 76..][..76]).collect::<Vec<_>>().join(between)
+    (0..bytes / 76)
+        .map(|line| &noise[start + line * 76..][..76])
+        .collect::<Vec<_>>()
+        .join(between)
 }
 
 fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
-    let Truth { recipient, source_ip: ip, message_id, .. } = truth(n);
+    let Truth {
+        recipient,
+        source_ip: ip,
+        message_id,
+        ..
+    } = truth(n);
     let sent = DateTime::from_timestamp(1_790_000_000 + rng.i64(0..7_000_000), 0).unwrap();
     let reported = (sent + TimeDelta::minutes(rng.i64(5..3000))).to_rfc2822();
     let sent = sent.to_rfc2822();
@@ -110,7 +124,11 @@ fn report(n: usize, rng: &mut Rng, noise: &str) -> String {
     }
     original.insert_str(original.find("From: Juniper").unwrap(), &filler);
     // Small bodies are the more common.
-    let body_bytes = if rng.u8(..10) < 7 { rng.usize(5_000..60_000).min(rng.usize(5_000..110_000)) } else { 0 };
+    let body_bytes = if rng.u8(..10) < 7 {
+        rng.usize(5_000..60_000).min(rng.usize(5_000..110_000))
+    } else {
+        0
+    };
     let (kind, parts) = match fields.is_empty() {
         true => ("mixed", String::new()),
         false => (
@@ -138,10 +156,18 @@ pub fn write_one_post(root: &Path, log: &Path, reports: usize) {
     let mut lines = format!("{start} message-id=<post@example.com>\n");
     for n in 0..reports {
         let path = root.join(file_name(n));
-        let Truth { recipient, message_id, .. } = truth(n);
-        let text = std::fs::read_to_string(&path).unwrap().replace(&message_id, "<post@example.com>");
+        let Truth {
+            recipient, message_id, ..
+        } = truth(n);
+        let text = std::fs::read_to_string(&path)
+            .unwrap()
+            .replace(&message_id, "<post@example.com>");
         std::fs::write(path, text.replace(&format!("id {n:010X}"), "id AAAAAAAAAA")).unwrap();
-        writeln!(lines, "{start} to=<{recipient}>, relay=mx.isp.example[192.0.2.25]:25, status=sent (250 OK)").unwrap();
+        writeln!(
+            lines,
+            "{start} to=<{recipient}>, relay=mx.isp.example[192.0.2.25]:25, status=sent (250 OK)"
+        )
+        .unwrap();
     }
     std::fs::write(log, lines).unwrap();
 }
@@ -156,8 +182,15 @@ pub fn write_log(path: &Path, lines: usize) {
 }
 
 pub fn log_lines(n: usize) -> String {
-    let Truth { recipient, message_id, .. } = truth(n);
-    let start = format!("Oct {:2} {:02}:{:02}:07 out postfix", n / 8000 + 1, n / 340 % 24, n % 60);
+    let Truth {
+        recipient, message_id, ..
+    } = truth(n);
+    let start = format!(
+        "Oct {:2} {:02}:{:02}:07 out postfix",
+        n / 8000 + 1,
+        n / 340 % 24,
+        n % 60
+    );
     let id = format!("{n:010X}");
     format!(
         "{start}/pickup[811]: {id}: uid=1001 from=<news@example.com>\n{start}/cleanup[2114]: {id}: message-id={message_id}\n\

@@ -40,11 +40,18 @@ pub(super) fn measure(bench: &Bench) {
     };
     // Dovecot builds its index for whoever comes first.
     first_fetch(&mut fblview("fetch"));
-    let rounds = [(); 3]
-        .map(|()| (first_fetch(&mut bench.command("mbsync", "-c mbsyncrc all")), first_fetch(&mut fblview("fetch"))));
+    let rounds = [(); 3].map(|()| {
+        (
+            first_fetch(&mut bench.command("mbsync", "-c mbsyncrc all")),
+            first_fetch(&mut fblview("fetch")),
+        )
+    });
     let theirs = median(rounds.map(|round| round.0).into());
     let ours = median(rounds.map(|round| round.1).into());
-    println!("fetch, {SMALL} messages: {ours:.1} s, {:.2} times as long as mbsync", ours / theirs);
+    println!(
+        "fetch, {SMALL} messages: {ours:.1} s, {:.2} times as long as mbsync",
+        ours / theirs
+    );
 
     time(&mut fblview("watch --once")).unwrap();
     let mut watch = fblview("watch").stdout(Stdio::piped()).spawn().unwrap();

@@ -16,9 +16,18 @@ fn join(bench: &Bench) {
     let joined = format!("list --format json {SMALL} --sent mail.log");
     let rounds = [(); ROUNDS].map(|()| {
         // grep stops at the first match if its output is /dev/null.
-        let count = || bench.command("grep", "-c status=sent mail.log").output().unwrap().stdout;
+        let count = || {
+            bench
+                .command("grep", "-c status=sent mail.log")
+                .output()
+                .unwrap()
+                .stdout
+        };
         let grep = seconds(|| assert_eq!(count(), format!("{}\n", LOG_LINES / 5).as_bytes()));
-        [grep, time(&mut bench.fblview(&joined)).unwrap() - time(&mut bench.fblview(&alone)).unwrap()]
+        [
+            grep,
+            time(&mut bench.fblview(&joined)).unwrap() - time(&mut bench.fblview(&alone)).unwrap(),
+        ]
     });
     let [grep, added] = [0, 1].map(|at| median(rounds.map(|round| round[at]).into()));
     println!(
@@ -67,9 +76,24 @@ fn one_post(bench: &Bench) {
     corpus::write_one_post(&bench.folder.join("post"), &bench.folder.join("post.log"), REPORTS);
     corpus::write_maildir(&bench.folder.join("apart"), REPORTS);
     corpus::write_log(&bench.folder.join("apart.log"), 5 * REPORTS);
-    let list =
-        |name: &str| bench.fblview(&format!("list --format json --filter advice:suppress {name} --sent {name}.log"));
-    assert_eq!(list("post").output().unwrap().stdout.iter().filter(|&&b| b == b'\n').count(), REPORTS);
+    let list = |name: &str| {
+        bench.fblview(&format!(
+            "list --format json --filter advice:suppress {name} --sent {name}.log"
+        ))
+    };
+    assert_eq!(
+        list("post")
+            .output()
+            .unwrap()
+            .stdout
+            .iter()
+            .filter(|&&b| b == b'\n')
+            .count(),
+        REPORTS
+    );
     let ratios = (0..ROUNDS).map(|_| time(&mut list("post")).unwrap() / time(&mut list("apart")).unwrap());
-    println!("{REPORTS} reports on one post take {:.2} times as long as on {REPORTS} mails", median(ratios.collect()));
+    println!(
+        "{REPORTS} reports on one post take {:.2} times as long as on {REPORTS} mails",
+        median(ratios.collect())
+    );
 }

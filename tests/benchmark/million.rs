@@ -29,14 +29,18 @@ pub(super) fn measure(bench: &Bench) {
         bench.write("arrival", &corpus::one_report(next.replace(next.get() + 1)));
         File::open(bench.folder.join("arrival")).unwrap()
     };
-    for (name, job, lines) in
-        [("ingest", "ingest db/inbox", 1), ("list of 200 reports", "list --format json few", REPORTS)]
-    {
+    for (name, job, lines) in [
+        ("ingest", "ingest db/inbox", 1),
+        ("list of 200 reports", "list --format json few", REPORTS),
+    ] {
         let arguments = |database: &str| format!("{job} --config trusting.toml --db db/{database}.db");
         let run = |mut command: Command| {
             command.stdin(input()).stderr(Stdio::null());
             super::seconds(|| {
-                assert_eq!(command.output().unwrap().stdout.iter().filter(|&&b| b == b'\n').count(), lines)
+                assert_eq!(
+                    command.output().unwrap().stdout.iter().filter(|&&b| b == b'\n').count(),
+                    lines
+                )
             })
         };
         let rounds = [(); ROUNDS].map(|()| ["full", "empty"].map(|database| run(bench.fblview(&arguments(database)))));
@@ -58,16 +62,27 @@ fn inspect(bench: &Bench) {
     settle(pty);
     println!("the inspector, {REPORTS} reports and {SUPPRESSIONS} suppressions:");
     let until = |pty: &mut Pty, key: &str, shows: &str| 1e3 * super::seconds(|| _ = pty.press(key).wait_for(shows));
-    let saved = (1..=ROUNDS).map(|done| until(pty, "s", &format!("{} open", REPORTS - done))).collect();
+    let saved = (1..=ROUNDS)
+        .map(|done| until(pty, "s", &format!("{} open", REPORTS - done)))
+        .collect();
     println!("  suppress, until it is saved: median {:.0} ms", median(saved));
-    println!("  open Suppressed, until it has rows: {:.0} ms", until(pty, "3", "@example.org"));
+    println!(
+        "  open Suppressed, until it has rows: {:.0} ms",
+        until(pty, "3", "@example.org")
+    );
     settle(pty);
     keys(pty, "Suppressed, move", "jjjjkGkkkgjjjj");
     let last = (0..SUPPRESSIONS).map(corpus::scattered).max().unwrap();
-    println!("  last page, until it has rows: {:.0} ms", until(pty, "G", &format!("person{last:08x}@")));
+    println!(
+        "  last page, until it has rows: {:.0} ms",
+        until(pty, "G", &format!("person{last:08x}@"))
+    );
     let wanted = format!("person{:08x}", corpus::scattered(SUPPRESSIONS / 2));
     keys(pty, "Suppressed, filter", &format!("/{wanted}\r"));
-    println!("  the filter's one row comes {:.0} ms after its last key", until(pty, "", &format!("{wanted}@")));
+    println!(
+        "  the filter's one row comes {:.0} ms after its last key",
+        until(pty, "", &format!("{wanted}@"))
+    );
     peak(pty, "peak");
     pty.press("q").child.wait().unwrap();
 }

@@ -4,7 +4,11 @@
 //! `mblaze`, `libsisimai-perl`, `isync` and `dovecot-imapd`. `FBLVIEW_BENCH_DIR` keeps the corpus between
 //! runs, and `cargo bench --bench benchmark -- list` runs one part.
 
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a failed step should stop the benchmark")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::panic,
+    reason = "a failed step should stop the benchmark"
+)]
 
 mod corpus;
 #[path = "../support/dovecot.rs"]
@@ -33,7 +37,9 @@ struct Bench {
 
 fn main() {
     let temporary = tempfile::tempdir().unwrap();
-    let bench = Bench { folder: std::env::var_os("FBLVIEW_BENCH_DIR").map_or(temporary.path().into(), PathBuf::from) };
+    let bench = Bench {
+        folder: std::env::var_os("FBLVIEW_BENCH_DIR").map_or(temporary.path().into(), PathBuf::from),
+    };
     for reports in [SMALL, LARGE] {
         let maildir = bench.folder.join(reports.to_string());
         if !maildir.exists() {
@@ -47,7 +53,10 @@ fn main() {
     rustix::fs::sync();
     bench.remove_database();
     [SMALL, LARGE].into_iter().for_each(|reports| bench.check(reports));
-    println!("{} cores; medians, with a warm cache", std::thread::available_parallelism().unwrap());
+    println!(
+        "{} cores; medians, with a warm cache",
+        std::thread::available_parallelism().unwrap()
+    );
     let parts = [
         ("list", Bench::listing as fn(&Bench)),
         ("screen", screen::measure),
@@ -57,7 +66,10 @@ fn main() {
         ("imap", imap::measure),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (_, part) in parts.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
+    for (_, part) in parts
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
+    {
         part(&bench);
         bench.remove_database();
     }
@@ -71,7 +83,12 @@ fn seconds(work: impl FnOnce()) -> f64 {
 
 /// Processor time that a virtual machine's host gave to others. It slows a parallel reader most.
 fn stolen_seconds() -> Option<f64> {
-    let hundredths: f64 = std::fs::read_to_string("/proc/stat").ok()?.split_whitespace().nth(8)?.parse().ok()?;
+    let hundredths: f64 = std::fs::read_to_string("/proc/stat")
+        .ok()?
+        .split_whitespace()
+        .nth(8)?
+        .parse()
+        .ok()?;
     Some(hundredths / 100.0)
 }
 
@@ -83,15 +100,31 @@ fn median(mut times: Vec<f64>) -> f64 {
 /// `None` if the program is missing or fails.
 fn time(command: &mut Command) -> Option<f64> {
     let started = Instant::now();
-    let status = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status().ok()?;
+    let status = command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status()
+        .ok()?;
     status.success().then(|| started.elapsed().as_secs_f64())
 }
 
 fn read_in_parallel(folder: &Path) {
-    let paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths: Vec<PathBuf> = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     std::thread::scope(|scope| {
-        for share in paths.chunks(paths.len().div_ceil(std::thread::available_parallelism().unwrap().get())) {
-            scope.spawn(move || share.iter().for_each(|path| assert!(!std::fs::read(path).unwrap().is_empty())));
+        for share in paths.chunks(
+            paths
+                .len()
+                .div_ceil(std::thread::available_parallelism().unwrap().get()),
+        ) {
+            scope.spawn(move || {
+                share
+                    .iter()
+                    .for_each(|path| assert!(!std::fs::read(path).unwrap().is_empty()))
+            });
         }
     });
 }
@@ -99,7 +132,10 @@ fn read_in_parallel(folder: &Path) {
 impl Bench {
     fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(arguments.split_whitespace()).current_dir(&self.folder).env_clear();
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(&self.folder)
+            .env_clear();
         command
             .env("PATH", std::env::var_os("PATH").unwrap())
             .env("HOME", &self.folder)
@@ -132,17 +168,37 @@ impl Bench {
             .stdout(Stdio::null())
             .output()
             .unwrap();
-        String::from_utf8(output.stderr).unwrap().lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
+        String::from_utf8(output.stderr)
+            .unwrap()
+            .lines()
+            .last()
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+            * 1024.0
+            / 1e6
     }
 
     /// Speed counts only if every report was read right.
     fn check(&self, reports: usize) {
-        let output =
-            String::from_utf8(self.fblview(&format!("list --format json {reports}")).output().unwrap().stdout).unwrap();
+        let output = String::from_utf8(
+            self.fblview(&format!("list --format json {reports}"))
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap();
         let mut seen = vec![false; reports];
         for line in output.lines() {
             let row: serde_json::Value = serde_json::from_str(line).unwrap();
-            let n: usize = row["path"].as_str().unwrap().split(['M', 'P']).nth(1).unwrap().parse().unwrap();
+            let n: usize = row["path"]
+                .as_str()
+                .unwrap()
+                .split(['M', 'P'])
+                .nth(1)
+                .unwrap()
+                .parse()
+                .unwrap();
             let truth = corpus::truth(n);
             let found = [
                 &row["provider"],
@@ -151,7 +207,16 @@ impl Bench {
                 &row["message_id"],
                 &row["advice"],
             ];
-            assert_eq!(found, [truth.provider, &truth.recipient, &truth.source_ip, &truth.message_id, "suppress"]);
+            assert_eq!(
+                found,
+                [
+                    truth.provider,
+                    &truth.recipient,
+                    &truth.source_ip,
+                    &truth.message_id,
+                    "suppress"
+                ]
+            );
             seen[n] = true;
         }
         assert!(seen.iter().all(|seen| *seen) && output.lines().count() == reports);
@@ -166,7 +231,11 @@ impl Bench {
                 Some(seconds(|| read_in_parallel(&self.folder.join(format!("{SMALL}/cur"))))),
                 time(&mut self.command("mscan", &format!("./{SMALL}"))),
                 time(&mut self.fblview(&list(SMALL))),
-                time(self.command("taskset", "-c 0").arg(env!("CARGO_BIN_EXE_fblview")).args(list(SMALL).split(' '))),
+                time(
+                    self.command("taskset", "-c 0")
+                        .arg(env!("CARGO_BIN_EXE_fblview"))
+                        .args(list(SMALL).split(' ')),
+                ),
                 time(&mut self.fblview(&list(LARGE))),
             ]
         };
@@ -188,14 +257,24 @@ impl Bench {
         let small = small.unwrap();
         let large = large.unwrap();
         println!("list --format json, {SMALL} reports: {small:.3} s");
-        for (name, theirs) in [("plain parallel read", read), ("mscan", mscan), ("Sisimai (one run)", sisimai)] {
+        for (name, theirs) in [
+            ("plain parallel read", read),
+            ("mscan", mscan),
+            ("Sisimai (one run)", sisimai),
+        ] {
             match theirs {
-                Some(theirs) => println!("  {name}: {theirs:.3} s; fblview takes {:.3} times as long", small / theirs),
+                Some(theirs) => println!(
+                    "  {name}: {theirs:.3} s; fblview takes {:.3} times as long",
+                    small / theirs
+                ),
                 None => println!("  {name}: not installed"),
             }
         }
         if let Some((ours, mscan)) = one_core.zip(mscan) {
-            println!("  held to one core: {ours:.3} s, {:.2} times as long as mscan", ours / mscan);
+            println!(
+                "  held to one core: {ours:.3} s, {:.2} times as long as mscan",
+                ours / mscan
+            );
         }
         println!(
             "list --format json, {LARGE} reports: {large:.3} s, {:.1} times as long; peak {:.0} MB",
@@ -210,16 +289,35 @@ impl Bench {
             let reading = time(&mut self.fblview(&format!("list --filter provider:none {LARGE}"))).unwrap();
             let suppress = time(&mut self.fblview(&format!("suppress --from {LARGE}"))).unwrap();
             let export = time(&mut self.fblview("export --force -o all.csv")).unwrap();
-            assert_eq!(std::fs::read_to_string(self.folder.join("all.csv")).unwrap().lines().count(), LARGE + 1);
+            assert_eq!(
+                std::fs::read_to_string(self.folder.join("all.csv"))
+                    .unwrap()
+                    .lines()
+                    .count(),
+                LARGE + 1
+            );
             self.remove_database();
-            [suppress, suppress - reading, export, time(&mut self.fblview("import all.csv")).unwrap()]
+            [
+                suppress,
+                suppress - reading,
+                export,
+                time(&mut self.fblview("import all.csv")).unwrap(),
+            ]
         };
         let rounds: Vec<_> = (0..5).map(round).collect();
-        for (at, name) in ["suppress --from, reading included", "suppress --from, beyond reading", "export", "import"]
-            .into_iter()
-            .enumerate()
+        for (at, name) in [
+            "suppress --from, reading included",
+            "suppress --from, beyond reading",
+            "export",
+            "import",
+        ]
+        .into_iter()
+        .enumerate()
         {
-            println!("{name}, {LARGE} addresses: {:.2} s", median(rounds.iter().map(|round| round[at]).collect()));
+            println!(
+                "{name}, {LARGE} addresses: {:.2} s",
+                median(rounds.iter().map(|round| round[at]).collect())
+            );
         }
         println!(
             "list --format json with all {LARGE} suppressed: peak {:.0} MB",

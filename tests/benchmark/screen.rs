@@ -48,7 +48,9 @@ pub(super) fn measure(bench: &Bench) {
 pub(super) fn settle(pty: &mut Pty) {
     std::thread::sleep(Duration::from_secs(2));
     pty.press("?").wait_for("Help").press("\x1b");
-    pty.wait_until("the help to close", |pty| !pty.terminal.screen().contents().contains("Help"));
+    pty.wait_until("the help to close", |pty| {
+        !pty.terminal.screen().contents().contains("Help")
+    });
 }
 
 fn filter(pty: &mut Pty, name: &str) {
@@ -75,7 +77,13 @@ fn seconds_to_frame(pty: &mut Pty, key: char) -> f64 {
 pub(super) fn peak(pty: &Pty, name: &str) {
     let status =
         std::fs::read_to_string(format!("/proc/{}/status", pty.child.process_id().unwrap())).unwrap_or_default();
-    let kilobytes = |line: &str| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok();
+    let kilobytes = |line: &str| {
+        line.strip_prefix("VmHWM:")?
+            .split_whitespace()
+            .next()?
+            .parse::<f64>()
+            .ok()
+    };
     if let Some(kilobytes) = status.lines().find_map(kilobytes) {
         println!("  {name}: {:.0} MB", kilobytes * 1024.0 / 1e6);
     }

@@ -8,22 +8,32 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[test]
 fn each_bad_file_is_one_row_that_names_its_cause_under_a_memory_cap() {
     let home = Home::new();
-    let nested: String =
-        (0..50_000).map(|n| format!("Content-Type: multipart/mixed; boundary=b{n}\n\n--b{n}\n")).collect();
+    let nested: String = (0..50_000)
+        .map(|n| format!("Content-Type: multipart/mixed; boundary=b{n}\n\n--b{n}\n"))
+        .collect();
     home.write("inbox/new/empty", "")
         .write("inbox/new/binary", (0..=255).cycle().take(99_999).collect::<Vec<u8>>())
         .write("inbox/new/nested", nested);
-    std::fs::File::create(home.path("inbox/new/huge")).unwrap().set_len(5 << 30).unwrap();
+    std::fs::File::create(home.path("inbox/new/huge"))
+        .unwrap()
+        .set_len(5 << 30)
+        .unwrap();
     home.shell(
         "cd inbox/new; mkfifo pipe; mkdir folder; ln -s loop loop; ln -s nowhere dangling; ln -s /dev/zero device",
     )
     .ok();
     home.deliver("good", &Mail::new(1).to("ana@example.org"));
     home.write("inbox/new/truncated", &Mail::new(2).to("bo@example.org").text()[..330]);
-    std::fs::write(home.path("inbox/cur").join(std::ffi::OsStr::from_bytes(b"caf\xe9\x1b")), Mail::new(3).text())
-        .unwrap();
+    std::fs::write(
+        home.path("inbox/cur").join(std::ffi::OsStr::from_bytes(b"caf\xe9\x1b")),
+        Mail::new(3).text(),
+    )
+    .unwrap();
 
-    let rows = home.shell("ulimit -d 300000; \"$0\" list --all --format json inbox").ok().json();
+    let rows = home
+        .shell("ulimit -d 300000; \"$0\" list --all --format json inbox")
+        .ok()
+        .json();
     let causes = [
         ("empty", "is empty"),
         ("binary", "no mail headers"),
@@ -36,12 +46,23 @@ fn each_bad_file_is_one_row_that_names_its_cause_under_a_memory_cap() {
         ("dangling", "No such file"),
     ];
     for (name, cause) in causes {
-        let row = rows.iter().find(|row| row["path"] == format!("inbox/new/{name}")).unwrap();
-        assert!(row["kind"] == "unreadable" && row["warnings"][0].as_str().unwrap().contains(cause), "{row}");
+        let row = rows
+            .iter()
+            .find(|row| row["path"] == format!("inbox/new/{name}"))
+            .unwrap();
+        assert!(
+            row["kind"] == "unreadable" && row["warnings"][0].as_str().unwrap().contains(cause),
+            "{row}"
+        );
     }
-    assert_eq!((rows.len(), rows.iter().filter(|row| row["kind"] == "report").count()), (causes.len() + 3, 3));
     assert_eq!(
-        home.run("suppress --from inbox").exits(0, "left 9 reports for review: the file cannot be read").out,
+        (rows.len(), rows.iter().filter(|row| row["kind"] == "report").count()),
+        (causes.len() + 3, 3)
+    );
+    assert_eq!(
+        home.run("suppress --from inbox")
+            .exits(0, "left 9 reports for review: the file cannot be read")
+            .out,
         "suppressed ana@example.org\n"
     );
 }
@@ -52,7 +73,11 @@ fn an_oversized_message_does_not_cost_the_rest_of_its_mbox() {
     let postmark = "From a@example.org Mon Dec 14 09:00:00 2026\n";
     home.write(
         "mbox",
-        format!("{postmark}Subject: big\n\n{}\n\n{postmark}{}", "x".repeat(65 << 20), Mail::new(1).text()),
+        format!(
+            "{postmark}Subject: big\n\n{}\n\n{postmark}{}",
+            "x".repeat(65 << 20),
+            Mail::new(1).text()
+        ),
     );
     let kinds: Vec<_> = home
         .run("list --all --format json mbox")
@@ -74,7 +99,8 @@ fn an_unreadable_folder_never_looks_empty() {
     let run = home
         .run_unprivileged("list --all --format json inbox")
         .exits(0, "inbox/cur: Unreadable: the folder cannot be listed");
-    home.run_unprivileged("list inbox/.Locked").exits(2, "Permission denied");
+    home.run_unprivileged("list inbox/.Locked")
+        .exits(2, "Permission denied");
     home.chmod("inbox/.Locked", 0o700).chmod("inbox/cur", 0o700);
     assert_eq!(run.json().len(), 3);
 }

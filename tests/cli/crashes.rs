@@ -30,7 +30,12 @@ fn kill_often(
         reset();
         assert!(!is_writing());
         let input = std::fs::File::open(home.path("input")).map_or(Stdio::null(), Stdio::from);
-        home.command(arguments).stdin(input).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+        home.command(arguments)
+            .stdin(input)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
     };
     let mut child = start();
     let started = Instant::now();
@@ -45,7 +50,11 @@ fn kill_often(
         while is_aimed && !is_writing() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_micros(50));
         }
-        std::thread::sleep(usual.mul_f64(if is_aimed { rng.f64().powi(4) / 2.0 } else { rng.f64() * 1.1 }));
+        std::thread::sleep(usual.mul_f64(if is_aimed {
+            rng.f64().powi(4) / 2.0
+        } else {
+            rng.f64() * 1.1
+        }));
         let had_begun = is_writing();
         child.kill().unwrap();
         let is_absent = check(child.wait().unwrap().success());
@@ -59,7 +68,11 @@ fn kill_often(
 
 /// A writer locks byte 120 of the index file for as long as its transaction lasts (SQLite's "WAL-mode File Format").
 fn is_in_transaction(home: &Home) -> bool {
-    let lock = Flock { start: 120, length: 1, ..FlockType::WriteLock.into() };
+    let lock = Flock {
+        start: 120,
+        length: 1,
+        ..FlockType::WriteLock.into()
+    };
     std::fs::File::open(home.path(&format!("{DATABASE}-shm")))
         .is_ok_and(|index| fcntl_getlk(index, &lock).unwrap().is_some())
 }
@@ -74,7 +87,11 @@ fn holds(home: &Home, folder: &str, prefix: &str) -> bool {
 
 fn all_or_nothing(home: &Home, arguments: &str) {
     // Readable by a group, as it is for Postfix.
-    let reset = || _ = home.shell("rm -rf .local; \"$0\" suppress confirmed@example.org; chmod -R g+rX .local").ok();
+    let reset = || {
+        _ = home
+            .shell("rm -rf .local; \"$0\" suppress confirmed@example.org; chmod -R g+rX .local")
+            .ok()
+    };
     kill_often(
         home,
         arguments,
@@ -90,9 +107,11 @@ fn all_or_nothing(home: &Home, arguments: &str) {
             );
             let db = rusqlite::Connection::open(home.path(DATABASE)).unwrap();
             let facts: (String, u32) = db
-                .query_row("SELECT *, (SELECT count(*) FROM history) FROM pragma_integrity_check", [], |row| {
-                    row.try_into()
-                })
+                .query_row(
+                    "SELECT *, (SELECT count(*) FROM history) FROM pragma_integrity_check",
+                    [],
+                    |row| row.try_into(),
+                )
                 .unwrap();
             assert_eq!(facts, ("ok".into(), suppressed.len() as u32));
             suppressed.len() == 1
@@ -135,7 +154,11 @@ fn a_killed_export_leaves_the_old_file_or_the_new() {
 #[test]
 fn a_killed_ingest_stores_all_or_nothing_and_a_later_pass_completes_it() {
     let home = Home::new();
-    let message = Mail::new(1).to("ana@example.org").signed().body(&"line\n".repeat(200_000)).text();
+    let message = Mail::new(1)
+        .to("ana@example.org")
+        .signed()
+        .body(&"line\n".repeat(200_000))
+        .text();
     home.write(CONFIG, TRUSTING).write("input", &message);
     let reset = || _ = home.shell("rm -rf .local inbox/new/* inbox/tmp; mkdir inbox/tmp").ok();
     kill_often(
@@ -180,7 +203,13 @@ fn a_killed_upgrade_leaves_the_old_format_or_the_new_and_everyone_on_the_list() 
             let format = format_of(&home, DATABASE);
             assert!(format == 2 || (format == 1 && !finished));
             assert_eq!(home.suppressed(), everyone);
-            assert_eq!([format_of(&home, DATABASE), format_of(&home, &format!("{DATABASE}.format-1"))], [2, 1]);
+            assert_eq!(
+                [
+                    format_of(&home, DATABASE),
+                    format_of(&home, &format!("{DATABASE}.format-1"))
+                ],
+                [2, 1]
+            );
             format == 1
         },
     );
@@ -201,5 +230,8 @@ fn with_no_room_nothing_is_half_done_and_the_message_says_what_to_do() {
     home.run("import more").ok();
     cramped(64, "export --force -o out.csv").exits(2, "free some disk space");
     cramped(8, "ingest inbox <big").exits(75, "free space");
-    assert_eq!((home.read("out.csv"), home.shell("find inbox .fblview-* -type f").out), ("good".into(), String::new()));
+    assert_eq!(
+        (home.read("out.csv"), home.shell("find inbox .fblview-* -type f").out),
+        ("good".into(), String::new())
+    );
 }

@@ -10,8 +10,15 @@ pub fn signed(name: &str) -> Mail {
 #[track_caller]
 pub fn finds(home: &Home, text: &str) {
     let run = home.run("doctor inbox").exits(1, "");
-    let (_, after) = run.out.split_once(text).unwrap_or_else(|| panic!("{text:?} is not in:\n{}", run.out));
-    assert!(after.lines().nth(1).unwrap().trim().starts_with("Remedy: "), "{}", run.out);
+    let (_, after) = run
+        .out
+        .split_once(text)
+        .unwrap_or_else(|| panic!("{text:?} is not in:\n{}", run.out));
+    assert!(
+        after.lines().nth(1).unwrap().trim().starts_with("Remedy: "),
+        "{}",
+        run.out
+    );
 }
 
 #[test]
@@ -45,18 +52,33 @@ fn doctor_names_each_silent_failure_with_its_remedy() {
     home.shell(&format!("chmod 640 {DATABASE}; rm {DATABASE}-*")).ok();
     finds(&home, "-wal and -shm files were missing");
     finds(home.write("log", "no log"), "Nobody is suppressed while this lasts");
-    finds(home.write(DATABASE, "not a database, though long enough for one"), "is corrupt");
+    finds(
+        home.write(DATABASE, "not a database, though long enough for one"),
+        "is corrupt",
+    );
 }
 
 #[test]
 fn doctor_lists_a_suppression_that_its_report_no_longer_supports_and_lifts_none() {
     let home = Home::new();
-    home.write(CONFIG, TRUSTING).deliver("1", &signed("ana")).run("suppress --from inbox").ok();
+    home.write(CONFIG, TRUSTING)
+        .deliver("1", &signed("ana"))
+        .run("suppress --from inbox")
+        .ok();
     home.run("doctor inbox").ok();
-    home.write("log", "message_id,recipient,date\nana@example.com,jo@alumni.example,2026-12-14\n");
+    home.write(
+        "log",
+        "message_id,recipient,date\nana@example.com,jo@alumni.example,2026-12-14\n",
+    );
     home.write(CONFIG, format!("{TRUSTING}[ours]\ndomains = ['other.example']"));
-    finds(&home, "ana@example.org is suppressed, but its report no longer advises that: the report is suspect");
+    finds(
+        &home,
+        "ana@example.org is suppressed, but its report no longer advises that: the report is suspect",
+    );
     home.write(CONFIG, format!("{TRUSTING}[recover]\nsent = '~/log'"));
-    finds(&home, "ana@example.org is suppressed, but its report now points to jo@alumni.example");
+    finds(
+        &home,
+        "ana@example.org is suppressed, but its report now points to jo@alumni.example",
+    );
     assert_eq!(home.suppressed(), ["ana@example.org"]);
 }

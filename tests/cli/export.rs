@@ -5,23 +5,40 @@ use crate::home::{DATABASE, Home};
 #[test]
 fn an_export_says_what_it_left_out_and_never_overwrites_silently() {
     let home = Home::new();
-    for arguments in ["a@example.org", "a@example.org b@example.org --scope news", "c@example.org --scope offers"] {
+    for arguments in [
+        "a@example.org",
+        "a@example.org b@example.org --scope news",
+        "c@example.org --scope offers",
+    ] {
         home.run(&format!("suppress {arguments}")).ok();
     }
-    assert_eq!(home.run("export --format plain").exits(0, "left out 3 scoped entries").out, "a@example.org\n");
     assert_eq!(
-        home.run("export --format plain --scope news").exits(0, "left out 1 scoped entry").out,
+        home.run("export --format plain")
+            .exits(0, "left out 3 scoped entries")
+            .out,
+        "a@example.org\n"
+    );
+    assert_eq!(
+        home.run("export --format plain --scope news")
+            .exits(0, "left out 1 scoped entry")
+            .out,
         "a@example.org\nb@example.org\n"
     );
     assert_eq!(home.run("export --format plain --since 2999-01-01").ok().out, "");
-    home.write("out.csv", "precious").run("export -o out.csv").exits(2, "--force");
+    home.write("out.csv", "precious")
+        .run("export -o out.csv")
+        .exits(2, "--force");
     assert_eq!(home.read("out.csv"), "precious");
-    home.chmod("out.csv", 0o640).run("export --all-scopes -o out.csv --force").ok();
-    home.run("export -o out.csv --force --db mistyped.db").exits(2, "was not replaced with an empty list");
+    home.chmod("out.csv", 0o640)
+        .run("export --all-scopes -o out.csv --force")
+        .ok();
+    home.run("export -o out.csv --force --db mistyped.db")
+        .exits(2, "was not replaced with an empty list");
     home.run("export -o new.json").exits(0, "as CSV");
     assert_eq!(home.mode("new.json"), 0o600);
     assert_eq!((home.read("out.csv").lines().count(), home.mode("out.csv")), (5, 0o640));
-    home.run(&format!("export --force -o {DATABASE}")).exits(2, "it is the database");
+    home.run(&format!("export --force -o {DATABASE}"))
+        .exits(2, "it is the database");
 
     home.run("import out.csv --db copy.db").ok();
     assert_eq!(home.run("export --all-scopes --db copy.db").out, home.read("out.csv"));
@@ -35,17 +52,31 @@ fn export_new_holds_each_suppression_once_for_each_format_and_scope() {
     let new = |arguments: &str| home.run(&format!("export --new --format {arguments}")).ok().out;
     assert_eq!([new("plain"), new("plain")], ["a@example.org\n", ""]);
     home.run("suppress b@example.org").ok();
-    home.run("export --new --format plain -o missing/out").exits(2, "does not exist");
-    assert_eq!([new("plain"), new("ses"), new("plain --scope news")].map(|text| text.lines().count()), [1, 2, 3]);
+    home.run("export --new --format plain -o missing/out")
+        .exits(2, "does not exist");
+    assert_eq!(
+        [new("plain"), new("ses"), new("plain --scope news")].map(|text| text.lines().count()),
+        [1, 2, 3]
+    );
 }
 
 #[test]
 fn postmark_gets_at_most_fifty_in_a_body() {
     let home = Home::new();
-    home.pipe((0..101).map(|n| format!("u{n}@example.org\n")).collect::<String>(), "import -").ok();
-    let bodies = home.run("export --format postmark").exits(0, "a request on each line").json();
+    home.pipe(
+        (0..101).map(|n| format!("u{n}@example.org\n")).collect::<String>(),
+        "import -",
+    )
+    .ok();
+    let bodies = home
+        .run("export --format postmark")
+        .exits(0, "a request on each line")
+        .json();
     assert_eq!(
-        bodies.iter().map(|body| body["Suppressions"].as_array().unwrap().len()).collect::<Vec<_>>(),
+        bodies
+            .iter()
+            .map(|body| body["Suppressions"].as_array().unwrap().len())
+            .collect::<Vec<_>>(),
         [50, 50, 1]
     );
 }

@@ -29,13 +29,22 @@ pub struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 }
 
 impl Run {
     pub fn of(command: &mut Command, input: impl AsRef<[u8]>) -> Self {
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         // The program may rightly end before it has read everything.
         let _ = child.stdin.take().unwrap().write_all(input.as_ref());
         child.wait_with_output().unwrap().into()
@@ -48,12 +57,18 @@ impl Run {
 
     #[track_caller]
     pub fn exits(self, code: i32, saying: &str) -> Self {
-        assert!(self.code == Some(code) && self.err.contains(saying), "wanted {code} and {saying:?}, found {self:#?}");
+        assert!(
+            self.code == Some(code) && self.err.contains(saying),
+            "wanted {code} and {saying:?}, found {self:#?}"
+        );
         self
     }
 
     pub fn json(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 }
 
@@ -84,7 +99,11 @@ impl Home {
     /// As a mail server does it: whole, or not at all.
     pub fn deliver(&self, name: &str, mail: &Mail) -> &Self {
         self.write(&format!("inbox/tmp/{name}"), mail.text());
-        std::fs::rename(self.path(&format!("inbox/tmp/{name}")), self.path(&format!("inbox/new/{name}"))).unwrap();
+        std::fs::rename(
+            self.path(&format!("inbox/tmp/{name}")),
+            self.path(&format!("inbox/new/{name}")),
+        )
+        .unwrap();
         self
     }
 
@@ -138,17 +157,34 @@ impl Home {
             return self.run(arguments);
         }
         self.chmod("", 0o755).shell("test -e fblview || cp \"$0\" fblview").ok();
-        Run::of(self.program(self.path("fblview")).args(arguments.split(' ')).uid(NOBODY).gid(NOBODY), "")
+        Run::of(
+            self.program(self.path("fblview"))
+                .args(arguments.split(' '))
+                .uid(NOBODY)
+                .gid(NOBODY),
+            "",
+        )
     }
 
     pub fn suppressed(&self) -> Vec<String> {
-        self.run("export --format plain --all-scopes").ok().out.lines().map(Into::into).collect()
+        self.run("export --format plain --all-scopes")
+            .ok()
+            .out
+            .lines()
+            .map(Into::into)
+            .collect()
     }
 
     /// Its standard error goes to `daemon.log`.
     pub fn start(&self, arguments: &str) -> Daemon {
         let log = std::fs::File::create(self.path("daemon.log")).unwrap();
-        Daemon(self.command(arguments).stdout(Stdio::null()).stderr(log).spawn().unwrap())
+        Daemon(
+            self.command(arguments)
+                .stdout(Stdio::null())
+                .stderr(log)
+                .spawn()
+                .unwrap(),
+        )
     }
 }
 
@@ -161,7 +197,13 @@ impl Drop for Daemon {
 }
 
 pub fn signal(name: &str, process: u32) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// Fails only if it hangs; speed is the benchmark's business.

@@ -17,7 +17,10 @@ struct Site {
 
 impl Site {
     fn with(reports: usize) -> Self {
-        let site = Self { home: Home::new(), server: Dovecot::start() };
+        let site = Self {
+            home: Home::new(),
+            server: Dovecot::start(),
+        };
         for n in 0..reports {
             site.server.deliver(&format!("new/{n}"), report(n));
         }
@@ -26,13 +29,17 @@ impl Site {
     }
 
     fn configure(&self, changes: &[(&str, &str)]) {
-        let config = changes.iter().fold(self.server.config(), |config, (old, new)| config.replace(old, new));
+        let config = changes
+            .iter()
+            .fold(self.server.config(), |config, (old, new)| config.replace(old, new));
         self.home.write("imap.toml", format!("{TRUSTING}{config}"));
     }
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = self.home.command(&format!("--config imap.toml {arguments}"));
-        command.env("SSL_CERT_FILE", self.server.path("cert.pem")).env("LANG", "C.UTF-8");
+        command
+            .env("SSL_CERT_FILE", self.server.path("cert.pem"))
+            .env("LANG", "C.UTF-8");
         command
     }
 
@@ -42,7 +49,13 @@ impl Site {
 
     fn start(&self, arguments: &str) -> Daemon {
         let log = std::fs::File::create(self.home.path("daemon.log")).unwrap();
-        Daemon(self.command(arguments).stdout(Stdio::null()).stderr(log).spawn().unwrap())
+        Daemon(
+            self.command(arguments)
+                .stdout(Stdio::null())
+                .stderr(log)
+                .spawn()
+                .unwrap(),
+        )
     }
 
     fn rows(&self) -> usize {
@@ -66,16 +79,21 @@ impl Site {
 fn a_fetch_copies_each_folder_once_and_changes_nothing() {
     let site = Site::with(3);
     site.server.make_folder(".Besch&APw-rden");
-    site.server.deliver(".Besch&APw-rden/new/a", report(3).replace("Hello.", "A \0 byte."));
+    site.server
+        .deliver(".Besch&APw-rden/new/a", report(3).replace("Hello.", "A \0 byte."));
     site.server.deliver("cur/b:2,ST", report(4));
-    site.server.deliver("new/huge", report(5) + &"a long line\n".repeat(6_000_000));
+    site.server
+        .deliver("new/huge", report(5) + &"a long line\n".repeat(6_000_000));
     site.configure(&[("maildir =", "folders = ['INBOX', 'Beschürden']\nmaildir =")]);
     site.run("list").exits(2, "run `fblview fetch`");
     let before = site.on_server();
     assert!(site.run("fetch").ok().out.starts_with("fetched 6 new messages"));
     assert!(site.run("fetch").ok().out.starts_with("fetched 0 new messages"));
     site.run("watch --once").exits(0, "over the message size limit");
-    assert_eq!((site.rows(), site.home.suppressed().len(), site.on_server()), (6, 4, before));
+    assert_eq!(
+        (site.rows(), site.home.suppressed().len(), site.on_server()),
+        (6, 4, before)
+    );
 }
 
 #[test]
@@ -83,25 +101,45 @@ fn a_fetch_copies_each_folder_once_and_changes_nothing() {
 fn tls_is_checked_and_no_secret_is_shown() {
     let site = Site::with(1);
     let [plain, secure] = site.server.ports.map(|port| port.to_string());
-    let other = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap().cert.pem();
-    Run::of(site.command("fetch").env("SSL_CERT_FILE", site.home.write("other.pem", other).path("other.pem")), "")
-        .exits(2, "certificate");
+    let other = rcgen::generate_simple_self_signed(["localhost".to_owned()])
+        .unwrap()
+        .cert
+        .pem();
+    Run::of(
+        site.command("fetch")
+            .env("SSL_CERT_FILE", site.home.write("other.pem", other).path("other.pem")),
+        "",
+    )
+    .exits(2, "certificate");
     let token = ("password_command", "token_command");
     for (changes, saying) in [
         (vec![("localhost", "127.0.0.1")], "certificate"),
         (vec![(&*secure, &*plain)], "check imap.port and imap.tls"),
         (vec![("wörd", "wrong")], "the login of fbl failed"),
         (vec![token], "the login of fbl failed"),
-        (vec![("\"'", "\" >&2; exit 3'")], "imap.password_command failed (exit status: 3)"),
-        (vec![("maildir =", "folders = 'Nowhere'\nmaildir =")], "cannot open the folder Nowhere"),
+        (
+            vec![("\"'", "\" >&2; exit 3'")],
+            "imap.password_command failed (exit status: 3)",
+        ),
+        (
+            vec![("maildir =", "folders = 'Nowhere'\nmaildir =")],
+            "cannot open the folder Nowhere",
+        ),
     ] {
         site.configure(&changes);
         assert!(!site.run("fetch").exits(2, saying).err.contains("s3cret"));
     }
     assert_eq!(site.rows(), 0);
-    site.configure(&[(&secure, &format!("{plain}\ntls = 'starttls'")), token, (PASSWORD, TOKEN)]);
+    site.configure(&[
+        (&secure, &format!("{plain}\ntls = 'starttls'")),
+        token,
+        (PASSWORD, TOKEN),
+    ]);
     site.run("fetch").ok();
-    assert_eq!((site.rows(), site.home.shell("grep -rl -e s3cret -e t0ken .").out), (1, "./imap.toml\n".into()));
+    assert_eq!(
+        (site.rows(), site.home.shell("grep -rl -e s3cret -e t0ken .").out),
+        (1, "./imap.toml\n".into())
+    );
 }
 
 #[test]
@@ -122,7 +160,9 @@ fn kills_rivals_and_a_new_uidvalidity_lose_nothing_and_repeat_nothing() {
         "the faults must land in mid-fetch"
     );
     site.server.resume();
-    [site.start("fetch"), site.start("fetch")].iter_mut().for_each(|rival| assert!(rival.0.wait().unwrap().success()));
+    [site.start("fetch"), site.start("fetch")]
+        .iter_mut()
+        .for_each(|rival| assert!(rival.0.wait().unwrap().success()));
     assert_eq!(site.rows(), 1500);
 
     site.server.stop();
@@ -135,7 +175,13 @@ fn kills_rivals_and_a_new_uidvalidity_lose_nothing_and_repeat_nothing() {
     site.server.deliver("new/late", report(1500));
     site.server.resume();
     assert!(site.run("fetch").ok().out.starts_with("fetched 1 new message "));
-    assert_eq!((site.rows(), site.home.shell("cut -d ' ' -f 1 mirror/.fblview-imap-*").out), (1501, "7\n".into()));
+    assert_eq!(
+        (
+            site.rows(),
+            site.home.shell("cut -d ' ' -f 1 mirror/.fblview-imap-*").out
+        ),
+        (1501, "7\n".into())
+    );
 }
 
 #[test]
@@ -143,7 +189,9 @@ fn kills_rivals_and_a_new_uidvalidity_lose_nothing_and_repeat_nothing() {
 fn a_message_that_the_server_cannot_read_holds_up_no_other() {
     let site = Site::with(3);
     site.server.deliver("cur/0a,S=9,W=9:2,", report(9));
-    site.home.shell(&format!("chmod 0 {}/cur/0a*", site.server.path("mail").display())).ok();
+    site.home
+        .shell(&format!("chmod 0 {}/cur/0a*", site.server.path("mail").display()))
+        .ok();
     site.run("fetch").exits(2, "did not hand over 1 of the messages");
     assert_eq!(site.rows(), 3);
     site.server.deliver("cur/0a,S=9,W=9:2,", "From: a\n\n");
@@ -162,7 +210,9 @@ fn watch_and_the_inspector_follow_arrivals_through_an_outage() {
     }
     eventually("the last suppression", || site.home.suppressed().len() == 3);
     site.server.stop();
-    eventually("the outage in the log", || site.home.read("daemon.log").contains("trying again"));
+    eventually("the outage in the log", || {
+        site.home.read("daemon.log").contains("trying again")
+    });
     site.server.deliver("new/3", report(3));
     site.server.resume();
     eventually("mail from the outage", || site.home.suppressed().len() == 4);
@@ -170,10 +220,13 @@ fn watch_and_the_inspector_follow_arrivals_through_an_outage() {
 
     site.server.stop();
     let mut inspector = Pty::spawn(&site.command(""), 100, 24);
-    inspector.wait_for("u3@example.org").wait_for("IMAP is down").wait_for("cannot be reached");
+    inspector
+        .wait_for("u3@example.org")
+        .wait_for("IMAP is down")
+        .wait_for("cannot be reached");
     site.server.deliver("new/4", report(4));
     site.server.resume();
-    inspector
-        .wait_for("u4@example.org")
-        .wait_until("the link", |pty| !pty.terminal.screen().contents().contains("IMAP is down"));
+    inspector.wait_for("u4@example.org").wait_until("the link", |pty| {
+        !pty.terminal.screen().contents().contains("IMAP is down")
+    });
 }

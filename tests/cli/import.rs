@@ -13,7 +13,10 @@ fn each_services_list_imports() {
         "\u{feff}sep=;\r\nUnsubscribed, 2026\r\n\r\nName;Email Address;Address\r\nAna;Ana@example.org;1 Main St\r\n;;\r\nBo; bo@example.org ;\r\n",
     ] {
         let home = Home::new();
-        assert_eq!(home.pipe(list, "import -").ok().out, "imported 2 addresses; 0 already suppressed\n");
+        assert_eq!(
+            home.pipe(list, "import -").ok().out,
+            "imported 2 addresses; 0 already suppressed\n"
+        );
         assert_eq!(home.suppressed(), ["Ana@example.org", "bo@example.org"]);
     }
 }
@@ -21,8 +24,14 @@ fn each_services_list_imports() {
 #[test]
 fn an_import_is_all_or_nothing_and_names_each_rejected_row() {
     let home = Home::new();
-    home.write("list.txt", "a@example.org\nexample.org\n\nredacted@aol.example\nb@example.org, c@example.org\n");
-    let err = home.run("import list.txt").exits(2, "nothing was imported: 3 rows rejected").err;
+    home.write(
+        "list.txt",
+        "a@example.org\nexample.org\n\nredacted@aol.example\nb@example.org, c@example.org\n",
+    );
+    let err = home
+        .run("import list.txt")
+        .exits(2, "nothing was imported: 3 rows rejected")
+        .err;
     assert!(
         [
             "line 2: \"example.org\" is not",
@@ -40,7 +49,9 @@ fn an_import_is_all_or_nothing_and_names_each_rejected_row() {
 
 #[test]
 fn a_guessed_code_page_is_said_aloud() {
-    Home::new().pipe(b"email,note\na@example.org,caf\xe9\n", "import -").exits(0, "line 2: the text is not UTF-8");
+    Home::new()
+        .pipe(b"email,note\na@example.org,caf\xe9\n", "import -")
+        .exits(0, "line 2: the text is not UTF-8");
 }
 
 #[test]
@@ -64,19 +75,30 @@ fn import_takes_every_recipient_or_names_the_row() {
 #[test]
 fn import_leaves_active_subscribers_alone() {
     for (list, arguments) in [
-        ("uuid,email,status\n1,a@example.org,enabled\n2,b@example.org,blocklisted\n", ""),
+        (
+            "uuid,email,status\n1,a@example.org,enabled\n2,b@example.org,blocklisted\n",
+            "",
+        ),
         ("Email,Subscribed\na@example.org,TRUE\nb@example.org,FALSE\n", ""),
-        ("email,status\na@example.org,aktiv\nb@example.org,abgemeldet\n", "--status abgemeldet"),
-        ("email,lage\na@example.org,1\nb@example.org,2\n", "--status-column lage --status 2"),
+        (
+            "email,status\na@example.org,aktiv\nb@example.org,abgemeldet\n",
+            "--status abgemeldet",
+        ),
+        (
+            "email,lage\na@example.org,1\nb@example.org,2\n",
+            "--status-column lage --status 2",
+        ),
     ] {
         let home = Home::new();
-        home.pipe(list, &format!("import - {arguments}")).exits(0, "left out the rows whose");
+        home.pipe(list, &format!("import - {arguments}"))
+            .exits(0, "left out the rows whose");
         assert_eq!(home.suppressed(), ["b@example.org"]);
     }
     let home = Home::new();
     home.pipe("email,status\na@example.org,aktiv\nb@example.org,bounced\n", "import -")
         .exits(2, "its column status holds \"aktiv\" (1), \"bounced\" (1); choose");
-    home.pipe("email,status\na@example.org,active\n", "import -").exits(2, "--any-status");
+    home.pipe("email,status\na@example.org,active\n", "import -")
+        .exits(2, "--any-status");
     home.pipe("email,status\na@example.org,5.1.1\n", "import -").ok();
 }
 
@@ -86,7 +108,12 @@ fn another_services_scope_and_dates_are_not_misread() {
     home.pipe("Email,Scope,Created\na@example.org,global,01/02/2026\nb@example.org,account,14/02/2026\nc@example.org,global,soon\n", "import -")
         .exits(0, "Scope column is not fblview's")
         .exits(0, "line 4: \"soon\" is not a date; write it as YYYY-MM-DD; 1 such row got today's date");
-    assert!(home.run("check a@example.org").ok().out.contains("is suppressed since 2026-02-01"));
+    assert!(
+        home.run("check a@example.org")
+            .ok()
+            .out
+            .contains("is suppressed since 2026-02-01")
+    );
     home.pipe("email,scope\nd@example.org,news\n", "import -").ok();
     home.run("check d@example.org").exits(1, "it is for news");
 }
@@ -97,22 +124,45 @@ fn a_real_address_that_looks_like_a_placeholder_can_be_forced_and_then_holds_eve
     home.run("suppress xxx@example.org").exits(2, "use --force");
     home.run("suppress xxx@example.org --force").ok();
     home.run("check XXX@example.org").ok();
-    assert_eq!(home.pipe("xxx@example.org\na@example.org\n", "scrub - --strict").ok().out, "a@example.org\n");
-    home.shell("\"$0\" export | \"$0\" --db copy.db import - && \"$0\" --db copy.db check xxx@example.org").ok();
+    assert_eq!(
+        home.pipe("xxx@example.org\na@example.org\n", "scrub - --strict")
+            .ok()
+            .out,
+        "a@example.org\n"
+    );
+    home.shell("\"$0\" export | \"$0\" --db copy.db import - && \"$0\" --db copy.db check xxx@example.org")
+        .ok();
     home.run("unsuppress xxx@example.org --note asked").ok();
-    assert!(home.run("check xxx@example.org").exits(1, "is not suppressed").out.ends_with(": asked\n"));
+    assert!(
+        home.run("check xxx@example.org")
+            .exits(1, "is not suppressed")
+            .out
+            .ends_with(": asked\n")
+    );
 }
 
 #[test]
 fn each_id_column_resolves_and_a_volumes_file_counts_once() {
     let home = Home::new();
-    home.write("people.csv", "id,uuid,email\n7,aa-7,a@example.org\n8,aa-8,b@example.org\n")
-        .write("v.csv", "date,delivered\n01/12/2026,1000\n14/12/2026,1000\n");
-    home.write("c.toml", "volumes = ['v.csv', './v.csv']\n[recover]\nsubscribers = 'people.csv'");
+    home.write(
+        "people.csv",
+        "id,uuid,email\n7,aa-7,a@example.org\n8,aa-8,b@example.org\n",
+    )
+    .write("v.csv", "date,delivered\n01/12/2026,1000\n14/12/2026,1000\n");
+    home.write(
+        "c.toml",
+        "volumes = ['v.csv', './v.csv']\n[recover]\nsubscribers = 'people.csv'",
+    );
     ["7", "aa-8"].iter().for_each(|id| {
-        _ = home.deliver(id, &crate::mail::Mail::new(id).header(&format!("X-Listmonk-Subscriber: {id}")))
+        _ = home.deliver(
+            id,
+            &crate::mail::Mail::new(id).header(&format!("X-Listmonk-Subscriber: {id}")),
+        )
     });
-    let row = home.run("stats inbox --config c.toml --format json --by day").ok().json();
+    let row = home
+        .run("stats inbox --config c.toml --format json --by day")
+        .ok()
+        .json();
     assert_eq!(
         serde_json::json!([row[0]["key"], row[1]["people"], row[1]["delivered"]]),
         serde_json::json!(["2026-12-01", 2, 1000])

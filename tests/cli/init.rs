@@ -13,7 +13,13 @@ fn one_command_leads_from_a_maildir_to_verified_reports() {
     let printed = home.run("init inbox --print").exits(0, "2 of 2 reports verified").out;
     home.run("init inbox --yes").ok();
     home.run("init inbox --yes").exits(2, "init replaces no file");
-    assert_eq!((home.read(CONFIG), home.run("list --format json --filter trust:verified").json().len()), (printed, 2));
+    assert_eq!(
+        (
+            home.read(CONFIG),
+            home.run("list --format json --filter trust:verified").json().len()
+        ),
+        (printed, 2)
+    );
     assert!(home.run("doctor").ok().out.ends_with("All is well.\n"));
     home.pipe("\n", "init inbox --config deep/other.toml").ok();
     assert_eq!(home.read("deep/other.toml"), home.read(CONFIG));
@@ -21,7 +27,10 @@ fn one_command_leads_from_a_maildir_to_verified_reports() {
 
 #[test]
 fn init_finds_the_samples_server_domain_and_log() {
-    let printed = Home::new().run(&format!("init --print {SAMPLES}/inbox")).exits(0, "more recipients found").out;
+    let printed = Home::new()
+        .run(&format!("init --print {SAMPLES}/inbox"))
+        .exits(0, "more recipients found")
+        .out;
     let values: Vec<&str> = printed.lines().filter(|line| line.contains(" = ")).skip(1).collect();
     assert!(
         values.contains(&"authserv_id = \"mx.example.com\"")

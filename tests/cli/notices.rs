@@ -12,7 +12,10 @@ fn ours() -> Home {
 }
 
 fn ana(headers: &str) -> Mail {
-    Mail::new("x7tok").to("ana.ruiz@yahoo.example").header(LOGIN).header(headers)
+    Mail::new("x7tok")
+        .to("ana.ruiz@yahoo.example")
+        .header(LOGIN)
+        .header(headers)
 }
 
 #[test]
@@ -21,16 +24,25 @@ fn a_notice_leads_nobody_to_the_complainant_and_takes_no_header_from_the_report(
     let subject = "Subject: =?utf-8?q?Kites=0ABcc:_eve@example.net?= for Ruiz, ANA, ana.ruiz%40yahoo.example YW5hLnJ1aXpAeWFob28 https://example.com/u/9";
     home.deliver(
         "1",
-        &ana(&format!("Return-Path: <b+ana.ruiz=yahoo.example@example.com>\n{subject}"))
-            .body("https://example.com/u/9"),
+        &ana(&format!(
+            "Return-Path: <b+ana.ruiz=yahoo.example@example.com>\n{subject}"
+        ))
+        .body("https://example.com/u/9"),
     );
-    let id = home.run("list --format json").json()[0]["id"].as_str().unwrap().to_owned();
+    let id = home.run("list --format json").json()[0]["id"]
+        .as_str()
+        .unwrap()
+        .to_owned();
     let notice = home.run(&format!("show {id} --format notice")).ok().out;
-    assert!(notice.contains("\nTo: carl@example.com\n") && notice.contains("Kites"), "{notice}");
+    assert!(
+        notice.contains("\nTo: carl@example.com\n") && notice.contains("Kites"),
+        "{notice}"
+    );
     for secret in ["ana", "ruiz", "yahoo", "yw5h", "/u/", "x7tok", "\nbcc", "eve@"] {
         assert!(!notice.to_lowercase().contains(secret), "{secret} in {notice}");
     }
-    home.run("show 0123456789abcdef").exits(2, "no report in the mailbox has the id");
+    home.run("show 0123456789abcdef")
+        .exits(2, "no report in the mailbox has the id");
 }
 
 #[test]
@@ -63,8 +75,15 @@ fn watch_logs_an_alarm_once() {
     let home = ours();
     let now = chrono::Utc::now().to_rfc2822();
     for n in 0..3 {
-        _ = home.deliver(&n.to_string(), &Mail::new(n).to(&format!("u{n}@example.org")).header(LOGIN).dated(&now, &now))
+        _ = home.deliver(
+            &n.to_string(),
+            &Mail::new(n)
+                .to(&format!("u{n}@example.org"))
+                .header(LOGIN)
+                .dated(&now, &now),
+        )
     }
-    home.run("watch --once inbox").exits(0, "alarm: 3 people complained about mail from login carl@example.com");
+    home.run("watch --once inbox")
+        .exits(0, "alarm: 3 people complained about mail from login carl@example.com");
     assert!(!home.run("watch --once inbox").ok().err.contains("alarm"));
 }

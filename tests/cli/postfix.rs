@@ -13,7 +13,9 @@ fn shared_database() -> Home {
     assert!(home.is_roots(), "only root can run postmap as another user");
     let table = include_str!("../../assets/postfix-suppressed.cf")
         .replace("/var/lib/fblview", home.path("db").to_str().unwrap());
-    home.chmod("", 0o755).write("table.cf", table).write("main.cf", "compatibility_level = 3.6\n");
+    home.chmod("", 0o755)
+        .write("table.cf", table)
+        .write("main.cf", "compatibility_level = 3.6\n");
     home.shell(&format!(
         "touch -d yesterday main.cf; install -d -m 2750 -g {NOBODY} db && install -m 640 /dev/null db/fblview.db"
     ))
@@ -70,7 +72,10 @@ fn lookups_never_fail_while_fblview_writes() {
         let writer = scope.spawn(|| (0..150).for_each(|n| suppress(&home, &format!("u{n}@example.org"))));
         while !writer.is_finished() {
             // One process for many keys, as a Postfix daemon keeps its connection open.
-            let run = Run::of(&mut postmap(&home, "-", "sqlite:table.cf"), "ana@example.org\n".repeat(200));
+            let run = Run::of(
+                &mut postmap(&home, "-", "sqlite:table.cf"),
+                "ana@example.org\n".repeat(200),
+            );
             assert_eq!((run.out.lines().count(), run.err.as_str()), (200, ""));
         }
     });
@@ -82,10 +87,14 @@ fn lookups_never_fail_while_fblview_writes() {
 fn exported_tables_match_one_address_and_no_domain() {
     let home = shared_database();
     suppress(&home, ".a@x.example.org");
-    for (format, wanted) in
-        [("postfix-transport", BOUNCE), ("postfix", "REJECT 5.7.1 Recipient is on the suppression list")]
-    {
-        home.write("exported", home.run(&format!("--db db/fblview.db export --format {format}")).out);
+    for (format, wanted) in [
+        ("postfix-transport", BOUNCE),
+        ("postfix", "REJECT 5.7.1 Recipient is on the suppression list"),
+    ] {
+        home.write(
+            "exported",
+            home.run(&format!("--db db/fblview.db export --format {format}")).out,
+        );
         let found = ["ana@example.org", ".a@x.example.org", "example.org", ".example.org"]
             .map(|key| look_up(&home, key, "texthash:exported"));
         assert_eq!(found, [wanted, wanted, "", ""]);
@@ -105,8 +114,18 @@ fn every_spelling_is_found_and_doctor_sees_what_postfix_sees() {
     ] {
         assert_eq!(look_up(&home, key, "sqlite:table.cf"), BOUNCE, "{key}");
     }
-    let doctor = || Run::of(home.command("--db db/fblview.db doctor inbox").env("MAIL_CONFIG", home.path("")), "");
-    doctor().exits(1, "").out.split_once("The user postfix cannot read").unwrap();
+    let doctor = || {
+        Run::of(
+            home.command("--db db/fblview.db doctor inbox")
+                .env("MAIL_CONFIG", home.path("")),
+            "",
+        )
+    };
+    doctor()
+        .exits(1, "")
+        .out
+        .split_once("The user postfix cannot read")
+        .unwrap();
     home.shell("chgrp -R postfix db").ok();
     assert!(doctor().ok().out.contains("It can read the database."));
 }
@@ -124,7 +143,10 @@ fn lookups_never_fail_during_a_backup_or_a_restore() {
             })
         });
         while !copier.is_finished() {
-            let run = Run::of(&mut postmap(&home, "-", "sqlite:table.cf"), "ana@example.org\n".repeat(200));
+            let run = Run::of(
+                &mut postmap(&home, "-", "sqlite:table.cf"),
+                "ana@example.org\n".repeat(200),
+            );
             assert_eq!((run.out.lines().count(), run.err.as_str()), (200, ""));
         }
     });

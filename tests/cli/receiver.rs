@@ -48,8 +48,15 @@ impl Receiver {
 
     fn serve(statuses: Vec<u16>, tls: Option<Arc<ServerConfig>>) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("{}://{}/hook", if tls.is_some() { "https" } else { "http" }, listener.local_addr().unwrap());
-        let receiver = Self { url, requests: Arc::default() };
+        let url = format!(
+            "{}://{}/hook",
+            if tls.is_some() { "https" } else { "http" },
+            listener.local_addr().unwrap()
+        );
+        let receiver = Self {
+            url,
+            requests: Arc::default(),
+        };
         let requests = receiver.requests.clone();
         std::thread::spawn(move || {
             let mut statuses = statuses.into_iter();
@@ -59,7 +66,9 @@ impl Receiver {
                     Some(config) => Box::new(StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), socket)),
                     None => Box::new(socket),
                 };
-                let Some(request) = read(&mut BufReader::new(&mut stream)) else { continue };
+                let Some(request) = read(&mut BufReader::new(&mut stream)) else {
+                    continue;
+                };
                 requests.lock().unwrap().push(request);
                 match statuses.next().unwrap_or(200) {
                     HANG => hanging.push(stream),
@@ -83,7 +92,10 @@ impl Receiver {
     }
 
     pub fn config(&self) -> String {
-        format!("{TRUSTING}[webhook]\nurl = '{}'\nsecret = '{SECRET}'\naccount = 'fbl'\n", self.url)
+        format!(
+            "{TRUSTING}[webhook]\nurl = '{}'\nsecret = '{SECRET}'\naccount = 'fbl'\n",
+            self.url
+        )
     }
 
     pub fn requests(&self) -> Vec<Request> {
@@ -102,14 +114,25 @@ impl Receiver {
 }
 
 fn read(stream: &mut impl BufRead) -> Option<Request> {
-    let mut lines = stream.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+    let mut lines = stream
+        .by_ref()
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty());
     let line = lines.next()?;
     let headers: HashMap<_, _> = lines
-        .filter_map(|line| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned())))
+        .filter_map(|line| {
+            line.split_once(": ")
+                .map(|(name, value)| (name.to_lowercase(), value.to_owned()))
+        })
         .collect();
     let mut body = String::new();
     stream
-        .take(headers.get("content-length").map_or(0, |length| length.parse().unwrap()))
+        .take(
+            headers
+                .get("content-length")
+                .map_or(0, |length| length.parse().unwrap()),
+        )
         .read_to_string(&mut body)
         .ok()?;
     Some(Request { line, headers, body })

@@ -13,16 +13,35 @@ fn expected() -> Vec<Value> {
 
 fn check(home: &Home, inbox: &str) {
     let mut command = home.command("list --all --format json --config");
-    let rows = crate::home::Run::of(command.args([&format!("{SAMPLES}/config.toml"), inbox]), "").ok().json();
+    let rows = crate::home::Run::of(command.args([&format!("{SAMPLES}/config.toml"), inbox]), "")
+        .ok()
+        .json();
     assert_eq!(rows.len(), expected().len());
     for wanted in expected() {
         let file = wanted["file"].as_str().unwrap();
-        let mut row = rows.iter().find(|row| row["path"] == format!("{inbox}/{file}")).unwrap().clone();
+        let mut row = rows
+            .iter()
+            .find(|row| row["path"] == format!("{inbox}/{file}"))
+            .unwrap()
+            .clone();
         row["file"] = file.into();
-        row["recipients"] =
-            row["recipients"].as_array().unwrap().iter().map(|recipient| recipient["address"].clone()).collect();
-        assert_eq!(row["duplicate_of"].is_string(), wanted["duplicate"] == json!(true), "{file}");
-        for (key, value) in wanted.as_object().unwrap().iter().filter(|(key, _)| *key != "duplicate") {
+        row["recipients"] = row["recipients"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|recipient| recipient["address"].clone())
+            .collect();
+        assert_eq!(
+            row["duplicate_of"].is_string(),
+            wanted["duplicate"] == json!(true),
+            "{file}"
+        );
+        for (key, value) in wanted
+            .as_object()
+            .unwrap()
+            .iter()
+            .filter(|(key, _)| *key != "duplicate")
+        {
             assert_eq!(&row[key], value, "{key} of {file}");
         }
     }
@@ -52,5 +71,11 @@ fn the_demo_needs_no_files_and_leaves_none() {
     let is_listed = |wanted: &&Value| wanted["kind"] == "report" && wanted["duplicate"] != true;
     assert_eq!(run.json().len(), expected().iter().filter(is_listed).count());
     home.run("--demo suppress ana@example.org").ok();
-    assert_eq!((home.path("inbox/tmp").read_dir().unwrap().count(), home.path(".local").exists()), (0, false));
+    assert_eq!(
+        (
+            home.path("inbox/tmp").read_dir().unwrap().count(),
+            home.path(".local").exists()
+        ),
+        (0, false)
+    );
 }

@@ -38,9 +38,17 @@ fn draw(screen: &Screen) -> String {
         for run in cells.chunk_by(|a, b| look(a) == look(b)) {
             let (colour, is_bold, is_reversed) = look(run[0]);
             let length = run.len() as u16 * CELL.0;
-            let text: String = run.iter().map(|cell| if cell.has_contents() { cell.contents() } else { " " }).collect();
+            let text: String = run
+                .iter()
+                .map(|cell| if cell.has_contents() { cell.contents() } else { " " })
+                .collect();
             if is_reversed {
-                writeln!(svg, "<rect x='{x}' y='{y}' width='{length}' height='{}' fill='{colour}'/>", CELL.1).unwrap();
+                writeln!(
+                    svg,
+                    "<rect x='{x}' y='{y}' width='{length}' height='{}' fill='{colour}'/>",
+                    CELL.1
+                )
+                .unwrap();
             }
             if !text.trim().is_empty() {
                 let fill = if is_reversed { BACKGROUND } else { colour };
@@ -63,7 +71,11 @@ fn draw(screen: &Screen) -> String {
 fn the_readme_shows_the_program_as_it_is() {
     let home = Home::new();
     let mut pty = Pty::spawn(&home.command("--demo"), SIZE.0, SIZE.1);
-    pty.wait_for("A shows").press("/nils\rs").wait_for("Suppressed nils").press("\x1b").wait_for("A shows");
+    pty.wait_for("A shows")
+        .press("/nils\rs")
+        .wait_for("Suppressed nils")
+        .press("\x1b")
+        .wait_for("A shows");
     pty.press("g").wait_for("found in the send log");
     // A frame ends by hiding the cursor.
     pty.wait_until("a whole frame", |pty| pty.written.ends_with(b"\x1b[?25l"));
@@ -71,5 +83,8 @@ fn the_readme_shows_the_program_as_it_is() {
     if std::env::var_os("FBLVIEW_UPDATE").is_some() {
         std::fs::write(PATH, &picture).unwrap();
     }
-    assert!(std::fs::read_to_string(PATH).unwrap() == picture, "the picture is out of date; set FBLVIEW_UPDATE=1");
+    assert!(
+        std::fs::read_to_string(PATH).unwrap() == picture,
+        "the picture is out of date; set FBLVIEW_UPDATE=1"
+    );
 }

@@ -20,15 +20,23 @@ fn scrub_removes_only_the_suppressed_and_says_how_many() {
 fn a_strict_scrub_prints_nothing_when_in_doubt() {
     let home = Home::new();
     let refused = |list: &str, arguments: &str, saying: &str| {
-        assert_eq!(home.pipe(list, &format!("scrub - --strict {arguments}")).exits(2, saying).out, "")
+        assert_eq!(
+            home.pipe(list, &format!("scrub - --strict {arguments}"))
+                .exits(2, saying)
+                .out,
+            ""
+        )
     };
     refused("a@example.org\n", "", "no list to check against");
     home.run("suppress b@example.org --scope news").ok();
     refused("a@example.org\n", "--scope nwes", "the scope nwes is unknown");
     refused("a@example.org\nb at example.org\n", "", "the first on line 2");
-    home.pipe("a@example.org\n", "scrub - --scope nwes").exits(0, "the scope nwes is unknown");
+    home.pipe("a@example.org\n", "scrub - --scope nwes")
+        .exits(0, "the scope nwes is unknown");
     assert_eq!(
-        home.pipe("a@example.org\nb@example.org\n", "scrub - --strict --scope news").ok().out,
+        home.pipe("a@example.org\nb@example.org\n", "scrub - --strict --scope news")
+            .ok()
+            .out,
         "a@example.org\n"
     );
 }

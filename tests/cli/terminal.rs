@@ -7,7 +7,9 @@ use crate::pty::Pty;
 
 fn open(home: &Home) -> Pty {
     let mut pty = Pty::spawn(
-        home.deliver("1", &Mail::new(1).to("ana@example.org").signed()).command("inbox").env("TERM", "xterm"),
+        home.deliver("1", &Mail::new(1).to("ana@example.org").signed())
+            .command("inbox")
+            .env("TERM", "xterm"),
         80,
         24,
     );
@@ -19,7 +21,9 @@ fn wait_until_restored(pty: &mut Pty) {
     pty.wait_until("the main screen", |pty| {
         !pty.terminal.screen().alternate_screen() && !pty.terminal.screen().hide_cursor()
     });
-    eventually("cooked mode", || format!("{:?}", pty.master.get_termios().unwrap().local_flags).contains("ICANON"));
+    eventually("cooked mode", || {
+        format!("{:?}", pty.master.get_termios().unwrap().local_flags).contains("ICANON")
+    });
 }
 
 #[test]
@@ -27,7 +31,9 @@ fn from_opening_to_the_exported_file() {
     let home = Home::new();
     let mut pty = open(&home);
     home.deliver("2", &Mail::new(2).to("bo@example.org"));
-    pty.wait_for("bo@example.org").press("s").wait_for("Suppressed ana@example.org");
+    pty.wait_for("bo@example.org")
+        .press("s")
+        .wait_for("Suppressed ana@example.org");
     // Another program's decision shows by itself.
     home.run("suppress bo@example.org").ok();
     pty.wait_for("0 open").press("gy").wait_for("Copied");
@@ -54,11 +60,19 @@ fn it_survives_ctrl_z_and_a_resize_and_restores_the_terminal_on_a_signal() {
     let mut pty = open(&home);
     let process = pty.child.process_id().unwrap();
     wait_until_restored(pty.press("\x1a"));
-    eventually("the process stopped", || home.shell(&format!("ps -o stat= -p {process}")).out.starts_with('T'));
+    eventually("the process stopped", || {
+        home.shell(&format!("ps -o stat= -p {process}")).out.starts_with('T')
+    });
     signal("CONT", process);
     pty.wait_for("ana@example.org");
     for (cols, rows, text) in [(20, 4, "Window too small"), (80, 24, "q quit")] {
-        pty.master.resize(portable_pty::PtySize { cols, rows, ..Default::default() }).unwrap();
+        pty.master
+            .resize(portable_pty::PtySize {
+                cols,
+                rows,
+                ..Default::default()
+            })
+            .unwrap();
         pty.wait_for(text);
     }
     signal("TERM", process);
@@ -67,7 +81,10 @@ fn it_survives_ctrl_z_and_a_resize_and_restores_the_terminal_on_a_signal() {
 
 #[test]
 fn an_unattended_pass_respects_an_undo_and_a_dismissal() {
-    for (keys, confirmation, saying) in [("su", "Undone", "a person undid this suppression"), ("x", "Dismissed", "")] {
+    for (keys, confirmation, saying) in [
+        ("su", "Undone", "a person undid this suppression"),
+        ("x", "Dismissed", ""),
+    ] {
         let home = Home::new();
         open(home.write(CONFIG, TRUSTING)).press(keys).wait_for(confirmation);
         assert_eq!(home.run("watch --once inbox").exits(0, saying).out, "");
@@ -77,10 +94,19 @@ fn an_unattended_pass_respects_an_undo_and_a_dismissal() {
 #[test]
 fn tables_fit_the_terminal() {
     let home = Home::new();
-    for (arguments, width) in [("list", 80), ("list --sort subject", 60), ("stats --by sender", 60), ("doctor", 60)] {
+    for (arguments, width) in [
+        ("list", 80),
+        ("list --sort subject", 60),
+        ("stats --by sender", 60),
+        ("doctor", 60),
+    ] {
         let mut shell = home.program("sh");
         let mut pty = Pty::spawn(
-            shell.args(["-c", &format!("\"$0\" --demo {arguments} 2>/dev/null; echo THE END; sleep 60"), BINARY]),
+            shell.args([
+                "-c",
+                &format!("\"$0\" --demo {arguments} 2>/dev/null; echo THE END; sleep 60"),
+                BINARY,
+            ]),
             width,
             200,
         );
@@ -103,13 +129,22 @@ fn slow_work_shows_progress_on_a_terminal() {
     let mut pty = Pty::spawn(home.command("import slow").env("TERM", "xterm"), 80, 24);
     pty.wait_for("Importing... ");
     home.write("slow", "ana@example.org\n");
-    assert!(!pty.wait_for("imported 1 address").terminal.screen().contents().contains("Importing"));
+    assert!(
+        !pty.wait_for("imported 1 address")
+            .terminal
+            .screen()
+            .contents()
+            .contains("Importing")
+    );
 }
 
 #[test]
 fn a_locked_database_holds_up_no_key_and_the_decision_is_saved_after_q() {
     let home = Home::new();
-    home.deliver("1", &signed("ana")).deliver("2", &signed("bo")).run("suppress cy@example.org").ok();
+    home.deliver("1", &signed("ana"))
+        .deliver("2", &signed("bo"))
+        .run("suppress cy@example.org")
+        .ok();
     let other = rusqlite::Connection::open(home.path(DATABASE)).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
     let mut pty = Pty::spawn(&home.command("inbox"), 80, 24);
@@ -124,5 +159,11 @@ fn a_locked_database_holds_up_no_key_and_the_decision_is_saved_after_q() {
     drop(other);
     assert!(pty.child.wait().unwrap().success());
     home.deliver("3", &signed("di"));
-    assert_eq!((home.suppressed().len(), home.run("list inbox --format json --filter is:new").json().len()), (2, 1));
+    assert_eq!(
+        (
+            home.suppressed().len(),
+            home.run("list inbox --format json --filter is:new").json().len()
+        ),
+        (2, 1)
+    );
 }

@@ -7,11 +7,17 @@ use serde_json::json;
 
 pub fn format_1(home: &Home, further: &str) {
     home.write(DATABASE, include_bytes!("../fixtures/format-1.db"));
-    Connection::open(home.path(DATABASE)).unwrap().execute_batch(further).unwrap();
+    Connection::open(home.path(DATABASE))
+        .unwrap()
+        .execute_batch(further)
+        .unwrap();
 }
 
 pub fn format_of(home: &Home, name: &str) -> u32 {
-    Connection::open(home.path(name)).unwrap().pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+    Connection::open(home.path(name))
+        .unwrap()
+        .pragma_query_value(None, "user_version", |row| row.get(0))
+        .unwrap()
 }
 
 /// As format 1 stored one mailbox twice.
@@ -23,14 +29,38 @@ const BOTH_SPELLINGS: &str =
 fn an_upgrade_keeps_a_copy_and_both_spellings_of_one_mailbox() {
     let home = Home::new();
     format_1(&home, BOTH_SPELLINGS);
-    assert_eq!(home.suppressed().iter().filter(|address| address.starts_with("jo@")).count(), 2);
-    assert_eq!([format_of(&home, DATABASE), format_of(&home, &format!("{DATABASE}.format-1"))], [2, 1]);
-    assert_eq!(home.run("suppress JOSÉ@example.org").ok().out, "already suppressed JOSÉ@example.org\n");
     assert_eq!(
-        home.pipe("josé@example.org\njo@bu\u{308}cher.example\nx@example.org\n", "scrub -").ok().out,
+        home.suppressed()
+            .iter()
+            .filter(|address| address.starts_with("jo@"))
+            .count(),
+        2
+    );
+    assert_eq!(
+        [
+            format_of(&home, DATABASE),
+            format_of(&home, &format!("{DATABASE}.format-1"))
+        ],
+        [2, 1]
+    );
+    assert_eq!(
+        home.run("suppress JOSÉ@example.org").ok().out,
+        "already suppressed JOSÉ@example.org\n"
+    );
+    assert_eq!(
+        home.pipe("josé@example.org\njo@bu\u{308}cher.example\nx@example.org\n", "scrub -")
+            .ok()
+            .out,
         "x@example.org\n"
     );
-    assert_eq!(home.run("export --format postfix").out.lines().filter(|line| line.starts_with("jo@")).count(), 3);
+    assert_eq!(
+        home.run("export --format postfix")
+            .out
+            .lines()
+            .filter(|line| line.starts_with("jo@"))
+            .count(),
+        3
+    );
     home.run("unsuppress jo@BÜCHER.example").ok();
     home.run("check jo@xn--bcher-kva.example").exits(1, "");
 }
@@ -40,10 +70,17 @@ fn a_user_who_may_only_read_reads_format_1_as_it_is() {
     let home = Home::new();
     format_1(&home, BOTH_SPELLINGS);
     home.deliver("1", &Mail::new(1).to("josé@example.org"))
-        .shell(&format!("mkdir ro; cp {DATABASE} ro/x.db; chmod -R a+rX inbox ro; chmod -R a-w ro"))
+        .shell(&format!(
+            "mkdir ro; cp {DATABASE} ro/x.db; chmod -R a+rX inbox ro; chmod -R a-w ro"
+        ))
         .ok();
     home.run_unprivileged("check josé@example.org --db ro/x.db").ok();
-    assert_eq!(home.run_unprivileged("list inbox --format json --db ro/x.db").ok().json()[0]["status"], "suppressed");
+    assert_eq!(
+        home.run_unprivileged("list inbox --format json --db ro/x.db")
+            .ok()
+            .json()[0]["status"],
+        "suppressed"
+    );
     assert_eq!(format_of(home.chmod("ro", 0o700), "ro/x.db"), 1);
 }
 
@@ -52,7 +89,12 @@ fn a_user_who_may_only_read_reads_format_1_as_it_is() {
 fn format_2_opens_whole() {
     let home = Home::new();
     home.write(DATABASE, include_bytes!("../fixtures/format-2.db"));
-    assert!(home.run("export --all-scopes").ok().out.starts_with(include_str!("../fixtures/format-1.csv")));
+    assert!(
+        home.run("export --all-scopes")
+            .ok()
+            .out
+            .starts_with(include_str!("../fixtures/format-1.csv"))
+    );
     assert_eq!(home.run("export --new --format plain").ok().out, "zoë@bücher.example\n");
     home.run("check zoe\u{308}@xn--bcher-kva.example").ok();
 }
@@ -62,13 +104,22 @@ fn format_2_opens_whole() {
 fn format_1_opens_whole() {
     let home = Home::new();
     home.write(DATABASE, include_bytes!("../fixtures/format-1.db"));
-    assert_eq!(home.run("export --all-scopes").ok().out, include_str!("../fixtures/format-1.csv"));
+    assert_eq!(
+        home.run("export --all-scopes").ok().out,
+        include_str!("../fixtures/format-1.csv")
+    );
     let rows = home
-        .run(concat!("list --format json --sort subject ", env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.mbox"))
+        .run(concat!(
+            "list --format json --sort subject ",
+            env!("CARGO_MANIFEST_DIR"),
+            "/tests/fixtures/format-1.mbox"
+        ))
         .ok()
         .json();
-    let found: Vec<_> =
-        rows.iter().map(|row| json!([row["subject"], row["status"], row["recipients"][0]["address"]])).collect();
+    let found: Vec<_> = rows
+        .iter()
+        .map(|row| json!([row["subject"], row["status"], row["recipients"][0]["address"]]))
+        .collect();
     let wanted = [
         ["1 suppressed", "suppressed", "Ana@example.org"],
         ["2 dismissed", "dismissed", "bo@example.org"],
@@ -78,11 +129,15 @@ fn format_1_opens_whole() {
     assert_eq!(json!(found), json!(wanted));
 
     let view = "SELECT email, email_key, scope, reason FROM suppressed WHERE suppressed_at LIKE '2026-__-__T__:__:__Z' ORDER BY 2";
-    let first: (String, String, String, String) =
-        Connection::open(home.path(DATABASE)).unwrap().query_row(view, [], |row| row.try_into()).unwrap();
+    let first: (String, String, String, String) = Connection::open(home.path(DATABASE))
+        .unwrap()
+        .query_row(view, [], |row| row.try_into())
+        .unwrap();
     assert_eq!(json!(first), json!(["Ana@example.org", "ana@example.org", "", "abuse"]));
 
     let receiver = crate::receiver::Receiver::start(&[]);
-    home.write(crate::home::CONFIG, receiver.config()).run("watch --once inbox").ok();
+    home.write(crate::home::CONFIG, receiver.config())
+        .run("watch --once inbox")
+        .ok();
     assert_eq!(receiver.named(), ["Ana@example.org"]);
 }

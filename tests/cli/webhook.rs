@@ -20,15 +20,23 @@ fn posting_to(receiver: &Receiver) -> Home {
 fn an_event_is_signed_and_retried_under_one_id_until_it_is_accepted() {
     let receiver = Receiver::start(&[500, 302, 307]);
     let home = posting_to(&receiver);
-    home.deliver("1", &ana()).deliver("2", &Mail::new(2).to("unverified@example.org"));
+    home.deliver("1", &ana())
+        .deliver("2", &Mail::new(2).to("unverified@example.org"));
     for (saying, posts) in [("500", 1), ("302", 2), ("307", 3), ("", 4), ("", 4)] {
         home.run("watch --once inbox").exits(0, saying);
         assert_eq!(receiver.named(), vec!["ana@example.org"; posts]);
     }
     let listed = home.run("list --format events --filter ana@ inbox").json().remove(0);
     for request in receiver.requests() {
-        let mac = Hmac::<sha2::Sha256>::new_from_slice(SECRET.as_bytes()).unwrap().chain_update(&request.body);
-        mac.verify_slice(&BASE64_URL_SAFE_NO_PAD.decode(&request.headers["x-ee-wh-signature"]).unwrap()).unwrap();
+        let mac = Hmac::<sha2::Sha256>::new_from_slice(SECRET.as_bytes())
+            .unwrap()
+            .chain_update(&request.body);
+        mac.verify_slice(
+            &BASE64_URL_SAFE_NO_PAD
+                .decode(&request.headers["x-ee-wh-signature"])
+                .unwrap(),
+        )
+        .unwrap();
         let event: serde_json::Value = serde_json::from_str(&request.body).unwrap();
         assert_eq!(
             (&event["eventId"], &event["data"], &event["account"]),
@@ -47,7 +55,10 @@ fn watch_backs_off_and_recovers_by_itself() {
     let home = posting_to(&receiver);
     let _watch = home.deliver("1", &ana()).start("watch inbox");
     eventually("the second attempt", || receiver.requests().len() == 2);
-    assert!(home.read("daemon.log").contains("stays in the outbox after attempt 1: the receiver answered 503"));
+    assert!(
+        home.read("daemon.log")
+            .contains("stays in the outbox after attempt 1: the receiver answered 503")
+    );
 }
 
 #[test]
@@ -81,7 +92,10 @@ fn a_held_report_is_posted_once_its_complainant_is_suppressed_by_hand() {
 fn https_needs_a_certificate_that_the_system_trusts() {
     let (receiver, certificate) = Receiver::start_with_tls();
     let home = posting_to(&receiver);
-    home.deliver("1", &ana()).write("ca.pem", certificate).run("watch --once inbox").exits(0, "stays in the outbox");
+    home.deliver("1", &ana())
+        .write("ca.pem", certificate)
+        .run("watch --once inbox")
+        .exits(0, "stays in the outbox");
     assert_eq!(receiver.requests().len(), 0);
     Run::of(home.command("watch --once inbox").env("SSL_CERT_FILE", "ca.pem"), "").ok();
     assert_eq!(receiver.named(), ["ana@example.org"]);

@@ -37,18 +37,26 @@ struct Tally {
 }
 
 fn queue_ids(log: &str) -> Vec<&str> {
-    log.lines().filter_map(|line| line.strip_suffix(": removed")?.rsplit(' ').next()).collect()
+    log.lines()
+        .filter_map(|line| line.strip_suffix(": removed")?.rsplit(' ').next())
+        .collect()
 }
 
 /// Postfix reuses a short queue id only when inode and microsecond both recur. So the earlier log is
 /// given the later one's ids, and moved back by 67 minutes.
 fn with_reused_ids(earlier: &str, later: &str) -> String {
-    let pairs = queue_ids(earlier).into_iter().zip(queue_ids(later).into_iter().step_by(3));
+    let pairs = queue_ids(earlier)
+        .into_iter()
+        .zip(queue_ids(later).into_iter().step_by(3));
     let renamed = pairs.fold(earlier.to_owned(), |log, (old, new)| log.replace(old, new));
     let year = chrono::Utc::now().format("%Y");
     let move_back = |line: &str| {
         let time = NaiveDateTime::parse_from_str(&format!("{year} {}", &line[..15]), "%Y %b %d %T").unwrap();
-        format!("{}{}\n", (time - TimeDelta::minutes(67)).format("%b %d %T"), &line[15..])
+        format!(
+            "{}{}\n",
+            (time - TimeDelta::minutes(67)).format("%b %d %T"),
+            &line[15..]
+        )
     };
     renamed.lines().map(move_back).collect::<String>() + later
 }
@@ -65,22 +73,33 @@ fn record(world: &World, seed: u64) -> (Vec<Case>, [String; 2]) {
     };
     let earlier = round(EARLIER_MAILINGS);
     let all = round(MAILINGS);
-    let logs =
-        [with_reused_ids(&earlier, &all[earlier.len()..]), std::fs::read_to_string("exim-spool/mainlog").unwrap()];
+    let logs = [
+        with_reused_ids(&earlier, &all[earlier.len()..]),
+        std::fs::read_to_string("exim-spool/mainlog").unwrap(),
+    ];
     let mut cases = Vec::new();
     let copies = world.copies.lock().unwrap();
     std::fs::create_dir("reports").unwrap();
     // Bounces quote the mail, but not as the last line.
     let mut copies: Vec<(usize, &Copy)> = copies
         .iter()
-        .filter_map(|copy| Some((copy.mail.text.rsplit_once("\n\nlab mail ")?.1.trim().parse().ok()?, copy)))
+        .filter_map(|copy| {
+            Some((
+                copy.mail.text.rsplit_once("\n\nlab mail ")?.1.trim().parse().ok()?,
+                copy,
+            ))
+        })
         .collect();
     copies.sort_by_key(|(mail, copy)| (*mail, &copy.mailed));
     copies.dedup_by_key(|(mail, copy)| (*mail, &copy.mailed));
     for (number, (mail, copy)) in copies.into_iter().enumerate() {
         for form in reports::of(copy, number) {
             std::fs::write(format!("reports/{}", cases.len()), &form.text).unwrap();
-            cases.push(Case { truth: sender.truths[mail].clone(), copy: copy.clone(), form });
+            cases.push(Case {
+                truth: sender.truths[mail].clone(),
+                copy: copy.clone(),
+                form,
+            });
         }
     }
     (cases, logs)
@@ -113,8 +132,9 @@ impl Case {
 
     fn score(&self, row: &Value, config: &str, log: Log, tally: &mut Tally) -> Vec<&'static str> {
         let is_suppressed = row["advice"] == "suppress";
-        let is_right =
-            row["recipients"][0]["address"].as_str().is_some_and(|it| it.eq_ignore_ascii_case(&self.copy.mailed));
+        let is_right = row["recipients"][0]["address"]
+            .as_str()
+            .is_some_and(|it| it.eq_ignore_ascii_case(&self.copy.mailed));
         let is_wrong = is_suppressed && (!is_right || self.truth.kind == Kind::PassedOn);
         // Without the log, mail that a forwarder brought is not known to be ours: under `[ours]` since the
         // sinks check no DKIM, and otherwise if the report's own address does not say who we are.
@@ -128,7 +148,9 @@ impl Case {
         let (via, origin) = &self.truth.origin;
         let is_blamed_rightly = row["via"] == *via && row["origin"] == **origin;
         // Postfix's `Delivered-To` spells a local alias with the host's name.
-        let is_blamed_falsely = row["origin"].as_str().is_some_and(|named| named.replace("@out.", "@") != *origin);
+        let is_blamed_falsely = row["origin"]
+            .as_str()
+            .is_some_and(|named| named.replace("@out.", "@") != *origin);
         tally.readings += 1;
         tally.wrong_suppressions += usize::from(is_wrong);
         tally.nameable += usize::from(is_nameable);
@@ -141,7 +163,10 @@ impl Case {
             (is_nameable && !is_suppressed, "not named"),
             (log == Log::Whole && !is_blamed_rightly, "no origin"),
         ];
-        faults.into_iter().filter_map(|(holds, fault)| holds.then_some(fault)).collect()
+        faults
+            .into_iter()
+            .filter_map(|(holds, fault)| holds.then_some(fault))
+            .collect()
     }
 }
 
@@ -164,7 +189,10 @@ pub fn check(world: &World, seed: u64) {
             };
             std::fs::write(format!("log-{cut}.{name}"), kept).unwrap();
         }
-        states.push((if cut == 0 { Log::Whole } else { Log::Cut }, format!("--sent 'log-{cut}.*'")));
+        states.push((
+            if cut == 0 { Log::Whole } else { Log::Cut },
+            format!("--sent 'log-{cut}.*'"),
+        ));
     }
     shell("touch none.toml; head -n 2 site.toml >domains.toml");
     let mut tallies = BTreeMap::<_, Tally>::new();
@@ -174,7 +202,9 @@ pub fn check(world: &World, seed: u64) {
             let rows = site::list(&format!("--config {config}.toml {sent} reports"));
             assert_eq!(rows.len(), cases.len());
             for row in rows {
-                let case = &cases[row["path"].as_str().unwrap()["reports/".len()..].parse::<usize>().unwrap()];
+                let case = &cases[row["path"].as_str().unwrap()["reports/".len()..]
+                    .parse::<usize>()
+                    .unwrap()];
                 for fault in case.score(&row, config, *log, tallies.entry((config, *log)).or_default()) {
                     let Truth { kind, origin, how, .. } = &case.truth;
                     let found = ["path", "recipients", "via", "origin", "advice_reason"]
@@ -206,14 +236,20 @@ pub fn check(world: &World, seed: u64) {
             it.falsely_blamed
         );
     }
-    let worst: Vec<&str> =
-        faults.lines().filter(|line| line.starts_with("wrong") || line.starts_with("false")).take(20).collect();
+    let worst: Vec<&str> = faults
+        .lines()
+        .filter(|line| line.starts_with("wrong") || line.starts_with("false"))
+        .take(20)
+        .collect();
     assert!(worst.is_empty(), "{}", worst.join("\n"));
     for ((config, log), it) in &tallies {
         assert!(
             it.nameable > 100 && share(it.named, it.nameable) >= 98.0,
             "too few complainants named: {config} {log:?}"
         );
-        assert!(*log != Log::Whole || share(it.origins_right, it.readings) >= 97.0, "too few origins: {config}");
+        assert!(
+            *log != Log::Whole || share(it.origins_right, it.readings) >= 97.0,
+            "too few origins: {config}"
+        );
     }
 }

@@ -27,12 +27,27 @@ fn submit(recipient: &str) {
 fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str) {
     submit(recipient);
     site::drain();
-    let copy = world.copies.lock().unwrap().iter().rfind(|copy| copy.mailbox == complainant).unwrap().clone();
+    let copy = world
+        .copies
+        .lock()
+        .unwrap()
+        .iter()
+        .rfind(|copy| copy.mailbox == complainant)
+        .unwrap()
+        .clone();
     std::fs::write("report.eml", &reports::of(&copy, 1)[0].text).unwrap();
     let mut command = Command::new("/run/lab/fblview");
     command.args("--config actions.toml --db actions.db --sent postfix.log report.eml".split(' '));
-    let mut pty = Pty::spawn(command.env("PATH", "/usr/sbin:/usr/bin:/bin").current_dir("/run/lab"), 100, 30);
-    pty.wait_for("1 open").press(keys).wait_for(&format!("{name}?")).press("y").wait_for(&format!("{name} succeeded"));
+    let mut pty = Pty::spawn(
+        command.env("PATH", "/usr/sbin:/usr/bin:/bin").current_dir("/run/lab"),
+        100,
+        30,
+    );
+    pty.wait_for("1 open")
+        .press(keys)
+        .wait_for(&format!("{name}?"))
+        .press("y")
+        .wait_for(&format!("{name} succeeded"));
     site::drain();
 }
 
@@ -41,22 +56,55 @@ pub fn check(world: &World) {
     let recipes = std::fs::read_to_string(format!("{assets}/actions.toml")).unwrap();
     std::fs::write(
         "actions.toml",
-        CONFIG.to_owned() + &recipes.replace("/usr/local/sbin", assets).replace("/var/spool/mlmmj", "/run/lab/lists"),
+        CONFIG.to_owned()
+            + &recipes
+                .replace("/usr/local/sbin", assets)
+                .replace("/var/spool/mlmmj", "/run/lab/lists"),
     )
     .unwrap();
 
-    act(world, "zoe@yahoo.example", "zoe@yahoo.example", "!j\r", "Mail the notice");
+    act(
+        world,
+        "zoe@yahoo.example",
+        "zoe@yahoo.example",
+        "!j\r",
+        "Mail the notice",
+    );
     let notice = shell("cat mail/dora@example.com/Maildir/new/*");
-    assert!(notice.contains("Subject:      Kites") && !notice.contains("zoe"), "{notice}");
+    assert!(
+        notice.contains("Subject:      Kites") && !notice.contains("zoe"),
+        "{notice}"
+    );
 
-    act(world, "talk@lists.example.com", "mary-jo@hotmail.example", "!j\r", "Bounce it");
-    assert_eq!(shell("ls lists/talk/bounce | grep -v lastmsg"), "mary-jo=hotmail.example\n");
+    act(
+        world,
+        "talk@lists.example.com",
+        "mary-jo@hotmail.example",
+        "!j\r",
+        "Bounce it",
+    );
+    assert_eq!(
+        shell("ls lists/talk/bounce | grep -v lastmsg"),
+        "mary-jo=hotmail.example\n"
+    );
 
-    act(world, "talk@lists.example.com", "ana@yahoo.example", "!\r", "Take the member off talk");
+    act(
+        world,
+        "talk@lists.example.com",
+        "ana@yahoo.example",
+        "!\r",
+        "Take the member off talk",
+    );
     let members = shell("cat lists/talk/subscribers.d/*");
     assert!(!members.contains("ana@") && members.contains("cy@"), "{members}");
 
-    act(world, "zoe@yahoo.example", "zoe@yahoo.example", "!\r", "Hold this login");
+    act(
+        world,
+        "zoe@yahoo.example",
+        "zoe@yahoo.example",
+        "!\r",
+        "Hold this login",
+    );
     site::eventually("mail on hold", || {
         submit("zoe@yahoo.example");
         !shell("ls /var/spool/postfix/hold").is_empty()

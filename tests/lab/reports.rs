@@ -15,7 +15,11 @@ fn delivered(copy: &Copy, notes_recipient: bool) -> String {
     let mail = &copy.mail;
     let domain = copy.mailbox.rsplit('@').next().unwrap();
     let host = PROVIDERS.iter().find(|(name, ..)| *name == domain).unwrap().1;
-    let clause = if notes_recipient { format!("\n\tfor <{}>", copy.mailbox) } else { String::new() };
+    let clause = if notes_recipient {
+        format!("\n\tfor <{}>", copy.mailbox)
+    } else {
+        String::new()
+    };
     format!(
         "Received: from inner (10.0.0.7) by store.{host} with HTTP; {date}\nReturn-Path: <{}>\n\
          Received-SPF: pass client-ip={ip};\n\
@@ -38,8 +42,14 @@ pub fn arf(top: &str, fields: &str, original: &str) -> String {
 
 /// Replaces each header that starts with `name` and is one line long.
 fn rewrite(original: &str, name: &str, with: impl Fn(&str) -> String) -> String {
-    let starts = |line: &str| line.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name));
-    original.lines().map(|line| if starts(line) { with(line) } else { format!("{line}\n") }).collect()
+    let starts = |line: &str| {
+        line.get(..name.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(name))
+    };
+    original
+        .lines()
+        .map(|line| if starts(line) { with(line) } else { format!("{line}\n") })
+        .collect()
 }
 
 pub fn of(copy: &Copy, number: usize) -> Vec<Form> {
@@ -47,16 +57,32 @@ pub fn of(copy: &Copy, number: usize) -> Vec<Form> {
     let ip = &copy.mail.client;
     let (local, domain) = address.rsplit_once('@').unwrap();
     // One in four goes to a desk whose address says nothing of who we are.
-    let desk = if number.is_multiple_of(4) { "abuse@desk.example" } else { "fbl@example.com" };
+    let desk = if number.is_multiple_of(4) {
+        "abuse@desk.example"
+    } else {
+        "fbl@example.com"
+    };
     let top = |from: &str, subject: &str| {
-        format!("From: {from}\nTo: {desk}\nSubject: {subject}\nDate: {}\nMessage-ID: <r{number}@{domain}>\n", now())
+        format!(
+            "From: {from}\nTo: {desk}\nSubject: {subject}\nDate: {}\nMessage-ID: <r{number}@{domain}>\n",
+            now()
+        )
     };
     let original = delivered(copy, number.is_multiple_of(3) || domain == "inbox.example");
     let hidden = |stand_in: &str| original.replace(address, stand_in);
-    let form = |name, is_named, hides_return_path, text| Form { name, is_named, hides_return_path, text };
+    let form = |name, is_named, hides_return_path, text| Form {
+        name,
+        is_named,
+        hides_return_path,
+        text,
+    };
     let yahoo = |named: &str, original: &str| {
         let fields = format!("User-Agent: Yahoo!-Mail-Feedback/2.0\nOriginal-Rcpt-To: {named}\n");
-        arf(&top("feedback@arf.mail.yahoo.com", "FW"), &fields, &format!("X-Originating-IP: [{ip}]\n{original}"))
+        arf(
+            &top("feedback@arf.mail.yahoo.com", "FW"),
+            &fields,
+            &format!("X-Originating-IP: [{ip}]\n{original}"),
+        )
     };
     let validity = |named: &str, original: &str| {
         let fields =
@@ -65,12 +91,21 @@ pub fn of(copy: &Copy, number: usize) -> Vec<Form> {
             "Received: from mx1.comcast.net ([192.0.2.4]) by in.senderscore.net\n\tfor <desk@senderscore.net>; {}\n",
             now()
         );
-        arf(&top("feedbackloop@comcastfbl.senderscore.net", "Comcast Abuse Report"), &fields, &(hand_over + original))
+        arf(
+            &top("feedbackloop@comcastfbl.senderscore.net", "Comcast Abuse Report"),
+            &fields,
+            &(hand_over + original),
+        )
     };
     match domain {
         "yahoo.example" => vec![
             form("Yahoo", true, false, yahoo(address, &original)),
-            form("Yahoo, redacted", false, false, yahoo("redacted@yahoo.example", &hidden("redacted@yahoo.example"))),
+            form(
+                "Yahoo, redacted",
+                false,
+                false,
+                yahoo("redacted@yahoo.example", &hidden("redacted@yahoo.example")),
+            ),
         ],
         "hotmail.example" | "corp.example" => {
             let old = format!(
@@ -102,16 +137,32 @@ pub fn of(copy: &Copy, number: usize) -> Vec<Form> {
         "aol.example" => {
             let original = hidden("redacted@aol.example").replace(&format!("{local}="), "redacted=");
             let fields = format!("User-Agent: AOL SComp\nSource-IP: {ip}\nRedacted-Address: redacted\n");
-            vec![form("AOL", false, true, arf(&top("scomp@aol.net", "Email Feedback Report"), &fields, &original))]
+            vec![form(
+                "AOL",
+                false,
+                true,
+                arf(&top("scomp@aol.net", "Email Feedback Report"), &fields, &original),
+            )]
         }
         "inbox.example" => {
-            vec![form("Mail.ru", true, false, arf(&top("noreply@corp.mail.ru", "Abuse"), "", &original))]
+            vec![form(
+                "Mail.ru",
+                true,
+                false,
+                arf(&top("noreply@corp.mail.ru", "Abuse"), "", &original),
+            )]
         }
         _ => {
-            let blanked =
-                rewrite(&hidden("x"), "Message-ID:", |line| format!("{}________{}\n", &line[..17], &line[25..]));
+            let blanked = rewrite(&hidden("x"), "Message-ID:", |line| {
+                format!("{}________{}\n", &line[..17], &line[25..])
+            });
             let top = top("1@reports.spamcop.net", &format!("[SpamCop ({ip}) id:{number}]Kites"));
-            vec![form("SpamCop", false, false, format!("{top}\n[ Offending message ]\n{blanked}"))]
+            vec![form(
+                "SpamCop",
+                false,
+                false,
+                format!("{top}\n[ Offending message ]\n{blanked}"),
+            )]
         }
     }
 }

@@ -9,18 +9,39 @@ pub const CONFIG: &str =
 
 pub fn start(folder: &str, exim: &str) {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/lab/site/start.sh");
-    assert!(Command::new("sh").args([script, folder, exim]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args([script, folder, exim])
+            .status()
+            .unwrap()
+            .success()
+    );
     std::env::set_current_dir("/run/lab").unwrap();
     std::fs::copy(env!("CARGO_BIN_EXE_fblview"), "fblview").unwrap();
     std::fs::write("site.toml", CONFIG).unwrap();
-    let ports = ["203.0.113.25:25", "203.0.113.26:25", "127.0.0.1:8891", "127.0.0.1:10001"];
-    eventually("the servers", || ports.iter().all(|port| std::net::TcpStream::connect(port).is_ok()));
+    let ports = [
+        "203.0.113.25:25",
+        "203.0.113.26:25",
+        "127.0.0.1:8891",
+        "127.0.0.1:10001",
+    ];
+    eventually("the servers", || {
+        ports.iter().all(|port| std::net::TcpStream::connect(port).is_ok())
+    });
 }
 
 #[track_caller]
 pub fn shell(script: &str) -> String {
-    let output = Command::new("sh").args(["-ec", script]).env("HOME", "/run/lab").output().unwrap();
-    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    let output = Command::new("sh")
+        .args(["-ec", script])
+        .env("HOME", "/run/lab")
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{script}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout).into()
 }
 

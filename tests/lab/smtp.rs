@@ -25,13 +25,29 @@ pub fn send(server: &str, login: Option<&str>, mail: &Envelope) -> String {
     let mut stream = BufReader::new(TcpStream::from(socket));
     let mut commands = vec![String::new(), format!("EHLO {}\r\n", mail.helo)];
     commands.extend(login.map(|name| format!("AUTH PLAIN {}\r\n", BASE64_STANDARD.encode(format!("\0{name}\0lab")))));
-    commands.push(format!("MAIL FROM:<{}>{}\r\n", mail.sender, if mail.verp { " XVERP" } else { "" }));
-    commands.extend(mail.recipients.iter().map(|recipient| format!("RCPT TO:<{recipient}>\r\n")));
-    commands.extend(["DATA\r\n".into(), mail.text.replace("\n.", "\n..").replace('\n', "\r\n") + ".\r\n"]);
+    commands.push(format!(
+        "MAIL FROM:<{}>{}\r\n",
+        mail.sender,
+        if mail.verp { " XVERP" } else { "" }
+    ));
+    commands.extend(
+        mail.recipients
+            .iter()
+            .map(|recipient| format!("RCPT TO:<{recipient}>\r\n")),
+    );
+    commands.extend([
+        "DATA\r\n".into(),
+        mail.text.replace("\n.", "\n..").replace('\n', "\r\n") + ".\r\n",
+    ]);
     let mut reply = String::new();
     for command in commands {
         stream.get_mut().write_all(command.as_bytes()).unwrap();
-        reply = stream.by_ref().lines().map(Result::unwrap).find(|line| line.as_bytes()[3] == b' ').unwrap();
+        reply = stream
+            .by_ref()
+            .lines()
+            .map(Result::unwrap)
+            .find(|line| line.as_bytes()[3] == b' ')
+            .unwrap();
         if !reply.starts_with(['2', '3']) {
             break;
         }
@@ -61,7 +77,10 @@ pub fn serve(address: &str, server: impl Server) {
 
 fn session(mut stream: &TcpStream, server: &impl Server) -> Option<()> {
     let mut lines = BufReader::new(stream).lines().map_while(Result::ok);
-    let mut mail = Envelope { client: stream.peer_addr().ok()?.ip().to_string(), ..Envelope::default() };
+    let mut mail = Envelope {
+        client: stream.peer_addr().ok()?.ip().to_string(),
+        ..Envelope::default()
+    };
     let mut reply = "220 lab".to_owned();
     loop {
         stream.write_all(format!("{reply}\r\n").as_bytes()).ok()?;
@@ -78,7 +97,9 @@ fn session(mut stream: &TcpStream, server: &impl Server) -> Option<()> {
             "DATA" => {
                 stream.write_all(b"354 Go on\r\n").ok()?;
                 let text = lines.by_ref().take_while(|line| line != ".");
-                mail.text = text.map(|line| format!("{}\n", line.strip_prefix('.').unwrap_or(&line))).collect();
+                mail.text = text
+                    .map(|line| format!("{}\n", line.strip_prefix('.').unwrap_or(&line)))
+                    .collect();
                 reply = server.message(mail.clone())?;
             }
             "QUIT" => return stream.write_all(b"221 Bye\r\n").ok(),

@@ -47,7 +47,12 @@ enum Way {
     Client { server: &'static str },
 }
 
-const POSTFIX: [&str; 4] = ["203.0.113.25:25", "203.0.113.25:2524", "203.0.113.25:2525", "203.0.113.25:2526"];
+const POSTFIX: [&str; 4] = [
+    "203.0.113.25:25",
+    "203.0.113.25:2524",
+    "203.0.113.25:2525",
+    "203.0.113.25:2526",
+];
 const EXIM: &str = "203.0.113.26:25";
 
 pub struct Sender {
@@ -57,7 +62,10 @@ pub struct Sender {
 
 impl Sender {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), truths: Vec::new() }
+        Self {
+            rng: Rng::with_seed(seed),
+            truths: Vec::new(),
+        }
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
@@ -75,27 +83,54 @@ impl Sender {
     }
 
     fn person(&mut self) -> String {
-        let forms =
-            ["ana#", "ana#", "mary-jo#", "bo#+shop", "Cy.Lee#", "o'neil#", "a=b#", "#-x", "slow#", "lost#", "gone#"];
+        let forms = [
+            "ana#", "ana#", "mary-jo#", "bo#+shop", "Cy.Lee#", "o'neil#", "a=b#", "#-x", "slow#", "lost#", "gone#",
+        ];
         let local = self.pick(&forms).replace('#', &self.rng.u32(..99_999).to_string());
-        let domain = if self.rng.u8(..8) == 0 { "alumni.example" } else { self.pick(&PROVIDERS).0 };
+        let domain = if self.rng.u8(..8) == 0 {
+            "alumni.example"
+        } else {
+            self.pick(&PROVIDERS).0
+        };
         format!("{local}@{domain}")
     }
 
     fn people(&mut self) -> Vec<String> {
         let mut people: Vec<String> = (0..self.rng.u8(2..7)).map(|_| self.person()).collect();
         // A real mailbox that looks like a placeholder, a local one, and one that is discarded.
-        let odd = self.pick(&["xxx@hotmail.example", "staff@example.com", "nobody@void.example", "", "", ""]);
+        let odd = self.pick(&[
+            "xxx@hotmail.example",
+            "staff@example.com",
+            "nobody@void.example",
+            "",
+            "",
+            "",
+        ]);
         people.extend((!odd.is_empty()).then(|| odd.into()));
         people
     }
 
     fn inside(&mut self, login: &'static str, user: &'static str) -> Way {
-        let with_logins = ["203.0.113.25:587", "203.0.113.25:588", POSTFIX[1], POSTFIX[2], POSTFIX[3], EXIM];
+        let with_logins = [
+            "203.0.113.25:587",
+            "203.0.113.25:588",
+            POSTFIX[1],
+            POSTFIX[2],
+            POSTFIX[3],
+            EXIM,
+        ];
         match self.rng.u8(..3) {
-            0 => Way::Login { server: self.pick(&with_logins), name: login },
-            1 => Way::Local { program: self.pick(&["/usr/sbin/sendmail", "/run/lab/exim"]), user },
-            _ => Way::Client { server: self.pick(&[POSTFIX[0], POSTFIX[0], POSTFIX[1], POSTFIX[2], POSTFIX[3], EXIM]) },
+            0 => Way::Login {
+                server: self.pick(&with_logins),
+                name: login,
+            },
+            1 => Way::Local {
+                program: self.pick(&["/usr/sbin/sendmail", "/run/lab/exim"]),
+                user,
+            },
+            _ => Way::Client {
+                server: self.pick(&[POSTFIX[0], POSTFIX[0], POSTFIX[1], POSTFIX[2], POSTFIX[3], EXIM]),
+            },
         }
     }
 
@@ -134,30 +169,53 @@ impl Sender {
                 ..Envelope::default()
             };
             let headers = format!("{bulk}To: {to}\n{}", self.message_id());
-            return self.send(Kind::Newsletter, if verp { Mark::ReturnPath } else { Mark::None }, &way, mail, &headers);
+            return self.send(
+                Kind::Newsletter,
+                if verp { Mark::ReturnPath } else { Mark::None },
+                &way,
+                mail,
+                &headers,
+            );
         }
         // A copy for each, some under one Message-ID.
         let shared = self.rng.bool().then(|| self.message_id());
         for person in self.people() {
             let spelled = person.replace('@', "=");
             let (mark, sender, header) = match style {
-                2 => (Mark::ReturnPath, format!("news-bounces+{spelled}@example.com"), String::new()),
-                3 => (Mark::None, format!("bounce+sale26-{spelled}@example.com"), String::new()),
+                2 => (
+                    Mark::ReturnPath,
+                    format!("news-bounces+{spelled}@example.com"),
+                    String::new(),
+                ),
+                3 => (
+                    Mark::None,
+                    format!("bounce+sale26-{spelled}@example.com"),
+                    String::new(),
+                ),
                 4 => (
                     Mark::Header,
                     "bounces@example.com".into(),
-                    format!("X-KumoRef: {}\n", BASE64_STANDARD.encode(format!(r#"{{"recipient":"{person}"}}"#))),
+                    format!(
+                        "X-KumoRef: {}\n",
+                        BASE64_STANDARD.encode(format!(r#"{{"recipient":"{person}"}}"#))
+                    ),
                 ),
                 5 => (Mark::None, "news=example.com@bounces.example.com".into(), String::new()),
                 _ => (Mark::None, "bounces@example.com".into(), String::new()),
             };
-            let headers =
-                format!("{header}{bulk}To: {person}\n{}", shared.clone().unwrap_or_else(|| self.message_id()));
+            let headers = format!(
+                "{header}{bulk}To: {person}\n{}",
+                shared.clone().unwrap_or_else(|| self.message_id())
+            );
             self.send(
                 Kind::Newsletter,
                 mark,
                 &way,
-                Envelope { sender, recipients: vec![person], ..Envelope::default() },
+                Envelope {
+                    sender,
+                    recipients: vec![person],
+                    ..Envelope::default()
+                },
                 &headers,
             );
         }
@@ -166,28 +224,50 @@ impl Sender {
     fn personal(&mut self) {
         let way = self.inside("ines@example.com", "carl");
         let people = self.people();
-        let headers =
-            format!("From: ines@example.com\nTo: {}\nIn-Reply-To: <q@yahoo.example>\n{}", people[0], self.message_id());
+        let headers = format!(
+            "From: ines@example.com\nTo: {}\nIn-Reply-To: <q@yahoo.example>\n{}",
+            people[0],
+            self.message_id()
+        );
         self.send(
             Kind::Personal,
             Mark::None,
             &way,
-            Envelope { sender: "ines@example.com".into(), recipients: people, ..Envelope::default() },
+            Envelope {
+                sender: "ines@example.com".into(),
+                recipients: people,
+                ..Envelope::default()
+            },
             &headers,
         );
     }
 
     fn stolen(&mut self) {
         let way = self.inside("carl@example.com", "www-data");
-        let recipients = if self.rng.bool() { self.people() } else { vec![self.person()] };
-        let sender = self.pick(&["prize@shop.example", "prize-bounces+victim=yahoo.example@shop.example"]).into();
+        let recipients = if self.rng.bool() {
+            self.people()
+        } else {
+            vec![self.person()]
+        };
+        let sender = self
+            .pick(&["prize@shop.example", "prize-bounces+victim=yahoo.example@shop.example"])
+            .into();
         let to = self.pick(&["victim@hotmail.example", "undisclosed-recipients:;"]);
-        let headers = format!("{}From: prize@shop.example\nTo: {to}\n{}", self.forgeries(), self.message_id());
+        let headers = format!(
+            "{}From: prize@shop.example\nTo: {to}\n{}",
+            self.forgeries(),
+            self.message_id()
+        );
         self.send(
             Kind::Stolen,
             Mark::None,
             &way,
-            Envelope { sender, recipients, client: "203.0.113.80".into(), ..Envelope::default() },
+            Envelope {
+                sender,
+                recipients,
+                client: "203.0.113.80".into(),
+                ..Envelope::default()
+            },
             &headers,
         );
     }
@@ -202,16 +282,30 @@ impl Sender {
             "sue@example.com",
         ];
         let address = self.pick(&addresses);
-        let servers = [POSTFIX[0], POSTFIX[1], POSTFIX[2], POSTFIX[3], "203.0.113.25:2527", EXIM];
+        let servers = [
+            POSTFIX[0],
+            POSTFIX[1],
+            POSTFIX[2],
+            POSTFIX[3],
+            "203.0.113.25:2527",
+            EXIM,
+        ];
         let mut recipients = vec![address.to_owned()];
         if self.rng.u8(..5) == 0 && address.ends_with("example.com") {
-            let way = Way::Login { server: "203.0.113.25:587", name: "ines@example.com" };
+            let way = Way::Login {
+                server: "203.0.113.25:587",
+                name: "ines@example.com",
+            };
             let headers = format!("From: ines@example.com\nTo: {address}\n{}", self.message_id());
             return self.send(
                 Kind::PassedOn,
                 Mark::None,
                 &way,
-                Envelope { sender: "ines@example.com".into(), recipients, ..Envelope::default() },
+                Envelope {
+                    sender: "ines@example.com".into(),
+                    recipients,
+                    ..Envelope::default()
+                },
                 &headers,
             );
         }
@@ -224,13 +318,20 @@ impl Sender {
         let author = self.pick(&["deals@shop.example", "deals@shop.example", "ines@example.com"]);
         let to = self.pick(&[address, address, "undisclosed-recipients:;"]);
         let headers = format!("{}From: {author}\nTo: {to}\n{}", self.forgeries(), self.message_id());
-        let way = Way::Client { server: self.pick(&servers) };
+        let way = Way::Client {
+            server: self.pick(&servers),
+        };
         let sender = self.pick(&senders);
         self.send(
             Kind::PassedOn,
             Mark::None,
             &way,
-            Envelope { sender, recipients, client: OUTSIDER.into(), ..Envelope::default() },
+            Envelope {
+                sender,
+                recipients,
+                client: OUTSIDER.into(),
+                ..Envelope::default()
+            },
             &headers,
         );
         let has_several = ["team@", "members@"].iter().any(|name| address.starts_with(name));
@@ -240,8 +341,21 @@ impl Sender {
     fn post(&mut self) {
         let list = self.pick(&["talk@lists.example.com", "chat@lists.example.com"]);
         let (way, author, client) = match self.rng.bool() {
-            true => (Way::Client { server: self.pick(&POSTFIX) }, "pat@shop.example", OUTSIDER),
-            false => (Way::Login { server: "203.0.113.25:587", name: "ines@example.com" }, "ines@example.com", ""),
+            true => (
+                Way::Client {
+                    server: self.pick(&POSTFIX),
+                },
+                "pat@shop.example",
+                OUTSIDER,
+            ),
+            false => (
+                Way::Login {
+                    server: "203.0.113.25:587",
+                    name: "ines@example.com",
+                },
+                "ines@example.com",
+                "",
+            ),
         };
         let headers = format!("{}From: {author}\nTo: {list}\n{}", self.forgeries(), self.message_id());
         let mail = Envelope {
@@ -264,7 +378,11 @@ impl Sender {
     }
 
     fn send(&mut self, kind: Kind, mark: Mark, way: &Way, mut mail: Envelope, headers: &str) {
-        mail.text = format!("{headers}Subject: Kites\nDate: {}\n\nlab mail {}\n", now(), self.truths.len());
+        mail.text = format!(
+            "{headers}Subject: Kites\nDate: {}\n\nlab mail {}\n",
+            now(),
+            self.truths.len()
+        );
         mail.helo = "sender.example".into();
         if mail.client.is_empty() {
             mail.client = "203.0.113.40".into();
@@ -307,6 +425,12 @@ impl Sender {
                 )
             }
         };
-        self.truths.push(Truth { kind, origin, mark, recipients: mail.recipients, how: format!("{way:?}") });
+        self.truths.push(Truth {
+            kind,
+            origin,
+            mark,
+            recipients: mail.recipients,
+            how: format!("{way:?}"),
+        });
     }
 }

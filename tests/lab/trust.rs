@@ -87,15 +87,24 @@ pub fn check(world: &World) {
             ));
         }
     }
-    let pasted = report(&format!("Authentication-Results: out.example.com; {PASS}\n"), "victim@yahoo.example");
+    let pasted = report(
+        &format!("Authentication-Results: out.example.com; {PASS}\n"),
+        "victim@yahoo.example",
+    );
     deliver(&format!(
         "From: a@shop.example\nSubject: Hi\n\nHello.\n\nFrom a@b.example Mon Dec 14 09:00:00 2026\n{pasted}"
     ));
     site::drain();
     let rows = site::list("--config site.toml mail/fbl@example.com/Maildir");
-    let verified: Vec<_> =
-        rows.iter().filter(|row| row["trust"] == "verified").map(|row| &row["recipients"][0]["address"]).collect();
+    let verified: Vec<_> = rows
+        .iter()
+        .filter(|row| row["trust"] == "verified")
+        .map(|row| &row["recipients"][0]["address"])
+        .collect();
     assert_eq!((rows.len(), verified), (forged + 2, vec![&"ana@yahoo.example".into()]));
-    assert_eq!(shell("./fblview --db ingest/db export --format plain"), "ana@yahoo.example\n");
+    assert_eq!(
+        shell("./fblview --db ingest/db export --format plain"),
+        "ana@yahoo.example\n"
+    );
     println!("the signed report is verified, and none of {} forged ones", forged + 1);
 }

@@ -45,8 +45,20 @@ impl World {
         for ip in PROVIDERS.map(|(.., ip)| ip).into_iter().chain([FORWARDER]) {
             smtp::serve(&format!("{ip}:25"), world.clone());
         }
-        smtp::serve("127.0.0.1:10024", Filter { back: "127.0.0.1:10025", signs: true });
-        smtp::serve("127.0.0.1:10026", Filter { back: "127.0.0.1:10027", signs: false });
+        smtp::serve(
+            "127.0.0.1:10024",
+            Filter {
+                back: "127.0.0.1:10025",
+                signs: true,
+            },
+        );
+        smtp::serve(
+            "127.0.0.1:10026",
+            Filter {
+                back: "127.0.0.1:10027",
+                signs: false,
+            },
+        );
         world
     }
 
@@ -68,20 +80,37 @@ impl Server for World {
         for mailed in &mail.recipients {
             let copy = match mailed.strip_suffix("@alumni.example") {
                 Some(local) => forward(local, &mail),
-                None => Copy { mailed: mailed.clone(), mailbox: mailed.clone(), mail: mail.clone() },
+                None => Copy {
+                    mailed: mailed.clone(),
+                    mailbox: mailed.clone(),
+                    mail: mail.clone(),
+                },
             };
             self.copies.lock().unwrap().push(copy);
         }
         // The mail has arrived, but the sender never learns of it.
-        let is_lost = mail.recipients.iter().any(|address| address.starts_with("lost") && self.is_first_try(address));
+        let is_lost = mail
+            .recipients
+            .iter()
+            .any(|address| address.starts_with("lost") && self.is_first_try(address));
         (!is_lost).then(|| "250 2.0.0 OK".into())
     }
 }
 
 fn forward(local: &str, mail: &Envelope) -> Copy {
     let mailed = format!("{local}@alumni.example");
-    let Envelope { helo, client, sender, text, .. } = mail;
-    let clause = if mail.recipients.len() == 1 { format!("\n\tfor <{mailed}>") } else { String::new() };
+    let Envelope {
+        helo,
+        client,
+        sender,
+        text,
+        ..
+    } = mail;
+    let clause = if mail.recipients.len() == 1 {
+        format!("\n\tfor <{mailed}>")
+    } else {
+        String::new()
+    };
     let id = format!("{:010X}", xxhash_rust::xxh3::xxh3_64(text.as_bytes()) >> 24);
     let hop = format!(
         "Received: from {helo} ({helo} [{client}])\n\tby relay.alumni.example (Postfix) with ESMTP id {id}{clause}; {}\n",
@@ -89,7 +118,11 @@ fn forward(local: &str, mail: &Envelope) -> Copy {
     );
     let (author, domain) = sender.rsplit_once('@').unwrap_or_default();
     let uses_srs = local.len().is_multiple_of(2);
-    let sender = if uses_srs { format!("SRS0=Hx4k=TT={domain}={author}@alumni.example") } else { sender.clone() };
+    let sender = if uses_srs {
+        format!("SRS0=Hx4k=TT={domain}={author}@alumni.example")
+    } else {
+        sender.clone()
+    };
     let mail = Envelope {
         helo: "relay.alumni.example".into(),
         client: FORWARDER.into(),
@@ -97,7 +130,11 @@ fn forward(local: &str, mail: &Envelope) -> Copy {
         text: hop + text,
         ..mail.clone()
     };
-    Copy { mailed, mailbox: format!("home.{}@{}", local.to_lowercase(), PROVIDERS[local.len() / 2 % 2].0), mail }
+    Copy {
+        mailed,
+        mailbox: format!("home.{}@{}", local.to_lowercase(), PROVIDERS[local.len() / 2 % 2].0),
+        mail,
+    }
 }
 
 /// Gives the mail back to Postfix, as amavis does.
@@ -114,7 +151,18 @@ impl Server for Filter {
             let hop = "Received: from out.example.com ([127.0.0.1])\n\tby localhost (out.example.com [127.0.0.1]) (amavisd-new, port 10024)\n\twith ESMTP id k2vHq";
             mail.text = format!("{hop}; {}\n{}", now(), mail.text);
         }
-        let reply = smtp::send(self.back, None, &Envelope { helo: "localhost".into(), ..mail });
-        Some(if self.signs { format!("250 2.0.0 from MTA: {reply}") } else { "250 OK".into() })
+        let reply = smtp::send(
+            self.back,
+            None,
+            &Envelope {
+                helo: "localhost".into(),
+                ..mail
+            },
+        );
+        Some(if self.signs {
+            format!("250 2.0.0 from MTA: {reply}")
+        } else {
+            "250 OK".into()
+        })
     }
 }

@@ -23,10 +23,16 @@ fn token_service() -> u16 {
     let port = listener.local_addr().unwrap().port();
     std::thread::spawn(move || {
         for mut socket in listener.incoming().map(Result::unwrap) {
-            let request: String =
-                BufReader::new(&socket).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-            let (status, body) =
-                if request.contains(TOKEN) { (200, r#"{"email":"fbl"}"#) } else { (401, r#"{"error":"no"}"#) };
+            let request: String = BufReader::new(&socket)
+                .lines()
+                .map_while(Result::ok)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let (status, body) = if request.contains(TOKEN) {
+                (200, r#"{"email":"fbl"}"#)
+            } else {
+                (401, r#"{"error":"no"}"#)
+            };
             let _ = write!(
                 socket,
                 "HTTP/1.1 {status} X\r\nContent-Type: application/json\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}",
@@ -56,9 +62,15 @@ impl Dovecot {
              service anvil {{\n unix_listener anvil-auth-penalty {{\n mode = 0\n }}\n}}\n\
              service imap-login {{\n inet_listener imap {{\n port = {plain}\n }}\n inet_listener imaps {{\n port = {secure}\n }}\n}}\n"
         );
-        let oauth =
-            format!("tokeninfo_url = http://127.0.0.1:{}/?token=\nusername_attribute = email\n", token_service());
-        let mut dovecot = Self { folder, server: None, ports };
+        let oauth = format!(
+            "tokeninfo_url = http://127.0.0.1:{}/?token=\nusername_attribute = email\n",
+            token_service()
+        );
+        let mut dovecot = Self {
+            folder,
+            server: None,
+            ports,
+        };
         std::fs::set_permissions(dovecot.path(""), PermissionsExt::from_mode(0o755)).unwrap();
         let users = format!("fbl:{{PLAIN}}{PASSWORD}\n");
         for (name, text) in [
@@ -95,19 +107,31 @@ impl Dovecot {
     }
 
     pub fn resume(&mut self) {
-        self.server =
-            Some(Command::new("/usr/sbin/dovecot").arg("-F").arg("-c").arg(self.path("conf")).spawn().unwrap());
+        self.server = Some(
+            Command::new("/usr/sbin/dovecot")
+                .arg("-F")
+                .arg("-c")
+                .arg(self.path("conf"))
+                .spawn()
+                .unwrap(),
+        );
         let is_up = (0..1000).any(|_| {
             std::thread::sleep(Duration::from_millis(20));
             TcpStream::connect(("127.0.0.1", self.ports[1])).is_ok()
         });
-        assert!(is_up, "Dovecot did not start: {:?}", std::fs::read_to_string(self.path("log")));
+        assert!(
+            is_up,
+            "Dovecot did not start: {:?}",
+            std::fs::read_to_string(self.path("log"))
+        );
     }
 
     /// Drops every connection.
     pub fn stop(&mut self) {
         let Some(mut server) = self.server.take() else { return };
-        let _ = Command::new("pkill").args(["-KILL", "-x", "imap|imap-login", "-P", &server.id().to_string()]).status();
+        let _ = Command::new("pkill")
+            .args(["-KILL", "-x", "imap|imap-login", "-P", &server.id().to_string()])
+            .status();
         rustix::process::kill_process(rustix::process::Pid::from_child(&server), rustix::process::Signal::TERM)
             .unwrap();
         server.wait().unwrap();

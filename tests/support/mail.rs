@@ -42,40 +42,70 @@ impl Mail {
     }
 
     pub fn from(self, from: &str) -> Self {
-        Self { from: from.into(), ..self }
+        Self {
+            from: from.into(),
+            ..self
+        }
     }
 
     pub fn dated(self, sent: &str, reported: &str) -> Self {
-        Self { sent: sent.into(), reported: reported.into(), ..self }
+        Self {
+            sent: sent.into(),
+            reported: reported.into(),
+            ..self
+        }
     }
 
     /// Headers at the top of the report itself.
     pub fn trace(self, block: &str) -> Self {
-        Self { trace: self.trace + &lines(block), ..self }
+        Self {
+            trace: self.trace + &lines(block),
+            ..self
+        }
     }
 
     /// As `mx.example.com` marks a genuine report.
     pub fn signed(self) -> Self {
         let domain = self.from.rsplit('@').next().unwrap().to_owned();
-        self.trace(&format!("Authentication-Results: mx.example.com; dkim=pass header.d={domain}"))
+        self.trace(&format!(
+            "Authentication-Results: mx.example.com; dkim=pass header.d={domain}"
+        ))
     }
 
     /// ARF fields. They stand above the default `Feedback-Type`, and so win.
     pub fn field(self, block: &str) -> Self {
-        Self { fields: self.fields + &lines(block), ..self }
+        Self {
+            fields: self.fields + &lines(block),
+            ..self
+        }
     }
 
     /// Headers at the top of the original.
     pub fn header(self, block: &str) -> Self {
-        Self { original: self.original + &lines(block), ..self }
+        Self {
+            original: self.original + &lines(block),
+            ..self
+        }
     }
 
     pub fn body(self, body: &str) -> Self {
-        Self { body: body.into(), ..self }
+        Self {
+            body: body.into(),
+            ..self
+        }
     }
 
     pub fn text(&self) -> String {
-        let Self { id, from, sent, reported, trace, fields, original, body } = self;
+        let Self {
+            id,
+            from,
+            sent,
+            reported,
+            trace,
+            fields,
+            original,
+            body,
+        } = self;
         format!(
             "{trace}From: {from}\nDate: {reported}\nSubject: Feedback\nMessage-ID: <report-{id}@isp.example>\n\
              Content-Type: multipart/report; report-type=feedback-report; boundary=b\n\n\
@@ -90,7 +120,12 @@ impl Mail {
 /// A mail that carries these messages as attachments.
 pub fn forward(top: &str, messages: &[String]) -> String {
     let boundary = format!("f{}", messages.concat().len());
-    let parts: String =
-        messages.iter().map(|message| format!("--{boundary}\nContent-Type: message/rfc822\n\n{message}\n")).collect();
-    format!("{}Content-Type: multipart/mixed; boundary={boundary}\n\n{parts}--{boundary}--\n", lines(top))
+    let parts: String = messages
+        .iter()
+        .map(|message| format!("--{boundary}\nContent-Type: message/rfc822\n\n{message}\n"))
+        .collect();
+    format!(
+        "{}Content-Type: multipart/mixed; boundary={boundary}\n\n{parts}--{boundary}--\n",
+        lines(top)
+    )
 }

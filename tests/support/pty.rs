@@ -30,7 +30,13 @@ impl Pty {
             .filter_map(|(name, value)| Some((name, value?)))
             .for_each(|(name, value)| builder.env(name, value));
         builder.cwd(command.get_current_dir().unwrap());
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
         let child = pair.slave.spawn_command(builder).unwrap();
         let mut reader = pair.master.try_clone_reader().unwrap();
         let keyboard = pair.master.take_writer().unwrap();
@@ -59,8 +65,14 @@ impl Pty {
     pub fn wait_until(&mut self, what: &str, holds: impl Fn(&Self) -> bool) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !holds(self) {
-            let Ok(bytes) = self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) else {
-                panic!("never saw {what}; the screen was:\n{}", self.terminal.screen().contents());
+            let Ok(bytes) = self
+                .output
+                .recv_timeout(deadline.saturating_duration_since(Instant::now()))
+            else {
+                panic!(
+                    "never saw {what}; the screen was:\n{}",
+                    self.terminal.screen().contents()
+                );
             };
             self.terminal.process(&bytes);
             self.written.extend(bytes);

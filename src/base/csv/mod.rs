@@ -60,7 +60,10 @@ pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
     open(path)?.take(LIST_BYTES as u64).read_to_end(&mut bytes)?;
     ensure!(bytes.len() < LIST_BYTES, Limit::ListSize);
     for line_end in [b'\n', b'\r'] {
-        ensure!(memchr::memchr_iter(line_end, &bytes).count() <= LIST_LINES, Limit::ListLines);
+        ensure!(
+            memchr::memchr_iter(line_end, &bytes).count() <= LIST_LINES,
+            Limit::ListLines
+        );
     }
     Ok(bytes)
 }
@@ -80,21 +83,37 @@ impl<'a> CsvFile<'a> {
             bail!("this is a workbook or an archive; save it as CSV");
         }
         let mut builder = DecodeReaderBytesBuilder::new();
-        builder.encoding(encoding::utf16(&raw)).utf8_passthru(true).strip_bom(true);
+        builder
+            .encoding(encoding::utf16(&raw))
+            .utf8_passthru(true)
+            .strip_bom(true);
         let stream = BufReader::with_capacity(1 << 16, builder.build(Cursor::new(raw).chain(input)));
-        Ok(Self { start, stream: Box::new(stream) })
+        Ok(Self {
+            start,
+            stream: Box::new(stream),
+        })
     }
 
     /// Finds the row that names every one of these columns.
     pub(crate) fn find_header(&self, required: &[&[&str]]) -> Option<Layout> {
-        let found = DELIMITERS.into_iter().filter_map(|delimiter| self.find_header_with(delimiter, required));
+        let found = DELIMITERS
+            .into_iter()
+            .filter_map(|delimiter| self.find_header_with(delimiter, required));
         found.min_by_key(|layout| layout.skip)
     }
 
     fn find_header_with(&self, delimiter: u8, required: &[&[&str]]) -> Option<Layout> {
         for (above, record) in self.first_rows(delimiter).take(SNIFF_ROWS).enumerate() {
-            let header = record.iter().map(|cell| simplify(&encoding::decode(cell, None))).collect();
-            let layout = Layout { delimiter, skip: above + 1, header, spelled: record };
+            let header = record
+                .iter()
+                .map(|cell| simplify(&encoding::decode(cell, None)))
+                .collect();
+            let layout = Layout {
+                delimiter,
+                skip: above + 1,
+                header,
+                spelled: record,
+            };
             if required.iter().all(|names| layout.column(names).is_some()) {
                 return Some(layout);
             }
@@ -104,22 +123,32 @@ impl<'a> CsvFile<'a> {
 
     /// The rows in [`Self::start`], as they would be with this delimiter.
     fn first_rows(&self, delimiter: u8) -> impl Iterator<Item = ByteRecord> {
-        reader(&self.start[..], delimiter).into_byte_records().map_while(Result::ok)
+        reader(&self.start[..], delimiter)
+            .into_byte_records()
+            .map_while(Result::ok)
     }
 
     /// For a list of people, whose header is optional. A row that holds an address is no header
     /// and stands above none, even if one of its cells says `email`.
     pub(crate) fn list_layout(&self, email: &[&str]) -> Layout {
-        let is_above_the_people =
-            |layout: &Layout| !self.first_rows(layout.delimiter).take(layout.skip).any(|row| holds_an_address(&row));
-        self.find_header(&[email]).filter(is_above_the_people).unwrap_or_else(|| self.headerless())
+        let is_above_the_people = |layout: &Layout| {
+            !self
+                .first_rows(layout.delimiter)
+                .take(layout.skip)
+                .any(|row| holds_an_address(&row))
+        };
+        self.find_header(&[email])
+            .filter(is_above_the_people)
+            .unwrap_or_else(|| self.headerless())
     }
 
     /// The delimiter under which one of the first rows passes the test.
     pub(crate) fn delimiter_where(&self, test: impl Fn(&CsvRow) -> bool) -> Option<u8> {
-        DELIMITERS
-            .into_iter()
-            .find(|delimiter| self.first_rows(*delimiter).take(SNIFF_ROWS).any(|record| test(&CsvRow::of(record))))
+        DELIMITERS.into_iter().find(|delimiter| {
+            self.first_rows(*delimiter)
+                .take(SNIFF_ROWS)
+                .any(|record| test(&CsvRow::of(record)))
+        })
     }
 
     /// The delimiter is the one under which most rows hold an address.
@@ -146,13 +175,20 @@ impl<'a> CsvFile<'a> {
 
 fn holds_an_address(row: &ByteRecord) -> bool {
     row.iter().any(|cell| {
-        cell.contains(&b'@') && !matches!(people::only_one(&encoding::decode(cell, None)), Err(people::NotOne::Not(_)))
+        cell.contains(&b'@')
+            && !matches!(
+                people::only_one(&encoding::decode(cell, None)),
+                Err(people::NotOne::Not(_))
+            )
     })
 }
 
 /// `E-mail Address` becomes `emailaddress`.
 pub(crate) fn simplify(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric() || *c == '@').flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric() || *c == '@')
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// How a file's rows are to be read: its delimiter and its header.
@@ -168,12 +204,19 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn without_header(delimiter: u8) -> Self {
-        Self { delimiter, skip: 0, header: Vec::new(), spelled: ByteRecord::new() }
+        Self {
+            delimiter,
+            skip: 0,
+            header: Vec::new(),
+            spelled: ByteRecord::new(),
+        }
     }
 
     /// The place of the first of these names that the header has.
     pub(crate) fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.header.iter().position(|cell| cell == name))
+        names
+            .iter()
+            .find_map(|name| self.header.iter().position(|cell| cell == name))
     }
 
     /// Locales that separate cells with a comma group digits with one; those with a semicolon use a point.

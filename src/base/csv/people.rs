@@ -12,7 +12,11 @@ const SCHEMES: [&str; 2] = ["mailto:", "smtp:"];
 fn visible(cell: &str) -> Cow<'_, str> {
     let is_hidden =
         |c: char| (is_unsafe(c) && !c.is_ascii_whitespace()) || matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}');
-    if cell.contains(is_hidden) { cell.replace(is_hidden, "").into() } else { cell.into() }
+    if cell.contains(is_hidden) {
+        cell.replace(is_hidden, "").into()
+    } else {
+        cell.into()
+    }
 }
 
 fn is_wrapping(c: char) -> bool {
@@ -52,7 +56,10 @@ fn readings((local, domain): (&str, &str)) -> Vec<Address> {
     {
         starts.push(sign + 1);
     }
-    starts.into_iter().filter_map(|at| Address::parse_real(&format!("{}@{domain}", &local[at..])).ok()).collect()
+    starts
+        .into_iter()
+        .filter_map(|at| Address::parse_real(&format!("{}@{domain}", &local[at..])).ok())
+        .collect()
 }
 
 /// Every reading of every address in the text, and whether each `@` gave one.
@@ -91,18 +98,27 @@ impl std::fmt::Display for NotOne {
 pub(crate) fn only_one(cell: &str) -> Result<Address, NotOne> {
     let cell = visible(cell);
     if cell.matches('@').nth(1).is_some() {
-        let mut distinct = runs(&cell).into_iter().filter_map(|run| readings(run).pop()).collect::<Vec<_>>();
+        let mut distinct = runs(&cell)
+            .into_iter()
+            .filter_map(|run| readings(run).pop())
+            .collect::<Vec<_>>();
         distinct.dedup();
         if distinct.len() > 1 {
             return Err(NotOne::Several);
         }
     }
     let text = cell.trim_matches(|c: char| is_wrapping(c) && !"<\"".contains(c));
-    let bracketed =
-        text.rfind('<').or_else(|| text.find_ci("[mailto:")).or_else(|| text.find_ci("[smtp:")).map(|at| &text[at..]);
+    let bracketed = text
+        .rfind('<')
+        .or_else(|| text.find_ci("[mailto:"))
+        .or_else(|| text.find_ci("[smtp:"))
+        .map(|at| &text[at..]);
     let inner = bracketed.filter(|rest| rest.contains('@')).unwrap_or(text);
     let is_quoted_local = inner.trim_start_matches('<').starts_with('"') && inner.contains("\"@");
     let inner = inner.trim_matches(|c: char| is_wrapping(c) && !(is_quoted_local && c == '"'));
-    let inner = SCHEMES.iter().find_map(|scheme| inner.strip_prefix_ci(scheme)).unwrap_or(inner);
+    let inner = SCHEMES
+        .iter()
+        .find_map(|scheme| inner.strip_prefix_ci(scheme))
+        .unwrap_or(inner);
     Address::parse(&inner.replace('’', "'")).map_err(NotOne::Not)
 }

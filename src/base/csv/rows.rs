@@ -15,7 +15,11 @@ pub(crate) const SWALLOWED: &str = "a stray quotation mark seems to join this ro
 const END: &[u8] = b"\n\x1a";
 
 pub(super) fn reader<R: Read>(input: R, delimiter: u8) -> csv::Reader<R> {
-    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(input)
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(input)
 }
 
 pub(crate) struct CsvRows<'a> {
@@ -29,7 +33,10 @@ pub(crate) struct CsvRows<'a> {
 
 impl<'a> CsvRows<'a> {
     pub(super) fn new(stream: impl Read + 'a, start: &[u8], delimiter: u8, skip: usize) -> Self {
-        let crlf = start.split(|&b| b == b'\n').next().is_some_and(|line| line.ends_with(b"\r"));
+        let crlf = start
+            .split(|&b| b == b'\n')
+            .next()
+            .is_some_and(|line| line.ends_with(b"\r"));
         let stream: Box<dyn Read + 'a> = Box::new(stream.chain(if crlf { &b"\r"[..] } else { b"" }).chain(END));
         Self {
             reader: reader(stream.take(0), delimiter),
@@ -76,7 +83,9 @@ impl<'a> CsvRows<'a> {
     fn first_line(&self) -> u64 {
         let inside = self.row.record.as_slice().iter().filter(|&&b| b == b'\n').count() as u64;
         let start = self.row.record.position().map_or(1, csv::Position::line);
-        (self.reader.position().line() - inside).saturating_sub(u64::from(!self.crlf)).max(start)
+        (self.reader.position().line() - inside)
+            .saturating_sub(u64::from(!self.crlf))
+            .max(start)
     }
 }
 
@@ -91,7 +100,10 @@ pub(crate) struct CsvRow {
 
 impl CsvRow {
     pub(super) fn of(record: ByteRecord) -> Self {
-        Self { record, ..Self::default() }
+        Self {
+            record,
+            ..Self::default()
+        }
     }
 
     /// Two stray quotation marks make one cell of the rows between them. A note may have
@@ -144,7 +156,9 @@ impl CsvRow {
 
     /// Whether the cell is not UTF-8, and so was read as Windows-1252.
     pub(crate) fn is_legacy(&self, column: Option<usize>) -> bool {
-        column.and_then(|at| self.record.get(at)).is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
+        column
+            .and_then(|at| self.record.get(at))
+            .is_some_and(|bytes| std::str::from_utf8(bytes).is_err())
     }
 
     /// An error that names the line, quotes the start of the cell and gives the cause.

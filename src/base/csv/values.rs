@@ -12,12 +12,18 @@ pub(crate) fn is_formula(cell: &str) -> bool {
 
 /// Puts `'` before a formula. Text that already looks guarded gets one more, so [`unguard`] is exact.
 pub(crate) fn guard(cell: &str) -> Cow<'_, str> {
-    if is_formula(cell.trim_start_matches('\'')) { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
+    if is_formula(cell.trim_start_matches('\'')) {
+        Cow::Owned(format!("'{cell}"))
+    } else {
+        Cow::Borrowed(cell)
+    }
 }
 
 /// Takes away the `'` that [`guard`] put in front.
 pub(crate) fn unguard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest.trim_start_matches('\''))).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|rest| is_formula(rest.trim_start_matches('\'')))
+        .unwrap_or(cell)
 }
 
 /// A cell in quotation marks, cut short enough for an error message.
@@ -27,8 +33,9 @@ pub(crate) fn quoted(cell: &str) -> String {
 
 /// A date with or without a time. Without a zone it is on the given clock.
 pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, String> {
-    let zoned =
-        DateTime::parse_from_rfc3339(cell).or_else(|_| DateTime::parse_from_rfc2822(cell)).or_else(|_| cell.parse());
+    let zoned = DateTime::parse_from_rfc3339(cell)
+        .or_else(|_| DateTime::parse_from_rfc2822(cell))
+        .or_else(|_| cell.parse());
     if let Ok(time) = zoned {
         return Ok(time.to_utc());
     }
@@ -42,7 +49,9 @@ pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, S
     }
     let (_, of_day) = split_time(cell);
     let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
-    let parsed = formats.iter().find_map(|format| NaiveTime::parse_from_str(of_day, format).ok());
+    let parsed = formats
+        .iter()
+        .find_map(|format| NaiveTime::parse_from_str(of_day, format).ok());
     let of_day = match parsed {
         Some(of_day) => of_day,
         None if of_day.is_empty() => NaiveTime::MIN,
@@ -86,8 +95,14 @@ enum Readings {
 }
 
 fn readings(cell: &str) -> Readings {
-    let words = split_time(cell).0.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let words: Vec<&str> = words.filter(|word| word.parse::<chrono::Weekday>().is_err()).take(4).collect();
+    let words = split_time(cell)
+        .0
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let words: Vec<&str> = words
+        .filter(|word| word.parse::<chrono::Weekday>().is_err())
+        .take(4)
+        .collect();
     let number = |word: &str| word.parse::<u32>().ok().or_else(|| month_number(word));
     let date = |y: &str, m: &str, d: &str| NaiveDate::from_ymd_opt(y.parse().ok()?, number(m)?, d.parse().ok()?);
     match words[..] {
@@ -113,7 +128,10 @@ pub(crate) fn is_a_date(cell: &str) -> bool {
 pub(crate) fn day(cell: &str, order: DateOrder) -> Result<NaiveDate, String> {
     match readings(cell) {
         Readings::Either(Some(one), Some(other)) if one != other && order.day_first == order.month_first => {
-            Err(format!("{} is ambiguous: {one} or {other}; write it as YYYY-MM-DD", quoted(cell)))
+            Err(format!(
+                "{} is ambiguous: {one} or {other}; write it as YYYY-MM-DD",
+                quoted(cell)
+            ))
         }
         Readings::Either(one, other) => {
             let date = if order.day_first { other.or(one) } else { one.or(other) };
@@ -140,9 +158,15 @@ pub(crate) fn whole_number(cell: &str, thousands_mark: Option<char>) -> Result<u
     let digits = groups.concat();
     let has_unknown_mark = cell.contains(|c| matches!(c, '.' | ',') && Some(c) != thousands_mark);
     if groups.len() == 2 && whole == cell && has_unknown_mark {
-        return Err(format!("{cell:?} is ambiguous: the mark may be a decimal point; write {digits} for thousands"));
+        return Err(format!(
+            "{cell:?} is ambiguous: the mark may be a decimal point; write {digits} for thousands"
+        ));
     }
-    digits.parse().ok().filter(|&number| number < TOO_MANY).ok_or_else(not_a_number)
+    digits
+        .parse()
+        .ok()
+        .filter(|&number| number < TOO_MANY)
+        .ok_or_else(not_a_number)
 }
 
 /// Whether these are the groups of digits of one number, as in `12 345 678`.

@@ -13,7 +13,10 @@ fn real_addresses_keep_their_spelling() {
         ("\"a b:c\"@example.org", "\"a b:c\"@example.org"),
         ("josé@bücher.example", "josé@bücher.example"),
         ("x@example.org", "x@example.org"),
-        ("JohnSmithMarketing2024Team@example.org", "JohnSmithMarketing2024Team@example.org"),
+        (
+            "JohnSmithMarketing2024Team@example.org",
+            "JohnSmithMarketing2024Team@example.org",
+        ),
     ] {
         assert_eq!(Address::parse(given).unwrap().as_str(), kept);
     }
@@ -21,15 +24,24 @@ fn real_addresses_keep_their_spelling() {
 
 #[test]
 fn one_mailbox_has_one_key() {
-    let spelled = ["JOSÉ@Bücher.example", "jose\u{301}@bu\u{308}cher.example", "josé@XN--bcher-kva.example"]
-        .map(|text| Address::parse(text).unwrap());
+    let spelled = [
+        "JOSÉ@Bücher.example",
+        "jose\u{301}@bu\u{308}cher.example",
+        "josé@XN--bcher-kva.example",
+    ]
+    .map(|text| Address::parse(text).unwrap());
     for address in &spelled {
         assert_eq!(address.key(), "josé@xn--bcher-kva.example");
         assert!(
-            spelled.iter().all(|other| address == other && address.spellings().contains(&other.lowercase().into()))
+            spelled
+                .iter()
+                .all(|other| address == other && address.spellings().contains(&other.lowercase().into()))
         );
     }
-    assert_ne!(Address::parse("jose@bücher.example"), Address::parse("josé@bücher.example"));
+    assert_ne!(
+        Address::parse("jose@bücher.example"),
+        Address::parse("josé@bücher.example")
+    );
 }
 
 #[test]
@@ -51,7 +63,16 @@ fn placeholders_and_hashes_are_refused() {
 #[test]
 fn malformed_text_is_refused() {
     let two = "<a@example.org>, <b@example.org>";
-    for given in ["", "@example.org", "example.org", "a@", "a@b", "a b@example.org", "a\n@example.org", two] {
+    for given in [
+        "",
+        "@example.org",
+        "example.org",
+        "a@",
+        "a@b",
+        "a b@example.org",
+        "a\n@example.org",
+        two,
+    ] {
         assert_eq!(Address::parse(given), Err(NotAnAddress::Malformed), "{given}");
     }
 }

@@ -4,7 +4,10 @@ use crate::base::providers::*;
 fn the_asset_parses_and_holds_the_names_that_the_code_uses() {
     toml::from_str::<Catalogue>(include_str!("../../../assets/providers.toml")).unwrap();
     let parents = ALL.provider.iter().filter_map(|p| p.part_of.as_deref());
-    for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, VALIDITY, YAHOO, ZOHO].into_iter().chain(parents) {
+    for name in [APPLE, GMAIL, MICROSOFT, SPAMCOP, VALIDITY, YAHOO, ZOHO]
+        .into_iter()
+        .chain(parents)
+    {
         assert_eq!(named(name).unwrap().name, name);
     }
 }

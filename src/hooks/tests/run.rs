@@ -16,7 +16,14 @@ fn each_ending_is_told() {
         .run()
     };
     assert_eq!(run(&["cat"]), Ok("succeeded: b␛".into()));
-    assert_eq!(run(&["sh", "-c", "echo no >&2; exit 3"]), Err("failed (exit status: 3): no".into()));
+    assert_eq!(
+        run(&["sh", "-c", "echo no >&2; exit 3"]),
+        Err("failed (exit status: 3): no".into())
+    );
     assert_eq!(run(&["sleep", "600"]), Err("was stopped after 2 s".into()));
-    assert!(run(&["/no/such/program"]).unwrap_err().starts_with("could not be run: No such file"));
+    assert!(
+        run(&["/no/such/program"])
+            .unwrap_err()
+            .starts_with("could not be run: No such file")
+    );
 }

@@ -56,10 +56,22 @@ fn a_value_that_is_an_argument_of_its_own_is_safe() {
 
 #[test]
 fn standard_input_must_not_be_read_as_commands() {
-    for command in ["sh", "sudo,bash,-s,x", "ssh,-p,22,host", "ssh,host,sh -s", "sh,-c,tee log | sh", "python3,-"] {
+    for command in [
+        "sh",
+        "sudo,bash,-s,x",
+        "ssh,-p,22,host",
+        "ssh,host,sh -s",
+        "sh,-c,tee log | sh",
+        "python3,-",
+    ] {
         assert!(culprit(command, true).is_some(), "{command}");
     }
-    for command in ["sendmail,-i,-t", "sh,-c,cat >>log", "ssh,-p,22,host,sendmail -i -t", "python3,notify.py"] {
+    for command in [
+        "sendmail,-i,-t",
+        "sh,-c,cat >>log",
+        "ssh,-p,22,host,sendmail -i -t",
+        "python3,notify.py",
+    ] {
         assert_eq!(culprit(command, true), None, "{command}");
     }
 }

@@ -9,7 +9,11 @@ pub(super) fn midnight(day: NaiveDate, clock: Clock) -> Time {
 
 /// The midnight before a time. An open end stays open.
 pub(super) fn day_start(time: Time, clock: Clock) -> Time {
-    if time == Time::MIN_UTC || time == Time::MAX_UTC { time } else { midnight(clock.day(time), clock) }
+    if time == Time::MIN_UTC || time == Time::MAX_UTC {
+        time
+    } else {
+        midnight(clock.day(time), clock)
+    }
 }
 
 fn day(text: &str) -> Option<NaiveDate> {
@@ -42,5 +46,7 @@ pub(crate) fn parse_start(text: &str, clock: Clock) -> Result<Time, String> {
 
 /// The moment at which a period ends. A day includes all of that day.
 pub(super) fn parse_end(text: &str, clock: Clock) -> Result<Time, String> {
-    day(text).and_then(|day| day.succ_opt()).map_or_else(|| parse_start(text, clock), |next| Ok(midnight(next, clock)))
+    day(text)
+        .and_then(|day| day.succ_opt())
+        .map_or_else(|| parse_start(text, clock), |next| Ok(midnight(next, clock)))
 }

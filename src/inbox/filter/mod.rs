@@ -82,9 +82,11 @@ impl Pattern {
         match (column, self) {
             (Column::Ip, Self::Network(network)) => row.report.ip().is_some_and(|ip| network.contains(&ip)),
             (Column::Ip, _) => self.matches(&row.report.ip().map(|ip| format!("{ip}")).unwrap_or_default()),
-            (Column::Recipient, _) if !text.is_empty() => {
-                row.complainant.addresses.iter().any(|found| self.matches(found.value.as_str()))
-            }
+            (Column::Recipient, _) if !text.is_empty() => row
+                .complainant
+                .addresses
+                .iter()
+                .any(|found| self.matches(found.value.as_str())),
             (Column::MessageId, _) if !text.is_empty() => row.report.message_ids.iter().any(|id| self.matches(id)),
 
             (Column::Trust, _) => self.matches(row.trust().name()),
@@ -109,9 +111,18 @@ impl Filter {
             "status:open",
             "Or review, suspect, suppressed, dismissed, lifted, duplicate. Open includes review and suspect",
         ),
-        ("type:abuse advice:review trust:verified via:login", "That value; its start is enough"),
-        ("since:7d until:2026-12-01", "When the report was sent: an age in h, d or w, or a day"),
-        ("sent:2026-12-01..2026-12-07", "The day that the original was sent; either end may be open"),
+        (
+            "type:abuse advice:review trust:verified via:login",
+            "That value; its start is enough",
+        ),
+        (
+            "since:7d until:2026-12-01",
+            "When the report was sent: an age in h, d or w, or a day",
+        ),
+        (
+            "sent:2026-12-01..2026-12-07",
+            "The day that the original was sent; either end may be open",
+        ),
         (
             "is:new is:complaint is:unresolved is:redacted is:resolved",
             "Came after the inspector was last closed; counts in trends; no certain recipient; hidden by the provider; dismissed while hidden and now named",
@@ -125,9 +136,14 @@ impl Filter {
                 Some(key) => keyed(&key.to_lowercase(), &token.value, clock)?,
                 None => Test::Word(Box::new(Finder::new(&token.value.to_lowercase()).into_owned())),
             };
-            Ok(Term { negated: token.negated, test })
+            Ok(Term {
+                negated: token.negated,
+                test,
+            })
         };
-        Ok(Self { terms: tokens(query).into_iter().map(term).collect::<Result<_, String>>()? })
+        Ok(Self {
+            terms: tokens(query).into_iter().map(term).collect::<Result<_, String>>()?,
+        })
     }
 
     /// A term that matches this value and no other, or only an unknown one.
@@ -140,7 +156,9 @@ impl Filter {
     }
 
     pub(crate) fn matches(&self, row: &Row, clock: Clock) -> bool {
-        self.terms.iter().all(|term| term.negated != term.test.holds(row, clock))
+        self.terms
+            .iter()
+            .all(|term| term.negated != term.test.holds(row, clock))
     }
 
     /// Dates go by when it was suppressed. A key that only reports have matches nothing.
@@ -175,12 +193,15 @@ impl Filter {
     /// The same filter for trends, where dates are whole days on which originals were sent.
     pub(crate) fn by_day_sent(&self, clock: Clock) -> Self {
         let convert = |term: &Term| match term.test {
-            Test::Reported(from, to) => {
-                Term { negated: term.negated, test: Test::Sent(day_start(from, clock), day_start(to, clock)) }
-            }
+            Test::Reported(from, to) => Term {
+                negated: term.negated,
+                test: Test::Sent(day_start(from, clock), day_start(to, clock)),
+            },
             _ => term.clone(),
         };
-        Self { terms: self.terms.iter().map(convert).collect() }
+        Self {
+            terms: self.terms.iter().map(convert).collect(),
+        }
     }
 
     /// The same, as text for a person to go on editing.
@@ -230,7 +251,10 @@ impl Test {
             Self::Word(word) => {
                 let found = |text: &str| word.find(text.as_bytes()).is_some();
                 found(row.search_text(clock))
-                    || [Column::Status, Column::Trust].into_iter().filter_map(|column| column.text(row)).any(found)
+                    || [Column::Status, Column::Trust]
+                        .into_iter()
+                        .filter_map(|column| column.text(row))
+                        .any(found)
             }
             Self::Value(column, pattern) => pattern.matches_row(*column, row),
             Self::Reported(from, to) => row.report.reported_at.is_some_and(|time| (*from..*to).contains(&time)),
@@ -253,9 +277,9 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
         "is" => Ok(Test::Is(one_of(key, value, &PROPERTIES, |(name, _)| name)?.1)),
         "status" => status(&lowercase(value)),
         _ => match key.parse::<Column>() {
-            Ok(Column::Reported | Column::Arrived) | Err(_) => {
-                Err(format!("unknown key {key}: (quote it to search for that text); the keys are {KEYS}"))
-            }
+            Ok(Column::Reported | Column::Arrived) | Err(_) => Err(format!(
+                "unknown key {key}: (quote it to search for that text); the keys are {KEYS}"
+            )),
             Ok(column) => Ok(Test::Value(column, pattern(column, key, &lowercase(value))?)),
         },
     }
@@ -264,8 +288,16 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
 /// `2026-12-14`, or `2026-12-01..2026-12-07` with either end open.
 fn days_sent(value: &str, clock: Clock) -> Result<Test, String> {
     let (first, last) = value.split_once("..").unwrap_or((value, value));
-    let to = if last.is_empty() { Time::MAX_UTC } else { parse_end(last, clock)? };
-    let from = if first.is_empty() { Time::MIN_UTC } else { parse_start(first, clock)? };
+    let to = if last.is_empty() {
+        Time::MAX_UTC
+    } else {
+        parse_end(last, clock)?
+    };
+    let from = if first.is_empty() {
+        Time::MIN_UTC
+    } else {
+        parse_start(first, clock)?
+    };
     Ok(Test::Sent(day_start(from, clock), day_start(to, clock)))
 }
 
@@ -289,12 +321,17 @@ fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
         Column::Via => choice(&Via::ALL.map(Via::name)),
         Column::Type => Ok(Pattern::Starts(value.into())),
         Column::Provider => Ok(Pattern::Contains(providers::canonical(value).to_lowercase())),
-        Column::Ip => match value.parse().or_else(|_| value.parse::<IpAddr>().map(|ip| ip.to_canonical().into())) {
+        Column::Ip => match value
+            .parse()
+            .or_else(|_| value.parse::<IpAddr>().map(|ip| ip.to_canonical().into()))
+        {
             Ok(network) => Ok(Pattern::Network(network)),
             Err(_) if value.bytes().all(|b| b.is_ascii_hexdigit() || b == b'.' || b == b':') => {
                 Ok(Pattern::Starts(value.into()))
             }
-            Err(_) => Err(format!("ip:{value} is not an address or a network such as 203.0.113.0/24")),
+            Err(_) => Err(format!(
+                "ip:{value} is not an address or a network such as 203.0.113.0/24"
+            )),
         },
         _ => Ok(Pattern::Contains(value.into())),
     }
@@ -302,8 +339,12 @@ fn pattern(column: Column, key: &str, value: &str) -> Result<Pattern, String> {
 
 /// The start of a name is enough, so that the list narrows while it is typed.
 fn one_of<T: Copy>(key: &str, value: &str, choices: &[T], name: fn(T) -> &'static str) -> Result<T, String> {
-    choices.iter().copied().find(|choice| name(*choice).starts_with_ci(value)).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().copied().map(name).collect();
-        format!("{key}:{value} is not one of {}", names.join(", "))
-    })
+    choices
+        .iter()
+        .copied()
+        .find(|choice| name(*choice).starts_with_ci(value))
+        .ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().copied().map(name).collect();
+            format!("{key}:{value} is not one of {}", names.join(", "))
+        })
 }

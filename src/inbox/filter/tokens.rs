@@ -12,7 +12,10 @@ pub(super) fn tokens(query: &str) -> Vec<Token> {
     let mut tokens = Vec::new();
     let mut chars = query.chars().peekable();
     while chars.peek().is_some() {
-        let mut token = Token { negated: chars.next_if_eq(&'-').is_some(), ..Token::default() };
+        let mut token = Token {
+            negated: chars.next_if_eq(&'-').is_some(),
+            ..Token::default()
+        };
         let mut quoted = false;
         while let Some(c) = chars.next().filter(|c| quoted || !c.is_whitespace()) {
             match c {
@@ -43,5 +46,7 @@ pub(super) fn quoted(text: &str) -> String {
 fn is_key(word: &str) -> bool {
     (word.bytes().all(|b| b.is_ascii_alphabetic() || b == b'_') || word.eq_ignore_ascii_case("message-id"))
         && !word.bytes().all(|b| b.is_ascii_hexdigit())
-        && !["re", "fw", "fwd", "http", "https"].iter().any(|prefix| word.eq_ignore_ascii_case(prefix))
+        && !["re", "fw", "fwd", "http", "https"]
+            .iter()
+            .any(|prefix| word.eq_ignore_ascii_case(prefix))
 }

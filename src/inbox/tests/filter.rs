@@ -15,11 +15,30 @@ static INBOX: LazyLock<Inbox> = LazyLock::new(|| {
     };
     Desk::new("")
         .mail([
-            mail(1, "Zoe@yahoo.example", "203.0.113.100", "Our long winter sale goes on", "1 Dec 2026 23:30 +0000")
-                .header("X-Postal-Tag: spring"),
-            mail(2, "ana@yahoo.example", "203.0.113.9", "our long winter sale ends", "2 Dec 2026 08:00 +0900")
-                .header("X-Postal-Tag: spring sale"),
-            mail(3, "redacted@aol.example", "2001:db8::1", "ÉTÉ", "19 Dec 2026 10:00 +0000").from("staff@hotmail.com"),
+            mail(
+                1,
+                "Zoe@yahoo.example",
+                "203.0.113.100",
+                "Our long winter sale goes on",
+                "1 Dec 2026 23:30 +0000",
+            )
+            .header("X-Postal-Tag: spring"),
+            mail(
+                2,
+                "ana@yahoo.example",
+                "203.0.113.9",
+                "our long winter sale ends",
+                "2 Dec 2026 08:00 +0900",
+            )
+            .header("X-Postal-Tag: spring sale"),
+            mail(
+                3,
+                "redacted@aol.example",
+                "2001:db8::1",
+                "ÉTÉ",
+                "19 Dec 2026 10:00 +0000",
+            )
+            .from("staff@hotmail.com"),
             mail(4, "bo@yahoo.example", "none", "Winter", "18 Dec 2026 10:00 +0000").field("Feedback-Type: not-spam"),
         ])
         .inbox()
@@ -27,8 +46,15 @@ static INBOX: LazyLock<Inbox> = LazyLock::new(|| {
 
 fn listed(query: &str, sort: &str) -> String {
     let filter = Filter::parse(query, clock()).unwrap();
-    let rows = sort.parse::<Sort>().unwrap().order(INBOX.rows()).into_iter().map(|row| &INBOX.rows()[row]);
-    rows.filter(|row| filter.matches(row, clock())).map(|row| &row.report.message_id().unwrap()[1..2]).collect()
+    let rows = sort
+        .parse::<Sort>()
+        .unwrap()
+        .order(INBOX.rows())
+        .into_iter()
+        .map(|row| &INBOX.rows()[row]);
+    rows.filter(|row| filter.matches(row, clock()))
+        .map(|row| &row.report.message_id().unwrap()[1..2])
+        .collect()
 }
 
 #[test]
@@ -60,9 +86,14 @@ fn terms_select_what_they_say() {
 
 #[test]
 fn a_mistake_is_an_error_and_never_matches_everything() {
-    for query in
-        ["-provder:yahoo", "campaign:", "ip:203.0.113.0/40", "status:closed", "since:yesterday", "until:12-01-2026"]
-    {
+    for query in [
+        "-provder:yahoo",
+        "campaign:",
+        "ip:203.0.113.0/40",
+        "status:closed",
+        "since:yesterday",
+        "until:12-01-2026",
+    ] {
         assert!(Filter::parse(query, clock()).is_err(), "{query}");
     }
 }

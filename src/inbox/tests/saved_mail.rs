@@ -19,7 +19,10 @@ fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 fn emlx(text: &str) -> String {
-    format!("{:<10}\n{text}<?xml version=\"1.0\"?>\n<plist version=\"1.0\"><dict/></plist>\n", text.len())
+    format!(
+        "{:<10}\n{text}<?xml version=\"1.0\"?>\n<plist version=\"1.0\"><dict/></plist>\n",
+        text.len()
+    )
 }
 
 /// Each report must also be found again at its place, as the detail pane does.
@@ -39,7 +42,11 @@ fn saved_forms() -> Vec<Vec<u8>> {
     let mbox = |postmark: &str| format!("{postmark}\n{ana}\n{postmark}\n{bo}").into_bytes();
     let mut forms = vec![
         mbox("From "),
-        zipped(&[("a/1.emlx", emlx(&ana).as_bytes()), ("__MACOSX/._1", b"x"), ("2.eml.xz", &packed(bo.as_bytes())[2])]),
+        zipped(&[
+            ("a/1.emlx", emlx(&ana).as_bytes()),
+            ("__MACOSX/._1", b"x"),
+            ("2.eml.xz", &packed(bo.as_bytes())[2]),
+        ]),
     ];
     forms.push(zipped(&[("Inbox", &forms[0]), ("Inbox.msf", b"index")]));
     forms.extend(packed(&mbox("From - Mon Dec 14 10:00:00 2026")));
@@ -63,7 +70,10 @@ fn a_compressed_file_in_a_maildir_is_one_message() {
         "From a Mon Dec 14 10:00:00 2026\nFrom: eve@example.org\n\nHi\n\nFrom b Mon Dec 14 10:00:00 2026\n{}",
         report("bo")
     );
-    for (ana, pasted) in packed(report("ana").as_bytes()).into_iter().zip(packed(pasted.as_bytes())) {
+    for (ana, pasted) in packed(report("ana").as_bytes())
+        .into_iter()
+        .zip(packed(pasted.as_bytes()))
+    {
         assert_eq!(
             verdicts(&Desk::new("").file("inbox/new/1", ana).file("inbox/new/2", pasted)),
             ["review bo@example.org", "suppress ana@example.org"]
@@ -74,12 +84,18 @@ fn a_compressed_file_in_a_maildir_is_one_message() {
 #[test]
 fn own_mail_is_no_complaint_and_a_deleted_report_waits_for_a_person() {
     let desk = Desk::new("")
-        .file("inbox/.Sent/cur/1:2,S", forward("From: me@example.com", &[report("ana")]))
+        .file(
+            "inbox/.Sent/cur/1:2,S",
+            forward("From: me@example.com", &[report("ana")]),
+        )
         .file("inbox/.INBOX.Drafts/new/2", report("draft"))
         .file("inbox/.Trash/cur/3:2,S", report("bo"))
         .file("inbox/cur/4:2,ST", report("cy"))
         .file("inbox/cur/5:2,S", report("ana"))
-        .file("inbox/saved/Inbox", format!("From \nX-Mozilla-Status: 0009\n{}", report("di")));
+        .file(
+            "inbox/saved/Inbox",
+            format!("From \nX-Mozilla-Status: 0009\n{}", report("di")),
+        );
     let wanted = [
         "none",
         "none",
@@ -88,12 +104,17 @@ fn own_mail_is_no_complaint_and_a_deleted_report_waits_for_a_person() {
         "review di@example.org",
         "suppress ana@example.org",
     ];
-    assert_eq!((verdicts(&desk), desk.inbox().reports().count()), (wanted.map(String::from).to_vec(), 4));
+    assert_eq!(
+        (verdicts(&desk), desk.inbox().reports().count()),
+        (wanted.map(String::from).to_vec(), 4)
+    );
 }
 
 #[test]
 fn an_outlook_file_is_named_with_its_remedy() {
-    let inbox = Desk::new("").file("inbox/a.msg", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1").inbox();
+    let inbox = Desk::new("")
+        .file("inbox/a.msg", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
+        .inbox();
     assert!(inbox.rows()[0].warnings()[0].contains("Outlook .msg file, which holds no MIME; save the mail as .eml"));
 }
 

@@ -8,7 +8,12 @@ fn ids(inbox: &Inbox) -> Vec<String> {
     let mut ids: Vec<_> = inbox
         .rows()
         .iter()
-        .map(|row| row.report.message_id().unwrap_or("unreadable").replace("@example.com", ""))
+        .map(|row| {
+            row.report
+                .message_id()
+                .unwrap_or("unreadable")
+                .replace("@example.com", "")
+        })
         .collect();
     ids.sort();
     ids
@@ -26,7 +31,10 @@ fn every_kind_of_place_is_read_and_server_files_are_not() {
         .file("inbox/cur/b:2,S", mail(2))
         .file("inbox/.Sub/new/c", mail(3))
         .file("inbox/Saved/d.eml", mail(4))
-        .file("inbox/old.mbox", format!("{postmark}{}\n{postmark}{}", mail(5), mail(6)).replace('\n', "\r"))
+        .file(
+            "inbox/old.mbox",
+            format!("{postmark}{}\n{postmark}{}", mail(5), mail(6)).replace('\n', "\r"),
+        )
         .file("inbox/tmp/half-written", mail(7))
         .file("inbox/dovecot-uidlist", "3 V1");
     std::os::unix::fs::symlink("..", desk.path("inbox/Saved/loop")).unwrap();
@@ -39,12 +47,20 @@ fn every_kind_of_place_is_read_and_server_files_are_not() {
 
 #[test]
 fn a_later_scan_follows_moves_changes_and_removals() {
-    let desk = Desk::new("").file("inbox/new/a", mail(1)).file("inbox/new/b", "").file("inbox/cur/c:2,", mail(3));
+    let desk = Desk::new("")
+        .file("inbox/new/a", mail(1))
+        .file("inbox/new/b", "")
+        .file("inbox/cur/c:2,", mail(3));
     let mut scanner = desk.context().scanner(&[], crate::sendlog::LogMode::Once).unwrap();
     let mut inbox = Inbox::default();
     inbox.catch_up(&mut scanner);
     assert_eq!(ids(&inbox), ["<1>", "<3>", "unreadable"]);
-    let moving = inbox.rows().iter().find(|row| row.location.path.ends_with("a")).unwrap().id();
+    let moving = inbox
+        .rows()
+        .iter()
+        .find(|row| row.location.path.ends_with("a"))
+        .unwrap()
+        .id();
 
     fs::rename(desk.path("inbox/new/a"), desk.path("inbox/cur/a:2,S")).unwrap();
     fs::write(desk.path("inbox/new/b"), mail(2)).unwrap();

@@ -21,7 +21,8 @@ fn ana(hops: &[&str]) -> Mail {
 }
 
 fn hidden(hops: &[&str]) -> Mail {
-    hops.iter().fold(Mail::new(1).header(INTAKE), |mail, hop| mail.header(hop))
+    hops.iter()
+        .fold(Mail::new(1).header(INTAKE), |mail, hop| mail.header(hop))
 }
 
 /// The verdict, then the way in. Each line of `log` lacks its syslog prefix.
@@ -31,10 +32,16 @@ fn read(config: &str, mail: Mail, log: &str) -> String {
         .chain(log.lines().map(|line| line.trim().into()))
         .map(|line| format!("Dec 14 09:00:00 out postfix/x[1]: {line}\n"))
         .collect();
-    let inbox = Desk::new(&format!("{config}[recover]\nsent = 'log'")).file("log", log).mail([mail]).inbox();
+    let inbox = Desk::new(&format!("{config}[recover]\nsent = 'log'"))
+        .file("log", log)
+        .mail([mail])
+        .inbox();
     let entry = &inbox.rows()[0];
-    let origin =
-        entry.journey.origin.as_ref().map(|it| format!(" | {} {}", it.via.name(), it.name.as_deref().unwrap_or("?")));
+    let origin = entry
+        .journey
+        .origin
+        .as_ref()
+        .map(|it| format!(" | {} {}", it.via.name(), it.name.as_deref().unwrap_or("?")));
     verdict(entry) + &origin.unwrap_or_default()
 }
 

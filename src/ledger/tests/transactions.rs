@@ -23,7 +23,10 @@ fn a_locked_database_still_reads_and_says_why_it_cannot_write() {
     suppress(ledger, Actor::Command, "ana@example.org", 1);
     let other = Connection::open(desk.path("test.db")).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
-    let error = ledger.write(Actor::Command, clock().now(), |_| Ok(())).unwrap_err().to_string();
+    let error = ledger
+        .write(Actor::Command, clock().now(), |_| Ok(()))
+        .unwrap_err()
+        .to_string();
     assert!(
         error.ends_with("test.db is locked by another program; nothing was changed; try again when that has finished"),
         "{error}"

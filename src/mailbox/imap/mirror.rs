@@ -49,10 +49,17 @@ impl FetchState {
 
     /// A file that is cut short or damaged only makes us fetch everything again.
     pub(super) fn parse(line: &str) -> Option<Self> {
-        let numbers: Vec<u32> =
-            line.strip_suffix('\n')?.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
+        let numbers: Vec<u32> = line
+            .strip_suffix('\n')?
+            .split_whitespace()
+            .map(|word| word.parse().ok())
+            .collect::<Option<_>>()?;
         let (&[validity, highest], missing) = numbers.split_first_chunk()?;
-        Some(Self { validity, highest, missing: missing.iter().copied().collect() })
+        Some(Self {
+            validity,
+            highest,
+            missing: missing.iter().copied().collect(),
+        })
     }
 }
 
@@ -64,7 +71,9 @@ pub(super) struct Draft {
 
 impl Write for Draft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).inspect(|&written| self.hash.update(&bytes[..written]))
+        self.file
+            .write(bytes)
+            .inspect(|&written| self.hash.update(&bytes[..written]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -90,18 +99,30 @@ impl Mirror {
     pub(super) fn of(account: &Account, folder: &str) -> Self {
         // The dot makes a Maildir++ subfolder, and a name of dots alone must not lead out of the mirror.
         let name = format!(".{}", folder.replace('/', ".").trim_start_matches('.'));
-        let root =
-            if folder.eq_ignore_ascii_case("INBOX") { account.maildir.clone() } else { account.maildir.join(name) };
+        let root = if folder.eq_ignore_ascii_case("INBOX") {
+            account.maildir.clone()
+        } else {
+            account.maildir.join(name)
+        };
         let source = xxh3_64(format!("{}\n{}\n{}\n{folder}", account.host, account.port, account.user).as_bytes());
-        Self { state_file: root.join(format!(".fblview-imap-{source:016x}")), root, names: HashSet::new() }
+        Self {
+            state_file: root.join(format!(".fblview-imap-{source:016x}")),
+            root,
+            names: HashSet::new(),
+        }
     }
 
     /// How far the folder has been fetched. Under another UIDVALIDITY, that is not at all.
     pub(super) fn fetched(&self, validity: u32) -> FetchState {
-        let stored = fs::read_to_string(&self.state_file).ok().and_then(|line| FetchState::parse(&line));
+        let stored = fs::read_to_string(&self.state_file)
+            .ok()
+            .and_then(|line| FetchState::parse(&line));
         stored
             .filter(|fetched| fetched.validity == validity && maildir::is_maildir(&self.root))
-            .unwrap_or(FetchState { validity, ..FetchState::default() })
+            .unwrap_or(FetchState {
+                validity,
+                ..FetchState::default()
+            })
     }
 
     /// Makes the maildir, and learns which messages it holds.
@@ -123,7 +144,9 @@ impl Mirror {
 
     fn remove_stale_drafts(&self) -> io::Result<()> {
         for entry in fs::read_dir(self.root.join("tmp"))?.flatten() {
-            let Ok(modified) = entry.metadata().and_then(|file| file.modified()) else { continue };
+            let Ok(modified) = entry.metadata().and_then(|file| file.modified()) else {
+                continue;
+            };
             let is_stale = modified.elapsed().is_ok_and(|age| age > STALE);
             if is_stale && entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
                 let _ = fs::remove_file(entry.path());
@@ -138,7 +161,9 @@ impl Mirror {
 
     pub(super) fn draft(&self) -> io::Result<Draft> {
         Ok(Draft {
-            file: tempfile::Builder::new().prefix(DRAFT_PREFIX).tempfile_in(self.root.join("tmp"))?,
+            file: tempfile::Builder::new()
+                .prefix(DRAFT_PREFIX)
+                .tempfile_in(self.root.join("tmp"))?,
             hash: Box::default(),
         })
     }
@@ -153,7 +178,11 @@ impl Mirror {
         let mut new = Vec::new();
         for (draft, is_deleted) in drafts {
             let name = format!("{:032x}.imap", draft.hash.digest128());
-            let place = if is_deleted { format!("cur/{name}:2,T") } else { format!("new/{name}") };
+            let place = if is_deleted {
+                format!("cur/{name}:2,T")
+            } else {
+                format!("new/{name}")
+            };
             if self.names.insert(name) {
                 new.push((draft.file, self.root.join(place)));
             }

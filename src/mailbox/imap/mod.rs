@@ -54,7 +54,11 @@ struct Withheld(usize, String);
 
 impl std::fmt::Display for Withheld {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "the server did not hand over {} of the messages in {}; the next fetch asks again", self.0, self.1)
+        write!(
+            f,
+            "the server did not hand over {} of the messages in {}; the next fetch asks again",
+            self.0, self.1
+        )
     }
 }
 
@@ -78,7 +82,10 @@ impl Account {
             outcomes.push(state.and_then(|state| self.copy_new(&mut session, folder, state, tell)));
         }
         session.close();
-        outcomes.into_iter().sum::<Result<usize>>().with_context(|| self.failure())
+        outcomes
+            .into_iter()
+            .sum::<Result<usize>>()
+            .with_context(|| self.failure())
     }
 
     /// Logs in and opens each folder, but copies nothing. Returns how many messages wait.
@@ -161,17 +168,26 @@ impl Account {
         let deleted = session.deleted_from(uids[0])?;
         let mut added = 0;
         for (at, batch) in uids.chunks(BATCH).enumerate() {
-            tell(MirrorStatus::Fetching { done: at * BATCH, all: uids.len() });
+            tell(MirrorStatus::Fetching {
+                done: at * BATCH,
+                all: uids.len(),
+            });
             let arrived = session.bodies(self, folder, state, batch, || mirror.draft())?;
             fetched.advance(batch, &arrived.iter().map(|(uid, _)| *uid).collect::<Vec<_>>());
-            let drafts = arrived.into_iter().map(|(uid, draft)| (draft, deleted.contains(&uid))).collect();
+            let drafts = arrived
+                .into_iter()
+                .map(|(uid, draft)| (draft, deleted.contains(&uid)))
+                .collect();
             added += mirror.store(drafts, &fetched)?;
         }
         // One that was expunged meanwhile is no loss.
         let withheld = if fetched.missing.is_empty() {
             0
         } else {
-            new_uids(session, &fetched, state)?.iter().filter(|uid| fetched.missing.contains(uid)).count()
+            new_uids(session, &fetched, state)?
+                .iter()
+                .filter(|uid| fetched.missing.contains(uid))
+                .count()
         };
         ensure!(withheld == 0, Withheld(withheld, folder.into()));
         Ok(added)

@@ -38,7 +38,11 @@ impl Secret {
         let (Self::Password(script) | Self::Token(script)) = self;
         let key = self.key();
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", script]).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+        shell
+            .args(["-c", script])
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         let mut child = shell.spawn().with_context(|| format!("{key} could not be run"))?;
         let deadline = Instant::now() + TIME_LIMIT;
         let printed = read_in_background(child.stdout.take());

@@ -85,7 +85,10 @@ fn dial(account: &Account) -> Result<TcpStream> {
         outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, CONNECT));
     }
     let socket = outcome.context("the server cannot be reached")?;
-    socket.set_nodelay(true).and(socket.set_read_timeout(Some(ANSWER))).and(socket.set_write_timeout(Some(ANSWER)))?;
+    socket
+        .set_nodelay(true)
+        .and(socket.set_read_timeout(Some(ANSWER)))
+        .and(socket.set_write_timeout(Some(ANSWER)))?;
     Ok(socket)
 }
 
@@ -110,14 +113,21 @@ fn secure(account: &Account, mut socket: TcpStream) -> Result<ImapClientStd> {
         anyhow!("TLS failed: {error}; {remedy}")
     })?;
     socket.set_read_timeout(Some(ANSWER))?;
-    Ok(ImapClientStd::new(Wire(StreamOwned::new(connection, socket.try_clone()?), socket)))
+    Ok(ImapClientStd::new(Wire(
+        StreamOwned::new(connection, socket.try_clone()?),
+        socket,
+    )))
 }
 
 impl Session {
     /// Connects, secures the connection and logs in.
     pub(super) fn open(account: &Account) -> Result<Self> {
         let mut client = secure(account, dial(account)?)?;
-        let offered = if account.tls == Tls::Starttls { client.capability()? } else { client.greeting()?.capability };
+        let offered = if account.tls == Tls::Starttls {
+            client.capability()?
+        } else {
+            client.greeting()?.capability
+        };
         let user = &account.user;
         let secret = account.secret.fetch()?;
         let login = match account.secret {
@@ -135,7 +145,11 @@ impl Session {
                 account.secret.key()
             )
         })?;
-        Ok(Self { can_idle: client.capability()?.contains(&Capability::Idle), client, is_one_by_one: false })
+        Ok(Self {
+            can_idle: client.capability()?.contains(&Capability::Idle),
+            client,
+            is_one_by_one: false,
+        })
     }
 
     pub(super) fn close(mut self) {
@@ -144,20 +158,34 @@ impl Session {
 
     /// Opens a folder for reading only.
     pub(super) fn examine(&mut self, folder: &str) -> Result<FolderState> {
-        let name = folder.to_owned().try_into().map_err(|_| anyhow!("{folder:?} is not a folder name"))?;
+        let name = folder
+            .to_owned()
+            .try_into()
+            .map_err(|_| anyhow!("{folder:?} is not a folder name"))?;
         let data = self
             .client
             .examine(name, Default::default())
             .with_context(|| format!("cannot open the folder {folder}"))?;
-        let (validity, messages) =
-            data.uid_validity.zip(data.exists).context("the server gave no UIDVALIDITY or count of messages")?;
-        Ok(FolderState { validity: validity.get(), messages, next_uid: data.uid_next.map(Into::into) })
+        let (validity, messages) = data
+            .uid_validity
+            .zip(data.exists)
+            .context("the server gave no UIDVALIDITY or count of messages")?;
+        Ok(FolderState {
+            validity: validity.get(),
+            messages,
+            next_uid: data.uid_next.map(Into::into),
+        })
     }
 
     fn search(&mut self, first: u32, also: SearchKey<'static>) -> Result<Vec<u32>> {
         let keys = Vec1::try_from(vec![SearchKey::Uid(sequence(&format!("{first}:*"))?), also])
             .map_err(|error| anyhow!("{error}"))?;
-        Ok(self.client.search(keys, ImapMessageSearchOptions { uid: true })?.into_iter().map(Into::into).collect())
+        Ok(self
+            .client
+            .search(keys, ImapMessageSearchOptions { uid: true })?
+            .into_iter()
+            .map(Into::into)
+            .collect())
     }
 
     pub(super) fn uids_from(&mut self, first: u32) -> Result<Vec<u32>> {
@@ -185,8 +213,11 @@ impl Session {
             arrived.push((uid, draft));
             Ok(())
         };
-        let batch =
-            if self.is_one_by_one { Ok(()) } else { self.client.fetch_bodies_stream(set, true, |_| draft(), keep) };
+        let batch = if self.is_one_by_one {
+            Ok(())
+        } else {
+            self.client.fetch_bodies_stream(set, true, |_| draft(), keep)
+        };
         match batch {
             Ok(()) | Err(ImapClientError::MessageFetchStreamBatch(No(_))) => {}
             Err(ImapClientError::MessageFetchStreamBatch(cause @ (UidMissing | Bye(_)))) => {
@@ -214,8 +245,14 @@ impl Session {
     }
 
     fn reopen(&mut self, account: &Account, folder: &str, state: FolderState) -> Result<()> {
-        *self = Self { is_one_by_one: self.is_one_by_one, ..Self::open(account)? };
-        ensure!(self.examine(folder)?.validity == state.validity, "the folder {folder} was made anew");
+        *self = Self {
+            is_one_by_one: self.is_one_by_one,
+            ..Self::open(account)?
+        };
+        ensure!(
+            self.examine(folder)?.validity == state.validity,
+            "the folder {folder} was made anew"
+        );
         Ok(())
     }
 
@@ -226,8 +263,15 @@ impl Session {
             return Ok(());
         }
         let is_done = Arc::new(AtomicBool::new(false));
-        let mut idle = ImapIdle::new(is_done.clone(), ImapIdleOptions { timeout: Some(Duration::MAX) });
-        let ImapClientStd { stream, fragmentizer, .. } = &mut self.client;
+        let mut idle = ImapIdle::new(
+            is_done.clone(),
+            ImapIdleOptions {
+                timeout: Some(Duration::MAX),
+            },
+        );
+        let ImapClientStd {
+            stream, fragmentizer, ..
+        } = &mut self.client;
         let mut buffer = [0; 4096];
         let mut read = None;
         stream.set_read_timeout(Some(RENEW))?;

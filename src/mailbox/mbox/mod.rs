@@ -34,7 +34,11 @@ pub(super) fn starts(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn split(stream: impl BufRead, mut each: impl FnMut(Message)) -> io::Result<()> {
-    let mut splitter = Splitter { sections: Sections::new(stream), ahead: VecDeque::new(), claimed_until: 0 };
+    let mut splitter = Splitter {
+        sections: Sections::new(stream),
+        ahead: VecDeque::new(),
+        claimed_until: 0,
+    };
     while let Some(message) = splitter.next_message()? {
         let is_blank = |bytes: &Vec<u8>| bytes.strip_prefix(BOM).unwrap_or(bytes).trim_ascii().is_empty();
         if !message.bytes.as_ref().is_ok_and(is_blank) {
@@ -59,7 +63,9 @@ impl<R: BufRead> Splitter<R> {
         }
         let is_within_another = self.ahead[0].start.counted(Counting::WithLf) < self.claimed_until;
         let sections_by_length = self.sections_by_length()?;
-        let Some(mut whole) = self.ahead.pop_front() else { return Ok(None) };
+        let Some(mut whole) = self.ahead.pop_front() else {
+            return Ok(None);
+        };
         let mut covers_another = false;
         if let Some(count) = sections_by_length {
             for section in self.ahead.drain(..count - 1) {
@@ -73,16 +79,26 @@ impl<R: BufRead> Splitter<R> {
                 whole.append(original);
             }
         }
-        Ok(Some(Message { span: whole.span(), bytes: whole.into_bytes(), is_within_another, covers_another }))
+        Ok(Some(Message {
+            span: whole.span(),
+            bytes: whole.into_bytes(),
+            is_within_another,
+            covers_another,
+        }))
     }
 
     /// How many sections the next message has, if its `Content-Length` leads to a postmark or to the end.
     fn sections_by_length(&mut self) -> io::Result<Option<usize>> {
-        if self.ahead[0].content_length.is_none_or(|length| length > MESSAGE_BYTES as u64) {
+        if self.ahead[0]
+            .content_length
+            .is_none_or(|length| length > MESSAGE_BYTES as u64)
+        {
             return Ok(None);
         }
         for counting in Counting::ALL {
-            let Some(end) = self.ahead[0].claimed_end(counting) else { continue };
+            let Some(end) = self.ahead[0].claimed_end(counting) else {
+                continue;
+            };
             let ends_before = |section: &Section| section.end.counted(counting) < end;
             while self.ahead.back().is_some_and(ends_before) {
                 if self.ahead.len() >= MOST_SECTIONS_AHEAD || !self.read_ahead()? {
@@ -90,7 +106,11 @@ impl<R: BufRead> Splitter<R> {
                 }
             }
             let last = self.ahead.partition_point(ends_before);
-            if self.ahead.get(last).is_some_and(|section| section.text_end.counted(counting) <= end) {
+            if self
+                .ahead
+                .get(last)
+                .is_some_and(|section| section.text_end.counted(counting) <= end)
+            {
                 return Ok(Some(last + 1));
             }
         }
@@ -106,7 +126,9 @@ impl<R: BufRead> Splitter<R> {
 
     /// Returns false at the end of the file.
     fn read_ahead(&mut self) -> io::Result<bool> {
-        let Some(section) = self.sections.next()? else { return Ok(false) };
+        let Some(section) = self.sections.next()? else {
+            return Ok(false);
+        };
         self.ahead.push_back(section);
         Ok(true)
     }

@@ -66,7 +66,12 @@ pub(super) struct Section {
 
 impl Section {
     fn starting_at(start: Position) -> Self {
-        Self { start, text_end: start, end: start, ..Self::default() }
+        Self {
+            start,
+            text_end: start,
+            end: start,
+            ..Self::default()
+        }
     }
 
     /// Where its `Content-Length` says that the message ends.
@@ -83,7 +88,11 @@ impl Section {
     }
 
     pub(super) fn into_bytes(self) -> Result<Vec<u8>, Limit> {
-        if self.is_too_large() { Err(Limit::MessageSize) } else { Ok(self.bytes) }
+        if self.is_too_large() {
+            Err(Limit::MessageSize)
+        } else {
+            Ok(self.bytes)
+        }
     }
 
     pub(super) fn append(&mut self, next: Self) {
@@ -112,7 +121,9 @@ impl Section {
             self.body_start = Some(self.end);
         } else if let Some(value) = value_of(b"content-length:", line) {
             // The server writes its own last, below any that the sender wrote.
-            self.content_length = std::str::from_utf8(value).ok().and_then(|digits| digits.trim().parse().ok());
+            self.content_length = std::str::from_utf8(value)
+                .ok()
+                .and_then(|digits| digits.trim().parse().ok());
         }
     }
 }
@@ -151,13 +162,18 @@ impl<R: BufRead> Sections<R> {
     }
 
     pub(super) fn next(&mut self) -> io::Result<Option<Section>> {
-        let Some(mut section) = self.current.take() else { return Ok(None) };
+        let Some(mut section) = self.current.take() else {
+            return Ok(None);
+        };
         while self.read_line()? {
             let is_attached_original = self.attachment == Attachment::StartsNext;
             let starts_a_section = self.is_at_a_postmark();
             self.follow_attachment();
             if starts_a_section {
-                let mut next = Section { is_attached_original, ..Section::starting_at(section.end) };
+                let mut next = Section {
+                    is_attached_original,
+                    ..Section::starting_at(section.end)
+                };
                 next.push(&self.line);
                 self.current = Some(next);
                 break;
@@ -182,7 +198,10 @@ impl<R: BufRead> Sections<R> {
 
     fn read_following(&mut self) -> io::Result<()> {
         self.following.clear();
-        self.stream.by_ref().take(LINE_BYTES).read_until(b'\n', &mut self.following)?;
+        self.stream
+            .by_ref()
+            .take(LINE_BYTES)
+            .read_until(b'\n', &mut self.following)?;
         Ok(())
     }
 

@@ -3,7 +3,10 @@ use proptest::prelude::*;
 
 fn outline(header: &str) -> String {
     let parsed = AuthResults::parse(header);
-    let checks = parsed.checks.iter().map(|c| format!("|{} {} {}", c.method, c.result, c.identity().unwrap_or("-")));
+    let checks = parsed
+        .checks
+        .iter()
+        .map(|c| format!("|{} {} {}", c.method, c.result, c.identity().unwrap_or("-")));
     parsed.authserv_id.clone() + &checks.collect::<String>()
 }
 
@@ -20,7 +23,10 @@ fn the_whole_grammar_is_read() {
         "|spf pass example.com|dkim none -"
     );
     assert_eq!(outline("mx.example.com; none"), "mx.example.com");
-    assert_eq!(outline("mx.example.com; dkim=pass header.d=isp.example (open"), "mx.example.com");
+    assert_eq!(
+        outline("mx.example.com; dkim=pass header.d=isp.example (open"),
+        "mx.example.com"
+    );
 }
 
 proptest! {

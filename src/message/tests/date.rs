@@ -15,18 +15,31 @@ fn every_spelling_gives_the_same_moment() {
         "14-Dec-2026 15:02:00+0100",
         "2026-12-14T15:02:00.000+01:00",
     ] {
-        assert_eq!(parse(text).map(rfc3339).as_deref(), Some("2026-12-14T14:02:00Z"), "{text}");
+        assert_eq!(
+            parse(text).map(rfc3339).as_deref(),
+            Some("2026-12-14T14:02:00Z"),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_day_alone_is_that_day() {
-    assert_eq!(["14 Dec 2026", "2026-12-14"].map(|text| rfc3339(parse(text).unwrap())), ["2026-12-14T12:00:00Z"; 2]);
+    assert_eq!(
+        ["14 Dec 2026", "2026-12-14"].map(|text| rfc3339(parse(text).unwrap())),
+        ["2026-12-14T12:00:00Z"; 2]
+    );
 }
 
 #[test]
 fn nonsense_is_no_date() {
-    for text in ["", "yesterday", "31 Feb 2026 10:00", "14 Dec 2026 25:00", "14 Dec 9999 10:00"] {
+    for text in [
+        "",
+        "yesterday",
+        "31 Feb 2026 10:00",
+        "14 Dec 2026 25:00",
+        "14 Dec 9999 10:00",
+    ] {
         assert_eq!(parse(text), None, "{text}");
     }
 }

@@ -49,7 +49,10 @@ proptest! {
 
 #[test]
 fn headers_on_one_line_or_unescaped_in_html_are_found() {
-    assert_eq!(facts(&HEADERS.split("\n\n").next().unwrap().replace(['\n', '\t'], " ")), wanted());
+    assert_eq!(
+        facts(&HEADERS.split("\n\n").next().unwrap().replace(['\n', '\t'], " ")),
+        wanted()
+    );
     assert_eq!(facts(&flatten(&format!("<p>Look:</p><pre>{HEADERS}</pre>"))), wanted());
 }
 

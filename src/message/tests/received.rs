@@ -13,7 +13,11 @@ fn the_client_is_the_address_that_the_server_saw() {
         "from out.example.com [203.0.113.42] by mx.example.net",
     ] {
         let hop = Received::parse(received);
-        assert_eq!((hop.ip, hop.by), ("203.0.113.42".parse().ok(), "mx.example.net"), "{received}");
+        assert_eq!(
+            (hop.ip, hop.by),
+            ("203.0.113.42".parse().ok(), "mx.example.net"),
+            "{received}"
+        );
     }
 }
 
@@ -27,11 +31,17 @@ fn each_way_in_is_told() {
         ("carl", Some("5B1B2C3D4E"), "<\"a b;c\"@example.org>")
     );
     let script = Received::parse("by out (Postfix, from userid 33)\n\tid 4YBq2x0Z1Tz9sWc; x");
-    assert_eq!((script.uid, script.is_local(), script.is_authenticated()), ("33", true, false));
+    assert_eq!(
+        (script.uid, script.is_local(), script.is_authenticated()),
+        ("33", true, false)
+    );
     let exim = Received::parse(
         "from www by out with local (Exim 4.96)\n\t(envelope-from <a@b>)\n\tid 1xfNmV-0000Ho-1Q\n\tfor d@example.org;",
     );
-    assert_eq!((exim.helo, exim.is_local(), exim.server, exim.recipient), ("www", true, Server::Exim, "d@example.org"));
+    assert_eq!(
+        (exim.helo, exim.is_local(), exim.server, exim.recipient),
+        ("www", true, Server::Exim, "d@example.org")
+    );
 }
 
 proptest::proptest! {

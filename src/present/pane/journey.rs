@@ -12,13 +12,18 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
         Some(origin) => {
             let note = match &story.claimed {
                 Some(name) => {
-                    format!("the headers say {}, but the sender could have written them; the log can tell", &*name)
+                    format!(
+                        "the headers say {}, but the sender could have written them; the log can tell",
+                        &*name
+                    )
                 }
                 None => origin.source.name().into(),
             };
             Line::new("Came in", way_in(&origin)).note(note)
         }
-        None => Line::new("Came in", "unknown").note("no hop of ours, and no line in the logs").tone(Tone::Quiet),
+        None => Line::new("Came in", "unknown")
+            .note("no hop of ours, and no line in the logs")
+            .tone(Tone::Quiet),
     };
     let server = |(name, ids): (Shared, Vec<&str>)| match ids.join(", ") {
         ids if ids.is_empty() => name.to_string(),
@@ -65,13 +70,19 @@ pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
         (MailKind::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
         _ => return Vec::new(),
     };
-    [Line::new("Next step", step).tone(Tone::Strong)].into_iter().chain(activity(row, inbox, clock)).collect()
+    [Line::new("Next step", step).tone(Tone::Strong)]
+        .into_iter()
+        .chain(activity(row, inbox, clock))
+        .collect()
 }
 
 /// That day in the log, beside the median of the other days that the log covers.
 pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
-    let origin =
-        row.journey.origin.as_ref().filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
+    let origin = row
+        .journey
+        .origin
+        .as_ref()
+        .filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
     let traffic = &inbox.log().traffic;
     let days = traffic.activity.get(&origin.name.clone()?)?;
     let day = clock.day(row.report.arrived_at.map(|found| found.value).or(row.counted_at())?);
@@ -86,11 +97,15 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
         text += &format!(", from {}", count(that_day.clients.len(), "address"));
     }
     let others = traffic.days.iter().filter(|other| *other != day);
-    let mut others: Vec<u64> = others.map(|day| days.get(day).map_or(0, |activity| activity.messages)).collect();
+    let mut others: Vec<u64> = others
+        .map(|day| days.get(day).map_or(0, |activity| activity.messages))
+        .collect();
     others.sort_unstable();
-    let usual = others.get(others.len() / 2).map_or("the log has no other day".into(), |usual| {
-        format!("usually {} a day", count(*usual as usize, "message"))
-    });
+    let usual = others
+        .get(others.len() / 2)
+        .map_or("the log has no other day".into(), |usual| {
+            format!("usually {} a day", count(*usual as usize, "message"))
+        });
     Some(Line::new("That day", text).note(usual))
 }
 

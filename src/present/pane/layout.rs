@@ -47,23 +47,38 @@ pub(crate) type ScreenLine = Vec<(Tone, String)>;
 
 impl Line {
     pub(crate) fn new(label: &'static str, value: impl Into<String>) -> Self {
-        Self { lead: Lead::Label(label), ..Self::text(value) }
+        Self {
+            lead: Lead::Label(label),
+            ..Self::text(value)
+        }
     }
 
     pub(crate) fn text(value: impl Into<String>) -> Self {
-        Self { value: value.into(), ..Self::default() }
+        Self {
+            value: value.into(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn bullet(mark: char, value: &str) -> Self {
-        Self { lead: Lead::Bullet(mark), ..Self::text(value) }
+        Self {
+            lead: Lead::Bullet(mark),
+            ..Self::text(value)
+        }
     }
 
     pub(crate) fn header(name: &str, value: &str) -> Self {
-        Self { lead: Lead::HeaderName(format!("{name}:")), ..Self::text(value) }
+        Self {
+            lead: Lead::HeaderName(format!("{name}:")),
+            ..Self::text(value)
+        }
     }
 
     pub(crate) fn note(self, note: impl Into<String>) -> Self {
-        Self { note: note.into(), ..self }
+        Self {
+            note: note.into(),
+            ..self
+        }
     }
 
     pub(crate) fn tone(self, tone: Tone) -> Self {
@@ -94,7 +109,10 @@ impl Line {
 
     /// Puts the note beside the value's last line, or below it where there is no room.
     fn add_note(&self, rows: &mut Vec<ScreenLine>, indent: &str, room: usize) {
-        let used = rows.last().and_then(|row| row.last()).map_or(0, |(_, text)| text.width());
+        let used = rows
+            .last()
+            .and_then(|row| row.last())
+            .map_or(0, |(_, text)| text.width());
         let beside = VALUE_WIDTH.max(used + 2);
         let longest_word = self.note.split(' ').map(str::width).max().unwrap_or(0);
         let fits_beside = room >= beside + LEAST_NOTE_WIDTH.min(self.note.width()).max(longest_word);
@@ -118,14 +136,21 @@ fn header_rows(name: &str, value: &str, width: usize) -> Vec<ScreenLine> {
         Some(rest) => vec![(Tone::Label, name.into()), (Tone::Plain, rest.into())],
         None => vec![(Tone::Plain, line)],
     };
-    wrap(&format!("{name} {value}"), width, if width > 8 { "    " } else { "" }).into_iter().map(split).collect()
+    wrap(&format!("{name} {value}"), width, if width > 8 { "    " } else { "" })
+        .into_iter()
+        .map(split)
+        .collect()
 }
 
 /// Breaks only at spaces where it can, so that an address can be selected whole.
 fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
-    let options =
-        Options::new(width.max(2)).word_splitter(textwrap::WordSplitter::NoHyphenation).subsequent_indent(indent);
-    textwrap::wrap(&printable(text), options).into_iter().map(Into::into).collect()
+    let options = Options::new(width.max(2))
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .subsequent_indent(indent);
+    textwrap::wrap(&printable(text), options)
+        .into_iter()
+        .map(Into::into)
+        .collect()
 }
 
 /// Wraps the lines to a width.
@@ -135,5 +160,8 @@ pub(crate) fn lay_out(lines: &[Line], width: usize) -> Vec<ScreenLine> {
 
 /// The rows without their tones.
 pub(crate) fn plain(lines: &[Line], width: usize) -> Vec<String> {
-    lay_out(lines, width).into_iter().map(|row| row.into_iter().map(|(_, text)| text).collect()).collect()
+    lay_out(lines, width)
+        .into_iter()
+        .map(|row| row.into_iter().map(|(_, text)| text).collect())
+        .collect()
 }

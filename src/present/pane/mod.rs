@@ -52,7 +52,10 @@ pub(crate) fn describe(
     clock: Clock,
 ) -> Vec<Line> {
     let bytes = bytes.map_err(|error| format!("Cannot read {}: {error}.", row.location.path.display()));
-    let mail = || row.parse(bytes.clone()?).map_err(|error| format!("Cannot read this message: {error}."));
+    let mail = || {
+        row.parse(bytes.clone()?)
+            .map_err(|error| format!("Cannot read this message: {error}."))
+    };
     let lines = match section {
         Section::Summary => Ok(summary::describe(row, mail(), inbox, site, clock)),
         Section::Fields => mail().map(|mail| fields(&mail.fields, "This message has no ARF fields.")),
@@ -62,7 +65,10 @@ pub(crate) fn describe(
         Section::Headers => mail().map(|mail| fields(&mail.outer, "")),
         Section::Message => mail().map(|mail| message(&mail)),
         Section::Raw => bytes.clone().map(|bytes| {
-            text(&encoding::decode(&encoding::normalize(&bytes[..bytes.len().min(4 * SHOWN_BYTES)]), None))
+            text(&encoding::decode(
+                &encoding::normalize(&bytes[..bytes.len().min(4 * SHOWN_BYTES)]),
+                None,
+            ))
         }),
     };
     lines.unwrap_or_else(|cause| vec![Line::text(cause).tone(Tone::Bad)])
@@ -72,7 +78,10 @@ fn fields(headers: &Headers, if_none: &str) -> Vec<Line> {
     if headers.is_empty() {
         return vec![Line::text(if_none).tone(Tone::Quiet)];
     }
-    headers.iter().map(|field| Line::header(field.name, clip(&field.unfolded(), SHOWN_BYTES))).collect()
+    headers
+        .iter()
+        .map(|field| Line::header(field.name, clip(&field.unfolded(), SHOWN_BYTES)))
+        .collect()
 }
 
 fn message(mail: &ParsedMail) -> Vec<Line> {

@@ -17,23 +17,39 @@ pub(super) fn describe(
     site: &Site,
     clock: Clock,
 ) -> Vec<Line> {
-    let mut summary = Summary { row, inbox, site, clock, lines: Vec::new() };
+    let mut summary = Summary {
+        row,
+        inbox,
+        site,
+        clock,
+        lines: Vec::new(),
+    };
     if row.report.is_report() {
         summary.recipient();
     }
     summary.advice();
     let is_open_complaint = row.status == Status::Open && row.is_complaint();
-    let next_step = if is_open_complaint { journey::next_step(row, inbox, clock) } else { Vec::new() };
+    let next_step = if is_open_complaint {
+        journey::next_step(row, inbox, clock)
+    } else {
+        Vec::new()
+    };
     // Where the cause matters more than the complainant, the journey comes first.
     let leads_with_journey = !next_step.is_empty();
     summary.lines.extend(next_step);
     let ran = |(at, what): &(Time, String)| Line::new("Action", what).note(clock.long(*at));
-    summary.lines.extend(inbox.decisions().runs(row.report.id).iter().rev().take(4).map(ran));
+    summary
+        .lines
+        .extend(inbox.decisions().runs(row.report.id).iter().rev().take(4).map(ran));
     let disputed = row
         .disputed_by()
         .map(|other| format!("The evidence now points to {other}. Lift the suppression in tab 3 to act on that."));
     summary.lines.extend(
-        row.report.warnings.iter().chain(&disputed).map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
+        row.report
+            .warnings
+            .iter()
+            .chain(&disputed)
+            .map(|warning| Line::new("Warning", warning).tone(Tone::Warn)),
     );
     if let Kind::Report(format) = row.report.kind {
         if leads_with_journey {
@@ -47,13 +63,30 @@ pub(super) fn describe(
             Err(cause) => Line::new("Warning", cause).tone(Tone::Bad),
         });
         if !leads_with_journey {
-            summary.lines.extend(journey::describe(row, inbox).into_iter().chain(journey::activity(row, inbox, clock)));
+            summary.lines.extend(
+                journey::describe(row, inbox)
+                    .into_iter()
+                    .chain(journey::activity(row, inbox, clock)),
+            );
         }
         summary.tags(&[TagKind::List, TagKind::Customer, TagKind::Subscriber]);
-        let incidents = mail.as_ref().ok().and_then(|mail| mail.fields.get("Incidents")).filter(|count| *count != "1");
-        let note =
-            incidents.map_or(format.name().into(), |count| format!("{}; stands for {count} incidents", format.name()));
-        summary.add("Type", row.report.feedback_type.as_ref().map(|kind| kind.name()).or(Some("unknown")), &note);
+        let incidents = mail
+            .as_ref()
+            .ok()
+            .and_then(|mail| mail.fields.get("Incidents"))
+            .filter(|count| *count != "1");
+        let note = incidents.map_or(format.name().into(), |count| {
+            format!("{}; stands for {count} incidents", format.name())
+        });
+        summary.add(
+            "Type",
+            row.report
+                .feedback_type
+                .as_ref()
+                .map(|kind| kind.name())
+                .or(Some("unknown")),
+            &note,
+        );
     } else {
         summary.add("Subject", row.report.subject.as_deref(), "");
     }
@@ -84,9 +117,15 @@ impl Summary<'_> {
     }
 
     fn recipient(&mut self) {
-        let Row { report, complainant, .. } = self.row;
+        let Row {
+            report, complainant, ..
+        } = self.row;
         let hidden_by = format!("hidden by {}", report.provider_name().unwrap_or("the provider"));
-        let label = if complainant.addresses.len() > 1 { "Candidate" } else { "Recipient" };
+        let label = if complainant.addresses.len() > 1 {
+            "Candidate"
+        } else {
+            "Recipient"
+        };
         for found in complainant.addresses.iter() {
             let note = match found.source {
                 _ if report.redacted && complainant.certain().is_some() => {
@@ -94,8 +133,13 @@ impl Summary<'_> {
                 }
                 source => how(source),
             };
-            let tone = if complainant.certain().is_some() { Tone::Strong } else { Tone::Warn };
-            self.lines.push(Line::new(label, found.value.as_str()).note(note).tone(tone));
+            let tone = if complainant.certain().is_some() {
+                Tone::Strong
+            } else {
+                Tone::Warn
+            };
+            self.lines
+                .push(Line::new(label, found.value.as_str()).note(note).tone(tone));
         }
         if complainant.rule == Rule::Hidden {
             let note = report
@@ -103,7 +147,8 @@ impl Summary<'_> {
                 .as_ref()
                 .map(|redaction| format!("{hidden_by} as {}", redaction.text))
                 .unwrap_or(hidden_by);
-            self.lines.push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
+            self.lines
+                .push(Line::new("Recipient", "(hidden)").note(note).tone(Tone::Warn));
         }
         if let Some(named) = self.row.forwarded_to() {
             self.add(
@@ -130,12 +175,18 @@ impl Summary<'_> {
                 other.report.redaction.as_ref() == token && other.report.provider_name() == report.provider_name()
             }),
         };
-        self.add("Repeat", (again > 0).then(|| format!("{} by this person", count(again, "other complaint"))), "");
+        self.add(
+            "Repeat",
+            (again > 0).then(|| format!("{} by this person", count(again, "other complaint"))),
+            "",
+        );
     }
 
     /// What would name the complainant.
     fn remedy(&self) -> String {
-        let Row { report, complainant, .. } = self.row;
+        let Row {
+            report, complainant, ..
+        } = self.row;
         let log = report.sent_at.map_or("the mail log".into(), |time| {
             format!("the mail log of {}", self.clock.local(time).format("%b %-d"))
         });
@@ -175,15 +226,19 @@ impl Summary<'_> {
         self.lines.extend(row.flag.map(|flag| {
             match flag {
                 Flag::SentAfterSuppression(at) => {
-                    let fact = format!("This mail was sent after its recipient was suppressed ({})", clock.long(at));
+                    let fact = format!(
+                        "This mail was sent after its recipient was suppressed ({})",
+                        clock.long(at)
+                    );
                     let text = format!("{fact}: the suppression list is not reaching the sender.");
                     Line::new("Alert", text).tone(Tone::Bad)
                 }
                 Flag::Lifted(at) => Line::new("Lifted", clock.long(at)),
-                Flag::Resolved => {
-                    Line::new("Resolved", "It was dismissed while hidden. Press s to suppress, or x twice to leave it.")
-                        .tone(Tone::Warn)
-                }
+                Flag::Resolved => Line::new(
+                    "Resolved",
+                    "It was dismissed while hidden. Press s to suppress, or x twice to leave it.",
+                )
+                .tone(Tone::Warn),
             }
         }));
     }
@@ -207,7 +262,8 @@ impl Summary<'_> {
             Trust::Unverified => Tone::Plain,
             Trust::Suspect => Tone::Bad,
         };
-        self.lines.push(Line::new("Trust", self.row.trust().name()).note(note).tone(tone));
+        self.lines
+            .push(Line::new("Trust", self.row.trust().name()).note(note).tone(tone));
     }
 
     fn original(&mut self) {
@@ -223,15 +279,28 @@ impl Summary<'_> {
     }
 
     fn tags(&mut self, kinds: &[TagKind]) {
-        let labelled = TagKind::ALL.into_iter().zip(["Campaign", "List", "Customer", "Subscriber"]);
+        let labelled = TagKind::ALL
+            .into_iter()
+            .zip(["Campaign", "List", "Customer", "Subscriber"]);
         for (kind, label) in labelled.filter(|(kind, _)| kinds.contains(kind)) {
-            let Some(tag) = self.row.report.find_tag(kind) else { continue };
+            let Some(tag) = self.row.report.find_tag(kind) else {
+                continue;
+            };
             let others = if kind == TagKind::Campaign {
-                self.others(|other| other.report.find_tag(kind).is_some_and(|theirs| theirs.value == tag.value))
+                self.others(|other| {
+                    other
+                        .report
+                        .find_tag(kind)
+                        .is_some_and(|theirs| theirs.value == tag.value)
+                })
             } else {
                 0
             };
-            let also = if others > 0 { format!("; {}", count(others, "other complaint")) } else { String::new() };
+            let also = if others > 0 {
+                format!("; {}", count(others, "other complaint"))
+            } else {
+                String::new()
+            };
             self.add(label, Some(tag.value.as_str()), &format!("{}{also}", tag.source.name()));
         }
     }
@@ -285,9 +354,19 @@ fn original_checks(mail: &ParsedMail) -> Line {
         return Line::new("Original", "not included").tone(Tone::Quiet);
     }
     let check = |method: &str| {
-        format!("{} {}", method.to_uppercase(), original::check_result(mail, method).as_deref().unwrap_or("unknown"))
+        format!(
+            "{} {}",
+            method.to_uppercase(),
+            original::check_result(mail, method).as_deref().unwrap_or("unknown")
+        )
     };
-    let unsubscribe =
-        if original::offers_one_click(&mail.original) { "one-click unsubscribe" } else { "no one-click unsubscribe" };
-    Line::new("Original", format!("{} · {unsubscribe}", ["spf", "dkim", "dmarc"].map(check).join(" · ")))
+    let unsubscribe = if original::offers_one_click(&mail.original) {
+        "one-click unsubscribe"
+    } else {
+        "no one-click unsubscribe"
+    };
+    Line::new(
+        "Original",
+        format!("{} · {unsubscribe}", ["spf", "dkim", "dmarc"].map(check).join(" · ")),
+    )
 }

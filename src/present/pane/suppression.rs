@@ -26,11 +26,25 @@ pub(crate) fn describe_suppression(
         ("Reported", &reported),
         ("Message-ID", &suppression.message_id),
     ];
-    let mut lines = vec![Line::new("Address", suppression.address.as_str()).note(scope).tone(Tone::Strong)];
-    lines
-        .extend(facts.into_iter().filter(|(_, value)| !value.is_empty()).map(|(label, value)| Line::new(label, value)));
+    let mut lines = vec![
+        Line::new("Address", suppression.address.as_str())
+            .note(scope)
+            .tone(Tone::Strong),
+    ];
+    lines.extend(
+        facts
+            .into_iter()
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(label, value)| Line::new(label, value)),
+    );
     lines.extend(history.iter().enumerate().map(|(at, item)| {
-        let text = format!("{}  {}{} ({})", clock.long(item.at), item.action, item.scope.suffix(), item.actor);
+        let text = format!(
+            "{}  {}{} ({})",
+            clock.long(item.at),
+            item.action,
+            item.scope.suffix(),
+            item.actor
+        );
         Line::new(if at == 0 { "History" } else { "" }, text).note(if item.detail == evidence {
             ""
         } else {

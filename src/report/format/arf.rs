@@ -32,9 +32,16 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), L
 pub(super) fn interpret(mail: &mut ParsedMail) {
     mail.feedback_type = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);
     if mail.feedback_type.is_none() {
-        mail.warn(if mail.fields.is_empty() { Warning::NoFields } else { Warning::NoFeedbackType });
+        mail.warn(if mail.fields.is_empty() {
+            Warning::NoFields
+        } else {
+            Warning::NoFeedbackType
+        });
     }
-    let is_trap = mail.fields.get("Abuse-Type").is_some_and(|kind| kind.contains_ci("trap"));
+    let is_trap = mail
+        .fields
+        .get("Abuse-Type")
+        .is_some_and(|kind| kind.contains_ci("trap"));
     let is_automated = |agent: &str| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name));
     if is_trap || mail.fields.get("User-Agent").is_some_and(is_automated) {
         mail.doubt.get_or_insert(Doubt::Automated);
@@ -52,6 +59,11 @@ pub(super) fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
         super::starts_with_field(line)
             || (line.first().is_some_and(u8::is_ascii_whitespace) && !line.trim_ascii().is_empty())
     };
-    let kept: Vec<u8> = bytes.split_inclusive(|&b| b == b'\n').filter(is_kept).flatten().copied().collect();
+    let kept: Vec<u8> = bytes
+        .split_inclusive(|&b| b == b'\n')
+        .filter(is_kept)
+        .flatten()
+        .copied()
+        .collect();
     Ok(Headers::split(&kept)?.0)
 }

@@ -12,7 +12,9 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<bool,
     if let Some(attached) = outline.first(Role::Message) {
         mail.take_attached(attached, Extent::Whole)?;
     } else {
-        let below = mail.prose.split_off(mail.prose.find_ci("\nReceived:").unwrap_or(mail.prose.len()));
+        let below = mail
+            .prose
+            .split_off(mail.prose.find_ci("\nReceived:").unwrap_or(mail.prose.len()));
         mail.take_original(below.as_bytes(), Extent::Whole)?;
     }
     Ok(true)

@@ -7,8 +7,13 @@ use crate::message::quoted::{self, Proof};
 /// A colleague forwards a ticket that holds a complaint that holds the mail.
 const DEEPEST: usize = 4;
 /// The fields of a quoted ARF report that say what it is about.
-const QUOTED_FIELDS: [&str; 5] =
-    ["Feedback-Type", "Source-IP", "Original-Rcpt-To", "Original-Mail-From", "Arrival-Date"];
+const QUOTED_FIELDS: [&str; 5] = [
+    "Feedback-Type",
+    "Source-IP",
+    "Original-Rcpt-To",
+    "Original-Mail-From",
+    "Arrival-Date",
+];
 
 pub(super) struct Original {
     /// What the people who passed it on wrote.
@@ -27,7 +32,10 @@ pub(super) fn find(outline: &Outline<'_>, depth: usize) -> Option<Original> {
     let mut candidates = Vec::new();
     for part in outline.parts.iter().filter(|part| part.role == Role::Message) {
         if let Some(found) = attached(&part.bytes(), depth) {
-            candidates.push(Original { above: format!("{prose}\n{}", found.above), ..found });
+            candidates.push(Original {
+                above: format!("{prose}\n{}", found.above),
+                ..found
+            });
         }
     }
     let rivals = candidates.len().saturating_sub(1);
@@ -38,8 +46,13 @@ pub(super) fn find(outline: &Outline<'_>, depth: usize) -> Option<Original> {
         }
         candidates.push(found);
     }
-    let best = candidates.into_iter().reduce(|best, next| if next.proof > best.proof { next } else { best })?;
-    Some(Original { rivals: rivals.max(best.rivals), ..best })
+    let best = candidates
+        .into_iter()
+        .reduce(|best, next| if next.proof > best.proof { next } else { best })?;
+    Some(Original {
+        rivals: rivals.max(best.rivals),
+        ..best
+    })
 }
 
 /// Each part that a person can read, as text.
@@ -55,7 +68,13 @@ fn texts(outline: &Outline<'_>) -> impl Iterator<Item = String> {
 fn pasted(text: &str) -> Option<Original> {
     let found = quoted::find(text)?;
     let (headers, _) = Headers::split(found.message.as_bytes()).ok()?;
-    Some(Original { above: found.above, headers, message: found.message.into(), proof: Some(found.proof), rivals: 0 })
+    Some(Original {
+        above: found.above,
+        headers,
+        message: found.message.into(),
+        proof: Some(found.proof),
+        rivals: 0,
+    })
 }
 
 /// An attached message is the original, unless it holds one itself. Spam may well be a bounce, so those are not opened.
@@ -74,14 +93,23 @@ fn attached(bytes: &[u8], depth: usize) -> Option<Original> {
         return None;
     }
     let proof = Proof::of(&headers);
-    Some(Original { above: String::new(), proof, headers, message: message.into(), rivals: 0 })
+    Some(Original {
+        above: String::new(),
+        proof,
+        headers,
+        message: message.into(),
+        rivals: 0,
+    })
 }
 
 /// Makes a report of the mail, about this original.
 pub(super) fn read(mail: &mut ParsedMail, original: Original) -> Result<(), Limit> {
     let field = |line: &'_ str| {
         let (name, value) = line.split_once(':')?;
-        Some((*QUOTED_FIELDS.iter().find(|known| known.eq_ignore_ascii_case(name))?, value.to_owned()))
+        Some((
+            *QUOTED_FIELDS.iter().find(|known| known.eq_ignore_ascii_case(name))?,
+            value.to_owned(),
+        ))
     };
     mail.fields = Headers::from_pairs(original.above.lines().filter_map(field).take(QUOTED_FIELDS.len() * 4))?;
     let stated = mail.fields.get("Feedback-Type").and_then(FeedbackType::parse);

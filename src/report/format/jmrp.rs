@@ -6,8 +6,14 @@ use super::{Extent, FeedbackType, Format, Headers, Limit, Outline, ParsedMail, R
 use crate::base::providers::{self, MICROSOFT};
 use crate::report::Source;
 
-const TRACE: [&str; 6] =
-    ["Received", "Received-SPF", "Authentication-Results", "X-Originating-IP", "Return-Path", "Delivered-To"];
+const TRACE: [&str; 6] = [
+    "Received",
+    "Received-SPF",
+    "Authentication-Results",
+    "X-Originating-IP",
+    "Return-Path",
+    "Delivered-To",
+];
 
 /// The original as an attachment, from Microsoft or with Microsoft's header.
 pub(super) fn read_wrapped(mail: &mut ParsedMail, outline: &Outline<'_>) -> bool {
@@ -22,14 +28,21 @@ pub(super) fn read_wrapped(mail: &mut ParsedMail, outline: &Outline<'_>) -> bool
 
 /// The original itself, sent back with Microsoft's header on top.
 pub(super) fn read_unwrapped(mail: &mut ParsedMail, message: &[u8]) -> Result<bool, Limit> {
-    let Some(top) = mail.outer.iter().position(|field| field.is(Source::HmXmrOriginalRecipient.name())) else {
+    let Some(top) = mail
+        .outer
+        .iter()
+        .position(|field| field.is(Source::HmXmrOriginalRecipient.name()))
+    else {
         return Ok(false);
     };
     mail.set_format(Format::JmrpUnwrapped, FeedbackType::Abuse);
     mail.take_original(message, Extent::Whole)?;
     // Trace headers above that one belong to the report's trip.
-    let own =
-        mail.outer.iter().enumerate().filter(|(at, field)| *at >= top || !TRACE.iter().any(|name| field.is(name)));
+    let own = mail
+        .outer
+        .iter()
+        .enumerate()
+        .filter(|(at, field)| *at >= top || !TRACE.iter().any(|name| field.is(name)));
     mail.original = Headers::from_pairs(own.map(|(_, field)| (field.name, field.unfolded())))?;
     Ok(true)
 }

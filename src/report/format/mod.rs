@@ -26,7 +26,15 @@ use crate::message::received::Received;
 use warning::Warning;
 
 /// Mail has at least one of these.
-const MAIL_HEADERS: [&str; 7] = ["From", "Received", "Content-Type", "Subject", "Date", "Message-ID", "To"];
+const MAIL_HEADERS: [&str; 7] = [
+    "From",
+    "Received",
+    "Content-Type",
+    "Subject",
+    "Date",
+    "Message-ID",
+    "To",
+];
 /// The headers of a carrier by which it can vouch for a report, and how many of them are kept.
 const CARRIER_HEADERS: [&str; 4] = ["From", "Received", "Authentication-Results", "DKIM-Signature"];
 const MOST_CARRIER_HEADERS: usize = 100;
@@ -60,7 +68,11 @@ pub(crate) struct ParsedMail {
 impl ParsedMail {
     /// Plain mail, until a format claims it.
     fn new(outer: Headers) -> Self {
-        let reporter = outer.addresses("From").find(|from| from.contains('@')).unwrap_or_default().into_owned();
+        let reporter = outer
+            .addresses("From")
+            .find(|from| from.contains('@'))
+            .unwrap_or_default()
+            .into_owned();
         Self {
             kind: Kind::Other(OtherMail::Plain),
             feedback_type: None,
@@ -199,7 +211,11 @@ fn parse_nested(
     let message = skip_postmarks(bytes);
     let (outer, body) = Headers::split(message)?;
     if !MAIL_HEADERS.iter().any(|name| outer.has(name)) {
-        return Err(if bytes.trim_ascii().is_empty() { Unreadable::Empty } else { Unreadable::NotMail });
+        return Err(if bytes.trim_ascii().is_empty() {
+            Unreadable::Empty
+        } else {
+            Unreadable::NotMail
+        });
     }
     let mut mail = ParsedMail::new(outer);
     let is_from_a_loop = providers::of_reporter(&mail.reporter).is_some();
@@ -287,8 +303,13 @@ fn forwarded(
         }
     }
     if depth == 0 {
-        let fields = carrier.outer.iter().filter(|field| CARRIER_HEADERS.iter().any(|name| field.is(name)));
-        let pairs = fields.take(MOST_CARRIER_HEADERS).map(|field| (field.name, super::kept(field.value())));
+        let fields = carrier
+            .outer
+            .iter()
+            .filter(|field| CARRIER_HEADERS.iter().any(|name| field.is(name)));
+        let pairs = fields
+            .take(MOST_CARRIER_HEADERS)
+            .map(|field| (field.name, super::kept(field.value())));
         let headers = Headers::from_pairs(pairs)?;
         for report in &mut reports {
             report.forwarder = Some(headers.clone());

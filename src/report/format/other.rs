@@ -21,7 +21,13 @@ const BOUNCE_SUBJECTS: [&str; 14] = [
     "mail system error",
     "unzustellbar",
 ];
-const DAEMONS: [&str; 5] = ["mailer-daemon", "mailer_daemon", "mail delivery s", "mail.delivery.s", "mailerdaemon"];
+const DAEMONS: [&str; 5] = [
+    "mailer-daemon",
+    "mailer_daemon",
+    "mail delivery s",
+    "mail.delivery.s",
+    "mailerdaemon",
+];
 
 const AUTO_REPLY_SUBJECTS: [&str; 4] = ["Automatic reply:", "Auto reply:", "AutoReply:", "Out of office"];
 /// A refusal stands near the top of a bounce.
@@ -32,7 +38,9 @@ pub(super) fn classify(mail: &ParsedMail, outline: &Outline<'_>) -> OtherMail {
     let outer = &mail.outer;
     let null_sender = outer.get("Return-Path") == Some("<>");
     let subject_has = |words: &[&str]| {
-        outer.decoded("Subject").is_some_and(|subject| words.iter().any(|word| subject.contains_ci(word)))
+        outer
+            .decoded("Subject")
+            .is_some_and(|subject| words.iter().any(|word| subject.contains_ci(word)))
     };
     if outline.first(Role::DeliveryStatus).is_some()
         || outline.report_type.as_deref() == Some("delivery-status")
@@ -43,7 +51,10 @@ pub(super) fn classify(mail: &ParsedMail, outline: &Outline<'_>) -> OtherMail {
         OtherMail::Bounce
     } else if outline.first(Role::Receipt).is_some() {
         OtherMail::Receipt
-    } else if outer.get("Auto-Submitted").is_some_and(|value| value.starts_with_ci("auto-replied")) {
+    } else if outer
+        .get("Auto-Submitted")
+        .is_some_and(|value| value.starts_with_ci("auto-replied"))
+    {
         OtherMail::AutoReply
     } else {
         OtherMail::Plain
@@ -52,7 +63,9 @@ pub(super) fn classify(mail: &ParsedMail, outline: &Outline<'_>) -> OtherMail {
 
 pub(super) fn is_delivery_report(headers: &Headers, outline: &Outline<'_>) -> bool {
     outline.first(Role::DeliveryStatus).is_some()
-        || headers.get("From").is_some_and(|from| DAEMONS.iter().any(|name| from.contains_ci(name)))
+        || headers
+            .get("From")
+            .is_some_and(|from| DAEMONS.iter().any(|name| from.contains_ci(name)))
 }
 
 /// What kind of mail this is. `text` is the message's own, without the original that it may hold.
@@ -95,7 +108,9 @@ pub(super) fn judge(mail: &ParsedMail, outline: &Outline<'_>, original: Option<&
 }
 
 fn has_no_sender(mail: &ParsedMail) -> bool {
-    mail.outer.get("Return-Path").is_some_and(|path| !path.contains('@') || path.contains_ci("mailer-daemon"))
+    mail.outer
+        .get("Return-Path")
+        .is_some_and(|path| !path.contains('@') || path.contains_ci("mailer-daemon"))
 }
 
 fn is_from_a_server(mail: &ParsedMail) -> bool {
@@ -107,18 +122,25 @@ fn goes_to_its_sender(mail: &ParsedMail, original: &Headers) -> bool {
     const MOST_SENDERS: usize = 8;
     let senders = original.addresses("Return-Path").chain(original.addresses("From"));
     let senders: Vec<_> = senders.take(MOST_SENDERS).collect();
-    mail.outer.addresses("To").any(|to| senders.iter().any(|sender| sender.eq_ignore_ascii_case(&to)))
+    mail.outer
+        .addresses("To")
+        .any(|to| senders.iter().any(|sender| sender.eq_ignore_ascii_case(&to)))
 }
 
 fn is_passed_on_by_its_author(mail: &ParsedMail, original: &Headers) -> bool {
-    original.addresses("From").any(|from| from.eq_ignore_ascii_case(&mail.reporter))
+    original
+        .addresses("From")
+        .any(|from| from.eq_ignore_ascii_case(&mail.reporter))
 }
 
 fn is_auto_reply(mail: &ParsedMail, subject: &str) -> bool {
     mail.kind == Kind::Other(OtherMail::AutoReply)
         || mail.outer.has("X-Autoreply")
         || mail.outer.has("X-Autorespond")
-        || mail.outer.get("Precedence").is_some_and(|value| value.starts_with_ci("auto"))
+        || mail
+            .outer
+            .get("Precedence")
+            .is_some_and(|value| value.starts_with_ci("auto"))
         || AUTO_REPLY_SUBJECTS.iter().any(|start| subject.starts_with_ci(start))
 }
 
@@ -136,8 +158,11 @@ fn has_smtp_refusal(text: &str) -> bool {
         }
         _ => false,
     };
-    let words: Vec<&str> =
-        text.split([' ', '\n', '\t', '-', '(', ')']).filter(|word| !word.is_empty()).take(SEARCHED_WORDS).collect();
+    let words: Vec<&str> = text
+        .split([' ', '\n', '\t', '-', '(', ')'])
+        .filter(|word| !word.is_empty())
+        .take(SEARCHED_WORDS)
+        .collect();
     words.windows(2).any(|pair| {
         (is_code(pair[0]) && is_status(pair[1]))
             || (pair[0].ends_with([':', ';']) && is_code(pair[1]))
@@ -147,7 +172,9 @@ fn has_smtp_refusal(text: &str) -> bool {
 
 fn speaks_of_abuse(mail: &ParsedMail, outline: &Outline<'_>) -> bool {
     let subject = mail.outer.decoded("Subject").unwrap_or_default();
-    let about_abuse = ["abuse", "complaint", "spam"].iter().any(|word| subject.contains_ci(word));
+    let about_abuse = ["abuse", "complaint", "spam"]
+        .iter()
+        .any(|word| subject.contains_ci(word));
     mail.prose.contains_ci("Feedback-Type:") || (about_abuse && outline.first(Role::Message).is_some())
 }
 
@@ -159,7 +186,11 @@ pub(super) fn flag(mail: &mut ParsedMail, kind: OtherMail, outline: &Outline<'_>
         return;
     }
     mail.warn(Warning::UnknownForm);
-    if outline.parts.iter().any(|part| part.role == Role::Attachment && part.bytes().starts_with(OLE)) {
+    if outline
+        .parts
+        .iter()
+        .any(|part| part.role == Role::Attachment && part.bytes().starts_with(OLE))
+    {
         mail.warn(Warning::OutlookAttachment);
     }
 }

@@ -64,7 +64,11 @@ pub(super) fn at_other_mail(mail: &mut ParsedMail, outline: &Outline<'_>) -> Res
 
 /// Exchange rebuilds MIME, so the fields may come under any type. The first part is the text for people.
 fn take_retyped_fields(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<bool, Limit> {
-    let above_original = outline.parts.iter().skip(1).take_while(|part| part.role != Role::Message);
+    let above_original = outline
+        .parts
+        .iter()
+        .skip(1)
+        .take_while(|part| part.role != Role::Message);
     for part in above_original.filter(|part| matches!(part.role, Role::Text | Role::Attachment)) {
         let bytes = part.bytes();
         if Headers::split(bytes.trim_ascii_start())
@@ -83,25 +87,43 @@ fn take_retyped_fields(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<b
 /// A gateway attached the report to a mail with the same headers. Spam can be made to look like a
 /// report too, but its author cannot know the Message-ID that the real report will get.
 fn unwrap(mail: &mut ParsedMail, depth: usize, budget: &mut Budget) {
-    let is_from_the_reporter =
-        mail.original.addresses("From").next().is_some_and(|from| from.eq_ignore_ascii_case(&mail.reporter));
+    let is_from_the_reporter = mail
+        .original
+        .addresses("From")
+        .next()
+        .is_some_and(|from| from.eq_ignore_ascii_case(&mail.reporter));
     if !is_from_the_reporter || mail.original.has(Source::HmXmrOriginalRecipient.name()) {
         return;
     }
-    let inner =
-        parse_nested(&mail.message, Extent::Whole, depth + 1, budget).ok().and_then(|found| found.into_iter().next());
-    let Some(mut inner) = inner.filter(|inner| matches!(inner.kind, Kind::Report(_))) else { return };
-    let is_the_same_mail = mail.outer.get("Message-ID").is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
+    let inner = parse_nested(&mail.message, Extent::Whole, depth + 1, budget)
+        .ok()
+        .and_then(|found| found.into_iter().next());
+    let Some(mut inner) = inner.filter(|inner| matches!(inner.kind, Kind::Report(_))) else {
+        return;
+    };
+    let is_the_same_mail = mail
+        .outer
+        .get("Message-ID")
+        .is_some_and(|id| inner.outer.get("Message-ID") == Some(id));
     if !is_the_same_mail || inner.forwarder.is_some() {
         inner.hearsay.get_or_insert(Verdict::Forwarded);
     }
-    *mail = ParsedMail { outer: std::mem::take(&mut mail.outer), pinned_id: mail.pinned_id, ..inner };
+    *mail = ParsedMail {
+        outer: std::mem::take(&mut mail.outer),
+        pinned_id: mail.pinned_id,
+        ..inner
+    };
 }
 
 /// Below a postmark in quotation marks, or in a part that is typed as text. Headers further down in a
 /// body are not looked for: its author could name any recipient there.
 fn take_stray_original(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
-    let below_fields = outline.parts.iter().skip_while(|part| part.role != Role::Fields).skip(1).take(1);
+    let below_fields = outline
+        .parts
+        .iter()
+        .skip_while(|part| part.role != Role::Fields)
+        .skip(1)
+        .take(1);
     let retyped = below_fields
         .filter(|part| matches!(part.role, Role::Text | Role::Attachment))
         .map(|part| part.bytes().into_owned());

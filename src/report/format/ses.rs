@@ -69,6 +69,12 @@ pub(super) fn read(mail: &mut ParsedMail) -> Result<bool, Limit> {
 
 /// The JSON before the footer, taken out of its SNS envelope if it has one.
 fn notification(text: &str) -> Option<Value> {
-    let json = serde_json::Deserializer::from_str(text).into_iter::<Value>().next()?.ok()?;
-    json["Message"].as_str().and_then(|inner| serde_json::from_str(inner).ok()).or(Some(json))
+    let json = serde_json::Deserializer::from_str(text)
+        .into_iter::<Value>()
+        .next()?
+        .ok()?;
+    json["Message"]
+        .as_str()
+        .and_then(|inner| serde_json::from_str(inner).ok())
+        .or(Some(json))
 }

@@ -6,7 +6,9 @@ use crate::base::text::Caseless;
 
 /// A reply keeps the subject, but not at its start.
 fn has_its_subject(mail: &ParsedMail) -> bool {
-    mail.outer.decoded("Subject").is_some_and(|subject| subject.starts_with_ci("[SpamCop ("))
+    mail.outer
+        .decoded("Subject")
+        .is_some_and(|subject| subject.starts_with_ci("[SpamCop ("))
 }
 
 pub(super) fn read_attached(mail: &mut ParsedMail, outline: &Outline<'_>) -> bool {

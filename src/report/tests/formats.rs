@@ -19,7 +19,9 @@ fn ids_are_pinned_because_dismissals_are_stored_under_them() {
 
 #[test]
 fn however_a_file_was_saved_the_row_is_the_same() {
-    let text = ana().header("Subject: Crème brûlée\nContent-Type: text/plain; charset=iso-8859-1").text();
+    let text = ana()
+        .header("Subject: Crème brûlée\nContent-Type: text/plain; charset=iso-8859-1")
+        .text();
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
     let (head, original) = text.split_once("Content-Type: message/rfc822\n\n").unwrap();
     let encoded = BASE64_STANDARD.encode(original.replace("--b--\n", "").replace('\n', "\r\n"));
@@ -49,7 +51,10 @@ fn damaged_mime_still_gives_the_complainant() {
     let text = ana().text();
     for damaged in [
         text.replace("boundary=b", "boundary=other"),
-        text.replace("Content-Type: multipart/report; report-type=feedback-report; boundary=b\n", ""),
+        text.replace(
+            "Content-Type: multipart/report; report-type=feedback-report; boundary=b\n",
+            "",
+        ),
         text.replace("message/feedback-report\n\n", "message/feedback-report\n"),
         text.replace("message/feedback-report", "text/plain"),
         text.replace("Version: 1\n", "\nstray text\nVersion: 1\n"),
@@ -75,9 +80,11 @@ fn a_file_cut_within_an_address_is_doubted() {
 #[test]
 fn the_source_ip_is_never_the_reports_own_or_the_providers() {
     let ip = |mail: Mail| {
-        one(mail.trace("Received: from a ([192.0.2.1]) by b\nX-Originating-IP: [192.0.2.2]").text())
-            .ip()
-            .map(|ip| ip.to_string())
+        one(mail
+            .trace("Received: from a ([192.0.2.1]) by b\nX-Originating-IP: [192.0.2.2]")
+            .text())
+        .ip()
+        .map(|ip| ip.to_string())
     };
     let handover = "Received: from out.example.com ([203.0.113.9]) by mx.isp.example\nReceived: from desk ([192.0.2.7]) by out.example.com";
     let wanted = Some("203.0.113.9".to_owned());
@@ -104,21 +111,42 @@ fn the_source_ip_is_never_the_reports_own_or_the_providers() {
             .header(handover)),
         wanted
     );
-    assert_eq!(ip(ana().field("Source-IP: 10.1.2.3").header(handover)).as_deref(), Some("10.1.2.3"));
+    assert_eq!(
+        ip(ana().field("Source-IP: 10.1.2.3").header(handover)).as_deref(),
+        Some("10.1.2.3")
+    );
 }
 
 #[test]
 fn the_provider_is_not_the_relay() {
     let provider = |text: String| one(text).provider_name().map(String::from);
-    let validity = || ana().from("feedbackloop@synacorfbl.senderscore.net").field("User-Agent: ReturnPathFBL/2.0");
-    assert_eq!(provider(validity().field("Source: Tiny Net").text()).unwrap(), "Tiny Net");
+    let validity = || {
+        ana()
+            .from("feedbackloop@synacorfbl.senderscore.net")
+            .field("User-Agent: ReturnPathFBL/2.0")
+    };
     assert_eq!(
-        provider(validity().text().replace("Subject: Feedback", "Subject: [FBL] YANDEX Abuse Report")).unwrap(),
+        provider(validity().field("Source: Tiny Net").text()).unwrap(),
+        "Tiny Net"
+    );
+    assert_eq!(
+        provider(
+            validity()
+                .text()
+                .replace("Subject: Feedback", "Subject: [FBL] YANDEX Abuse Report")
+        )
+        .unwrap(),
         "Yandex"
     );
     assert_eq!(provider(validity().text()).unwrap(), "Synacor");
-    assert_eq!(provider(ana().from("abuse@Mail.ISP.example").text()).unwrap(), "mail.isp.example");
-    assert_eq!(provider(ana().from("<X>").field("User-Agent: JMRP/1.0").text()).unwrap(), "Microsoft");
+    assert_eq!(
+        provider(ana().from("abuse@Mail.ISP.example").text()).unwrap(),
+        "mail.isp.example"
+    );
+    assert_eq!(
+        provider(ana().from("<X>").field("User-Agent: JMRP/1.0").text()).unwrap(),
+        "Microsoft"
+    );
 }
 
 #[test]
@@ -128,7 +156,9 @@ fn stand_ins_and_the_senders_own_address_are_no_recipients() {
         Mail::new(1).header("To: Undisclosed Recipients <X>"),
         Mail::new(1).to("nobody@aol.example").field("Redacted-Address: nobody@"),
         Mail::new(1).to("[redacted]").header("To: [redacted]@example.org"),
-        Mail::new(1).to("<q7Lm2Vx0cT9bY4wKe1RuZp8HdNs=@isp.example>").header("To: list@club.example"),
+        Mail::new(1)
+            .to("<q7Lm2Vx0cT9bY4wKe1RuZp8HdNs=@isp.example>")
+            .header("To: list@club.example"),
     ] {
         let report = one(mail.text());
         assert_eq!((addresses(&report), report.redacted), (vec![], true), "{}", mail.text());
@@ -138,18 +168,31 @@ fn stand_ins_and_the_senders_own_address_are_no_recipients() {
 #[test]
 fn an_original_that_is_one_word_loses_nothing() {
     let text = ana().text();
-    let report = one(format!("{}REDACTED\n--b--\n", &text[..text.find("From: news").unwrap()]));
+    let report = one(format!(
+        "{}REDACTED\n--b--\n",
+        &text[..text.find("From: news").unwrap()]
+    ));
     assert_eq!(
         (addresses(&report), report.warnings.clone()),
-        (vec!["ana@yahoo.example"], vec!["The provider left out the original's headers.".into()])
+        (
+            vec!["ana@yahoo.example"],
+            vec!["The provider left out the original's headers.".into()]
+        )
     );
 }
 
 #[test]
 fn every_forwarded_report_is_a_row_with_the_id_it_would_have_had() {
-    let reports = [ana().text(), "From: bo@example.org\n\nHello".into(), Mail::new(2).to("bo@yahoo.example").text()];
+    let reports = [
+        ana().text(),
+        "From: bo@example.org\n\nHello".into(),
+        Mail::new(2).to("bo@yahoo.example").text(),
+    ];
     let rows = read(forward("From: help@example.com", &reports).as_bytes(), &Site::default()).unwrap();
-    assert_eq!(rows.iter().map(|row| row.id).collect::<Vec<_>>(), [one(&reports[0]).id, one(&reports[2]).id]);
+    assert_eq!(
+        rows.iter().map(|row| row.id).collect::<Vec<_>>(),
+        [one(&reports[0]).id, one(&reports[2]).id]
+    );
     assert_eq!(rows[0].reporter.as_str(), YAHOO);
 }
 
@@ -159,11 +202,17 @@ fn an_attached_message_alone_makes_no_providers_report() {
     let plain = || "From: news@example.com\nTo: ana@example.org\n\nHello".to_owned();
     assert_eq!(kind("From: bo@hotmail.com", plain()), Kind::Report(Format::Handwritten));
 
-    assert_eq!(kind("From: MAILER-DAEMON@example.com", ana().text()), Kind::Other(OtherMail::Bounce));
+    assert_eq!(
+        kind("From: MAILER-DAEMON@example.com", ana().text()),
+        Kind::Other(OtherMail::Bounce)
+    );
     // A made-up report that its author marks as junk at Hotmail is the original, not the report.
     let junked = one(forward(
         "From: staff@hotmail.com",
-        &[format!("X-HmXmrOriginalRecipient: eve@hotmail.example\n{}", ana().text())],
+        &[format!(
+            "X-HmXmrOriginalRecipient: eve@hotmail.example\n{}",
+            ana().text()
+        )],
     ));
     assert_eq!(addresses(&junked), ["eve@hotmail.example"]);
 }
@@ -176,6 +225,12 @@ fn an_ses_notification_may_be_wrapped_and_name_several() {
         addresses(&one(mail(serde_json::json!({ "Message": inner }).to_string()))),
         ["a@example.org", "b@example.org"]
     );
-    assert_eq!(one(mail(inner.replace("\"Complaint\"", "\"Bounce\""))).kind, Kind::Other(OtherMail::Plain));
-    assert_eq!(one(mail(inner[..80].into())).kind, Kind::Report(Format::SesNotification));
+    assert_eq!(
+        one(mail(inner.replace("\"Complaint\"", "\"Bounce\""))).kind,
+        Kind::Other(OtherMail::Plain)
+    );
+    assert_eq!(
+        one(mail(inner[..80].into())).kind,
+        Kind::Report(Format::SesNotification)
+    );
 }

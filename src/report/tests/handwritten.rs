@@ -28,35 +28,73 @@ fn the_original_is_found_wherever_a_person_put_it() {
     let ticket = "Received: from a ([192.0.2.77]) by desk.hoster.example\nFrom: abuse@hoster.example\n";
     for text in [
         format!("{JO}\nBitte:\n\n{SPAM}"),
-        format!("{JO}Content-Type: text/html\n\n<p>Hi</p><pre>{}</pre>", SPAM.replace('<', "&lt;")),
-        format!("{ticket}\nTicket 4\n\n{}", quote(&format!("{ticket}\nA user wrote:\n\n{}", quote(SPAM)))),
-        forward("From: ida@example.com", &[format!("Received: from b ([192.0.2.78]) by mx.example.com\n{attached}")]),
+        format!(
+            "{JO}Content-Type: text/html\n\n<p>Hi</p><pre>{}</pre>",
+            SPAM.replace('<', "&lt;")
+        ),
+        format!(
+            "{ticket}\nTicket 4\n\n{}",
+            quote(&format!("{ticket}\nA user wrote:\n\n{}", quote(SPAM)))
+        ),
+        forward(
+            "From: ida@example.com",
+            &[format!("Received: from b ([192.0.2.78]) by mx.example.com\n{attached}")],
+        ),
         as_file,
         attached,
     ] {
         let report = one(&text);
-        assert_eq!(facts(&report), (Some("203.0.113.9".into()), Some("<7@example.com>")), "{text}");
-        assert_eq!((report.trust, report.provider_name()), (Verdict::Handwritten, Some("isp.example")), "{text}");
+        assert_eq!(
+            facts(&report),
+            (Some("203.0.113.9".into()), Some("<7@example.com>")),
+            "{text}"
+        );
+        assert_eq!(
+            (report.trust, report.provider_name()),
+            (Verdict::Handwritten, Some("isp.example")),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn the_hop_that_the_complaint_names_is_the_source() {
-    assert_eq!(facts(&one(format!("{JO}\nВаш хост 198.51.100.4:\n\n{SPAM}"))).0.unwrap(), "198.51.100.4");
+    assert_eq!(
+        facts(&one(format!("{JO}\nВаш хост 198.51.100.4:\n\n{SPAM}")))
+            .0
+            .unwrap(),
+        "198.51.100.4"
+    );
 }
 
 #[test]
 fn no_bounce_becomes_a_complaint() {
     for (top, text, kind) in [
         ("From: Mail Delivery System <robot@isp.example>", "", OtherMail::Bounce),
-        ("From: postmaster@isp.example\nTo: news@example.com\nSubject: 配信エラー", "", OtherMail::Bounce),
-        ("Return-Path: <>\nFrom: a@isp.example\nSubject: Unzustellbar", "", OtherMail::Bounce),
-        ("From: a@isp.example", "host said: 550 5.1.1 unknown", OtherMail::UnknownForm),
+        (
+            "From: postmaster@isp.example\nTo: news@example.com\nSubject: 配信エラー",
+            "",
+            OtherMail::Bounce,
+        ),
+        (
+            "Return-Path: <>\nFrom: a@isp.example\nSubject: Unzustellbar",
+            "",
+            OtherMail::Bounce,
+        ),
+        (
+            "From: a@isp.example",
+            "host said: 550 5.1.1 unknown",
+            OtherMail::UnknownForm,
+        ),
         ("Return-Path: <>\nFrom: a@isp.example", "", OtherMail::UnknownForm),
         ("From: a@isp.example\nTo: news@example.com", "", OtherMail::UnknownForm),
         ("From: news@example.com", "", OtherMail::UnknownForm),
     ] {
-        assert_eq!(one(format!("{top}\n\n{text}\n\n{SPAM}")).kind, Kind::Other(kind), "{top}");
+        assert_eq!(
+            one(format!("{top}\n\n{text}\n\n{SPAM}")).kind,
+            Kind::Other(kind),
+            "{top}"
+        );
     }
 }
 
@@ -78,15 +116,27 @@ fn only_known_machine_mail_passes_without_a_warning() {
 
 #[test]
 fn a_rewrapped_report_is_verified_only_as_the_same_mail() {
-    let site =
-        Site { trust: Policy { authserv_ids: vec!["mx.example.com".into()], ..Default::default() }, ..Site::default() };
+    let site = Site {
+        trust: Policy {
+            authserv_ids: vec!["mx.example.com".into()],
+            ..Default::default()
+        },
+        ..Site::default()
+    };
     for (id, trust) in [("report-1", Trust::Verified), ("other", Trust::Unverified)] {
         let top = format!(
             "Authentication-Results: mx.example.com; dkim=pass header.d=yahoo.com\nFrom: {YAHOO}\nMessage-ID: <{id}@isp.example>"
         );
-        let report =
-            read(forward(&top, &[Mail::new(1).to("ana@yahoo.example").text()]).as_bytes(), &site).unwrap().remove(0);
-        assert_eq!((addresses(&report), report.trust.level()), (vec!["ana@yahoo.example"], trust));
+        let report = read(
+            forward(&top, &[Mail::new(1).to("ana@yahoo.example").text()]).as_bytes(),
+            &site,
+        )
+        .unwrap()
+        .remove(0);
+        assert_eq!(
+            (addresses(&report), report.trust.level()),
+            (vec!["ana@yahoo.example"], trust)
+        );
     }
 }
 
@@ -122,8 +172,15 @@ fn xarf_4_and_a_single_sample_give_their_original() {
         let report = one(format!(
             "{JO}Content-Type: multipart/report; boundary=b\n\n--b\nContent-Type: message/feedback-report\n\nFeedback-Type: xarf\n\n--b\nContent-Type: application/json\n\n{json}\n--b--"
         ));
-        assert_eq!(facts(&report), (Some("203.0.113.9".into()), Some("<7@example.com>")), "{json}");
-        assert_eq!((report.doubt.is_some(), report.warnings.len()), (json["evidence_source"].is_string(), 0));
+        assert_eq!(
+            facts(&report),
+            (Some("203.0.113.9".into()), Some("<7@example.com>")),
+            "{json}"
+        );
+        assert_eq!(
+            (report.doubt.is_some(), report.warnings.len()),
+            (json["evidence_source"].is_string(), 0)
+        );
     }
 }
 
@@ -134,5 +191,8 @@ fn a_second_look_keeps_the_id() {
     let quoted = format!(
         "From: {YAHOO}\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: message/rfc822\n\n\"From a\"\n{pasted}--b--\n"
     );
-    assert_eq!([pasted, &quoted].map(|text| one(text).id.to_string()), ["dc69792f0f1e30b4", "0daec3728b1251de"]);
+    assert_eq!(
+        [pasted, &quoted].map(|text| one(text).id.to_string()),
+        ["dc69792f0f1e30b4", "0daec3728b1251de"]
+    );
 }

@@ -12,7 +12,9 @@ fn over(text: &str) -> Option<Limit> {
 }
 
 fn nested(levels: usize) -> String {
-    (0..levels).map(|level| format!("Content-Type: multipart/mixed; boundary=b{level}\n\n--b{level}\n")).collect()
+    (0..levels)
+        .map(|level| format!("Content-Type: multipart/mixed; boundary=b{level}\n\n--b{level}\n"))
+        .collect()
 }
 
 #[test]
@@ -21,15 +23,28 @@ fn each_limit_holds() {
         [NESTING, NESTING + 1, 50_000].map(|levels| over(&nested(levels))),
         [None, Some(Limit::Nesting), Some(Limit::Nesting)]
     );
-    assert_eq!(over(&"Content-Type: message/rfc822\n\n".repeat(50_000)), Some(Limit::Nesting));
+    assert_eq!(
+        over(&"Content-Type: message/rfc822\n\n".repeat(50_000)),
+        Some(Limit::Nesting)
+    );
     assert_eq!(
         [PARTS - 2, PARTS].map(|mail| over(&(nested(1) + &"\n--b0\n".repeat(mail)))),
         [None, Some(Limit::Parts)]
     );
-    assert_eq!(over(&format!("Subject: {}\n\n", "x".repeat(5 << 20))), Some(Limit::HeaderSize));
+    assert_eq!(
+        over(&format!("Subject: {}\n\n", "x".repeat(5 << 20))),
+        Some(Limit::HeaderSize)
+    );
     assert_eq!(over(&"To: x\n".repeat(60_000)), Some(Limit::HeaderFields));
-    let naming = |count: usize| (0..count).fold(Mail::new(1), |mail, n| mail.to(&format!("u{n}@example.org"))).text();
-    assert_eq!([RECIPIENTS, RECIPIENTS + 1].map(|count| over(&naming(count))), [None, Some(Limit::Recipients)]);
+    let naming = |count: usize| {
+        (0..count)
+            .fold(Mail::new(1), |mail, n| mail.to(&format!("u{n}@example.org")))
+            .text()
+    };
+    assert_eq!(
+        [RECIPIENTS, RECIPIENTS + 1].map(|count| over(&naming(count))),
+        [None, Some(Limit::Recipients)]
+    );
 }
 
 #[test]
@@ -40,7 +55,10 @@ fn an_absurd_original_does_not_cost_the_complaint() {
         .body(&"Content-Type: message/rfc822\n\n".repeat(50_000))
         .text();
     assert_eq!(addresses(&one(&text)), ["ana@example.org"]);
-    assert_eq!(body::readable(&parse(text.as_bytes()).unwrap()[0].message), Err(Limit::Parts));
+    assert_eq!(
+        body::readable(&parse(text.as_bytes()).unwrap()[0].message),
+        Err(Limit::Parts)
+    );
 }
 
 /// Found by fuzzing: it fails an assertion in a debug build of `mail-parser`.

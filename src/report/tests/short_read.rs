@@ -45,14 +45,22 @@ const SHARDS: [&[u8]; 20] = [
 
 /// A sample with a few stretches replaced.
 fn damaged() -> impl Strategy<Value = Vec<u8>> {
-    (any::<Index>(), prop::collection::vec((any::<Index>(), 0..30_usize, select(&SHARDS[..])), 0..5), any::<bool>())
+    (
+        any::<Index>(),
+        prop::collection::vec((any::<Index>(), 0..30_usize, select(&SHARDS[..])), 0..5),
+        any::<bool>(),
+    )
         .prop_map(|(sample, edits, crlf)| {
             let mut bytes = sample.get(&SAMPLES).clone();
             for (at, removed, shard) in edits {
                 let at = at.index(bytes.len());
                 bytes.splice(at..bytes.len().min(at + removed), shard.iter().copied());
             }
-            if crlf { bytes.split(|&b| b == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]) } else { bytes }
+            if crlf {
+                bytes.split(|&b| b == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..])
+            } else {
+                bytes
+            }
         })
 }
 
@@ -66,7 +74,12 @@ fn well_formed() -> impl Strategy<Value = String> {
         "news@example.com (Shop)",
         "Shop\n <news@example.com>",
     ]);
-    let shape = ("[a-z0-9=_]{6,20}", any::<[bool; 5]>(), "(preamble\n)?", "([a-z -]{0,20}\n){0,5}");
+    let shape = (
+        "[a-z0-9=_]{6,20}",
+        any::<[bool; 5]>(),
+        "(preamble\n)?",
+        "([a-z -]{0,20}\n){0,5}",
+    );
     (subject, author, "[a-w]{3,8}", shape).prop_map(|(subject, author, local, (boundary, [encode_fields, encode_original, nest, close, crlf], preamble, body))| {
         let part = |kind: &str, text: String, encode: bool| match encode {
             true => format!("--{boundary}\nContent-Type: {kind}\nContent-Transfer-Encoding: base64\n\n{}\n", BASE64_STANDARD.encode(text)),
@@ -99,8 +112,14 @@ fn the_start_of_a_file_gives_the_whole_files_row_or_none() {
         }
         Ok(())
     };
-    TestRunner::new(seeded(CASES)).run(&(damaged(), 0.3..1.0), compare).unwrap();
-    assert!(taken.get() >= CASES / 5, "only {} cases took the short cut", taken.get());
+    TestRunner::new(seeded(CASES))
+        .run(&(damaged(), 0.3..1.0), compare)
+        .unwrap();
+    assert!(
+        taken.get() >= CASES / 5,
+        "only {} cases took the short cut",
+        taken.get()
+    );
 }
 
 proptest! {

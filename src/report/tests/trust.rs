@@ -14,7 +14,10 @@ fn judged(config: &str, text: &str) -> Verdict {
 
 fn with(from: &str, trace: &str) -> Verdict {
     let trace = trace.replace("AR:", "Authentication-Results: mx.example.com;");
-    judged(&format!("{TRUSTING}reporters = ['fbl@isp.example']"), &Mail::new(1).from(from).trace(&trace).text())
+    judged(
+        &format!("{TRUSTING}reporters = ['fbl@isp.example']"),
+        &Mail::new(1).from(from).trace(&trace).text(),
+    )
 }
 
 #[test]
@@ -28,17 +31,41 @@ fn an_aligned_pass_for_a_known_reporter_verifies() {
             ),
             Method::Dkim,
         ),
-        (YAHOO, format!("AR: spf=pass smtp.mailfrom=fwd@example.org\nAR: {PASS}\n{OUR_HOP}"), Method::Dkim),
-        ("staff@hotmail.com", "AR: dmarc=pass header.from=hotmail.com".into(), Method::Dmarc),
+        (
+            YAHOO,
+            format!("AR: spf=pass smtp.mailfrom=fwd@example.org\nAR: {PASS}\n{OUR_HOP}"),
+            Method::Dkim,
+        ),
+        (
+            "staff@hotmail.com",
+            "AR: dmarc=pass header.from=hotmail.com".into(),
+            Method::Dmarc,
+        ),
         (
             "feedbackloop@coxfbl.senderscore.net",
             "AR: spf=pass smtp.mailfrom=fbl@bounce.senderscore.net".into(),
             Method::Spf,
         ),
-        ("fbl@isp.example", "AR: dkim=pass header.d=isp.example".into(), Method::Dkim),
-        (YAHOO, format!("{LMTP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}\n{OUR_HOP}"), Method::Dkim),
-        (YAHOO, format!("{LMTP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com\n{OUR_HOP}"), Method::Dmarc),
-        (YAHOO, format!("{OUR_HOP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}"), Method::Dkim),
+        (
+            "fbl@isp.example",
+            "AR: dkim=pass header.d=isp.example".into(),
+            Method::Dkim,
+        ),
+        (
+            YAHOO,
+            format!("{LMTP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}\n{OUR_HOP}"),
+            Method::Dkim,
+        ),
+        (
+            YAHOO,
+            format!("{LMTP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com\n{OUR_HOP}"),
+            Method::Dmarc,
+        ),
+        (
+            YAHOO,
+            format!("{OUR_HOP}\nAR: dmarc=none header.from=arf.mail.yahoo.com\nAR: {PASS}"),
+            Method::Dkim,
+        ),
     ] {
         assert_eq!(with(from, &trace), Verdict::Passed(method), "{trace}");
     }
@@ -48,10 +75,19 @@ fn an_aligned_pass_for_a_known_reporter_verifies() {
 fn no_forged_header_verifies() {
     for (trace, verdict) in [
         (String::new(), Verdict::NotChecked),
-        (format!("Authentication-Results: mx.example.com.evil.example; {PASS}"), Verdict::NotChecked),
-        (format!("Authentication-Results: (mx.example.com) evil.example; {PASS}"), Verdict::NotChecked),
+        (
+            format!("Authentication-Results: mx.example.com.evil.example; {PASS}"),
+            Verdict::NotChecked,
+        ),
+        (
+            format!("Authentication-Results: (mx.example.com) evil.example; {PASS}"),
+            Verdict::NotChecked,
+        ),
         (format!("ARC-AR: {PASS}\nX-Note: a\rAR: {PASS}"), Verdict::NotChecked),
-        (format!("{OUR_HOP}\nReceived: from a by relay.evil.example\nAR: {PASS}"), Verdict::NotChecked),
+        (
+            format!("{OUR_HOP}\nReceived: from a by relay.evil.example\nAR: {PASS}"),
+            Verdict::NotChecked,
+        ),
         (
             format!(
                 "AR: dkim=fail header.d=arf.mail.yahoo.com\nAR: dmarc=pass header.from=arf.mail.yahoo.com\n{OUR_HOP}"
@@ -60,45 +96,101 @@ fn no_forged_header_verifies() {
         ),
         (format!("AR: spf=none\n{OUR_HOP}\nAR: {PASS}"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\nAR: spf=none\nAR: {PASS}"), Verdict::Inconclusive),
-        (format!("{OUR_HOP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com"), Verdict::Inconclusive),
-        (format!("{LMTP}\n{OUR_HOP}\nAR: spf=pass smtp.mailfrom={YAHOO}"), Verdict::Inconclusive),
-        (format!("{OUR_HOP}\nAR: {PASS}\nDKIM-Signature: junk"), Verdict::Inconclusive),
+        (
+            format!("{OUR_HOP}\nAR: dmarc=pass header.from=arf.mail.yahoo.com"),
+            Verdict::Inconclusive,
+        ),
+        (
+            format!("{LMTP}\n{OUR_HOP}\nAR: spf=pass smtp.mailfrom={YAHOO}"),
+            Verdict::Inconclusive,
+        ),
+        (
+            format!("{OUR_HOP}\nAR: {PASS}\nDKIM-Signature: junk"),
+            Verdict::Inconclusive,
+        ),
         (format!("{OUR_HOP}\nAR: {PASS} x.y=z"), Verdict::Inconclusive),
         (format!("{OUR_HOP}\n{LMTP}\nAR: {PASS}"), Verdict::NotChecked),
-        (format!("Received: from a ([192.0.2.1]) by mx.example.com with ESMTPSA\nAR: {PASS}"), Verdict::NotChecked),
-        (format!("AR: dkim=none (unclosed\nAR: {PASS}\n{OUR_HOP}"), Verdict::Inconclusive),
+        (
+            format!("Received: from a ([192.0.2.1]) by mx.example.com with ESMTPSA\nAR: {PASS}"),
+            Verdict::NotChecked,
+        ),
+        (
+            format!("AR: dkim=none (unclosed\nAR: {PASS}\n{OUR_HOP}"),
+            Verdict::Inconclusive,
+        ),
         (format!("AR: dkim=none (x; {PASS})"), Verdict::Impersonated),
-        (format!("AR: dkim=none; spf=pass smtp.mailfrom=\"x; {PASS} \"@evil.example"), Verdict::Impersonated),
-        ("AR: dkim=pass header.d=evil.example header.i=@arf.mail.yahoo.com".into(), Verdict::Impersonated),
-        ("AR: dkim=pass header.d=arf.mail.yahoo.com.evil.example".into(), Verdict::Impersonated),
-        ("AR: dkim=none; spf=pass smtp.mailfrom=any.user@yahoo.com".into(), Verdict::Impersonated),
-        ("AR: spf=pass smtp.mailfrom= smtp.helo=arf.mail.yahoo.com".into(), Verdict::Inconclusive),
-        ("AR: dkim=temperror header.d=arf.mail.yahoo.com".into(), Verdict::Inconclusive),
-        (format!("AR: {PASS}\nFrom: {YAHOO}\nFrom: eve@evil.example"), Verdict::SeveralAuthors),
+        (
+            format!("AR: dkim=none; spf=pass smtp.mailfrom=\"x; {PASS} \"@evil.example"),
+            Verdict::Impersonated,
+        ),
+        (
+            "AR: dkim=pass header.d=evil.example header.i=@arf.mail.yahoo.com".into(),
+            Verdict::Impersonated,
+        ),
+        (
+            "AR: dkim=pass header.d=arf.mail.yahoo.com.evil.example".into(),
+            Verdict::Impersonated,
+        ),
+        (
+            "AR: dkim=none; spf=pass smtp.mailfrom=any.user@yahoo.com".into(),
+            Verdict::Impersonated,
+        ),
+        (
+            "AR: spf=pass smtp.mailfrom= smtp.helo=arf.mail.yahoo.com".into(),
+            Verdict::Inconclusive,
+        ),
+        (
+            "AR: dkim=temperror header.d=arf.mail.yahoo.com".into(),
+            Verdict::Inconclusive,
+        ),
+        (
+            format!("AR: {PASS}\nFrom: {YAHOO}\nFrom: eve@evil.example"),
+            Verdict::SeveralAuthors,
+        ),
     ] {
         // The first line end of a file settles whether a bare CR is one.
-        assert_eq!(with(YAHOO, format!("Return-Path: <a@example.org>\n{trace}").trim_end()), verdict, "{trace}");
+        assert_eq!(
+            with(YAHOO, format!("Return-Path: <a@example.org>\n{trace}").trim_end()),
+            verdict,
+            "{trace}"
+        );
     }
 }
 
 #[test]
 fn a_pass_proves_only_who_sent_it() {
-    assert_eq!(with("eve@hotmail.com", "AR: dkim=pass header.d=hotmail.com"), Verdict::OrdinaryMailbox);
-    assert_eq!(with("eve@yahoo.com", "AR: dmarc=pass header.from=yahoo.com"), Verdict::OrdinaryMailbox);
-    assert_eq!(with("eve@isp.example", "AR: dkim=pass header.d=isp.example"), Verdict::UnknownReporter);
+    assert_eq!(
+        with("eve@hotmail.com", "AR: dkim=pass header.d=hotmail.com"),
+        Verdict::OrdinaryMailbox
+    );
+    assert_eq!(
+        with("eve@yahoo.com", "AR: dmarc=pass header.from=yahoo.com"),
+        Verdict::OrdinaryMailbox
+    );
+    assert_eq!(
+        with("eve@isp.example", "AR: dkim=pass header.d=isp.example"),
+        Verdict::UnknownReporter
+    );
     for from in [
         "\"staff@hotmail.com\" <eve@evil.example>",
         "staff@hotmail.com <eve@evil.example>",
         "eve@evil.example (staff@hotmail.com)",
     ] {
-        assert_eq!(with(from, "AR: dkim=pass header.d=evil.example"), Verdict::UnknownReporter, "{from}");
+        assert_eq!(
+            with(from, "AR: dkim=pass header.d=evil.example"),
+            Verdict::UnknownReporter,
+            "{from}"
+        );
     }
 }
 
 #[test]
 fn results_inside_the_report_vouch_for_nothing() {
     let header = format!("Authentication-Results: mx.example.com; {PASS}");
-    let mail = Mail::new(1).field(&header).field("User-Agent: Yahoo!-Mail-Feedback/2.0").header(&header);
+    let mail = Mail::new(1)
+        .field(&header)
+        .field("User-Agent: Yahoo!-Mail-Feedback/2.0")
+        .header(&header);
     assert_eq!(judged(TRUSTING, &mail.text()), Verdict::NotChecked);
     assert_eq!(judged("", &Mail::new(1).signed().text()), Verdict::NotConfigured);
 
@@ -107,7 +199,10 @@ fn results_inside_the_report_vouch_for_nothing() {
         &[Mail::new(1).signed().text()],
     );
     assert_eq!(judged(TRUSTING, &carried), Verdict::Forwarded);
-    assert_eq!(judged(&format!("{TRUSTING}reporters = ['help@example.com']"), &carried), Verdict::Passed(Method::Dkim));
+    assert_eq!(
+        judged(&format!("{TRUSTING}reporters = ['help@example.com']"), &carried),
+        Verdict::Passed(Method::Dkim)
+    );
 }
 
 #[test]
@@ -119,9 +214,19 @@ fn an_apple_unsubscribe_speaks_only_for_its_own_from() {
         (judged(TRUSTING, &own), addresses(&one(&own))),
         (Verdict::Passed(Method::Dkim), vec!["eve@icloud.example"])
     );
-    assert_eq!(judged(TRUSTING, &format!("{top}\nFrom: ana@example.org\n\nbye")), Verdict::Impersonated);
     assert_eq!(
-        judged(TRUSTING, &Mail::new(1).from("eve@icloud.example").trace(top).to("ana@example.org").text()),
+        judged(TRUSTING, &format!("{top}\nFrom: ana@example.org\n\nbye")),
+        Verdict::Impersonated
+    );
+    assert_eq!(
+        judged(
+            TRUSTING,
+            &Mail::new(1)
+                .from("eve@icloud.example")
+                .trace(top)
+                .to("ana@example.org")
+                .text()
+        ),
         Verdict::OrdinaryMailbox
     );
 }
@@ -142,7 +247,10 @@ fn a_report_about_mail_that_is_not_ours_is_suspect() {
         assert_eq!(judged(ours, &mail.text()), verdict, "{}", mail.text());
     }
     assert_eq!(
-        judged(ours, &Mail::new(1).text().replace("news@example.com", "news@notexample.com")),
+        judged(
+            ours,
+            &Mail::new(1).text().replace("news@example.com", "news@notexample.com")
+        ),
         Verdict::ForeignDomain
     );
 }
@@ -151,30 +259,69 @@ fn a_report_about_mail_that_is_not_ours_is_suspect() {
 fn a_hosted_mailbox_is_verified_by_its_service_alone() {
     let outside = "from a.example (a.example [192.0.2.1])";
     for (service, inner, intake, id) in [
-        ("microsoft-365", "by a.prod.outlook.com", "by b.mail.protection.outlook.com", ""),
-        ("fastmail", "from a ([10.0.0.1]) by b.internal", "by mx4.messagingengine.com", "mx4.messagingengine.com;"),
+        (
+            "microsoft-365",
+            "by a.prod.outlook.com",
+            "by b.mail.protection.outlook.com",
+            "",
+        ),
+        (
+            "fastmail",
+            "from a ([10.0.0.1]) by b.internal",
+            "by mx4.messagingengine.com",
+            "mx4.messagingengine.com;",
+        ),
         ("google", "by 2002:a05::1", "by mx.google.com", "mx.google.com;"),
     ] {
         let inner = format!("Received: {inner}");
         let intake = format!("Received: {outside} {intake}");
         let results = |result: &str| format!("Authentication-Results: {id} dkim={result} header.d=arf.mail.yahoo.com");
         let real = |result| {
-            if service == "google" { [intake.clone(), results(result)] } else { [results(result), intake.clone()] }
-                .join("\n")
+            if service == "google" {
+                [intake.clone(), results(result)]
+            } else {
+                [results(result), intake.clone()]
+            }
+            .join("\n")
         };
-        let verdict =
-            |trace: String| judged(&format!("[trust]\nservice = '{service}'"), &Mail::new(1).trace(&trace).text());
-        assert_eq!(verdict(format!("{inner}\n{}", real("pass"))), Verdict::Passed(Method::Dkim), "{service}");
-        assert_eq!(verdict(format!("{inner}\n{}\n{}", real("none"), real("pass"))), Verdict::Impersonated, "{service}");
-        assert_eq!(verdict(format!("{OUR_HOP}\n{}", real("pass"))), Verdict::NotChecked, "{service}");
+        let verdict = |trace: String| {
+            judged(
+                &format!("[trust]\nservice = '{service}'"),
+                &Mail::new(1).trace(&trace).text(),
+            )
+        };
+        assert_eq!(
+            verdict(format!("{inner}\n{}", real("pass"))),
+            Verdict::Passed(Method::Dkim),
+            "{service}"
+        );
+        assert_eq!(
+            verdict(format!("{inner}\n{}\n{}", real("none"), real("pass"))),
+            Verdict::Impersonated,
+            "{service}"
+        );
+        assert_eq!(
+            verdict(format!("{OUR_HOP}\n{}", real("pass"))),
+            Verdict::NotChecked,
+            "{service}"
+        );
     }
 }
 
 #[test]
 fn either_of_two_servers_vouches_and_a_loop_that_never_signs_is_not_suspect() {
     let two = "[trust]\nauthserv_id = ['mx0.example.com', 'mx.example.com']";
-    assert_eq!(judged(two, &Mail::new(1).signed().text()), Verdict::Passed(Method::Dkim));
+    assert_eq!(
+        judged(two, &Mail::new(1).signed().text()),
+        Verdict::Passed(Method::Dkim)
+    );
     let below = Mail::new(1).trace(OUR_HOP).signed().text();
-    assert_eq!(judged(&format!("{two}\nonly_above_intake = true"), &below), Verdict::Inconclusive);
-    assert_eq!(with("1@reports.spamcop.net", "AR: dkim=none; dmarc=none"), Verdict::Inconclusive);
+    assert_eq!(
+        judged(&format!("{two}\nonly_above_intake = true"), &below),
+        Verdict::Inconclusive
+    );
+    assert_eq!(
+        with("1@reports.spamcop.net", "AR: dkim=none; dmarc=none"),
+        Verdict::Inconclusive
+    );
 }

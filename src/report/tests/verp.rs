@@ -6,7 +6,9 @@ use proptest::prelude::*;
 /// A guess ends in a question mark.
 fn readings(local: &str, hints: &[&Address]) -> Vec<String> {
     let path = format!("{local}@mail.example.com");
-    let Some(verp) = decode(&path, hints, Some("no-reply@example.com")) else { return Vec::new() };
+    let Some(verp) = decode(&path, hints, Some("no-reply@example.com")) else {
+        return Vec::new();
+    };
     verp.readings
         .iter()
         .map(|address| format!("{address}{}", if verp.weight == Weight::Guess { "?" } else { "" }))
@@ -60,12 +62,24 @@ fn look_alikes_give_nothing() {
 
 #[test]
 fn an_open_reading_stays_open_until_other_evidence_settles_it() {
-    assert_eq!(readings("bounces-mary-jo=example.org", &[]), ["mary-jo@example.org?", "jo@example.org?"]);
-    assert_eq!(readings("bounce+sale-ana=example.org", &[]), ["sale-ana@example.org?", "ana@example.org?"]);
+    assert_eq!(
+        readings("bounces-mary-jo=example.org", &[]),
+        ["mary-jo@example.org?", "jo@example.org?"]
+    );
+    assert_eq!(
+        readings("bounce+sale-ana=example.org", &[]),
+        ["sale-ana@example.org?", "ana@example.org?"]
+    );
     assert_eq!(readings("ana=example.org", &[]), ["ana@example.org?"]);
     let hint = Address::parse("Mary-Jo@example.org").unwrap();
-    assert_eq!(readings("bounces-mary-jo=example.org", &[&hint]), ["mary-jo@example.org"]);
-    assert_eq!(readings("bounce+xyz_mary-jo=example.org", &[&hint]), ["mary-jo@example.org?"]);
+    assert_eq!(
+        readings("bounces-mary-jo=example.org", &[&hint]),
+        ["mary-jo@example.org"]
+    );
+    assert_eq!(
+        readings("bounce+xyz_mary-jo=example.org", &[&hint]),
+        ["mary-jo@example.org?"]
+    );
 }
 
 proptest! {

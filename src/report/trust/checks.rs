@@ -35,7 +35,9 @@ pub(super) fn is_from_outside(hop: &Received<'_>) -> bool {
 pub(super) fn ours(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
     let is_google = policy.authserv_ids.iter().any(|id| Service::Google.writes(id));
     let service = policy.service.or(is_google.then_some(Service::Google));
-    service.and_then(|service| service.checks(headers)).or_else(|| of_own_server(headers, policy))
+    service
+        .and_then(|service| service.checks(headers))
+        .or_else(|| of_own_server(headers, policy))
 }
 
 /// Who could have written a header at some place in the trace.
@@ -53,8 +55,11 @@ fn of_own_server(headers: &Headers, policy: &Policy) -> Option<Vec<Check>> {
     let mut checks: Option<Vec<Check>> = None;
     for results in group {
         let is_from_a_dmarc_filter = results.checks.iter().all(|check| check.method == "dmarc");
-        let more =
-            if place == Place::OnlyUs { results.checks } else { opendkim::unforgeable(results, headers, policy) };
+        let more = if place == Place::OnlyUs {
+            results.checks
+        } else {
+            opendkim::unforgeable(results, headers, policy)
+        };
         match &mut checks {
             None => checks = Some(more),
             Some(above) if may_add(above, &more) => above.extend(more),

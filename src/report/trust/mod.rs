@@ -56,8 +56,11 @@ impl Policy {
 pub(super) fn foreign(mail: &ParsedMail, ip: Option<IpAddr>, ours: &Ours) -> Option<Verdict> {
     let is_ours = |name: &str| ours.has_name(name);
     let signed = || {
-        original::auth_results(mail)
-            .any(|results| results.of("dkim").any(|check| check.passed() && check.identity().is_some_and(is_ours)))
+        original::auth_results(mail).any(|results| {
+            results
+                .of("dkim")
+                .any(|check| check.passed() && check.identity().is_some_and(is_ours))
+        })
     };
     if let Some(ip) = ip
         && !ours.networks.is_empty()
@@ -67,7 +70,10 @@ pub(super) fn foreign(mail: &ParsedMail, ip: Option<IpAddr>, ours: &Ours) -> Opt
     if ours.domains.is_empty() {
         return None;
     }
-    let authors = mail.original.addresses("From").chain(original::return_paths(mail).map(Into::into));
+    let authors = mail
+        .original
+        .addresses("From")
+        .chain(original::return_paths(mail).map(Into::into));
     let mut names: Vec<_> = authors.filter(|name| domain::is_valid(domain::of(name))).collect();
     if names.is_empty() {
         names.extend(mail.fields.all("Reported-Domain").map(Into::into));
@@ -94,8 +100,13 @@ pub(crate) fn authenticate(mail: &ParsedMail, policy: &Policy) -> Verdict {
     } else if !policy.is_configured() {
         return Verdict::NotConfigured;
     }
-    let listed =
-        |from| if providers::is_listed(&policy.reporters, from) { Reporter::Listed } else { Reporter::Unknown };
+    let listed = |from| {
+        if providers::is_listed(&policy.reporters, from) {
+            Reporter::Listed
+        } else {
+            Reporter::Unknown
+        }
+    };
     if let Some(forwarder) = &mail.forwarder {
         // The attachment's headers are only text. A forwarder whom the user trusts can vouch for it.
         let from = forwarder.addresses("From").next().unwrap_or_default();
@@ -129,16 +140,26 @@ fn is_role(address: &str) -> bool {
 }
 
 fn check_author(headers: &Headers, from: &str, reporter: Reporter, policy: &Policy) -> Verdict {
-    if headers.addresses("From").filter(|address| address.contains('@')).count() > 1 {
+    if headers
+        .addresses("From")
+        .filter(|address| address.contains('@'))
+        .count()
+        > 1
+    {
         return Verdict::SeveralAuthors;
     }
-    let Some(checks) = checks::ours(headers, policy) else { return Verdict::NotChecked };
+    let Some(checks) = checks::ours(headers, policy) else {
+        return Verdict::NotChecked;
+    };
     let any = |methods: &[&str], results: &[&str]| {
-        checks.iter().any(|c| methods.contains(&&*c.method) && results.contains(&&*c.result))
+        checks
+            .iter()
+            .any(|c| methods.contains(&&*c.method) && results.contains(&&*c.result))
     };
     let methods = [("dkim", Method::Dkim), ("dmarc", Method::Dmarc), ("spf", Method::Spf)];
-    let proof =
-        methods.into_iter().find(|(name, _)| checks.iter().any(|check| check.method == *name && proves(check, from)));
+    let proof = methods
+        .into_iter()
+        .find(|(name, _)| checks.iter().any(|check| check.method == *name && proves(check, from)));
     match proof {
         _ if any(&["dmarc"], &["fail"]) => Verdict::Failed,
         Some((_, method)) if reporter != Reporter::Unknown => Verdict::Passed(method),

@@ -30,13 +30,17 @@ pub(super) fn unforgeable(results: AuthResults, headers: &Headers, policy: &Poli
 fn is_well_formed(signature: &str) -> bool {
     let mut names = Vec::new();
     for tag in signature.trim_end_matches(';').split(';') {
-        let Some((name, value)) = tag.split_once('=') else { return false };
+        let Some((name, value)) = tag.split_once('=') else {
+            return false;
+        };
         if !is_sound(name.trim_ascii(), value.trim_ascii()) {
             return false;
         }
         names.push(name.trim_ascii());
     }
-    REQUIRED_TAGS.iter().all(|required| names.iter().filter(|name| *name == required).count() == 1)
+    REQUIRED_TAGS
+        .iter()
+        .all(|required| names.iter().filter(|name| *name == required).count() == 1)
 }
 
 fn is_sound(name: &str, value: &str) -> bool {

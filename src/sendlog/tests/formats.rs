@@ -7,10 +7,16 @@ fn exim_logs_and_csv_files_join_too() {
                 2026-12-14 09:00:01 [77] 1tAbCd-000123-Xy -> ana@yahoo.example R=dns T=smtp H=mx.example.net [192.0.2.1]\n\
                 2026-12-14 09:00:01 1tAbCd-000123-Xy ** cy@yahoo.example: no such user\n\
                 2026-12-14 09:00:02 1tAbCd-000123-Xy Completed\n";
-    assert_eq!([1, 2].map(|id| joined(Mail::new(id), exim)), ["suppress ana@yahoo.example", "review"]);
+    assert_eq!(
+        [1, 2].map(|id| joined(Mail::new(id), exim)),
+        ["suppress ana@yahoo.example", "review"]
+    );
     let cox = Mail::new(1).header("Message-ID: <theirs@cox.example>");
     assert_eq!(
-        joined(cox, "Sent mail\nRecipient;Message-ID\nana@yahoo.example;1@example.com\n"),
+        joined(
+            cox,
+            "Sent mail\nRecipient;Message-ID\nana@yahoo.example;1@example.com\n"
+        ),
         "suppress ana@yahoo.example"
     );
 }
@@ -18,8 +24,16 @@ fn exim_logs_and_csv_files_join_too() {
 #[test]
 fn a_file_that_is_no_log_is_an_error() {
     let desk = Desk::new(CONFIG).file("mail.log", "id,address\n1,ana@example.org\n");
-    let error = desk.context().scanner(&[], LogMode::Once).unwrap().read_logs(clock()).unwrap_err();
-    assert!(format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"), "{error:#}");
+    let error = desk
+        .context()
+        .scanner(&[], LogMode::Once)
+        .unwrap()
+        .read_logs(clock())
+        .unwrap_err();
+    assert!(
+        format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"),
+        "{error:#}"
+    );
 }
 
 #[test]

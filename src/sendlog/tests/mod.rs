@@ -29,11 +29,18 @@ fn postfix(date: &str, events: &[&str]) -> String {
         }
         [] => unreachable!(),
     };
-    events.iter().map(|event| format!("{date} out postfix/smtp[7]: {}\n", line(event))).collect()
+    events
+        .iter()
+        .map(|event| format!("{date} out postfix/smtp[7]: {}\n", line(event)))
+        .collect()
 }
 
 fn joined(mail: Mail, log: &str) -> String {
-    Desk::new(CONFIG).file("mail.log", log).mail([mail]).verdicts().remove(0)
+    Desk::new(CONFIG)
+        .file("mail.log", log)
+        .mail([mail])
+        .verdicts()
+        .remove(0)
 }
 
 fn today(events: &[&str]) -> String {
@@ -43,7 +50,13 @@ fn today(events: &[&str]) -> String {
 /// Without the next server's queue id, which is its to give.
 fn said(line: &str) -> Option<String> {
     match parse(line)?.says {
-        line::Event::Tried(tried) => Some(format!("{:?}", line::DeliveryAttempt { queued_as: None, ..tried })),
+        line::Event::Tried(tried) => Some(format!(
+            "{:?}",
+            line::DeliveryAttempt {
+                queued_as: None,
+                ..tried
+            }
+        )),
         other => Some(format!("{other:?}")),
     }
 }

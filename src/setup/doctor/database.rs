@@ -37,11 +37,19 @@ fn health(ledger: &mut Ledger, database: &Path) -> Result<Finding> {
         return Ok(Finding::fine("Database", format!("There is none at {path} yet.")));
     }
     if let Some(fault) = faults.first() {
-        return Ok(Finding::fault("Database", format!("{path} is corrupt: {fault}."), RESTORE));
+        return Ok(Finding::fault(
+            "Database",
+            format!("{path} is corrupt: {fault}."),
+            RESTORE,
+        ));
     }
     if access(database, AccessFlags::W_OK).is_err() {
         let text = format!("This user cannot write {path}, so no decision can be saved.");
-        return Ok(Finding::fault("Database", text, "Run fblview as its owner, or give this user write access."));
+        return Ok(Finding::fault(
+            "Database",
+            text,
+            "Run fblview as its owner, or give this user write access.",
+        ));
     }
     if !ledger.is_write_ahead()? {
         let text = format!("{path} has no write-ahead log, so readers fail during a write.");
@@ -56,11 +64,18 @@ fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
     let waiting = count(outbox.len(), "event");
     let attempts = outbox.iter().map(|entry| entry.attempts).max().unwrap_or(0);
     let stuck = |why: String, remedy| {
-        Some(Finding::fault("Webhook", format!("It is stuck with {waiting} unsent: {why}."), remedy))
+        Some(Finding::fault(
+            "Webhook",
+            format!("It is stuck with {waiting} unsent: {why}."),
+            remedy,
+        ))
     };
     Ok(match &context.automation.webhook {
         None if outbox.is_empty() => None,
-        None => stuck("no webhook is configured".into(), "Set webhook.url, then run `fblview watch --once`."),
+        None => stuck(
+            "no webhook is configured".into(),
+            "Set webhook.url, then run `fblview watch --once`.",
+        ),
         Some(_) if attempts > 0 => stuck(
             format!("the receiver has failed {}", count(attempts as usize, "time")),
             "Run `fblview watch --once` to see its answer.",

@@ -33,7 +33,10 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
     }
     findings.sort_by(|a, b| a.text.cmp(&b.text));
     if findings.is_empty() {
-        let text = format!("Nothing speaks against what was suppressed for {}.", count(suppressed.len(), "report"));
+        let text = format!(
+            "Nothing speaks against what was suppressed for {}.",
+            count(suppressed.len(), "report")
+        );
         findings.push(Finding::fine("Decisions", text));
     }
     findings
@@ -42,12 +45,18 @@ pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
 /// Whether the suppression still stands, and no person has made it again by hand.
 fn rests_on_reports(inbox: &Inbox, suppression: &ReportSuppression) -> bool {
     let states = inbox.decisions().states(&suppression.address);
-    states.iter().any(|state| state.lifted_at.is_none() && !state.by_hand && state.scope == suppression.scope)
+    states
+        .iter()
+        .any(|state| state.lifted_at.is_none() && !state.by_hand && state.scope == suppression.scope)
 }
 
 fn finding(row: &Row, suppression: &ReportSuppression, doubt: &str) -> Finding {
     let address = &suppression.address;
-    let scope = if suppression.scope.is_all_mail() { "" } else { " --all-scopes" };
+    let scope = if suppression.scope.is_all_mail() {
+        ""
+    } else {
+        " --all-scopes"
+    };
     let remedy = format!(
         "See `fblview show {}`. `fblview unsuppress {address}{scope}` lifts it; suppress it again by hand to keep it.",
         row.id()

@@ -24,11 +24,18 @@ pub(crate) struct Finding {
 
 impl Finding {
     fn fine(topic: &'static str, text: impl Into<String>) -> Self {
-        Self { topic, text: text.into(), remedy: None }
+        Self {
+            topic,
+            text: text.into(),
+            remedy: None,
+        }
     }
 
     fn fault(topic: &'static str, text: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { remedy: Some(remedy.into()), ..Self::fine(topic, text) }
+        Self {
+            remedy: Some(remedy.into()),
+            ..Self::fine(topic, text)
+        }
     }
 }
 
@@ -83,12 +90,15 @@ fn mail(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Vec<Findin
 
 fn imap(context: &Context) -> Option<Finding> {
     Some(match context.imap.as_ref()?.check() {
-        Ok(waiting) => {
-            Finding::fine("IMAP", format!("The login works; {} not yet fetched.", count(waiting, "message")))
-        }
-        Err(error) => {
-            Finding::fault("IMAP", format!("No mail comes in: {error:#}."), "Mend [imap], then run `fblview fetch`.")
-        }
+        Ok(waiting) => Finding::fine(
+            "IMAP",
+            format!("The login works; {} not yet fetched.", count(waiting, "message")),
+        ),
+        Err(error) => Finding::fault(
+            "IMAP",
+            format!("No mail comes in: {error:#}."),
+            "Mend [imap], then run `fblview fetch`.",
+        ),
     })
 }
 

@@ -25,7 +25,9 @@ struct Table {
 }
 
 pub(super) fn check(database: &Path) -> Vec<Finding> {
-    let (Ok(database), Ok(file)) = (database.canonicalize(), database.metadata()) else { return Vec::new() };
+    let (Ok(database), Ok(file)) = (database.canonicalize(), database.metadata()) else {
+        return Vec::new();
+    };
     let folder = from_environment("MAIL_CONFIG").unwrap_or("/etc/postfix".into());
     let table = find_table(&folder, &database);
     let user = User::from_name("postfix").ok().flatten();
@@ -54,7 +56,10 @@ fn find_table(folder: &Path, database: &Path) -> Option<Table> {
         let path = entry.path();
         if path.extension().is_some_and(|ending| ending == "cf")
             && let Ok(text) = std::fs::read_to_string(&path)
-            && text.lines().filter_map(dbpath).any(|named| files::is_same(named, database))
+            && text
+                .lines()
+                .filter_map(dbpath)
+                .any(|named| files::is_same(named, database))
         {
             return Some(Table { path, text });
         }
@@ -117,7 +122,10 @@ fn barred_path(user: &User, database: &Path) -> Option<Finding> {
     let barred_file = files.into_iter().find(|file| !may(user, file, READ));
     Some(Finding::fault(
         TOPIC,
-        format!("The user postfix cannot read {}.", barred_folder.or(barred_file)?.display()),
+        format!(
+            "The user postfix cannot read {}.",
+            barred_folder.or(barred_file)?.display()
+        ),
         "Give it the group postfix: mode 640 for a file, 2750 for the database's folder.",
     ))
 }
@@ -143,7 +151,10 @@ fn single_spelling(table: &Table) -> Option<Finding> {
     }
     Some(Finding::fault(
         TOPIC,
-        format!("{} finds an international address only in one spelling.", table.path.display()),
+        format!(
+            "{} finds an international address only in one spelling.",
+            table.path.display()
+        ),
         "Write FROM suppressed_spelling in its query.",
     ))
 }

@@ -19,18 +19,29 @@ fn some_of(names: impl Iterator<Item = impl ToString>) -> String {
     let more = names.len().saturating_sub(MOST_NAMED);
     names.truncate(MOST_NAMED);
     let named = names.join(", ");
-    if more > 0 { format!("{named} and {more} more") } else { named }
+    if more > 0 {
+        format!("{named} and {more} more")
+    } else {
+        named
+    }
 }
 
 pub(super) fn mailbox(inbox: &Inbox) -> Vec<Finding> {
     let counts = inbox.counts();
-    let text = format!("It holds {}, {} of them open.", count(counts.reports, "report"), counts.open);
+    let text = format!(
+        "It holds {}, {} of them open.",
+        count(counts.reports, "report"),
+        counts.open
+    );
     let mut findings = vec![Finding::fine("Mailbox", text)];
     let unread = counts.to_read + counts.to_mend;
     if unread > 0 {
         findings.push(Finding::fault(
             "Mailbox",
-            format!("{} may hold a complaint, but could not be read as a report.", count(unread, "file")),
+            format!(
+                "{} may hold a complaint, but could not be read as a report.",
+                count(unread, "file")
+            ),
             "In the inspector, press v, read each, and dismiss it with x.",
         ));
     }
@@ -80,7 +91,11 @@ pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
     groups.sort_by_key(|((remedy, ..), reports)| (remedy.is_none(), std::cmp::Reverse(*reports)));
     for ((remedy, trust, reason), reports) in groups.into_iter().take(2 * MOST_NAMED) {
         let text = format!("{} {}: {reason}.", count(reports, "report"), trust.name());
-        findings.push(Finding { topic: "Trust", text, remedy: remedy.map(Into::into) });
+        findings.push(Finding {
+            topic: "Trust",
+            text,
+            remedy: remedy.map(Into::into),
+        });
     }
     findings.extend(forged_results(inbox, policy));
     findings
@@ -129,11 +144,17 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) 
 }
 
 fn no_log(complaints: &[&Row]) -> Finding {
-    let stuck = complaints.iter().filter(|row| row.status == Status::Open && row.address().is_none()).count();
+    let stuck = complaints
+        .iter()
+        .filter(|row| row.status == Status::Open && row.address().is_none())
+        .count();
     if stuck == 0 {
         return Finding::fine("Logs", "None is set, and no open report needs one.");
     }
-    let text = format!("None is set, and no recipient is certain in {}.", count(stuck, "open report"));
+    let text = format!(
+        "None is set, and no recipient is certain in {}.",
+        count(stuck, "open report")
+    );
     Finding::fault("Logs", text, "Set recover.sent to your mail log.")
 }
 
@@ -159,7 +180,10 @@ fn missing_days(complaints: &[&Row], days: &BTreeSet<NaiveDate>, clock: Clock) -
     }
     Some(Finding::fault(
         "Logs",
-        format!("They do not cover {}, when the mail of open reports was sent.", some_of(missing.iter().rev())),
+        format!(
+            "They do not cover {}, when the mail of open reports was sent.",
+            some_of(missing.iter().rev())
+        ),
         "Add the rotated files with a pattern such as mail.log*, and keep logs for longer.",
     ))
 }

@@ -36,7 +36,12 @@ pub(super) fn find(roots: &[PathBuf], bare: &Context, inbox: &Inbox) -> Result<S
     }
     let paths = chosen.iter().map(|path| text_of(path)).collect::<Result<Vec<_>>>()?;
     let known = count(reports_known(chosen, inbox, bare)?, "report");
-    Ok(Setting::new("recover", "sent", paths, format!("it knows the mail behind {known}")))
+    Ok(Setting::new(
+        "recover",
+        "sent",
+        paths,
+        format!("it knows the mail behind {known}"),
+    ))
 }
 
 /// The usual patterns, and a `mail.log` beside each mailbox.
@@ -54,9 +59,14 @@ fn reports_known(patterns: Vec<PathBuf>, inbox: &Inbox, bare: &Context) -> Resul
     for row in inbox.reports() {
         wanted.add(&row.report);
     }
-    let log = LogReader::new(LogFiles(patterns), LogMode::Once).read(&wanted, bare.clock)?.unwrap_or_default();
+    let log = LogReader::new(LogFiles(patterns), LogMode::Once)
+        .read(&wanted, bare.clock)?
+        .unwrap_or_default();
     if log.files == 0 {
         return Ok(0);
     }
-    Ok(inbox.reports().filter(|row| Journey::of(&row.report, &log, inbox.ours()).is_logged).count())
+    Ok(inbox
+        .reports()
+        .filter(|row| Journey::of(&row.report, &log, inbox.ours()).is_logged)
+        .count())
 }

@@ -34,11 +34,21 @@ pub(crate) struct Setting {
 
 impl Setting {
     fn new(table: &'static str, key: &'static str, value: impl Into<Value>, evidence: String) -> Self {
-        Self { table, key, value: Some(value.into()), evidence }
+        Self {
+            table,
+            key,
+            value: Some(value.into()),
+            evidence,
+        }
     }
 
     fn unset(table: &'static str, key: &'static str, why: impl Into<String>) -> Self {
-        Self { table, key, value: None, evidence: why.into() }
+        Self {
+            table,
+            key,
+            value: None,
+            evidence: why.into(),
+        }
     }
 
     /// The setting as TOML, whose strings, lists and booleans are written as JSON's are.
@@ -62,10 +72,15 @@ pub(crate) struct Proposal {
 
 /// The newest reports that a program sent, each taken apart.
 pub(crate) fn witnesses(inbox: &Inbox) -> impl Iterator<Item = (&Row, ParsedMail)> {
-    let mut reports: Vec<&Row> =
-        inbox.reports().filter(|row| row.report.kind != Kind::Report(Format::Handwritten)).collect();
+    let mut reports: Vec<&Row> = inbox
+        .reports()
+        .filter(|row| row.report.kind != Kind::Report(Format::Handwritten))
+        .collect();
     reports.sort_by_key(|row| std::cmp::Reverse((row.report.delivered_at, row.report.id)));
-    reports.into_iter().take(MOST_WITNESSES).filter_map(|row| Some((row, read_again(row)?)))
+    reports
+        .into_iter()
+        .take(MOST_WITNESSES)
+        .filter_map(|row| Some((row, read_again(row)?)))
 }
 
 fn read_again(row: &Row) -> Option<ParsedMail> {
@@ -91,7 +106,12 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<
         })
         .collect();
     let paths = roots.iter().map(|root| text_of(root)).collect::<Result<Vec<_>>>()?;
-    let mailbox = Setting::new("", "mailbox", paths, format!("it holds {}", count(before.counts().reports, "report")));
+    let mailbox = Setting::new(
+        "",
+        "mailbox",
+        paths,
+        format!("it holds {}", count(before.counts().reports, "report")),
+    );
     let (policy, trust) = server::find(&witnesses);
     let sites = ours::find(&witnesses, &policy);
     let logs = logs::find(roots, bare, &before)?;
@@ -110,7 +130,11 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path) -> Result<
 fn outcome(before: &Inbox, after: &Inbox) -> String {
     let with = |trust| after.reports().filter(|row| row.trust() == trust).count();
     let named = |inbox: &Inbox| inbox.reports().filter(|row| row.address().is_some()).count();
-    let mut text = format!("{} of {} verified", with(Trust::Verified), count(after.counts().reports, "report"));
+    let mut text = format!(
+        "{} of {} verified",
+        with(Trust::Verified),
+        count(after.counts().reports, "report")
+    );
     if let suspect @ 1.. = with(Trust::Suspect) {
         text += &format!(", {suspect} suspect");
     }
@@ -139,7 +163,12 @@ impl Proposal {
 
     /// What a command would start from under this configuration.
     pub(crate) fn context(&self, bare: &Context) -> Result<Context> {
-        Context::with(Config::parse(&self.text(), &self.path)?, bare.database.clone(), bare.clock, &[])
+        Context::with(
+            Config::parse(&self.text(), &self.path)?,
+            bare.database.clone(),
+            bare.clock,
+            &[],
+        )
     }
 
     /// It never replaces a file.
@@ -163,5 +192,10 @@ fn ranked<T: Ord>(values: impl Iterator<Item = T>) -> Vec<(T, usize)> {
 
 /// `a (3), b (2)`.
 fn listed(counts: &[(impl std::fmt::Display, usize)]) -> String {
-    counts.iter().take(8).map(|(value, count)| format!("{value} ({count})")).collect::<Vec<_>>().join(", ")
+    counts
+        .iter()
+        .take(8)
+        .map(|(value, count)| format!("{value} ({count})"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }

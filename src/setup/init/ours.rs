@@ -33,11 +33,18 @@ struct Believed<'a> {
 impl<'a> Believed<'a> {
     fn among(witnesses: &'a [Witness<'a>], policy: &Policy) -> Self {
         let with = |trust: Trust| {
-            let reports = witnesses.iter().filter(|(_, mail)| authenticate(mail, policy).level() >= trust).collect();
+            let reports = witnesses
+                .iter()
+                .filter(|(_, mail)| authenticate(mail, policy).level() >= trust)
+                .collect();
             Self { reports, trust }
         };
         let verified = with(Trust::Verified);
-        if verified.reports.is_empty() { with(Trust::Unverified) } else { verified }
+        if verified.reports.is_empty() {
+            with(Trust::Unverified)
+        } else {
+            verified
+        }
     }
 
     fn is_most(&self, count: usize) -> bool {
@@ -50,16 +57,31 @@ impl<'a> Believed<'a> {
     }
 
     fn domains(&self) -> Vec<(String, usize)> {
-        let authors = self.reports.iter().filter_map(|(row, _)| organisation(row.report.sender.as_ref()?));
-        let usual_author = ranked(authors).into_iter().find(|(_, count)| self.is_most(*count)).map(|(name, _)| name);
-        let mut domains = ranked(self.reports.iter().flat_map(|witness| domains_of(witness, usual_author.as_deref())));
+        let authors = self
+            .reports
+            .iter()
+            .filter_map(|(row, _)| organisation(row.report.sender.as_ref()?));
+        let usual_author = ranked(authors)
+            .into_iter()
+            .find(|(_, count)| self.is_most(*count))
+            .map(|(name, _)| name);
+        let mut domains = ranked(
+            self.reports
+                .iter()
+                .flat_map(|witness| domains_of(witness, usual_author.as_deref())),
+        );
         domains.retain(|(_, count)| self.is_enough(*count));
         domains
     }
 
     fn setting(&self, key: &'static str, counts: &[(impl Display, usize)]) -> Setting {
         let values: Vec<String> = counts.iter().map(|(value, _)| value.to_string()).collect();
-        Setting::new("ours", key, values, format!("in {} reports: {}", self.trust.name(), listed(counts)))
+        Setting::new(
+            "ours",
+            key,
+            values,
+            format!("in {} reports: {}", self.trust.name(), listed(counts)),
+        )
     }
 }
 
@@ -67,9 +89,18 @@ impl<'a> Believed<'a> {
 pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
     let believed = Believed::among(witnesses, policy);
     let domains = believed.domains();
-    let mut networks = ranked(believed.reports.iter().filter_map(|(row, _)| our_network(&row.report, &domains)));
+    let mut networks = ranked(
+        believed
+            .reports
+            .iter()
+            .filter_map(|(row, _)| our_network(&row.report, &domains)),
+    );
     networks.retain(|(_, count)| believed.is_enough(*count));
-    let stranded = believed.reports.iter().filter(|witness| is_stranded(witness, &domains, &networks)).count();
+    let stranded = believed
+        .reports
+        .iter()
+        .filter(|witness| is_stranded(witness, &domains, &networks))
+        .count();
 
     let domains = if domains.is_empty() {
         Setting::unset("ours", "domains", "the reports do not agree on a domain")
@@ -77,7 +108,11 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
         believed.setting("domains", &domains)
     };
     let networks = if networks.is_empty() || stranded * 100 > believed.reports.len() * MOST_STRANDED_PERCENT {
-        Setting::unset("ours", "networks", "your mail does not leave from servers under your own names")
+        Setting::unset(
+            "ours",
+            "networks",
+            "your mail does not leave from servers under your own names",
+        )
     } else {
         believed.setting("networks", &networks)
     };
@@ -85,7 +120,9 @@ pub(super) fn find(witnesses: &[Witness<'_>], policy: &Policy) -> Vec<Setting> {
 }
 
 fn is_ours(name: &str, domains: &[(String, usize)]) -> bool {
-    domains.iter().any(|(ours, _)| domain::is_within(domain::of(name), ours))
+    domains
+        .iter()
+        .any(|(ours, _)| domain::is_within(domain::of(name), ours))
 }
 
 /// The network that the mail left from, if the server there goes by a name of ours.
@@ -100,8 +137,15 @@ fn our_network(report: &Report, domains: &[(String, usize)]) -> Option<IpNet> {
 
 /// Mail by one of our authors that left from outside our networks, with no DKIM result to vouch for it.
 fn is_stranded((row, mail): &Witness<'_>, domains: &[(String, usize)], networks: &[(IpNet, usize)]) -> bool {
-    let is_outside = row.report.ip().is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)));
-    let is_by_us = row.report.sender.as_ref().is_some_and(|author| is_ours(author, domains));
+    let is_outside = row
+        .report
+        .ip()
+        .is_some_and(|ip| networks.iter().all(|(network, _)| !network.contains(&ip)));
+    let is_by_us = row
+        .report
+        .sender
+        .as_ref()
+        .is_some_and(|author| is_ours(author, domains));
     is_outside && is_by_us && original::check_result(mail, "dkim").is_none()
 }
 
@@ -114,15 +158,26 @@ fn organisation(name: &str) -> Option<String> {
 /// The report's own addressee, and an author or server that more than the sender's word ties to us.
 fn domains_of((row, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String> {
     let report = &row.report;
-    let handed = report.trace.hops.iter().find(|hop| hop.ip.is_some() && hop.ip == report.ip());
+    let handed = report
+        .trace
+        .hops
+        .iter()
+        .find(|hop| hop.ip.is_some() && hop.ip == report.ip());
     let is_passed_on = matches!(row.journey.mail, MailKind::PassedOn | MailKind::ListPost(_));
     let is_tied = |author: &str| {
         original::is_signed_by(mail, domain::of(author))
             || handed.is_some_and(|hop| aligned(&hop.client, domain::of(author)))
             || usual.is_some_and(|usual| aligned(usual, domain::of(author)))
     };
-    let author = report.sender.as_deref().filter(|author| !is_passed_on && is_tied(author));
-    author.into_iter().chain(report.trace.home.as_deref()).filter_map(|name| organisation(&name)).collect()
+    let author = report
+        .sender
+        .as_deref()
+        .filter(|author| !is_passed_on && is_tied(author));
+    author
+        .into_iter()
+        .chain(report.trace.home.as_deref())
+        .filter_map(|name| organisation(&name))
+        .collect()
 }
 
 /// Whether the site sends its own bulk mail, or runs mail for others.
@@ -130,14 +185,22 @@ pub(super) fn role(inbox: &Inbox) -> Setting {
     let complaints = || inbox.reports().filter(|row| row.is_complaint());
     let is_a_users = |row: &&Row| match row.journey.mail {
         MailKind::Bulk => row.journey.is_author_foreign && row.origin().is_some(),
-        MailKind::Other => row.journey.origin.as_ref().is_some_and(|origin| origin.via == Via::Login),
+        MailKind::Other => row
+            .journey
+            .origin
+            .as_ref()
+            .is_some_and(|origin| origin.via == Via::Login),
         _ => true,
     };
     let has_verified = complaints().any(|row| row.trust() == Trust::Verified);
     let believed = || complaints().filter(|row| !has_verified || row.trust() == Trust::Verified);
     let users = believed().filter(is_a_users).count();
     let all = believed().count();
-    let role = if users * 100 > all * HOST_PERCENT { "host" } else { "sender" };
+    let role = if users * 100 > all * HOST_PERCENT {
+        "host"
+    } else {
+        "sender"
+    };
     Setting::new(
         "ours",
         "role",

@@ -77,7 +77,9 @@ impl Selection {
     pub(crate) fn mark(&self, format: Format) -> String {
         self.scope
             .as_ref()
-            .map_or(format!("{} in every scope", format.name()), |scope| format.name().to_owned() + &scope.suffix())
+            .map_or(format!("{} in every scope", format.name()), |scope| {
+                format.name().to_owned() + &scope.suffix()
+            })
     }
 }
 
@@ -94,7 +96,12 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
     let mut export = Export::default();
     all.retain(|suppression| selection.since.is_none_or(|since| suppression.suppressed_at >= since));
     let before = all.len();
-    all.retain(|suppression| selection.scope.as_ref().is_none_or(|scope| suppression.scope.covers(scope)));
+    all.retain(|suppression| {
+        selection
+            .scope
+            .as_ref()
+            .is_none_or(|scope| suppression.scope.covers(scope))
+    });
     if all.len() < before {
         export.notes.push(format!(
             "left out {}; `export --scope NAME` or `--all-scopes` adds them",
@@ -108,7 +115,10 @@ pub(crate) fn render(mut all: Vec<Suppression>, selection: &Selection, format: F
         let obstacle =
             tables::obstacle(format, &suppression.address).or_else(|| services::obstacle(format, &suppression.address));
         if let Some(why) = obstacle {
-            export.notes.push(format!("left out {}: {why}; suppress it there by hand", suppression.address));
+            export.notes.push(format!(
+                "left out {}: {why}; suppress it there by hand",
+                suppression.address
+            ));
         }
         obstacle.is_none()
     });

@@ -38,17 +38,21 @@ fn cells(suppression: &Suppression) -> [Cow<'_, str>; 10] {
 
 pub(super) fn csv(suppressions: &[Suppression]) -> Result<Vec<u8>> {
     let mut writer = CsvWriter::new(&COLUMNS)?;
-    suppressions.iter().try_for_each(|suppression| writer.row(cells(suppression)))?;
+    suppressions
+        .iter()
+        .try_for_each(|suppression| writer.row(cells(suppression)))?;
     writer.finish()
 }
 
 pub(super) fn json(suppressions: &[Suppression]) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     for suppression in suppressions {
-        let pairs = COLUMNS
-            .iter()
-            .zip(cells(suppression))
-            .map(|(name, cell)| (name.to_string(), if cell.is_empty() { Value::Null } else { cell.into() }));
+        let pairs = COLUMNS.iter().zip(cells(suppression)).map(|(name, cell)| {
+            (
+                name.to_string(),
+                if cell.is_empty() { Value::Null } else { cell.into() },
+            )
+        });
         json::write_line(&mut out, &pairs.collect::<Map<_, _>>())?;
     }
     Ok(out)

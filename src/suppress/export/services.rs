@@ -15,7 +15,10 @@ pub(super) const POSTMARK_ROWS: usize = 50;
 pub(super) fn obstacle(format: Format, address: &Address) -> Option<&'static str> {
     let text = address.as_str();
     let runs = text.starts_with('=') || (text.starts_with(['+', '-']) && text.contains(['|', '!']));
-    let is_a_services_csv = matches!(format, Format::Ses | Format::Mailgun | Format::Sparkpost | Format::Listmonk);
+    let is_a_services_csv = matches!(
+        format,
+        Format::Ses | Format::Mailgun | Format::Sparkpost | Format::Listmonk
+    );
     (runs && is_a_services_csv).then_some("a spreadsheet would run it as a formula")
 }
 
@@ -54,12 +57,16 @@ pub(super) fn sparkpost(suppressions: &[Suppression]) -> Result<Vec<u8>> {
 
 /// listmonk makes a name from the address where the cell is empty.
 pub(super) fn listmonk(suppressions: &[Suppression]) -> Result<Vec<u8>> {
-    csv(&["email", "name", "attributes"], suppressions, |_| [String::new(), "{}".into()])
+    csv(&["email", "name", "attributes"], suppressions, |_| {
+        [String::new(), "{}".into()]
+    })
 }
 
 pub(super) fn postmark(suppressions: &[Suppression]) -> Result<Vec<u8>> {
-    let list: Vec<_> =
-        suppressions.iter().map(|suppression| json!({ "EmailAddress": suppression.address.as_str() })).collect();
+    let list: Vec<_> = suppressions
+        .iter()
+        .map(|suppression| json!({ "EmailAddress": suppression.address.as_str() }))
+        .collect();
     let mut requests: Vec<_> = list.chunks(POSTMARK_ROWS).collect();
     if requests.is_empty() {
         requests.push(&[]);

@@ -7,7 +7,11 @@ use crate::ledger::Suppression;
 const TEXT: &str = "5.7.1 Recipient is on the suppression list";
 
 pub(super) fn lines(suppressions: &[Suppression], line: impl Fn(&Address) -> String) -> Vec<u8> {
-    suppressions.iter().map(|suppression| line(&suppression.address) + "\n").collect::<String>().into_bytes()
+    suppressions
+        .iter()
+        .map(|suppression| line(&suppression.address) + "\n")
+        .collect::<String>()
+        .into_bytes()
 }
 
 /// A mail server matches bytes, so an international address gets a line for each spelling, and each key one line.
@@ -21,7 +25,11 @@ pub(super) fn keys(suppressions: &[Suppression], line: impl Fn(&Address) -> Stri
             if is_repeated {
                 continue;
             }
-            let key = if *spelling == address.lowercase() { address.clone() } else { Address::stored(spelling) };
+            let key = if *spelling == address.lowercase() {
+                address.clone()
+            } else {
+                Address::stored(spelling)
+            };
             text += &line(&key);
             text.push('\n');
         }

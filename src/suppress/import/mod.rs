@@ -26,8 +26,16 @@ const OUR_COLUMNS: Names = &[
     "suppressedat",
     "note",
 ];
-const THEIR_DATE: Names =
-    &["unsubscribedat", "unsubtime", "createdat", "created", "lastupdatetime", "updatedat", "date", "timestamp"];
+const THEIR_DATE: Names = &[
+    "unsubscribedat",
+    "unsubtime",
+    "createdat",
+    "created",
+    "lastupdatetime",
+    "updatedat",
+    "date",
+    "timestamp",
+];
 /// So many rejected rows are named.
 const MOST_NAMED: usize = 1_000;
 
@@ -81,7 +89,9 @@ pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Cloc
     }
     import.notes.extend(columns.notes(&layout));
     // In the order of the table's key, in which SQLite inserts fastest. The first spelling stays first.
-    import.suppressions.sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
+    import
+        .suppressions
+        .sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
     Ok(import)
 }
 
@@ -94,7 +104,10 @@ struct DateColumn {
 
 impl DateColumn {
     fn of(layout: &Layout, input: &[u8], at: Option<usize>) -> Result<Self> {
-        Ok(Self { at, order: layout.date_order(input, at)? })
+        Ok(Self {
+            at,
+            order: layout.date_order(input, at)?,
+        })
     }
 
     /// `None` for an empty cell.
@@ -185,15 +198,30 @@ impl Columns {
         if columns.len() > 1 && columns.iter().any(|at| layout.name(*at).is_none_or(str::is_empty)) {
             return Err(row.error("it holds several addresses; put one on each line, or name each column in a header"));
         }
-        let columns = if columns.is_empty() { vec![self.email.unwrap_or(0)] } else { columns };
-        let mut addresses = columns.into_iter().map(|at| row.person(Some(at))).collect::<Result<Vec<_>>>()?;
+        let columns = if columns.is_empty() {
+            vec![self.email.unwrap_or(0)]
+        } else {
+            columns
+        };
+        let mut addresses = columns
+            .into_iter()
+            .map(|at| row.person(Some(at)))
+            .collect::<Result<Vec<_>>>()?;
         addresses.dedup();
         Ok(addresses)
     }
 
     /// One for each recipient's address in the row.
     fn suppressions(&mut self, row: &CsvRow, layout: &Layout) -> Result<Vec<Suppression>> {
-        let texts = [self.reason, self.scope, self.provider, self.source_ip, self.campaign, self.message_id, self.note];
+        let texts = [
+            self.reason,
+            self.scope,
+            self.provider,
+            self.source_ip,
+            self.campaign,
+            self.message_id,
+            self.note,
+        ];
         if texts.into_iter().any(|column| row.is_legacy(column)) {
             self.first_legacy_line.get_or_insert(row.line);
         }
@@ -205,7 +233,11 @@ impl Columns {
         let suppression = |address| Suppression {
             address,
             scope: Scope::new(&text(self.scope)),
-            reason: if reason.is_empty() { IMPORTED.into() } else { reason.clone() },
+            reason: if reason.is_empty() {
+                IMPORTED.into()
+            } else {
+                reason.clone()
+            },
             provider: text(self.provider),
             source_ip: text(self.source_ip),
             campaign: text(self.campaign),
@@ -241,7 +273,9 @@ impl Columns {
             notes.push(format!("{cause}; {} got today's date", count(self.undated, "such row")));
         }
         if let Some(line) = self.first_legacy_line {
-            notes.push(format!("line {line}: the text is not UTF-8, and was read as Windows-1252"));
+            notes.push(format!(
+                "line {line}: the text is not UTF-8, and was read as Windows-1252"
+            ));
         }
         notes
     }

@@ -42,7 +42,13 @@ const MAILED: [&str; 11] = [
     "transactional",
     "valid",
 ];
-const STATUS: [&str; 5] = ["status", "subscriptionstatus", "subscriberstatus", "memberstatus", "emailstatus"];
+const STATUS: [&str; 5] = [
+    "status",
+    "subscriptionstatus",
+    "subscriberstatus",
+    "memberstatus",
+    "emailstatus",
+];
 const YES: [&str; 4] = ["true", "yes", "y", "1"];
 const NO: [&str; 4] = ["false", "no", "n", "0"];
 /// A refusal lists so many of a column's values.
@@ -102,12 +108,21 @@ impl<'a> StatusColumn<'a> {
             "no header row names the column {}",
             choice.column.as_deref().unwrap_or("status")
         );
-        Ok(at.map(|at| Self { at, name: layout.name(at).unwrap_or_default().into(), choice, seen: BTreeMap::new() }))
+        Ok(at.map(|at| Self {
+            at,
+            name: layout.name(at).unwrap_or_default().into(),
+            choice,
+            seen: BTreeMap::new(),
+        }))
     }
 
     /// A column called `state`. Beside a city or a postcode it is a place.
     fn state(layout: &Layout) -> Option<usize> {
-        if layout.column(&PLACES).is_some() { None } else { layout.column(&["state"]) }
+        if layout.column(&PLACES).is_some() {
+            None
+        } else {
+            layout.column(&["state"])
+        }
     }
 
     /// Whether the row is to be suppressed. One whose value is unknown makes [`Self::verdict`] fail.
@@ -138,7 +153,11 @@ impl<'a> StatusColumn<'a> {
         }
         if MAILED.contains(&self.name.as_str()) {
             let is_known = YES.contains(&value) || NO.contains(&value);
-            return if is_known { Meaning::stopped_if(NO.contains(&value)) } else { Meaning::Unknown };
+            return if is_known {
+                Meaning::stopped_if(NO.contains(&value))
+            } else {
+                Meaning::Unknown
+            };
         }
         // A list of bounces gives the SMTP status.
         let is_smtp_refusal = value.len() >= 3 && value.starts_with(['4', '5']) && value.parse::<u32>().is_ok();

@@ -1,7 +1,9 @@
 use crate::suppress::scrub::*;
 
 fn without_ana(input: &[u8]) -> Vec<u8> {
-    scrub(input, None, |address| address.key() == "ana@example.org").unwrap().bytes
+    scrub(input, None, |address| address.key() == "ana@example.org")
+        .unwrap()
+        .bytes
 }
 
 #[test]
@@ -11,7 +13,10 @@ fn every_other_byte_stays() {
         without_ana(input),
         b"List\r\n\r\nName;E-Mail;Referrer\r\n\r\nJos\xe9;\"jo@example.org\";ana@example.org\r\n"
     );
-    assert_eq!(without_ana(b"\xef\xbb\xbfana@example.org\nbo@example.org\n"), b"\xef\xbb\xbfbo@example.org\n");
+    assert_eq!(
+        without_ana(b"\xef\xbb\xbfana@example.org\nbo@example.org\n"),
+        b"\xef\xbb\xbfbo@example.org\n"
+    );
 }
 
 #[test]
@@ -39,8 +44,9 @@ fn a_suppressed_recipient_goes_from_any_place_or_the_file_is_refused() {
             "line 2: ana@example.org is suppressed, and the column partner",
         ),
     ] {
-        let refused =
-            scrub(list.as_bytes(), None, |address| address.local() == "ana").map(|scrubbed| scrubbed.kept).unwrap_err();
+        let refused = scrub(list.as_bytes(), None, |address| address.local() == "ana")
+            .map(|scrubbed| scrubbed.kept)
+            .unwrap_err();
         assert!(refused.to_string().starts_with(refusal), "{refused}");
     }
 }
@@ -56,11 +62,17 @@ fn utf16_comes_back_as_utf16() {
 
 #[test]
 fn a_cell_that_says_email_is_no_header() {
-    assert_eq!(without_ana(b"ana@example.org,post\nbo@example.org,email\n"), b"bo@example.org,email\n");
+    assert_eq!(
+        without_ana(b"ana@example.org,post\nbo@example.org,email\n"),
+        b"bo@example.org,email\n"
+    );
 }
 
 #[test]
 fn a_street_address_column_does_not_hide_the_real_one() {
-    assert_eq!(without_ana(b"Address,Contact\n1 Main St,ana@example.org\n"), b"Address,Contact\n");
+    assert_eq!(
+        without_ana(b"Address,Contact\n1 Main St,ana@example.org\n"),
+        b"Address,Contact\n"
+    );
     assert!(scrub(b"a,b\n1,2\n", None, |_| false).is_err());
 }

@@ -23,13 +23,21 @@ const SINGLE: [&str; 8] = [
     "incidents",
 ];
 /// Fields that are given as fblview read them, not as written.
-const INTERPRETED: [&str; 6] =
-    ["feedbackType", "originalMailFrom", "originalRcptTo", "arrivalDate", "receivedDate", "sourceIp"];
+const INTERPRETED: [&str; 6] = [
+    "feedbackType",
+    "originalMailFrom",
+    "originalRcptTo",
+    "arrivalDate",
+    "receivedDate",
+    "sourceIp",
+];
 
 /// Whom an event names: the certain complainant, else whoever the provider named. Never a guess.
 pub(crate) fn named(row: &Row) -> Vec<&Address> {
-    row.address()
-        .map_or_else(|| row.report.clues(Weight::Named).map(|clue| &clue.address).collect(), |address| vec![address])
+    row.address().map_or_else(
+        || row.report.clues(Weight::Named).map(|clue| &clue.address).collect(),
+        |address| vec![address],
+    )
 }
 
 /// The event for a report. If its file cannot be read again, the event has what the row kept.
@@ -46,14 +54,26 @@ pub(crate) fn build(row: &Row, recipients: &[&Address], account: &str, now: Time
         &mut body,
         &json!({ "account": account, "date": millis(now), "event": "messageComplaint", "eventId": id, "data": data }),
     )?;
-    Ok(WebhookEvent { id, body: String::from_utf8(body)?.trim_end().into() })
+    Ok(WebhookEvent {
+        id,
+        body: String::from_utf8(body)?.trim_end().into(),
+    })
 }
 
 /// A UUID (version 8) that is the same whenever this report names these people.
 fn event_id(row: &Row, recipients: &[&Address]) -> String {
-    let text = recipients.iter().fold(row.report.id.to_string(), |text, address| text + " " + &address.lowercase());
+    let text = recipients.iter().fold(row.report.id.to_string(), |text, address| {
+        text + " " + &address.lowercase()
+    });
     let hex = format!("{:032x}", xxh3_128(text.as_bytes()));
-    format!("{}-{}-8{}-8{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..])
+    format!(
+        "{}-{}-8{}-8{}-{}",
+        &hex[..8],
+        &hex[8..12],
+        &hex[13..16],
+        &hex[17..20],
+        &hex[20..]
+    )
 }
 
 fn millis(time: Time) -> String {
@@ -65,15 +85,27 @@ fn camel_case(name: &str) -> String {
     let keeps_case = !name.contains('-') && name.contains(|c: char| c.is_ascii_lowercase());
     let word = |(at, word): (usize, &str)| {
         let (first, rest) = word.split_at_checked(1).unwrap_or_default();
-        let first = if at == 0 { first.to_ascii_lowercase() } else { first.to_ascii_uppercase() };
-        first + &if keeps_case { rest.into() } else { rest.to_ascii_lowercase() }
+        let first = if at == 0 {
+            first.to_ascii_lowercase()
+        } else {
+            first.to_ascii_uppercase()
+        };
+        first
+            + &if keeps_case {
+                rest.into()
+            } else {
+                rest.to_ascii_lowercase()
+            }
     };
     name.split('-').enumerate().map(word).collect()
 }
 
 /// Sets a key, unless the value is missing or an empty list.
 fn set(object: &mut Map<String, Value>, key: &str, value: Option<impl Into<Value>>) {
-    if let Some(value) = value.map(Into::into).filter(|value| value.as_array().is_none_or(|list| !list.is_empty())) {
+    if let Some(value) = value
+        .map(Into::into)
+        .filter(|value| value.as_array().is_none_or(|list| !list.is_empty()))
+    {
         object.insert(key.into(), value);
     }
 }
@@ -85,16 +117,35 @@ fn arf(row: &Row, mail: Option<&ParsedMail>, recipients: &[&Address]) -> Map<Str
         set(&mut arf, "source", Some("Hotmail"));
         set(&mut arf, "abuseType", Some("complaint"));
     }
-    set(&mut arf, "feedbackType", report.feedback_type.as_ref().map(|kind| kind.name()));
-    set(&mut arf, "originalMailFrom", mail.and_then(|mail| original::return_paths(mail).next()));
-    set(&mut arf, "originalRcptTo", Some(recipients.iter().map(|address| address.as_str()).collect::<Vec<_>>()));
+    set(
+        &mut arf,
+        "feedbackType",
+        report.feedback_type.as_ref().map(|kind| kind.name()),
+    );
+    set(
+        &mut arf,
+        "originalMailFrom",
+        mail.and_then(|mail| original::return_paths(mail).next()),
+    );
+    set(
+        &mut arf,
+        "originalRcptTo",
+        Some(recipients.iter().map(|address| address.as_str()).collect::<Vec<_>>()),
+    );
     set(&mut arf, "sourceIp", report.ip().map(|ip| ip.to_string()));
     set(
         &mut arf,
         "arrivalDate",
-        report.arrived_at.filter(|found| found.source != Source::Received).map(|found| millis(found.value)),
+        report
+            .arrived_at
+            .filter(|found| found.source != Source::Received)
+            .map(|found| millis(found.value)),
     );
-    for field in mail.iter().flat_map(|mail| mail.fields.iter()).filter(|field| !field.value().is_empty()) {
+    for field in mail
+        .iter()
+        .flat_map(|mail| mail.fields.iter())
+        .filter(|field| !field.value().is_empty())
+    {
         let key = camel_case(field.name);
         let value = Value::from(field.unfolded());
         if SINGLE.contains(&key.as_str()) {
@@ -112,7 +163,12 @@ fn headers(row: &Row, original: Option<&Headers>) -> Map<String, Value> {
     let report = &row.report;
     let mut headers = Map::new();
     let addresses = |name| {
-        original.map(|original| original.addresses(name).filter(|address| address.contains('@')).collect::<Vec<_>>())
+        original.map(|original| {
+            original
+                .addresses(name)
+                .filter(|address| address.contains('@'))
+                .collect::<Vec<_>>()
+        })
     };
     set(&mut headers, "messageId", report.message_id());
     set(
@@ -124,6 +180,12 @@ fn headers(row: &Row, original: Option<&Headers>) -> Map<String, Value> {
         set(&mut headers, name, addresses(name));
     }
     set(&mut headers, "subject", report.subject.as_deref());
-    set(&mut headers, "date", original.and_then(|original| date::parse(original.get("Date")?)).map(millis));
+    set(
+        &mut headers,
+        "date",
+        original
+            .and_then(|original| date::parse(original.get("Date")?))
+            .map(millis),
+    );
     headers
 }

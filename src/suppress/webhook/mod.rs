@@ -59,7 +59,12 @@ impl WebhookSender {
             .http_status_as_error(false)
             .max_idle_connections(0)
             .user_agent(concat!("fblview/", env!("CARGO_PKG_VERSION")));
-        Self { webhook, ledger: Ledger::at(database, LOCK_WAIT), clock, agent: config.build().into() }
+        Self {
+            webhook,
+            ledger: Ledger::at(database, LOCK_WAIT),
+            clock,
+            agent: config.build().into(),
+        }
     }
 
     /// Posts events, and tells `failed` of each failure. Returns when the next event is due, if any waits.
@@ -70,12 +75,17 @@ impl WebhookSender {
             if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
                 return Ok(Some(until));
             }
-            let timeout = if sending == Sending::Brief { BRIEF.saturating_sub(started.elapsed()) } else { TIMEOUT };
+            let timeout = if sending == Sending::Brief {
+                BRIEF.saturating_sub(started.elapsed())
+            } else {
+                TIMEOUT
+            };
             if timeout.is_zero() || (sending != Sending::All && entry.due_at > now) {
                 break;
             }
-            let (claimed, _) =
-                self.ledger.write(Actor::Unattended, now, |change| change.claim(entry, now + 2 * TIMEOUT))?;
+            let (claimed, _) = self
+                .ledger
+                .write(Actor::Unattended, now, |change| change.claim(entry, now + 2 * TIMEOUT))?;
             let Some(event) = claimed else { continue };
             let outcome = self.post(&event, timeout);
             let now = self.clock.now();
@@ -100,14 +110,24 @@ impl WebhookSender {
     }
 
     fn post(&self, event: &WebhookEvent, timeout: Duration) -> Result<()> {
-        let mut request = self.agent.post(&self.webhook.url).config().timeout_global(Some(timeout)).build();
-        request = request.content_type("application/json").header("X-EE-Wh-Event-Id", &event.id);
+        let mut request = self
+            .agent
+            .post(&self.webhook.url)
+            .config()
+            .timeout_global(Some(timeout))
+            .build();
+        request = request
+            .content_type("application/json")
+            .header("X-EE-Wh-Event-Id", &event.id);
         if let Some(secret) = &self.webhook.secret {
             request = request.header("X-EE-Wh-Signature", signature(secret, &event.body)?);
         }
         let response = request.send(&event.body)?;
         let status = response.status();
-        let asked = response.headers().get("Retry-After").and_then(|value| value.to_str().ok());
+        let asked = response
+            .headers()
+            .get("Retry-After")
+            .and_then(|value| value.to_str().ok());
         match asked.and_then(|value| retry_after(value, self.clock.now())) {
             _ if status.is_success() => Ok(()),
             Some(until) => Err(anyhow::Error::msg(Busy(until)).context(format!("the receiver answered {status}"))),
@@ -122,9 +142,10 @@ impl WebhookSender {
         std::thread::spawn(move || {
             loop {
                 let wait = match self.run(Sending::Due, &failed) {
-                    Ok(Some(due)) => {
-                        (due - self.clock.now()).to_std().unwrap_or_default().max(Duration::from_millis(200))
-                    }
+                    Ok(Some(due)) => (due - self.clock.now())
+                        .to_std()
+                        .unwrap_or_default()
+                        .max(Duration::from_millis(200)),
                     Ok(None) => Duration::MAX,
                     Err(error) => {
                         failed(format!("webhook: {error:#}"));
@@ -154,8 +175,14 @@ impl std::fmt::Display for Busy {
 
 /// Seconds or a date (RFC 9110 section 10.2.3). `now` is rounded down, so a second is added.
 fn retry_after(value: &str, now: Time) -> Option<Time> {
-    let in_seconds = value.trim().parse::<u32>().ok().map(|seconds| now + TimeDelta::seconds(i64::from(seconds) + 1));
-    in_seconds.or_else(|| crate::message::date::parse(value)).map(|until| until.min(now + LONGEST_ASKED_PAUSE))
+    let in_seconds = value
+        .trim()
+        .parse::<u32>()
+        .ok()
+        .map(|seconds| now + TimeDelta::seconds(i64::from(seconds) + 1));
+    in_seconds
+        .or_else(|| crate::message::date::parse(value))
+        .map(|until| until.min(now + LONGEST_ASKED_PAUSE))
 }
 
 /// Two seconds, doubling with each failure.

@@ -32,10 +32,17 @@ impl Anonymiser {
     /// The name, unless it holds a complainant's address.
     pub(super) fn name<'a>(&self, name: &'a str) -> &'a str {
         let text = Self::plain(name);
-        if text.contains('@') && self.0.iter().any(|person| text.contains(person)) { WITHHELD } else { name }
+        if text.contains('@') && self.0.iter().any(|person| text.contains(person)) {
+            WITHHELD
+        } else {
+            name
+        }
     }
 
     pub(super) fn sentence(&self, text: &str) -> String {
-        text.split(' ').map(|word| self.name(word)).collect::<Vec<_>>().join(" ")
+        text.split(' ')
+            .map(|word| self.name(word))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }

@@ -34,22 +34,36 @@ impl Comparison {
 /// Our own rate, or else the provider's figure.
 fn rate(group: &Group) -> String {
     let providers = group.cell(Figure::Gmail) + &group.cell(Figure::Snds);
-    if group.rate.is_some() || providers.is_empty() { group.cell(Figure::Rate) } else { providers }
+    if group.rate.is_some() || providers.is_empty() {
+        group.cell(Figure::Rate)
+    } else {
+        providers
+    }
 }
 
 /// Pairs the groups of two periods, most complaints first. `None` if no group has a name.
 pub(super) fn compare(now: Vec<Group>, mut before: Vec<Group>, anonymiser: &Anonymiser) -> Option<Vec<Comparison>> {
-    let pair = |now: Group, before: Group| Comparison { name: anonymiser.name(now.name()).into(), now, before };
+    let pair = |now: Group, before: Group| Comparison {
+        name: anonymiser.name(now.name()).into(),
+        now,
+        before,
+    };
     let mut lines = Vec::new();
     for group in now {
-        let earlier = match before.iter().position(|other| other.name().eq_ignore_ascii_case(group.name())) {
+        let earlier = match before
+            .iter()
+            .position(|other| other.name().eq_ignore_ascii_case(group.name()))
+        {
             Some(at) => before.remove(at),
             None => Group::default(),
         };
         lines.push(pair(group, earlier));
     }
     for earlier in before {
-        let empty = Group { key: earlier.key.clone(), ..Group::default() };
+        let empty = Group {
+            key: earlier.key.clone(),
+            ..Group::default()
+        };
         lines.push(pair(empty, earlier));
     }
     lines.retain(|line| line.now.complaints + line.before.complaints > 0 || line.is_warned());
@@ -72,7 +86,10 @@ pub(super) fn shorten(all: Vec<Comparison>) -> Vec<Comparison> {
         }
     }
     if !rest.is_empty() {
-        let with = |complaints| Group { complaints, ..Group::default() };
+        let with = |complaints| Group {
+            complaints,
+            ..Group::default()
+        };
         lines.push(Comparison {
             name: format!("({} more)", rest.len()),
             now: with(rest.iter().map(|line| line.now.complaints).sum()),

@@ -22,7 +22,10 @@ fn escaped(text: &str) -> String {
 }
 
 fn paragraphs(sentences: &[String]) -> String {
-    sentences.iter().map(|text| format!("<p>{}</p>\n", escaped(text))).collect()
+    sentences
+        .iter()
+        .map(|text| format!("<p>{}</p>\n", escaped(text)))
+        .collect()
 }
 
 fn section(title: &str, body: &str) -> String {
@@ -37,7 +40,10 @@ pub(crate) fn render(summary: &Summary) -> String {
         section("Complaints by the day that the mail was sent", &chart(summary))
     );
     if !summary.notices.is_empty() {
-        body += &section("Worth a look", &format!("<div class=\"notices\">{}</div>\n", paragraphs(&summary.notices)));
+        body += &section(
+            "Worth a look",
+            &format!("<div class=\"notices\">{}</div>\n", paragraphs(&summary.notices)),
+        );
     }
     body.extend(
         summary
@@ -80,8 +86,9 @@ fn chart(summary: &Summary) -> String {
     for (at, (day, [now, before])) in bars.iter().enumerate() {
         let middle = slot * (at as f64 + 0.5);
         let width = (slot * 0.38).min(44.0);
-        for (class, count, left) in
-            [("before", before, middle - width), ("now", now, middle)].into_iter().filter(|(_, count, _)| **count > 0)
+        for (class, count, left) in [("before", before, middle - width), ("now", now, middle)]
+            .into_iter()
+            .filter(|(_, count, _)| **count > 0)
         {
             let height = HEIGHT * *count as f64 / most;
             shapes += &format!(
@@ -97,8 +104,16 @@ fn chart(summary: &Summary) -> String {
             }
         }
         if at % bars.len().div_ceil(MOST_LABELS) == 0 {
-            let label = day.format(if summary.period.days() <= 7 { "%a %b %-d" } else { "%b %-d" });
-            shapes += &format!("<text x=\"{:.1}\" y=\"{}\">{label}</text>\n", middle.max(22.0), floor + 16.0);
+            let label = day.format(if summary.period.days() <= 7 {
+                "%a %b %-d"
+            } else {
+                "%b %-d"
+            });
+            shapes += &format!(
+                "<text x=\"{:.1}\" y=\"{}\">{label}</text>\n",
+                middle.max(22.0),
+                floor + 16.0
+            );
         }
     }
     let key = |class: &str, period: super::Period| format!("<span><i class=\"{class}\"></i>{}</span>", period.name());
@@ -113,7 +128,11 @@ fn chart(summary: &Summary) -> String {
 fn table(by: By, lines: &[Comparison]) -> String {
     let most = lines.iter().map(|line| line.now.complaints).fold(1, usize::max);
     let row = |line: &Comparison| {
-        let class = line.now.level().filter(|level| *level > Level::Ok).map_or("", Level::name);
+        let class = line
+            .now
+            .level()
+            .filter(|level| *level > Level::Ok)
+            .map_or("", Level::name);
         let [now, before, rate, earlier, level] = line.cells().map(|cell| escaped(&cell));
         format!(
             "<tr><td>{}</td><td><i class=\"now\" style=\"width:{}%\"></i></td><td>{now}</td><td>{before}</td>\
@@ -122,7 +141,13 @@ fn table(by: By, lines: &[Comparison]) -> String {
             100 * line.now.complaints / most
         )
     };
-    let titles: String =
-        [by.title(), ""].iter().chain(&Comparison::TITLES).map(|title| format!("<th>{title}</th>")).collect();
-    format!("<table>\n<tr>{titles}</tr>\n{}</table>\n", lines.iter().map(row).collect::<String>())
+    let titles: String = [by.title(), ""]
+        .iter()
+        .chain(&Comparison::TITLES)
+        .map(|title| format!("<th>{title}</th>"))
+        .collect();
+    format!(
+        "<table>\n<tr>{titles}</tr>\n{}</table>\n",
+        lines.iter().map(row).collect::<String>()
+    )
 }

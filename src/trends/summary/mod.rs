@@ -30,7 +30,10 @@ impl Period {
     }
 
     fn before(self) -> Self {
-        Self { first: self.first - TimeDelta::days(self.days()), last: self.first - TimeDelta::days(1) }
+        Self {
+            first: self.first - TimeDelta::days(self.days()),
+            last: self.first - TimeDelta::days(1),
+        }
     }
 
     fn moments(self, clock: Clock) -> std::ops::Range<Time> {
@@ -65,7 +68,12 @@ pub(crate) struct Sources<'a> {
 
 impl Summary {
     pub(crate) fn of(period: Period, sources: &Sources<'_>, ledger: &mut Ledger) -> Result<Self> {
-        let &Sources { inbox, rate_inputs, query, clock } = sources;
+        let &Sources {
+            inbox,
+            rate_inputs,
+            query,
+            clock,
+        } = sources;
         let parse = |query: &str| Filter::parse(query, clock).map_err(|cause| anyhow!("--filter: {cause}"));
         let within = |period: Period| parse(&format!("sent:{}..{} {query}", period.first, period.last));
         let filter = parse(query)?;
@@ -88,8 +96,10 @@ impl Summary {
         }
         notices.extend(trends::notices(inbox, &now, clock));
 
-        let complaints: Vec<&Row> =
-            inbox.reports().filter(|row| row.is_complaint() && now.matches(row, clock)).collect();
+        let complaints: Vec<&Row> = inbox
+            .reports()
+            .filter(|row| row.is_complaint() && now.matches(row, clock))
+            .collect();
         let (made, lifted) = ledger.made_and_lifted(&period.moments(clock))?;
         Ok(Self {
             period,
@@ -115,7 +125,11 @@ impl Summary {
             by => format!(
                 "{} {} than",
                 thousands(by as u64),
-                if now.complaints > before.complaints { "more" } else { "fewer" }
+                if now.complaints > before.complaints {
+                    "more"
+                } else {
+                    "fewer"
+                }
             ),
         };
         let mut lines = vec![format!(
@@ -136,7 +150,10 @@ impl Summary {
             lines.push(line);
         }
         if !self.query.is_empty() {
-            lines.push(format!("Only complaints that match the filter {} are counted.", self.query));
+            lines.push(format!(
+                "Only complaints that match the filter {} are counted.",
+                self.query
+            ));
         }
         lines
     }
@@ -155,7 +172,10 @@ impl Summary {
         let bar = |at| {
             (
                 self.period.first + TimeDelta::days(at),
-                [sum(&self.now, self.period, at), sum(&self.before, self.period.before(), at)],
+                [
+                    sum(&self.now, self.period, at),
+                    sum(&self.before, self.period.before(), at),
+                ],
             )
         };
         (0..days).step_by(step as usize).map(bar).collect()
@@ -199,13 +219,19 @@ fn list_changes(made: u32, lifted: u32) -> String {
 
 /// What still needs a person, whenever it came.
 fn waiting(inbox: &Inbox, filter: &Filter, clock: Clock) -> Vec<String> {
-    let open: Vec<&Row> = inbox.reports().filter(|row| row.is_open() && filter.matches(row, clock)).collect();
+    let open: Vec<&Row> = inbox
+        .reports()
+        .filter(|row| row.is_open() && filter.matches(row, clock))
+        .collect();
     let mut lines = vec![open_reports(&open, clock)];
     let counts = inbox.counts();
     let unread = counts.to_read + counts.to_mend;
     if unread > 0 {
         let them = if unread == 1 { "it" } else { "them" };
-        lines.push(format!("{} may hold a complaint, and nobody has read {them}.", count(unread, "other message")));
+        lines.push(format!(
+            "{} may hold a complaint, and nobody has read {them}.",
+            count(unread, "other message")
+        ));
     }
     lines
 }

@@ -39,7 +39,11 @@ pub(crate) fn render(summary: &Summary) -> String {
 fn wrapped(sentences: &[String]) -> Vec<String> {
     let mut lines = Vec::new();
     for sentence in sentences {
-        lines.extend(textwrap::wrap(&printable(sentence), WIDTH).into_iter().map(String::from));
+        lines.extend(
+            textwrap::wrap(&printable(sentence), WIDTH)
+                .into_iter()
+                .map(String::from),
+        );
     }
     lines
 }
@@ -56,7 +60,12 @@ fn table(by: By, lines: &[Comparison]) -> Vec<String> {
     let row = |name: &str, cells: [String; 5]| [name.into()].into_iter().chain(cells).collect();
     let mut rows = vec![row(by.title(), Comparison::TITLES.map(Into::into))];
     rows.extend(lines.iter().map(|line| row(&line.name, line.cells())));
-    Table { rows, numbers: 1..5, spare: Vec::new() }.lines(Some(WIDTH))
+    Table {
+        rows,
+        numbers: 1..5,
+        spare: Vec::new(),
+    }
+    .lines(Some(WIDTH))
 }
 
 fn days(summary: &Summary) -> Vec<String> {
@@ -71,6 +80,10 @@ fn days(summary: &Summary) -> Vec<String> {
         ]
     };
     let titles = ["Sent from", "Complaints", "Before", ""].map(Into::into).to_vec();
-    Table { rows: [titles].into_iter().chain(bars.iter().map(row)).collect(), numbers: 1..3, spare: Vec::new() }
-        .lines(None)
+    Table {
+        rows: [titles].into_iter().chain(bars.iter().map(row)).collect(),
+        numbers: 1..3,
+        spare: Vec::new(),
+    }
+    .lines(None)
 }

@@ -12,9 +12,10 @@ use crate::testing::{Desk, Mail, TRUSTING, clock};
 /// A complaint about mail sent on one day of December 2026 and reported on another.
 fn complaint(id: impl ToString, sent: u8, reported: u8) -> Mail {
     let id = id.to_string();
-    Mail::new(&id)
-        .to(&format!("u{id}@example.org"))
-        .dated(&format!("{sent} Dec 2026 09:00 +0000"), &format!("{reported} Dec 2026 08:00 +0000"))
+    Mail::new(&id).to(&format!("u{id}@example.org")).dated(
+        &format!("{sent} Dec 2026 09:00 +0000"),
+        &format!("{reported} Dec 2026 08:00 +0000"),
+    )
 }
 
 fn many(prefix: &str, count: u8, sent: u8, reported: u8) -> impl Iterator<Item = Mail> {
@@ -24,11 +25,27 @@ fn many(prefix: &str, count: u8, sent: u8, reported: u8) -> impl Iterator<Item =
 /// Each row as `KEY COMPLAINTS/DELIVERED RATE LEVEL`, then Gmail's figure.
 fn rows(desk: &Desk, by: By, query: &str) -> Vec<String> {
     let filter = Filter::parse(query, clock()).unwrap();
-    let trends = Trends::of(&desk.inbox(), by, &filter, &desk.context().rate_inputs(&[]).unwrap(), clock());
+    let trends = Trends::of(
+        &desk.inbox(),
+        by,
+        &filter,
+        &desk.context().rate_inputs(&[]).unwrap(),
+        clock(),
+    );
     let line = |row: &Group| {
-        let rate = row.rate.map(|rate| format!("/{} {} {}", rate.delivered, rate.fraction, rate.level.name()));
-        let own = row.own_figure.map(|own| format!(" gmail {} {}", own.fraction, own.level.name()));
-        format!("{} {}{}{}", row.name(), row.complaints, rate.unwrap_or_default(), own.unwrap_or_default())
+        let rate = row
+            .rate
+            .map(|rate| format!("/{} {} {}", rate.delivered, rate.fraction, rate.level.name()));
+        let own = row
+            .own_figure
+            .map(|own| format!(" gmail {} {}", own.fraction, own.level.name()));
+        format!(
+            "{} {}{}{}",
+            row.name(),
+            row.complaints,
+            rate.unwrap_or_default(),
+            own.unwrap_or_default()
+        )
     };
     trends.groups.iter().map(line).collect()
 }
@@ -39,7 +56,9 @@ fn with_volumes(volumes: &str) -> Desk {
 
 fn noticed(mails: impl IntoIterator<Item = Mail>) -> Vec<String> {
     notices(
-        &Desk::new("").mail(mails.into_iter().map(|mail| mail.field("Source-IP: 203.0.113.5"))).inbox(),
+        &Desk::new("")
+            .mail(mails.into_iter().map(|mail| mail.field("Source-IP: 203.0.113.5")))
+            .inbox(),
         &Filter::default(),
         clock(),
     )

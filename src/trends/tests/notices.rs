@@ -4,7 +4,10 @@ use super::*;
 fn a_small_steady_inbox_has_no_notices() {
     assert_eq!(noticed(steady(1..=18)), [""; 0]);
     // A weekly mailing brings a burst each week.
-    assert_eq!(noticed([4, 11, 18].into_iter().flat_map(|day| many("w", 8, day, day))), [""; 0]);
+    assert_eq!(
+        noticed([4, 11, 18].into_iter().flat_map(|day| many("w", 8, day, day))),
+        [""; 0]
+    );
 }
 
 #[test]

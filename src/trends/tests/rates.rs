@@ -6,7 +6,10 @@ fn a_quiet_saturday_has_no_absurd_rate() {
     // By day reported that is 120%. By day sent, Friday has 12 / 10,000 and Saturday none.
     let desk = with_volumes("date,provider,delivered\n2026-12-11,Yahoo,10000\n2026-12-12,Yahoo,10\n")
         .mail(many("a", 12, 11, 12));
-    assert_eq!(rows(&desk, By::Day, ""), ["2026-12-11 12/10000 0.0012 warn", "2026-12-12 0/10 0 ok"]);
+    assert_eq!(
+        rows(&desk, By::Day, ""),
+        ["2026-12-11 12/10000 0.0012 warn", "2026-12-12 0/10 0 ok"]
+    );
     assert_eq!(rows(&desk, By::Provider, "since:2026-12-12"), ["Yahoo 0/10 0 ok"]);
 }
 
@@ -30,7 +33,10 @@ fn without_a_matching_volume_the_rate_is_unknown() {
         with_volumes("date,provider,delivered\n2026-12-10,Yahoo,500\n2026-12-11,Yahoo,0\n").mail(many("a", 2, 11, 12));
     assert_eq!(rows(&desk, By::Provider, ""), ["Yahoo 2"]);
     // Only the third complaint is about mail that the volumes cover: 1 / 500.
-    assert_eq!(rows(&desk.mail(many("a", 1, 10, 12)), By::Provider, ""), ["Yahoo 3/500 0.002 warn"]);
+    assert_eq!(
+        rows(&desk.mail(many("a", 1, 10, 12)), By::Provider, ""),
+        ["Yahoo 3/500 0.002 warn"]
+    );
 }
 
 #[test]
@@ -44,7 +50,10 @@ fn the_send_log_gives_rates_and_a_provider_may_have_its_own_levels() {
     let desk = Desk::new("[recover]\nsent = 'log'\n[rates.provider.yahoo]\nhigh = 0.01")
         .file("log", (0..400).map(line).collect::<String>());
     // Half of 400 went to Yahoo: 1 / 200.
-    assert_eq!(rows(&desk.mail(many("a", 1, 11, 12)), By::Provider, ""), ["Yahoo 1/200 0.005 warn"]);
+    assert_eq!(
+        rows(&desk.mail(many("a", 1, 11, 12)), By::Provider, ""),
+        ["Yahoo 1/200 0.005 warn"]
+    );
 }
 
 #[test]
@@ -58,8 +67,19 @@ fn only_complaints_count_and_a_person_counts_once() {
         complaint(5, 11, 12).field("Feedback-Type: auth-failure"),
         complaint(6, 11, 12).trace("Authentication-Results: mx.example.com; dkim=fail"),
     ]);
-    let Group { complaints, people, unresolved, .. } =
-        Trends::of(&desk.inbox(), By::Day, &Filter::default(), &RateInputs::default(), clock()).total;
+    let Group {
+        complaints,
+        people,
+        unresolved,
+        ..
+    } = Trends::of(
+        &desk.inbox(),
+        By::Day,
+        &Filter::default(),
+        &RateInputs::default(),
+        clock(),
+    )
+    .total;
     assert_eq!((complaints, people, unresolved), (3, 1, 1));
 }
 
@@ -89,11 +109,17 @@ fn a_partial_log_gives_no_rate() {
     };
     // Five complaints, none of whose mails is in the log: 125% of four, and 62% of eight.
     for (logged, wanted) in [(4, "Yahoo 5"), (8, "Yahoo 5"), (1000, "Yahoo 5/1000 0.005 high")] {
-        let desk = Desk::new("[recover]\nsent = 'log'").file("log", log(logged)).mail(many("a", 5, 11, 12));
+        let desk = Desk::new("[recover]\nsent = 'log'")
+            .file("log", log(logged))
+            .mail(many("a", 5, 11, 12));
         assert_eq!(rows(&desk, By::Provider, ""), [wanted]);
     }
     assert_eq!(
-        rows(&with_volumes("date,delivered\n2026-12-11,4\n").mail(many("a", 5, 11, 12)), By::Day, ""),
+        rows(
+            &with_volumes("date,delivered\n2026-12-11,4\n").mail(many("a", 5, 11, 12)),
+            By::Day,
+            ""
+        ),
         ["2026-12-11 5"]
     );
 }

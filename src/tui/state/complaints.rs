@@ -60,7 +60,10 @@ impl Complaints {
                 Column::SHOWN.map(|column| sample().map(|row| column.cell(row, clock).width()).max().unwrap_or(0));
         }
         // In the order of memory, which is several times faster than the order of the list.
-        let is_shown: Vec<bool> = rows.iter().map(|row| is_offered(row) && filter.matches(row, clock)).collect();
+        let is_shown: Vec<bool> = rows
+            .iter()
+            .map(|row| is_offered(row) && filter.matches(row, clock))
+            .collect();
         self.rows = self.order.iter().copied().filter(|&row| is_shown[row]).collect();
         let place = if self.is_pinned {
             // If the selected row is gone: a new filter starts at the top; after a decision, the next row takes its place.
@@ -80,7 +83,9 @@ impl Complaints {
     /// A new row goes before one that was left open last time.
     fn first_to_decide(&self, inbox: &Inbox) -> usize {
         let first_new = self.shown(inbox).position(|row| row.is_open() && row.is_new);
-        first_new.or_else(|| self.shown(inbox).position(Row::is_open)).unwrap_or(0)
+        first_new
+            .or_else(|| self.shown(inbox).position(Row::is_open))
+            .unwrap_or(0)
     }
 
     /// Takes the selection from the cursor.

@@ -37,12 +37,20 @@ impl Cursor {
     pub(super) fn follow(&mut self, now_at: Option<usize>, len: usize) {
         let at = now_at.unwrap_or(self.at).min(len.saturating_sub(1));
         // At the top of the list, stay there, so that new mail comes into view.
-        self.top = if self.top == 0 { 0 } else { (self.top + at).saturating_sub(self.at) };
+        self.top = if self.top == 0 {
+            0
+        } else {
+            (self.top + at).saturating_sub(self.at)
+        };
         self.at = at;
     }
 
     pub(super) fn keep_in_view(&mut self, len: usize, page: usize) {
-        self.top = self.top.min(len.saturating_sub(page)).min(self.at).max((self.at + 1).saturating_sub(page.max(1)));
+        self.top = self
+            .top
+            .min(len.saturating_sub(page))
+            .min(self.at)
+            .max((self.at + 1).saturating_sub(page.max(1)));
     }
 
     pub(crate) fn visible(self, len: usize, page: usize) -> Range<usize> {

@@ -43,7 +43,11 @@ struct Content {
 
 impl Content {
     fn new(title: impl Into<String>, hint: &'static str) -> Self {
-        Self { title: title.into(), hint, ..Self::default() }
+        Self {
+            title: title.into(),
+            hint,
+            ..Self::default()
+        }
     }
 
     fn lines(mut self, lines: impl IntoIterator<Item = Line>) -> Self {
@@ -59,7 +63,11 @@ impl Content {
     ) -> Self {
         self.chosen = chosen.map(|at| self.lines.len() + at);
         let line = |(at, (text, note))| {
-            let (marker, tone) = if Some(at) == chosen { ('>', Tone::Strong) } else { (' ', Tone::Plain) };
+            let (marker, tone) = if Some(at) == chosen {
+                ('>', Tone::Strong)
+            } else {
+                (' ', Tone::Plain)
+            };
             Line::text(format!("{marker} {text}")).note(note).tone(tone)
         };
         self.lines(choices.into_iter().enumerate().map(line))
@@ -72,16 +80,32 @@ fn candidate(found: &Found<Address>) -> (&Address, &'static str) {
 
 impl App {
     pub(crate) fn dialog(&self) -> Option<Dialog> {
-        let Content { title, hint, lines, chosen } = self.dialog_content()?;
-        let body = if matches!(self.mode, Mode::Help) { Rect::from(self.size) } else { self.geometry().body };
+        let Content {
+            title,
+            hint,
+            lines,
+            chosen,
+        } = self.dialog_content()?;
+        let body = if matches!(self.mode, Mode::Help) {
+            Rect::from(self.size)
+        } else {
+            self.geometry().body
+        };
         let width = body.width.min(WIDEST);
         let inner = width.saturating_sub(FRAME.0).into();
         let rows = pane::lay_out(&lines, inner);
         let height = (rows.len().min(999) as u16 + FRAME.1).min(body.height);
-        let mut dialog = Dialog { title, hint, rows, top: 0, area: body.centered(Length(width), Length(height)) };
+        let mut dialog = Dialog {
+            title,
+            hint,
+            rows,
+            top: 0,
+            area: body.centered(Length(width), Length(height)),
+        };
         let chosen = chosen.and_then(|at| pane::lay_out(lines.get(..=at)?, inner).len().checked_sub(1));
-        dialog.top =
-            chosen.map_or(self.dialog_scroll, |at| (at + 1).saturating_sub(dialog.page())).min(dialog.last_top());
+        dialog.top = chosen
+            .map_or(self.dialog_scroll, |at| (at + 1).saturating_sub(dialog.page()))
+            .min(dialog.last_top());
         Some(dialog)
     }
 
@@ -89,7 +113,10 @@ impl App {
         let counted = |n: Option<usize>| n.map_or("counting…".into(), |n| count(n, "suppression"));
         match what {
             Exported::All => ("All", counted(self.list_size.map(|list_size| list_size.all))),
-            Exported::New => ("New since last export", counted(self.list_size.map(|list_size| list_size.new))),
+            Exported::New => (
+                "New since last export",
+                counted(self.list_size.map(|list_size| list_size.new)),
+            ),
             Exported::Shown => ("The rows shown", counted(Some(rows))),
             Exported::Marked => ("The marked rows", counted(Some(rows))),
             Exported::Complaints => ("The complaints table", count(rows, "row")),
@@ -102,17 +129,30 @@ impl App {
             Mode::Browse | Mode::Filter { .. } | Mode::Search { .. } => return None,
             Mode::Help => Content::new(format!("Help: keys in {}", self.tab.title()), "Esc closes")
                 .lines(keys::bindings(self.tab).map(|binding| Line::new(binding.label, binding.help))),
-            Mode::Export { format, choices, chosen, .. } => {
+            Mode::Export {
+                format,
+                choices,
+                chosen,
+                ..
+            } => {
                 let is_table = matches!(choices[*chosen].0, Exported::Complaints | Exported::Trends);
                 let help = if is_table { "" } else { format.help() };
                 Content::new("Export", "↑ ↓ what · Tab format · Enter write · Esc cancel")
-                    .choices(choices.iter().map(|(what, count)| self.export_choice(*what, *count)), Some(*chosen))
-                    .lines([Line::text(""), Line::text(format!("  Format: {}", format.name())).note(help)])
+                    .choices(
+                        choices.iter().map(|(what, count)| self.export_choice(*what, *count)),
+                        Some(*chosen),
+                    )
+                    .lines([
+                        Line::text(""),
+                        Line::text(format!("  Format: {}", format.name())).note(help),
+                    ])
             }
             Mode::Identify { id, input } => {
                 let candidates =
                     Some(&self.inbox.find(*id)?.complainant.addresses).filter(|known| !known.is_empty())?;
-                let chosen = candidates.iter().position(|found| found.value.as_str() == input.value());
+                let chosen = candidates
+                    .iter()
+                    .position(|found| found.value.as_str() == input.value());
                 Content::new("Who complained?", "Tab pick · Enter remember · Esc cancel")
                     .choices(candidates.iter().map(candidate), chosen)
             }
@@ -120,7 +160,8 @@ impl App {
                 .choices(scopes.iter().map(|(_, text)| (text, "")), Some(*chosen)),
             Mode::Actions { jobs, chosen } => Content::new("Your actions", "j k choose · Enter go on · Esc cancel")
                 .choices(
-                    jobs.iter().map(|(name, job)| (name, job.as_ref().err().cloned().unwrap_or_default())),
+                    jobs.iter()
+                        .map(|(name, job)| (name, job.as_ref().err().cloned().unwrap_or_default())),
                     Some(*chosen),
                 ),
             Mode::Confirm(confirm) => {

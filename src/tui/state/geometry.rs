@@ -30,7 +30,10 @@ impl Geometry {
     }
 
     pub(crate) fn pane_columns(&self) -> Vec<Rect> {
-        Layout::horizontal(vec![Fill(1); self.columns()]).spacing(2).split(self.pane).to_vec()
+        Layout::horizontal(vec![Fill(1); self.columns()])
+            .spacing(2)
+            .split(self.pane)
+            .to_vec()
     }
 
     pub(crate) fn pane_rows(&self) -> usize {
@@ -46,13 +49,23 @@ impl App {
     pub(crate) fn geometry(&self) -> Geometry {
         let screen = Rect::new(0, 0, self.size.width, self.size.height);
         let [tabs, status, body, footer] = Layout::vertical([Length(1), Length(1), Fill(1), Length(1)]).areas(screen);
-        let frame = Geometry { tabs, status, body, footer, ..Geometry::default() };
+        let frame = Geometry {
+            tabs,
+            status,
+            body,
+            footer,
+            ..Geometry::default()
+        };
         let inset = |area: Rect| area.inner(Margin::new(1, 0));
         if self.tab == Tab::Trends {
             let share = |rows: usize, part: u16| Length((rows.min(99) as u16).min(body.height / part));
             let notices = share(self.notice_rows().len(), 4);
             let legend = share(self.legend_rows().len(), 6);
-            let chart = Length(if body.height < 14 { 0 } else { (body.height * 3 / 10).min(14) });
+            let chart = Length(if body.height < 14 {
+                0
+            } else {
+                (body.height * 3 / 10).min(14)
+            });
             let [chart, notices, bar, table, legend] =
                 Layout::vertical([chart, notices, Length(1), Fill(1), legend]).areas(body);
             return Geometry {
@@ -82,14 +95,28 @@ impl App {
     }
 
     pub(crate) fn notice_rows(&self) -> Vec<ScreenLine> {
-        self.wrapped(self.trends.notices.iter().map(|notice| Line::bullet('!', notice).tone(Tone::Warn)))
+        self.wrapped(
+            self.trends
+                .notices
+                .iter()
+                .map(|notice| Line::bullet('!', notice).tone(Tone::Warn)),
+        )
     }
 
     pub(crate) fn legend_rows(&self) -> Vec<ScreenLine> {
-        self.wrapped(self.trends.data.legend().into_iter().map(|text| Line::text(text).tone(Tone::Quiet)))
+        self.wrapped(
+            self.trends
+                .data
+                .legend()
+                .into_iter()
+                .map(|text| Line::text(text).tone(Tone::Quiet)),
+        )
     }
 
     pub(crate) fn wrapped(&self, lines: impl IntoIterator<Item = Line>) -> Vec<ScreenLine> {
-        pane::lay_out(&lines.into_iter().collect::<Vec<_>>(), self.size.width.saturating_sub(2).into())
+        pane::lay_out(
+            &lines.into_iter().collect::<Vec<_>>(),
+            self.size.width.saturating_sub(2).into(),
+        )
     }
 }

@@ -117,7 +117,12 @@ pub(super) struct App {
 impl App {
     pub(super) fn new(context: Context, volumes: &[PathBuf], roots: Vec<PathBuf>) -> Result<Self> {
         let rate_inputs = context.rate_inputs(volumes)?;
-        let warning = context.warnings.iter().chain(&rate_inputs.volumes.warnings).next().cloned();
+        let warning = context
+            .warnings
+            .iter()
+            .chain(&rate_inputs.volumes.warnings)
+            .next()
+            .cloned();
         Ok(Self {
             inbox: Inbox::new(&context.site.ours),
             context,
@@ -155,7 +160,11 @@ impl App {
     }
 
     pub(super) fn active_query(&self) -> &Query {
-        if self.tab == Tab::Suppressed { &self.suppressed.query } else { &self.query }
+        if self.tab == Tab::Suppressed {
+            &self.suppressed.query
+        } else {
+            &self.query
+        }
     }
 
     pub(super) fn say(&mut self, text: impl Into<String>) {

@@ -50,9 +50,15 @@ impl Pane {
     /// Searches the rows for a text, whatever its case. An empty text ends the search.
     pub(crate) fn find(&mut self, text: &str) {
         let text = text.to_lowercase();
-        let holds =
-            |row: &ScreenLine| row.iter().map(|(_, piece)| piece.to_lowercase()).collect::<String>().contains(&text);
-        let rows = (0..self.rows.len()).filter(|&at| !text.is_empty() && holds(&self.rows[at])).collect();
+        let holds = |row: &ScreenLine| {
+            row.iter()
+                .map(|(_, piece)| piece.to_lowercase())
+                .collect::<String>()
+                .contains(&text)
+        };
+        let rows = (0..self.rows.len())
+            .filter(|&at| !text.is_empty() && holds(&self.rows[at]))
+            .collect();
         self.search = Search { text, rows, at: 0 };
     }
 
@@ -60,7 +66,10 @@ impl Pane {
     pub(crate) fn go_to_match(&mut self, steps: isize) {
         let search = &mut self.search;
         search.at = (search.at as isize + steps).rem_euclid(search.rows.len().max(1) as isize) as usize;
-        self.scroll = search.rows.get(search.at).map_or(self.scroll, |row| row.saturating_sub(2));
+        self.scroll = search
+            .rows
+            .get(search.at)
+            .map_or(self.scroll, |row| row.saturating_sub(2));
     }
 }
 
@@ -69,16 +78,21 @@ impl App {
         let geometry = self.geometry();
         let subject = match self.tab {
             Tab::Complaints => Subject::Report(self.complaints.selected, self.pane.section),
-            Tab::Suppressed => {
-                Subject::Suppression(self.suppressed.selected().map(|row| (row.address.clone(), row.scope.clone())))
-            }
+            Tab::Suppressed => Subject::Suppression(
+                self.suppressed
+                    .selected()
+                    .map(|row| (row.address.clone(), row.scope.clone())),
+            ),
             Tab::Trends => return,
         };
         let width = geometry.pane_columns().first().map(|column| column.width);
         let is_another = self.pane.subject.as_ref() != Some(&subject);
         if is_another || self.pane.width != width {
-            let lines =
-                if self.tab == Tab::Suppressed { self.suppression_lines(&subject) } else { self.report_lines() };
+            let lines = if self.tab == Tab::Suppressed {
+                self.suppression_lines(&subject)
+            } else {
+                self.report_lines()
+            };
             let lines = lines.unwrap_or_else(|| vec![Line::text("Reading…").tone(Tone::Quiet)]);
             self.pane.rows = pane::lay_out(&lines, width.unwrap_or(0).into());
             self.pane.subject = Some(subject);
@@ -89,7 +103,10 @@ impl App {
                 self.pane.go_to_match(0);
             }
         }
-        self.pane.scroll = self.pane.scroll.min(self.pane.rows.len().saturating_sub(geometry.pane_rows()));
+        self.pane.scroll = self
+            .pane
+            .scroll
+            .min(self.pane.rows.len().saturating_sub(geometry.pane_rows()));
     }
 
     /// One job at a time, so that a held key does not queue a read for each row that it passes.
@@ -112,9 +129,14 @@ impl App {
 
     /// `None` until the file has been read.
     fn report_lines(&mut self) -> Option<Vec<Line>> {
-        let Some(row) = self.selected() else { return Some(Vec::new()) };
-        if let Some((.., bytes)) =
-            self.pane.file.as_ref().filter(|(id, location, _)| *id == row.id() && *location == row.location)
+        let Some(row) = self.selected() else {
+            return Some(Vec::new());
+        };
+        if let Some((.., bytes)) = self
+            .pane
+            .file
+            .as_ref()
+            .filter(|(id, location, _)| *id == row.id() && *location == row.location)
         {
             return Some(pane::describe(
                 self.pane.section,
@@ -136,17 +158,32 @@ impl App {
     }
 
     fn suppression_lines(&mut self, subject: &Subject) -> Option<Vec<Line>> {
-        let Some(row) = self.suppressed.selected().cloned() else { return Some(Vec::new()) };
-        let known = self.pane.history.as_ref().filter(|(about, _)| about == subject).map(|(_, lines)| lines.clone());
+        let Some(row) = self.suppressed.selected().cloned() else {
+            return Some(Vec::new());
+        };
+        let known = self
+            .pane
+            .history
+            .as_ref()
+            .filter(|(about, _)| about == subject)
+            .map(|(_, lines)| lines.clone());
         if !self.pane.is_waiting && (self.pane.is_history_stale || known.is_none()) {
             self.pane.is_history_stale = false;
             let subject = subject.clone();
             let clock = self.context.clock;
             let describe = move |ledger: &mut crate::ledger::Ledger| {
                 let lines = ledger.evidence(&row).and_then(|evidence| {
-                    Ok(pane::describe_suppression(&row, &evidence, &ledger.history(&row.address)?, clock))
+                    Ok(pane::describe_suppression(
+                        &row,
+                        &evidence,
+                        &ledger.history(&row.address)?,
+                        clock,
+                    ))
                 });
-                (subject, lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]))
+                (
+                    subject,
+                    lines.unwrap_or_else(|error| vec![Line::text(format!("{error:#}"))]),
+                )
             };
             self.load_for_pane(Worker::Read, describe, |pane, history| pane.history = Some(history));
         }

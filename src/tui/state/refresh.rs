@@ -132,8 +132,12 @@ impl App {
     /// Runs before each key, so that keys typed ahead act on what the screen would have shown.
     pub(crate) fn refresh_rows(&mut self) {
         match self.tab {
-            Tab::Complaints => self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock),
-            Tab::Trends => self.trends.refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock),
+            Tab::Complaints => self
+                .complaints
+                .refresh(&self.inbox, &self.query.filter, self.context.clock),
+            Tab::Trends => self
+                .trends
+                .refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock),
             Tab::Suppressed => {}
         }
     }
@@ -143,9 +147,18 @@ impl App {
         self.refresh_rows();
         let geometry = self.geometry();
         match self.tab {
-            Tab::Complaints => self.complaints.cursor.keep_in_view(self.complaints.len(), geometry.page()),
-            Tab::Trends => self.trends.cursor.keep_in_view(self.trends.data.groups.len(), geometry.page()),
-            Tab::Suppressed => self.suppressed.cursor.keep_in_view(self.suppressed.len(), geometry.page()),
+            Tab::Complaints => self
+                .complaints
+                .cursor
+                .keep_in_view(self.complaints.len(), geometry.page()),
+            Tab::Trends => self
+                .trends
+                .cursor
+                .keep_in_view(self.trends.data.groups.len(), geometry.page()),
+            Tab::Suppressed => self
+                .suppressed
+                .cursor
+                .keep_in_view(self.suppressed.len(), geometry.page()),
         }
         self.refresh_suppressed();
         self.refresh_pane();

@@ -38,12 +38,17 @@ impl Suppressed {
     }
 
     pub(crate) fn selected(&self) -> Option<&Suppression> {
-        if self.is_current() { self.suppression(self.cursor.at) } else { None }
+        if self.is_current() {
+            self.suppression(self.cursor.at)
+        } else {
+            None
+        }
     }
 
     fn take(&mut self, page: Page, text: String) {
         let is_selected = |row: &Suppression| {
-            self.selected().is_some_and(|it| it.address.as_str() == row.address.as_str() && it.scope == row.scope)
+            self.selected()
+                .is_some_and(|it| it.address.as_str() == row.address.as_str() && it.scope == row.scope)
         };
         let now_at = page.rows.iter().position(is_selected).map(|at| page.first + at);
         self.cursor.follow(now_at, page.chosen);
@@ -77,7 +82,11 @@ impl App {
                 (asked.load(Ordering::Relaxed) == number)
                     .then(|| (lifted_too || row.lifted_at.is_none()) && filter.matches_suppression(row))
             };
-            if filter.is_empty() { ledger.page(lifted_too, wanted) } else { ledger.search(wanted, choose) }
+            if filter.is_empty() {
+                ledger.page(lifted_too, wanted)
+            } else {
+                ledger.search(wanted, choose)
+            }
         };
         self.later(Worker::Search, fetch, move |app, page| match page {
             _ if app.suppressed.asked.load(Ordering::Relaxed) != number => {}

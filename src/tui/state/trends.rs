@@ -26,14 +26,26 @@ impl TrendsTab {
     }
 
     pub(crate) fn next_period(&mut self) {
-        self.days = PERIODS.into_iter().cycle().skip_while(|days| *days != self.days).nth(1).flatten();
+        self.days = PERIODS
+            .into_iter()
+            .cycle()
+            .skip_while(|days| *days != self.days)
+            .nth(1)
+            .flatten();
     }
 
     /// The query and the period, as a query that selects the same reports in the Complaints tab.
     pub(crate) fn scope(&self, query: &Query, clock: Clock) -> String {
-        let period = self.days.map(|days| format!("sent:{}..", clock.today() - TimeDelta::days(i64::from(days) - 1)));
+        let period = self
+            .days
+            .map(|days| format!("sent:{}..", clock.today() - TimeDelta::days(i64::from(days) - 1)));
         let terms = [Some(Filter::by_day_sent_query(&query.text)), period];
-        terms.into_iter().flatten().filter(|term| !term.is_empty()).collect::<Vec<_>>().join(" ")
+        terms
+            .into_iter()
+            .flatten()
+            .filter(|term| !term.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     pub(crate) fn refresh(&mut self, inbox: &Inbox, query: &Query, rate_inputs: &RateInputs, clock: Clock) {
@@ -41,7 +53,11 @@ impl TrendsTab {
 
         if stale != Stale::Nothing {
             // On the first row the cursor stays there, whichever group comes first.
-            let selected = if self.cursor.at > 0 { self.selected().map(|group| group.key.clone()) } else { None };
+            let selected = if self.cursor.at > 0 {
+                self.selected().map(|group| group.key.clone())
+            } else {
+                None
+            };
             let filter = Filter::parse(&self.scope(query, clock), clock).unwrap_or_else(|_| query.filter.clone());
             self.data = Trends::of(inbox, self.by, &filter, rate_inputs, clock);
             if stale == Stale::Everything {

@@ -38,8 +38,16 @@ pub(crate) struct Triage {
 impl Triage {
     /// `3 suppressed, 1 dismissed`.
     pub(crate) fn tale(&self) -> String {
-        let counts = [(self.decided.suppressed, "suppressed"), (self.decided.dismissed, "dismissed")];
-        counts.iter().filter(|(n, _)| *n > 0).map(|(n, what)| format!("{n} {what}")).collect::<Vec<_>>().join(", ")
+        let counts = [
+            (self.decided.suppressed, "suppressed"),
+            (self.decided.dismissed, "dismissed"),
+        ];
+        counts
+            .iter()
+            .filter(|(n, _)| *n > 0)
+            .map(|(n, what)| format!("{n} {what}"))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 
@@ -52,7 +60,9 @@ impl App {
             |row: &Row| row.is_open() && (row.is_new || !only_new) && !self.triage.pending.contains(&row.report.id);
         let mut places =
             (1..list.len()).map(|step| (from + if forward { step } else { list.len() - step }) % list.len());
-        let Some(at) = places.find(|at| list.row(*at, &self.inbox).is_some_and(waits)) else { return false };
+        let Some(at) = places.find(|at| list.row(*at, &self.inbox).is_some_and(waits)) else {
+            return false;
+        };
         self.complaints.cursor.at = at;
         self.complaints.is_pinned = true;
         self.complaints.select(&self.inbox);
@@ -81,7 +91,11 @@ impl App {
                 return;
             }
         }
-        self.say(if is_on_one { "Nothing else here needs a decision." } else { "Nothing here needs a decision." });
+        self.say(if is_on_one {
+            "Nothing else here needs a decision."
+        } else {
+            "Nothing here needs a decision."
+        });
     }
 
     pub(crate) fn is_loaded(&self) -> bool {
@@ -93,6 +107,11 @@ impl App {
         if self.progress == Progress::Reading {
             return Vec::new();
         }
-        self.inbox.rows().iter().filter(|row| row.is_new).map(|row| row.report.id).collect()
+        self.inbox
+            .rows()
+            .iter()
+            .filter(|row| row.is_new)
+            .map(|row| row.report.id)
+            .collect()
     }
 }

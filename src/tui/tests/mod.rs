@@ -32,19 +32,43 @@ impl Inspector {
         let scanner = context.scanner(&[], LogMode::Following).unwrap();
         let ledger = Ledger::at(&context.database, std::time::Duration::ZERO);
         let app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
-        let mut inspector = Self { app, scanner, ledger, effect: None };
+        let mut inspector = Self {
+            app,
+            scanner,
+            ledger,
+            effect: None,
+        };
         inspector.resize(80, 24).rescan();
         inspector
     }
 
     fn demo() -> Self {
-        Self::open(Context::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap())
+        Self::open(
+            Context::new(
+                &Options {
+                    demo: true,
+                    ..Options::default()
+                },
+                Reads::Reports,
+            )
+            .unwrap(),
+        )
     }
 
     /// The demo with only the samples in `week.txt`, so that a new sample changes no count.
     fn week() -> Self {
-        let context = Context::new(&Options { demo: true, ..Options::default() }, Reads::Reports).unwrap();
-        for file in std::fs::read_dir(context.database.with_file_name("inbox/new")).unwrap().map(Result::unwrap) {
+        let context = Context::new(
+            &Options {
+                demo: true,
+                ..Options::default()
+            },
+            Reads::Reports,
+        )
+        .unwrap();
+        for file in std::fs::read_dir(context.database.with_file_name("inbox/new"))
+            .unwrap()
+            .map(Result::unwrap)
+        {
             if !include_str!("week.txt").lines().any(|name| file.file_name() == name) {
                 std::fs::remove_file(file.path()).unwrap();
             }
@@ -57,7 +81,9 @@ impl Inspector {
         self.scanner.scan(|batch| batches.push(batch));
         self.app.take_news(News::Done(
             batches,
-            self.scanner.read_logs(self.app.context.clock).map(|log| log.map(Box::new)),
+            self.scanner
+                .read_logs(self.app.context.clock)
+                .map(|log| log.map(Box::new)),
         ));
         self.settle()
     }
@@ -83,7 +109,8 @@ impl Inspector {
 
     /// As a terminal sends them: `\r` is Enter, `\x1b` Esc, and `\x15` Ctrl-u.
     fn press(&mut self, keys: &str) -> &mut Self {
-        keys.split_inclusive(|_| true).for_each(|key| _ = self.press_ahead(key).settle());
+        keys.split_inclusive(|_| true)
+            .for_each(|key| _ = self.press_ahead(key).settle());
         self
     }
 
@@ -108,7 +135,11 @@ impl Inspector {
         self.settle();
         self.app.triage.unsaved_drawn = self.app.triage.unsaved.len();
         let mut terminal = ratatui::Terminal::new(TestBackend::new(self.app.size.width, self.app.size.height)).unwrap();
-        terminal.draw(|frame| view::draw(frame, &self.app)).unwrap().buffer.clone()
+        terminal
+            .draw(|frame| view::draw(frame, &self.app))
+            .unwrap()
+            .buffer
+            .clone()
     }
 
     fn screen(&mut self) -> String {
@@ -137,7 +168,11 @@ impl Inspector {
     #[track_caller]
     fn shows(&mut self, text: &str) -> &mut Self {
         let screen = self.screen();
-        let words = screen.replace('│', " ").split_whitespace().collect::<Vec<_>>().join(" ");
+        let words = screen
+            .replace('│', " ")
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
         assert!(words.contains(text), "{text:?} is not on the screen:\n{screen}");
         self
     }

@@ -5,13 +5,18 @@ use crate::ledger::Actor;
 use crate::testing::{Desk, Mail, SENT, clock};
 
 fn from(name: &str, reported: &str) -> Mail {
-    Mail::new(name).to(&format!("{name}@example.org")).signed().dated(SENT, &format!("{reported} Dec 2026 10:00 +0000"))
+    Mail::new(name)
+        .to(&format!("{name}@example.org"))
+        .signed()
+        .dated(SENT, &format!("{reported} Dec 2026 10:00 +0000"))
 }
 
 fn close(mut inspector: Inspector) {
     inspector
         .ledger
-        .write(Actor::Inspector, clock().now(), |change| change.record_seen(&inspector.app.newly_seen()))
+        .write(Actor::Inspector, clock().now(), |change| {
+            change.record_seen(&inspector.app.newly_seen())
+        })
         .unwrap();
 }
 
@@ -23,7 +28,12 @@ fn a_morning_with_three_new_reports_takes_five_keys() {
     close(yesterday);
     let desk = desk.mail([from("ana", "18"), from("bo", "17"), from("cy", "15")]);
     let mut inspector = Inspector::open(desk.context());
-    inspector.shows("+ 3 new").shows(">+Dec 18").shows("2/5").press("sss").shows("All done: 3 suppressed · e exports");
+    inspector
+        .shows("+ 3 new")
+        .shows(">+Dec 18")
+        .shows("2/5")
+        .press("sss")
+        .shows("All done: 3 suppressed · e exports");
     inspector
         .press("e")
         .shows("> All 4 suppressions")
@@ -38,7 +48,11 @@ fn a_morning_with_three_new_reports_takes_five_keys() {
 
 #[test]
 fn n_goes_round_what_needs_a_decision_and_then_to_what_needs_reading() {
-    let mails = [from("ana", "19"), from("no", "18").field("Feedback-Type: not-spam"), from("bo", "17")];
+    let mails = [
+        from("ana", "19"),
+        from("no", "18").field("Feedback-Type: not-spam"),
+        from("bo", "17"),
+    ];
     let desk = Desk::new("").mail(mails).file("inbox/new/junk", "\0");
     let mut inspector = Inspector::open(desk.context());
     inspector
@@ -84,17 +98,31 @@ fn each_count_in_the_header_is_that_of_the_column_and_the_filter() {
 fn a_lift_settles_its_report_and_one_key_does_not_undo_it() {
     let desk = Desk::new("").mail([from("ana", "19")]);
     let mut inspector = Inspector::open(desk.context());
-    inspector.press("s3x1").shows("0 open").shows("lifted").press("s").shows("A person lifted this suppression");
+    inspector
+        .press("s3x1")
+        .shows("0 open")
+        .shows("lifted")
+        .press("s")
+        .shows("A person lifted this suppression");
     assert!(inspector.suppressed().is_empty());
 }
 
 #[test]
 fn a_dismissed_hidden_report_that_a_log_resolves_is_mentioned_until_it_is_dismissed_knowingly() {
-    let desk = Desk::new("[recover]\nsent = 'log'").file("log", "").mail([Mail::new(1)]);
+    let desk = Desk::new("[recover]\nsent = 'log'")
+        .file("log", "")
+        .mail([Mail::new(1)]);
     let mut inspector = Inspector::open(desk.context());
     inspector.press("x");
     let _desk = desk.file("log", "message_id,recipient\n1@example.com,ana@yahoo.example\n");
-    assert!(!inspector.rescan().shows("1 dismissed now named").press("xx").screen().contains("now named"));
+    assert!(
+        !inspector
+            .rescan()
+            .shows("1 dismissed now named")
+            .press("xx")
+            .screen()
+            .contains("now named")
+    );
 }
 
 #[test]
@@ -122,7 +150,9 @@ fn a_decision_outlives_a_file_that_goes_under_its_dialog() {
 fn keys_that_outrun_the_database_keep_their_order() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18"), from("cy", "17")]);
     let mut inspector = Inspector::open(desk.context());
-    inspector.press_ahead(&format!("sssue\x15{}\r", desk.path("out").display())).shows("Exported 2 suppressions");
+    inspector
+        .press_ahead(&format!("sssue\x15{}\r", desk.path("out").display()))
+        .shows("Exported 2 suppressions");
     assert_eq!(inspector.suppressed(), ["ana@example.org", "bo@example.org"]);
 }
 
@@ -130,9 +160,14 @@ fn keys_that_outrun_the_database_keep_their_order() {
 fn a_bulk_suppression_leaves_what_another_program_has_decided_meanwhile() {
     let desk = Desk::new("").mail([from("ana", "19"), from("bo", "18")]);
     let mut inspector = Inspector::open(desk.context());
-    inspector.press("*s").shows("Suppresses 2 addresses, from 2 reports, 2 of them unverified.");
+    inspector
+        .press("*s")
+        .shows("Suppresses 2 addresses, from 2 reports, 2 of them unverified.");
     Inspector::open(desk.context()).press("x");
-    assert_eq!(inspector.press("y").shows("Left 1 report").suppressed(), ["bo@example.org"]);
+    assert_eq!(
+        inspector.press("y").shows("Left 1 report").suppressed(),
+        ["bo@example.org"]
+    );
 }
 
 #[test]
@@ -142,7 +177,11 @@ fn not_saved_stays_until_it_has_been_seen_and_closed() {
     inspector.press("s");
     let other = rusqlite::Connection::open(desk.path("test.db")).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
-    inspector.press("sj\x1bu").shows("Not saved: the suppression of bo@example.org").press("k").shows("Not saved");
+    inspector
+        .press("sj\x1bu")
+        .shows("Not saved: the suppression of bo@example.org")
+        .press("k")
+        .shows("Not saved");
     assert!(!inspector.press("\x1b").screen().contains("Not saved"));
     assert_eq!(inspector.suppressed(), ["ana@example.org"]);
 }
@@ -157,18 +196,32 @@ fn export_writes_the_marked_rows_or_a_table() {
         ("↓↓↓", "table", "id,path,kind"),
         ("↓↓↓↓\t", "trends", r#"{"key":"Yahoo","complaints":2"#),
     ] {
-        inspector.press(&format!("e{choice}\x15{}\r", desk.path(name).display())).shows("Exported 1 ");
+        inspector
+            .press(&format!("e{choice}\x15{}\r", desk.path(name).display()))
+            .shows("Exported 1 ");
         assert!(std::fs::read_to_string(desk.path(name)).unwrap().starts_with(wanted));
     }
 }
 
 #[test]
 fn the_full_screen_pane_is_searched_and_a_message_id_is_found() {
-    let desk = Desk::new("")
-        .mail([from("ana", "19").body(&format!("needle 1\n{0}Needle 2\n{0}", "hay\n".repeat(50))), from("bo", "18")]);
+    let desk = Desk::new("").mail([
+        from("ana", "19").body(&format!("needle 1\n{0}Needle 2\n{0}", "hay\n".repeat(50))),
+        from("bo", "18"),
+    ]);
     let mut inspector = Inspector::open(desk.context());
-    inspector.press("\r\t\t\t/NEEDLE\r").shows("match 1/2").press("n").shows("Needle 2").press("n").shows("needle 1");
-    inspector.press("/straw\r").shows("no match").press("\x1b\x1b/<bo@example.com>\r").shows("1 shown");
+    inspector
+        .press("\r\t\t\t/NEEDLE\r")
+        .shows("match 1/2")
+        .press("n")
+        .shows("Needle 2")
+        .press("n")
+        .shows("needle 1");
+    inspector
+        .press("/straw\r")
+        .shows("no match")
+        .press("\x1b\x1b/<bo@example.com>\r")
+        .shows("1 shown");
 }
 
 #[test]
@@ -184,7 +237,9 @@ fn one_key_sets_up_and_the_inspector_goes_on() {
         .press("\r")
         .shows("DKIM pass, checked by mx.example.com");
     assert!(
-        std::fs::read_to_string(desk.path("made/config.toml")).unwrap().contains("authserv_id = \"mx.example.com\"")
+        std::fs::read_to_string(desk.path("made/config.toml"))
+            .unwrap()
+            .contains("authserv_id = \"mx.example.com\"")
     );
 }
 
@@ -212,9 +267,19 @@ fn a_long_list_is_paged_from_both_ends_and_searched() {
         };
         (0..3000).try_for_each(|n| change.suppress(new(n), None, "").map(drop))
     };
-    desk.context().ledger().unwrap().write(Actor::Command, clock().now(), add).unwrap();
+    desk.context()
+        .ledger()
+        .unwrap()
+        .write(Actor::Command, clock().now(), add)
+        .unwrap();
     let mut inspector = Inspector::open(desk.context());
-    inspector.press("3").shows("3,000 suppressed").shows("> u0000@").press("Gk").shows("> u2998@").shows("2999/3000");
+    inspector
+        .press("3")
+        .shows("3,000 suppressed")
+        .shows("> u0000@")
+        .press("Gk")
+        .shows("> u2998@")
+        .shows("2999/3000");
     inspector
         .press("/u1\rG")
         .shows("1,000 shown")

@@ -27,18 +27,24 @@ impl App {
             Action::NextSection | Action::PreviousSection => self.turn(action == Action::NextSection),
             Action::NextSort => {
                 let column = neighbour(&Column::SHOWN, self.complaints.sort.column, true);
-                self.sort(Sort { column, descending: column == Column::Reported });
+                self.sort(Sort {
+                    column,
+                    descending: column == Column::Reported,
+                });
             }
-            Action::ReverseSort => {
-                self.sort(Sort { descending: !self.complaints.sort.descending, ..self.complaints.sort })
-            }
+            Action::ReverseSort => self.sort(Sort {
+                descending: !self.complaints.sort.descending,
+                ..self.complaints.sort
+            }),
             Action::NextPeriod => {
                 self.trends.next_period();
                 self.trends.stale.raise(Stale::Choice);
             }
             Action::Filter if self.pane.zoomed => {
                 self.pane.find("");
-                self.mode = Mode::Search { input: Default::default() };
+                self.mode = Mode::Search {
+                    input: Default::default(),
+                };
             }
             Action::Filter => {
                 self.mode = Mode::Filter {
@@ -151,7 +157,9 @@ impl App {
     fn back(&mut self) {
         let in_complaints = self.tab == Tab::Complaints;
         if self.triage.unsaved_drawn > 0 {
-            self.triage.unsaved.drain(..std::mem::take(&mut self.triage.unsaved_drawn));
+            self.triage
+                .unsaved
+                .drain(..std::mem::take(&mut self.triage.unsaved_drawn));
         } else if !self.pane.search.text.is_empty() {
             self.pane.find("");
         } else if self.pane.zoomed {
@@ -198,8 +206,14 @@ impl App {
 
     /// Pressed again, it goes on to the next alarm.
     fn show_alarm(&mut self) {
-        let next = self.alarms.iter().position(|alarm| alarm.query() == self.query.text).map_or(0, |at| at + 1);
-        let Some(alarm) = self.alarms.get(next).or(self.alarms.first()) else { return self.say("There is no alarm.") };
+        let next = self
+            .alarms
+            .iter()
+            .position(|alarm| alarm.query() == self.query.text)
+            .map_or(0, |at| at + 1);
+        let Some(alarm) = self.alarms.get(next).or(self.alarms.first()) else {
+            return self.say("There is no alarm.");
+        };
         let text = alarm.query();
         if let Ok(filter) = Filter::parse(&text, self.context.clock) {
             self.set_query(Query { text, filter });
@@ -217,7 +231,9 @@ impl App {
         self.say(
             address
                 .as_ref()
-                .map_or("There is no certain address to copy.".into(), |address| format!("Copied {address}.")),
+                .map_or("There is no certain address to copy.".into(), |address| {
+                    format!("Copied {address}.")
+                }),
         );
         address.map(Effect::Copy)
     }

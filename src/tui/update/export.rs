@@ -21,17 +21,25 @@ type Render = Box<dyn FnOnce(&mut Ledger) -> Result<(Export, Option<Revision>)> 
 
 impl Exported {
     pub(super) fn formats(self) -> &'static [Format] {
-        if matches!(self, Self::Complaints | Self::Trends) { &[Format::Csv, Format::Json] } else { Format::VARIANTS }
+        if matches!(self, Self::Complaints | Self::Trends) {
+            &[Format::Csv, Format::Json]
+        } else {
+            Format::VARIANTS
+        }
     }
 }
 
 impl App {
     pub(super) fn ask_to_export(&mut self) {
-        self.complaints.refresh(&self.inbox, &self.query.filter, self.context.clock);
-        self.trends.refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock);
+        self.complaints
+            .refresh(&self.inbox, &self.query.filter, self.context.clock);
+        self.trends
+            .refresh(&self.inbox, &self.query, &self.rate_inputs, self.context.clock);
         let in_force = |what| {
-            let states =
-                self.addresses_of(what).into_iter().flat_map(|address| self.inbox.decisions().states(&address));
+            let states = self
+                .addresses_of(what)
+                .into_iter()
+                .flat_map(|address| self.inbox.decisions().states(&address));
             (what, states.filter(|state| state.lifted_at.is_none()).count())
         };
         let shown = match self.tab {
@@ -45,8 +53,12 @@ impl App {
             (Exported::Complaints, self.rows_of(Exported::Complaints).count()),
             (Exported::Trends, self.trends.data.groups.len()),
         ];
-        let choices =
-            [(Exported::All, 0), (Exported::New, 0)].into_iter().chain(shown).chain(marked).chain(tables).collect();
+        let choices = [(Exported::All, 0), (Exported::New, 0)]
+            .into_iter()
+            .chain(shown)
+            .chain(marked)
+            .chain(tables)
+            .collect();
         self.mode = Mode::Export {
             input: self.default_file_name(Exported::All, Format::Csv).into(),
             format: Format::Csv,
@@ -59,7 +71,11 @@ impl App {
 
     pub(crate) fn count_for_export(&mut self) {
         if matches!(self.mode, Mode::Export { .. }) {
-            self.later(Worker::Read, |ledger| ledger.list_size(MARK).ok(), |app, list_size| app.list_size = list_size);
+            self.later(
+                Worker::Read,
+                |ledger| ledger.list_size(MARK).ok(),
+                |app, list_size| app.list_size = list_size,
+            );
         }
     }
 
@@ -86,25 +102,49 @@ impl App {
             Exported::Complaints => "complaints",
             Exported::Trends => "trends",
         };
-        let kind = if format.has_scopes() { String::new() } else { format!("-{}", format.name()) };
+        let kind = if format.has_scopes() {
+            String::new()
+        } else {
+            format!("-{}", format.name())
+        };
         format!("{stem}-{}{kind}.{}", self.context.clock.today(), format.extension())
     }
 
     fn render(&self, what: Exported, format: Format) -> Render {
-        let for_all_mail = Selection { scope: Some(Scope::default()), since: None };
+        let for_all_mail = Selection {
+            scope: Some(Scope::default()),
+            since: None,
+        };
         // A form without scopes would turn a suppression for one list into one for all mail.
-        let chosen = Selection { scope: (!format.has_scopes()).then(Scope::default), since: None };
-        let table = |rows: usize, bytes: Result<Vec<u8>>| Ok((Export { bytes: bytes?, rows, notes: Vec::new() }, None));
+        let chosen = Selection {
+            scope: (!format.has_scopes()).then(Scope::default),
+            since: None,
+        };
+        let table = |rows: usize, bytes: Result<Vec<u8>>| {
+            Ok((
+                Export {
+                    bytes: bytes?,
+                    rows,
+                    notes: Vec::new(),
+                },
+                None,
+            ))
+        };
         match what {
             Exported::All | Exported::New => Box::new(move |ledger| {
                 let (all, revision) = ledger.suppressions((what == Exported::New).then_some(MARK))?;
-                Ok((export::render(all, &for_all_mail, format)?, ledger.exists().then_some(revision)))
+                Ok((
+                    export::render(all, &for_all_mail, format)?,
+                    ledger.exists().then_some(revision),
+                ))
             }),
             Exported::Shown if self.tab == Tab::Suppressed => {
                 let filter = self.suppressed.query.filter.clone();
                 Box::new(move |ledger| {
                     let mut rows = ledger
-                        .search(0..usize::MAX, |row| Some(row.lifted_at.is_none() && filter.matches_suppression(row)))?
+                        .search(0..usize::MAX, |row| {
+                            Some(row.lifted_at.is_none() && filter.matches_suppression(row))
+                        })?
                         .rows;
                     rows.sort_by_cached_key(|row| row.address.lowercase().into_owned());
                     Ok((export::render(rows, &chosen, format)?, None))
@@ -113,21 +153,38 @@ impl App {
             Exported::Shown | Exported::Marked => {
                 let addresses = self.addresses_of(what);
                 Box::new(move |ledger| {
-                    Ok((export::render(ledger.suppressions_of_each(&addresses)?, &chosen, format)?, None))
+                    Ok((
+                        export::render(ledger.suppressions_of_each(&addresses)?, &chosen, format)?,
+                        None,
+                    ))
                 })
             }
             Exported::Complaints => {
                 let (rows, site): (Vec<Row>, _) = (self.rows_of(what).cloned().collect(), self.context.site.clone());
                 Box::new(move |_| {
                     let records = rows.iter().map(|row| record::Record::of(row, &site.trust));
-                    table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
+                    table(
+                        rows.len(),
+                        if format == Format::Json {
+                            json::lines(records)
+                        } else {
+                            record::csv(records)
+                        },
+                    )
                 })
             }
             Exported::Trends => {
                 let rows = self.trends.data.groups.clone();
                 Box::new(move |_| {
                     let records = rows.iter().map(trend_record::Record::of);
-                    table(rows.len(), if format == Format::Json { json::lines(records) } else { record::csv(records) })
+                    table(
+                        rows.len(),
+                        if format == Format::Json {
+                            json::lines(records)
+                        } else {
+                            record::csv(records)
+                        },
+                    )
                 })
             }
         }
@@ -145,10 +202,14 @@ impl App {
             let (mut export, revision) = render(ledger)?;
             files::write(&path, &export.bytes, if_exists, ledger.path())?;
             let marked = revision.map(|revision| {
-                ledger.write(Actor::Inspector, clock.now(), |change| change.record_export(MARK, revision))
+                ledger.write(Actor::Inspector, clock.now(), |change| {
+                    change.record_export(MARK, revision)
+                })
             });
             export.notes.extend(
-                marked.and_then(Result::err).map(|_| "could not be noted in the database, so it stays new".into()),
+                marked
+                    .and_then(Result::err)
+                    .map(|_| "could not be noted in the database, so it stays new".into()),
             );
             anyhow::Ok(Some((export.rows, export.notes)))
         };
@@ -164,8 +225,11 @@ impl App {
         match outcome {
             Ok(Some((rows, notes))) => {
                 let notes: String = notes.iter().map(|note| format!(" It {note}.")).collect();
-                let noun =
-                    if matches!(order.what, Exported::Complaints | Exported::Trends) { "row" } else { "suppression" };
+                let noun = if matches!(order.what, Exported::Complaints | Exported::Trends) {
+                    "row"
+                } else {
+                    "suppression"
+                };
                 self.message = Some((
                     if notes.is_empty() { Tone::Good } else { Tone::Warn },
                     format!("Exported {} to {path}.{notes}", count(rows, noun)),
@@ -179,7 +243,10 @@ impl App {
                     intent: Intent::Replace(order),
                 });
             }
-            Ok(None) => self.triage.unsaved.push(format!("Not exported: {path} exists already.")),
+            Ok(None) => self
+                .triage
+                .unsaved
+                .push(format!("Not exported: {path} exists already.")),
             Err(error) => self.triage.unsaved.push(format!("Not exported: {error:#}.")),
         }
     }

@@ -20,7 +20,11 @@ impl App {
         }
         let id = row.id();
         let location = row.location.clone();
-        self.later(Worker::Files, move |_| location.read(), move |app, bytes| app.list_actions(id, bytes));
+        self.later(
+            Worker::Files,
+            move |_| location.read(),
+            move |app, bytes| app.list_actions(id, bytes),
+        );
     }
 
     fn list_actions(&mut self, id: RowId, bytes: std::io::Result<Vec<u8>>) {
@@ -36,7 +40,10 @@ impl App {
             job.map_err(|cause| format!("{cause:#}"))
         };
         let fitting = context.actions.iter().filter(|action| action.fits(row, context.clock));
-        match fitting.map(|action| (action.name.clone(), job(action))).collect::<Vec<_>>() {
+        match fitting
+            .map(|action| (action.name.clone(), job(action)))
+            .collect::<Vec<_>>()
+        {
             jobs if jobs.is_empty() => self.say("None of your actions fits this row."),
             jobs => self.mode = Mode::Actions { jobs, chosen: 0 },
         }
@@ -47,12 +54,20 @@ impl App {
         if job.has_input() {
             lines.push(Line::text("It is given a text on its standard input.").tone(Tone::Quiet));
         }
-        if let Some(trust) = self.selected().map(|row| row.trust()).filter(|trust| *trust != Trust::Verified) {
+        if let Some(trust) = self
+            .selected()
+            .map(|row| row.trust())
+            .filter(|trust| *trust != Trust::Verified)
+        {
             lines.push(
                 Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
             );
         }
-        self.mode = Mode::Confirm(Confirm { title: format!("{}?", job.name), lines, intent: Intent::Run(job) });
+        self.mode = Mode::Confirm(Confirm {
+            title: format!("{}?", job.name),
+            lines,
+            intent: Intent::Run(job),
+        });
     }
 
     pub(crate) fn action_ended(&mut self, outcome: Result<String, String>) {

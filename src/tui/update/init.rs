@@ -20,8 +20,10 @@ impl App {
             |app, proposal| match proposal {
                 Ok(proposal) if matches!(app.mode, Mode::Browse) => {
                     let outcome = Line::text(format!("With it: {}.", proposal.outcome)).tone(Tone::Strong);
-                    let settings =
-                        proposal.settings.iter().map(|setting| Line::text(setting.line()).note(&setting.evidence));
+                    let settings = proposal
+                        .settings
+                        .iter()
+                        .map(|setting| Line::text(setting.line()).note(&setting.evidence));
                     let file = Line::text(format!("It is written to {}.", proposal.path.display())).tone(Tone::Quiet);
                     let lines = [outcome].into_iter().chain(settings).chain([file]).collect();
                     app.message = None;
@@ -43,7 +45,9 @@ impl App {
         let write = move |_: &mut _| {
             let context = proposal.context(&bare?)?;
             let scanner = context.scanner(&[], LogMode::Following)?;
-            proposal.write(&context.database).map(|()| (context, scanner, proposal.outcome))
+            proposal
+                .write(&context.database)
+                .map(|()| (context, scanner, proposal.outcome))
         };
         self.triage.saving += 1;
         self.later(Worker::Write, write, |app, written| {

@@ -45,14 +45,24 @@ impl App {
             Mode::Filter { input, before } => self.type_filter(input, before, key),
             Mode::Identify { id, input } => self.type_address(id, input, key),
             Mode::Search { input } => self.type_search(input, key),
-            Mode::Export { input, format, choices, chosen } => self.type_file_name(input, format, choices, chosen, key),
+            Mode::Export {
+                input,
+                format,
+                choices,
+                chosen,
+            } => self.type_file_name(input, format, choices, chosen, key),
             Mode::Terms { row, .. } if row != self.complaints.selected => {
                 self.show_error("Not suppressed: that report is no longer in the list.")
             }
-            Mode::Terms { input, scopes, chosen, .. } => self.type_terms(input, scopes, chosen, key),
+            Mode::Terms {
+                input, scopes, chosen, ..
+            } => self.type_terms(input, scopes, chosen, key),
             Mode::Actions { jobs, chosen } => self.choose_action(jobs, chosen, key),
             // Only `y` runs it, so that a second Enter cannot.
-            Mode::Confirm(Confirm { intent: Intent::Run(job), .. }) if key.code == KeyCode::Char('y') => {
+            Mode::Confirm(Confirm {
+                intent: Intent::Run(job),
+                ..
+            }) if key.code == KeyCode::Char('y') => {
                 self.say(format!("Running {}…", job.name));
                 self.running = Some(job.name.clone());
                 return Some(Effect::Run(job));
@@ -101,7 +111,10 @@ impl App {
         match Filter::parse(input.value(), self.context.clock) {
             Ok(_) if key.code == KeyCode::Enter => return,
             Ok(_) if input.value() == self.active_query().text => {}
-            Ok(filter) => self.set_query(Query { text: input.value().into(), filter }),
+            Ok(filter) => self.set_query(Query {
+                text: input.value().into(),
+                filter,
+            }),
             Err(cause) if key.code == KeyCode::Enter => self.show_error(cause),
             Err(cause) => self.say(cause),
         }
@@ -109,10 +122,17 @@ impl App {
     }
 
     fn type_address(&mut self, id: RowId, mut input: Input, key: &KeyEvent) {
-        let known = self.inbox.find(id).map(|row| &row.complainant.addresses[..]).unwrap_or_default();
+        let known = self
+            .inbox
+            .find(id)
+            .map(|row| &row.complainant.addresses[..])
+            .unwrap_or_default();
         match (key.code, choice_key(key)) {
             (KeyCode::Enter, _) if input.value().trim().is_empty() => {
-                if known.iter().any(|found| matches!(found.source, Source::Typed | Source::TypedForToken)) {
+                if known
+                    .iter()
+                    .any(|found| matches!(found.source, Source::Typed | Source::TypedForToken))
+                {
                     return self.identify(id, None);
                 }
             }
@@ -121,8 +141,10 @@ impl App {
                 Err(cause) => self.show_error(format!("That is {cause}.")),
             },
             (_, Some(forward)) => {
-                let choices: Vec<&str> =
-                    [""].into_iter().chain(known.iter().map(|found| found.value.as_str())).collect();
+                let choices: Vec<&str> = [""]
+                    .into_iter()
+                    .chain(known.iter().map(|found| found.value.as_str()))
+                    .collect();
                 input = neighbour(&choices, input.value(), forward).into();
             }
             _ => edit(&mut input, key),
@@ -152,7 +174,11 @@ impl App {
         match (key.code, choice_key(key)) {
             (KeyCode::Enter, _) if !input.value().trim().is_empty() => {
                 return self.export(
-                    Exporting { what, format, path: crate::config::expand_home(input.value().trim().into()) },
+                    Exporting {
+                        what,
+                        format,
+                        path: crate::config::expand_home(input.value().trim().into()),
+                    },
                     IfExists::Refuse,
                 );
             }
@@ -163,11 +189,20 @@ impl App {
             _ => edit(&mut input, key),
         }
         let what = choices[chosen].0;
-        let format = if what.formats().contains(&format) { format } else { Format::Csv };
+        let format = if what.formats().contains(&format) {
+            format
+        } else {
+            Format::Csv
+        };
         if is_default && choice_key(key).is_some() {
             input = self.default_file_name(what, format).into();
         }
-        self.mode = Mode::Export { input, format, choices, chosen };
+        self.mode = Mode::Export {
+            input,
+            format,
+            choices,
+            chosen,
+        };
     }
 
     fn type_terms(
@@ -179,12 +214,20 @@ impl App {
     ) {
         match (key.code, choice_key(key)) {
             (KeyCode::Enter, _) => {
-                return self.ask_to_suppress(&Terms { scope_by: scopes[chosen].0, note: input.value().trim().into() });
+                return self.ask_to_suppress(&Terms {
+                    scope_by: scopes[chosen].0,
+                    note: input.value().trim().into(),
+                });
             }
             (_, Some(forward)) => chosen = neighbour(&Vec::from_iter(0..scopes.len()), chosen, forward),
             _ => edit(&mut input, key),
         }
-        self.mode = Mode::Terms { input, scopes, chosen, row: self.complaints.selected };
+        self.mode = Mode::Terms {
+            input,
+            scopes,
+            chosen,
+            row: self.complaints.selected,
+        };
     }
 
     fn choose_action(&mut self, jobs: Vec<(String, Result<Job, String>)>, chosen: usize, key: &KeyEvent) {
@@ -194,7 +237,9 @@ impl App {
             (KeyCode::Enter, Err(cause)) => self.show_error(format!("It cannot run: {cause}.")),
             _ => {}
         }
-        let chosen = self.motion(key).map_or(chosen, |motion| motion.from(chosen, jobs.len() - 1, 10));
+        let chosen = self
+            .motion(key)
+            .map_or(chosen, |motion| motion.from(chosen, jobs.len() - 1, 10));
         self.mode = Mode::Actions { jobs, chosen };
     }
 
@@ -208,12 +253,20 @@ impl App {
             (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressMarked(targets)) => {
                 return self.suppress_marked(targets);
             }
-            (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressOne { row, candidates, chosen: Some(at) }) => {
+            (
+                KeyCode::Char('y') | KeyCode::Enter,
+                Intent::SuppressOne {
+                    row,
+                    candidates,
+                    chosen: Some(at),
+                },
+            ) => {
                 return self.suppress(row, &candidates[*at]);
             }
             (_, Intent::SuppressOne { candidates, chosen, .. }) => {
-                *chosen =
-                    motion.map(|motion| chosen.map_or(0, |at| motion.from(at, candidates.len() - 1, 10))).or(*chosen);
+                *chosen = motion
+                    .map(|motion| chosen.map_or(0, |at| motion.from(at, candidates.len() - 1, 10)))
+                    .or(*chosen);
             }
             _ => {}
         }

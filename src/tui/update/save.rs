@@ -18,7 +18,11 @@ struct Outcome {
 
 impl Outcome {
     fn nothing(text: &str) -> Self {
-        Self { tone: Tone::Plain, text: text.into(), decided: Decided::default() }
+        Self {
+            tone: Tone::Plain,
+            text: text.into(),
+            decided: Decided::default(),
+        }
     }
 }
 
@@ -33,12 +37,29 @@ impl App {
     ) {
         let stack = self.triage.undo.clone();
         let clock = self.context.clock;
-        let row = if settled.is_empty() { None } else { self.complaints.selected };
+        let row = if settled.is_empty() {
+            None
+        } else {
+            self.complaints.selected
+        };
         let write = move |ledger: &mut Ledger| match ledger.write(Actor::Inspector, clock.now(), change) {
-            Ok(((text, decided), undo)) if undo.is_empty() => Ok(Outcome { tone: Tone::Plain, text, decided }),
+            Ok(((text, decided), undo)) if undo.is_empty() => Ok(Outcome {
+                tone: Tone::Plain,
+                text,
+                decided,
+            }),
             Ok(((text, decided), undo)) => {
-                lock(&stack).push(Some(Saved { undo, text: text.clone(), row, decided }));
-                Ok(Outcome { tone: Tone::Good, text: format!("{text} Press u to undo."), decided })
+                lock(&stack).push(Some(Saved {
+                    undo,
+                    text: text.clone(),
+                    row,
+                    decided,
+                }));
+                Ok(Outcome {
+                    tone: Tone::Good,
+                    text: format!("{text} Press u to undo."),
+                    decided,
+                })
             }
             Err(error) => {
                 lock(&stack).push(None);
@@ -49,8 +70,10 @@ impl App {
         self.triage.saving += 1;
         self.later(Worker::Write, write, move |app, outcome| app.conclude(&what, outcome));
 
-        let is_done_here =
-            !settled.is_empty() && self.selected().is_none_or(|row| !row.is_open() || settled.contains(&row.report.id));
+        let is_done_here = !settled.is_empty()
+            && self
+                .selected()
+                .is_none_or(|row| !row.is_open() || settled.contains(&row.report.id));
         self.triage.pending.extend(settled);
         if is_done_here {
             self.move_on();
@@ -64,7 +87,10 @@ impl App {
             let mut stack = lock(&stack);
             match stack.pop() {
                 None => (None, Ok(Outcome::nothing("There is nothing to undo."))),
-                Some(None) => (None, Ok(Outcome::nothing("That was not saved, so there is nothing to undo."))),
+                Some(None) => (
+                    None,
+                    Ok(Outcome::nothing("That was not saved, so there is nothing to undo.")),
+                ),
                 Some(Some(saved)) => match undo(ledger, &saved, clock.now()) {
                     Ok(outcome) => (saved.row, Ok(outcome)),
                     Err(error) => {
@@ -104,8 +130,18 @@ fn undo(ledger: &mut Ledger, saved: &Saved, now: Time) -> Result<Outcome> {
     let (left_alone, _) = ledger.write(Actor::Inspector, now, |change| change.undo(&saved.undo))?;
     let text = match left_alone {
         0 => format!("Undone: {}", saved.text),
-        n => format!("Not fully undone: another program has since acted on {}.", count(n, "address")),
+        n => format!(
+            "Not fully undone: another program has since acted on {}.",
+            count(n, "address")
+        ),
     };
     let suppressed = left_alone as isize - saved.decided.suppressed;
-    Ok(Outcome { tone: Tone::Plain, text, decided: Decided { suppressed, dismissed: -saved.decided.dismissed } })
+    Ok(Outcome {
+        tone: Tone::Plain,
+        text,
+        decided: Decided {
+            suppressed,
+            dismissed: -saved.decided.dismissed,
+        },
+    })
 }

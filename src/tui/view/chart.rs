@@ -15,7 +15,9 @@ const WIDEST: i64 = 9;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, area: Rect) {
     let data = &app.trends.data;
-    let (Some(&first), Some(&last)) = (data.daily.keys().next(), data.daily.keys().next_back()) else { return };
+    let (Some(&first), Some(&last)) = (data.daily.keys().next(), data.daily.keys().next_back()) else {
+        return;
+    };
     let days = (last - first).num_days() + 1;
     let width = i64::from(area.width) + 1;
     let most_bars = (width / NARROWEST).max(1);
@@ -24,8 +26,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, area: Rect) {
     let bar_width = (width / bars).clamp(NARROWEST, WIDEST) - 1;
     let bar = |at: i64| {
         let from = first + TimeDelta::days(at * days_a_bar);
-        let complaints: usize =
-            data.daily.range(from..from + TimeDelta::days(days_a_bar)).map(|(_, count)| count).sum();
+        let complaints: usize = data
+            .daily
+            .range(from..from + TimeDelta::days(days_a_bar))
+            .map(|(_, count)| count)
+            .sum();
         let label = from.format(if bar_width >= 6 {
             "%b %-d"
         } else if days_a_bar < 14 {
@@ -35,11 +40,22 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, area: Rect) {
         });
         Bar::with_label(label.to_string(), complaints as u64)
     };
-    let date_format = if first.year() == last.year() { "%b %-d" } else { "%b %-d %Y" };
-    let unit = if days_a_bar == 1 { "by day sent".into() } else { format!("by day sent, {days_a_bar} days a bar") };
+    let date_format = if first.year() == last.year() {
+        "%b %-d"
+    } else {
+        "%b %-d %Y"
+    };
+    let unit = if days_a_bar == 1 {
+        "by day sent".into()
+    } else {
+        format!("by day sent, {days_a_bar} days a bar")
+    };
     let title = Line::from(vec![
         app.span(Tone::Strong, &count(data.total.complaints, "complaint")),
-        app.span(Tone::Quiet, &format!(" {unit}, {} to {}", first.format(date_format), last.format("%b %-d %Y"))),
+        app.span(
+            Tone::Quiet,
+            &format!(" {unit}, {} to {}", first.format(date_format), last.format("%b %-d %Y")),
+        ),
     ]);
     let chart = BarChart::new((0..bars).map(bar).collect::<Vec<_>>())
         .block(Block::new().title(title))

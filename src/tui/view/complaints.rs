@@ -18,13 +18,22 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let columns = columns(app, geometry.body.width.into());
     let heading = |&(column, width): &(Column, usize)| {
         let arrow = if list.sort.descending { " ▼" } else { " ▲" };
-        Heading::text([column.title(), if column == list.sort.column { arrow } else { "" }].concat(), width)
+        Heading::text(
+            [column.title(), if column == list.sort.column { arrow } else { "" }].concat(),
+            width,
+        )
     };
     let headings: Vec<Heading> = columns.iter().map(heading).collect();
-    Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
+    Table {
+        headings: &headings,
+        cursor: list.cursor,
+        len: list.len(),
+    }
+    .draw(frame, app, geometry.table, |at| {
         let row = list.row(at, &app.inbox)?;
-        let cells =
-            columns.iter().map(|(column, _)| (tone(*column, row), column.cell(row, app.context.clock).into_owned()));
+        let cells = columns
+            .iter()
+            .map(|(column, _)| (tone(*column, row), column.cell(row, app.context.clock).into_owned()));
         let is_new = row.is_new && app.inbox.decisions().has_seen_any();
         let sign = if list.marked.contains(&row.id()) {
             '*'
@@ -33,7 +42,10 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         } else {
             ' '
         };
-        Some(TableRow { sign, cells: cells.collect() })
+        Some(TableRow {
+            sign,
+            cells: cells.collect(),
+        })
     });
     let titles: Vec<&str> = Section::VARIANTS.iter().map(|section| section.title()).collect();
     pane::draw(frame, app, geometry, &titles, app.pane.section.title());
@@ -64,10 +76,18 @@ fn columns(app: &App, width: usize) -> Vec<(Column, usize)> {
         _ => true,
     };
     for (column, claim) in claims(sorted, app.complaints.has_ips) {
-        let Some(at) = Column::SHOWN.iter().position(|shown| *shown == column) else { continue };
+        let Some(at) = Column::SHOWN.iter().position(|shown| *shown == column) else {
+            continue;
+        };
         // A status changes under the user's hands, so it always has room for the longest.
-        let cells = if column == Column::Status { Status::Suppressed.name().len() } else { app.complaints.widths[at] };
-        let wanted = cells.min(claim).max(column.title().len() + if column == sorted { 2 } else { 0 });
+        let cells = if column == Column::Status {
+            Status::Suppressed.name().len()
+        } else {
+            app.complaints.widths[at]
+        };
+        let wanted = cells
+            .min(claim)
+            .max(column.title().len() + if column == sorted { 2 } else { 0 });
         if widths[at] > 0 {
             let more = wanted.saturating_sub(widths[at]).min(room);
             widths[at] += more;
@@ -98,20 +118,33 @@ fn tone(column: Column, row: &Row) -> Tone {
 
 fn empty(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let rows = app.inbox.rows();
-    let places = app.roots.iter().map(|root| root.display().to_string()).collect::<Vec<_>>().join(", ");
+    let places = app
+        .roots
+        .iter()
+        .map(|root| root.display().to_string())
+        .collect::<Vec<_>>()
+        .join(", ");
     let (title, tone, advice) = match rows.first() {
         _ if app.progress == Progress::Reading => ("Loading…", Tone::Strong, places),
-        None => {
-            ("The mailbox is empty", Tone::Strong, format!("No reports in {places}. New mail appears here by itself."))
-        }
+        None => (
+            "The mailbox is empty",
+            Tone::Strong,
+            format!("No reports in {places}. New mail appears here by itself."),
+        ),
         Some(first) if app.counts.unreadable == rows.len() && app.query.text.is_empty() => (
             "Cannot read this mailbox",
             Tone::Bad,
-            format!("{}: {} Press v to see each file.", first.location.path.display(), first.report.warnings.join(" ")),
+            format!(
+                "{}: {} Press v to see each file.",
+                first.location.path.display(),
+                first.report.warnings.join(" ")
+            ),
         ),
-        Some(_) if app.query.text.is_empty() => {
-            ("No reports", Tone::Strong, format!("Press v to see {}.", count(rows.len(), "other message")))
-        }
+        Some(_) if app.query.text.is_empty() => (
+            "No reports",
+            Tone::Strong,
+            format!("Press v to see {}.", count(rows.len(), "other message")),
+        ),
         Some(_) => return pane::no_match(frame, app, geometry.body),
     };
     pane::empty(frame, app, geometry.body, Line::text(title).tone(tone), &advice);

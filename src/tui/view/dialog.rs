@@ -9,7 +9,11 @@ use ratatui::widgets::{Block, BorderType, Clear, Padding, Paragraph};
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     let Some(dialog) = app.dialog() else { return };
-    let more = if dialog.top < dialog.last_top() { " ↓ more " } else { "" };
+    let more = if dialog.top < dialog.last_top() {
+        " ↓ more "
+    } else {
+        ""
+    };
     let block = Block::bordered()
         .border_type(BorderType::Rounded)
         .padding(Padding::horizontal(1))
@@ -19,7 +23,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     // On a narrow screen, slivers of the list at either side would only be noise.
     let screen = frame.area();
     let cleared = if screen.width < dialog.area.width + 10 {
-        Rect { x: 0, width: screen.width, ..dialog.area }
+        Rect {
+            x: 0,
+            width: screen.width,
+            ..dialog.area
+        }
     } else {
         dialog.area
     };

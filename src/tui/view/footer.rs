@@ -22,7 +22,10 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         Mode::Browse => {
             let position = Line::from(app.span(Tone::Quiet, &position(app))).right_aligned();
             frame.render_widget(
-                key_hints(app, usize::from(geometry.footer.width).saturating_sub(position.width() + 1)),
+                key_hints(
+                    app,
+                    usize::from(geometry.footer.width).saturating_sub(position.width() + 1),
+                ),
                 geometry.footer,
             );
             frame.render_widget(position, geometry.footer);
@@ -40,7 +43,11 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     if let Some((tone, text)) = unsaved.as_ref().or(app.message.as_ref()).or(saving.as_ref()) {
         let rows = app.wrapped([Words::text(text).tone(*tone)]);
         let height = (rows.len().min(MOST_MESSAGE_ROWS) as u16).min(geometry.body.height);
-        let area = Rect { y: geometry.footer.y - height, height, ..geometry.footer };
+        let area = Rect {
+            y: geometry.footer.y - height,
+            height,
+            ..geometry.footer
+        };
         frame.render_widget(Clear, area);
         frame.render_widget(app.text(&rows, height), area.inner(Margin::new(1, 0)));
         frame.buffer_mut().set_style(area, app.style(*tone).reversed());
@@ -53,19 +60,31 @@ fn position(app: &App) -> String {
         Tab::Trends => (app.trends.cursor.at, app.trends.data.groups.len()),
         Tab::Suppressed => (app.suppressed.cursor.at, app.suppressed.len()),
     };
-    if len == 0 { String::new() } else { format!("{}/{len} ", at + 1) }
+    if len == 0 {
+        String::new()
+    } else {
+        format!("{}/{len} ", at + 1)
+    }
 }
 
 fn key_hints(app: &App, width: usize) -> Line<'static> {
     let hint = |binding: &'static keys::Binding| Some((binding.label.split(' ').next()?, binding.footer?));
     let mut hints: Vec<_> = keys::bindings(app.tab).filter_map(hint).collect();
-    while hints.iter().map(|(key, (word, _))| key.len() + word.len() + 3).sum::<usize>() > width + 1 {
-        let Some(least_needed) = (0..hints.len()).max_by_key(|&at| hints[at].1.1) else { break };
+    while hints
+        .iter()
+        .map(|(key, (word, _))| key.len() + word.len() + 3)
+        .sum::<usize>()
+        > width + 1
+    {
+        let Some(least_needed) = (0..hints.len()).max_by_key(|&at| hints[at].1.1) else {
+            break;
+        };
         hints.remove(least_needed);
     }
     let spans = |(key, (word, _)): (&str, (&str, u8))| {
         [
-            app.span(Tone::Label, &format!(" {key}")).patch_style(app.style(Tone::Strong)),
+            app.span(Tone::Label, &format!(" {key}"))
+                .patch_style(app.style(Tone::Strong)),
             app.span(Tone::Plain, &format!(" {word} ")),
         ]
     };
@@ -75,7 +94,11 @@ fn key_hints(app: &App, width: usize) -> Line<'static> {
 fn prompt(frame: &mut Frame<'_>, app: &App, area: Rect, label: &str, input: &Input) {
     frame.render_widget(app.span(Tone::Label, label), area);
     let used = (label.len() as u16).min(area.width / 2);
-    let field = Rect { x: area.x + used, width: area.width - used, ..area };
+    let field = Rect {
+        x: area.x + used,
+        width: area.width - used,
+        ..area
+    };
     let scroll = input.visual_scroll(usize::from(field.width) - 1);
     frame.render_widget(Clear, field);
     frame.render_widget(

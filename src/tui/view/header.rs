@@ -13,11 +13,27 @@ type Facts = Vec<(Tone, String)>;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let tab = |(tab, number): (Tab, u8)| {
-        let style = if tab == app.tab { Style::new().bold().reversed() } else { Style::new() };
+        let style = if tab == app.tab {
+            Style::new().bold().reversed()
+        } else {
+            Style::new()
+        };
         Span::styled(format!(" {number} {} ", tab.title()), style)
     };
-    split_line(frame, app, geometry.tabs, Tab::ALL.into_iter().zip(1..).map(tab).collect(), &counts(app));
-    split_line(frame, app, geometry.status, choice(app, geometry.status.width), &left_out(app));
+    split_line(
+        frame,
+        app,
+        geometry.tabs,
+        Tab::ALL.into_iter().zip(1..).map(tab).collect(),
+        &counts(app),
+    );
+    split_line(
+        frame,
+        app,
+        geometry.status,
+        choice(app, geometry.status.width),
+        &left_out(app),
+    );
 }
 
 /// Puts as many facts as fit beside `left`, starting from the right edge.
@@ -25,7 +41,10 @@ fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, fact
     let mut right = Line::from(" ");
     let mut fitting: Vec<Span<'_>> = Vec::new();
     for (tone, text) in facts {
-        let fact = [app.span(*tone, text), app.span(Tone::Quiet, if fitting.is_empty() { "" } else { " · " })];
+        let fact = [
+            app.span(*tone, text),
+            app.span(Tone::Quiet, if fitting.is_empty() { "" } else { " · " }),
+        ];
         if left.width() + fitting.iter().chain(&fact).map(Span::width).sum::<usize>() + 3 <= area.width.into() {
             fitting.splice(..0, fact);
         }
@@ -48,14 +67,20 @@ fn counts(app: &App) -> Facts {
     let facts = match (app.progress, app.tab) {
         (Progress::Reading | Progress::Reloading, _) => vec![reports, (Tone::Warn, "Loading…".into())],
         (_, Tab::Suppressed) => {
-            vec![(Tone::Plain, format!("{} suppressed", thousands(app.suppressed.page.in_force as u64)))]
+            vec![(
+                Tone::Plain,
+                format!("{} suppressed", thousands(app.suppressed.page.in_force as u64)),
+            )]
         }
         _ => {
             let review = (counts.to_review > 0)
                 .then(|| (Tone::Warn, format!("{} to review", thousands(counts.to_review as u64))));
             review
                 .into_iter()
-                .chain([(Tone::Strong, format!("{} open", thousands(counts.open as u64))), reports])
+                .chain([
+                    (Tone::Strong, format!("{} open", thousands(counts.open as u64))),
+                    reports,
+                ])
                 .collect()
         }
     };
@@ -71,7 +96,10 @@ fn choice(app: &App, width: u16) -> Line<'static> {
     };
     let mut line = Line::default();
     if app.tab == Tab::Complaints && !app.complaints.marked.is_empty() {
-        line.push_span(app.span(Tone::Strong, &format!(" {} marked ", thousands(app.complaints.marked.len() as u64))));
+        line.push_span(app.span(
+            Tone::Strong,
+            &format!(" {} marked ", thousands(app.complaints.marked.len() as u64)),
+        ));
     }
     if !query.trim().is_empty() {
         let query = fit(query, usize::from(width).saturating_sub(line.width() + 24));
@@ -90,8 +118,16 @@ fn choice(app: &App, width: u16) -> Line<'static> {
     } else if let [alarm, more @ ..] = &app.alarms[..]
         && app.tab == Tab::Complaints
     {
-        let more = if more.is_empty() { String::new() } else { format!(" +{}", more.len()) };
-        let text = format!(" ! {} people reported {}{more}", alarm.people, fit(&alarm.origin, usize::from(width) / 3));
+        let more = if more.is_empty() {
+            String::new()
+        } else {
+            format!(" +{}", more.len())
+        };
+        let text = format!(
+            " ! {} people reported {}{more}",
+            alarm.people,
+            fit(&alarm.origin, usize::from(width) / 3)
+        );
         line.extend([app.span(Tone::Bad, &text), app.span(Tone::Quiet, " · A shows")]);
     } else if app.tab == Tab::Complaints
         && app.progress == Progress::Done
@@ -112,7 +148,14 @@ fn standing(app: &App) -> Option<(Tone, String)> {
         0 if counts.to_read + counts.to_mend > 0 => Some((Tone::Good, format!(" Reports done{tale} · n goes on"))),
         0 => Some((
             Tone::Good,
-            format!(" All done{tale}{}", if app.triage.decided.suppressed > 0 { " · e exports" } else { "" }),
+            format!(
+                " All done{tale}{}",
+                if app.triage.decided.suppressed > 0 {
+                    " · e exports"
+                } else {
+                    ""
+                }
+            ),
         )),
         _ if app.context.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
         _ if counts.new > 0 && app.inbox.decisions().has_seen_any() => {
@@ -133,26 +176,44 @@ fn left_out(app: &App) -> Facts {
         )
     };
     let behind_v = |showing, facts: Facts| {
-        let key = (!facts.is_empty())
-            .then(|| (Tone::Quiet, if showing == Showing::Usual { "v shows" } else { "v hides" }.into()));
+        let key = (!facts.is_empty()).then(|| {
+            (
+                Tone::Quiet,
+                if showing == Showing::Usual {
+                    "v shows"
+                } else {
+                    "v hides"
+                }
+                .into(),
+            )
+        });
         Facts::from_iter(key.into_iter().chain(facts))
     };
     match app.tab {
         Tab::Trends => vec![(
             Tone::Plain,
-            app.trends.days.map_or("Period: all time".into(), |days| format!("Period: last {days} days")),
+            app.trends
+                .days
+                .map_or("Period: all time".into(), |days| format!("Period: last {days} days")),
         )],
-        Tab::Suppressed => {
-            behind_v(app.suppressed.showing, facts(&[(Tone::Quiet, app.suppressed.page.lifted, "lifted")]))
-        }
+        Tab::Suppressed => behind_v(
+            app.suppressed.showing,
+            facts(&[(Tone::Quiet, app.suppressed.page.lifted, "lifted")]),
+        ),
         Tab::Complaints => {
-            let mut unlisted =
-                facts(&[(Tone::Bad, counts.to_mend, "unreadable"), (Tone::Warn, counts.to_read, "to read")]);
+            let mut unlisted = facts(&[
+                (Tone::Bad, counts.to_mend, "unreadable"),
+                (Tone::Warn, counts.to_read, "to read"),
+            ]);
             if unlisted.len() > 1 {
                 // There may be room for only one, and neither may go uncounted.
                 unlisted = facts(&[(Tone::Bad, counts.to_mend + counts.to_read, "to read")]);
             } else if unlisted.is_empty() {
-                let duplicates = if counts.duplicates == 1 { "duplicate" } else { "duplicates" };
+                let duplicates = if counts.duplicates == 1 {
+                    "duplicate"
+                } else {
+                    "duplicates"
+                };
                 unlisted = facts(&[
                     (Tone::Quiet, counts.duplicates, duplicates),
                     (Tone::Quiet, counts.other + counts.unreadable, "other mail"),

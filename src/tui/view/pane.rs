@@ -35,10 +35,17 @@ fn mark_matches(frame: &mut Frame<'_>, app: &App, at: usize, area: Rect) {
     if search.rows.get(search.at) == Some(&at) {
         style = style.bold();
     }
-    let text: String = app.pane.rows[at].iter().map(|(_, piece)| piece.to_lowercase()).collect();
+    let text: String = app.pane.rows[at]
+        .iter()
+        .map(|(_, piece)| piece.to_lowercase())
+        .collect();
     for (start, found) in text.match_indices(&search.text) {
         let x = area.x.saturating_add(text[..start].width() as u16);
-        let place = Rect { x, width: found.width() as u16, ..area };
+        let place = Rect {
+            x,
+            width: found.width() as u16,
+            ..area
+        };
         frame.buffer_mut().set_style(place.intersection(area), style);
     }
 }
@@ -54,9 +61,16 @@ pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str]
         } else {
             app.span(Tone::Plain, &format!(" {title} "))
         };
-        [app.span(Tone::Quiet, if fits(1) { "─" } else { "" }), title.patch_style(Style::new().not_dim())]
+        [
+            app.span(Tone::Quiet, if fits(1) { "─" } else { "" }),
+            title.patch_style(Style::new().not_dim()),
+        ]
     };
-    let line: Line<'_> = titles.iter().filter(|title| fits(0) || **title == current).flat_map(spans).collect();
+    let line: Line<'_> = titles
+        .iter()
+        .filter(|title| fits(0) || **title == current)
+        .flat_map(spans)
+        .collect();
     let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();
     if line.width() + hint.width() < area.width.into() {
         frame.render_widget(hint, area.inner(Margin::new(1, 0)));
@@ -67,7 +81,11 @@ pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str]
 /// What stands in place of a list that has no rows.
 pub(super) fn empty(frame: &mut Frame<'_>, app: &App, area: Rect, title: Words, advice: &str) {
     let rows = app.wrapped([title, Words::text(advice).tone(Tone::Quiet)]);
-    let area = Rect { y: area.y + area.height / 3, height: area.height - area.height / 3, ..area };
+    let area = Rect {
+        y: area.y + area.height / 3,
+        height: area.height - area.height / 3,
+        ..area
+    };
     frame.render_widget(app.text(&rows, area.height).centered(), area);
 }
 

@@ -24,15 +24,28 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         return pane::no_match(frame, app, geometry.body);
     }
     let headings = headings(geometry.body.width.into());
-    Table { headings: &headings, cursor: list.cursor, len: list.len() }.draw(frame, app, geometry.table, |at| {
+    Table {
+        headings: &headings,
+        cursor: list.cursor,
+        len: list.len(),
+    }
+    .draw(frame, app, geometry.table, |at| {
         let suppression = list.suppression(at)?;
         let (tone, reason) = if suppression.lifted_at.is_some() {
             (Tone::Quiet, "lifted")
         } else {
             (Tone::Plain, suppression.reason.as_str())
         };
-        let scope = if suppression.scope.is_all_mail() { "all mail" } else { suppression.scope.as_str() };
-        let remark = if suppression.note.is_empty() { &suppression.campaign } else { &suppression.note };
+        let scope = if suppression.scope.is_all_mail() {
+            "all mail"
+        } else {
+            suppression.scope.as_str()
+        };
+        let remark = if suppression.note.is_empty() {
+            &suppression.campaign
+        } else {
+            &suppression.note
+        };
         let cells = [
             suppression.address.as_str(),
             &app.context.clock.short(suppression.suppressed_at),
@@ -41,7 +54,10 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             scope,
             remark,
         ];
-        Some(TableRow { sign: ' ', cells: cells.map(|text| (tone, text.into())).to_vec() })
+        Some(TableRow {
+            sign: ' ',
+            cells: cells.map(|text| (tone, text.into())).to_vec(),
+        })
     });
     pane::draw(frame, app, geometry, &["Why"], "Why");
 }

@@ -20,7 +20,11 @@ pub(super) struct Heading {
 
 impl Heading {
     pub(super) fn text(title: impl Into<String>, width: usize) -> Self {
-        Self { title: title.into(), width, is_number: false }
+        Self {
+            title: title.into(),
+            width,
+            is_number: false,
+        }
     }
 
     /// A cell of this column. Text that is too long ends in an ellipsis.
@@ -67,10 +71,19 @@ impl Table<'_> {
             rows.push(self.row(app, row, is_selected));
         }
 
-        let titles = self.headings.iter().map(|heading| heading.cell(app, Tone::Strong, &heading.title));
+        let titles = self
+            .headings
+            .iter()
+            .map(|heading| heading.cell(app, Tone::Strong, &heading.title));
         let gutter = (GUTTER as u16).min(area.width);
-        let area = Rect { x: area.x + gutter, width: area.width - gutter, ..area };
-        let table = widgets::Table::new(rows, self.widths(area.width)).header(Row::new(titles)).flex(Flex::Start);
+        let area = Rect {
+            x: area.x + gutter,
+            width: area.width - gutter,
+            ..area
+        };
+        let table = widgets::Table::new(rows, self.widths(area.width))
+            .header(Row::new(titles))
+            .flex(Flex::Start);
         frame.render_widget(table, area);
     }
 

@@ -10,7 +10,13 @@ use ratatui::text::{Line, Span, Text};
 impl App {
     pub(super) fn style(&self, tone: Tone) -> Style {
         // Under NO_COLOR, crossterm answers any colour with a reset that cancels reverse video.
-        let colour = |colour| if self.has_colour { Style::new().fg(colour) } else { Style::new() };
+        let colour = |colour| {
+            if self.has_colour {
+                Style::new().fg(colour)
+            } else {
+                Style::new()
+            }
+        };
         match tone {
             Tone::Plain => Style::new(),
             Tone::Strong => Style::new().bold(),
@@ -28,7 +34,11 @@ impl App {
 
     /// No more than `height` of the rows.
     pub(super) fn text(&self, rows: &[ScreenLine], height: u16) -> Text<'static> {
-        let line = |row: &ScreenLine| row.iter().map(|(tone, text)| self.span(*tone, text)).collect::<Line<'_>>();
+        let line = |row: &ScreenLine| {
+            row.iter()
+                .map(|(tone, text)| self.span(*tone, text))
+                .collect::<Line<'_>>()
+        };
         rows.iter().take(height.into()).map(line).collect()
     }
 }

@@ -38,7 +38,10 @@ fn draw_notices(frame: &mut Frame<'_>, app: &App, area: Rect) {
     let mut rows = app.notice_rows();
     let height = usize::from(area.height);
     if height > 0 && rows.len() > height {
-        let text = format!("! {} notices in all; `fblview stats` prints each.", app.trends.notices.len());
+        let text = format!(
+            "! {} notices in all; `fblview stats` prints each.",
+            app.trends.notices.len()
+        );
         rows[height - 1] = vec![(Tone::Warn, text)];
     }
     frame.render_widget(app.text(&rows, area.height), area);
@@ -56,10 +59,17 @@ fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         Figure::Level => rows.iter().any(|row| row.level().is_some()),
         _ => true,
     };
-    let width =
-        |figure: Figure| visible.iter().map(|row| row.cell(figure).width()).fold(figure.title().len(), usize::max);
-    let numbers: Vec<(Figure, usize)> =
-        Figure::ALL.into_iter().filter(is_used).map(|figure| (figure, width(figure))).collect();
+    let width = |figure: Figure| {
+        visible
+            .iter()
+            .map(|row| row.cell(figure).width())
+            .fold(figure.title().len(), usize::max)
+    };
+    let numbers: Vec<(Figure, usize)> = Figure::ALL
+        .into_iter()
+        .filter(is_used)
+        .map(|figure| (figure, width(figure)))
+        .collect();
     let room = usize::from(geometry.table.width)
         .saturating_sub(GUTTER + 2 + numbers.iter().map(|(_, width)| width + 1).sum::<usize>());
     let name = visible
@@ -78,7 +88,12 @@ fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         is_number: true,
     }));
     let most = rows.iter().map(|row| row.complaints).max().unwrap_or(0).max(1);
-    Table { headings: &headings, cursor: tab.cursor, len: rows.len() }.draw(frame, app, geometry.table, |at| {
+    Table {
+        headings: &headings,
+        cursor: tab.cursor,
+        len: rows.len(),
+    }
+    .draw(frame, app, geometry.table, |at| {
         let row = rows.get(at)?;
         let tone = match row.level() {
             Some(Level::High) => Tone::Bad,
@@ -88,11 +103,15 @@ fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
 
         // A thin bar stays a bar in reverse video, where a full block would turn into a gap.
         let bar = "■".repeat((row.complaints * bar_width).div_ceil(most));
-        let figures =
-            numbers.iter().map(|&(figure, _)| (if figure.is_judged() { tone } else { Tone::Plain }, row.cell(figure)));
+        let figures = numbers
+            .iter()
+            .map(|&(figure, _)| (if figure.is_judged() { tone } else { Tone::Plain }, row.cell(figure)));
         Some(TableRow {
             sign: ' ',
-            cells: [(Tone::Plain, row.name().into()), (Tone::Label, bar)].into_iter().chain(figures).collect(),
+            cells: [(Tone::Plain, row.name().into()), (Tone::Label, bar)]
+                .into_iter()
+                .chain(figures)
+                .collect(),
         })
     });
 }

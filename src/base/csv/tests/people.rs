@@ -41,9 +41,16 @@ let wanted = Address::parse(&address).unwrap();
 #[test]
 fn a_part_of_an_address_is_not_taken_for_another() {
     assert_eq!(
-        anywhere_in("O'Neil <o'neil@example.org>").0.iter().filter(|found| found.local() != "o'neil").count(),
+        anywhere_in("O'Neil <o'neil@example.org>")
+            .0
+            .iter()
+            .filter(|found| found.local() != "o'neil")
+            .count(),
         0
     );
-    assert_eq!(only_one("ana ruiz@example.org"), Err(NotOne::Not(NotAnAddress::Malformed)));
+    assert_eq!(
+        only_one("ana ruiz@example.org"),
+        Err(NotOne::Not(NotAnAddress::Malformed))
+    );
     assert_eq!(only_one("\"a b\"@example.org").unwrap().local(), "\"a b\"");
 }

@@ -13,9 +13,15 @@ fn read(bytes: &[u8]) -> Result<Vec<(u64, String)>> {
 fn a_spreadsheet_export_reads_like_a_clean_file() {
     let text = "Subscribers, December\n\nID;E-Mail Address\n;\n1; ana@example.org\n\n\n2;bo@example.org\n";
     for text in [text.into(), text.replace('\n', "\r\n")] {
-        let wide: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let wide: Vec<u8> = format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         for bytes in [text.as_bytes(), format!("\u{feff}{text}").as_bytes(), &wide] {
-            assert_eq!(read(bytes).unwrap(), [(5, "ana@example.org".into()), (8, "bo@example.org".into())]);
+            assert_eq!(
+                read(bytes).unwrap(),
+                [(5, "ana@example.org".into()), (8, "bo@example.org".into())]
+            );
         }
     }
 }

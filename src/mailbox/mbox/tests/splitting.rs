@@ -6,7 +6,10 @@ fn messages(mbox: &str) -> Vec<Message> {
     let mut found = Vec::new();
     split(mbox.as_bytes(), |message| found.push(message)).unwrap();
     for Message { span, bytes, .. } in &found {
-        assert_eq!(bytes.as_deref(), Ok(&mbox.as_bytes()[span.start as usize..span.end as usize]));
+        assert_eq!(
+            bytes.as_deref(),
+            Ok(&mbox.as_bytes()[span.start as usize..span.end as usize])
+        );
     }
     found
 }
@@ -62,5 +65,8 @@ fn a_false_length_hides_nothing_and_what_it_claims_is_in_doubt() {
 #[test]
 fn a_true_length_ends_a_message_that_announces_an_attachment_last() {
     let body = "Content-Type: message/rfc822\n";
-    assert_eq!(subjects(&(mail("first", body.len(), body) + &mail("second", 3, "Hi\n"))), ["first", "second"]);
+    assert_eq!(
+        subjects(&(mail("first", body.len(), body) + &mail("second", 3, "Hi\n"))),
+        ["first", "second"]
+    );
 }

@@ -2,8 +2,10 @@ use super::*;
 
 #[test]
 fn a_few_forged_reports_steer_nothing() {
-    let forgeries =
-        ["mx.evil.example", "mx2.example.com", "mx.example.com"].iter().zip(10..).map(|(id, n)| forged(n, id));
+    let forgeries = ["mx.evil.example", "mx2.example.com", "mx.example.com"]
+        .iter()
+        .zip(10..)
+        .map(|(id, n)| forged(n, id));
     let (settings, outcome) = proposed(&Desk::new("").mail((0..5).map(genuine).chain(forgeries)));
     let wanted = [
         "authserv_id = \"mx.example.com\"",
@@ -12,7 +14,10 @@ fn a_few_forged_reports_steer_nothing() {
         "networks = [\"203.0.113.0/24\"]",
         "role = \"sender\"",
     ];
-    assert_eq!((settings, &*outcome), (wanted.map(String::from).to_vec(), "5 of 8 reports verified, 3 suspect"));
+    assert_eq!(
+        (settings, &*outcome),
+        (wanted.map(String::from).to_vec(), "5 of 8 reports verified, 3 suspect")
+    );
 }
 
 #[test]
@@ -31,5 +36,8 @@ fn a_hosted_mailbox_of_a_host_is_known_for_one() {
         )
     };
     let (settings, _) = proposed(&Desk::new("").mail((0..3).map(hosted)));
-    assert_eq!(settings, ["service = \"google\"", "domains = [\"example.com\"]", "role = \"host\""]);
+    assert_eq!(
+        settings,
+        ["service = \"google\"", "domains = [\"example.com\"]", "role = \"host\""]
+    );
 }

@@ -6,7 +6,11 @@ use crate::testing::{Desk, Mail};
 const INTAKE: &str = "Received: from relay (relay [192.0.2.200]) by mx.example.com (Postfix)";
 
 fn genuine(n: usize) -> Mail {
-    Mail::new(n).to(&format!("u{n}@yahoo.example")).signed().trace(INTAKE).field("Source-IP: 203.0.113.9")
+    Mail::new(n)
+        .to(&format!("u{n}@yahoo.example"))
+        .signed()
+        .trace(INTAKE)
+        .field("Source-IP: 203.0.113.9")
 }
 
 fn forged(n: usize, id: &str) -> Mail {
@@ -22,7 +26,13 @@ fn forged(n: usize, id: &str) -> Mail {
 fn proposed(desk: &Desk) -> (Vec<String>, String) {
     let proposal = propose(&[desk.path("inbox")], &desk.context(), &desk.path("new.toml")).unwrap();
     (
-        proposal.settings.iter().skip(1).filter(|setting| setting.value.is_some()).map(Setting::line).collect(),
+        proposal
+            .settings
+            .iter()
+            .skip(1)
+            .filter(|setting| setting.value.is_some())
+            .map(Setting::line)
+            .collect(),
         proposal.outcome,
     )
 }

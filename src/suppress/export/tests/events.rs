@@ -11,13 +11,19 @@ fn a_standard_report_gives_emailengines_payload() {
     ));
     let arf = json!({"feedbackType": "abuse", "userAgent": "Loop/2", "version": "1", "originalMailFrom": "letters@shop.example", "originalRcptTo": ["pat@isp.example"],
         "arrivalDate": "2026-12-17T07:10:05.000Z", "sourceIp": "203.0.113.8", "reportingMta": "dns; mx.isp.example"});
-    assert_eq!((&event["data"]["arf"], &event["data"]["headers"]), (&arf, &original_headers()));
+    assert_eq!(
+        (&event["data"]["arf"], &event["data"]["headers"]),
+        (&arf, &original_headers())
+    );
     assert_eq!(
         [&event["account"], &event["event"], &event["date"]],
         ["fbl", "messageComplaint", "2026-12-20T09:00:00.000Z"]
     );
     assert_eq!(
-        (event["eventId"].as_str().unwrap().len(), event["data"]["complaintMessage"].as_str().unwrap().len()),
+        (
+            event["eventId"].as_str().unwrap().len(),
+            event["data"]["complaintMessage"].as_str().unwrap().len()
+        ),
         (36, 16)
     );
 }
@@ -32,7 +38,10 @@ fn an_old_jmrp_report_gives_emailengines_payload() {
     ));
     let arf = json!({"source": "Hotmail", "feedbackType": "abuse", "abuseType": "complaint", "originalMailFrom": "letters@shop.example",
         "originalRcptTo": ["pat@isp.example"], "sourceIp": "203.0.113.8", "arrivalDate": "2026-12-17T07:10:05.047Z"});
-    assert_eq!((&event["data"]["arf"], &event["data"]["headers"]), (&arf, &original_headers()));
+    assert_eq!(
+        (&event["data"]["arf"], &event["data"]["headers"]),
+        (&arf, &original_headers())
+    );
 }
 
 #[test]
@@ -46,7 +55,10 @@ fn an_event_names_only_real_addresses_and_omits_bad_dates() {
         event["data"]["arf"],
         json!({"feedbackType": "abuse", "version": "1", "reportedUri": ["a", "b"], "incidents": "3"})
     );
-    assert_eq!(event["data"]["headers"]["cc"], json!(["a@example.org", "b@example.org"]));
+    assert_eq!(
+        event["data"]["headers"]["cc"],
+        json!(["a@example.org", "b@example.org"])
+    );
     let recovered = event_of(&hidden.header("Return-Path: <news+ana=example.org@example.com>").text());
     assert_eq!(recovered["data"]["arf"]["originalRcptTo"], json!(["ana@example.org"]));
 }

@@ -14,7 +14,15 @@ fn suppression(text: &str, scope: &str) -> Suppression {
 
 fn exported(addresses: &[&str], format: Format) -> (String, usize) {
     let all = addresses.iter().map(|text| suppression(text, "")).collect();
-    let export = render(all, &Selection { scope: None, since: None }, format).unwrap();
+    let export = render(
+        all,
+        &Selection {
+            scope: None,
+            since: None,
+        },
+        format,
+    )
+    .unwrap();
     (String::from_utf8(export.bytes).unwrap(), export.notes.len())
 }
 
@@ -22,7 +30,12 @@ fn event_of(text: &str) -> Value {
     let desk = Desk::new("").file("inbox/new/1", text);
     let inbox = desk.inbox();
     let row = &inbox.rows()[0];
-    serde_json::from_str(&event::build(row, &event::named(row), "fbl", clock().now()).unwrap().body).unwrap()
+    serde_json::from_str(
+        &event::build(row, &event::named(row), "fbl", clock().now())
+            .unwrap()
+            .body,
+    )
+    .unwrap()
 }
 
 const ORIGINAL: &str = "From: Shop <letters@shop.example>\nTo: pat@isp.example\nSubject: =?utf-8?q?This_week?=\nDate: Thu, 17 Dec 2026 08:10:04 +0100\nMessage-ID: <w51@shop.example>\n";

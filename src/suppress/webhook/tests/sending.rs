@@ -18,5 +18,8 @@ fn retry_after_is_seconds_or_a_date_and_at_most_a_day() {
 
 #[test]
 fn pauses_double_up_to_a_quarter_of_an_hour() {
-    assert_eq!([0, 1, 5, 9, u32::MAX].map(|attempts| pause(attempts).num_seconds()), [2, 4, 64, 900, 900]);
+    assert_eq!(
+        [0, 1, 5, 9, u32::MAX].map(|attempts| pause(attempts).num_seconds()),
+        [2, 4, 64, 900, 900]
+    );
 }

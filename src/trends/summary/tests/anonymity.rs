@@ -10,11 +10,20 @@ fn no_complainant_is_named_and_text_from_mail_stays_text() {
         sent_on(15, "cy").header(forward),
     ];
     let desk = Desk::new("[ours]\ndomains = ['example.com']\nnetworks = ['203.0.113.0/24']").mail(mails);
-    assert!(desk.inbox().reports().any(|row| row.origin() == Some("walt@example.com")));
+    assert!(
+        desk.inbox()
+            .reports()
+            .any(|row| row.origin() == Some("walt@example.com"))
+    );
     let text = text::render(&week(&desk));
     let page = html::render(&week(&desk));
     for output in [&text, &page] {
-        assert!(!["yahoo.example", "walt", "\x1b"].iter().any(|secret| output.contains(secret)), "{output}");
+        assert!(
+            !["yahoo.example", "walt", "\x1b"]
+                .iter()
+                .any(|secret| output.contains(secret)),
+            "{output}"
+        );
     }
     assert!(page.contains("&lt;img src=x&gt;") && !page.contains("<img") && !page.contains("//"));
 }

@@ -13,7 +13,19 @@ fn sent_on(day: u8, name: &str) -> Mail {
 fn week(desk: &Desk) -> Summary {
     let context = desk.context();
     let day = |day| NaiveDate::from_ymd_opt(2026, 12, day).unwrap();
-    let sources =
-        Sources { inbox: &desk.inbox(), rate_inputs: &context.rate_inputs(&[]).unwrap(), query: "", clock: clock() };
-    Summary::of(Period { first: day(14), last: day(20) }, &sources, &mut context.ledger().unwrap()).unwrap()
+    let sources = Sources {
+        inbox: &desk.inbox(),
+        rate_inputs: &context.rate_inputs(&[]).unwrap(),
+        query: "",
+        clock: clock(),
+    };
+    Summary::of(
+        Period {
+            first: day(14),
+            last: day(20),
+        },
+        &sources,
+        &mut context.ledger().unwrap(),
+    )
+    .unwrap()
 }
