@@ -109,11 +109,9 @@ impl Subscribers {
     pub(super) fn look_up(&self, sender: &mut SenderClues) {
         for (id, field) in std::mem::take(&mut sender.subscriber_ids) {
             sender.field = field;
-            self.0
-                .get(&id)
-                .into_iter()
-                .flatten()
-                .for_each(|address| sender.mailed(Source::Subscribers, address.clone()));
+            for address in self.0.get(&id).into_iter().flatten() {
+                sender.mailed(Source::Subscribers, address.clone());
+            }
         }
     }
 }

@@ -158,10 +158,9 @@ fn kumo(value: &str, sender: &mut SenderClues) -> Option<()> {
     let recipients = recipient
         .as_array()
         .map_or(std::slice::from_ref(recipient), Vec::as_slice);
-    recipients
-        .iter()
-        .filter_map(Value::as_str)
-        .for_each(|address| sender.address(Source::KumoRef, address));
+    for address in recipients.iter().filter_map(Value::as_str) {
+        sender.address(Source::KumoRef, address);
+    }
     for (key, kind) in [("campaign", TagKind::Campaign), ("tenant", TagKind::Customer)] {
         sender.tag(kind, Source::KumoRef, json[key].as_str().unwrap_or_default());
     }
