@@ -40,15 +40,15 @@ impl Clock {
         self.day(self.now())
     }
 
-    /// The moment that a wall clock here shows. An hour that summer time skips is read as UTC.
+    /// The moment that a wall clock here shows. Of an hour that comes twice, it is the first.
+    /// A time that summer time skips is read as if the clocks had not changed yet.
     pub(crate) fn moment(self, local: NaiveDateTime) -> Time {
-        match self {
-            Self::System => Local
-                .from_local_datetime(&local)
-                .earliest()
-                .map_or(local.and_utc(), |t| t.to_utc()),
-            Self::Fixed(_) => local.and_utc(),
+        if let Self::Fixed(_) = self {
+            return local.and_utc();
         }
+        let shown = |local| Local.from_local_datetime(&local).earliest();
+        let found = shown(local).or_else(|| shown(local.checked_add_signed(TimeDelta::hours(1))?));
+        found.map_or(local.and_utc(), |time| time.to_utc())
     }
 
     /// `Dec 19 14:02`, or `Dec 19  2025` for another year, as `ls` does.

@@ -31,6 +31,7 @@ mod screenshot;
 mod scrub;
 mod summary;
 mod terminal;
+mod time_zones;
 mod unattended;
 mod upgrade;
 mod webhook;
