@@ -1,7 +1,7 @@
 //! fblview: triage feedback-loop spam complaints, and suppress the right person.
 //!
 //! The modules stand in the order in which mail flows through them. Each imports only from those before it.
-//! `docs/architecture.md` says more.
+//! `docs/internals/architecture.md` says more.
 
 // Addresses, time, text, CSV and files.
 mod base;

@@ -1,4 +1,4 @@
-//! Who was sent the copy, and by which rule. Each [`Rule`] is a row of the table in `docs/journey.md`.
+//! Who was sent the copy, and by which rule. Each [`Rule`] is a row of the table in `docs/reference/rules.md`.
 
 use crate::base::address::Address;
 use crate::report::Found;

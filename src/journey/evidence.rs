@@ -1,4 +1,4 @@
-//! The way out: the rules that weigh the provider's word, our clues and the log, in the order of `docs/journey.md`.
+//! The way out: the rules that weigh the provider's word, our clues and the log, in the order of `docs/reference/rules.md`.
 
 use super::complainant::{Candidates, Complainant, Rule, has};
 use super::hops::Hops;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 const BOUNCE: &str = "error:5.7.1 Recipient is on the suppression list";
 
-/// The steps of `docs/postfix-lookup.md`, with `nobody` in the place of `postfix`.
+/// The steps of `docs/reference/postfix-lookup.md`, with `nobody` in the place of `postfix`.
 fn shared_database() -> Home {
     let home = Home::new();
     assert!(home.is_roots(), "only root can run postmap as another user");
