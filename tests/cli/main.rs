@@ -21,6 +21,7 @@ mod layers;
 mod limits;
 #[path = "../support/mail.rs"]
 mod mail;
+mod manual;
 mod notices;
 mod postfix;
 #[path = "../support/pty.rs"]
