@@ -2,6 +2,7 @@
 //!
 //! Splitting only notes where each field lies. `mail-parser` decodes the few that are asked for.
 
+use super::name_index::{Candidates, NameIndex};
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
@@ -14,6 +15,7 @@ pub(crate) struct Headers {
     /// Ends in a line feed, which `mail-parser` needs after a value.
     text: String,
     fields: Vec<Span>,
+    index: NameIndex,
 }
 
 /// Where one field lies in the text.
@@ -151,7 +153,9 @@ impl Headers {
             text.push('\n');
             last.value.end = text.len();
         }
-        Ok((Self { text, fields }, &bytes[body_start..]))
+        let names = fields.iter().map(|span| &text.as_bytes()[span.name.clone()]);
+        let index = NameIndex::of(names);
+        Ok((Self { text, fields, index }, &bytes[body_start..]))
     }
 
     /// Fields that a report gave in another form, such as JSON.
@@ -194,11 +198,22 @@ impl Headers {
 
     /// The fields of this name that have a value, from the top.
     pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
-        self.fields
-            .iter()
-            .filter(|span| span.name.len() == name.len())
-            .map(|span| self.field(span))
-            .filter(|field| field.is(name) && !field.value().is_empty())
+        let mut places = self.index.candidates(name);
+        std::iter::from_fn(move || self.next_named(&mut places, name))
+    }
+
+    fn next_named(&self, places: &mut Candidates<'_>, name: &str) -> Option<Field<'_>> {
+        for place in places {
+            let span = self.fields.get(place)?;
+            if span.name.len() != name.len() {
+                continue;
+            }
+            let field = self.field(span);
+            if field.is(name) && !field.value().is_empty() {
+                return Some(field);
+            }
+        }
+        None
     }
 
     /// The values of the fields of this name, trimmed but still folded.
@@ -246,7 +261,7 @@ impl<'a> Field<'a> {
 
     /// Whether it has this name, in any case.
     pub(crate) fn is(self, name: &str) -> bool {
-        self.name.eq_ignore_ascii_case(name)
+        self.name == name || self.name.eq_ignore_ascii_case(name)
     }
 
     /// The value on one line.

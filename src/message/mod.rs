@@ -5,6 +5,7 @@ pub(crate) mod body;
 pub(crate) mod date;
 pub(crate) mod headers;
 pub(crate) mod mime;
+mod name_index;
 pub(crate) mod quoted;
 pub(crate) mod received;
 #[cfg(test)]
