@@ -3,6 +3,7 @@
 //! Splitting only notes where each field lies. `mail-parser` decodes the few that are asked for.
 
 use super::name_index::{Candidates, NameIndex};
+use crate::base::address::addr_spec;
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
@@ -276,6 +277,10 @@ impl<'a> Field<'a> {
 
     /// The value on one line, with its encoded words (RFC 2047) decoded.
     pub(crate) fn decoded(self) -> Cow<'a, str> {
+        // Most values have no encoded word, and parsing them costs `list` 8% more work.
+        if !self.raw.contains("=?") {
+            return self.unfolded();
+        }
         let line = format!("{}\n", self.unfolded());
         let text = MessageStream::new(line.as_bytes()).parse_unstructured().into_text();
         Cow::Owned(text.unwrap_or_default().into_owned())
@@ -283,6 +288,35 @@ impl<'a> Field<'a> {
 
     /// The text of each mailbox in an address list. None is checked.
     pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
+        let only = self.only_address();
+        let list = if only.is_some() {
+            Vec::new()
+        } else {
+            self.address_list()
+        };
+        only.map(Cow::Borrowed).into_iter().chain(list)
+    }
+
+    /// The address in `a@b` or `Name <a@b>`, where the value can be nothing else.
+    /// That is the usual case, and parsing it costs `list` 10% more work.
+    fn only_address(self) -> Option<&'a str> {
+        let value = self.value();
+        let has_list_or_comment = memchr::memchr3(b',', b';', b':', value.as_bytes()).is_some() || value.contains('(');
+        if has_list_or_comment {
+            return None;
+        }
+        if !value.ends_with('>') {
+            return (!value.contains([' ', '\n'])).then(|| addr_spec(value));
+        }
+        // A display name may be folded, and may hold an `@`.
+        let mailbox = match value.rsplit_once('<') {
+            Some((name, _)) if !name.contains('>') => &value[name.len()..],
+            _ => value,
+        };
+        (!mailbox.contains('\n')).then(|| addr_spec(mailbox))
+    }
+
+    fn address_list(self) -> Vec<Cow<'a, str>> {
         let line = format!("{}\n", self.unfolded());
         let parsed = MessageStream::new(line.as_bytes()).parse_address().into_address();
         let mut texts = Vec::new();
@@ -291,7 +325,7 @@ impl<'a> Field<'a> {
                 texts.push(Cow::Owned(text.into_owned()));
             }
         }
-        texts.into_iter()
+        texts
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
