@@ -23,13 +23,13 @@ const MAX_BYTES: usize = 254;
 impl Address {
     /// Reads `a@b`, `<a@b>`, `Name <a@b>` or `mailto:a@b`.
     pub(crate) fn parse(text: &str) -> Result<Self, NotAnAddress> {
-        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
+        let (local, domain) = split(addr_spec(text)).ok_or(NotAnAddress::Malformed)?;
         Self::from_parts(local, domain)
     }
 
     /// The same for an address that is known to be real, however much it looks like a placeholder.
     pub(crate) fn parse_real(text: &str) -> Result<Self, NotAnAddress> {
-        let (local, domain) = addr_spec(text).rsplit_once('@').ok_or(NotAnAddress::Malformed)?;
+        let (local, domain) = split(addr_spec(text)).ok_or(NotAnAddress::Malformed)?;
         Self::checked(local, domain, |_, _| None)
     }
 
@@ -70,7 +70,7 @@ impl Address {
     }
 
     pub(crate) fn local(&self) -> &str {
-        self.0.rsplit_once('@').map_or("", |(local, _)| local)
+        split(&self.0).map_or("", |(local, _)| local)
     }
 
     pub(crate) fn domain(&self) -> &str {
@@ -119,6 +119,12 @@ pub(crate) fn key_of(address: &str) -> Cow<'_, str> {
     };
     let name = idna::domain_to_ascii(name).unwrap_or_else(|_| name.nfc().collect());
     Cow::Owned(local.nfc().chain("@".chars()).chain(name.chars()).collect())
+}
+
+/// The local part and the domain. A quoted local part may hold an `@` itself.
+fn split(address: &str) -> Option<(&str, &str)> {
+    let at = address.bytes().rposition(|byte| byte == b'@')?;
+    Some((&address[..at], &address[at + 1..]))
 }
 
 /// The `a@b` of `Name <a@b>`. Text that holds a second address is left whole, so that it fails.

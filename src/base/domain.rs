@@ -21,13 +21,17 @@ pub(crate) fn aligned(a: &str, b: &str) -> bool {
 
 /// What follows the last `@`, or all of a bare domain.
 pub(crate) fn of(address: &str) -> &str {
-    address.rsplit_once('@').map_or(address, |(_, name)| name)
+    match address.bytes().rposition(|byte| byte == b'@') {
+        Some(at) => &address[at + 1..],
+        None => address,
+    }
 }
 
 /// Whether a name can be a mail domain: it has several labels, and is no IP address.
 pub(crate) fn is_valid(name: &str) -> bool {
     let is_allowed = |c: char| c.is_alphanumeric() || matches!(c, '.' | '-' | '_') || is_combining_mark(c);
-    let has_empty_label = name.starts_with('.') || name.ends_with('.') || name.contains("..");
+    let has_empty_label =
+        name.starts_with('.') || name.ends_with('.') || name.as_bytes().windows(2).any(|pair| pair == b"..");
     let is_number = name.bytes().all(|b| b.is_ascii_digit() || b == b'.');
     name.contains('.') && !has_empty_label && !is_number && name.chars().all(is_allowed)
 }

@@ -7,10 +7,10 @@ use std::io::Write;
 
 /// JSON escapes the first 32 control characters. A terminal obeys some others, so those are too.
 pub(crate) fn write_line(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()> {
-    let line = serde_json::to_string(value)?;
-    if line.is_ascii() && !line.contains('\x7f') {
-        out.extend_from_slice(line.as_bytes());
-    } else {
+    let start = out.len();
+    serde_json::to_writer(&mut *out, value)?;
+    if !out[start..].is_ascii() || out[start..].contains(&b'\x7f') {
+        let line = String::from_utf8(out.split_off(start))?;
         for c in line.chars() {
             if is_unsafe(c) {
                 write!(out, "\\u{:04x}", c as u32)?;

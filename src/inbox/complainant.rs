@@ -8,6 +8,9 @@ use crate::report::{Report, Source};
 /// The complainant, once people's decisions count. The first of these stands: an address typed for the report,
 /// one suppressed for it, one typed for its hash, the evidence.
 pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decisions) -> Complainant {
+    if decisions.names_nobody() {
+        return evidence.clone();
+    }
     let one = |source: Source, address: &Address| Complainant::new([source.gave(address.clone())], Rule::Decided);
     if let Some(address) = decisions.identity(&HiddenRecipient::report(report)) {
         return one(Source::Typed, address);

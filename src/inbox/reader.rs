@@ -7,7 +7,7 @@ use crate::mailbox::{FileStamp, FolderKind, Holds, Listed, Location, MailFile, M
 use crate::message::guarded;
 use crate::report::trust::{Trust, Verdict};
 use crate::report::{self, Report, ReportId, Site};
-use std::collections::HashMap;
+use foldhash::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,6 +25,8 @@ pub(super) struct KnownFile {
     /// By this a renamed file is known again.
     pub(super) first_id: Option<ReportId>,
 }
+
+pub(super) type KnownFiles = HashMap<Arc<Path>, KnownFile>;
 
 /// What was found in some files.
 #[derive(Default)]
@@ -48,7 +50,7 @@ impl Findings {
 pub(super) struct Reader<'a> {
     pub(super) site: &'a Site,
     pub(super) roots: &'a [PathBuf],
-    pub(super) before: &'a HashMap<Arc<Path>, KnownFile>,
+    pub(super) before: &'a KnownFiles,
 }
 
 impl Reader<'_> {

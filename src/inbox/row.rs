@@ -50,23 +50,20 @@ pub(crate) struct RowId {
 
 impl Row {
     pub(super) fn new(report: Report, location: Location, nth: u16, ours: &Ours) -> Self {
-        let complainant = Complainant::default();
-        let mut row = Self {
-            journey: Journey::of(&report, &SendLog::default(), ours),
+        let journey = Journey::of(&report, &SendLog::default(), ours);
+        Self {
+            complainant: journey.complainant.clone(),
+            journey,
             report,
             location,
             folder_kind: FolderKind::Inbox,
             nth,
             copy: 0,
-            complainant,
-
             status: Status::Open,
             flag: None,
             is_new: false,
             search_text: OnceLock::new(),
-        };
-        row.settle(&Decisions::default());
-        row
+        }
     }
 
     /// Works out the journey again, with a log.

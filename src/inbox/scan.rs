@@ -1,14 +1,14 @@
 //! Reads mail files in parallel, and on later passes only those that changed.
 
 use super::Row;
-use super::reader::{CHUNK, Findings, KnownFile, Reader};
+use super::reader::{CHUNK, Findings, KnownFile, KnownFiles, Reader};
 use crate::base::clock::Clock;
 use crate::base::threads;
 use crate::mailbox::{Listed, Walk};
 use crate::report::{ReportId, Site};
 use crate::sendlog::{LogReader, SendLog, Wanted};
 use anyhow::Result;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,8 +16,6 @@ use std::sync::Arc;
 const MOST_THREADS: usize = 8;
 /// How often to look again at a folder that keeps changing.
 const MOST_PASSES: usize = 10;
-
-type KnownFiles = HashMap<Arc<Path>, KnownFile>;
 
 /// Rows to drop, by their file, and rows to add.
 #[derive(Default)]
@@ -43,7 +41,7 @@ impl Scanner {
             site,
             logs,
             wanted: Wanted::default(),
-            known: KnownFiles::new(),
+            known: KnownFiles::default(),
         }
     }
 

@@ -210,6 +210,9 @@ impl Decisions {
 
     /// Its suppressions, in force or lifted.
     pub(crate) fn states(&self, address: &Address) -> &[SuppressionState] {
+        if self.suppressions.is_empty() {
+            return &[];
+        }
         self.suppressions.get(&*address.key()).map_or(&[], Vec::as_slice)
     }
 
@@ -230,6 +233,11 @@ impl Decisions {
 
     pub(crate) fn is_dismissed(&self, report: ReportId) -> bool {
         self.dismissed.contains(&report)
+    }
+
+    /// Whether no report has been given a complainant, by hand or by a suppression.
+    pub(crate) fn names_nobody(&self) -> bool {
+        self.identities.is_empty() && self.handled.is_empty()
     }
 
     /// The address that a person typed in for a report or a hash.

@@ -3,7 +3,7 @@
 use super::Headers;
 use crate::base::clock::{Time, month_number};
 use crate::base::text::{Caseless, fit};
-use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta, Timelike};
 
 /// Hours from UTC. RFC 5322 section 4.3 reads any other name as UTC.
 const ZONES: [(&str, i64); 22] = [
@@ -34,6 +34,9 @@ const ZONES: [(&str, i64); 22] = [
 /// Stands in where only the day is given, and falls on that day in nearly every zone.
 const NOON: Option<NaiveTime> = NaiveTime::from_hms_opt(12, 0, 0);
 
+/// Any other year of four digits is a mistake.
+const YEARS: std::ops::Range<i32> = 1970..3000;
+
 /// The date in a field, with a warning if the field is there and holds none.
 pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>) -> Option<Time> {
     let value = headers.get(name)?;
@@ -51,6 +54,9 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
     if text.as_bytes().get(4) == Some(&b'-') {
         return iso_8601(text);
     }
+    if let Some(time) = standard(text) {
+        return Some(time);
+    }
     let mut parts = Parts::default();
     let words = text
         .split([' ', '\t', '\n', ',', '(', ')'])
@@ -59,6 +65,18 @@ pub(crate) fn parse(text: &str) -> Option<Time> {
         parts.take(word)?;
     }
     parts.moment()
+}
+
+/// `Mon, 14 Dec 2026 09:00:00 +0100`, as nearly all dates are written. chrono takes a fifth of the work for it.
+fn standard(text: &str) -> Option<Time> {
+    // chrono reads most names of zones as UTC, so it is given only numbers.
+    let without_comment = text.split('(').next()?.trim_ascii_end();
+    if !without_comment.ends_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let time = DateTime::parse_from_rfc2822(without_comment).ok()?;
+    let is_leap_second = time.nanosecond() > 0;
+    (YEARS.contains(&time.year()) && !is_leap_second).then(|| time.to_utc())
 }
 
 fn iso_8601(text: &str) -> Option<Time> {
@@ -116,7 +134,7 @@ impl Parts {
         let year = match self.year? {
             year @ 0..50 => year + 2000,
             year @ 50..1000 => year + 1900,
-            year @ 1970..3000 => year,
+            year if YEARS.contains(&year.into()) => year,
             _ => return None,
         };
         let day = NaiveDate::from_ymd_opt(year.into(), self.month?, self.day?.into())?;
@@ -144,7 +162,7 @@ fn time_of_day(text: &str) -> Option<NaiveTime> {
 }
 
 fn twelve_hour(time: NaiveTime, word: &str) -> NaiveTime {
-    match (word, chrono::Timelike::hour(&time)) {
+    match (word, time.hour()) {
         ("PM" | "pm", 1..12) | ("AM" | "am", 12) => time + TimeDelta::hours(12),
         _ => time,
     }

@@ -36,6 +36,9 @@ pub(crate) struct Field<'a> {
     pub(crate) offset: usize,
 }
 
+/// Room for so many fields is made at once.
+const USUAL_FIELDS: usize = 30;
+
 /// The fields at the top of some bytes.
 struct Block {
     fields: Vec<Span>,
@@ -50,14 +53,17 @@ fn is_name_byte(byte: u8) -> bool {
 }
 
 /// The length of the name and the start of the value, if the line begins a field.
-fn field_start(line: &[u8]) -> Option<(usize, usize)> {
+#[inline] fn field_start(line: &[u8]) -> Option<(usize, usize)> {
     let name_length = line.iter().position(|&byte| !is_name_byte(byte))?;
-    let spaces = line[name_length..]
-        .iter()
-        .position(|&byte| byte != b' ' && byte != b'\t')?;
-    let colon = name_length + spaces;
-    let is_field = name_length > 0 && line[colon] == b':' && !is_boundary(line);
-    is_field.then_some((name_length, colon + 1))
+let spaces = line[name_length..].iter().position(|&byte| byte != b' ' && byte != b'\t')?;
+let colon = name_length + spaces;
+let is_field = name_length > 0 && line[colon] == b':' && !is_boundary(line);
+is_field.then_some((name_length, colon + 1))
+}
+
+/// The usual form of a line that goes on with the field above it.
+fn is_fold(line: &[u8]) -> bool {
+    matches!(line, [b' ' | b'\t', next, ..] if next.is_ascii_graphic())
 }
 
 /// A MIME boundary may hold a colon, but is no field.
@@ -71,12 +77,16 @@ pub(crate) fn starts_with_field(bytes: &[u8]) -> bool {
 }
 
 fn find_fields(bytes: &[u8]) -> Result<Block, Limit> {
-    let mut fields: Vec<Span> = Vec::new();
+    let mut fields: Vec<Span> = Vec::with_capacity(USUAL_FIELDS);
     let mut start = 0;
     let line_ends = memchr::memchr_iter(b'\n', bytes).map(|at| at + 1);
     for end in line_ends.chain([bytes.len()]) {
         let line = &bytes[start..end];
-        if let Some((name_length, value_start)) = field_start(line) {
+        if is_fold(line)
+            && let Some(last) = fields.last_mut()
+        {
+            last.value.end = end;
+        } else if let Some((name_length, value_start)) = field_start(line) {
             if fields.len() == HEADER_FIELDS {
                 return Err(Limit::HeaderFields);
             }
@@ -91,7 +101,7 @@ fn find_fields(bytes: &[u8]) -> Result<Block, Limit> {
                 body_start: end,
             });
         } else {
-            // A fold, or a line that should have been one.
+            // Any other fold, or a line that should have been one.
             match fields.last_mut() {
                 Some(last) if !is_boundary(line) => last.value.end = end,
                 _ => break,
@@ -140,7 +150,7 @@ impl Headers {
             end,
             body_start,
         } = find_fields(bytes)?;
-        let mut text = match std::str::from_utf8(&bytes[..end]) {
+        let mut text = match simdutf8::basic::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
             Err(_) => {
                 let text = decode_legacy(&bytes[..end]);
@@ -198,9 +208,16 @@ impl Headers {
     }
 
     /// The fields of this name that have a value, from the top.
+    #[inline]
     pub(crate) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Field<'a>> {
         let mut places = self.index.candidates(name);
-        std::iter::from_fn(move || self.next_named(&mut places, name))
+        std::iter::from_fn(move || {
+            if places.is_empty() {
+                None
+            } else {
+                self.next_named(&mut places, name)
+            }
+        })
     }
 
     fn next_named(&self, places: &mut Candidates<'_>, name: &str) -> Option<Field<'_>> {
@@ -218,16 +235,19 @@ impl Headers {
     }
 
     /// The values of the fields of this name, trimmed but still folded.
+    #[inline]
     pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         self.named(name).map(Field::value)
     }
 
     /// The first value, trimmed but still folded.
 
+    #[inline]
     pub(crate) fn get<'a>(&'a self, name: &'a str) -> Option<&'a str> {
         self.all(name).next()
     }
 
+    #[inline]
     pub(crate) fn has(&self, name: &str) -> bool {
         self.get(name).is_some()
     }

@@ -7,6 +7,9 @@ use crate::base::limits::HEADER_FIELDS;
 
 const BUCKETS: usize = 128;
 
+/// The one bit in which a capital differs from its small letter.
+const CASE_BIT: u8 = 0x20;
+
 /// A field's place in its block, counted from 1. Zero is no field.
 type Link = u16;
 const _: () = assert!(HEADER_FIELDS < Link::MAX as usize);
@@ -24,9 +27,10 @@ pub(super) struct Candidates<'a> {
     next: &'a [Link],
 }
 
-/// It ignores case, and looks only at the length and three letters.
+/// It ignores case, and looks only at the length and three letters. Inlined, it costs nothing for a constant name.
+#[inline]
 fn bucket(name: &[u8]) -> usize {
-    let letter = |at: usize| name.get(at).map_or(0, |byte| usize::from(byte.to_ascii_lowercase()));
+    let letter = |at: usize| name.get(at).map_or(0, |byte| usize::from(byte | CASE_BIT));
     let length = name.len();
     (length * 7 + letter(0) * 13 + letter(length / 2) * 29 + letter(length.saturating_sub(1))) % BUCKETS
 }
@@ -53,11 +57,18 @@ impl NameIndex {
     }
 
     /// Every field with this name is among them.
+    #[inline]
     pub(super) fn candidates(&self, name: &str) -> Candidates<'_> {
         Candidates {
             link: self.first[bucket(name.as_bytes())],
             next: &self.next,
         }
+    }
+}
+
+impl Candidates<'_> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.link == 0
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) fn needs_body(mail: &ParsedMail) -> bool {
 }
 
 pub(super) fn of(mail: &ParsedMail) -> ReportId {
-    let mut said = Vec::new();
+    let mut said = Vec::with_capacity(1024);
     let own = ["From", "Date", "Message-ID", "Subject"].map(|name| mail.outer.get(name).unwrap_or_default());
     for value in own.into_iter().chain(mail.fields.iter().map(Field::value)) {
         // Mail servers and clients refold long lines.
@@ -43,7 +43,7 @@ pub(super) fn of(mail: &ParsedMail) -> ReportId {
 
 /// Editors and mail servers add and drop spaces at the ends of lines.
 fn without_padding(text: &str) -> Cow<'_, str> {
-    if !text.contains(" \n") {
+    if memchr::memmem::find(text.as_bytes(), b" \n").is_none() {
         return text.into();
     }
     text.lines()
