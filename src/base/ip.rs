@@ -15,6 +15,9 @@ fn ip_in_word(word: &str) -> Option<IpAddr> {
         .or_else(|| word.strip_prefix_ci("IP:"))
         .unwrap_or(word);
     let word = word.trim_end_matches('.');
+    if !word.starts_with(|c: char| c.is_ascii_hexdigit() || c == ':') {
+        return None;
+    }
     let ip = match word.parse::<IpAddr>() {
         Ok(ip) => ip.to_canonical(),
         Err(_) => {

@@ -131,15 +131,21 @@ pub(crate) fn of_agent(user_agent: &str) -> Option<&'static Provider> {
 
 /// The provider whose feedback loop mails from this address.
 pub(crate) fn of_reporter(address: &str) -> Option<&'static Provider> {
-    ALL.provider
-        .iter()
-        .find(|p| !p.reporters.is_empty() && is_listed(&p.reporters, address))
+    let name = domain::of(address);
+    ALL.provider.iter().find(|provider| {
+        provider
+            .reporters
+            .iter()
+            .any(|reporter| covers(reporter, address, name))
+    })
 }
 
 /// Matches an exact address, or any address within a listed domain.
 pub(crate) fn is_listed(reporters: &[String], address: &str) -> bool {
     let name = domain::of(address);
-    reporters
-        .iter()
-        .any(|reporter| reporter.eq_ignore_ascii_case(address) || is_within(name, reporter))
+    reporters.iter().any(|reporter| covers(reporter, address, name))
+}
+
+fn covers(reporter: &str, address: &str, its_domain: &str) -> bool {
+    reporter.eq_ignore_ascii_case(address) || is_within(its_domain, reporter)
 }

@@ -99,7 +99,12 @@ pub(crate) struct Shared(Arc<str>);
 
 impl Shared {
     pub(crate) fn new(text: &str) -> Self {
-        Self(text.into())
+        // The empty default needs no memory.
+        if text.is_empty() {
+            Self::default()
+        } else {
+            Self(text.into())
+        }
     }
 
     pub(crate) fn as_str(&self) -> &str {

@@ -83,6 +83,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     if !args.all {
         note_what_is_left_out(inbox.counts());
     }
+    // The program ends here, and freeing each row first would be 3% more work.
+    std::mem::forget(inbox);
     Ok(())
 }
 

@@ -34,9 +34,10 @@ use crate::mailbox::FolderKind;
 
 use crate::report::ReportId;
 use crate::sendlog::SendLog;
+use foldhash::HashMap;
 use std::cmp::Reverse;
+use std::collections::HashSet;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
-use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
 pub(crate) struct Inbox {

@@ -47,18 +47,31 @@ struct Block {
     body_start: usize,
 }
 
-/// RFC 5322 section 2.2.
+/// The bytes that a field's name may hold (RFC 5322 section 2.2). Every byte of every name is looked up here.
+const NAME_BYTES: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = b'!';
+    while byte <= b'~' {
+        table[byte as usize] = byte != b':';
+        byte += 1;
+    }
+    table
+};
+
 fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_graphic() && byte != b':'
+    NAME_BYTES[usize::from(byte)]
 }
 
 /// The length of the name and the start of the value, if the line begins a field.
-#[inline] fn field_start(line: &[u8]) -> Option<(usize, usize)> {
+#[inline]
+fn field_start(line: &[u8]) -> Option<(usize, usize)> {
     let name_length = line.iter().position(|&byte| !is_name_byte(byte))?;
-let spaces = line[name_length..].iter().position(|&byte| byte != b' ' && byte != b'\t')?;
-let colon = name_length + spaces;
-let is_field = name_length > 0 && line[colon] == b':' && !is_boundary(line);
-is_field.then_some((name_length, colon + 1))
+    let spaces = line[name_length..]
+        .iter()
+        .position(|&byte| byte != b' ' && byte != b'\t')?;
+    let colon = name_length + spaces;
+    let is_field = name_length > 0 && line[colon] == b':' && !is_boundary(line);
+    is_field.then_some((name_length, colon + 1))
 }
 
 /// The usual form of a line that goes on with the field above it.

@@ -37,7 +37,8 @@ pub(crate) enum Server {
 
 /// The date at the end of a `Received` header.
 pub(crate) fn date(received: &str) -> Option<Time> {
-    date::parse(received.rsplit_once(';')?.1)
+    let semicolon = memchr::memrchr(b';', received.as_bytes())?;
+    date::parse(&received[semicolon + 1..])
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -172,6 +173,9 @@ impl<'a> Received<'a> {
 }
 
 fn keyword(word: &str) -> Option<Clause> {
+    if word.len() > "from".len() {
+        return None;
+    }
     let clauses = [
         ("from", Clause::From),
         ("by", Clause::By),
