@@ -14,7 +14,7 @@ pub(crate) fn of_return_path(path: &str) -> Option<String> {
     let name = sympa(local)
         .or_else(|| smartlist(local))
         .or_else(|| before_ending(local))?;
-    (!name.is_empty()).then(|| format!("{name}@{host}"))
+    (!name.is_empty()).then(|| [name, "@", host].concat())
 }
 
 /// `bounce+ana==a==example.org==LIST`

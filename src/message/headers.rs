@@ -362,6 +362,18 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
+        // Most parts have a bare `text/plain` or the like, and parsing those costs `list` 2% more work.
+        let is_bare = self
+            .value()
+            .bytes()
+            .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'/'));
+        if is_bare && let Some((kind, subtype)) = self.value().split_once('/') {
+            return Some(mail_parser::ContentType {
+                c_type: kind.into(),
+                c_subtype: Some(subtype.into()),
+                attributes: None,
+            });
+        }
         MessageStream::new(self.raw.as_bytes())
             .parse_content_type()
             .into_content_type()
