@@ -51,7 +51,7 @@ impl<'a> Hops<'a> {
                 .trace
                 .home
                 .as_deref()
-                .is_some_and(|home| is_within(domain::of(name), &home))
+                .is_some_and(|home| is_within(domain::of(name), home))
         } else {
             self.config.has_name(name)
         }
@@ -68,7 +68,7 @@ impl<'a> Hops<'a> {
         self.report
             .sender
             .as_deref()
-            .is_some_and(|author| !self.is_our_address(&author))
+            .is_some_and(|author| !self.is_our_address(author))
     }
 
     /// Whether the client that handed mail to our server `by` is one of our own machines.

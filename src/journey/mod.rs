@@ -164,7 +164,7 @@ fn travel<'a>(report: &'a Report, log: &SendLog, ours: &'a Ours) -> Story<'a> {
 }
 
 fn is_foreign(report: &Report, ours: &Ours) -> bool {
-    !ours.domains.is_empty() && report.sender.as_deref().is_some_and(|author| !ours.has_name(&author))
+    !ours.domains.is_empty() && report.sender.as_deref().is_some_and(|author| !ours.has_name(author))
 }
 
 fn kind(hops: &Hops<'_>, passage: &Passage, via: Option<Via>) -> MailKind {

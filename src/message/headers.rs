@@ -254,7 +254,6 @@ impl Headers {
     }
 
     /// The first value, trimmed but still folded.
-
     #[inline]
     pub(crate) fn get<'a>(&'a self, name: &'a str) -> Option<&'a str> {
         self.all(name).next()

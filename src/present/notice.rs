@@ -26,7 +26,7 @@ fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
             .sender
             .as_deref()
             .filter(|author| story.is_ours(author))
-            .and_then(|author| mailbox(&author))
+            .and_then(&mailbox)
     };
     match (row.journey.origin.as_ref().map(|origin| origin.via), row.origin()) {
         (Some(Via::Login | Via::Local | Via::Forward), Some(name)) => mailbox(name)

@@ -123,7 +123,7 @@ impl Queue {
         let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
         let is_the_list = |(_, attempt): &(&QueueEntry, &Attempt)| {
             queue_entry.list.as_ref().is_some_and(|list| {
-                list_manager::is_same(&list, attempt.addressed()) || list_manager::is_same(&list, &attempt.recipient)
+                list_manager::is_same(list, attempt.addressed()) || list_manager::is_same(list, &attempt.recipient)
             })
         };
         let list = programs.clone().find(is_the_list);

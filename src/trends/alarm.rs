@@ -46,7 +46,7 @@ impl std::fmt::Display for Alarm {
             f,
             "{people} people complained about mail from {} {} in {ALARM_DAYS} days; ",
             via.name(),
-            &**origin
+            origin
         )?;
         if *usual == 0 {
             write!(f, "usually nobody does")

@@ -14,12 +14,12 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
                 Some(name) => {
                     format!(
                         "the headers say {}, but the sender could have written them; the log can tell",
-                        &*name
+                        name
                     )
                 }
                 None => origin.source.name().into(),
             };
-            Line::new("Came in", way_in(&origin)).note(note)
+            Line::new("Came in", way_in(origin)).note(note)
         }
         None => Line::new("Came in", "unknown")
             .note("no hop of ours, and no line in the logs")
@@ -27,14 +27,14 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
     };
     let server = |(name, ids): (Shared, Vec<&str>)| match ids.join(", ") {
         ids if ids.is_empty() => name.to_string(),
-        ids => format!("{} ({ids})", &*name),
+        ids => format!("{} ({ids})", name),
     };
     let mut steps: Vec<String> = story.servers().into_iter().map(server).collect();
-    steps.extend(story.passed_through().map(|address| format!("as {}", &*address)));
+    steps.extend(story.passed_through().map(|address| format!("as {}", address)));
     let through = (!steps.is_empty()).then(|| Line::new("Through", steps.join(", ")));
     let provider = row.report.provider_name().unwrap_or("the provider");
     let way_out = match story.forwarder() {
-        Some(forwarder) => format!("to {}, then {provider}", &*forwarder),
+        Some(forwarder) => format!("to {}, then {provider}", forwarder),
         None => format!("to {provider}"),
     };
     [way_in]

@@ -176,7 +176,7 @@ fn domains_of((row, mail): &Witness<'_>, usual: Option<&str>) -> BTreeSet<String
     author
         .into_iter()
         .chain(report.trace.home.as_deref())
-        .filter_map(|name| organisation(&name))
+        .filter_map(organisation)
         .collect()
 }
 
