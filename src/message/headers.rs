@@ -310,7 +310,8 @@ impl<'a> Field<'a> {
     /// The value on one line, with its encoded words (RFC 2047) decoded.
     pub(crate) fn decoded(self) -> Cow<'a, str> {
         // Most values have no encoded word, and parsing them costs `list` 8% more work.
-        if !self.raw.contains("=?") {
+        let has_encoded_word = memchr::memchr_iter(b'?', self.raw.as_bytes()).any(|at| self.raw[..at].ends_with('='));
+        if !has_encoded_word {
             return self.unfolded();
         }
         let line = format!("{}\n", self.unfolded());
@@ -337,8 +338,8 @@ impl<'a> Field<'a> {
         if has_list_or_comment {
             return None;
         }
-        if !value.ends_with('>') {
-            return (!value.contains([' ', '\n'])).then(|| addr_spec(value));
+        if !value.ends_with('>') && value.contains([' ', '\n']) {
+            return None;
         }
         // A display name may be folded, and may hold an `@`.
         let mailbox = match value.rsplit_once('<') {

@@ -132,6 +132,7 @@ impl Hop {
         real_address: impl Fn(&str) -> Option<Address>,
     ) -> Self {
         let name = |text: &str| shared(&lowercase(text));
+        let queue_id = hop.queue_id();
         Self {
             by: name(hop.by),
             helo: name(hop.helo),
@@ -145,12 +146,8 @@ impl Hop {
             server: hop.server,
             has_port: hop.has_port,
             is_providers,
-            at: if hop.queue_id().is_some() {
-                received::date(header)
-            } else {
-                None
-            },
-            queue_id: kept(hop.queue_id().unwrap_or_default()),
+            at: queue_id.and_then(|_| received::date(header)),
+            queue_id: kept(queue_id.unwrap_or_default()),
         }
     }
 
