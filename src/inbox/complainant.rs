@@ -26,12 +26,16 @@ pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decis
     // A suppression stands after the log that proved it has been rotated away, and after the rules
     // have changed. Once it is lifted, whoever the evidence names is open again.
     match (
-        decisions.handled(report.id).filter(|handled| !handled.undone),
+        decisions
+            .suppression_for(report.id)
+            .filter(|suppression| !suppression.undone),
         weighed.certain(),
     ) {
-        (Some(handled), None) => one(Source::Decided, &handled.address),
-        (Some(handled), Some(found)) if found.value != handled.address && decisions.is_in_force(&handled.address) => {
-            one(Source::Decided, &handled.address)
+        (Some(suppression), None) => one(Source::Decided, &suppression.address),
+        (Some(suppression), Some(found))
+            if found.value != suppression.address && decisions.is_in_force(&suppression.address) =>
+        {
+            one(Source::Decided, &suppression.address)
         }
         _ => weighed,
     }

@@ -40,7 +40,7 @@ pub(crate) enum Flag {
 /// The row's status, and what the pane should point out about it.
 pub(super) fn of(row: &Row, decisions: &Decisions) -> (Status, Option<Flag>) {
     let suppression = decisions
-        .handled(row.report.id)
+        .suppression_for(row.report.id)
         .filter(|suppression| !suppression.undone);
     let case = Case {
         row,

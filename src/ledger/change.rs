@@ -1,5 +1,6 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
+use super::basis::Basis;
 use super::sql::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
 use super::steps::{HiddenRecipient, Step, Undo};
 use super::suppression::{Scope, Suppression, SuppressionRow};
@@ -41,7 +42,13 @@ impl Change<'_> {
     /// Suppresses an address, because of a report or for no report. `evidence` goes into the history.
     ///
     /// Returns false if the address was suppressed in that scope already; that entry then stays.
-    pub(crate) fn suppress(&mut self, mut new: Suppression, report: Option<ReportId>, evidence: &str) -> Result<bool> {
+    pub(crate) fn suppress(
+        &mut self,
+        mut new: Suppression,
+        cause: Option<(ReportId, Basis)>,
+        evidence: &str,
+    ) -> Result<bool> {
+        let report = cause.map(|(report, _)| report);
         let mut rows = SuppressionRow::of(self.db, &new.address)?;
         rows.retain(|row| row.suppression.scope == new.scope);
         let before = rows.into_iter().max_by_key(SuppressionRow::is_in_force);
@@ -69,11 +76,13 @@ impl Change<'_> {
             report,
             detail: evidence,
         };
+        let revision = self.record(if is_in_force { "complained again" } else { SUPPRESSED }, &about)?;
+        if let Some((_, basis)) = cause {
+            self.record_basis(revision, basis)?;
+        }
         if is_in_force {
-            self.record("complained again", &about)?;
             return Ok(false);
         }
-        let revision = self.record(SUPPRESSED, &about)?;
         new.address = first_spelling;
         add_spellings(self.db, &new.address)?;
         self.replace(

@@ -1,5 +1,6 @@
 //! What has been decided about some reports and addresses: as much as the inbox needs to give each its status.
 
+use super::basis::Basis;
 use super::change::Change;
 use super::sql::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
 use super::steps::HiddenRecipient;
@@ -30,7 +31,7 @@ pub(crate) struct Decisions {
     /// The [`DecisionQuery::number`] that these answer.
     pub(crate) question: u64,
     suppressions: HashMap<Box<str>, Vec<SuppressionState>>,
-    handled: HashMap<ReportId, ReportSuppression>,
+    by_report: HashMap<ReportId, ReportSuppression>,
     dismissed: HashSet<ReportId>,
     /// Dismissed by someone who could see the complainant.
     dismissed_knowingly: HashSet<ReportId>,
@@ -58,31 +59,9 @@ pub(crate) struct ReportSuppression {
     pub(crate) basis: Basis,
 }
 
-/// What a suppression rested on, as far as the history's words tell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Basis {
-    /// A person chose it against the advice, or typed the address.
-    Person,
-    /// A send log, which may since have been rotated away.
-    Log,
-    Mail,
-}
-
-impl Basis {
-    /// Ends the evidence of a suppression that a person made from a `review` row.
-    pub(crate) const REVIEWED: &str = "; after review";
-
-    fn of(evidence: &str) -> Self {
-        match evidence {
-            _ if evidence.ends_with(Self::REVIEWED) || evidence.contains("entered by hand") => Self::Person,
-            _ if evidence.contains("send log") => Self::Log,
-            _ => Self::Mail,
-        }
-    }
-}
-
 const STATES: &str = "SELECT address_key, scope, suppressed_at, lifted_at, reason FROM suppression";
-const HISTORY: &str = "SELECT report_id, coalesce(spelling, address_key, ''), scope, action, at, detail FROM history";
+const HISTORY: &str = "SELECT report_id, coalesce(spelling, address_key, ''), scope, action, at, detail, code
+                       FROM history LEFT JOIN basis ON history_id = id";
 
 impl Decisions {
     /// `None` if nothing has been decided since the question was last answered.
@@ -133,9 +112,9 @@ impl Decisions {
             }
         }
         let decided = self
-            .handled
+            .by_report
             .values()
-            .map(|handled| &handled.address)
+            .map(|suppression| &suppression.address)
             .chain(self.identities.values());
         let mut keys = HashSet::new();
         let named = question
@@ -178,9 +157,9 @@ impl Decisions {
                 address: Address::stored(address),
                 scope: Scope::new(text(row, 2)?),
                 undone: action == REOPENED,
-                basis: Basis::of(detail),
+                basis: Basis::of_code(row.get_ref(6)?.as_str_or_null()?),
             };
-            self.handled.insert(report, suppression);
+            self.by_report.insert(report, suppression);
         } else if action == RAN {
             self.runs
                 .entry(report)
@@ -222,8 +201,8 @@ impl Decisions {
     }
 
     /// The suppression that was made because of a report.
-    pub(crate) fn handled(&self, report: ReportId) -> Option<&ReportSuppression> {
-        self.handled.get(&report)
+    pub(crate) fn suppression_for(&self, report: ReportId) -> Option<&ReportSuppression> {
+        self.by_report.get(&report)
     }
 
     /// The user's actions that were run on a report, oldest first.
@@ -237,7 +216,7 @@ impl Decisions {
 
     /// Whether no report has been given a complainant, by hand or by a suppression.
     pub(crate) fn names_nobody(&self) -> bool {
-        self.identities.is_empty() && self.handled.is_empty()
+        self.identities.is_empty() && self.by_report.is_empty()
     }
 
     /// The address that a person typed in for a report or a hash.

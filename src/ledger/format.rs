@@ -6,11 +6,15 @@ use anyhow::{Result, bail};
 use rusqlite::Connection;
 
 /// Script `n` takes format `n` to format `n + 1`.
-const MIGRATIONS: [&str; 2] = [
+const MIGRATIONS: [&str; 3] = [
     include_str!("../../assets/schema-1.sql"),
     include_str!("../../assets/schema-2.sql"),
+    include_str!("../../assets/schema-3.sql"),
 ];
 pub(super) const CURRENT: usize = MIGRATIONS.len();
+
+/// A table that only the current format has.
+pub(super) const NEWEST_TABLE: &str = "closure";
 /// "fblv", so that another program's database is not mistaken for ours.
 const APPLICATION_ID: u32 = 0x6662_6c76;
 
@@ -22,7 +26,8 @@ pub(super) fn version(db: &Connection) -> Result<usize> {
     let version = usize::try_from(version).unwrap_or(usize::MAX);
     if version > CURRENT {
         bail!(
-            "it is from a newer fblview (format {version}; this version reads up to {CURRENT}) and was left untouched; upgrade fblview"
+            "it is from a newer fblview (format {version}; this version reads up to {CURRENT}) \
+             and was left untouched; upgrade fblview"
         );
     }
     if application != i64::from(APPLICATION_ID) && (objects > 0 || version > 0) {
@@ -40,7 +45,9 @@ pub(super) fn migrate(db: &Connection) -> Result<()> {
     MIGRATIONS[from..]
         .iter()
         .try_for_each(|script| db.execute_batch(script))?;
-    fill_spellings(db)?;
+    if from < 2 {
+        fill_spellings(db)?;
+    }
     db.pragma_update(None, "user_version", CURRENT as i64)?;
     Ok(db.pragma_update(None, "application_id", APPLICATION_ID)?)
 }
@@ -49,8 +56,16 @@ pub(super) fn migrate(db: &Connection) -> Result<()> {
 pub(super) fn stand_in(db: &Connection) -> Result<()> {
     db.pragma_update(None, "temp_store", "MEMORY")?;
     let statements = MIGRATIONS[version(db)?..].iter().flat_map(|script| script.split(";\n"));
-    for table in statements.filter_map(|statement| statement.split_once("CREATE TABLE")) {
-        db.execute_batch(&format!("CREATE TEMP TABLE{}", table.1))?;
+    for statement in statements {
+        if let Some((_, table)) = statement.split_once("CREATE TABLE") {
+            db.execute_batch(&format!("CREATE TEMP TABLE{table}"))?;
+        } else if statement.contains("INSERT INTO") {
+            db.execute_batch(statement)?;
+        }
+    }
+    // The table of spellings came with format 2.
+    if version(db)? >= 2 {
+        return Ok(());
     }
     fill_spellings(db)
 }

@@ -3,6 +3,7 @@
 //! `store` opens the file and `change` writes to it. The files above those two add one subject each.
 
 mod backup;
+mod basis;
 mod change;
 mod connect;
 mod decisions;
@@ -24,9 +25,10 @@ mod tests;
 mod undo;
 
 pub(crate) use backup::back_up;
+pub(crate) use basis::Basis;
 pub(crate) use change::{Actor, Change};
 
-pub(crate) use decisions::{Basis, DecisionQuery, Decisions, ReportSuppression, SuppressionState};
+pub(crate) use decisions::{DecisionQuery, Decisions, ReportSuppression, SuppressionState};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;
 pub(crate) use page::Page;

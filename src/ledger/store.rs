@@ -86,7 +86,7 @@ impl Ledger {
     /// Another user may have migrated the file, which our stand-in tables would hide.
     fn has_outdated_stand_ins(&self) -> bool {
         let Some(db) = &self.connection else { return false };
-        let has_stand_ins = db.table_exists(Some("temp"), "spelling").unwrap_or(false);
+        let has_stand_ins = db.table_exists(Some("temp"), format::NEWEST_TABLE).unwrap_or(false);
         !self.can_write && has_stand_ins && format::version(db).is_ok_and(|now| now == format::CURRENT)
     }
 

@@ -54,6 +54,15 @@ impl NewSuppression {
         }
     }
 
+    fn basis(&self) -> Basis {
+        match self.source {
+            _ if self.is_reviewed => Basis::Person,
+            Source::Typed | Source::TypedForToken => Basis::Person,
+            Source::LogByMessageId | Source::LogByQueueId => Basis::Log,
+            _ => Basis::Mail,
+        }
+    }
+
     /// Returns false if the address was suppressed already.
     pub(crate) fn write(self, change: &mut Change<'_>) -> Result<bool> {
         if self.reopens {
@@ -61,18 +70,19 @@ impl NewSuppression {
         }
         let address = self.suppression.address.clone();
         let scope = self.suppression.scope.clone();
-        let reviewed = if self.is_reviewed { Basis::REVIEWED } else { "" };
+        let reviewed = if self.is_reviewed { "; after review" } else { "" };
         let evidence = format!(
             "{} report; address: {}{reviewed}",
             self.trust.name(),
             self.source.name()
         );
+        let basis = self.basis();
         let is_new = change.suppress(
             Suppression {
                 suppressed_at: change.now(),
                 ..self.suppression
             },
-            Some(self.report),
+            Some((self.report, basis)),
             &evidence,
         )?;
         if let Some((row, account)) = self.event.as_deref() {

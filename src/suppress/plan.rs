@@ -117,7 +117,7 @@ impl Plan {
                 .find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
             automation.webhook.is_some()
                 && row.advice() == Advice::Suppress
-                && decisions.handled(row.report.id).is_none()
+                && decisions.suppression_for(row.report.id).is_none()
                 && in_force.is_some_and(|state| state.by_hand || row.trust() >= automation.unattended)
         };
         let wanted = |row: &&Row| {
@@ -125,15 +125,15 @@ impl Plan {
                 Status::Open => true,
                 Status::Suppressed => owes_an_event(row),
                 // One that came after the lift is news.
-                Status::Lifted => decisions.handled(row.report.id).is_none(),
+                Status::Lifted => decisions.suppression_for(row.report.id).is_none(),
                 Status::Dismissed => false,
             }
         };
         Self::of(
             inbox.rows().iter().filter(wanted),
             &Terms::default(),
-            |row| match decisions.handled(row.report.id) {
-                Some(handled) if handled.undone => Some(Hold::Undone),
+            |row| match decisions.suppression_for(row.report.id) {
+                Some(suppression) if suppression.undone => Some(Hold::Undone),
                 _ => (row.status == Status::Open && row.trust() < automation.unattended).then_some(Hold::Unverified),
             },
         )

@@ -201,7 +201,7 @@ fn a_killed_upgrade_leaves_the_old_format_or_the_new_and_everyone_on_the_list() 
         || is_in_transaction(&home),
         |finished| {
             let format = format_of(&home, DATABASE);
-            assert!(format == 2 || (format == 1 && !finished));
+            assert!(format == 3 || (format == 1 && !finished));
             assert_eq!(home.suppressed(), everyone);
             assert_eq!(
                 [

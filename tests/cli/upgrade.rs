@@ -41,7 +41,7 @@ fn an_upgrade_keeps_a_copy_and_both_spellings_of_one_mailbox() {
             format_of(&home, DATABASE),
             format_of(&home, &format!("{DATABASE}.format-1"))
         ],
-        [2, 1]
+        [3, 1]
     );
     assert_eq!(
         home.run("suppress JOSÉ@example.org").ok().out,

@@ -151,7 +151,7 @@ fn a_suppression_stands_for_its_report_though_the_evidence_now_names_another() {
     decide(&desk, "2026-12-16T00:00:00Z", |change| {
         change.suppress(
             Suppression::new(bo.clone(), Scope::default(), "abuse", change.now()),
-            Some(id),
+            Some((id, crate::ledger::Basis::Mail)),
             "",
         )
     });

@@ -18,7 +18,7 @@ fn suppress(ledger: &mut Ledger, actor: Actor, text: &str, report: u64) -> (bool
             &new.address,
             &new.scope,
         )?;
-        change.suppress(new, Some(ReportId(report)), "a test")
+        change.suppress(new, Some((ReportId(report), Basis::Mail)), "a test")
     };
     ledger.write(actor, clock().now(), write).unwrap()
 }

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 pub(super) fn check(inbox: &Inbox) -> Vec<Finding> {
     let mut suppressed = Vec::new();
     for row in inbox.reports() {
-        if let Some(suppression) = inbox.decisions().handled(row.report.id)
+        if let Some(suppression) = inbox.decisions().suppression_for(row.report.id)
             && !suppression.undone
         {
             suppressed.push((row, suppression));
