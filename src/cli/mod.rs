@@ -3,6 +3,7 @@
 mod backup;
 mod check;
 mod choices;
+mod dismiss;
 mod doctor;
 mod export;
 mod fetch;
@@ -79,6 +80,8 @@ enum Command {
     Suppress(suppress::Args),
     /// Lift a suppression; its history stays
     Unsuppress(unsuppress::Args),
+    /// Dismiss reports, or close them as handled
+    Dismiss(dismiss::Args),
     /// Print the suppression list
     Export(export::Args),
     /// Add an existing suppression list, all of it or none
@@ -198,6 +201,7 @@ impl Cli {
                 suppress::run(&args, &context)?;
             }
             Some(Command::Unsuppress(args)) => unsuppress::run(&args, &database()?)?,
+            Some(Command::Dismiss(args)) => dismiss::run(&args, &reports()?)?,
             Some(Command::Export(args)) => export::run(&args, &database()?)?,
             Some(Command::Import(args)) => import::run(&args, &database()?)?,
             Some(Command::Check(args)) => return check::run(&args, &database()?),

@@ -7,14 +7,14 @@ use crate::inbox::{Batch, Inbox, Row, Sort, rows_of};
 use crate::mailbox::{Location, read_capped};
 use crate::present::pane::{self, Section};
 use crate::present::{bounce, notice};
-use crate::report::{Kind, ReportId};
+use crate::report::Kind;
 use crate::sendlog::{LogMode, LogReader, Wanted};
 use anyhow::{Context as _, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A message, or a report's id; - is standard input
+    /// A message, a report's id or its start; - is standard input
     #[arg(value_name = "FILE|ID")]
     file: PathBuf,
     /// Where to look for the id, if not in the configured mailbox
@@ -46,11 +46,7 @@ enum Format {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let name = args.file.display().to_string();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
-    let is_id = !args.file.exists()
-        && name
-            .split('-')
-            .next()
-            .is_some_and(|id| id.len() == 16 && id.parse::<ReportId>().is_ok());
+    let is_id = !args.file.exists() && looks_like_an_id(&name);
     let piped = (args.file == Path::new("-"))
         .then(|| expand(std::io::stdin()).and_then(read_capped))
         .transpose()
@@ -60,13 +56,13 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     } else {
         of_file(args, piped.as_deref(), context)?
     };
-    let ordered = Sort::default().sorted(inbox.rows());
-    let rows: Vec<&Row> = ordered
-        .filter(|row| !is_id || row.id().to_string().eq_ignore_ascii_case(&name))
-        .collect();
+    let rows: Vec<&Row> = if is_id {
+        vec![inbox.find_by_id(&name)?]
+    } else {
+        Sort::default().sorted(inbox.rows()).collect()
+    };
     let bytes = |row: &Row| piped.clone().map_or_else(|| row.location.read(), Ok);
     match (args.format, &rows[..]) {
-        (_, []) if is_id => bail!("no report in the mailbox has the id {name}; name another mailbox with --from"),
         (Format::Text, _) => rows
             .iter()
             .try_for_each(|row| describe(args, row, bytes(row), &inbox, context)),
@@ -85,6 +81,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
             rows.len()
         ),
     }
+}
+
+/// `7e37ca8e`, or `7e37ca8e95d0810c-2` for a further copy.
+fn looks_like_an_id(text: &str) -> bool {
+    let (report, _) = text.split_once('-').unwrap_or((text, ""));
+    (1..=16).contains(&report.len()) && report.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 /// An inbox of the one file, or of what was piped in.

@@ -3,6 +3,7 @@
 //! The inspector and the subcommands all work on this one model.
 
 mod advice;
+mod closing;
 mod column;
 mod complainant;
 mod counts;
@@ -17,6 +18,7 @@ mod status;
 mod tests;
 
 pub(crate) use advice::{Advice, Reason};
+pub(crate) use closing::{ClosedBy, Closing, closure_of};
 pub(crate) use column::Column;
 pub(crate) use counts::Counts;
 pub(crate) use filter::{Filter, parse_start};
@@ -205,6 +207,26 @@ impl Inbox {
 
     pub(crate) fn find(&self, id: RowId) -> Option<&Row> {
         self.rows.get(self.place_of(id)?)
+    }
+
+    /// The row whose id is this text, or starts with it.
+    pub(crate) fn find_by_id(&self, text: &str) -> anyhow::Result<&Row> {
+        let start = text.to_ascii_lowercase();
+        if let Some(row) = self.rows.iter().find(|row| row.id().to_string() == start) {
+            return Ok(row);
+        }
+        let fits = |row: &&Row| row.copy == 0 && !start.is_empty() && row.id().to_string().starts_with(&start);
+        match self.rows.iter().filter(fits).collect::<Vec<_>>()[..] {
+            [row] => Ok(row),
+            [] => anyhow::bail!("no report in the mailbox has the id {text}; name another mailbox with --from"),
+            [first, second, ..] => {
+                anyhow::bail!(
+                    "several ids start with {text}, such as {} and {}; give more of it",
+                    first.id(),
+                    second.id()
+                )
+            }
+        }
     }
 
     /// Its place in [`Inbox::rows`].

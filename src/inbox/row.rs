@@ -1,6 +1,7 @@
 //! One row: a report, where it lies, who complained and what was decided.
 
 use super::advice::{Advice, Reason};
+use super::closing::{ClosedBy, closure_of};
 use super::column::Column;
 use super::complainant;
 use super::status::{self, Flag, Status};
@@ -35,6 +36,7 @@ pub(crate) struct Row {
 
     pub(crate) status: Status,
     pub(crate) flag: Option<Flag>,
+    pub(crate) closed_by: Option<ClosedBy>,
     /// It came after the inspector was last closed.
     pub(crate) is_new: bool,
     /// Made on the first search, so that each further key of a filter need not format every row again.
@@ -61,6 +63,7 @@ impl Row {
             copy: 0,
             status: Status::Open,
             flag: None,
+            closed_by: None,
             is_new: false,
             search_text: OnceLock::new(),
         }
@@ -80,6 +83,7 @@ impl Row {
 
             self.search_text.take();
         }
+        self.closed_by = closure_of(self, decisions).map(|(by, _)| by);
         let (status, flag) = status::of(self, decisions);
         self.status = status;
         self.flag = flag;
@@ -108,6 +112,13 @@ impl Row {
         self.status == Status::Open
             && !self.is_duplicate()
             && (self.needs_reading() || (self.report.is_report() && self.advice() != Advice::None))
+    }
+
+    /// Its complainant is certain and should be suppressed, and nobody has ruled on it.
+    /// Closing an origin is no ruling on a person whom nobody has seen complain.
+    pub(crate) fn awaits_suppression(&self) -> bool {
+        let is_unseen = self.status == Status::Handled && self.closed_by == Some(ClosedBy::Origin);
+        (self.status == Status::Open || is_unseen) && self.advice() == Advice::Suppress
     }
 
     /// It is no report but may hold a complaint, and nobody has dismissed it.

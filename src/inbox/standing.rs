@@ -9,6 +9,7 @@ pub(crate) enum Standing {
     Open,
     Suppressed,
     Dismissed,
+    Handled,
     Review,
     Duplicate,
     Lifted,
@@ -21,7 +22,7 @@ pub(crate) enum Standing {
 
 impl Standing {
     /// In the order in which a filter completes the start of a name.
-    pub(super) const ALL: [Self; 9] = [
+    pub(super) const ALL: [Self; 10] = [
         Self::Open,
         Self::Suppressed,
         Self::Dismissed,
@@ -31,6 +32,7 @@ impl Standing {
         Self::Suspect,
         Self::NoAction,
         Self::ToRead,
+        Self::Handled,
     ];
 
     pub(crate) fn of(row: &Row) -> Self {
@@ -49,6 +51,7 @@ impl Standing {
             Self::Open => "open",
             Self::Suppressed => "suppressed",
             Self::Dismissed => "dismissed",
+            Self::Handled => "handled",
             Self::Review => "review",
             Self::Duplicate => "duplicate",
             Self::Lifted => "lifted",
@@ -73,6 +76,7 @@ impl From<Status> for Standing {
             Status::Open => Self::Open,
             Status::Suppressed => Self::Suppressed,
             Status::Dismissed => Self::Dismissed,
+            Status::Handled => Self::Handled,
             Status::Lifted => Self::Lifted,
         }
     }

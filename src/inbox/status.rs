@@ -11,6 +11,8 @@ pub(crate) enum Status {
     Open,
     Suppressed,
     Dismissed,
+    /// Its cause has been dealt with.
+    Handled,
     /// A person lifted the suppression after this mail was sent, which settles the report.
     Lifted,
 }
@@ -21,6 +23,7 @@ impl Status {
             Self::Open => "open",
             Self::Suppressed => "suppressed",
             Self::Dismissed => "dismissed",
+            Self::Handled => "handled",
             Self::Lifted => "lifted",
         }
     }
@@ -56,6 +59,7 @@ pub(super) fn of(row: &Row, decisions: &Decisions) -> (Status, Option<Flag>) {
         return (Status::Suppressed, flag);
     }
     match flag {
+        _ if row.closed_by.is_some() => (Status::Handled, flag),
         Some(Flag::Lifted(_)) => (Status::Lifted, flag),
         _ => (Status::Open, flag),
     }

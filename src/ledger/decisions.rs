@@ -2,7 +2,8 @@
 
 use super::basis::Basis;
 use super::change::Change;
-use super::sql::{DISMISSED, RAN, REOPENED, Revision, each, keys_of, text, time};
+use super::closure::{self, Closable, Closure};
+use super::sql::{DISMISSED, NOTED, RAN, REOPENED, Revision, each, keys_of, text, time};
 use super::steps::HiddenRecipient;
 use super::store::Ledger;
 use super::suppression::{BY_HAND, Scope};
@@ -35,6 +36,8 @@ pub(crate) struct Decisions {
     dismissed: HashSet<ReportId>,
     /// Dismissed by someone who could see the complainant.
     dismissed_knowingly: HashSet<ReportId>,
+    dismissal_notes: HashMap<ReportId, String>,
+    closures: HashMap<Closable, Closure>,
     runs: HashMap<ReportId, Vec<(Time, String)>>,
     identities: HashMap<HiddenRecipient, Address>,
     /// `None` until the inspector has once been closed.
@@ -80,6 +83,7 @@ impl Decisions {
                 .insert(HiddenRecipient(row.get(0)?), Address::stored(text(row, 1)?));
             Ok(())
         })?;
+        all.closures = closure::read_all(db)?;
         all.look_up(db, question)?;
         all.unseen = unseen(db, &question.reports)?;
         Ok(Some(all))
@@ -160,6 +164,10 @@ impl Decisions {
                 basis: Basis::of_code(row.get_ref(6)?.as_str_or_null()?),
             };
             self.by_report.insert(report, suppression);
+        } else if action == NOTED {
+            self.dismissal_notes.insert(report, detail.into());
+        } else if action == REOPENED {
+            self.dismissal_notes.remove(&report);
         } else if action == RAN {
             self.runs
                 .entry(report)
@@ -208,6 +216,18 @@ impl Decisions {
     /// The user's actions that were run on a report, oldest first.
     pub(crate) fn runs(&self, report: ReportId) -> &[(Time, String)] {
         self.runs.get(&report).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn dismissal_note(&self, report: ReportId) -> Option<&str> {
+        self.dismissal_notes.get(&report).map(String::as_str)
+    }
+
+    pub(crate) fn closure(&self, subject: &Closable) -> Option<&Closure> {
+        self.closures.get(subject)
+    }
+
+    pub(crate) fn has_closures(&self) -> bool {
+        !self.closures.is_empty()
     }
 
     pub(crate) fn is_dismissed(&self, report: ReportId) -> bool {

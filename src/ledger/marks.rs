@@ -1,7 +1,7 @@
 //! Records that decide nothing: an action that was run, an alarm that was logged, what was seen and exported.
 
 use super::change::{About, Change};
-use super::sql::{RAN, Revision};
+use super::sql::{NOTED, RAN, Revision};
 use crate::base::clock::Time;
 use crate::report::ReportId;
 use anyhow::Result;
@@ -20,6 +20,19 @@ impl Change<'_> {
             },
         )
         .map(drop)
+    }
+
+    /// Keeps why a report was dismissed.
+    pub(crate) fn record_note(&self, report: ReportId, note: &str) -> Result<()> {
+        self.record(
+            NOTED,
+            &About {
+                report: Some(report),
+                detail: note,
+                address: None,
+            },
+        )?;
+        Ok(())
     }
 
     /// Notes that the inspector has shown these reports, so that they are no longer new.

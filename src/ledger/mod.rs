@@ -5,6 +5,7 @@
 mod backup;
 mod basis;
 mod change;
+mod closure;
 mod connect;
 mod decisions;
 mod format;
@@ -28,6 +29,7 @@ pub(crate) use backup::back_up;
 pub(crate) use basis::Basis;
 pub(crate) use change::{Actor, Change};
 
+pub(crate) use closure::{Closable, Closure};
 pub(crate) use decisions::{DecisionQuery, Decisions, ReportSuppression, SuppressionState};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;

@@ -13,6 +13,9 @@ pub(super) const DISMISSED: &str = "dismissed";
 pub(super) const REOPENED: &str = "reopened";
 pub(super) const RAN: &str = "ran";
 
+/// The note of a dismissal.
+pub(super) const NOTED: &str = "noted";
+
 /// The last row of the history, to which every decision adds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Revision(pub(super) i64);

@@ -1,5 +1,6 @@
 //! What a change was about, kept so that it can be undone.
 
+use super::closure::{Closable, Closure};
 use super::suppression::{Scope, SuppressionRow};
 use crate::base::address::Address;
 use crate::report::{Report, ReportId};
@@ -33,6 +34,10 @@ pub(super) enum Step {
     Identity {
         subject: HiddenRecipient,
         before: Option<Address>,
+    },
+    Closure {
+        subject: Closable,
+        before: Option<Closure>,
     },
     WebhookEvent {
         id: i64,

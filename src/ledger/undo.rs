@@ -38,6 +38,7 @@ impl Change<'_> {
                 }
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before, None)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
+                Step::Closure { subject, before } => self.set_closure(subject, before.as_ref())?,
                 Step::WebhookEvent { id } => self.remove_event(*id)?,
             }
         }

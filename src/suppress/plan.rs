@@ -3,7 +3,7 @@
 use super::Automation;
 use crate::base::address::Address;
 use crate::base::text::{count, thousands};
-use crate::inbox::{Advice, Inbox, Reason, Row, RowId, Status};
+use crate::inbox::{Advice, ClosedBy, Inbox, Reason, Row, RowId, Status};
 use crate::journey::Via;
 use crate::ledger::Scope;
 use crate::report::trust::Trust;
@@ -97,7 +97,7 @@ impl Plan {
     /// Every open report among these whose advice is `suppress`.
     pub(crate) fn bulk<'a>(rows: impl Iterator<Item = &'a Row>, terms: &Terms) -> Self {
         Self::of(
-            rows.filter(|row| matches!(row.status, Status::Open | Status::Lifted)),
+            rows.filter(|row| matches!(row.status, Status::Open | Status::Lifted) || row.awaits_suppression()),
             terms,
             |_| None,
         )
@@ -116,6 +116,7 @@ impl Plan {
                 .iter()
                 .find(|state| state.scope.is_all_mail() && state.lifted_at.is_none());
             automation.webhook.is_some()
+                && matches!(row.closed_by, None | Some(ClosedBy::Origin))
                 && row.advice() == Advice::Suppress
                 && decisions.suppression_for(row.report.id).is_none()
                 && in_force.is_some_and(|state| state.by_hand || row.trust() >= automation.unattended)
@@ -126,6 +127,7 @@ impl Plan {
                 Status::Suppressed => owes_an_event(row),
                 // One that came after the lift is news.
                 Status::Lifted => decisions.suppression_for(row.report.id).is_none(),
+                Status::Handled => row.awaits_suppression() && row.trust() >= automation.unattended,
                 Status::Dismissed => false,
             }
         };

@@ -208,7 +208,7 @@ fn a_killed_upgrade_leaves_the_old_format_or_the_new_and_everyone_on_the_list() 
                     format_of(&home, DATABASE),
                     format_of(&home, &format!("{DATABASE}.format-1"))
                 ],
-                [2, 1]
+                [3, 1]
             );
             format == 1
         },

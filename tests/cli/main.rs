@@ -8,6 +8,7 @@ mod bad_input;
 mod commands;
 mod crashes;
 mod database;
+mod dismiss;
 mod doctor;
 #[path = "../support/dovecot.rs"]
 mod dovecot;

@@ -109,7 +109,7 @@ impl Filter {
         ("ip:203.0.113.0/24", "A network or an address"),
         (
             "status:open",
-            "Or review, suspect, suppressed, dismissed, lifted, duplicate. Open includes review and suspect",
+            "Or review, suspect, suppressed, handled, dismissed, lifted, duplicate. Open includes review and suspect",
         ),
         (
             "type:abuse advice:review trust:verified via:login",

@@ -215,6 +215,7 @@ impl Summary<'_> {
         self.lines.push(match (row.status, row.advice()) {
             (Status::Suppressed, _) => Line::new("Status", "Suppressed.").tone(Tone::Good),
             (Status::Lifted, _) => Line::new("Status", "Settled: a person lifted the suppression."),
+            (Status::Handled, _) => Line::new("Status", "Handled."),
             (Status::Dismissed, _) => Line::new("Status", "Dismissed.").note("x opens it again"),
             (_, Advice::Suppress) => Line::new("Advice", format!("Suppress this address: {why}.")),
             (_, Advice::Review) => Line::new("Advice", format!("Review: {why}.")).tone(Tone::Warn),

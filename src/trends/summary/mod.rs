@@ -202,9 +202,14 @@ impl Summary {
 
 fn decided(complaints: &[&Row]) -> String {
     let with = |status| complaints.iter().filter(|row| row.status == status).count();
-    match (with(Status::Suppressed), with(Status::Dismissed)) {
-        (0, 0) => "None of the period's complaints has been decided.".into(),
-        (suppressed, dismissed) => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
+    let suppressed = with(Status::Suppressed);
+    let dismissed = with(Status::Dismissed);
+    match with(Status::Handled) {
+        0 if suppressed + dismissed == 0 => "None of the period's complaints has been decided.".into(),
+        0 => format!("The period's complaints: {suppressed} suppressed, {dismissed} dismissed."),
+        handled => {
+            format!("The period's complaints: {suppressed} suppressed, {handled} handled, {dismissed} dismissed.")
+        }
     }
 }
 

@@ -178,8 +178,7 @@ impl App {
         let mut orders = Vec::new();
         for target in shown {
             if let Some(row) = self.inbox.find(target.id)
-                && row.status == Status::Open
-                && row.advice() == Advice::Suppress
+                && row.awaits_suppression()
                 && row.address() == Some(&target.address.value)
             {
                 orders.push(NewSuppression::new(row, target, &self.context.automation));
