@@ -22,3 +22,4 @@ mod tests;
 pub(crate) mod text;
 pub(crate) mod threads;
 pub(crate) mod tls;
+pub(crate) mod width;

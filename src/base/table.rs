@@ -1,7 +1,7 @@
 //! Aligned columns for a person to read.
 
 use super::text::fit;
-use unicode_width::UnicodeWidthStr;
+use super::width::width as width_of;
 
 /// Room for any address that people really have.
 const WIDEST_CELL: usize = 80;
@@ -34,7 +34,7 @@ impl Table {
                 continue;
             }
             let cell = fit(cell, width);
-            let padding = " ".repeat(width.saturating_sub(cell.width()));
+            let padding = " ".repeat(width.saturating_sub(width_of(&cell)));
             cells.push(if self.numbers.contains(&at) {
                 padding + &cell
             } else {
@@ -67,7 +67,7 @@ impl Table {
         }
         self.rows
             .iter()
-            .map(|row| fit(&row[at], WIDEST_CELL).width())
+            .map(|row| width_of(&fit(&row[at], WIDEST_CELL)))
             .max()
             .unwrap_or(0)
     }

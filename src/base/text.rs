@@ -1,9 +1,10 @@
 //! String helpers, and the one gate that text from mail passes on its way to a terminal.
 
+use super::width::{steady, width};
+
 use std::borrow::Cow;
 use std::sync::Arc;
 use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
 
 /// Characters that move the cursor, reorder text or hide in it.
 pub(crate) fn is_unsafe(c: char) -> bool {
@@ -26,20 +27,20 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(symbol).collect())
 }
 
-/// Printable text of at most `width` columns, ending in `…` if it was cut.
-pub(crate) fn fit(text: &str, width: usize) -> String {
-    let text = printable(text);
-    if text.width() <= width {
+/// Printable text of at most `room` columns, ending in `…` if it was cut.
+pub(crate) fn fit(text: &str, room: usize) -> String {
+    let text = steady(text);
+    if width(&text) <= room {
         return text.into_owned();
     }
-    if width == 0 {
+    if room == 0 {
         return String::new();
     }
     let mut kept = String::new();
-    let mut used = "…".width();
+    let mut used = width("…");
     for grapheme in text.graphemes(true) {
-        used += grapheme.width();
-        if used > width {
+        used += width(grapheme);
+        if used > room {
             break;
         }
         kept += grapheme;

@@ -1,6 +1,7 @@
 //! The inspector: `keys` turns a key into an action, `update` changes the `state`, `view` draws it,
 //! and `event_loop` does these in turn. Files and the database are left to `loader` and `workers`.
 
+mod backend;
 mod event_loop;
 mod keys;
 mod loader;

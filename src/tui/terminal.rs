@@ -1,5 +1,7 @@
 //! Takes the terminal over, and gives it back on every way out.
 
+use super::backend::Anchored;
+
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::style::Print;
@@ -20,7 +22,7 @@ const RESTORE_WHEEL: &str = "\x1b[?1007l\x1b[?1007r";
 
 pub(super) struct Screen {
     /// Its own `Drop` prints to a terminal that may have hung up, and panics if that fails.
-    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    terminal: ManuallyDrop<Terminal<Anchored<BufWriter<Stdout>>>>,
 }
 
 fn last_panic() -> MutexGuard<'static, String> {
@@ -44,7 +46,10 @@ impl Screen {
         // A panic that a parser's guard catches must not spoil the screen. One that ends the
         // program is printed once the terminal is restored.
         std::panic::set_hook(Box::new(|panic| *last_panic() = panic.to_string()));
-        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, stdout())))?;
+        let terminal = Terminal::new(Anchored(CrosstermBackend::new(BufWriter::with_capacity(
+            1 << 16,
+            stdout(),
+        ))))?;
         let mut screen = Self {
             terminal: ManuallyDrop::new(terminal),
         };

@@ -5,3 +5,4 @@ mod encoding;
 mod ip;
 mod providers;
 mod text;
+mod width;

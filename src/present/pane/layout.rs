@@ -1,8 +1,7 @@
 //! Wraps labelled lines to a width. All text is made printable here.
 
-use crate::base::text::printable;
+use crate::base::width::{steady, width as width_of};
 use textwrap::Options;
-use unicode_width::UnicodeWidthStr;
 
 const LABEL_WIDTH: usize = 11;
 const VALUE_WIDTH: usize = 25;
@@ -112,10 +111,10 @@ impl Line {
         let used = rows
             .last()
             .and_then(|row| row.last())
-            .map_or(0, |(_, text)| text.width());
+            .map_or(0, |(_, text)| width_of(text));
         let beside = VALUE_WIDTH.max(used + 2);
-        let longest_word = self.note.split(' ').map(str::width).max().unwrap_or(0);
-        let fits_beside = room >= beside + LEAST_NOTE_WIDTH.min(self.note.width()).max(longest_word);
+        let longest_word = self.note.split(' ').map(width_of).max().unwrap_or(0);
+        let fits_beside = room >= beside + LEAST_NOTE_WIDTH.min(width_of(&self.note)).max(longest_word);
         let column = if fits_beside { beside } else { 0 };
 
         let mut parts = wrap(&self.note, room - column, "").into_iter();
@@ -147,7 +146,7 @@ fn wrap(text: &str, width: usize, indent: &str) -> Vec<String> {
     let options = Options::new(width.max(2))
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .subsequent_indent(indent);
-    textwrap::wrap(&printable(text), options)
+    textwrap::wrap(&steady(text), options)
         .into_iter()
         .map(Into::into)
         .collect()

@@ -2,9 +2,9 @@
 
 use super::{Cursor, Showing, Stale};
 use crate::base::clock::Clock;
+use crate::base::width::{steady, width};
 use crate::inbox::{Column, Filter, Inbox, Row, RowId, Sort};
 use std::collections::HashSet;
-use unicode_width::UnicodeWidthStr;
 
 /// Column widths are taken from this many rows.
 const SAMPLE: usize = 300;
@@ -56,8 +56,12 @@ impl Complaints {
             let sample = || rows.iter().filter(|row| is_offered(row)).take(SAMPLE);
             self.has_origins = Column::Origin.tells_apart(inbox.reports());
             self.has_ips = Column::Ip.tells_apart(inbox.reports());
-            self.widths =
-                Column::SHOWN.map(|column| sample().map(|row| column.cell(row, clock).width()).max().unwrap_or(0));
+            self.widths = Column::SHOWN.map(|column| {
+                sample()
+                    .map(|row| width(&steady(&column.cell(row, clock))))
+                    .max()
+                    .unwrap_or(0)
+            });
         }
         // In the order of memory, which is several times faster than the order of the list.
         let is_shown: Vec<bool> = rows

@@ -5,7 +5,7 @@ use crate::tui::state::App;
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
-use ratatui::widgets::{Block, BorderType, Clear, Padding, Paragraph};
+use ratatui::widgets::{Block, BorderType, Clear, Padding};
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     let Some(dialog) = app.dialog() else { return };
@@ -33,7 +33,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     };
     frame.render_widget(Clear, cleared);
     frame.render_widget(
-        Paragraph::new(app.text(&dialog.rows[dialog.top..], dialog.area.height)).block(block),
+        app.text(&dialog.rows[dialog.top..], dialog.area.height).block(block),
         dialog.area,
     );
 }

@@ -1,12 +1,12 @@
 //! The detail pane, and the rule above it.
 
+use crate::base::width::width;
 use crate::present::pane::{Line as Words, Tone};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
-use unicode_width::UnicodeWidthStr;
 
 /// Draws the rule with the sections' `titles`, and the pane below it.
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
@@ -40,10 +40,10 @@ fn mark_matches(frame: &mut Frame<'_>, app: &App, at: usize, area: Rect) {
         .map(|(_, piece)| piece.to_lowercase())
         .collect();
     for (start, found) in text.match_indices(&search.text) {
-        let x = area.x.saturating_add(text[..start].width() as u16);
+        let x = area.x.saturating_add(width(&text[..start]) as u16);
         let place = Rect {
             x,
-            width: found.width() as u16,
+            width: width(found) as u16,
             ..area
         };
         frame.buffer_mut().set_style(place.intersection(area), style);

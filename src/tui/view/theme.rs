@@ -1,11 +1,12 @@
 //! Styles, from the terminal's own palette. Yellow and blue are left out: each is unreadable on
 //! either a light or a dark background.
 
-use crate::base::text::printable;
+use crate::base::width::steady;
 use crate::present::pane::{ScreenLine, Tone};
 use crate::tui::state::App;
 use ratatui::style::{Color, Style};
-use ratatui::text::{Line, Span, Text};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Paragraph;
 
 impl App {
     pub(super) fn style(&self, tone: Tone) -> Style {
@@ -29,16 +30,16 @@ impl App {
     }
 
     pub(super) fn span(&self, tone: Tone, text: &str) -> Span<'static> {
-        Span::styled(printable(text).into_owned(), self.style(tone))
+        Span::styled(steady(text).into_owned(), self.style(tone))
     }
 
     /// No more than `height` of the rows.
-    pub(super) fn text(&self, rows: &[ScreenLine], height: u16) -> Text<'static> {
+    pub(super) fn text(&self, rows: &[ScreenLine], height: u16) -> Paragraph<'static> {
         let line = |row: &ScreenLine| {
             row.iter()
                 .map(|(tone, text)| self.span(*tone, text))
                 .collect::<Line<'_>>()
         };
-        rows.iter().take(height.into()).map(line).collect()
+        Paragraph::new(rows.iter().take(height.into()).map(line).collect::<Vec<_>>())
     }
 }

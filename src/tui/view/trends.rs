@@ -2,13 +2,13 @@
 
 use super::table::{GUTTER, Heading, Table, TableRow};
 use super::{chart, pane};
+use crate::base::width::width as width_of;
 use crate::present::pane::{Line, Tone};
 use crate::trends::{By, Figure, Level};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use strum::VariantArray;
-use unicode_width::UnicodeWidthStr;
 
 /// The bar keeps this much room before the name may grow.
 const LEAST_BAR: usize = 6;
@@ -62,7 +62,7 @@ fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let width = |figure: Figure| {
         visible
             .iter()
-            .map(|row| row.cell(figure).width())
+            .map(|row| width_of(&row.cell(figure)))
             .fold(figure.title().len(), usize::max)
     };
     let numbers: Vec<(Figure, usize)> = Figure::ALL
@@ -74,7 +74,7 @@ fn draw_table(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         .saturating_sub(GUTTER + 2 + numbers.iter().map(|(_, width)| width + 1).sum::<usize>());
     let name = visible
         .iter()
-        .map(|row| row.name().width())
+        .map(|row| width_of(row.name()))
         .max()
         .unwrap_or(0)
         .max(tab.by.title().len())
