@@ -258,6 +258,16 @@ impl Row {
                     .map(|found| found.value.as_str().into()),
             );
             texts.extend(self.report.message_ids.iter().map(|id| id.as_str().into()));
+            texts.push(self.report.reporter.as_str().into());
+            texts.extend(self.report.own_subject.as_deref().map(Into::into));
+            texts.extend(
+                self.report
+                    .trace
+                    .hops
+                    .iter()
+                    .filter_map(|hop| hop.queue_id())
+                    .map(Into::into),
+            );
             texts.join("\n").to_lowercase()
         })
     }

@@ -89,8 +89,9 @@ fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
         Kind::Report(Format::JmrpUnwrapped) => report.delivered_at.or(dated),
         _ => dated.or(report.delivered_at),
     };
+    report.own_subject = mail.outer.decoded("Subject").map(|subject| shared(&subject));
     if !report.is_report() {
-        report.subject = mail.outer.decoded("Subject").map(|subject| shared(&subject));
+        report.subject = report.own_subject.clone();
         report.sender = Some(report.reporter.clone()).filter(|from| !from.is_empty());
         return Ok(report);
     }

@@ -41,6 +41,8 @@ pub(crate) struct Report {
     pub(crate) message_ids: Box<[String]>,
     pub(crate) trace: Trace,
     pub(crate) subject: Option<Shared>,
+    /// The subject of the report itself, not of its original.
+    pub(crate) own_subject: Option<Shared>,
     pub(crate) sender: Option<Shared>,
     pub(crate) tags: Box<[Tag]>,
     pub(crate) warnings: Vec<String>,
@@ -68,6 +70,7 @@ impl Report {
             message_ids: Box::default(),
             trace: Trace::default(),
             subject: None,
+            own_subject: None,
             sender: None,
             tags: Box::default(),
             warnings: Vec::new(),

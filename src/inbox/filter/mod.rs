@@ -12,8 +12,9 @@ use crate::base::text::{Caseless, lowercase};
 use crate::journey::Via;
 use crate::ledger::Suppression;
 use crate::report::trust::Trust;
+use crate::report::{Format, Kind};
 use chrono::NaiveDate;
-use dates::{day_start, midnight, parse_end};
+use dates::{age, day_start, midnight, parse_end};
 use ipnet::IpNet;
 use memchr::memmem::Finder;
 use std::net::IpAddr;
@@ -89,6 +90,9 @@ impl Pattern {
                 .any(|found| self.matches(found.value.as_str())),
             (Column::MessageId, _) if !text.is_empty() => row.report.message_ids.iter().any(|id| self.matches(id)),
 
+            (Column::Subject, _) if row.report.kind == Kind::Report(Format::Handwritten) => {
+                self.matches(text) || row.report.own_subject.as_deref().is_some_and(|own| self.matches(own))
+            }
             (Column::Trust, _) => self.matches(row.trust().name()),
             _ => self.matches(text),
         }
@@ -100,7 +104,8 @@ impl Filter {
     pub(crate) const TERMS: [(&str, &str); 8] = [
         (
             "WORD, \"TWO WORDS\", -TERM",
-            "Text in any column or Message-ID, in any case. All terms must hold, and a minus negates one",
+            "Text in any column, Message-ID, queue id, reporter or report's subject, in any case. \
+             All terms must hold, and a minus negates one",
         ),
         (
             "provider: recipient: subject: campaign: list: customer: sender: origin: message-id:",
@@ -121,7 +126,7 @@ impl Filter {
         ),
         (
             "sent:2026-12-01..2026-12-07",
-            "The day that the original was sent; either end may be open",
+            "The day that the original was sent; either end may be open, and sent:7d is the last week",
         ),
         (
             "is:new is:complaint is:unresolved is:redacted is:resolved",
@@ -285,9 +290,13 @@ fn keyed(key: &str, value: &str, clock: Clock) -> Result<Test, String> {
     }
 }
 
-/// `2026-12-14`, or `2026-12-01..2026-12-07` with either end open.
+/// `2026-12-14`, `7d` for the last week, or `2026-12-01..2026-12-07` with either end open.
 fn days_sent(value: &str, clock: Clock) -> Result<Test, String> {
-    let (first, last) = value.split_once("..").unwrap_or((value, value));
+    let (first, last) = match value.split_once("..") {
+        Some(both) => both,
+        None if age(value).is_some() => (value, ""),
+        None => (value, value),
+    };
     let to = if last.is_empty() {
         Time::MAX_UTC
     } else {

@@ -123,3 +123,19 @@ proptest! {
         prop_assert_eq!(matches, [Some(true), Some(false)]);
     }
 }
+
+#[test]
+fn words_find_the_reporter_a_queue_id_and_the_reports_own_subject_and_sent_takes_an_age() {
+    let hops = "Received: from out.example.com (out.example.com [203.0.113.9]) by mta5.am0.yahoodns.net\n\
+                Received: by out.example.com (Postfix, from userid 33) id 4A1B2C3D4E";
+    let inbox = Desk::new("").mail([Mail::new(1).header(hops)]).inbox();
+    let finds = |query| {
+        Filter::parse(query, clock())
+            .unwrap()
+            .matches(&inbox.rows()[0], clock())
+    };
+    for query in ["feedback@arf", "4a1b2c3d4e", "Feedback", "sent:7d"] {
+        assert!(finds(query), "{query}");
+    }
+    assert!(!finds("sent:2d"));
+}
