@@ -2,6 +2,7 @@
 
 mod journey;
 mod layout;
+mod message;
 mod summary;
 mod suppression;
 
@@ -12,8 +13,8 @@ use crate::base::clock::Clock;
 use crate::base::encoding;
 use crate::base::text::clip;
 use crate::inbox::{Inbox, Row};
-use crate::message::{Headers, body};
-use crate::report::{ParsedMail, Site};
+use crate::message::Headers;
+use crate::report::Site;
 use anyhow::Result;
 
 /// A section shows no more than this, so that a key press stays quick on the largest message.
@@ -63,7 +64,7 @@ pub(crate) fn describe(
             mail().map(|mail| fields(&mail.original, "The report does not include the original's headers."))
         }
         Section::Headers => mail().map(|mail| fields(&mail.outer, "")),
-        Section::Message => mail().map(|mail| message(&mail)),
+        Section::Message => bytes.clone().and_then(|bytes| Ok(message::describe(&mail()?, bytes))),
         Section::Raw => bytes.clone().map(|bytes| {
             text(&encoding::decode(
                 &encoding::normalize(&bytes[..bytes.len().min(4 * SHOWN_BYTES)]),
@@ -82,21 +83,6 @@ fn fields(headers: &Headers, if_none: &str) -> Vec<Line> {
         .iter()
         .map(|field| Line::header(field.name, clip(&field.unfolded(), SHOWN_BYTES)))
         .collect()
-}
-
-fn message(mail: &ParsedMail) -> Vec<Line> {
-    let mut lines = match body::readable(&mail.message) {
-        Ok(body) if body.trim().is_empty() => {
-            vec![Line::text("The report does not include the original's body.").tone(Tone::Quiet)]
-        }
-        Ok(body) => text(&body),
-        Err(limit) => vec![Line::text(format!("The body is {limit}; see Raw.")).tone(Tone::Warn)],
-    };
-    if !mail.prose.trim().is_empty() && mail.feedback_type.is_some() {
-        lines.extend([Line::text(""), Line::text("The report's own text:").tone(Tone::Strong)]);
-        lines.extend(text(&mail.prose));
-    }
-    lines
 }
 
 fn text(all: &str) -> Vec<Line> {

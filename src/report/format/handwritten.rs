@@ -24,6 +24,7 @@ pub(super) struct Original {
     proof: Option<Proof>,
     /// How many others are as likely.
     rivals: usize,
+    is_pasted: bool,
 }
 
 /// The best-attested original. Attachments come before quotes, which people mangle.
@@ -74,6 +75,7 @@ fn pasted(text: &str) -> Option<Original> {
         message: found.message.into(),
         proof: Some(found.proof),
         rivals: 0,
+        is_pasted: true,
     })
 }
 
@@ -99,6 +101,7 @@ fn attached(bytes: &[u8], depth: usize) -> Option<Original> {
         headers,
         message: message.into(),
         rivals: 0,
+        is_pasted: false,
     })
 }
 
@@ -116,6 +119,7 @@ pub(super) fn read(mail: &mut ParsedMail, original: Original) -> Result<(), Limi
     mail.set_format(Format::Handwritten, stated.unwrap_or(FeedbackType::Abuse));
     mail.warnings.clear();
     mail.prose = original.above;
+    mail.is_pasted = original.is_pasted;
     mail.take_original(&original.message, Extent::Whole)?;
     if original.rivals > 0 {
         mail.warn(Warning::SeveralAttached(original.rivals + 1));

@@ -55,6 +55,8 @@ pub(crate) struct ParsedMail {
     pub(crate) original: Headers,
     /// The original, or for other mail the message itself. Empty if only the start was read.
     pub(crate) message: Vec<u8>,
+    /// Someone pasted the original into their text, so [`Self::message`] ends with whatever they wrote below it.
+    pub(crate) is_pasted: bool,
     /// The headers of the mail that carried the report as an attachment.
     pub(crate) forwarder: Option<Headers>,
     /// Why no check of our server's can vouch for it.
@@ -82,6 +84,7 @@ impl ParsedMail {
             fields: Headers::default(),
             original: Headers::default(),
             message: Vec::new(),
+            is_pasted: false,
             forwarder: None,
             hearsay: None,
             pinned_id: None,
@@ -103,7 +106,7 @@ impl ParsedMail {
         self.pinned_id = Some(self.id());
     }
 
-    pub(super) fn is_handwritten(&self) -> bool {
+    pub(crate) fn is_handwritten(&self) -> bool {
         self.kind == Kind::Report(Format::Handwritten)
     }
 
