@@ -43,9 +43,23 @@ pub(crate) fn belongs_to(database: &Path, file: &Path) -> bool {
     let Some(ending) = ending_of(database, file) else {
         return false;
     };
-    let is_copy = ending.starts_with(BEFORE_UPGRADE) || ending.starts_with(BEFORE_RESTORE);
-    let is_known = is_copy || ["", LOG, INDEX].contains(&ending);
+    let is_known = is_of_a_copy(ending) || ["", LOG, INDEX].contains(&ending);
     is_known && folder_of(file) == folder_of(database)
+}
+
+/// The copies that lie beside the database.
+pub(crate) fn copies(database: &Path) -> Vec<PathBuf> {
+    let entries = folder_of(database).and_then(|folder| folder.read_dir().ok());
+    let files = entries.into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut copies: Vec<PathBuf> = files
+        .filter(|file| ending_of(database, file).is_some_and(is_of_a_copy))
+        .collect();
+    copies.sort();
+    copies
+}
+
+fn is_of_a_copy(ending: &str) -> bool {
+    ending.starts_with(BEFORE_UPGRADE) || ending.starts_with(BEFORE_RESTORE)
 }
 
 /// What the file's name adds to the database's.

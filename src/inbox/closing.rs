@@ -14,6 +14,8 @@ pub(crate) enum ClosedBy {
     Itself,
     /// Nobody has seen it, but its mail was sent before its origin was closed.
     Origin,
+    /// It came before its complainant was forgotten.
+    Forgetting,
 }
 
 /// What closes the row, if anything does.
@@ -23,6 +25,15 @@ pub(crate) fn closure_of<'a>(row: &Row, decisions: &'a Decisions) -> Option<(Clo
     }
     if let Some(own) = decisions.closure(&Closable::Report(row.report.id)) {
         return own.is_closed.then_some((ClosedBy::Itself, own));
+    }
+    if let Some(forgetting) = row.address().and_then(|address| decisions.forgetting(address))
+        && row
+            .report
+            .delivered_at
+            .or(row.report.reported_at)
+            .is_none_or(|came| came <= forgetting.at)
+    {
+        return Some((ClosedBy::Forgetting, forgetting));
     }
     let of_origin = decisions.closure(&origin_of(row)?)?;
     let is_settled = of_origin.is_closed && row.is_complaint() && sent_no_later_than(row)? < of_origin.at;

@@ -30,7 +30,7 @@ impl Closable {
         Self::Origin(format!("{via} {}", name.to_lowercase()))
     }
 
-    fn stored(&self) -> String {
+    pub(super) fn stored(&self) -> String {
         match self {
             Self::Report(id) => format!("report {id}"),
             Self::Origin(origin) => format!("origin {origin}"),

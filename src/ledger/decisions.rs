@@ -3,6 +3,7 @@
 use super::basis::Basis;
 use super::change::Change;
 use super::closure::{self, Closable, Closure};
+use super::forget::Forgotten;
 use super::sql::{DISMISSED, NOTED, RAN, REOPENED, Revision, each, keys_of, text, time};
 use super::steps::HiddenRecipient;
 use super::store::Ledger;
@@ -38,6 +39,7 @@ pub(crate) struct Decisions {
     dismissed_knowingly: HashSet<ReportId>,
     dismissal_notes: HashMap<ReportId, String>,
     closures: HashMap<Closable, Closure>,
+    forgotten: Forgotten,
     runs: HashMap<ReportId, Vec<(Time, String)>>,
     identities: HashMap<HiddenRecipient, Address>,
     /// `None` until the inspector has once been closed.
@@ -84,6 +86,7 @@ impl Decisions {
             Ok(())
         })?;
         all.closures = closure::read_all(db)?;
+        all.forgotten = Forgotten::read(db)?;
         all.look_up(db, question)?;
         all.unseen = unseen(db, &question.reports)?;
         Ok(Some(all))
@@ -227,7 +230,12 @@ impl Decisions {
     }
 
     pub(crate) fn has_closures(&self) -> bool {
-        !self.closures.is_empty()
+        !self.closures.is_empty() || !self.forgotten.is_empty()
+    }
+
+    /// When this person was forgotten.
+    pub(crate) fn forgetting(&self, address: &Address) -> Option<&Closure> {
+        self.forgotten.get(address)
     }
 
     pub(crate) fn is_dismissed(&self, report: ReportId) -> bool {

@@ -1,6 +1,6 @@
 //! Questions about the suppression list and its history.
 
-use super::sql::{LIFTED, Revision, SUPPRESSED, UNDONE, all, keys_of, time};
+use super::sql::{DISMISSED, LIFTED, Revision, SUPPRESSED, UNDONE, all, keys_of, time};
 use super::store::Ledger;
 use super::suppression::{Scope, Suppression, SuppressionRow};
 use crate::base::address::Address;
@@ -21,7 +21,7 @@ pub(crate) struct HistoryItem {
 }
 
 impl HistoryItem {
-    fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+    pub(super) fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
         Ok(Self {
             at: time(row.get("at")?),
             action: row.get("action")?,
@@ -29,6 +29,11 @@ impl HistoryItem {
             scope: Scope::new(&row.get::<_, String>("scope")?),
             detail: row.get("detail")?,
         })
+    }
+
+    /// What a person may want to read beside it. A dismissal's detail is only the address that was in sight.
+    pub(crate) fn note(&self) -> &str {
+        if self.action == DISMISSED { "" } else { &self.detail }
     }
 
     pub(crate) fn is_lift(&self) -> bool {

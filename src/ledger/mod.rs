@@ -8,13 +8,16 @@ mod change;
 mod closure;
 mod connect;
 mod decisions;
+mod forget;
 mod format;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod keep_index;
 mod lookup;
 mod marks;
+mod mentions;
 mod outbox;
 mod page;
+mod person;
 mod restore;
 mod snapshot;
 mod sql;
@@ -31,9 +34,11 @@ pub(crate) use change::{Actor, Change};
 
 pub(crate) use closure::{Closable, Closure};
 pub(crate) use decisions::{DecisionQuery, Decisions, ReportSuppression, SuppressionState};
+pub(crate) use forget::{Erasure, Extent};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;
 pub(crate) use page::Page;
+pub(crate) use person::PersonRecord;
 pub(crate) use restore::restore;
 pub(crate) use sql::Revision;
 pub(crate) use steps::{HiddenRecipient, Undo};

@@ -83,6 +83,18 @@ impl Ledger {
         attempt().map_err(|error| connect::explain(error, &self.path))
     }
 
+    /// Deleted rows linger in free pages and in the write-ahead log. This writes the file anew, and empties the log.
+    pub(super) fn wipe_free_space(&mut self) -> Result<()> {
+        let Some(db) = &self.connection else { return Ok(()) };
+        let wipe = || {
+            db.execute_batch("VACUUM")?;
+            let is_busy: bool = db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
+            anyhow::ensure!(!is_busy, "another program is still reading the old pages");
+            Ok(())
+        };
+        wipe().map_err(|error| connect::explain(error, &self.path))
+    }
+
     /// Another user may have migrated the file, which our stand-in tables would hide.
     fn has_outdated_stand_ins(&self) -> bool {
         let Some(db) = &self.connection else { return false };
