@@ -8,6 +8,7 @@ mod column;
 mod complainant;
 mod counts;
 mod filter;
+mod group;
 mod reader;
 mod row;
 mod scan;
@@ -22,6 +23,7 @@ pub(crate) use closing::{ClosedBy, Closing, closure_of};
 pub(crate) use column::Column;
 pub(crate) use counts::Counts;
 pub(crate) use filter::{Filter, parse_start};
+pub(crate) use group::{Cause, GroupBy, Person};
 pub(crate) use reader::rows_of;
 pub(crate) use row::{Row, RowId};
 pub(crate) use scan::{Batch, Scanner};
@@ -29,6 +31,7 @@ pub(crate) use sort::Sort;
 pub(crate) use standing::Standing;
 pub(crate) use status::{Flag, Status};
 
+use crate::base::address::Address;
 use crate::base::ours::Ours;
 
 use crate::ledger::{DecisionQuery, Decisions, Ledger};
@@ -38,8 +41,9 @@ use crate::report::ReportId;
 use crate::sendlog::SendLog;
 use foldhash::HashMap;
 use std::cmp::Reverse;
-use std::collections::HashSet;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
+use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
 
 #[derive(Default)]
 pub(crate) struct Inbox {
@@ -243,6 +247,40 @@ impl Inbox {
     /// Each report once.
     pub(crate) fn reports(&self) -> impl Iterator<Item = &Row> + Clone {
         self.rows.iter().filter(|row| row.is_listed())
+    }
+
+    /// The rows in which this person is the complainant or a candidate, newest first.
+    pub(crate) fn rows_about(&self, address: &Address) -> Vec<&Row> {
+        let is_theirs = |row: &Row| row.complainant.addresses.iter().any(|found| found.value == *address);
+        let mut rows: Vec<&Row> = self
+            .rows
+            .iter()
+            .filter(|row| !row.is_duplicate() && is_theirs(row))
+            .collect();
+        rows.sort_by_key(|row| (Reverse(row.report.reported_at), row.report.id));
+        rows
+    }
+
+    /// The reports of which this person is the certain complainant.
+    pub(crate) fn reports_by(&self, address: &Address) -> Vec<ReportId> {
+        let theirs = self.rows.iter().filter(|row| row.address() == Some(address));
+        theirs.map(|row| row.report.id).collect()
+    }
+
+    /// The files in which this address is known to stand.
+    pub(crate) fn files_naming(&self, address: &Address) -> BTreeSet<&Path> {
+        let names_them = |row: &&Row| {
+            let report = &row.report;
+            row.complainant.addresses.iter().any(|found| found.value == *address)
+                || report.clues.iter().any(|clue| clue.address == *address)
+                || report.trace.hops.iter().any(|hop| hop.address() == Some(address))
+                || report.reporter.eq_ignore_ascii_case(address.as_str())
+        };
+        self.rows
+            .iter()
+            .filter(names_them)
+            .map(|row| &*row.location.path)
+            .collect()
     }
 
     pub(crate) fn counts(&self) -> Counts {

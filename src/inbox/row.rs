@@ -13,7 +13,7 @@ use crate::journey::{Complainant, Journey, Rule};
 use crate::ledger::Decisions;
 use crate::mailbox::{FolderKind, Location};
 use crate::report::trust::{Trust, Verdict};
-use crate::report::{self, FeedbackType, Kind, ParsedMail, Report, ReportId, Source, Weight};
+use crate::report::{self, FeedbackType, Format, Kind, ParsedMail, Report, ReportId, Source, Weight};
 use crate::sendlog::SendLog;
 use anyhow::{Context as _, Result};
 
@@ -123,10 +123,18 @@ impl Row {
 
     /// It is no report but may hold a complaint, and nobody has dismissed it.
     pub(crate) fn needs_reading(&self) -> bool {
-        self.report.may_hold_a_complaint()
-            && self.folder_kind == FolderKind::Inbox
-            && self.status == Status::Open
-            && !self.is_duplicate()
+        self.may_hold_a_complaint() && self.status == Status::Open
+    }
+
+    /// It is no report, but a person should read it, or has.
+    pub(crate) fn may_hold_a_complaint(&self) -> bool {
+        self.report.may_hold_a_complaint() && self.folder_kind == FolderKind::Inbox && !self.is_duplicate()
+    }
+
+    /// Who wrote it, if it is a complaint by hand or a person's mail.
+    pub(crate) fn writer(&self) -> Option<&str> {
+        let is_written = self.report.kind == Kind::Report(Format::Handwritten) || self.report.may_hold_a_complaint();
+        (is_written && !self.report.reporter.is_empty()).then_some(&self.report.reporter)
     }
 
     /// Whether it counts in trends and rates.

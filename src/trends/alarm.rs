@@ -3,10 +3,10 @@
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Role;
 use crate::base::text::Shared;
-use crate::inbox::{Filter, Inbox, Row, Status};
+use crate::inbox::{Filter, Inbox, Person, Row, Status};
 use crate::journey::{MailKind, Via};
 use chrono::TimeDelta;
-use std::borrow::Cow;
+
 use std::collections::{HashMap, HashSet};
 
 /// Mail is recent for this long. Complaints come for a day or two after a mailing.
@@ -28,6 +28,17 @@ pub(crate) struct Alarm {
 }
 
 impl Alarm {
+    /// What it fears: `Login bo@example.com may be stolen`.
+    pub(crate) fn fear(&self, name: &str) -> String {
+        match self.via {
+            Via::Login => format!("Login {name} may be stolen"),
+            Via::Local => format!("A script of {name} may be abused"),
+            Via::Client => format!("Machine {name} may be infected"),
+            Via::Forward => format!("Forward {name} may pass on spam"),
+            Via::List => format!("List {name} may carry spam"),
+        }
+    }
+
     /// The filter that shows its reports.
     pub(crate) fn query(&self) -> String {
         Filter::exact_term("origin", Some(&self.origin))
@@ -52,26 +63,6 @@ impl std::fmt::Display for Alarm {
             write!(f, "usually nobody does")
         } else {
             write!(f, "usually at most {usual} do")
-        }
-    }
-}
-
-/// One complainant, as far as the reports tell people apart.
-#[derive(PartialEq, Eq, Hash)]
-enum Person<'a> {
-    Known(Cow<'a, str>),
-    /// A provider's hash, which stands for one person.
-    Hashed(&'a str),
-    /// All others who are hidden at one provider may be the same person.
-    HiddenAt(Option<&'a str>),
-}
-
-impl<'a> Person<'a> {
-    fn of(row: &'a Row) -> Self {
-        match (row.address(), row.report.recipient_hash()) {
-            (Some(address), _) => Self::Known(address.key()),
-            (None, Some(hash)) => Self::Hashed(hash),
-            (None, None) => Self::HiddenAt(row.report.provider_name()),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The journey in three lines: the way in, our servers, the way out.
 
-use super::{Line, Tone};
+use super::Line;
 use crate::base::clock::Clock;
 use crate::base::text::{Shared, count};
 use crate::inbox::{Inbox, Row};
@@ -8,22 +8,17 @@ use crate::journey::{MailKind, Origin, Rule, Story, Via};
 
 pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
     let story = Story::of(&row.report, inbox.log(), inbox.ours());
-    let way_in = match &row.journey.origin {
+    let came_in = match &row.journey.origin {
         Some(origin) => {
             let note = match &story.claimed {
                 Some(name) => {
-                    format!(
-                        "the headers say {}, but the sender could have written them; the log can tell",
-                        name
-                    )
+                    format!("the headers say {name}, but the sender could have written them; the log can tell")
                 }
                 None => origin.source.name().into(),
             };
-            Line::new("Came in", way_in(origin)).note(note)
+            Some(Line::new("Came in", way_in(origin)).note(note))
         }
-        None => Line::new("Came in", "unknown")
-            .note("no hop of ours, and no line in the logs")
-            .tone(Tone::Quiet),
+        None => None,
     };
     let server = |(name, ids): (Shared, Vec<&str>)| match ids.join(", ") {
         ids if ids.is_empty() => name.to_string(),
@@ -37,15 +32,18 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
         Some(forwarder) => format!("to {}, then {provider}", forwarder),
         None => format!("to {provider}"),
     };
-    [way_in]
+    came_in
         .into_iter()
         .chain(through)
         .chain([Line::new("Went out", way_out).note(rule(row.complainant.rule))])
         .collect()
 }
 
-/// For mail that suppressing does not settle: what to do in one sentence, and what its sender has been doing.
-pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
+/// For a complaint that suppressing does not settle: what to do, in one sentence.
+pub(super) fn next_step(row: &Row, inbox: &Inbox) -> Option<String> {
+    if !row.is_complaint() {
+        return None;
+    }
     let journey = &row.journey;
     let name = row.origin();
     let via = journey.origin.as_ref().map(|origin| origin.via);
@@ -68,12 +66,19 @@ pub(super) fn next_step(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
         },
         (MailKind::Personal, _) => format!("Usually nothing; or tell {}.", name.unwrap_or("the author")),
         (MailKind::UsersOwn, _) => format!("Ask {} to stop mailing this person.", name.unwrap_or("the sender")),
-        _ => return Vec::new(),
+        _ => return None,
     };
-    [Line::new("Next step", step).tone(Tone::Strong)]
-        .into_iter()
-        .chain(activity(row, inbox, clock))
-        .collect()
+    Some(step)
+}
+
+/// How the mail came in, and what its origin did that day.
+pub(super) fn cause(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
+    let origin = row
+        .journey
+        .origin
+        .as_ref()
+        .map(|origin| Line::new("Cause", way_in(origin)));
+    origin.into_iter().chain(activity(row, inbox, clock)).collect()
 }
 
 /// That day in the log, beside the median of the other days that the log covers.

@@ -91,8 +91,8 @@ impl Line {
             Lead::Bullet(mark) => format!("{mark} "),
             Lead::HeaderName(name) => return header_rows(name, &self.value, width),
         };
-        let room = width.saturating_sub(label.len());
-        let indent = " ".repeat(label.len());
+        let room = width.saturating_sub(width_of(&label));
+        let indent = " ".repeat(width_of(&label));
         let mut rows: Vec<ScreenLine> = wrap(&self.value, room, "")
             .into_iter()
             .map(|part| vec![(Tone::Label, indent.clone()), (self.tone, part)])

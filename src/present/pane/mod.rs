@@ -1,12 +1,17 @@
 //! What the detail pane and `show` say about a row, as text with no tie to a terminal library.
 
 mod evidence;
+mod group;
 mod journey;
 mod layout;
 mod message;
+mod person;
+mod summary;
 mod suppression;
 
+pub(crate) use group::{describe_group, people};
 pub(crate) use layout::{Line, ScreenLine, Tone, lay_out, plain};
+pub(crate) use person::{describe_erasure, describe_person, person_report};
 pub(crate) use suppression::describe_suppression;
 
 use crate::base::clock::Clock;
@@ -58,7 +63,7 @@ pub(crate) fn describe(
             .map_err(|error| format!("Cannot read this message: {error}."))
     };
     let lines = match section {
-        Section::Summary => Ok(evidence::describe(row, mail(), inbox, site, clock)),
+        Section::Summary => Ok(summary::describe(row, mail(), inbox, site, clock)),
         Section::Fields => mail().map(|mail| fields(&mail.fields, "This message has no ARF fields.")),
         Section::Headers if row.report.is_report() => {
             mail().map(|mail| fields(&mail.original, "The report does not include the original's headers."))
