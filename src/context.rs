@@ -182,6 +182,11 @@ impl Context {
         &self.logs
     }
 
+    /// Whether there is one to read when no path is given.
+    pub(crate) fn has_mailbox(&self) -> bool {
+        !self.mailbox.is_empty() || from_environment("MAILDIR").is_some()
+    }
+
     /// The IMAP account to keep mirrored, unless paths are given. Its maildir then exists.
     pub(crate) fn mirrored(&self, paths: &[PathBuf]) -> Result<Option<&Account>> {
         match &self.imap {

@@ -5,8 +5,8 @@ use crate::base::files::{self, IfExists};
 use crate::base::text::count;
 use crate::context::Context;
 use crate::inbox::parse_start;
-use crate::ledger::{Actor, Scope};
-use crate::suppress::export::{self, Format, Selection};
+use crate::ledger::{Actor, Ledger, Scope};
+use crate::suppress::export::{self, Advised, Format, Selection};
 use anyhow::{Context as _, Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 
@@ -33,6 +33,9 @@ pub(super) struct Args {
     /// Add those of every scope
     #[arg(long, conflicts_with = "scope")]
     all_scopes: bool,
+    /// Add the complainants whom these reports advise to suppress; this decides and stores nothing
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with = "new")]
+    pub(super) from: Vec<PathBuf>,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
@@ -47,11 +50,16 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         since,
     };
     let format = args.format.unwrap_or_default();
-    let mut ledger = super::existing_ledger(context)?;
+    let mut ledger = if args.from.is_empty() {
+        super::existing_ledger(context)?
+    } else {
+        context.ledger()?
+    };
+    let advised = advised(&args.from, context, &mut ledger)?;
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
     if let Some(path) = path.filter(|path| args.force && path.metadata().is_ok_and(|file| file.len() > 0)) {
         ensure!(
-            ledger.exists(),
+            ledger.exists() || !advised.people.is_empty(),
             "{} was not replaced with an empty list; check --db",
             path.display()
         );
@@ -59,7 +67,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     super::progress::show("Exporting");
     let mark = args.new.then(|| selection.mark(format));
     let (suppressions, revision) = ledger.suppressions(mark.as_deref())?;
-    let export = export::render(suppressions, &selection, format)?;
+    let export = export::render(advised.added_to(suppressions), &selection, format)?;
     for text in export.notes.iter() {
         note(format_args!("the export {text}"));
     }
@@ -93,4 +101,20 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         recorded.context("the export is whole, but the next --new will hold it again")?;
     }
     Ok(())
+}
+
+fn advised(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Advised> {
+    if paths.is_empty() {
+        return Ok(Advised::default());
+    }
+    let advised = Advised::in_inbox(&super::load(paths, context, ledger)?, context.clock.now());
+    let people = count(advised.people.len(), "complainant");
+    note(format_args!(
+        "the export adds {people}, from {}; nobody was suppressed",
+        advised.grounds
+    ));
+    if let Some(omission) = advised.omission() {
+        note(format_args!("the export left out {omission}"));
+    }
+    Ok(advised)
 }

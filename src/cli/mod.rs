@@ -7,6 +7,7 @@ mod dismiss;
 mod doctor;
 mod export;
 mod fetch;
+mod forget;
 mod import;
 mod ingest;
 mod init;
@@ -14,6 +15,7 @@ mod list;
 mod manual;
 mod output;
 mod progress;
+mod question;
 mod scrub;
 mod show;
 mod stats;
@@ -74,7 +76,7 @@ enum Command {
     Doctor(doctor::Args),
     /// Print reports
     List(list::Args),
-    /// Print one report as the detail pane shows it
+    /// Print one report as the detail pane shows it, or one person's page
     Show(show::Args),
     /// Suppress addresses by hand, or the complainants of a mailbox
     Suppress(suppress::Args),
@@ -82,6 +84,8 @@ enum Command {
     Unsuppress(unsuppress::Args),
     /// Dismiss reports, or close them as handled
     Dismiss(dismiss::Args),
+    /// Erase what is stored about a person
+    Forget(forget::Args),
     /// Print the suppression list
     Export(export::Args),
     /// Add an existing suppression list, all of it or none
@@ -202,7 +206,11 @@ impl Cli {
             }
             Some(Command::Unsuppress(args)) => unsuppress::run(&args, &database()?)?,
             Some(Command::Dismiss(args)) => dismiss::run(&args, &reports()?)?,
-            Some(Command::Export(args)) => export::run(&args, &database()?)?,
+            Some(Command::Forget(args)) => return forget::run(&args, &reports()?),
+            Some(Command::Export(args)) => {
+                let context = if args.from.is_empty() { database()? } else { reports()? };
+                export::run(&args, &context)?;
+            }
             Some(Command::Import(args)) => import::run(&args, &database()?)?,
             Some(Command::Check(args)) => return check::run(&args, &database()?),
             Some(Command::Scrub(args)) => scrub::run(&args, &database()?)?,
@@ -240,6 +248,21 @@ fn read(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inb
     inbox.follow(ledger)?;
     progress::show("Working");
     Ok(inbox)
+}
+
+/// For a command about a person, which has something to say even where the usual mailbox cannot be read.
+fn read_if_any(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
+    match read(paths, context, ledger) {
+        Err(error) if paths.is_empty() => {
+            if context.has_mailbox() {
+                note(format_args!("their reports were not looked for: {error:#}"));
+            } else {
+                note("no mailbox is configured; name one with --from to include their reports");
+            }
+            Ok(Inbox::new(&context.site.ours))
+        }
+        outcome => outcome,
+    }
 }
 
 fn filter(query: &[String], context: &Context) -> Result<Filter> {

@@ -5,7 +5,7 @@ use crate::base::compression::expand;
 use crate::context::Context;
 use crate::inbox::{Batch, Inbox, Row, Sort, rows_of};
 use crate::mailbox::{Location, read_capped};
-use crate::present::pane::{self, Section};
+use crate::present::pane::{self, Line, Section};
 use crate::present::{bounce, notice};
 use crate::report::Kind;
 use crate::sendlog::{LogMode, LogReader, Wanted};
@@ -14,10 +14,10 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A message, a report's id or its start; - is standard input
-    #[arg(value_name = "FILE|ID")]
+    /// A message, a report's id or its start, or a person's address; - is standard input
+    #[arg(value_name = "FILE|ID|ADDRESS")]
     file: PathBuf,
-    /// Where to look for the id, if not in the configured mailbox
+    /// Where to look for the reports, if not in the configured mailbox
     #[arg(long, value_name = "PATH")]
     from: Vec<PathBuf>,
     /// What to print
@@ -46,6 +46,9 @@ enum Format {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let name = args.file.display().to_string();
     ensure!(!args.file.is_dir(), "{name} is a folder; use `fblview list` for those");
+    if name.contains('@') && !name.contains('/') && !args.file.exists() {
+        return show_person(&name, args, context);
+    }
     let is_id = !args.file.exists() && looks_like_an_id(&name);
     let piped = (args.file == Path::new("-"))
         .then(|| expand(std::io::stdin()).and_then(read_capped))
@@ -81,6 +84,25 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
             rows.len()
         ),
     }
+}
+
+fn show_person(text: &str, args: &Args, context: &Context) -> Result<()> {
+    ensure!(
+        args.format == Format::Text,
+        "a person's page is only text; give a report's id for that format"
+    );
+    let address = super::address(text)?;
+    let mut ledger = super::existing_ledger(context)?;
+    let inbox = super::read_if_any(&args.from, context, &mut ledger)?;
+    let record = ledger.person(&address, &inbox.reports_by(&address))?;
+
+    let mut lines = pane::describe_person(&address, &record, context.clock);
+    for (at, row) in inbox.rows_about(&address).into_iter().enumerate() {
+        let (text, standing) = pane::person_report(row, context.clock);
+        let label = if at == 0 { "Reports" } else { "" };
+        lines.push(Line::new(label, text).note(format!("{standing}; id {}", row.id())));
+    }
+    print_lines(pane::plain(&lines, wrap_width()))
 }
 
 /// `7e37ca8e`, or `7e37ca8e95d0810c-2` for a further copy.

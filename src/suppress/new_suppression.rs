@@ -2,11 +2,12 @@
 
 use super::Automation;
 use super::plan::Target;
+use crate::base::clock::Time;
 use crate::base::text::printable;
 use crate::inbox::{Advice, Row, Status};
-use crate::ledger::{Basis, Change, Suppression};
+use crate::ledger::{BY_HAND, Basis, Change, Suppression};
 use crate::report::trust::Trust;
-use crate::report::{FeedbackType, ReportId, Source, TagKind};
+use crate::report::{ReportId, Source, TagKind};
 use crate::suppress::webhook::event;
 use anyhow::Result;
 
@@ -24,32 +25,16 @@ pub(crate) struct NewSuppression {
 impl NewSuppression {
     pub(crate) fn new(row: &Row, target: &Target, automation: &Automation) -> Self {
         let report = &row.report;
-        let text = |value: Option<&str>| String::from(printable(value.unwrap_or_default()));
-        let reason = text(report.feedback_type.as_ref().map(FeedbackType::name).or(Some("report")));
-        let suppression = Suppression {
-            provider: text(report.provider_name()),
-            source_ip: report.ip().map(|ip| ip.to_string()).unwrap_or_default(),
-            campaign: text(report.tag(TagKind::Campaign)),
-            message_id: text(report.message_id()),
-            reported_at: report.reported_at,
-            note: target.note.clone(),
-            ..Suppression::new(
-                target.address.value.clone(),
-                target.scope.clone(),
-                &reason,
-                Default::default(),
-            )
-        };
+
         Self {
-            suppression,
+            suppression: from_report(row, target, Time::default()),
             report: report.id,
             trust: row.trust(),
             source: target.address.source,
             is_reviewed: row.advice() != Advice::Suppress,
             reopens: row.status == Status::Dismissed,
-            event: automation
-                .webhook
-                .is_some()
+            // Mail that is no report is no complaint event.
+            event: (automation.webhook.is_some() && report.is_report())
                 .then(|| (row.clone(), automation.account.clone()).into()),
         }
     }
@@ -93,5 +78,30 @@ impl NewSuppression {
             )?;
         }
         Ok(is_new)
+    }
+}
+
+/// The entry of the list, with the facts of its report.
+pub(super) fn from_report(row: &Row, target: &Target, now: Time) -> Suppression {
+    let report = &row.report;
+    let text = |value: Option<&str>| String::from(printable(value.unwrap_or_default()));
+    let reason = match &report.feedback_type {
+        Some(kind) => kind.name(),
+        None if report.is_report() => "report",
+        None => BY_HAND,
+    };
+    Suppression {
+        provider: text(report.provider_name()),
+        source_ip: report.ip().map(|ip| ip.to_string()).unwrap_or_default(),
+        campaign: text(report.tag(TagKind::Campaign)),
+        message_id: text(report.message_id()),
+        reported_at: report.reported_at,
+        note: target.note.clone(),
+        ..Suppression::new(
+            target.address.value.clone(),
+            target.scope.clone(),
+            &printable(reason),
+            now,
+        )
     }
 }

@@ -1,10 +1,13 @@
 //! The suppression list as text for other programs.
 
+mod advised;
 mod native;
 mod services;
 mod tables;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use advised::Advised;
 
 use crate::base::clock::Time;
 use crate::base::text::count;
