@@ -22,6 +22,22 @@ impl IfExists {
     }
 }
 
+/// The stem with its ending, or with `-2`, `-3` and so on between them, whichever no file has yet.
+pub(crate) fn free_name(stem: &Path, ending: &str) -> PathBuf {
+    let mut number = 1;
+    loop {
+        let mut name = stem.as_os_str().to_owned();
+        if number > 1 {
+            name.push(format!("-{number}"));
+        }
+        name.push(ending);
+        if Path::new(&name).symlink_metadata().is_err() {
+            return name.into();
+        }
+        number += 1;
+    }
+}
+
 /// Whether two paths lead to one file.
 pub(crate) fn is_same(a: &Path, b: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));

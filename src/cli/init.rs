@@ -1,11 +1,12 @@
 //! `fblview init`
 
 use super::output::{note, print, print_lines};
+use super::question::{Usual, is_agreed};
 use super::{Exit, progress};
 use crate::context::{Context, Options, Reads};
 use crate::sendlog::LogMode;
-use crate::setup::init;
-use anyhow::{Context as _, Result, bail, ensure};
+use crate::setup::init::{self, Proposal, Start};
+use anyhow::{Context as _, Result, ensure};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -19,6 +20,9 @@ pub(super) struct Args {
     /// Print it, and write nothing
     #[arg(long, conflicts_with = "yes")]
     print: bool,
+    /// Add what is missing to the configuration; your values and comments stay, and a copy is kept
+    #[arg(long)]
+    update: bool,
 }
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
@@ -29,8 +33,8 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
         .context("there is no home folder for the configuration; name a file with --config")?;
     let exists = path.symlink_metadata().is_ok();
     ensure!(
-        args.print || !exists,
-        "{} exists already, and init replaces no file; use --print to compare",
+        !exists || !args.yes || args.update,
+        "{} exists already, and init replaces no file; add --update to fill in what it lacks",
         path.display()
     );
     let context = if options.demo || (exists && args.paths.is_empty()) {
@@ -40,26 +44,51 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
     }?;
     let roots = context.scanner(&args.paths, LogMode::Once)?.roots().to_vec();
     progress::show("Reading the mail for evidence");
-    let proposal = init::propose(&roots, &context.bare()?, &path)?;
-    print(proposal.text().as_bytes())?;
+    let start = if args.print && !args.update {
+        Start::Afresh
+    } else {
+        Start::FromExisting
+    };
+    let proposal = init::propose(&roots, &context.bare()?, &path, start)?;
     if args.print {
+        print(proposal.text()?.as_bytes())?;
         note(format_args!("with it: {}", proposal.outcome));
         return Ok(Exit::Done);
     }
+    if proposal.is_an_update() {
+        update(&proposal, args, &context)
+    } else {
+        create(&proposal, args, &context)
+    }
+}
+
+fn create(proposal: &Proposal, args: &Args, context: &Context) -> Result<Exit> {
+    let path = proposal.path.display();
+    print(proposal.text()?.as_bytes())?;
     print_lines(["", &format!("With it: {}.", proposal.outcome)])?;
-    if !args.yes && !is_agreed(&format!("Write it to {}? [Y/n] ", path.display()))? {
+    if !args.yes && !is_agreed(&format!("Write it to {path}?"), Usual::Yes)? {
         note("nothing was written");
         return Ok(Exit::No);
     }
-    proposal.write(&context.database)?;
-    print_lines([format!("Wrote {}. Now run `fblview`.", path.display())]).map(|()| Exit::Done)
+    proposal.write(context)?;
+    print_lines([format!("Wrote {path}. Now run `fblview`.")])?;
+    Ok(Exit::Done)
 }
 
-fn is_agreed(question: &str) -> Result<bool> {
-    print(crate::base::text::printable(question).as_bytes())?;
-    let Some(answer) = std::io::stdin().lines().next().transpose()? else {
-        print(b"\n")?;
-        bail!("there was no answer, so nothing was written; use --yes");
-    };
-    Ok(["", "y", "yes"].contains(&answer.trim().to_lowercase().as_str()))
+fn update(proposal: &Proposal, args: &Args, context: &Context) -> Result<Exit> {
+    let path = proposal.path.display();
+    print(proposal.additions().as_bytes())?;
+    if !proposal.adds_anything() {
+        print_lines(["", &format!("The mail gives nothing to add to {path}.")])?;
+        return Ok(Exit::Done);
+    }
+    print_lines(["", &format!("With it: {}.", proposal.outcome)])?;
+    if !args.yes && !is_agreed(&format!("Add this to {path}?"), Usual::No)? {
+        note("nothing was written");
+        return Ok(Exit::No);
+    }
+    if let Some(copy) = proposal.write(context)? {
+        print_lines([format!("Updated {path}. The old one is kept as {}.", copy.display())])?;
+    }
+    Ok(Exit::Done)
 }

@@ -16,7 +16,7 @@ pub(super) fn is_agreed(question: &str, usual: Usual) -> Result<bool> {
     print(format!("{} {choices} ", printable(question)).as_bytes())?;
     let Some(answer) = std::io::stdin().lines().next().transpose()? else {
         print(b"\n")?;
-        bail!("there was no answer, so nothing was written; use --yes");
+        bail!("there was no answer, so nothing was written; to go ahead without one, use --yes");
     };
     Ok(match answer.trim().to_lowercase().as_str() {
         "" => usual == Usual::Yes,

@@ -43,16 +43,7 @@ type Mistake = (Option<Range<usize>>, String);
 
 impl Config {
     pub(crate) fn load(path: &Path) -> Result<Self> {
-        let read = || {
-            let mut bytes = Vec::new();
-            std::fs::File::open(path)?
-                .take(CONFIG_BYTES as u64 + 1)
-                .read_to_end(&mut bytes)?;
-            anyhow::ensure!(bytes.len() <= CONFIG_BYTES, Limit::ConfigSize);
-            Ok(bytes)
-        };
-        let bytes = read().with_context(|| format!("cannot read the configuration {}", path.display()))?;
-        Self::parse(&encoding::decode(&encoding::normalize(&bytes), None), path)
+        Self::parse(&read_text(path)?, path)
     }
 
     /// Relative paths start at the folder of `path`.
@@ -141,6 +132,20 @@ impl Config {
             actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// The file as text, however an editor saved it.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let read = || {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?
+            .take(CONFIG_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
+        anyhow::ensure!(bytes.len() <= CONFIG_BYTES, Limit::ConfigSize);
+        Ok(bytes)
+    };
+    let bytes = read().with_context(|| format!("cannot read the configuration {}", path.display()))?;
+    Ok(encoding::decode(&encoding::normalize(&bytes), None).into_owned())
 }
 
 fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf) -> Result<Account, Mistake> {

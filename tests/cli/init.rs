@@ -2,6 +2,7 @@
 
 use crate::doctor::{finds, signed};
 use crate::home::{CONFIG, Home, SAMPLES};
+use crate::mail::Mail;
 
 #[test]
 fn one_command_leads_from_a_maildir_to_verified_reports() {
@@ -37,5 +38,63 @@ fn init_finds_the_samples_server_domain_and_log() {
             && values.contains(&"domains = [\"example.com\"]")
             && printed.contains("samples/mail.log*"),
         "{printed}"
+    );
+}
+
+#[test]
+fn an_update_adds_what_is_missing_and_keeps_the_users_values_comments_and_a_copy() {
+    let home = Home::new();
+    let own = "# Ours.\n[imap]\nhost = 'imap.example.com' # the desk\nuser = 'fbl'\npassword_command = 'false'\n\
+               maildir = '~/inbox'\n\n[ours]\nrole = 'host'\n";
+    home.write(CONFIG, own)
+        .deliver("1", &Mail::new(1).to("ana@yahoo.com").signed());
+
+    home.run("init --yes").exits(2, "--update");
+    home.pipe("\n", "init").exits(1, "nothing was written");
+    assert_eq!(home.read(CONFIG), own);
+
+    home.run("init --update --yes").ok();
+    let updated = home.read(CONFIG);
+    assert!(updated.starts_with(own) && !updated.contains("mailbox"), "{updated}");
+    assert_eq!(home.run("list --format json").ok().json()[0]["trust"], "verified");
+    assert_eq!(home.shell(&format!("cat {CONFIG}.before-*")).ok().out, own);
+    assert!(home.run("init --update --yes").ok().out.contains("nothing to add"));
+}
+
+#[test]
+fn an_update_fills_tables_however_they_are_written() {
+    for own in [
+        "trust = { unattended = 'verified' }\n",
+        "trust.unattended = 'verified'\n",
+        "[trust]\n# later\n",
+    ] {
+        let home = Home::new();
+        home.write(CONFIG, own)
+            .deliver("1", &Mail::new(1).to("ana@yahoo.com").signed());
+        home.run("init inbox --update --yes").ok();
+        assert_eq!(
+            home.run("list --format json").ok().json()[0]["trust"],
+            "verified",
+            "{own}"
+        );
+    }
+}
+
+#[test]
+fn doctor_recommends_init_only_where_that_would_turn_verification_on() {
+    let home = Home::new();
+    let mail = Mail::new(1).to("ana@yahoo.com");
+    assert!(
+        !home
+            .deliver("1", &mail)
+            .run("doctor inbox")
+            .out
+            .contains("fblview init")
+    );
+    assert!(
+        home.deliver("1", &mail.signed())
+            .run("doctor inbox")
+            .out
+            .contains("fblview init")
     );
 }

@@ -59,11 +59,16 @@ fn mail(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Vec<Findin
     let mut scanner = match context.scanner(paths, LogMode::Once) {
         Ok(scanner) => scanner,
         Err(error) => {
-            return vec![Finding::fault(
-                "Mailbox",
-                format!("{error:#}."),
-                "Name the mailbox, or run `fblview init PATH`.",
-            )];
+            let remedy = if !paths.is_empty() {
+                "Check the path, and that this user may read it."
+            } else if context.imap.is_some() {
+                "Run `fblview fetch`, and check `mailbox` in the configuration."
+            } else if context.has_mailbox() {
+                "Check `mailbox` in the configuration, and that this user may read it."
+            } else {
+                "Name the mailbox, or run `fblview init PATH`."
+            };
+            return vec![Finding::fault("Mailbox", format!("{error:#}."), remedy)];
         }
     };
     let mut inbox = Inbox::new(&context.site.ours);

@@ -42,20 +42,24 @@ pub(super) fn mailbox(inbox: &Inbox) -> Vec<Finding> {
                 "{} may hold a complaint, but could not be read as a report.",
                 count(unread, "file")
             ),
-            "In the inspector, press v, read each, and dismiss it with x.",
+            "Read each in the inspector, and dismiss it with x.",
         ));
     }
     findings
 }
 
 /// `None` where nothing in the set-up could change the verdict.
-fn remedy(verdict: Verdict) -> Option<&'static str> {
+fn remedy(verdict: Verdict, can_init_help: bool) -> Option<&'static str> {
     Some(match verdict {
-        Verdict::NotConfigured => "Run `fblview init`, or `fblview init --print` if there is a configuration.",
-        Verdict::NotChecked => {
-            "Compare trust.authserv_id with `fblview init --print`, and see that your server checks DKIM. \
-             Dismiss older reports."
+        Verdict::NotConfigured if can_init_help => "Run `fblview init`.",
+        Verdict::NotConfigured => {
+            "Most reports show no check by your mail server. Add a DKIM check to it, such as OpenDKIM, \
+             and set trust.authserv_id to the name that it writes."
         }
+        Verdict::NotChecked if can_init_help => {
+            "Another server checked most reports: compare [trust] with `fblview init --print`."
+        }
+        Verdict::NotChecked => "See that your server checks DKIM on all mail. Dismiss older reports.",
         Verdict::Inconclusive => {
             "See that your server's DNS lookups work, and that it checks DKIM on all mail. Or dismiss these."
         }
@@ -78,12 +82,18 @@ pub(super) fn trust(inbox: &Inbox, context: &Context) -> Vec<Finding> {
     let text = format!("{verified} of {} verified.", count(inbox.counts().reports, "report"));
     let mut findings = vec![Finding::fine("Trust", text)];
 
+    let can_init_help = init::policy_for(inbox).is_some_and(|found| {
+        let names_another = found.authserv_ids.iter().any(|id| !policy.authserv_ids.contains(id));
+        names_another || found.service != policy.service
+    });
     let mut groups: BTreeMap<_, usize> = BTreeMap::new();
     for row in inbox.reports() {
         let verdict = row.verdict();
         if row.trust() != Trust::Verified && (row.is_open() || verdict == Verdict::NotConfigured) {
             let reason = verdict.reason(&row.report.reporter, policy);
-            *groups.entry((remedy(verdict), row.trust(), reason)).or_default() += 1;
+            *groups
+                .entry((remedy(verdict, can_init_help), row.trust(), reason))
+                .or_default() += 1;
         }
     }
     // What can be mended comes first, and then the commonest.

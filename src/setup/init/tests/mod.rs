@@ -24,7 +24,13 @@ fn forged(n: usize, id: &str) -> Mail {
 
 /// Its values, without the mailbox.
 fn proposed(desk: &Desk) -> (Vec<String>, String) {
-    let proposal = propose(&[desk.path("inbox")], &desk.context(), &desk.path("new.toml")).unwrap();
+    let proposal = propose(
+        &[desk.path("inbox")],
+        &desk.context(),
+        &desk.path("new.toml"),
+        Start::Afresh,
+    )
+    .unwrap();
     (
         proposal
             .settings
