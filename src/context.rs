@@ -39,8 +39,9 @@ pub(crate) struct Context {
     pub(crate) automation: Automation,
     pub(crate) actions: Vec<Action>,
     pub(crate) imap: Option<Account>,
-    /// Where the configuration would be, if there is none.
-    pub(crate) missing_config: Option<PathBuf>,
+    /// Where the configuration is, or would be. The demo has no such place.
+    pub(crate) config_path: Option<PathBuf>,
+    pub(crate) is_demo: bool,
     pub(crate) warnings: Vec<String>,
     mailbox: Vec<PathBuf>,
     logs: LogFiles,
@@ -85,19 +86,20 @@ impl Context {
             return Self::demo(options);
         }
         let (path, is_named) = options.config_path();
-        match path {
+        let context = match &path {
             Some(path) if is_named || path.exists() => {
-                let mut config = Config::load(&path)?;
+                let mut config = Config::load(path)?;
                 if reads == Reads::OnlyTheDatabase {
                     config.subscribers = None;
                 }
-                Self::with(config, options.database()?, Clock::System, &options.sent)
+                Self::with(config, options.database()?, Clock::System, &options.sent)?
             }
-            missing_config => Ok(Self {
-                missing_config,
-                ..Self::unconfigured(options)?
-            }),
-        }
+            _ => Self::unconfigured(options)?,
+        };
+        Ok(Self {
+            config_path: path,
+            ..context
+        })
     }
 
     /// The built-in samples, unpacked into a folder of their own with a new database.
@@ -111,6 +113,7 @@ impl Context {
         let clock = Clock::Fixed(DEMO_TIME.parse()?);
         let context = Self::with(config, folder.path().join("demo.db"), clock, &options.sent)?;
         Ok(Self {
+            is_demo: true,
             _demo: Some(folder),
             ..context
         })
@@ -153,7 +156,8 @@ impl Context {
             }),
             automation: config.automation,
             actions: config.actions,
-            missing_config: None,
+            config_path: None,
+            is_demo: false,
             warnings,
             mailbox: config
                 .mailbox

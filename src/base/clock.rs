@@ -1,6 +1,8 @@
 //! The time and the time zone, passed in so that tests and the demo can fix them.
 
-use chrono::{DateTime, Local, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, TimeDelta, TimeZone, Utc};
+use chrono::{
+    DateTime, Datelike, Local, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, TimeDelta, TimeZone, Utc,
+};
 
 pub(crate) type Time = DateTime<Utc>;
 
@@ -53,12 +55,29 @@ impl Clock {
 
     /// `Dec 19 14:02`, or `Dec 19  2025` for another year, as `ls` does.
     pub(crate) fn short(self, time: Time) -> String {
-        use chrono::Datelike;
-        let local = self.local(time);
-        let recent = local.year() == self.today().year() || (self.now() - time).abs() < HALF_A_YEAR;
-        local
-            .format(if recent { "%b %d %H:%M" } else { "%b %d  %Y" })
-            .to_string()
+        let format = if self.is_recent(time) {
+            "%b %d %H:%M"
+        } else {
+            "%b %d  %Y"
+        };
+        self.local(time).format(format).to_string()
+    }
+
+    /// `14:02` for today, `Dec 19` for another day, and `2025` for another year.
+    pub(crate) fn shortest(self, time: Time) -> String {
+        let format = if self.day(time) == self.today() {
+            "%H:%M"
+        } else if self.is_recent(time) {
+            "%b %d"
+        } else {
+            "%Y"
+        };
+        self.local(time).format(format).to_string()
+    }
+
+    /// Whether its day needs no year.
+    fn is_recent(self, time: Time) -> bool {
+        self.day(time).year() == self.today().year() || (self.now() - time).abs() < HALF_A_YEAR
     }
 
     /// `2026-12-19 14:02`.

@@ -6,7 +6,7 @@ mod template;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use run::Job;
+pub(crate) use run::{Job, run_in_turn};
 
 use crate::base::clock::Clock;
 use crate::base::json;
@@ -27,6 +27,9 @@ pub(crate) struct Action {
     when: String,
     run: Vec<String>,
     stdin: Option<Input>,
+    /// Its success closes the origin's reports as handled.
+    #[serde(default)]
+    pub(crate) handles: bool,
     /// In seconds.
     #[serde(default = "usual_time_limit")]
     timeout: u16,
@@ -73,8 +76,17 @@ impl Action {
         }
     }
 
-    pub(crate) fn fits(&self, row: &Row, clock: Clock) -> bool {
-        Filter::parse(&self.when, clock).is_ok_and(|filter| filter.matches(row, clock))
+    /// Whether [`Self::job`] needs the row's message.
+    pub(crate) fn reads_the_message(&self) -> bool {
+        matches!(self.stdin, Some(Input::Bounce | Input::Report))
+    }
+
+    /// The rows that its `when` lets through.
+    pub(crate) fn fitting<'a>(&self, rows: &[&'a Row], clock: Clock) -> Vec<&'a Row> {
+        let Ok(filter) = Filter::parse(&self.when, clock) else {
+            return Vec::new();
+        };
+        rows.iter().copied().filter(|row| filter.matches(row, clock)).collect()
     }
 
     /// The exact command for this row. `bytes` is its message.

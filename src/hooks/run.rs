@@ -34,12 +34,17 @@ impl Job {
         shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
     }
 
+    /// Whether running both would do the same thing twice.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        self.command == other.command && self.input == other.input
+    }
+
     pub(crate) fn has_input(&self) -> bool {
         !self.input.is_empty()
     }
 
     /// Runs it between two rows of the history, so that even a crash leaves a trace. If the first cannot be written, it does not run.
-    pub(crate) fn run_on_record(&self, database: &Path, clock: Clock) -> Result<String, String> {
+    fn run_on_record(&self, database: &Path, clock: Clock) -> Result<String, String> {
         let record = |what: &str| {
             let what = format!("{}: {what}", self.name);
             Ledger::open(database, LOCK_WAIT)?.write(Actor::Inspector, clock.now(), |change| {
@@ -88,6 +93,19 @@ impl Job {
         };
         Ok(Some((status, last_words(output)?)))
     }
+}
+
+/// Runs the jobs until one fails. Says how the last one ended.
+pub(crate) fn run_in_turn(jobs: &[Job], database: &Path, clock: Clock) -> Result<String, String> {
+    let mut ending = String::new();
+    for (done, job) in jobs.iter().enumerate() {
+        ending = match job.run_on_record(database, clock) {
+            Ok(ending) => ending,
+            Err(failure) if jobs.len() == 1 => return Err(failure),
+            Err(failure) => return Err(format!("{failure} (after {done} of {} commands)", jobs.len())),
+        };
+    }
+    Ok(ending)
 }
 
 /// The last line of the output after a colon, or nothing if there was none.

@@ -53,6 +53,10 @@ fn origin_of(row: &Row) -> Option<Closable> {
     Some(Closable::origin(via.name(), row.origin()?))
 }
 
+fn origins_of(rows: &[&Row]) -> HashSet<Closable> {
+    rows.iter().filter_map(|row| origin_of(row)).collect()
+}
+
 /// Reports that are to be closed or opened again in one step.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Closing {
@@ -70,20 +74,41 @@ impl Closing {
         }
     }
 
-    /// Every open report of these rows' origins, and the origins themselves.
+    /// These rows' origins with every open report of theirs, and the open rows that have no origin.
     pub(crate) fn of_origins(rows: &[&Row], inbox: &Inbox) -> Self {
-        let origins: HashSet<Closable> = rows.iter().filter_map(|row| origin_of(row)).collect();
-        let is_theirs = |row: &&Row| origin_of(row).is_some_and(|origin| origins.contains(&origin));
-        let theirs: Vec<&Row> = inbox.reports().filter(is_theirs).collect();
+        let origins = origins_of(rows);
+        let mut chosen: Vec<&Row> = rows.iter().copied().filter(|row| row.origin().is_none()).collect();
+        chosen.extend(
+            inbox
+                .reports()
+                .filter(|row| origin_of(row).is_some_and(|origin| origins.contains(&origin))),
+        );
         Self {
-            origins: origins.iter().cloned().collect(),
-            ..Self::of(&theirs, Status::Open)
+            origins: origins.into_iter().collect(),
+            ..Self::of(&chosen, Status::Open)
         }
     }
 
-    /// Adds the row's origin, so that it is opened again with its reports.
-    pub(crate) fn with_origin_of(mut self, row: &Row) -> Self {
-        self.origins.extend(origin_of(row));
+    /// Adds the rows' origins, but none with an open report outside this closing, which nobody has looked at.
+    pub(crate) fn with_origins(mut self, rows: &[&Row], inbox: &Inbox) -> Self {
+        let mut origins = origins_of(rows);
+        let within: HashSet<ReportId> = self.reports.iter().copied().collect();
+        for row in inbox
+            .reports()
+            .filter(|row| row.is_open() && !within.contains(&row.report.id))
+        {
+            if let Some(origin) = origin_of(row) {
+                origins.remove(&origin);
+            }
+        }
+        self.origins.extend(origins);
+        self
+    }
+
+    /// Adds the rows' origins that are closed, so that they are opened again with their reports.
+    pub(crate) fn with_closed_origins(mut self, rows: &[&Row], decisions: &Decisions) -> Self {
+        let is_closed = |origin: &Closable| decisions.closure(origin).is_some_and(|closure| closure.is_closed);
+        self.origins.extend(origins_of(rows).into_iter().filter(is_closed));
         self
     }
 

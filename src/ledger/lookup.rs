@@ -47,6 +47,8 @@ pub(crate) struct ListSize {
     pub(crate) all: usize,
     /// Those that came after a mark.
     pub(crate) new: usize,
+    /// Those for one list or customer, which the other two leave out.
+    pub(crate) scoped: usize,
 }
 
 /// Rows that came into force after a mark: made, made again, or brought back by an undo.
@@ -90,9 +92,12 @@ impl Ledger {
             } else {
                 all
             };
+            let query = "SELECT count(*) FROM suppression WHERE lifted_at IS NULL AND scope != ''";
+            let scoped: u32 = db.query_row(query, [], |row| row.get(0))?;
             Ok(ListSize {
                 all: all as usize,
                 new: new as usize,
+                scoped: scoped as usize,
             })
         })
     }

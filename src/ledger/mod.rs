@@ -37,7 +37,7 @@ pub(crate) use decisions::{DecisionQuery, Decisions, ReportSuppression, Suppress
 pub(crate) use forget::{Erasure, Extent};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;
-pub(crate) use page::Page;
+pub(crate) use page::{ListColumn, ListOrder, Page};
 pub(crate) use person::PersonRecord;
 pub(crate) use restore::restore;
 pub(crate) use sql::Revision;

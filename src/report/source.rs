@@ -43,6 +43,7 @@ sources! {
     Timestamp = "timestamp",
     // The report as a whole.
     ReportFrom = "the report's From",
+    MailFrom = "the mail's From",
     ReportSubject = "the report's subject",
     ReportText = "the report's text",
     NamedHop = "a Received hop that the complaint names",

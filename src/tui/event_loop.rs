@@ -6,7 +6,7 @@ use super::terminal::Screen;
 use super::update::Effect;
 use super::workers::Workers;
 use super::{Event, view};
-use crate::hooks::Job;
+use crate::hooks::{self, Job};
 use anyhow::Result;
 use signal_hook::consts::{SIGCONT, SIGTSTP};
 use std::collections::VecDeque;
@@ -47,6 +47,9 @@ impl EventLoop<'_> {
         self.wait_for_first_rows();
         loop {
             self.draw()?;
+            if self.app.is_leaving && self.app.waiting_exports.is_empty() {
+                return Ok(());
+            }
             if self.waiting.is_empty() {
                 self.waiting.push_back(self.events.recv()?);
             }
@@ -168,17 +171,17 @@ impl EventLoop<'_> {
             Effect::Redraw => self.screen.resume()?,
             Effect::Copy(text) => self.screen.copy(&text)?,
             Effect::Reload => self.loader.reload(),
-            Effect::Run(job) => self.start_action(job),
+            Effect::Run(jobs) => self.start_action(jobs),
         }
         Ok(ControlFlow::Continue(()))
     }
 
-    fn start_action(&self, job: Job) {
+    fn start_action(&self, jobs: Vec<Job>) {
         let database = self.app.context.database.clone();
         let clock = self.app.context.clock;
         let send = self.send.clone();
         std::thread::spawn(move || {
-            let outcome = job.run_on_record(&database, clock);
+            let outcome = hooks::run_in_turn(&jobs, &database, clock);
             let _ = send.send(Event::ActionEnded(outcome));
         });
     }

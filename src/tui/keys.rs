@@ -26,8 +26,9 @@ pub(super) enum Action {
     Back,
     NextSection,
     PreviousSection,
-    NextSort,
+    Sort,
     ReverseSort,
+    Group,
     NextPeriod,
     Filter,
     ShowAll,
@@ -37,10 +38,12 @@ pub(super) enum Action {
     SuppressWith,
     OfferActions,
     ShowAlarm,
+    ShowPerson,
+    Done,
     Dismiss,
     Lift,
     Undo,
-    Identify,
+    TypeAddress,
     Export,
     Copy,
     Reload,
@@ -56,14 +59,22 @@ enum Key {
     Code(KeyCode),
 }
 
+/// A word in the footer. The lowest ranks stay when there is little room.
+#[derive(Clone, Copy)]
+pub(super) struct Hint {
+    pub(super) word: &'static str,
+    pub(super) rank: u8,
+}
+
 pub(super) struct Binding {
     keys: &'static [(Key, Action)],
     tabs: &'static [Tab],
     /// The keys as the help writes them. The footer shows the first word.
     pub(super) label: &'static str,
     pub(super) help: &'static str,
-    /// The word in the footer, and its rank: the lowest stay when there is little room.
-    pub(super) footer: Option<(&'static str, u8)>,
+    pub(super) footer: Option<Hint>,
+    /// For while the pane has the whole screen.
+    pub(super) zoomed_footer: Option<Hint>,
 }
 
 const fn bind(
@@ -78,15 +89,28 @@ const fn bind(
         label,
         help,
         footer: None,
+        zoomed_footer: None,
     }
 }
 
 impl Binding {
     const fn footer(self, word: &'static str, rank: u8) -> Self {
         Self {
-            footer: Some((word, rank)),
+            footer: Some(Hint { word, rank }),
             ..self
         }
+    }
+
+    const fn zoomed(self, word: &'static str, rank: u8) -> Self {
+        Self {
+            zoomed_footer: Some(Hint { word, rank }),
+            ..self
+        }
+    }
+
+    /// What its first key does.
+    pub(super) fn action(&self) -> Option<Action> {
+        self.keys.first().map(|(_, action)| *action)
     }
 }
 
@@ -98,58 +122,86 @@ const WITH_PANE: &[Tab] = &[Tab::Complaints, Tab::Suppressed];
 
 #[rustfmt::skip]
 const BINDINGS: &[Binding] = {
-    use {Action::*, Key::{Char, Code, Ctrl}, Motion::*};
+    use {Action::*, Key::{Char, Code, Ctrl}, KeyCode::{BackTab, Enter, Esc, Left, Right}, Motion::*};
     &[
-        bind(COMPLAINTS, "s S", "Suppress the complainant or marked rows; with a scope", &[(Char('s'), Suppress), (Char('S'), SuppressWith)]).footer("suppress", 1),
-        bind(COMPLAINTS, "! A", "Run one of your actions; show the alarm's reports", &[(Char('!'), OfferActions), (Char('A'), ShowAlarm)]),
-        bind(COMPLAINTS, "x", "Dismiss the report, or open it again", &[(Char('x'), Dismiss)]).footer("dismiss", 1),
-        bind(SUPPRESSED, "x", "Lift the suppression", &[(Char('x'), Lift), (Code(KeyCode::Delete), Lift)]).footer("lift", 1),
-        bind(SUPPRESSED, "n N", "Next or previous match in the pane", &[(Char('n'), Next(true)), (Char('N'), Next(false))]),
-        bind(COMPLAINTS, "n N", "Next or previous report that needs a decision, or match", &[(Char('n'), Next(true)), (Char('N'), Next(false))]).footer("next", 2),
-        bind(WITH_PANE, "u", "Undo", &[(Char('u'), Undo)]).footer("undo", 1),
-        bind(COMPLAINTS, "a", "Type in or pick the address of a hidden complainant", &[(Char('a'), Identify)]).footer("address", 4),
-        bind(COMPLAINTS, "Space *", "Mark the row; mark all rows shown", &[(Char(' '), Mark), (Char('*'), MarkAll)]).footer("mark", 5),
-        bind(TRENDS, "Tab S-Tab", "Group by the next or previous thing", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection), (Char('o'), NextSection)]).footer("group by", 1),
-        bind(TRENDS, "Enter", "Show the complaints behind the row", &[(Code(KeyCode::Enter), Open)]).footer("complaints", 1),
-        bind(TRENDS, "p", "Choose the period", &[(Char('p'), NextPeriod)]).footer("period", 1),
-        bind(ALL, "e", "Export suppressions, the complaints or the trends", &[(Char('e'), Export)]).footer("export", 2),
-        bind(ALL, "/", "Filter: words, status:open, is:new; in the pane, search", &[(Char('/'), Filter)]).footer("filter", 2),
-        bind(COMPLAINTS, "o O", "Sort by the next column; reverse", &[(Char('o'), NextSort), (Char('O'), ReverseSort)]).footer("sort", 3),
-        bind(COMPLAINTS, "v", "Show other mail, unreadable files and duplicates", &[(Char('v'), ShowAll)]).footer("all mail", 7),
-        bind(SUPPRESSED, "v", "Show lifted suppressions", &[(Char('v'), ShowAll)]).footer("lifted", 3),
-        bind(ALL, "j k g G", "Move down, up, to the first row, to the last; arrows too", &[(Char('j'), Move(Down)), (Char('k'), Move(Up)), (Code(KeyCode::Down), Move(Down)), (Code(KeyCode::Up), Move(Up)), (Char('g'), Move(First)), (Char('G'), Move(Last)), (Code(KeyCode::Home), Move(First)), (Code(KeyCode::End), Move(Last))]),
-        bind(ALL, "PgDn PgUp", "Move a page; Ctrl-d and Ctrl-u move half", &[(Code(KeyCode::PageDown), Move(PageDown)), (Code(KeyCode::PageUp), Move(PageUp)), (Ctrl('d'), Move(HalfDown)), (Ctrl('u'), Move(HalfUp))]),
-        bind(WITH_PANE, "Enter", "Give the detail pane the whole screen", &[(Code(KeyCode::Enter), Open)]).footer("zoom", 6),
-        bind(ALL, "Esc", "Go back: leave the pane, unmark, clear the filter", &[(Code(KeyCode::Esc), Back)]),
-        bind(COMPLAINTS, "Tab S-Tab", "Next or previous detail section", &[(Code(KeyCode::Tab), NextSection), (Code(KeyCode::BackTab), PreviousSection), (Code(KeyCode::Right), NextSection), (Code(KeyCode::Left), PreviousSection)]).footer("section", 5),
-        bind(WITH_PANE, "J K", "Scroll the detail pane", &[(Char('J'), ScrollPane(Down)), (Char('K'), ScrollPane(Up))]),
-        bind(WITH_PANE, "y", "Copy the address", &[(Char('y'), Copy)]).footer("copy", 8),
-        bind(ALL, "r i", "Reload the mail and logs; set up from the evidence", &[(Char('r'), Reload), (Char('i'), SetUp)]),
-        bind(ALL, "1 2 3", "Complaints, Trends, Suppressed", &[(Char('1'), Go(Tab::Complaints)), (Char('2'), Go(Tab::Trends)), (Char('3'), Go(Tab::Suppressed))]),
-        bind(ALL, "?", "This help", &[(Char('?'), Help)]).footer("help", 0),
-        bind(ALL, "q", "Quit", &[(Char('q'), Quit)]).footer("quit", 0),
+        bind(ALL, "Esc", "Go back: leave the pane or group, unmark, clear the filter", &[(Code(Esc), Back)])
+            .zoomed("back", 0),
+        bind(COMPLAINTS, "s S", "Suppress the complainant; with a scope and a note",
+            &[(Char('s'), Suppress), (Char('S'), SuppressWith)])
+            .footer("suppress", 1).zoomed("suppress", 1),
+        bind(COMPLAINTS, "d", "Done: close it as handled, with a note; or open it again", &[(Char('d'), Done)])
+            .footer("done", 3).zoomed("done", 3),
+        bind(COMPLAINTS, "x", "Dismiss it as needing nothing; or open it again", &[(Char('x'), Dismiss)])
+            .footer("dismiss", 3).zoomed("dismiss", 5),
+        bind(SUPPRESSED, "x", "Lift the suppression", &[(Char('x'), Lift), (Code(KeyCode::Delete), Lift)])
+            .footer("lift", 1),
+        bind(SUPPRESSED, "a", "Add an address", &[(Char('a'), TypeAddress)])
+            .footer("add", 2),
+        bind(SUPPRESSED, "Enter p", "The person's page: why, their reports, and forgetting them",
+            &[(Code(Enter), ShowPerson), (Char('p'), ShowPerson)])
+            .footer("person", 3),
+        bind(COMPLAINTS, "z", "Group the rows by cause, by person, by original, or not", &[(Char('z'), Group)])
+            .footer("group", 5),
+        bind(COMPLAINTS, "Tab S-Tab", "Next or previous section: ARF fields, headers, message",
+            &[(Code(KeyCode::Tab), NextSection), (Code(BackTab), PreviousSection),
+              (Code(Right), NextSection), (Code(Left), PreviousSection)])
+            .footer("section", 6).zoomed("section", 1),
+        bind(COMPLAINTS, "Enter", "Give the pane the whole screen, or list a group's rows", &[(Code(Enter), Open)])
+            .footer("open", 7),
+        bind(TRENDS, "Tab S-Tab", "Group by the next or previous thing",
+            &[(Code(KeyCode::Tab), NextSection), (Code(BackTab), PreviousSection),
+              (Code(Right), NextSection), (Code(Left), PreviousSection), (Char('o'), NextSection)])
+            .footer("group by", 1),
+        bind(TRENDS, "Enter", "Show the complaints behind the row", &[(Code(Enter), Open)])
+            .footer("complaints", 1),
+        bind(TRENDS, "p", "Choose the period", &[(Char('p'), NextPeriod)])
+            .footer("period", 1),
+        bind(WITH_PANE, "o O", "Sort by a column; reverse", &[(Char('o'), Sort), (Char('O'), ReverseSort)])
+            .footer("sort", 1),
+        bind(ALL, "/", "Filter by words or status:open; in the full pane, search", &[(Char('/'), Filter)])
+            .footer("filter", 1).zoomed("search", 2),
+        bind(ALL, "e", "Export the complainants, the list or a table", &[(Char('e'), Export)])
+            .footer("export", 1).zoomed("export", 1),
+        bind(ALL, "?", "This help", &[(Char('?'), Help)])
+            .footer("help", 0).zoomed("help", 0),
+        bind(ALL, "q", "Quit", &[(Char('q'), Quit)])
+            .footer("quit", 2).zoomed("quit", 6),
+        bind(WITH_PANE, "u", "Undo", &[(Char('u'), Undo)]),
+        bind(ALL, "j k g G", "Move down, up, to the first row, to the last; arrows too",
+            &[(Char('j'), Move(Down)), (Char('k'), Move(Up)), (Char('g'), Move(First)), (Char('G'), Move(Last)),
+              (Code(KeyCode::Down), Move(Down)), (Code(KeyCode::Up), Move(Up)),
+              (Code(KeyCode::Home), Move(First)), (Code(KeyCode::End), Move(Last))])
+            .zoomed("scroll", 4),
+        bind(ALL, "PgDn PgUp", "Move a page; Ctrl-d and Ctrl-u move half",
+            &[(Code(KeyCode::PageDown), Move(PageDown)), (Code(KeyCode::PageUp), Move(PageUp)),
+              (Ctrl('d'), Move(HalfDown)), (Ctrl('u'), Move(HalfUp))]),
+        bind(WITH_PANE, "J K", "Scroll the pane", &[(Char('J'), ScrollPane(Down)), (Char('K'), ScrollPane(Up))]),
+        bind(COMPLAINTS, "n N", "Next or previous row that needs a decision, or match",
+            &[(Char('n'), Next(true)), (Char('N'), Next(false))]),
+        bind(COMPLAINTS, "p", "The complainant's page: why, their reports, forgetting", &[(Char('p'), ShowPerson)]),
+        bind(COMPLAINTS, "a", "Type in or pick the complainant's address", &[(Char('a'), TypeAddress)]),
+        bind(TRENDS, "a", "Add an address to the suppression list", &[(Char('a'), TypeAddress)]),
+        bind(COMPLAINTS, "Space *", "Mark the row; mark all rows shown", &[(Char(' '), Mark), (Char('*'), MarkAll)]),
+        bind(COMPLAINTS, "! A", "Run one of your actions; show the alarm's reports",
+            &[(Char('!'), OfferActions), (Char('A'), ShowAlarm)]),
+        bind(COMPLAINTS, "v", "List bounces, auto-replies and duplicates too", &[(Char('v'), ShowAll)]),
+        bind(SUPPRESSED, "v", "List lifted suppressions too", &[(Char('v'), ShowAll)]),
+        bind(WITH_PANE, "y", "Copy the address", &[(Char('y'), Copy)]),
+        bind(ALL, "r i", "Reload the mail and logs; set up from the evidence",
+            &[(Char('r'), Reload), (Char('i'), SetUp)]),
+        bind(ALL, "1 2 3", "Complaints, Trends, Suppressed",
+            &[(Char('1'), Go(Tab::Complaints)), (Char('2'), Go(Tab::Trends)), (Char('3'), Go(Tab::Suppressed))]),
     ]
 };
 
 /// Each binding with its help and its tabs, for the manual page.
 pub(crate) fn keys_in_words() -> impl Iterator<Item = (&'static str, String)> {
-    let tabs = |binding: &Binding| {
-        binding
-            .tabs
-            .iter()
-            .map(|tab| tab.title())
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    BINDINGS.iter().map(move |binding| {
-        (
-            binding.label,
-            if binding.tabs == ALL {
-                binding.help.into()
-            } else {
-                format!("{} ({})", binding.help, tabs(binding))
-            },
-        )
+    BINDINGS.iter().map(|binding| {
+        if binding.tabs == ALL {
+            return (binding.label, binding.help.into());
+        }
+        let tabs: Vec<&str> = binding.tabs.iter().map(|tab| tab.title()).collect();
+        (binding.label, format!("{} ({})", binding.help, tabs.join(", ")))
     })
 }
 

@@ -115,6 +115,11 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
             change.record_seen(&seen)
         });
     }
+    if !app.waiting_exports.is_empty() {
+        app.triage
+            .unsaved
+            .push("Not exported: the mail was still being read.".into());
+    }
     ensure!(app.triage.unsaved.is_empty(), "{}", app.triage.unsaved.join(" "));
     Ok(())
 }

@@ -58,7 +58,7 @@ pub(super) fn measure(bench: &Bench) {
 
 fn inspect(bench: &Bench) {
     let pty = &mut Pty::spawn(&bench.fblview("few --db db/full.db"), 160, 48);
-    pty.wait_for("200 open");
+    pty.wait_for("200 to decide");
     settle(pty);
     println!("the inspector, {REPORTS} reports and {SUPPRESSIONS} suppressions:");
     let until = |pty: &mut Pty, key: &str, shows: &str| 1e3 * super::seconds(|| _ = pty.press(key).wait_for(shows));

@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 const FILTER: &str = "/reader1 yahoo ip:203.0.113.5\r";
 
+const SORTS: &str = "opoioroaosoootocovodOO";
+
 pub(super) fn measure(bench: &Bench) {
     let open = |reports: usize| Pty::spawn(&bench.fblview(&reports.to_string()), 160, 48);
     for reports in [SMALL, LARGE] {
@@ -22,12 +24,14 @@ pub(super) fn measure(bench: &Bench) {
             1e3 * median((0..ROUNDS).map(first_screen).collect())
         );
     }
+    every_key(&mut open(SMALL));
+
     let pty = &mut open(LARGE);
-    pty.wait_for("100,000 open");
+    pty.wait_for("100,000 to decide");
     settle(pty);
     println!("the inspector, {LARGE} reports:");
     keys(pty, "move", "jjjjkGgjjjj");
-    keys(pty, "sort", &("o".repeat(10) + "OO"));
+    keys(pty, "sort", SORTS);
     filter(pty, "filter");
     peak(pty, "peak");
     keys(pty, "open Trends", "2");
@@ -41,6 +45,22 @@ pub(super) fn measure(bench: &Bench) {
     keys(pty, "open Suppressed", "3");
     filter(pty, "Suppressed, filter");
     peak(pty, "peak after all that");
+    pty.press("q").child.wait().unwrap();
+}
+
+/// The keys of a desk's day, with the rows grouped in each way.
+fn every_key(pty: &mut Pty) {
+    pty.wait_for("10,000 to decide");
+    settle(pty);
+    for grouping in ["not grouped", "by cause", "by person", "by original"] {
+        println!("the inspector, {SMALL} reports, {grouping}:");
+        keys(pty, "move and read", "jjkGgn\t\t\t\t\t\r\x1b");
+        keys(pty, "sort", SORTS);
+        filter(pty, "filter");
+        keys(pty, "close, dismiss, mark and undo", "d\ruxu \x1b");
+        keys(pty, "export dialog", "e\t\x1b");
+        keys(pty, "next grouping", "z");
+    }
     pty.press("q").child.wait().unwrap();
 }
 

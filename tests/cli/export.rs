@@ -80,3 +80,21 @@ fn postmark_gets_at_most_fifty_in_a_body() {
         [50, 50, 1]
     );
 }
+
+#[test]
+fn from_adds_the_advised_complainants_to_the_list_and_stores_nothing() {
+    let home = Home::new();
+    let report = |id, to| crate::mail::Mail::new(id).to(to);
+    home.deliver("1", &report(1, "bo@example.org"))
+        .deliver("2", &report(2, "redacted@example.org"));
+    let run = home
+        .run("export --from inbox --format plain")
+        .exits(0, "left out 1 report in need of review");
+    assert_eq!(run.out, "bo@example.org\n");
+    assert!(!home.path(crate::home::DATABASE).exists());
+
+    home.run("suppress cy@example.org BO@example.org").ok();
+    home.deliver("3", &report(3, "ana@example.org"));
+    let all = home.run("export --from inbox --format plain").ok().out;
+    assert_eq!(all, "ana@example.org\nBO@example.org\ncy@example.org\n");
+}

@@ -13,6 +13,7 @@ mod doctor;
 #[path = "../support/dovecot.rs"]
 mod dovecot;
 mod export;
+mod forget;
 mod help;
 mod home;
 mod imap;

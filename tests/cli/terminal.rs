@@ -13,7 +13,7 @@ fn open(home: &Home) -> Pty {
         80,
         24,
     );
-    pty.wait_for("1 report ·");
+    pty.wait_for("1 to decide");
     pty
 }
 
@@ -36,10 +36,10 @@ fn from_opening_to_the_exported_file() {
         .wait_for("Suppressed ana@example.org");
     // Another program's decision shows by itself.
     home.run("suppress bo@example.org").ok();
-    pty.wait_for("0 open").press("gy").wait_for("Copied");
+    pty.wait_for("nothing to decide").press("gy").wait_for("Copied");
     assert!(String::from_utf8_lossy(&pty.written).contains("\x1b]52;c;YW5hQGV4YW1wbGUub3Jn"));
     pty.press("e")
-        .wait_for("Export to: suppressions-")
+        .wait_for("File: suppressions-")
         .press("\x15out.csv\r")
         .wait_for("Exported 2 suppressions")
         .press("q");
@@ -148,7 +148,7 @@ fn a_locked_database_holds_up_no_key_and_the_decision_is_saved_after_q() {
     let other = rusqlite::Connection::open(home.path(DATABASE)).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
     let mut pty = Pty::spawn(&home.command("inbox"), 80, 24);
-    pty.wait_for("2 open")
+    pty.wait_for("2 to decide")
         .wait_for("Suppress this")
         .press("s")
         .wait_for("Saving")

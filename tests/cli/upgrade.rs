@@ -141,3 +141,46 @@ fn format_1_opens_whole() {
         .ok();
     assert_eq!(receiver.named(), ["Ana@example.org"]);
 }
+
+#[test]
+fn format_2_is_upgraded_with_a_copy_and_with_what_each_suppression_rested_on() {
+    let home = Home::new();
+    home.write(DATABASE, include_bytes!("../fixtures/format-2.db"));
+    let rows = "INSERT INTO history SELECT 9000 + column1, 1, 'suppressed', 'command', 'x@example.org', NULL, '', 'ab', column2
+                FROM (VALUES (1, 'address: send log, by queue id'), (2, 'address: To; after review'), (3, 'address: To'))";
+    Connection::open(home.path(DATABASE))
+        .unwrap()
+        .execute_batch(rows)
+        .unwrap();
+    home.run("export").ok();
+
+    assert_eq!(
+        [
+            format_of(&home, DATABASE),
+            format_of(&home, &format!("{DATABASE}.format-2"))
+        ],
+        [3, 2]
+    );
+    let query = "SELECT group_concat(history_id || code) FROM basis WHERE history_id > 9000";
+    let bases: String = Connection::open(home.path(DATABASE))
+        .unwrap()
+        .query_row(query, [], |row| row.get(0))
+        .unwrap();
+    assert_eq!(bases, "9001log,9002person");
+}
+
+#[test]
+fn a_user_who_may_only_read_reads_format_2_as_it_is() {
+    let home = Home::new();
+    home.write("ro/x.db", include_bytes!("../fixtures/format-2.db"))
+        .deliver("1", &Mail::new(1).to("zoë@bücher.example"))
+        .shell("chmod -R a+rX inbox ro; chmod -R a-w ro")
+        .ok();
+    assert_eq!(
+        home.run_unprivileged("list inbox --format json --db ro/x.db")
+            .ok()
+            .json()[0]["status"],
+        "suppressed"
+    );
+    assert_eq!(format_of(home.chmod("ro", 0o700), "ro/x.db"), 2);
+}

@@ -173,6 +173,14 @@ impl Facts<'_> {
     fn times(&mut self) {
         let report = &self.row.report;
         self.add("Message-ID", report.message_id(), "");
+        let arrived_at = report.arrived_at.map(|found| found.value);
+        if report.sent_at != arrived_at {
+            self.add(
+                "Sent",
+                report.sent_at.map(|time| self.clock.long(time)),
+                "the original's Date",
+            );
+        }
         if let Some(found) = report.arrived_at {
             self.add("Arrived", Some(self.clock.long(found.value)), found.source.name());
         }

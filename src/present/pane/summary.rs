@@ -102,7 +102,7 @@ fn other_complaints(row: &Row, inbox: &Inbox) -> usize {
         .count()
 }
 
-/// `"Autumn offers" from news@example.com, sent Dec 22 09:00`, as far as that is known.
+/// `"Autumn offers" from news@example.com, sent Dec 22`, as far as that is known.
 fn about(row: &Row, clock: Clock) -> Option<Line> {
     let report = &row.report;
     let mut text = match &report.subject {
@@ -114,7 +114,7 @@ fn about(row: &Row, clock: Clock) -> Option<Line> {
         text += &format!(" from {}", fit(sender, 80));
     }
     if let Some(sent_at) = report.sent_at {
-        text += &format!(", sent {}", clock.short(sent_at));
+        text += &format!(", sent {}", clock.shortest(sent_at));
     }
     Some(Line::new("About", text))
 }

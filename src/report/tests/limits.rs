@@ -65,10 +65,9 @@ fn an_absurd_original_does_not_cost_the_complaint() {
 #[test]
 fn a_body_that_upsets_the_full_parser_is_still_shown() {
     let nested = "Content-Type:message/rfc822\n\n".repeat(2);
-    assert!(
-        body::readable(format!("Content-Type:multipart;boundary=-\n\n---{nested}\n-----").as_bytes())
-            .is_ok_and(|text| !text.is_empty())
-    );
+    let message = format!("Content-Type:multipart;boundary=-\n\n---{nested}\n-----");
+    assert!(body::readable(message.as_bytes()).is_ok());
+    assert!(body::undecoded(message.as_bytes()).contains("message/rfc822"));
 }
 
 #[test]

@@ -3,29 +3,33 @@
 mod complaints;
 mod cursor;
 mod dialog;
+mod export;
 mod geometry;
+mod help;
 mod jobs;
 mod mode;
 mod pane;
 mod refresh;
+pub(super) mod sort_menu;
 mod suppressed;
 mod trends;
 mod triage;
 
-pub(super) use complaints::Complaints;
+pub(super) use complaints::{COLUMNS, Complaints};
 pub(super) use cursor::Cursor;
+pub(super) use export::{ExportDialog, Exported, Exporting};
 pub(super) use geometry::Geometry;
 pub(super) use jobs::{Reply, Work, Worker};
-pub(super) use mode::{Confirm, Exported, Exporting, Intent, Mode};
+pub(super) use mode::{Confirm, Intent, Mode, PersonPage, Run};
 pub(super) use pane::Pane;
 pub(super) use refresh::Stale;
 pub(super) use suppressed::Suppressed;
 pub(super) use trends::TrendsTab;
 pub(super) use triage::{Decided, Saved, Triage};
 
+use crate::base::files::IfExists;
 use crate::context::Context;
 use crate::inbox::{Counts, Filter, Inbox, Row, Scanner};
-use crate::ledger::ListSize;
 use crate::mailbox::imap::MirrorStatus;
 use crate::present::pane::Tone;
 use crate::trends::{Alarm, RateInputs};
@@ -90,8 +94,8 @@ pub(super) struct App {
     pub(super) links: BTreeMap<usize, MirrorStatus>,
     pub(super) counts: Counts,
     pub(super) alarms: Vec<Alarm>,
-    /// The name of the action that is running.
-    pub(super) running: Option<String>,
+    /// The action that is running.
+    pub(super) running: Option<Run>,
     pub(super) tab: Tab,
     pub(super) mode: Mode,
     pub(super) dialog_scroll: usize,
@@ -106,8 +110,11 @@ pub(super) struct App {
     /// Shown until the next key.
     pub(super) message: Option<(Tone, String)>,
     pub(super) triage: Triage,
-    /// For the export dialog, once the database has counted.
-    pub(super) list_size: Option<ListSize>,
+    /// Where exports go, unless their name says otherwise. Empty is the current folder.
+    pub(super) export_folder: PathBuf,
+    pub(super) waiting_exports: Vec<(Exporting, IfExists)>,
+    /// The user has asked to quit, which follows once those exports have started.
+    pub(super) is_leaving: bool,
     asking: refresh::Asking,
     /// For the outer loop to start.
     pub(super) jobs: Vec<(Worker, Work)>,
@@ -148,7 +155,9 @@ impl App {
             pane: Pane::default(),
             message: warning.map(|text| (Tone::Warn, text)),
             triage: Triage::default(),
-            list_size: None,
+            export_folder: PathBuf::new(),
+            waiting_exports: Vec::new(),
+            is_leaving: false,
             asking: Default::default(),
             jobs: Vec::new(),
             next_scanner: None,

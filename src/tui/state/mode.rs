@@ -1,37 +1,45 @@
 //! What the keys are going to: the list, a prompt or a dialog.
 
 use super::Query;
+use super::export::{ExportDialog, Exporting};
+use crate::base::address::Address;
 use crate::hooks::Job;
-use crate::inbox::{Row, RowId};
+use crate::inbox::{Closing, Row, RowId};
+use crate::ledger::Extent;
 use crate::present::pane::Line;
 use crate::setup::init::Proposal;
-use crate::suppress::export::Format;
 use crate::suppress::{ScopeBy, Target};
-use std::path::PathBuf;
 use tui_input::Input;
 
 pub(crate) enum Mode {
     Browse,
     Help,
+    /// The menu of columns.
+    Sort,
     Filter {
         input: Input,
         before: Query,
-    },
-    Identify {
-        id: RowId,
-        input: Input,
     },
     /// In the text of the full-screen pane.
     Search {
         input: Input,
     },
-    /// The file name, and which of these.
-    Export {
+    /// The address of a report's complainant.
+    Identify {
+        id: RowId,
         input: Input,
-        format: Format,
-        choices: Vec<(Exported, usize)>,
-        chosen: usize,
     },
+    /// An address to suppress by hand.
+    Add {
+        input: Input,
+    },
+    /// The note with which reports are closed, and what the dialog says about them.
+    Close {
+        input: Input,
+        closing: Closing,
+        lines: Vec<Line>,
+    },
+    Export(ExportDialog),
     /// The note, and which of these scopes, for the row that was selected. `None` is all mail.
     Terms {
         input: Input,
@@ -39,12 +47,46 @@ pub(crate) enum Mode {
         chosen: usize,
         row: Option<RowId>,
     },
-    /// Each action that fits, or why it cannot run on this row.
+    /// Each action that fits, or why it cannot run on these rows.
     Actions {
-        jobs: Vec<(String, Result<Job, String>)>,
+        runs: Vec<(String, Result<Run, String>)>,
         chosen: usize,
     },
+    Person(PersonPage),
     Confirm(Confirm),
+}
+
+impl Mode {
+    /// The text that is being typed, with its label.
+    pub(crate) fn input(&self) -> Option<(&'static str, &Input)> {
+        match self {
+            Self::Filter { input, .. } => Some(("Filter: ", input)),
+            Self::Search { input } => Some(("Search: ", input)),
+            Self::Identify { input, .. } | Self::Add { input } => Some(("Address: ", input)),
+            Self::Close { input, .. } | Self::Terms { input, .. } => Some(("Note: ", input)),
+            Self::Export(dialog) => Some(("File: ", &dialog.input)),
+            Self::Browse | Self::Help | Self::Sort | Self::Actions { .. } | Self::Person(_) | Self::Confirm(_) => None,
+        }
+    }
+}
+
+/// One of the user's actions, for a row or a group.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) name: String,
+    /// No two do the same.
+    pub(crate) jobs: Vec<Job>,
+    /// What its success closes.
+    pub(crate) closes: Option<Closing>,
+}
+
+pub(crate) struct PersonPage {
+    pub(crate) address: Address,
+    /// What the database says, once it has answered.
+    pub(crate) lines: Option<Vec<Line>>,
+    pub(crate) reports: Vec<RowId>,
+    /// None is chosen at first, so that the page starts at its top.
+    pub(crate) chosen: Option<usize>,
 }
 
 /// What will be done, and why that needs a look.
@@ -62,25 +104,10 @@ pub(crate) enum Intent {
         chosen: Option<usize>,
     },
     SuppressMarked(Vec<Target>),
-    Run(Job),
+    Run(Run),
     Replace(Exporting),
-    SetUp(Proposal),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exported {
-    All,
-    New,
-    /// The suppressions of the rows that the filter shows, or that are marked.
-    Shown,
-    Marked,
-    Complaints,
-    Trends,
-}
-
-#[derive(Clone)]
-pub(crate) struct Exporting {
-    pub(crate) what: Exported,
-    pub(crate) format: Format,
-    pub(crate) path: PathBuf,
+    SetUp(Box<Proposal>),
+    Forget(Address, Extent),
+    /// It is only to be read.
+    Nothing,
 }

@@ -28,6 +28,8 @@ pub(crate) struct Pane {
 #[derive(Clone, PartialEq)]
 enum Subject {
     Report(Option<RowId>, Section),
+    /// The Summary of the group that starts with this row.
+    Group(Option<RowId>),
     Suppression(Option<(Address, Scope)>),
 }
 
@@ -41,7 +43,7 @@ pub(crate) struct Search {
 }
 
 impl Pane {
-    pub(super) fn data_changed(&mut self) {
+    pub(crate) fn data_changed(&mut self) {
         self.width = None;
         self.file.take_if(|(.., bytes)| bytes.is_err());
         self.is_history_stale = true;
@@ -77,6 +79,9 @@ impl App {
     pub(crate) fn refresh_pane(&mut self) {
         let geometry = self.geometry();
         let subject = match self.tab {
+            Tab::Complaints if self.pane.section == Section::Summary && self.complaints.is_on_a_group() => {
+                Subject::Group(self.complaints.selected)
+            }
             Tab::Complaints => Subject::Report(self.complaints.selected, self.pane.section),
             Tab::Suppressed => Subject::Suppression(
                 self.suppressed
@@ -88,10 +93,14 @@ impl App {
         let width = geometry.pane_columns().first().map(|column| column.width);
         let is_another = self.pane.subject.as_ref() != Some(&subject);
         if is_another || self.pane.width != width {
-            let lines = if self.tab == Tab::Suppressed {
-                self.suppression_lines(&subject)
-            } else {
-                self.report_lines()
+            let lines = match subject {
+                Subject::Report(..) => self.report_lines(),
+                Subject::Group(_) => Some(pane::describe_group(
+                    &self.complaints.at_cursor(&self.inbox),
+                    &self.inbox,
+                    self.context.clock,
+                )),
+                Subject::Suppression(_) => self.suppression_lines(&subject),
             };
             let lines = lines.unwrap_or_else(|| vec![Line::text("Reading…").tone(Tone::Quiet)]);
             self.pane.rows = pane::lay_out(&lines, width.unwrap_or(0).into());

@@ -92,7 +92,11 @@ impl App {
                 match answer {
                     Ok(Some(decisions)) => app.take_decisions(decisions),
                     Ok(None) => {}
-                    Err(error) => app.show_error(format!("{error:#}")),
+                    Err(error) if app.waiting_exports.is_empty() => app.show_error(format!("{error:#}")),
+                    Err(error) => {
+                        app.waiting_exports.clear();
+                        app.triage.unsaved.push(format!("Not exported: {error:#}."));
+                    }
                 }
                 if is_outdated {
                     app.follow_ledger();
@@ -104,10 +108,11 @@ impl App {
     fn take_decisions(&mut self, decisions: Decisions) {
         if decisions.revision != self.inbox.decisions().revision {
             self.suppressed.stale.raise(Stale::Everything);
-            self.count_for_export();
         }
         self.inbox.set_decisions(decisions);
         self.data_changed();
+        self.count_for_export();
+        self.read_person();
         self.pin_when_loaded();
     }
 
@@ -144,6 +149,7 @@ impl App {
 
     /// Runs before each frame.
     pub(crate) fn prepare(&mut self) {
+        self.start_waiting_exports();
         self.refresh_rows();
         let geometry = self.geometry();
         match self.tab {

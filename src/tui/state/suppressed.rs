@@ -1,7 +1,7 @@
 //! The rows of the Suppressed tab. Only those near the cursor are held, however long the list is.
 
 use super::{App, Cursor, Query, Showing, Stale, Tab, Worker};
-use crate::ledger::{Ledger, Page, Suppression};
+use crate::ledger::{Ledger, ListOrder, Page, Suppression};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,6 +12,7 @@ const MARGIN: usize = 600;
 #[derive(Default)]
 pub(crate) struct Suppressed {
     pub(crate) page: Page,
+    pub(crate) order: ListOrder,
     pub(crate) showing: Showing,
     pub(crate) query: Query,
     pub(crate) cursor: Cursor,
@@ -77,15 +78,16 @@ impl App {
         let lifted_too = list.showing == Showing::Everything;
         let number = list.asked.fetch_add(1, Ordering::Relaxed) + 1;
         let asked = list.asked.clone();
+        let order = list.order;
         let fetch = move |ledger: &mut Ledger| {
             let choose = |row: &Suppression| {
                 (asked.load(Ordering::Relaxed) == number)
                     .then(|| (lifted_too || row.lifted_at.is_none()) && filter.matches_suppression(row))
             };
             if filter.is_empty() {
-                ledger.page(lifted_too, wanted)
+                ledger.page(order, lifted_too, wanted)
             } else {
-                ledger.search(wanted, choose)
+                ledger.search(order, wanted, choose)
             }
         };
         self.later(Worker::Search, fetch, move |app, page| match page {

@@ -63,27 +63,25 @@ fn the_summary_says_how_it_knows_and_what_it_does_not() {
         Inspector::week().press(&format!("/{filter}\r\r")).shows(text);
     }
     let desk = Desk::new("").mail([Mail::new(1).signed()]);
-    Inspector::open(desk.context())
-        .press("\r")
-        .shows("set authserv_id = \"mx.example.com\" under [trust]");
+    Inspector::open(desk.context()).press("\r").shows("verification is off");
 }
 
 #[test]
 fn sorting_and_filtering_keep_the_selection() {
     let mut inspector = Inspector::week();
     inspector
-        .press("jjjo")
+        .press("jjjjop")
         .shows("Provider ▲")
-        .shows("> Dec 19 03:33 Yahoo");
-    inspector.press("Og").shows("Provider ▼").shows("> Dec 14 19:21 Zoho");
-    inspector.press("oooooo").shows("Campaign ▲");
+        .shows("> Dec 19 Yahoo 203.0.113.42 best.");
+    inspector.press("Og").shows("Provider ▼").shows("> Dec 14 Zoho");
+    inspector.press("oc").shows("Campaign ▲").press("od").shows("Date ▼");
     inspector
         .press("/zoh")
         .shows("1 shown")
         .press("x")
         .shows("No match")
         .press("\x1b")
-        .shows("35 reports");
+        .shows("The demo");
     inspector
         .press("/status:closed\r")
         .shows("status:closed is not one of open")
@@ -98,7 +96,7 @@ fn new_mail_appears_and_the_selection_stays_put() {
     inspector
         .rescan()
         .shows("bo@example.org")
-        .shows("> Dec 15 10:00 Yahoo ana@example.org");
+        .shows("> Dec 15 Yahoo ana@example.org");
 }
 
 #[test]
@@ -107,14 +105,17 @@ fn empty_unreadable_and_other_mail_each_have_their_screen() {
     Inspector::open(desk.context()).shows("The mailbox is empty");
     let desk = desk.file("inbox/new/junk", "\0\0");
     Inspector::open(desk.context())
-        .shows("Cannot read this mailbox")
-        .press("v")
+        .shows("junk Unreadable")
         .shows("it has no mail headers");
-    let desk = desk.file("inbox/new/hello", "From: bo@example.org\nSubject: Hi\n\nLunch?");
+    std::fs::remove_file(desk.path("inbox/new/junk")).unwrap();
+    let desk = desk.file(
+        "inbox/new/away",
+        "From: bo@example.org\nSubject: Out of office\n\nBack on Monday.",
+    );
     Inspector::open(desk.context())
         .shows("No reports")
-        .press("v/hi\r\t\t\t")
-        .shows("Lunch?")
+        .press("v\t\t\t")
+        .shows("Back on Monday.")
         .press("s")
         .shows("Nothing to suppress");
 }
@@ -164,6 +165,8 @@ fn help_fits_and_the_outer_keys_have_their_effects() {
     inspector
         .press("?")
         .shows("s S Suppress the complainant")
+        .shows("suspect It may be forged")
+        .press("G")
         .shows("q Quit")
         .press("\x1b");
     let effects = ["y", "r", "\x1a", "q", "/q\x03"].map(|keys| inspector.press(keys).effect.take());
@@ -183,13 +186,12 @@ fn help_fits_and_the_outer_keys_have_their_effects() {
 proptest! {
     #![proptest_config(seeded(40))]
 
-    /// `e` is left out, since it would write files.
     #[test]
-    fn any_keys_at_any_size_leave_a_working_screen(steps in prop::collection::vec(("[jkgGJKoO/ *sSA!xuayvpn?123\r\t\x1b\x04\x15\x7f冬:-]{1,4}", 0..170_u16, 0..50_u16), 1..40)) {
+    fn any_keys_at_any_size_leave_a_working_screen(steps in prop::collection::vec(("[jkgGJKoO/ *sSA!efdzxuayvpn?123\r\t\x1b\x04\x15\x7f冬:-]{1,4}", 0..170_u16, 0..50_u16), 1..40)) {
         let mut inspector = Inspector::week();
         for (keys, width, height) in steps {
             inspector.resize(width, height).press(&keys).buffer();
         }
-        inspector.resize(80, 24).press("\x1b1").shows("35 reports");
+        inspector.resize(80, 24).press("\x1b1").shows("The demo");
     }
 }

@@ -9,9 +9,12 @@ fn one_key_suppresses_and_one_undoes() {
     inspector
         .press("s")
         .shows("Suppressed ana@hotmail.example.")
-        .shows("ana@hotmail.example suppressed");
+        .shows("ana@hotmail.example LAST CHANCE: 70%… suppressed");
     assert_eq!(inspector.suppressed(), ["ana@hotmail.example"]);
-    inspector.press("u").shows("Undone").shows("ana@hotmail.example open");
+    inspector
+        .press("u")
+        .shows("Undone")
+        .shows("ana@hotmail.example LAST CHANCE: 70%… open");
     assert_eq!(inspector.suppressed(), NOBODY);
 }
 
@@ -36,7 +39,7 @@ fn a_review_row_asks_first_and_says_why() {
 fn marked_rows_show_the_plan_and_leave_what_needs_review() {
     let mut inspector = Inspector::week();
     inspector
-        .press("  j  s")
+        .press(" jjj  s")
         .shows("Suppress 2 addresses?")
         .shows("Leaves 1 report: the report is suspect.");
     assert_eq!(inspector.suppressed(), NOBODY);
@@ -54,10 +57,10 @@ fn a_dismissal_outlives_the_program_and_a_rename() {
     Inspector::open(desk.context()).press("x").shows("Dismissed 1 report.");
     std::fs::rename(desk.path("inbox/new/0000"), desk.path("inbox/new/other")).unwrap();
     Inspector::open(desk.context())
-        .shows("0 open")
+        .shows("nothing to decide")
         .shows("dismissed")
         .press("x")
-        .shows("1 open");
+        .shows("1 to decide");
 }
 
 #[test]
@@ -65,10 +68,7 @@ fn a_typed_address_is_checked_and_remembered() {
     let token = "0123456789abcdef0123456789abcdef@yahoo.example";
     let desk = Desk::new("").mail([Mail::new(1).to(token), Mail::new(2).to(token)]);
     let mut inspector = Inspector::open(desk.context());
-    inspector
-        .shows("2 hidden")
-        .press("s")
-        .shows("Press a to type the address");
+    inspector.press("s").shows("Press a to type the address");
     inspector
         .press(&format!("a{token}\r"))
         .shows("a provider's hash, not an address")
@@ -114,7 +114,7 @@ fn export_offers_formats_and_overwrites_only_on_y() {
     let path = desk.path("out.txt");
     inspector
         .press("se")
-        .shows("Export to: suppressions-2026-12-20.csv")
+        .shows("File: suppressions-2026-12-20.csv")
         .press("\t\t")
         .shows("suppressions-2026-12-20-plain.txt");
     inspector
@@ -130,7 +130,7 @@ fn a_failed_write_is_not_confirmed() {
     let desk = Desk::new("").mail([Mail::new(1).to("ana@example.org")]);
     let mut inspector = Inspector::open(desk.context());
     let _desk = desk.file("test.db", "not a database, but long enough to be looked at");
-    inspector.press("s").shows("Not saved").shows("1 open");
+    inspector.press("s").shows("Not saved").shows("1 to decide");
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn pasted_text_and_alt_keys_decide_nothing() {
     inspector
         .app
         .handle(&Event::Key(KeyEvent::new(KeyCode::Char('s'), KeyModifiers::ALT)));
-    assert_eq!(inspector.shows("33 open").suppressed(), NOBODY);
+    assert_eq!(inspector.shows("36 to decide").suppressed(), NOBODY);
 }
 
 #[test]

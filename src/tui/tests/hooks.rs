@@ -7,13 +7,13 @@ use crate::testing::{Desk, Mail};
 fn one_key_leads_from_the_demos_alarm_to_the_account() {
     let mut inspector = Inspector::demo();
     inspector
-        .shows("! 4 people reported carl@example.com · A shows")
+        .shows("! Login carl@example.com may be stolen: 4 people complained. A shows them")
         .press("A")
         .shows("4 shown");
     inspector
         .shows("Check the account carl@example.com")
         .shows("4 messages to 32 recipients, from 4 addresses");
-    assert!(!inspector.press("*x\x1b").screen().contains("people reported"));
+    assert!(!inspector.press("*x\x1b").screen().contains("may be stolen"));
 }
 
 #[test]
@@ -68,9 +68,11 @@ fn an_action_shows_its_command_runs_only_on_y_and_is_recorded() {
     let Some(Effect::Run(job)) = inspector.press("y").effect.take() else {
         panic!("it did not run")
     };
-    inspector
-        .app
-        .action_ended(job.run_on_record(&desk.path("test.db"), crate::testing::clock()));
+    inspector.app.action_ended(crate::hooks::run_in_turn(
+        &job,
+        &desk.path("test.db"),
+        crate::testing::clock(),
+    ));
     inspector.shows("Say succeeded: a; $(b)");
     Inspector::open(desk.context())
         .press("\r")

@@ -1,10 +1,15 @@
 //! Screen tests: press keys, draw, and read the screen.
 
 mod browsing;
+mod calm;
 mod decisions;
+mod export;
+mod groups;
 mod hooks;
+mod person;
 mod trends;
 mod triage;
+mod written;
 
 use super::loader::News;
 use super::state::App;
@@ -31,7 +36,8 @@ impl Inspector {
     fn open(context: Context) -> Self {
         let scanner = context.scanner(&[], LogMode::Following).unwrap();
         let ledger = Ledger::at(&context.database, std::time::Duration::ZERO);
-        let app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
+        let mut app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
+        app.export_folder = app.context.database.with_file_name("");
         let mut inspector = Self {
             app,
             scanner,
@@ -109,8 +115,9 @@ impl Inspector {
 
     /// As a terminal sends them: `\r` is Enter, `\x1b` Esc, and `\x15` Ctrl-u.
     fn press(&mut self, keys: &str) -> &mut Self {
-        keys.split_inclusive(|_| true)
-            .for_each(|key| _ = self.press_ahead(key).settle());
+        for key in keys.chars() {
+            self.press_ahead(&key.to_string()).settle();
+        }
         self
     }
 
@@ -174,6 +181,13 @@ impl Inspector {
             .collect::<Vec<_>>()
             .join(" ");
         assert!(words.contains(text), "{text:?} is not on the screen:\n{screen}");
+        self
+    }
+
+    #[track_caller]
+    fn lacks(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        assert!(!screen.contains(text), "{text:?} is on the screen:\n{screen}");
         self
     }
 

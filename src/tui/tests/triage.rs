@@ -36,14 +36,14 @@ fn a_morning_with_three_new_reports_takes_five_keys() {
         .shows("All done: 3 suppressed · e exports");
     inspector
         .press("e")
-        .shows("> All 4 suppressions")
+        .shows("> The list 4 suppressions")
         .press(&format!("\x15{}\r", desk.path("out").display()))
         .shows("Exported 4");
     inspector
         .press("/is:new\r")
         .shows("3 shown")
         .press("ue")
-        .shows("All 3 suppressions New since last export 0 suppressions The rows shown 2");
+        .shows("The list 3 suppressions New since last export 0 suppressions The rows shown 2");
 }
 
 #[test]
@@ -56,42 +56,28 @@ fn n_goes_round_what_needs_a_decision_and_then_to_what_needs_reading() {
     let desk = Desk::new("").mail(mails).file("inbox/new/junk", "\0");
     let mut inspector = Inspector::open(desk.context());
     inspector
-        .shows("2 open")
+        .shows("3 to decide")
         .press("/status:open\r")
-        .shows("2 shown")
+        .shows("3 shown")
         .press("\x1bn")
-        .shows("3/3")
+        .shows("3/4")
         .press("N")
-        .shows("1/3");
+        .shows("1/4");
     inspector
         .press("ss")
-        .shows("Reports done")
-        .shows("1 unreadable")
-        .press("nx")
+        .shows("1 to decide")
+        .press("x")
         .shows("All done: 2 suppressed, 1 dismissed");
-    assert!(!inspector.screen().contains("1 unreadable"));
 }
 
 #[test]
-fn each_count_in_the_header_is_that_of_the_column_and_the_filter() {
+fn the_header_counts_what_the_filter_finds_open() {
     let mut inspector = Inspector::week();
-    let counts = inspector.app.counts;
-    for (status, count) in [("review", counts.to_review), ("suspect", counts.suspect)] {
-        let screen = inspector
-            .resize(80, 60)
-            .press(&format!("\x1b/status:{status}\r"))
-            .shows(&format!("{count} shown"))
-            .screen();
-        assert_eq!(
-            screen
-                .lines()
-                .skip(2)
-                .filter(|line| line.ends_with(&format!("  {status}")) || line.ends_with(&format!(" {status}")))
-                .count(),
-            count
-        );
-        assert!(count > 0);
-    }
+    let waiting = inspector.app.counts.to_decide();
+    inspector
+        .shows(&format!("{waiting} to decide"))
+        .press("/status:open\r")
+        .shows(&format!("{waiting} shown"));
 }
 
 #[test]
@@ -100,7 +86,7 @@ fn a_lift_settles_its_report_and_one_key_does_not_undo_it() {
     let mut inspector = Inspector::open(desk.context());
     inspector
         .press("s3x1")
-        .shows("0 open")
+        .shows("nothing to decide")
         .shows("lifted")
         .press("s")
         .shows("A person lifted this suppression");
@@ -228,13 +214,15 @@ fn the_full_screen_pane_is_searched_and_a_message_id_is_found() {
 fn one_key_sets_up_and_the_inspector_goes_on() {
     let desk = Desk::new("").mail([from("ana", "19")]);
     let mut context = desk.context();
-    context.missing_config = Some(desk.path("made/config.toml"));
+    context.config_path = Some(desk.path("made/config.toml"));
     let mut inspector = Inspector::open(context);
     inspector
-        .shows("Press i to verify reports")
+        .shows("i sets that up")
         .press("i")
         .shows("With it: 1 of 1 report verified.")
         .press("\r")
+        .shows("Set up from the evidence?")
+        .press("y\r")
         .shows("DKIM pass, checked by mx.example.com");
     assert!(
         std::fs::read_to_string(desk.path("made/config.toml"))

@@ -1,7 +1,8 @@
 //! Keys outside any prompt: moving, sorting, marking and changing tabs.
 
 use super::{Effect, neighbour};
-use crate::inbox::{Column, Filter, Row, Sort};
+use crate::base::text::count;
+use crate::inbox::{Filter, Row};
 use crate::present::pane::Section;
 use crate::suppress::Terms;
 use crate::trends::By;
@@ -16,6 +17,7 @@ impl App {
             Action::Move(motion) => self.move_cursor(motion),
             Action::ScrollPane(motion) => self.scroll_pane(motion),
             Action::Open if self.tab == Tab::Trends => self.drill_down(),
+            Action::Open if self.complaints.is_on_a_group() && !self.pane.zoomed => self.open_group(),
             Action::Open => self.zoom(!self.pane.zoomed),
             Action::Next(forward) if !self.pane.search.text.is_empty() => {
                 self.pane.go_to_match(if forward { 1 } else { -1 })
@@ -25,17 +27,9 @@ impl App {
             Action::SetUp => self.offer_set_up(),
             Action::Back => self.back(),
             Action::NextSection | Action::PreviousSection => self.turn(action == Action::NextSection),
-            Action::NextSort => {
-                let column = neighbour(&Column::SHOWN, self.complaints.sort.column, true);
-                self.sort(Sort {
-                    column,
-                    descending: column == Column::Reported,
-                });
-            }
-            Action::ReverseSort => self.sort(Sort {
-                descending: !self.complaints.sort.descending,
-                ..self.complaints.sort
-            }),
+            Action::Sort => self.mode = Mode::Sort,
+            Action::ReverseSort => self.reverse_sort(),
+            Action::Group => self.next_grouping(),
             Action::NextPeriod => {
                 self.trends.next_period();
                 self.trends.stale.raise(Stale::Choice);
@@ -59,10 +53,12 @@ impl App {
             Action::SuppressWith => self.ask_for_terms(),
             Action::OfferActions => self.offer_actions(),
             Action::ShowAlarm => self.show_alarm(),
+            Action::ShowPerson => self.show_person(),
+            Action::Done => self.ask_to_close(),
             Action::Dismiss => self.dismiss(),
             Action::Lift => self.lift(),
             Action::Undo => self.undo_last(),
-            Action::Identify => self.ask_for_address(),
+            Action::TypeAddress => self.ask_for_address(),
             Action::Export => self.ask_to_export(),
             Action::Copy => return self.copy(),
             Action::Reload => {
@@ -76,6 +72,7 @@ impl App {
             Action::Quit if self.running.is_some() => {
                 self.say("An action is still running. Wait for it, or press Ctrl-c.")
             }
+            Action::Quit if !self.waiting_exports.is_empty() => self.is_leaving = true,
             Action::Quit => return Some(Effect::Quit),
             Action::Go(tab) => {
                 self.tab = tab;
@@ -120,11 +117,6 @@ impl App {
         }
     }
 
-    fn sort(&mut self, sort: Sort) {
-        self.complaints.sort = sort;
-        self.complaints.stale = Stale::Everything;
-    }
-
     fn toggle_showing(&mut self) {
         let (showing, stale) = match self.tab {
             Tab::Suppressed => (&mut self.suppressed.showing, &mut self.suppressed.stale),
@@ -135,10 +127,19 @@ impl App {
     }
 
     fn mark(&mut self) {
-        if let Some(id) = self.complaints.selected
-            && !self.complaints.marked.remove(&id)
-        {
-            self.complaints.marked.insert(id);
+        let ids: Vec<_> = self
+            .complaints
+            .at_cursor(&self.inbox)
+            .into_iter()
+            .map(Row::id)
+            .collect();
+        let marked = &mut self.complaints.marked;
+        if ids.iter().all(|id| marked.contains(id)) {
+            for id in &ids {
+                marked.remove(id);
+            }
+        } else {
+            marked.extend(ids);
         }
         self.move_cursor(Motion::Down);
     }
@@ -166,6 +167,8 @@ impl App {
             self.zoom(false);
         } else if in_complaints && !self.complaints.marked.is_empty() {
             self.complaints.marked.clear();
+        } else if in_complaints && self.complaints.opened.is_some() {
+            self.leave_group();
         } else if self.tab != Tab::Suppressed
             && let Some(query) = self.query_in_trends.take()
         {
@@ -182,6 +185,7 @@ impl App {
             self.suppressed.stale.raise(Stale::Choice);
         } else {
             self.query = query;
+            self.pane.data_changed();
             self.complaints.stale.raise(Stale::Choice);
             self.trends.stale.raise(Stale::Choice);
         }
@@ -195,6 +199,7 @@ impl App {
         match Filter::parse(&text, self.context.clock) {
             Ok(filter) => {
                 self.query_in_trends.get_or_insert(self.query.clone());
+                self.leave_group();
                 self.set_query(Query { text, filter });
                 self.tab = Tab::Complaints;
                 self.complaints.selected = None;
@@ -216,25 +221,21 @@ impl App {
         };
         let text = alarm.query();
         if let Ok(filter) = Filter::parse(&text, self.context.clock) {
+            self.leave_group();
             self.set_query(Query { text, filter });
             self.complaints.selected = None;
             self.complaints.cursor = Cursor::default();
         }
     }
 
+    /// For a group it copies each address, one a line.
     fn copy(&mut self) -> Option<Effect> {
-        let address = match self.tab {
-            Tab::Suppressed => self.suppressed.selected().map(|row| &row.address),
-            _ => self.selected().and_then(Row::address),
-        };
-        let address = address.map(ToString::to_string);
-        self.say(
-            address
-                .as_ref()
-                .map_or("There is no certain address to copy.".into(), |address| {
-                    format!("Copied {address}.")
-                }),
-        );
-        address.map(Effect::Copy)
+        let addresses: Vec<String> = self.addresses_at_cursor().iter().map(ToString::to_string).collect();
+        match &addresses[..] {
+            [] => self.say("There is no certain address to copy."),
+            [only] => self.say(format!("Copied {only}.")),
+            several => self.say(format!("Copied {}.", count(several.len(), "address"))),
+        }
+        (!addresses.is_empty()).then(|| Effect::Copy(addresses.join("\n")))
     }
 }

@@ -1,11 +1,11 @@
-//! Keys that decide: suppress, dismiss, lift, and name a complainant.
+//! Keys that change the suppression list: suppress, and lift.
 
 use crate::base::address::Address;
 use crate::base::text::count;
-use crate::inbox::{Advice, Inbox, Reason, Row, RowId, Status};
-use crate::ledger::HiddenRecipient;
+use crate::inbox::{Advice, Inbox, Reason, Row, Status};
+
 use crate::present::pane::{Line, Tone};
-use crate::report::trust::Trust;
+use crate::report::{Found, Source};
 use crate::suppress::{NewSuppression, Plan, ScopeBy, Target, Terms};
 use crate::tui::state::{App, Confirm, Decided, Intent, Mode, Progress};
 
@@ -13,25 +13,6 @@ use crate::tui::state::{App, Confirm, Decided, Intent, Mode, Progress};
 const MOST_LISTED: usize = 500;
 
 impl App {
-    /// The marked rows that the filter shows, else the selected row; a duplicate stands for its first copy.
-    fn targets(&self) -> Vec<&Row> {
-        let marked = self
-            .complaints
-            .shown(&self.inbox)
-            .map(Row::id)
-            .filter(|id| self.complaints.marked.contains(id));
-        let ids: Vec<RowId> = if self.complaints.marked.is_empty() {
-            Vec::from_iter(self.complaints.selected)
-        } else {
-            marked.collect()
-        };
-        let mut seen = std::collections::HashSet::new();
-        ids.into_iter()
-            .filter_map(|id| self.inbox.original_of(id))
-            .filter(|row| seen.insert(row.id()))
-            .collect()
-    }
-
     /// Why nobody may be suppressed just now: the logs, which may show someone else, have not been read.
     pub(super) fn logs_obstacle(&self) -> Option<String> {
         if let Some(failure) = &self.log_failure {
@@ -98,24 +79,19 @@ impl App {
 
     /// With no lines, there is nothing to look at first.
     fn about_one(&self, row: &Row, terms: &Terms) -> Result<Confirm, String> {
-        let candidates: Vec<Target> = row
-            .complainant
-            .addresses
+        let candidates: Vec<Target> = offered_addresses(row)
             .iter()
             .map(|found| Target::new(row, found, terms))
             .collect();
         let why = row.why();
-        if row.status == Status::Suppressed {
-            return Err("Already suppressed. To lift it, press 3.".into());
-        }
-        if why.advice() == Advice::None || !row.report.is_report() {
-            return Err(format!("Nothing to suppress: {}.", why.text()));
-        }
-        if candidates.is_empty() {
-            return Err("The recipient is hidden. Press a to type the address.".into());
+        if let Some(refusal) = refusal(row) {
+            return Err(refusal);
         }
         let mut lines = Vec::new();
-        if why.advice() == Advice::Review {
+        if !row.report.is_report() {
+            let text = "This is no report, and anyone can write any From. Read it first.";
+            lines.push(Line::text(text).tone(Tone::Warn));
+        } else if why.advice() == Advice::Review {
             lines.push(Line::text(format!("This needs a look: {}.", why.text())).tone(Tone::Warn));
         }
         if row.status == Status::Lifted {
@@ -162,13 +138,7 @@ impl App {
                 } else {
                     format!("{whom} was suppressed already.")
                 };
-                Ok((
-                    text,
-                    Decided {
-                        suppressed: is_new.into(),
-                        dismissed: 0,
-                    },
-                ))
+                Ok((text, Decided::suppressed(is_new.into())))
             },
         );
     }
@@ -209,52 +179,7 @@ impl App {
                 if left > 0 {
                     text += &format!(" Left {} that changed or went meanwhile.", count(left, "report"));
                 }
-                Ok((
-                    text,
-                    Decided {
-                        suppressed: made as isize,
-                        dismissed: 0,
-                    },
-                ))
-            },
-        );
-    }
-
-    pub(super) fn dismiss(&mut self) {
-        let targets = self.targets();
-        let with = |status| {
-            targets
-                .iter()
-                .filter(|row| row.status == status)
-                .map(|row| (row.report.id, row.address().cloned()))
-                .collect::<Vec<_>>()
-        };
-        let dismissed = targets.iter().any(|row| row.status == Status::Open);
-        let rows = with(if dismissed { Status::Open } else { Status::Dismissed });
-        if rows.is_empty() {
-            return self.say("There is no open report here to dismiss. To lift a suppression, press 3.");
-        }
-        self.complaints.marked.clear();
-        let reports = count(rows.len(), "report");
-        let settled = if dismissed {
-            rows.iter().map(|(id, _)| *id).collect()
-        } else {
-            Vec::new()
-        };
-        self.save(
-            format!("the {} of {reports}", if dismissed { "dismissal" } else { "reopening" }),
-            settled,
-            move |change| {
-                rows.iter()
-                    .try_for_each(|(id, named)| change.set_dismissed(*id, dismissed, named.as_ref()))?;
-                let (verb, sign) = if dismissed { ("Dismissed", 1) } else { ("Reopened", -1) };
-                Ok((
-                    format!("{verb} {reports}."),
-                    Decided {
-                        suppressed: 0,
-                        dismissed: sign * rows.len() as isize,
-                    },
-                ))
+                Ok((text, Decided::suppressed(made)))
             },
         );
     }
@@ -282,57 +207,42 @@ impl App {
             Ok((text, Decided::default()))
         });
     }
+}
 
-    pub(super) fn ask_for_address(&mut self) {
-        match self.selected() {
-            Some(row) if row.report.is_report() => {
-                self.mode = Mode::Identify {
-                    id: row.id(),
-                    input: Default::default(),
-                }
-            }
-            _ => self.say("Only a report has a complainant."),
-        }
+/// The complainant or the candidates. For a person's mail, such as "please unsubscribe me", it is the writer.
+fn offered_addresses(row: &Row) -> Vec<Found<Address>> {
+    if row.report.is_report() || !row.complainant.addresses.is_empty() {
+        return row.complainant.addresses.to_vec();
     }
+    let writer = row.writer().and_then(|writer| Address::parse(writer).ok());
+    writer
+        .map(|address| Source::MailFrom.gave(address))
+        .into_iter()
+        .collect()
+}
 
-    /// `None` forgets an address that was typed in before.
-    pub(super) fn identify(&mut self, id: RowId, address: Option<&Address>) {
-        let Some(row) = self.inbox.find(id) else {
-            return self.show_error("That report is no longer in the mailbox.");
-        };
-        // A forged report must not teach us who a token is.
-        let token = if row.trust() == Trust::Suspect {
-            None
-        } else {
-            HiddenRecipient::token(&row.report)
-        };
-        let subjects = [Some(HiddenRecipient::report(&row.report)), token];
-        let text = address.map_or("Forgot the typed address.".into(), |address| {
-            format!("The complainant is {address}.")
-        });
-        let address = address.cloned();
-        self.save("the typed address".into(), Vec::new(), move |change| {
-            subjects
-                .into_iter()
-                .flatten()
-                .try_for_each(|subject| change.identify(subject, address.as_ref()))?;
-            Ok((text, Decided::default()))
-        });
+/// Why `s` would do nothing on this row.
+pub(crate) fn refusal(row: &Row) -> Option<String> {
+    let has_nobody = offered_addresses(row).is_empty();
+    if row.status == Status::Suppressed {
+        Some("Already suppressed. To lift it, press 3.".into())
+    } else if row.advice() == Advice::None && (row.report.is_report() || has_nobody) {
+        Some(format!("Nothing to suppress: {}.", row.why().text()))
+    } else if has_nobody {
+        Some("Nobody is named. Press a to type the address.".into())
+    } else {
+        None
     }
 }
 
 fn about_marked(marked: &[&Row], terms: &Terms, inbox: &Inbox) -> Result<Confirm, String> {
     let plan = Plan::bulk(marked.iter().copied(), terms);
     if plan.targets.is_empty() {
-        let reasons: String = plan
-            .reasons()
-            .into_iter()
-            .take(1)
-            .map(|(n, why)| format!(" For {}, {why}.", count(n, "report")))
-            .collect();
-        return Err(format!(
-            "No marked row that is shown is open with the advice to suppress.{reasons}"
-        ));
+        let why = match plan.reasons().first() {
+            Some((reports, why)) => format!("For {}, {why}. d closes them.", count(*reports, "report")),
+            None => "They are decided already, or no complaints.".into(),
+        };
+        return Err(format!("There is nobody here to suppress at once. {why}"));
     }
     let distinct = plan.distinct();
     let addresses = count(distinct.len(), "address");

@@ -1,80 +1,140 @@
 //! Offers the user's own actions, and asks before one runs.
 
+use crate::base::text::count;
 use crate::hooks::{Action, Job};
-use crate::inbox::RowId;
+use crate::inbox::{Closing, Row, RowId};
 use crate::present::pane::{Line, Tone};
 use crate::report::trust::Trust;
-use crate::tui::state::{App, Confirm, Intent, Mode, Worker};
+use crate::tui::state::{App, Confirm, Intent, Mode, Run, Worker};
+use std::collections::HashMap;
+use std::io;
+
+/// A person is to read each command before it runs.
+const MOST_JOBS: usize = 200;
+
+type Messages = HashMap<RowId, io::Result<Vec<u8>>>;
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
-        let Some(row) = self.selected() else { return };
         if self.context.actions.is_empty() {
             return self.say("There are no actions. Add an [[action]] to the configuration.");
         }
-        if let Some(name) = &self.running {
-            return self.say(format!("{name} is still running."));
+        if let Some(run) = &self.running {
+            return self.say(format!("{} is still running.", run.name));
         }
         if let Some(obstacle) = self.logs_obstacle() {
             return self.show_error(obstacle);
         }
-        let id = row.id();
-        let location = row.location.clone();
-        self.later(
-            Worker::Files,
-            move |_| location.read(),
-            move |app, bytes| app.list_actions(id, bytes),
-        );
+        let targets = self.targets();
+        let ids: Vec<RowId> = targets.iter().map(|row| row.id()).collect();
+        let locations: Vec<_> = targets
+            .iter()
+            .take(MOST_JOBS)
+            .map(|row| (row.id(), row.location.clone()))
+            .collect();
+        let read = move |_: &mut _| {
+            locations
+                .into_iter()
+                .map(|(id, location)| (id, location.read()))
+                .collect()
+        };
+        self.later(Worker::Files, read, move |app, messages| {
+            app.list_actions(&ids, &messages)
+        });
     }
 
-    fn list_actions(&mut self, id: RowId, bytes: std::io::Result<Vec<u8>>) {
-        // The user may have gone on while the file was read.
-        let Some(row) = self.selected() else { return };
-        if row.id() != id || !matches!(self.mode, Mode::Browse) {
+    fn list_actions(&mut self, ids: &[RowId], messages: &Messages) {
+        // The user may have gone on while the files were read.
+        let targets = self.targets();
+        if !targets.iter().map(|row| row.id()).eq(ids.iter().copied()) || !matches!(self.mode, Mode::Browse) {
             return;
         }
-        let context = &self.context;
-        let bytes = bytes.map_err(|error| format!("the file cannot be read: {error}"));
-        let job = |action: &Action| {
-            let job = action.job(row, bytes.as_ref()?, &self.inbox, &context.site.trust, context.clock);
-            job.map_err(|cause| format!("{cause:#}"))
-        };
-        let fitting = context.actions.iter().filter(|action| action.fits(row, context.clock));
-        match fitting
-            .map(|action| (action.name.clone(), job(action)))
-            .collect::<Vec<_>>()
-        {
-            jobs if jobs.is_empty() => self.say("None of your actions fits this row."),
-            jobs => self.mode = Mode::Actions { jobs, chosen: 0 },
+        let mut runs = Vec::new();
+        for action in &self.context.actions {
+            let fitting = action.fitting(&targets, self.context.clock);
+            if !fitting.is_empty() {
+                runs.push((action.name.clone(), self.run_of(action, &fitting, messages)));
+            }
+        }
+        if runs.is_empty() {
+            self.say("None of your actions fits this row.");
+        } else {
+            self.mode = Mode::Actions { runs, chosen: 0 };
         }
     }
 
-    pub(super) fn ask_to_run(&mut self, job: Job) {
-        let mut lines = vec![Line::text(job.command_line()).tone(Tone::Strong)];
-        if job.has_input() {
-            lines.push(Line::text("It is given a text on its standard input.").tone(Tone::Quiet));
+    /// Forty reports on one login make one command to hold it, but forty to take their complainants off a list.
+    fn run_of(&self, action: &Action, rows: &[&Row], messages: &Messages) -> Result<Run, String> {
+        let too_many = || format!("it would take over {MOST_JOBS} commands; narrow the rows with a filter");
+        let mut jobs: Vec<Job> = Vec::new();
+        for row in rows {
+            let bytes = match messages.get(&row.id()) {
+                _ if !action.reads_the_message() => &[][..],
+                Some(Ok(bytes)) => bytes,
+                Some(Err(error)) => return Err(format!("the file cannot be read: {error}")),
+                None => return Err(too_many()),
+            };
+            let job = action.job(row, bytes, &self.inbox, &self.context.site.trust, self.context.clock);
+            let job = job.map_err(|cause| format!("{cause:#}"))?;
+            if !jobs.iter().any(|earlier| job.repeats(earlier)) {
+                jobs.push(job);
+            }
+            if jobs.len() > MOST_JOBS {
+                return Err(too_many());
+            }
         }
-        if let Some(trust) = self
-            .selected()
-            .map(|row| row.trust())
-            .filter(|trust| *trust != Trust::Verified)
+        let closes = action.handles.then(|| Closing::of_origins(rows, &self.inbox));
+        Ok(Run {
+            name: action.name.clone(),
+            jobs,
+            closes,
+        })
+    }
+
+    pub(super) fn ask_to_run(&mut self, run: Run) {
+        let mut lines = Vec::new();
+        if run.jobs.len() > 1 {
+            lines.push(Line::text(format!(
+                "It runs {}, one after another.",
+                count(run.jobs.len(), "command")
+            )));
+        }
+        if let Some(trust) = self.targets().iter().map(|row| row.trust()).min()
+            && trust != Trust::Verified
         {
             lines.push(
-                Line::text(format!("The report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
+                Line::text(format!("A report is {}: anyone may have written it.", trust.name())).tone(Tone::Warn),
             );
         }
+        if let Some(closing) = &run.closes {
+            lines.push(Line::text(format!(
+                "If it succeeds, it closes {} as handled.",
+                count(closing.reports.len(), "report")
+            )));
+        }
+        if run.jobs.iter().any(Job::has_input) {
+            lines.push(Line::text("It is given a text on its standard input.").tone(Tone::Quiet));
+        }
+        lines.extend(
+            run.jobs
+                .iter()
+                .map(|job| Line::text(job.command_line()).tone(Tone::Strong)),
+        );
         self.mode = Mode::Confirm(Confirm {
-            title: format!("{}?", job.name),
+            title: format!("{}?", run.name),
             lines,
-            intent: Intent::Run(job),
+            intent: Intent::Run(run),
         });
     }
 
     pub(crate) fn action_ended(&mut self, outcome: Result<String, String>) {
-        let name = self.running.take().unwrap_or_default();
-        self.message = Some(match outcome {
-            Ok(text) => (Tone::Good, format!("{name} {text}")),
-            Err(text) => (Tone::Bad, format!("{name} {text}")),
-        });
+        let Some(Run { name, closes, .. }) = self.running.take() else {
+            return;
+        };
+        match (outcome, closes) {
+            (Ok(ending), Some(closing)) => self.close(closing, format!("{name} {ending}")),
+            (Ok(ending), None) => self.message = Some((Tone::Good, format!("{name} {ending}"))),
+            (Err(failure), _) => self.show_error(format!("{name} {failure}")),
+        }
     }
 }

@@ -1,16 +1,21 @@
 //! Applies a key to the state.
 
+mod address;
 mod browse;
+mod close;
 mod decide;
 mod export;
 mod hooks;
 mod init;
+mod person;
 mod prompt;
 mod save;
+mod sort;
 
 use super::keys::{self, Action};
 use super::state::{App, Mode};
 use crate::hooks::Job;
+use crate::inbox::Status;
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 
 /// What only the outer loop can do.
@@ -21,7 +26,7 @@ pub(super) enum Effect {
     Redraw,
     Reload,
     Copy(String),
-    Run(Job),
+    Run(Vec<Job>),
 }
 
 impl App {
@@ -42,7 +47,7 @@ impl App {
             let plain = KeyCode::Char(c).into();
             let decides = matches!(
                 keys::action(&plain, self.tab),
-                Some(Action::Suppress | Action::Dismiss | Action::Lift | Action::Undo)
+                Some(Action::Suppress | Action::Done | Action::Dismiss | Action::Lift | Action::Undo)
             );
             return if decides { None } else { self.handle(&Event::Key(plain)) };
         }
@@ -61,6 +66,28 @@ impl App {
                 self.act(keys::action(key, self.tab)?)
             }
             mode => self.answer(mode, key),
+        }
+    }
+}
+
+impl App {
+    /// Whether the key would do something here. The footer greys out one that would not.
+    pub(super) fn would_act(&self, action: Action) -> bool {
+        let targets = || self.targets();
+        match action {
+            Action::Suppress => match targets()[..] {
+                [row] if self.complaints.marked.is_empty() => decide::refusal(row).is_none(),
+                ref rows => rows.iter().any(|row| row.awaits_suppression()),
+            },
+            Action::Done | Action::Dismiss => targets()
+                .iter()
+                .any(|row| !matches!(row.status, Status::Suppressed | Status::Lifted)),
+            Action::Lift => self
+                .suppressed
+                .selected()
+                .is_some_and(|entry| entry.lifted_at.is_none()),
+            Action::ShowPerson => !self.addresses_at_cursor().is_empty(),
+            _ => true,
         }
     }
 }

@@ -1,28 +1,25 @@
 //! Keys while a prompt or dialog is open. Each handler puts the mode back if it stays open.
 
 use super::{Effect, neighbour};
-use crate::base::address::Address;
 use crate::base::files::IfExists;
 use crate::base::text::is_unsafe;
-use crate::hooks::Job;
-use crate::inbox::{Filter, RowId};
-use crate::report::Source;
-use crate::suppress::export::Format;
+use crate::inbox::Filter;
+use crate::ledger::Extent;
 use crate::suppress::{ScopeBy, Terms};
 use crate::tui::keys::{self, Action, Motion};
-use crate::tui::state::{App, Confirm, Exported, Exporting, Intent, Mode, Query};
+use crate::tui::state::{App, Confirm, Intent, Mode, Query, Run};
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
-fn edit(input: &mut Input, key: &KeyEvent) {
+pub(super) fn edit(input: &mut Input, key: &KeyEvent) {
     if !matches!(key.code, KeyCode::Char(c) if is_unsafe(c)) {
         input.handle_event(&Event::Key(*key));
     }
 }
 
 /// Whether the key goes to the next choice or to the one before.
-fn choice_key(key: &KeyEvent) -> Option<bool> {
+pub(super) fn choice_key(key: &KeyEvent) -> Option<bool> {
     match key.code {
         KeyCode::Tab | KeyCode::Down => Some(true),
         KeyCode::BackTab | KeyCode::Up => Some(false),
@@ -43,29 +40,29 @@ impl App {
                 self.scroll_dialog(self.motion(key));
             }
             Mode::Filter { input, before } => self.type_filter(input, before, key),
-            Mode::Identify { id, input } => self.type_address(id, input, key),
+            Mode::Identify { id, input } => self.type_complainant(id, input, key),
+            Mode::Add { input } => self.type_new_entry(input, key),
+            Mode::Close { input, closing, lines } => self.type_note(input, closing, lines, key),
+            Mode::Sort => self.sort_key(key),
+            Mode::Person(page) => self.person_key(page, key),
             Mode::Search { input } => self.type_search(input, key),
-            Mode::Export {
-                input,
-                format,
-                choices,
-                chosen,
-            } => self.type_file_name(input, format, choices, chosen, key),
+            Mode::Export(dialog) => self.export_key(dialog, key),
             Mode::Terms { row, .. } if row != self.complaints.selected => {
                 self.show_error("Not suppressed: that report is no longer in the list.")
             }
             Mode::Terms {
                 input, scopes, chosen, ..
             } => self.type_terms(input, scopes, chosen, key),
-            Mode::Actions { jobs, chosen } => self.choose_action(jobs, chosen, key),
+            Mode::Actions { runs, chosen } => self.choose_action(runs, chosen, key),
             // Only `y` runs it, so that a second Enter cannot.
             Mode::Confirm(Confirm {
-                intent: Intent::Run(job),
+                intent: Intent::Run(run),
                 ..
             }) if key.code == KeyCode::Char('y') => {
-                self.say(format!("Running {}…", job.name));
-                self.running = Some(job.name.clone());
-                return Some(Effect::Run(job));
+                self.say(format!("Running {}…", run.name));
+                let jobs = run.jobs.clone();
+                self.running = Some(run);
+                return Some(Effect::Run(jobs));
             }
             Mode::Confirm(confirm) => self.confirm(confirm, key),
         }
@@ -75,28 +72,21 @@ impl App {
     /// Pasted text goes only into a prompt.
     pub(super) fn paste(&mut self, text: &str) {
         for c in text.trim().chars().take(1000) {
-            if matches!(
-                self.mode,
-                Mode::Filter { .. }
-                    | Mode::Search { .. }
-                    | Mode::Identify { .. }
-                    | Mode::Export { .. }
-                    | Mode::Terms { .. }
-            ) {
+            if self.mode.input().is_some() {
                 let mode = std::mem::replace(&mut self.mode, Mode::Browse);
                 self.answer(mode, &KeyCode::Char(if c.is_whitespace() { ' ' } else { c }).into());
             }
         }
     }
 
-    fn motion(&self, key: &KeyEvent) -> Option<Motion> {
+    pub(super) fn motion(&self, key: &KeyEvent) -> Option<Motion> {
         match keys::action(key, self.tab)? {
             Action::Move(motion) => Some(motion),
             _ => None,
         }
     }
 
-    fn scroll_dialog(&mut self, motion: Option<Motion>) {
+    pub(super) fn scroll_dialog(&mut self, motion: Option<Motion>) {
         if let Some((motion, dialog)) = motion.zip(self.dialog()) {
             self.dialog_scroll = motion.from(dialog.top, dialog.last_top(), dialog.page());
         }
@@ -121,37 +111,6 @@ impl App {
         self.mode = Mode::Filter { input, before };
     }
 
-    fn type_address(&mut self, id: RowId, mut input: Input, key: &KeyEvent) {
-        let known = self
-            .inbox
-            .find(id)
-            .map(|row| &row.complainant.addresses[..])
-            .unwrap_or_default();
-        match (key.code, choice_key(key)) {
-            (KeyCode::Enter, _) if input.value().trim().is_empty() => {
-                if known
-                    .iter()
-                    .any(|found| matches!(found.source, Source::Typed | Source::TypedForToken))
-                {
-                    return self.identify(id, None);
-                }
-            }
-            (KeyCode::Enter, _) => match Address::parse(input.value()) {
-                Ok(address) => return self.identify(id, Some(&address)),
-                Err(cause) => self.show_error(format!("That is {cause}.")),
-            },
-            (_, Some(forward)) => {
-                let choices: Vec<&str> = [""]
-                    .into_iter()
-                    .chain(known.iter().map(|found| found.value.as_str()))
-                    .collect();
-                input = neighbour(&choices, input.value(), forward).into();
-            }
-            _ => edit(&mut input, key),
-        }
-        self.mode = Mode::Identify { id, input };
-    }
-
     fn type_search(&mut self, mut input: Input, key: &KeyEvent) {
         if key.code != KeyCode::Enter {
             edit(&mut input, key);
@@ -159,50 +118,6 @@ impl App {
             self.pane.go_to_match(0);
             self.mode = Mode::Search { input };
         }
-    }
-
-    fn type_file_name(
-        &mut self,
-        mut input: Input,
-        mut format: Format,
-        choices: Vec<(Exported, usize)>,
-        mut chosen: usize,
-        key: &KeyEvent,
-    ) {
-        let what = choices[chosen].0;
-        let is_default = input.value() == self.default_file_name(what, format);
-        match (key.code, choice_key(key)) {
-            (KeyCode::Enter, _) if !input.value().trim().is_empty() => {
-                return self.export(
-                    Exporting {
-                        what,
-                        format,
-                        path: crate::config::expand_home(input.value().trim().into()),
-                    },
-                    IfExists::Refuse,
-                );
-            }
-            (KeyCode::Up | KeyCode::Down, Some(forward)) => {
-                chosen = neighbour(&Vec::from_iter(0..choices.len()), chosen, forward)
-            }
-            (_, Some(forward)) => format = neighbour(what.formats(), format, forward),
-            _ => edit(&mut input, key),
-        }
-        let what = choices[chosen].0;
-        let format = if what.formats().contains(&format) {
-            format
-        } else {
-            Format::Csv
-        };
-        if is_default && choice_key(key).is_some() {
-            input = self.default_file_name(what, format).into();
-        }
-        self.mode = Mode::Export {
-            input,
-            format,
-            choices,
-            chosen,
-        };
     }
 
     fn type_terms(
@@ -219,7 +134,7 @@ impl App {
                     note: input.value().trim().into(),
                 });
             }
-            (_, Some(forward)) => chosen = neighbour(&Vec::from_iter(0..scopes.len()), chosen, forward),
+            (_, Some(forward)) => chosen = neighbour(&(0..scopes.len()).collect::<Vec<_>>(), chosen, forward),
             _ => edit(&mut input, key),
         }
         self.mode = Mode::Terms {
@@ -230,26 +145,32 @@ impl App {
         };
     }
 
-    fn choose_action(&mut self, jobs: Vec<(String, Result<Job, String>)>, chosen: usize, key: &KeyEvent) {
-        match (key.code, &jobs[chosen].1) {
+    fn choose_action(&mut self, runs: Vec<(String, Result<Run, String>)>, chosen: usize, key: &KeyEvent) {
+        match (key.code, &runs[chosen].1) {
             (KeyCode::Char('q'), _) => return,
-            (KeyCode::Enter, Ok(job)) => return self.ask_to_run(job.clone()),
+            (KeyCode::Enter, Ok(run)) => return self.ask_to_run(run.clone()),
             (KeyCode::Enter, Err(cause)) => self.show_error(format!("It cannot run: {cause}.")),
             _ => {}
         }
         let chosen = self
             .motion(key)
-            .map_or(chosen, |motion| motion.from(chosen, jobs.len() - 1, 10));
-        self.mode = Mode::Actions { jobs, chosen };
+            .map_or(chosen, |motion| motion.from(chosen, runs.len() - 1, 10));
+        self.mode = Mode::Actions { runs, chosen };
     }
 
     fn confirm(&mut self, mut confirm: Confirm, key: &KeyEvent) {
         let motion = self.motion(key);
         match (key.code, &mut confirm.intent) {
-            (KeyCode::Char('n' | 'q'), _) => return,
+            (KeyCode::Char('n' | 'q'), _) | (KeyCode::Enter, Intent::Nothing) => return,
+            (KeyCode::Char('y'), Intent::Forget(address, extent)) => return self.forget(address.clone(), *extent),
+            (_, Intent::Forget(_, extent)) => match motion {
+                Some(Motion::Down) => *extent = Extent::All,
+                Some(Motion::Up) => *extent = Extent::AllButTheSuppression,
+                _ => {}
+            },
             // A second Enter must not cost someone a file.
             (KeyCode::Char('y'), Intent::Replace(order)) => return self.export(order.clone(), IfExists::Replace),
-            (KeyCode::Char('y') | KeyCode::Enter, Intent::SetUp(proposal)) => return self.set_up(proposal.clone()),
+            (KeyCode::Char('y'), Intent::SetUp(proposal)) => return self.set_up(*proposal.clone()),
             (KeyCode::Char('y') | KeyCode::Enter, Intent::SuppressMarked(targets)) => {
                 return self.suppress_marked(targets);
             }

@@ -3,6 +3,7 @@
 use crate::base::clock::Time;
 use crate::base::text::count;
 use crate::base::threads::lock;
+use crate::inbox::Row;
 use crate::ledger::{Actor, Change, Ledger};
 use crate::present::pane::Tone;
 use crate::report::ReportId;
@@ -70,12 +71,12 @@ impl App {
         self.triage.saving += 1;
         self.later(Worker::Write, write, move |app, outcome| app.conclude(&what, outcome));
 
-        let is_done_here = !settled.is_empty()
-            && self
-                .selected()
-                .is_none_or(|row| !row.is_open() || settled.contains(&row.report.id));
+        if settled.is_empty() {
+            return;
+        }
         self.triage.pending.extend(settled);
-        if is_done_here {
+        let still_waits = |row: &Row| row.is_open() && !self.triage.pending.contains(&row.report.id);
+        if !self.complaints.at_cursor(&self.inbox).into_iter().any(still_waits) {
             self.move_on();
         }
     }
@@ -116,8 +117,7 @@ impl App {
         self.triage.saving -= 1;
         match outcome {
             Ok(Outcome { tone, text, decided }) => {
-                self.triage.decided.suppressed += decided.suppressed;
-                self.triage.decided.dismissed += decided.dismissed;
+                self.triage.decided.add(decided);
                 self.message = Some((tone, text));
             }
             Err(error) => self.triage.unsaved.push(format!("Not saved: {what}, since {error:#}.")),
@@ -135,13 +135,11 @@ fn undo(ledger: &mut Ledger, saved: &Saved, now: Time) -> Result<Outcome> {
             count(n, "address")
         ),
     };
-    let suppressed = left_alone as isize - saved.decided.suppressed;
+    let mut decided = saved.decided.taken_back();
+    decided.add(Decided::suppressed(left_alone));
     Ok(Outcome {
         tone: Tone::Plain,
         text,
-        decided: Decided {
-            suppressed,
-            dismissed: -saved.decided.dismissed,
-        },
+        decided,
     })
 }

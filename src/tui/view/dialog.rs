@@ -3,7 +3,7 @@
 use crate::present::pane::Tone;
 use crate::tui::state::App;
 use ratatui::Frame;
-use ratatui::layout::Rect;
+use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Clear, Padding};
 
@@ -32,8 +32,9 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
         dialog.area
     };
     frame.render_widget(Clear, cleared);
-    frame.render_widget(
-        app.text(&dialog.rows[dialog.top..], dialog.area.height).block(block),
-        dialog.area,
-    );
+    let inside = block.inner(dialog.area);
+    let [input, text] = Layout::vertical([Constraint::Length(dialog.input_rows), Constraint::Fill(1)]).areas(inside);
+    frame.render_widget(block, dialog.area);
+    frame.render_widget(app.text(&dialog.rows[dialog.top..], text.height), text);
+    super::field::draw(frame, app, input);
 }

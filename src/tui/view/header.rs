@@ -1,15 +1,21 @@
-//! The top two lines: the tabs and counts, then the filter and what the list leaves out.
+//! The top two lines: the tabs, the mailbox and how much waits; then the filter or the alarm, and what is not listed.
 
 use crate::base::text::{count, fit, thousands};
+use crate::base::width::width;
 use crate::mailbox::imap::MirrorStatus;
 use crate::present::pane::Tone;
+use crate::trends::Alarm;
 use crate::tui::state::{App, Geometry, Progress, Showing, Tab};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use std::path::Path;
 
-type Facts = Vec<(Tone, String)>;
+type Fact = (Tone, String);
+
+/// A mailbox's name is cut to no less than this.
+const SHORTEST_NAME: usize = 8;
 
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     let tab = |(tab, number): (Tab, u8)| {
@@ -20,211 +26,200 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
         };
         Span::styled(format!(" {number} {} ", tab.title()), style)
     };
-    split_line(
-        frame,
-        app,
-        geometry.tabs,
-        Tab::ALL.into_iter().zip(1..).map(tab).collect(),
-        &counts(app),
-    );
+    let tabs: Line<'_> = Tab::ALL.into_iter().zip(1..).map(tab).collect();
+    let mut facts = vec![what_waits(app)];
+    facts.extend(imap_status(app));
+    let used: usize = facts.iter().map(|(_, text)| width(text) + 3).sum();
+    let room = usize::from(geometry.tabs.width).saturating_sub(tabs.width() + used + 3);
+    facts.push((Tone::Plain, keep_end(&mailbox_name(app), room.max(SHORTEST_NAME))));
+    split_line(frame, app, geometry.tabs, tabs, &facts);
     split_line(
         frame,
         app,
         geometry.status,
-        choice(app, geometry.status.width),
-        &left_out(app),
+        status_line(app, geometry.status.width.into()),
+        &asides(app),
     );
 }
 
 /// Puts as many facts as fit beside `left`, starting from the right edge.
-fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, facts: &Facts) {
+fn split_line(frame: &mut Frame<'_>, app: &App, area: Rect, left: Line<'_>, facts: &[Fact]) {
     let mut right = Line::from(" ");
-    let mut fitting: Vec<Span<'_>> = Vec::new();
     for (tone, text) in facts {
-        let fact = [
-            app.span(*tone, text),
-            app.span(Tone::Quiet, if fitting.is_empty() { "" } else { " · " }),
-        ];
-        if left.width() + fitting.iter().chain(&fact).map(Span::width).sum::<usize>() + 3 <= area.width.into() {
-            fitting.splice(..0, fact);
+        let gap = if right.spans.len() > 1 { " · " } else { "" };
+        if left.width() + right.width() + width(text) + width(gap) + 2 <= area.width.into() {
+            right
+                .spans
+                .splice(..0, [app.span(*tone, text), app.span(Tone::Quiet, gap)]);
         }
     }
-    right.spans.splice(..0, fitting);
     frame.render_widget(right.right_aligned(), area);
     frame.render_widget(left, area);
 }
 
-fn counts(app: &App) -> Facts {
-    let counts = app.counts;
-    let reports = (Tone::Plain, count(counts.reports, "report"));
-    let link = app.links.values().find_map(|link| match link {
+fn mailbox_name(app: &App) -> String {
+    if app.context.is_demo {
+        return "The demo".into();
+    }
+    let Some(first) = app.roots.first() else {
+        return String::new();
+    };
+    let name = match &app.context.imap {
+        Some(account) if account.maildir == *first => account.user.clone(),
+        _ => from_home(first),
+    };
+    if app.roots.len() > 1 {
+        format!("{name} +{}", app.roots.len() - 1)
+    } else {
+        name
+    }
+}
+
+fn from_home(path: &Path) -> String {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    match std::env::home_dir().and_then(|home| path.strip_prefix(home).ok()) {
+        Some(rest) => format!("~/{}", rest.display()),
+        None => path.display().to_string(),
+    }
+}
+
+/// The end of a path says the most.
+fn keep_end(name: &str, room: usize) -> String {
+    if width(name) <= room {
+        return name.into();
+    }
+    let mut ends = name.char_indices().map(|(at, _)| &name[at..]);
+    format!("…{}", ends.find(|end| width(end) < room).unwrap_or_default())
+}
+
+fn what_waits(app: &App) -> Fact {
+    match (app.progress, app.tab, app.counts.to_decide()) {
+        (Progress::Reading | Progress::Reloading, ..) => (Tone::Warn, "Loading…".into()),
+        (_, Tab::Suppressed, _) => (
+            Tone::Strong,
+            format!("{} suppressed", thousands(app.suppressed.page.in_force as u64)),
+        ),
+        (.., 0) => (Tone::Good, "nothing to decide".into()),
+        (.., waiting) => (Tone::Strong, format!("{} to decide", thousands(waiting as u64))),
+    }
+}
+
+fn imap_status(app: &App) -> Option<Fact> {
+    app.links.values().find_map(|status| match status {
         MirrorStatus::Down(_) => Some((Tone::Bad, "IMAP is down".into())),
         MirrorStatus::Fetching { done: done @ 1.., all } => {
             Some((Tone::Warn, format!("Fetching {}%", done * 100 / all)))
         }
         _ => None,
-    });
-    let facts = match (app.progress, app.tab) {
-        (Progress::Reading | Progress::Reloading, _) => vec![reports, (Tone::Warn, "Loading…".into())],
-        (_, Tab::Suppressed) => {
-            vec![(
-                Tone::Plain,
-                format!("{} suppressed", thousands(app.suppressed.page.in_force as u64)),
-            )]
-        }
-        _ => {
-            let review = (counts.to_review > 0)
-                .then(|| (Tone::Warn, format!("{} to review", thousands(counts.to_review as u64))));
-            review
-                .into_iter()
-                .chain([
-                    (Tone::Strong, format!("{} open", thousands(counts.open as u64))),
-                    reports,
-                ])
-                .collect()
-        }
-    };
-    link.into_iter().chain(facts).collect()
+    })
 }
 
-fn choice(app: &App, width: u16) -> Line<'static> {
-    let query = &app.active_query().text;
-    let shown = match app.tab {
-        Tab::Complaints => app.complaints.len(),
-        Tab::Trends => app.trends.data.total.complaints,
-        Tab::Suppressed => app.suppressed.len(),
-    };
+/// What narrows the list. If nothing does, the alarm, or else where the round stands.
+fn status_line(app: &App, room: usize) -> Line<'static> {
+    let list = &app.complaints;
+    let in_complaints = app.tab == Tab::Complaints;
     let mut line = Line::default();
-    if app.tab == Tab::Complaints && !app.complaints.marked.is_empty() {
+    if in_complaints && !list.marked.is_empty() {
         line.push_span(app.span(
             Tone::Strong,
-            &format!(" {} marked ", thousands(app.complaints.marked.len() as u64)),
+            &format!(" {} marked ", thousands(list.marked.len() as u64)),
         ));
     }
+    if in_complaints && list.opened.is_some() {
+        line.push_span(app.span(Tone::Strong, " One group"));
+        line.push_span(app.span(Tone::Quiet, " · Esc goes back "));
+    }
+    let query = &app.active_query().text;
     if !query.trim().is_empty() {
-        let query = fit(query, usize::from(width).saturating_sub(line.width() + 24));
-        line.extend([
-            app.span(Tone::Label, " Filter "),
-            app.span(Tone::Strong, &query),
-            app.span(
-                Tone::Quiet,
-                &if app.tab == Tab::Suppressed && !app.suppressed.is_current() {
-                    "  searching…".into()
-                } else {
-                    format!("  {} shown", thousands(shown as u64))
-                },
-            ),
-        ]);
-    } else if let [alarm, more @ ..] = &app.alarms[..]
-        && app.tab == Tab::Complaints
-    {
-        let more = if more.is_empty() {
-            String::new()
-        } else {
-            format!(" +{}", more.len())
-        };
-        let text = format!(
-            " ! {} people reported {}{more}",
-            alarm.people,
-            fit(&alarm.origin, usize::from(width) / 3)
-        );
-        line.extend([app.span(Tone::Bad, &text), app.span(Tone::Quiet, " · A shows")]);
-    } else if app.tab == Tab::Complaints
-        && app.progress == Progress::Done
-        && app.counts.reports > 0
-        && line.spans.is_empty()
-    {
-        line.extend(standing(app).map(|(tone, text)| app.span(tone, &text)));
+        let query = fit(query, room.saturating_sub(line.width() + 24));
+        line.push_span(app.span(Tone::Label, " Filter "));
+        line.push_span(app.span(Tone::Strong, &query));
+        line.push_span(app.span(Tone::Quiet, &format!("  {}", how_many_shown(app))));
+    }
+    if !in_complaints || !line.spans.is_empty() {
+        return line;
+    }
+    if let [alarm, more @ ..] = &app.alarms[..] {
+        line.push_span(app.span(Tone::Bad, &alarm_text(alarm, more.len(), room)));
+    } else if let Some((tone, text)) = standing(app) {
+        line.push_span(app.span(tone, &text));
     }
     line
 }
 
-/// Where the round stands, if there is anything to say.
-fn standing(app: &App) -> Option<(Tone, String)> {
-    let counts = app.counts;
-    let tale = app.triage.tale();
-    let tale = if tale.is_empty() { tale } else { format!(": {tale}") };
-    match counts.open {
-        0 if counts.to_read + counts.to_mend > 0 => Some((Tone::Good, format!(" Reports done{tale} · n goes on"))),
-        0 => Some((
-            Tone::Good,
-            format!(
-                " All done{tale}{}",
-                if app.triage.decided.suppressed > 0 {
-                    " · e exports"
-                } else {
-                    ""
-                }
-            ),
-        )),
-        _ if app.context.missing_config.is_some() => Some((Tone::Strong, " Press i to verify reports".into())),
-        _ if counts.new > 0 && app.inbox.decisions().has_seen_any() => {
-            Some((Tone::Strong, format!(" + {} new", thousands(counts.new as u64))))
-        }
-        _ => None,
-    }
+fn how_many_shown(app: &App) -> String {
+    let shown = match app.tab {
+        Tab::Complaints => app.complaints.rows_shown(),
+        Tab::Trends => app.trends.data.total.complaints,
+        Tab::Suppressed if !app.suppressed.is_current() => return "searching…".into(),
+        Tab::Suppressed => app.suppressed.len(),
+    };
+    format!("{} shown", thousands(shown as u64))
 }
 
-/// The most pressing first. What may be a lost complaint pushes aside what is only left out.
-fn left_out(app: &App) -> Facts {
+fn alarm_text(alarm: &Alarm, more: usize, room: usize) -> String {
+    let key = if more == 0 {
+        "A shows them".into()
+    } else {
+        format!("A shows, +{more} more")
+    };
+    let text = |name: &str| format!(" ! {}: {} people complained. {key}", alarm.fear(name), alarm.people);
+    let for_name = room.saturating_sub(width(&text("")));
+    text(&fit(&alarm.origin, for_name.max(SHORTEST_NAME)))
+}
+
+/// Where the round stands, if there is anything to say.
+fn standing(app: &App) -> Option<Fact> {
     let counts = app.counts;
-    let facts = |all: &[(Tone, usize, &str)]| {
-        Facts::from_iter(
-            all.iter()
-                .filter(|(_, n, _)| *n > 0)
-                .map(|(tone, n, what)| (*tone, format!("{} {what}", thousands(*n as u64)))),
-        )
+    if app.progress != Progress::Done || counts.reports == 0 {
+        return None;
+    }
+    if counts.to_decide() == 0 {
+        let tale = app.triage.tale();
+        let tale = if tale.is_empty() { tale } else { format!(": {tale}") };
+        let next = if app.triage.decided.suppressed > 0 {
+            " · e exports"
+        } else {
+            ""
+        };
+        return Some((Tone::Good, format!(" All done{tale}{next}")));
+    }
+    if counts.new > 0 && app.inbox.decisions().has_seen_any() {
+        return Some((
+            Tone::Strong,
+            format!(" + {} new since you last looked", thousands(counts.new as u64)),
+        ));
+    }
+    let lacks_a_configuration = app.context.config_path.as_ref().is_some_and(|path| !path.exists());
+    lacks_a_configuration.then(|| (Tone::Quiet, " Reports are not verified yet: i sets that up".into()))
+}
+
+/// For the right end of the second line, the most pressing first.
+fn asides(app: &App) -> Vec<Fact> {
+    let behind_v = |showing: Showing, rows: usize, what: &str| {
+        let verb = if showing == Showing::Usual { "lists" } else { "hides" };
+        (rows > 0).then(|| (Tone::Quiet, format!("v {verb} {}", count(rows, what))))
     };
-    let behind_v = |showing, facts: Facts| {
-        let key = (!facts.is_empty()).then(|| {
-            (
-                Tone::Quiet,
-                if showing == Showing::Usual {
-                    "v shows"
-                } else {
-                    "v hides"
-                }
-                .into(),
-            )
-        });
-        Facts::from_iter(key.into_iter().chain(facts))
-    };
+    let mut facts = Vec::new();
     match app.tab {
-        Tab::Trends => vec![(
-            Tone::Plain,
-            app.trends
-                .days
-                .map_or("Period: all time".into(), |days| format!("Period: last {days} days")),
-        )],
-        Tab::Suppressed => behind_v(
+        Tab::Trends => facts.push(match app.trends.days {
+            Some(days) => (Tone::Plain, format!("Period: last {days} days")),
+            None => (Tone::Plain, "Period: all time".into()),
+        }),
+        Tab::Suppressed => facts.extend(behind_v(
             app.suppressed.showing,
-            facts(&[(Tone::Quiet, app.suppressed.page.lifted, "lifted")]),
-        ),
+            app.suppressed.page.lifted,
+            "lifted entry",
+        )),
         Tab::Complaints => {
-            let mut unlisted = facts(&[
-                (Tone::Bad, counts.to_mend, "unreadable"),
-                (Tone::Warn, counts.to_read, "to read"),
-            ]);
-            if unlisted.len() > 1 {
-                // There may be room for only one, and neither may go uncounted.
-                unlisted = facts(&[(Tone::Bad, counts.to_mend + counts.to_read, "to read")]);
-            } else if unlisted.is_empty() {
-                let duplicates = if counts.duplicates == 1 {
-                    "duplicate"
-                } else {
-                    "duplicates"
-                };
-                unlisted = facts(&[
-                    (Tone::Quiet, counts.duplicates, duplicates),
-                    (Tone::Quiet, counts.other + counts.unreadable, "other mail"),
-                ]);
+            if app.counts.resolved > 0 {
+                facts.push((Tone::Warn, format!("{} dismissed now named", app.counts.resolved)));
             }
-            let listed = facts(&[
-                (Tone::Warn, counts.resolved, "dismissed now named"),
-                (Tone::Bad, counts.suspect, "suspect"),
-                (Tone::Warn, counts.hidden, "hidden"),
-            ]);
-            [behind_v(app.complaints.showing, unlisted), listed].concat()
+            if let Some(by) = app.complaints.grouping() {
+                facts.push((Tone::Label, format!("By {}", by.name())));
+            }
+            facts.extend(behind_v(app.complaints.showing, app.counts.unlisted, "other mail"));
         }
     }
+    facts
 }

@@ -1,8 +1,10 @@
 //! Draws the state: one file for each part of the screen.
 
+mod cells;
 mod chart;
 mod complaints;
 mod dialog;
+mod field;
 mod footer;
 mod header;
 mod pane;

@@ -2,7 +2,7 @@
 
 use crate::base::width::width;
 use crate::present::pane::{Line as Words, Tone};
-use crate::tui::state::{App, Geometry};
+use crate::tui::state::{App, Geometry, Pane, Tab};
 use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::Style;
@@ -12,13 +12,14 @@ use ratatui::text::Line;
 pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles: &[&str], current: &str) {
     let pane = &app.pane;
     let search = &app.pane.search;
-    let hint = match pane.rows.len().saturating_sub(pane.scroll + geometry.pane_rows()) {
-        _ if !search.rows.is_empty() => format!(" match {}/{} ", search.at + 1, search.rows.len()),
-        _ if !search.text.is_empty() => " no match ".into(),
-        0 => String::new(),
-        below => format!(" {} ↓ {below} more ", if pane.zoomed { 'j' } else { 'J' }),
-    };
-    rule(frame, app, geometry.bar, titles, current, &hint);
+    rule(
+        frame,
+        app,
+        geometry.bar,
+        titles,
+        current,
+        &hints(app, geometry, titles.len() > 1),
+    );
     let areas = geometry.pane_columns().into_iter().flat_map(Rect::rows);
     for (at, area) in (pane.scroll..pane.rows.len()).zip(areas) {
         frame.render_widget(app.text(&pane.rows[at..=at], 1), area);
@@ -26,6 +27,38 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry, titles
             mark_matches(frame, app, at, area);
         }
     }
+}
+
+/// For the right end of the rule, the fullest first: the keys that show more, and the place in the list.
+fn hints(app: &App, geometry: &Geometry, has_sections: bool) -> Vec<String> {
+    let Pane {
+        search,
+        rows,
+        scroll,
+        zoomed,
+        ..
+    } = &app.pane;
+    if !search.rows.is_empty() {
+        return vec![format!(" match {}/{} ", search.at + 1, search.rows.len())];
+    }
+    if !search.text.is_empty() {
+        return vec![" no match ".into()];
+    }
+    let position = match app.tab {
+        Tab::Suppressed => format!("{}/{}", app.suppressed.cursor.at + 1, app.suppressed.len()),
+        _ => format!("{}/{}", app.complaints.cursor.at + 1, app.complaints.len()),
+    };
+    let tab = if has_sections { " Tab ─" } else { "" };
+    if rows.len() <= scroll + geometry.pane_rows() {
+        return vec![format!("{tab} {position} "), format!(" {position} ")];
+    }
+    let key = if *zoomed { 'j' } else { 'J' };
+    vec![
+        format!("{tab} {key} ↓ more ─ {position} "),
+        format!("{tab} {key} ↓ ─ {position} "),
+        format!("{tab} {position} "),
+        format!(" {position} "),
+    ]
 }
 
 /// Shows where a row of the pane holds the text that is searched for. The current match is bold too.
@@ -50,8 +83,9 @@ fn mark_matches(frame: &mut Frame<'_>, app: &App, at: usize, area: Rect) {
     }
 }
 
-/// A line with choices on it. Brackets mark the current one where there is no reverse video.
-pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str], current: &str, hint: &str) {
+/// A line with choices on it, and the first of the hints that fits.
+/// Brackets mark the current one where there is no reverse video.
+pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str], current: &str, hints: &[String]) {
     frame.render_widget(app.span(Tone::Quiet, &"─".repeat(area.width.into())), area);
     frame.buffer_mut().set_style(area, Style::new().dim());
     let fits = |gap: usize| titles.iter().map(|title| title.len() + 2 + gap).sum::<usize>() <= area.width.into();
@@ -71,8 +105,8 @@ pub(super) fn rule(frame: &mut Frame<'_>, app: &App, area: Rect, titles: &[&str]
         .filter(|title| fits(0) || **title == current)
         .flat_map(spans)
         .collect();
-    let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();
-    if line.width() + hint.width() < area.width.into() {
+    if let Some(hint) = hints.iter().find(|hint| line.width() + width(hint) < area.width.into()) {
+        let hint = Line::from(app.span(Tone::Quiet, hint)).right_aligned();
         frame.render_widget(hint, area.inner(Margin::new(1, 0)));
     }
     frame.render_widget(line, area);

@@ -2,6 +2,7 @@
 
 use super::pane;
 use super::table::{GUTTER, Heading, Table, TableRow};
+use crate::ledger::{ListColumn, ListOrder};
 use crate::present::pane::{Line, Tone};
 use crate::tui::state::{App, Geometry};
 use ratatui::Frame;
@@ -17,13 +18,13 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
             app,
             geometry.body,
             Line::text("Nobody is suppressed").tone(Tone::Strong),
-            "Press 1, then s on a complaint.",
+            "Press a to add an address, or 1 and then s on a complaint.",
         );
     }
     if list.len() == 0 {
         return pane::no_match(frame, app, geometry.body);
     }
-    let headings = headings(geometry.body.width.into());
+    let headings = headings(geometry.body.width.into(), list.order);
     Table {
         headings: &headings,
         cursor: list.cursor,
@@ -62,19 +63,22 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     pane::draw(frame, app, geometry, &["Why"], "Why");
 }
 
-fn headings(width: usize) -> Vec<Heading> {
+fn headings(width: usize, order: ListOrder) -> Vec<Heading> {
+    let heading = |column, title: &str, width| {
+        Heading::sortable(title, width, (column == order.column).then_some(order.descending))
+    };
     let room = width - GUTTER;
     let extra = if room > 110 { 10 } else { 0 };
     let mut headings = vec![
-        Heading::text("Address", (room / 2 - 6).clamp(20, 44)),
-        Heading::text("Since", 12),
-        Heading::text("Reason", 8 + extra / 2),
-        Heading::text("Provider", 10 + extra / 2),
-        Heading::text("Scope", 10 + extra),
+        heading(ListColumn::Address, "Address", (room / 2 - 6).clamp(20, 44)),
+        heading(ListColumn::Since, "Since", 12),
+        heading(ListColumn::Reason, "Reason", 8 + extra / 2),
+        heading(ListColumn::Provider, "Provider", 10 + extra / 2),
+        heading(ListColumn::Scope, "Scope", 10 + extra),
     ];
     let rest = room.saturating_sub(headings.iter().map(|heading| heading.width + 1).sum());
     if rest > 12 {
-        headings.push(Heading::text("Campaign or note", rest));
+        headings.push(heading(ListColumn::Remark, "Campaign or note", rest));
     }
     headings
 }

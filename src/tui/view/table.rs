@@ -27,6 +27,16 @@ impl Heading {
         }
     }
 
+    /// `descending` is given for the column that the rows are sorted by.
+    pub(super) fn sortable(title: &str, width: usize, descending: Option<bool>) -> Self {
+        let arrow = match descending {
+            Some(true) => " ▼",
+            Some(false) => " ▲",
+            None => "",
+        };
+        Self::text([title, arrow].concat(), width)
+    }
+
     /// A cell of this column. Text that is too long ends in an ellipsis.
     fn cell(&self, app: &App, tone: Tone, text: &str) -> Line<'static> {
         let line = Line::from(app.span(tone, &fit(text, self.width)));

@@ -18,7 +18,14 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App, geometry: &Geometry) {
     chart::draw(frame, app, geometry.chart);
     draw_notices(frame, app, geometry.notices);
     let titles: Vec<&str> = By::VARIANTS.iter().map(|by| by.title()).collect();
-    pane::rule(frame, app, geometry.bar, &titles, tab.by.title(), "");
+    pane::rule(
+        frame,
+        app,
+        geometry.bar,
+        &titles,
+        tab.by.title(),
+        &[format!(" {}/{} ", tab.cursor.at + 1, tab.data.groups.len().max(1))],
+    );
     frame.render_widget(app.text(&app.legend_rows(), geometry.legend.height), geometry.legend);
     if tab.data.groups.is_empty() {
         return pane::empty(
