@@ -5,7 +5,7 @@ use crate::base::ours::Role;
 use crate::journey::{MailKind, Rule};
 use crate::mailbox::FolderKind;
 use crate::report::trust::Trust;
-use crate::report::{Doubt, FeedbackType, Format, Kind, Weight};
+use crate::report::{Caveat, FeedbackType, Format, Kind, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -36,7 +36,7 @@ pub(crate) enum Reason {
     Handwritten,
     Deleted,
     NoComplaintType,
-    Doubt(Doubt),
+    Caveat(Caveat),
     Disputed,
     MailKind(MailKind),
     Recipient(Rule),
@@ -50,7 +50,7 @@ impl Reason {
         match (
             report.kind,
             &report.feedback_type,
-            standing_doubt(row),
+            standing_caveat(row),
             row.journey.mail,
         ) {
             (Kind::Other(_), ..) => Self::OtherMail,
@@ -60,7 +60,7 @@ impl Reason {
             _ if row.trust() == Trust::Suspect => Self::Suspect,
             (Kind::Report(Format::Handwritten), ..) => Self::Handwritten,
             _ if row.folder_kind == FolderKind::Deleted => Self::Deleted,
-            (_, _, Some(doubt), _) => Self::Doubt(doubt),
+            (_, _, Some(caveat), _) => Self::Caveat(caveat),
             (_, None | Some(FeedbackType::Else(_)), ..) => Self::NoComplaintType,
             _ if row.disputed_by().is_some() => Self::Disputed,
             (.., mail @ (MailKind::PassedOn | MailKind::ForeignAuthor | MailKind::Personal)) => Self::MailKind(mail),
@@ -92,9 +92,9 @@ impl Reason {
             Self::Handwritten => "someone wrote it by hand, so it proves nothing about the recipient",
             Self::Deleted => "someone deleted the report from the mailbox",
             Self::NoComplaintType => "its type is not a spam complaint or an opt-out",
-            Self::Doubt(Doubt::Automated) => "a spam trap or filter sent it, not a person",
-            Self::Doubt(Doubt::CutShort) => "the file is cut short, so the address may be too",
-            Self::Doubt(Doubt::PartlyHidden) => "it has several recipients, some of them hidden",
+            Self::Caveat(Caveat::Automated) => "a spam trap or filter sent it, not a person",
+            Self::Caveat(Caveat::CutShort) => "the file is cut short, so the address may be too",
+            Self::Caveat(Caveat::PartlyHidden) => "it has several recipients, some of them hidden",
             Self::Disputed => "the evidence now points to someone other than the address that was suppressed",
             Self::MailKind(MailKind::PassedOn) => "we only passed this mail on, to an address that our own user chose",
             Self::MailKind(MailKind::ForeignAuthor) => "it was sent from here under a From that is not ours",
@@ -110,17 +110,17 @@ impl Reason {
     }
 }
 
-/// The report's doubt. That some recipients are hidden stops mattering once our own evidence names the complainant.
-fn standing_doubt(row: &Row) -> Option<Doubt> {
-    let doubt = row.report.doubt?;
+/// The report's caveat. That some recipients are hidden stops mattering once our own evidence names the complainant.
+fn standing_caveat(row: &Row) -> Option<Caveat> {
+    let caveat = row.report.caveat?;
     let is_providers_word = |source| row.report.clues(Weight::Named).any(|clue| clue.source == source);
     let is_known_to_us = row
         .complainant
         .certain()
         .is_some_and(|found| !is_providers_word(found.source));
-    if doubt == Doubt::PartlyHidden && is_known_to_us {
+    if caveat == Caveat::PartlyHidden && is_known_to_us {
         None
     } else {
-        Some(doubt)
+        Some(caveat)
     }
 }

@@ -3,7 +3,7 @@
 use super::trace::{self, Style};
 use super::tracking::{self, SenderClues};
 use super::{
-    Clue, Doubt, FeedbackType, Format, Headers, Kind, ParsedMail, Redaction, Report, Site, Source, TagKind, Weight,
+    Caveat, Clue, FeedbackType, Format, Headers, Kind, ParsedMail, Redaction, Report, Site, Source, TagKind, Weight,
 };
 use super::{Depth, kept, original, recover_rules, verp};
 use crate::base::address::{Address, NotAnAddress};
@@ -137,7 +137,7 @@ impl Sifter<'_> {
             let hidden_before = std::mem::take(&mut self.hidden);
             let clues = self.sift(values(headers, source), source, Weight::Named)?;
             if self.hidden && !clues.is_empty() {
-                report.doubt.get_or_insert(Doubt::PartlyHidden);
+                report.caveat.get_or_insert(Caveat::PartlyHidden);
             }
             self.hidden |= hidden_before;
             if !clues.is_empty() {

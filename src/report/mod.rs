@@ -96,7 +96,7 @@ fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
         return Ok(report);
     }
     report.feedback_type = mail.feedback_type.clone();
-    report.doubt = mail.doubt;
+    report.caveat = mail.caveat;
     report.provider = provider::find(mail);
     report.source_ip = source_ip::find(mail, &mut report, &site.ours);
     original::fill(mail, &mut report);

@@ -24,7 +24,7 @@ pub(crate) struct Report {
     pub(crate) trust: Verdict,
     /// Why the original seems not to be ours. The journey may know better.
     pub(crate) foreign: Option<Verdict>,
-    pub(crate) doubt: Option<Doubt>,
+    pub(crate) caveat: Option<Caveat>,
     /// Every address that the message offers as the recipient.
     pub(crate) clues: Box<[Clue]>,
     /// The provider hid the recipient.
@@ -59,7 +59,7 @@ impl Report {
             source_ip: None,
             trust: Verdict::NotAReport,
             foreign: None,
-            doubt: None,
+            caveat: None,
             clues: Box::default(),
             redacted: false,
             redaction: None,
@@ -262,7 +262,7 @@ impl FeedbackType {
 
 /// Why a report that reads as a complaint still needs a person's look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doubt {
+pub(crate) enum Caveat {
     /// A spam trap or a filter made it.
     Automated,
     /// The file stops among the fields that name the recipient.

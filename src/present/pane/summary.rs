@@ -5,7 +5,7 @@ use crate::base::clock::Clock;
 use crate::base::text::{count, fit};
 use crate::inbox::{Advice, ClosedBy, Flag, Inbox, Person, Reason, Row, Status, closure_of};
 use crate::journey::Rule;
-use crate::report::{Doubt, ParsedMail, Site, TagKind};
+use crate::report::{Caveat, ParsedMail, Site, TagKind};
 
 /// So much of what a person wrote is quoted, so that the next step stays in sight at 80x24.
 const QUOTED_LINES: usize = 4;
@@ -74,7 +74,7 @@ fn who(row: &Row, inbox: &Inbox) -> Option<Line> {
         .collect();
     let (text, tone) = match (row.why(), row.address(), &candidates[..]) {
         (Reason::AuthFailure, ..) => return None,
-        (Reason::Doubt(Doubt::Automated), ..) => ("A spam trap or filter, not a person".into(), Tone::Warn),
+        (Reason::Caveat(Caveat::Automated), ..) => ("A spam trap or filter, not a person".into(), Tone::Warn),
         (Reason::Suspect, Some(address), _) => (format!("{address}, if the report is genuine"), Tone::Warn),
         (Reason::NotSpam, Some(address), _) => (format!("{address} said that it is not spam"), Tone::Plain),
         (Reason::OptedOut, Some(address), _) => (format!("{address} opted out"), Tone::Strong),

@@ -1,6 +1,6 @@
 //! ARF (RFC 5965), as providers really send it.
 
-use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning, xarf};
+use super::{Caveat, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning, xarf};
 use crate::base::text::Caseless;
 
 /// Spam traps and outbound filters say `abuse` though no person complained.
@@ -44,7 +44,7 @@ pub(super) fn interpret(mail: &mut ParsedMail) {
         .is_some_and(|kind| kind.contains_ci("trap"));
     let is_automated = |agent: &str| AUTOMATED_AGENTS.iter().any(|name| agent.contains_ci(name));
     if is_trap || mail.fields.get("User-Agent").is_some_and(is_automated) {
-        mail.doubt.get_or_insert(Doubt::Automated);
+        mail.caveat.get_or_insert(Caveat::Automated);
     }
 }
 

@@ -18,7 +18,7 @@ mod xarf;
 use super::headers::{Headers, skip_postmarks, starts_with_field};
 use super::mime::{Budget, Extent, Outline, Part, Role};
 use super::trust::Verdict;
-use super::{Doubt, FeedbackType, Format, Kind, OtherMail, ReportId, Unreadable};
+use super::{Caveat, FeedbackType, Format, Kind, OtherMail, ReportId, Unreadable};
 use crate::base::limits::Limit;
 use crate::base::text::Caseless;
 use crate::base::{domain, providers};
@@ -63,7 +63,7 @@ pub(crate) struct ParsedMail {
     pub(super) hearsay: Option<Verdict>,
     /// Its id as of the first look, once a second has begun.
     pinned_id: Option<ReportId>,
-    pub(super) doubt: Option<Doubt>,
+    pub(super) caveat: Option<Caveat>,
     warnings: Vec<Warning>,
 }
 
@@ -88,7 +88,7 @@ impl ParsedMail {
             forwarder: None,
             hearsay: None,
             pinned_id: None,
-            doubt: None,
+            caveat: None,
             warnings: Vec::new(),
         }
     }
@@ -185,7 +185,7 @@ impl ParsedMail {
 
     /// `ana@example.co` may have been `ana@example.com`.
     fn cut_short(&mut self) {
-        self.doubt = Some(Doubt::CutShort);
+        self.caveat = Some(Caveat::CutShort);
         self.warn(Warning::CutShort);
     }
 }

@@ -1,6 +1,6 @@
 //! An Amazon SES complaint as SNS mails it: JSON in the body.
 
-use super::{Doubt, FeedbackType, Format, Headers, Kind, Limit, ParsedMail, Warning};
+use super::{Caveat, FeedbackType, Format, Headers, Kind, Limit, ParsedMail, Warning};
 use crate::base::limits::check_json;
 use crate::report::Source;
 use serde_json::Value;
@@ -62,7 +62,7 @@ pub(super) fn read(mail: &mut ParsedMail) -> Result<bool, Limit> {
     mail.set_format(Format::SesNotification, stated.unwrap_or(FeedbackType::Abuse));
     // With a subtype, SES did not send the mail at all: the address was on its suppression list.
     if mail.fields.has("complaintSubType") {
-        mail.doubt = Some(Doubt::Automated);
+        mail.caveat = Some(Caveat::Automated);
     }
     Ok(true)
 }

@@ -1,6 +1,6 @@
 //! XARF inside ARF: the third part is JSON, and may hold the original as a sample.
 
-use super::{Doubt, Extent, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning};
+use super::{Caveat, Extent, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning};
 use crate::base::encoding;
 use crate::base::limits::check_json;
 use mail_parser::decoders::base64::base64_decode;
@@ -55,7 +55,7 @@ pub(super) fn read_further(mail: &mut ParsedMail, outline: &Outline<'_>) -> Resu
         .as_str()
         .is_some_and(|source| source != "user_complaint")
     {
-        mail.doubt.get_or_insert(Doubt::Automated);
+        mail.caveat.get_or_insert(Caveat::Automated);
     }
     let evidence = json["evidence"]
         .as_array()

@@ -74,7 +74,7 @@ fn damaged_mime_still_gives_the_complainant() {
 fn a_file_cut_within_an_address_is_doubted() {
     let text = Mail::new(1).field("Feedback-Type: abuse").to("ana@example.com").text();
     let report = one(&text[..text.find("ana@example.com").unwrap() + "ana@example.co".len()]);
-    assert_eq!(report.doubt, Some(Doubt::CutShort));
+    assert_eq!(report.caveat, Some(Caveat::CutShort));
 }
 
 #[test]

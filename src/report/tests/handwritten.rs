@@ -178,7 +178,7 @@ fn xarf_4_and_a_single_sample_give_their_original() {
             "{json}"
         );
         assert_eq!(
-            (report.doubt.is_some(), report.warnings.len()),
+            (report.caveat.is_some(), report.warnings.len()),
             (json["evidence_source"].is_string(), 0)
         );
     }
