@@ -99,6 +99,13 @@ pub(crate) fn of_mailbox(name: &str) -> Option<&'static Provider> {
     DOMAINS.get(registered).or_else(|| DOMAINS.get(first_label)).copied()
 }
 
+/// Whether only its first label makes this lower-case domain a provider's, as with `live.io`. The
+/// `.com` of such a name is always the provider's own.
+pub(crate) fn is_by_likeness(name: &str) -> bool {
+    let registered = domain::organisation(name);
+    !DOMAINS.contains_key(registered) && !registered.ends_with(".com")
+}
+
 /// The provider that this host takes in mail for.
 pub(crate) fn of_mx(host: &str) -> Option<&'static Provider> {
     ALL.provider

@@ -135,7 +135,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
             only.report.warnings.join(" ")
         );
     }
-    let mut wanted = Wanted::default();
+    let mut wanted = Wanted::new(&context.site.ours);
     for row in inbox.rows().iter() {
         wanted.add(&row.report);
     }

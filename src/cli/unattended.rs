@@ -49,8 +49,14 @@ impl<'a> Unattended<'a> {
     pub(super) fn act(&mut self) -> Result<()> {
         let context = self.context;
         if let Some(log) = self.scanner.read_logs(context.clock)? {
-            log.warnings.iter().for_each(note);
+            log.warnings
+                .iter()
+                .filter(|warning| !log.unmatched.contains(warning))
+                .for_each(note);
             self.inbox.set_log(log);
+        }
+        if let Some(cause) = self.inbox.log().unmatched.first() {
+            anyhow::bail!("{cause}, so nothing is suppressed until one does");
         }
         self.inbox.follow(&mut self.ledger)?;
         let automation = &context.automation;

@@ -101,10 +101,12 @@ impl Reason {
             Self::MailKind(MailKind::Personal) => "one of our users wrote it to this person",
             Self::MailKind(MailKind::ListPost(_)) => "it is a post on one of our users' lists",
             Self::MailKind(_) => "it is a user's own mail, not a bulk mailing",
-            Self::Recipient(Rule::Weak) => "only a header that may stand for someone else names the recipient",
+            Self::Recipient(Rule::Weak | Rule::Guess) => {
+                "only a header that may stand for someone else names the recipient"
+            }
             Self::Recipient(Rule::PartialLog) => "the log does not hold the whole of this copy's delivery",
             Self::Recipient(Rule::Several) => "there are several candidates",
-            Self::Recipient(Rule::Conflict) => "the evidence points to different people",
+            Self::Recipient(rule) if rule.is_conflict() => "the evidence points to different people",
             Self::Recipient(_) => "the recipient is hidden",
         }
     }

@@ -136,7 +136,7 @@ impl Column {
             Self::Recipient if report.kind == Kind::Unreadable => {
                 row.location.path.file_name().unwrap_or_default().to_string_lossy()
             }
-            Self::Recipient if report.is_report() => match (row.complainant.rule, row.complainant.addresses.len()) {
+            Self::Recipient if report.is_report() => match (row.complainant.rule, row.complainant.candidates()) {
                 (Rule::Hidden, _) => "(hidden)".into(),
                 (rule, _) if rule.is_certain() => text.into(),
                 (_, 1) => format!("{text}?").into(),

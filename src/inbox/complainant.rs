@@ -1,7 +1,7 @@
 //! Lays what people have decided over what the evidence says.
 
 use crate::base::address::Address;
-use crate::journey::{Complainant, Rule};
+use crate::journey::Complainant;
 use crate::ledger::{Decisions, HiddenRecipient};
 use crate::report::{Report, Source};
 
@@ -11,15 +11,14 @@ pub(super) fn decided(report: &Report, evidence: &Complainant, decisions: &Decis
     if decisions.names_nobody() {
         return evidence.clone();
     }
-    let one = |source: Source, address: &Address| Complainant::new([source.gave(address.clone())], Rule::Decided);
+    let one = |source: Source, address: &Address| Complainant::decided(source.gave(address.clone()));
     if let Some(address) = decisions.identity(&HiddenRecipient::report(report)) {
         return one(Source::Typed, address);
     }
     let weighed = match HiddenRecipient::token(report).and_then(|token| decisions.identity(&token)) {
-        Some(typed) if evidence.certain().is_some_and(|found| found.value != *typed) => Complainant::new(
-            [Source::TypedForToken.gave(typed.clone()), evidence.addresses[0].clone()],
-            Rule::Conflict,
-        ),
+        Some(typed) if evidence.certain().is_some_and(|found| found.value != *typed) => {
+            Complainant::disputed(Source::TypedForToken.gave(typed.clone()), evidence.addresses[0].clone())
+        }
         Some(typed) => one(Source::TypedForToken, typed),
         None => evidence.clone(),
     };

@@ -9,7 +9,7 @@ use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
 use crate::base::ours::Ours;
 
-use crate::journey::{Complainant, Journey, Rule};
+use crate::journey::{Complainant, Journey};
 use crate::ledger::Decisions;
 use crate::mailbox::{FolderKind, Location};
 use crate::report::trust::{Trust, Verdict};
@@ -179,7 +179,8 @@ impl Row {
             .map(|clue| &clue.address)
             .chain(hops)
             .any(|it| *it == decided.value);
-        (is_in_the_mail || self.journey.complainant.rule != Rule::Named || self.journey.is_logged).then_some(&now.value)
+        (is_in_the_mail || !self.journey.complainant.rule.keeps_providers_word() || self.journey.is_logged)
+            .then_some(&now.value)
     }
 
     /// The reason for its advice.
@@ -198,7 +199,7 @@ impl Row {
 
     /// The login, program, client, forward or list behind the mail.
     pub(crate) fn origin(&self) -> Option<&str> {
-        self.journey.origin.as_ref()?.name.as_deref()
+        self.journey.origin.as_ref()?.proven().map(|name| name.as_str())
     }
 
     /// The time that counts in trends (RFC 6449 section 4.3.2).
@@ -208,7 +209,7 @@ impl Row {
 
     /// The address that the report names, where ours is another.
     pub(crate) fn forwarded_to(&self) -> Option<&report::Clue> {
-        if self.complainant.rule == Rule::Forwarded {
+        if self.complainant.rule.rests_on_our_word() {
             self.report.clues(Weight::Named).next()
         } else {
             None
@@ -222,6 +223,12 @@ impl Row {
             warnings.push(format!(
                 "The report names {}, but we mailed another address: the mail was forwarded.",
                 named.address
+            ));
+        }
+        if self.complainant.unlisted > 0 {
+            warnings.push(format!(
+                "The list of candidates is cut: the log has {} more.",
+                self.complainant.unlisted
             ));
         }
         if let Some(other) = self.disputed_by() {

@@ -38,9 +38,9 @@ impl Scanner {
         Self {
             roots,
             database,
+            wanted: Wanted::new(&site.ours),
             site,
             logs,
-            wanted: Wanted::default(),
             known: KnownFiles::default(),
         }
     }

@@ -1,11 +1,15 @@
 //! Whose each hop is: the provider's, an outside forwarder's, ours, or only the sender's word.
 
+use super::doubt::Doubt;
 use crate::base::domain::{self, aligned, is_within};
 use crate::base::ip::{are_neighbours, is_internal};
 use crate::base::ours::Ours;
+use crate::base::text::Shared;
 use crate::message::received::Server;
+use crate::report::Source;
 use crate::report::trace::{Hop, HopOrigin};
 use crate::report::{Depth, Report};
+use crate::sendlog::key;
 use std::net::IpAddr;
 use std::ops::Range;
 
@@ -59,8 +63,8 @@ impl<'a> Hops<'a> {
 
     /// The same, or of the organisation that runs our hops.
     pub(super) fn is_our_address(&self, address: &str) -> bool {
-        let runs = |hop: &Hop| !hop.is_providers && aligned(domain::of(address), &hop.by);
-        self.is_our_name(address) || self.all[self.ours.clone()].iter().take(1).any(runs)
+        let runs_it = |hop: &Hop| !hop.is_providers && aligned(domain::of(address), &hop.by);
+        self.is_our_name(address) || self.last().is_some_and(runs_it)
     }
 
     /// Whether the mail's author is someone else. Unknown counts as ours.
@@ -123,36 +127,64 @@ impl<'a> Hops<'a> {
         })
     }
 
+    /// Whether the hop below this one can be ours too.
     fn leads_to_another_of_ours(&self, at: usize) -> bool {
-        let (hop, Some(below)) = (&self.all[at], self.all.get(at + 1)) else {
+        let hop = &self.all[at];
+        let Some(below) = self.all.get(at + 1).filter(|below| !below.is_providers) else {
             return false;
         };
-        let is_ours = !below.is_providers
-            && (!domain::is_valid(&below.by)
-                || aligned(&below.by, &hop.by)
-                || self.is_our_name(&below.by)
-                || below.by == hop.client);
-        is_ours && !matches!(hop.origin, HopOrigin::Login(_)) && !self.is_from_outside(hop)
+        let is_by_the_client = below.by == hop.client;
+        if matches!(hop.origin, HopOrigin::Login(_)) {
+            // One of our servers may log in at another.
+            return is_by_the_client
+                && hop.client != hop.by
+                && domain::is_valid(&hop.client)
+                && self.is_our_name(&hop.client);
+        }
+        let is_ours = is_by_the_client
+            || !domain::is_valid(&below.by)
+            || aligned(&below.by, &hop.by)
+            || self.is_our_name(&below.by);
+        is_ours && !self.is_from_outside(hop)
+    }
+
+    /// From our last hop down to our entry hop.
+    pub(super) fn of_ours(&self) -> &'a [Hop] {
+        &self.all[self.ours.clone()]
+    }
+
+    /// Which hop this queue entry wrote.
+    pub(super) fn place_of(&self, queue: Option<u64>) -> Option<usize> {
+        let queue = queue?;
+        self.all.iter().position(|hop| hop.queue_id().map(key) == Some(queue))
+    }
+
+    /// The address in `List-Post`.
+    pub(super) fn list_post(&self) -> Option<&'a Shared> {
+        self.report.trace.notes(Source::ListPost).next().map(|note| &note.text)
+    }
+
+    /// Whether our entry hop took the mail for this list.
+    pub(super) fn is_a_lists(&self, list: Option<&Shared>) -> bool {
+        let addressed = self.entry().and_then(Hop::address);
+        list.zip(addressed)
+            .is_some_and(|(list, to)| crate::base::list_manager::is_same(list, to.as_str()))
     }
 
     pub(super) fn last(&self) -> Option<&'a Hop> {
-        self.all[self.ours.clone()].first()
+        self.of_ours().first()
     }
 
     pub(super) fn entry(&self) -> Option<&'a Hop> {
-        self.all[self.ours.clone()].last()
+        self.of_ours().last()
     }
 
     /// The hop at which someone other than the provider took the mail from us.
     pub(super) fn forwarder(&self) -> Option<&'a Hop> {
-        let at = self
-            .ours
-            .start
-            .checked_sub(1)
-            .filter(|&at| self.intake.is_none_or(|intake| at > intake))?;
-        self.all
-            .get(at)
-            .filter(|hop| self.intake.is_some() || !hop.is_providers)
+        let at = self.ours.start.checked_sub(1)?;
+        let hop = self.all.get(at)?;
+        let is_anothers = self.intake.map_or(!hop.is_providers, |intake| at > intake);
+        is_anothers.then_some(hop)
     }
 
     /// Whether the provider itself says that our server handed it the mail.
@@ -170,25 +202,43 @@ impl<'a> Hops<'a> {
         })
     }
 
-    /// Whether nobody but our own server can have written the entry hop. A filter's hop looks just
-    /// like that of a program which puts made-up hops below its own.
-    pub(super) fn is_entry_proven(&self) -> bool {
-        let Some(last) = self.last() else { return false };
+    /// Why someone other than our own server may have written the entry hop.
+    pub(super) fn entry_doubt(&self) -> Option<Doubt> {
+        let Some((last, entry)) = self.last().zip(self.entry()) else {
+            return Some(Doubt::UnknownServer);
+        };
+        if self.forwarder().is_some() {
+            return Some(Doubt::OthersHop);
+        }
+        if !self.is_server_ours(last, entry) {
+            return Some(Doubt::UnknownServer);
+        }
+        // The provider took the mail from a machine that wrote no hop, and that may have written these.
+        let intake = self.intake.map(|at| &self.all[at]);
+        if intake.is_some_and(|intake| intake.helo != last.by && intake.client != last.by) {
+            return Some(Doubt::HopMayBeForged);
+        }
+        // A filter's hop looks just like that of a program which puts made-up hops below its own.
         let is_alias_hop =
             |hop: &Hop| hop.server == Server::Postfix && hop.helo.is_empty() && hop.origin == HopOrigin::Otherwise;
-        let names_last = |intake: usize| self.all[intake].helo == last.by || self.all[intake].client == last.by;
-        let knows_us = !self.config.domains.is_empty()
-            || (self.report.trace.home.is_some() && self.entry().is_some_and(|entry| self.is_from_outside(entry)));
-        let is_someone_elses = knows_us && !self.is_handed_over_by_us() && !self.is_our_name(&last.by);
-        self.forwarder().is_none()
-            && self.report.foreign.is_none_or(|_| self.is_handed_over_by_us())
-            && self
-                .report
-                .ip()
-                .is_none_or(|ip| self.config.networks.is_empty() || self.config.has_ip(ip))
-            && (!is_someone_elses || self.report.ip().is_some_and(|ip| self.config.has_ip(ip)))
-            && self.intake.is_none_or(names_last)
-            && self.all[self.ours.start..self.ours.end - 1].iter().all(is_alias_hop)
+        let above_entry = &self.all[self.ours.start..self.ours.end - 1];
+        (!above_entry.iter().all(is_alias_hop)).then_some(Doubt::HopMayBeForged)
+    }
+
+    /// Whether nothing speaks against the last hop's server being ours.
+    fn is_server_ours(&self, last: &Hop, entry: &Hop) -> bool {
+        let is_handed_over = self.is_handed_over_by_us();
+        if self.report.foreign.is_some() && !is_handed_over {
+            return false;
+        }
+        if let Some(ip) = self.report.ip()
+            && !self.config.networks.is_empty()
+        {
+            return self.config.has_ip(ip);
+        }
+        let knows_our_names =
+            !self.config.domains.is_empty() || (self.report.trace.home.is_some() && self.is_from_outside(entry));
+        !knows_our_names || is_handed_over || self.is_our_name(&last.by)
     }
 
     /// Whether a header stands above our entry hop, where no sender can write.

@@ -23,7 +23,7 @@ pub(crate) enum Passage {
 }
 
 impl Passage {
-    fn forwarded(address: Option<Found<Shared>>) -> Self {
+    pub(super) fn forwarded(address: Option<Found<Shared>>) -> Self {
         Self::Forwarded {
             address,
             has_several_targets: false,
@@ -84,28 +84,41 @@ fn addressed(hops: &Hops<'_>) -> Option<Found<Shared>> {
     }
 }
 
-/// A list manager shows by a header above our entry hop, or by taking mail in and sending it out again
-/// under the list's own return path.
+/// A list manager shows by taking mail in and sending it out again under the list's own return path, by
+/// a header above our entry hop, or by mail of its own making.
 fn list(hops: &Hops<'_>, addressed: Option<Found<Shared>>) -> Option<Passage> {
     let trace = &hops.report.trace;
     let owner = trace.notes(Source::ReturnPath).next();
-    let is_owners = |found: &Found<Shared>| owner.is_some_and(|owner| list_manager::is_same(&owner.text, &found.value));
-    let has_post = hops.ours.len() > 1 || hops.entry().is_some_and(|entry| hops.is_from_outside(entry));
-    let is_marked = has_post && trace.list_header.is_some_and(|depth| hops.is_above_entry(depth));
-    if hops.ours.len() > 1 && addressed.as_ref().is_some_and(is_owners) {
+    let is_owners = |address: &str| owner.is_some_and(|owner| list_manager::is_same(&owner.text, address));
+    if hops.ours.len() > 1 && addressed.as_ref().is_some_and(|found| is_owners(&found.value)) {
         return Some(Passage::Listed { address: addressed });
     }
-    // Some lists strip the post's hops.
-    let post = trace
-        .notes(Source::ListPost)
-        .next()
-        .map(|note| note.source.gave(note.text.clone()));
-    let is_stripped = hops.ours.len() < 2 && !has_post && post.as_ref().is_some_and(is_owners);
-    let address = addressed
-        .filter(|_| is_marked)
-        .or(post.filter(is_owners))
-        .or(owner.map(|note| note.source.gave(note.text.clone())));
-    (is_marked || is_stripped).then_some(Passage::Listed { address })
+    let has_post = hops.ours.len() > 1 || hops.entry().is_some_and(|entry| hops.is_from_outside(entry));
+    if has_post && trace.list_header.is_some_and(|depth| hops.is_above_entry(depth)) {
+        let by_post = hops
+            .list_post()
+            .filter(|post| is_owners(post))
+            .map(|post| Source::ListPost.gave(post.clone()));
+        let by_owner = owner.map(|note| note.source.gave(note.text.clone()));
+        return Some(Passage::Listed {
+            address: addressed.or(by_post).or(by_owner),
+        });
+    }
+    made_by_list(hops, &owner?.text)
+}
+
+/// Mail that began with us under the return path of the list in its `List-Post`: a digest, a wrapped or
+/// anonymous post, or a post whose hops the list stripped.
+pub(super) fn made_by_list(hops: &Hops<'_>, owner: &str) -> Option<Passage> {
+    let post = hops.list_post().filter(|post| list_manager::is_same(owner, post))?;
+    if hops.entry().is_some_and(|entry| hops.is_from_outside(entry)) {
+        return None;
+    }
+    // A post keeps its author, so only mail with a single hop of ours can be a stranger's.
+    let fits = hops.ours.len() < 2 || !hops.is_author_foreign();
+    fits.then(|| Passage::Listed {
+        address: Some(Source::ListPost.gave(post.clone())),
+    })
 }
 
 fn has_our_srs(hops: &Hops<'_>) -> bool {
@@ -145,9 +158,8 @@ fn is_outside_mail(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bo
 /// Postfix's hop for a program, and any hop for several recipients, has no `for`. Then only the mail's
 /// own marks can show that it was for an address of ours.
 fn was_sent_to_us(hops: &Hops<'_>, entry: &Hop, named: &[Found<Address>]) -> bool {
-    let (report, marks) = (hops.report, || {
-        hops.report.clues.iter().filter(|clue| clue.weight != Weight::Named)
-    });
+    let report = hops.report;
+    let marks = || report.clues.iter().filter(|clue| clue.weight != Weight::Named);
     let is_confirmed = marks().any(|clue| named.iter().any(|found| found.value == clue.address));
     let tells = |weight| weight != Weight::Weak || report.trace.style != Style::Bulk;
     let is_hosted_there = |address: &Address| {

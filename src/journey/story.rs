@@ -12,8 +12,6 @@ pub(crate) struct Story<'a> {
     pub(super) journey: Journey,
     pub(super) hops: Hops<'a>,
     pub(super) passage: Passage,
-    /// The origin that the headers name, where the sender could have written them.
-    pub(crate) claimed: Option<Shared>,
 }
 
 impl<'a> Story<'a> {
@@ -23,7 +21,7 @@ impl<'a> Story<'a> {
 
     /// Our servers, from the way in to the way out, each with its queue ids.
     pub(crate) fn servers(&self) -> Vec<(Shared, Vec<&'a str>)> {
-        let ours = &self.hops.all[self.hops.ours.clone()];
+        let ours = self.hops.of_ours();
         let entries = ours.chunk_by(|a, b| a.by == b.by).rev();
         entries
             .map(|hops| {

@@ -31,6 +31,7 @@ pub(crate) struct Received<'a> {
 pub(crate) enum Server {
     Postfix,
     Exim,
+    Sendmail,
     #[default]
     Other,
 }
@@ -105,13 +106,28 @@ impl<'a> Received<'a> {
             match text.strip_prefix("Authenticated sender: ") {
                 Some(login) => self.login = login,
                 None if clause == Clause::From && self.ip.is_none() => self.note_client(text),
+                None if clause == Clause::None => self.note_local_user(text),
                 None => {}
             }
         } else if clause == Clause::By {
             self.uid = text.after_ci(", from userid ").unwrap_or(self.uid);
             if text.starts_with("Postfix") {
                 self.server = Server::Postfix;
+            } else if text.starts_with("8.") && text.contains('/') {
+                // The versions of the program and of its configuration.
+                self.server = Server::Sendmail;
             }
+        }
+    }
+
+    /// Sendmail starts the hop of local mail with `(from USER@localhost)`.
+    fn note_local_user(&mut self, text: &'a str) {
+        if let Some(user) = text
+            .strip_prefix("from ")
+            .and_then(|from| from.strip_suffix("@localhost"))
+        {
+            self.helo = user;
+            self.with = "local";
         }
     }
 

@@ -122,7 +122,7 @@ fn facts(row: &Row) -> String {
         add("Subject:", &censor.line(subject));
     }
     if let Some(origin) = &row.journey.origin {
-        if let Some(origin_name) = &origin.name {
+        if let Some(origin_name) = origin.proven() {
             add("Sent through:", &format!("{} {}", origin.via.name(), name(origin_name)));
         }
         if origin.via == Via::Local

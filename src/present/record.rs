@@ -2,6 +2,7 @@
 
 use crate::base::clock::rfc3339;
 use crate::inbox::{Flag, Row};
+use crate::journey::{Doubt, Origin};
 use crate::report::trust::Policy;
 use crate::report::{FeedbackType, TagKind};
 use serde::Serialize;
@@ -41,6 +42,10 @@ pub(crate) struct Record<'a> {
     origin: Option<&'a str>,
     origin_detail: Option<&'a str>,
     origin_source: Option<&'a str>,
+    rule: Option<&'a str>,
+    doubt: Option<String>,
+    origin_rule: Option<&'a str>,
+    origin_doubt: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -89,9 +94,13 @@ impl<'a> Record<'a> {
             trust_reason: row.verdict().reason(&report.reporter, policy),
             sent_after_suppression: matches!(row.flag, Some(Flag::SentAfterSuppression(_))),
             via: origin.map(|origin| origin.via.name()),
-            origin: origin.and_then(|origin| origin.name.as_deref()),
+            origin: row.origin(),
             origin_detail: origin.and_then(|origin| origin.detail.as_deref()),
             origin_source: origin.map(|origin| origin.source.name()),
+            rule: report.is_report().then(|| row.complainant.rule.name()),
+            doubt: row.complainant.doubt.as_ref().map(Doubt::to_string),
+            origin_rule: origin.map(|origin| origin.rule.name()),
+            origin_doubt: origin.and_then(Origin::doubt).map(Doubt::to_string),
         }
     }
 }

@@ -18,7 +18,9 @@ pub(super) struct Verp<'a> {
 const LONGEST_LOCAL: usize = 320;
 
 /// These rewrite the *sender's* address (SRS, BATV and their kin).
-const SENDER_REWRITES: [&str; 6] = ["srs0", "srs1", "prvs=", "btv1=", "msprvs1=", "bounces+srs="];
+const SENDER_REWRITES: [&str; 5] = ["srs0", "srs1", "prvs=", "btv1=", "msprvs1="];
+/// The same, after the name of the mailbox that forwards: Gmail's and Microsoft 365's.
+const SENDER_REWRITE_TAGS: [&str; 2] = ["+caf_=", "+srs="];
 
 /// Each takes what stands before the recipient's domain, and gives the local part.
 const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmmj, ezmlm, mailman, smartlist];
@@ -32,7 +34,8 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
         .strip_prefix_ci("srs0")
         .and_then(|wrapped| wrapped.get(1..)?.splitn(4, '=').nth(3))
         .unwrap_or(local);
-    let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix)) || local.contains("+caf_=");
+    let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix))
+        || SENDER_REWRITE_TAGS.iter().any(|tag| local.contains_ci(tag));
     if !local.contains('=') || local.len() > LONGEST_LOCAL || is_rewrite {
         return None;
     }

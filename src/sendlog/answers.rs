@@ -1,75 +1,18 @@
 //! What the logs say about the mail that the reports ask about.
 
+use super::copies::{Alias, Copies, Delivery};
+use super::gap::Gap;
 use super::line::Fate;
-use super::links::Route;
-use super::queue::{Attempt, Lines, LoggedOrigin, Number, Place, Queue, QueueEntry};
+use super::links::{Chain, Route};
+use super::queue::{Attempt, LoggedOrigin, Number, Queue, QueueEntry};
 use super::traffic::Traffic;
-use super::wanted::{Key, Wanted, address_key, joined};
+use super::wanted::{Key, Wanted, address_key};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
 use foldhash::{HashMap, HashSet};
+use std::net::IpAddr;
 use std::sync::Arc;
-
-/// One message may have gone to a million people. Past this many at one provider, more add nothing.
-const MOST_CANDIDATES: usize = 20;
-
-/// Each queue entry, with an [`Attempt::next`] of its own whose queue entry is in the logs.
-type Arrived = HashSet<(Number, Option<Key>)>;
-
-/// A copy that left our system, or may have.
-#[derive(Clone, Debug)]
-pub(crate) struct Delivery {
-    pub(crate) address: Address,
-    pub(crate) place: Arc<Place>,
-    pub(crate) alias: Option<Alias>,
-    pub(crate) route: Arc<Route>,
-    key: Key,
-    /// Equal for deliveries that no report can tell apart.
-    class: Key,
-}
-
-/// An address of ours that led to the recipient.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Alias {
-    pub(crate) address: Shared,
-    pub(crate) has_several_targets: bool,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Copies {
-    /// Enough of them to show that there are several at any provider.
-    pub(crate) sample: Vec<Delivery>,
-    /// Those beyond the sample that some report names.
-    named: HashMap<Key, Delivery>,
-    /// The log lacks some recipient.
-    pub(crate) is_partial: bool,
-}
-
-impl Copies {
-    pub(crate) fn find(&self, address: &Address) -> Option<&Delivery> {
-        let key = address_key(address.as_str());
-        self.sample
-            .iter()
-            .find(|known| known.key == key)
-            .or_else(|| self.named.get(&key))
-    }
-
-    fn add(&mut self, new: &Delivery, wanted: &Wanted) {
-        if let Some(known) = self.sample.iter_mut().find(|known| known.key == new.key) {
-            // A deferred attempt may have reached no server.
-            if known.place.relay.is_empty() {
-                known.place = new.place.clone();
-            }
-            known.alias = known.alias.clone().or(new.alias.clone());
-        } else if self.sample.iter().filter(|known| known.class == new.class).count() < MOST_CANDIDATES {
-            self.sample.reserve_exact(usize::from(self.sample.is_empty()));
-            self.sample.push(new.clone());
-        } else if wanted.addresses.contains(&new.key) {
-            self.named.insert(new.key, new.clone());
-        }
-    }
-}
 
 /// A queue entry under a queue id that some report names.
 #[derive(Debug)]
@@ -82,16 +25,22 @@ pub(crate) struct Visit {
     pub(crate) route: Arc<Route>,
     /// Those of later queue entries in its chain too.
     pub(crate) copies: Copies,
-    /// It is logged in full, and gave the mail to no program.
+    /// It is logged in full, and gave the mail to no program and to no server of ours.
     pub(crate) is_dead_end: bool,
+    /// It is logged in full, and no alias changed a recipient.
+    pub(crate) is_without_alias: bool,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct SendLog {
     by_queue: HashMap<Key, Vec<Visit>>,
     by_message: HashMap<Key, Copies>,
+    /// Our own addresses at which a mail server or a filter took mail.
+    servers: HashSet<IpAddr>,
     pub(crate) traffic: Traffic,
     pub(crate) files: usize,
+    /// A sentence for each pattern that matches no file. What those logs say is unknown.
+    pub(crate) unmatched: Vec<String>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -104,159 +53,207 @@ impl SendLog {
         self.by_message.get(&message_id)
     }
 
-    pub(super) fn of(entries: &Queue, wanted: &Wanted) -> Self {
-        let asked = entries
-            .all
-            .iter()
-            .filter(|queue_entry| queue_entry.is_asked_about(wanted));
-        let messages: HashSet<Key> = asked.filter_map(|queue_entry| queue_entry.message).collect();
-        let is_related = |queue_entry: &&QueueEntry| {
-            queue_entry
-                .message
-                .map_or_else(|| queue_entry.is_asked_about(wanted), |id| messages.contains(&id))
+    /// Whether the log shows mail being relayed to this address of ours.
+    pub(crate) fn is_mail_server(&self, ip: IpAddr) -> bool {
+        self.servers.contains(&ip)
+    }
+
+    pub(super) fn of(queue: &Queue, wanted: &Wanted) -> Self {
+        let related = related_entries(queue, wanted);
+        let answering = Answering::new(queue, &related);
+        let mut log = Self {
+            servers: queue.servers.clone(),
+            ..Self::default()
         };
-        let related: Vec<&QueueEntry> = entries.all.iter().filter(is_related).collect();
-        let handovers = related.iter().filter_map(|queue_entry| entries.queued_by(queue_entry));
-        let arrived: Arrived = handovers
-            .map(|(earlier, attempt)| (earlier.number, attempt.next))
-            .collect();
-        let mut log = Self::default();
-        log.by_queue.reserve(related.len().min(wanted.queue_ids.len()));
-        log.by_message.reserve(related.len().min(wanted.message_ids.len()));
-        for queue_entry in related
-            .iter()
-            .filter(|queue_entry| queue_entry.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue)))
-        {
-            let visits = log
-                .by_queue
-                .entry(queue_entry.queue.unwrap_or(0))
-                .or_insert_with(|| Vec::with_capacity(1));
-            visits.push(Visit {
-                number: queue_entry.number,
-                message_ids: [queue_entry.message, queue_entry.second_id],
-                began: queue_entry.began.map(|(_, time)| time),
-                has_first_line: queue_entry.lines != Lines::HeadMissing,
-                route: entries.chain(queue_entry).route.into(),
-                copies: Copies::default(),
-                is_dead_end: is_whole(queue_entry)
-                    && queue_entry
-                        .attempts
-                        .iter()
-                        .all(|attempt| attempt.fate != Fate::HandedOver),
-            });
+        for entry in &related {
+            if let Some(id) = entry.queue.filter(|id| wanted.queue_ids.contains(id)) {
+                let visits = log.by_queue.entry(id).or_insert_with(|| Vec::with_capacity(1));
+                visits.push(answering.visit(entry));
+            }
         }
-        related
-            .iter()
-            .for_each(|queue_entry| log.add(entries, queue_entry, &arrived, wanted));
+        for entry in &related {
+            log.add(&answering, entry, wanted);
+        }
         log
     }
 
-    /// Files a queue entry's copies under its Message-IDs, and under the queue id of each queue entry in its chain.
-    fn add(&mut self, entries: &Queue, queue_entry: &QueueEntry, arrived: &Arrived, wanted: &Wanted) {
-        let chain = entries.chain(queue_entry);
-        let (route, mut is_partial) = (Arc::new(chain.route.clone()), !is_whole(queue_entry));
-        let (mut deliveries, mut targets) = (Vec::new(), HashMap::default());
-        for attempt in queue_entry
+    /// Files a queue entry's copies under its Message-IDs, and under the queue id of each entry in its chain.
+    fn add(&mut self, answering: &Answering<'_>, entry: &QueueEntry, wanted: &Wanted) {
+        let chain = answering.queue.chain(entry);
+        let (deliveries, gap) = answering.deliveries(entry, &chain);
+        let file = |copies: &mut Copies| {
+            copies.gap = copies.gap.or(gap);
+            for delivery in &deliveries {
+                copies.add(delivery, wanted);
+            }
+        };
+        let message_ids = [entry.message, entry.second_id].into_iter().flatten();
+        for id in message_ids.filter(|id| wanted.message_ids.contains(id)) {
+            let copies = self.by_message.entry(id).or_default();
+            file(copies);
+            if answering.queue.has_nameless_mail_near(entry) {
+                copies.gap.get_or_insert(Gap::NamelessMail);
+            }
+        }
+        let earlier = chain.earlier.iter().map(|(earlier, _)| *earlier);
+        for link in earlier.chain([entry]) {
+            let visits = link
+                .queue
+                .and_then(|id| self.by_queue.get_mut(&id))
+                .into_iter()
+                .flatten();
+            for visit in visits.filter(|visit| visit.number == link.number) {
+                file(&mut visit.copies);
+            }
+        }
+    }
+}
+
+/// The queue entries that a report asks about, and all others of the same messages.
+fn related_entries<'a>(queue: &'a Queue, wanted: &Wanted) -> Vec<&'a QueueEntry> {
+    let asked = queue.all.iter().filter(|entry| entry.is_asked_about(wanted));
+    let messages: HashSet<Key> = asked.filter_map(|entry| entry.message).collect();
+    let is_related = |entry: &&QueueEntry| match entry.message {
+        Some(id) => messages.contains(&id),
+        None => entry.is_asked_about(wanted),
+    };
+    queue.all.iter().filter(is_related).collect()
+}
+
+/// What has to be known of all related queue entries before any one can be judged.
+struct Answering<'a> {
+    queue: &'a Queue,
+    whole: HashSet<Number>,
+    /// A queue entry, with the [`Attempt::next`] of each attempt whose next queue entry is in the logs.
+    arrived: HashSet<(Number, Key)>,
+    /// A queue entry, with each recipient for whom a later one carried the mail on.
+    carried_on: HashSet<(Number, Key)>,
+}
+
+impl<'a> Answering<'a> {
+    fn new(queue: &'a Queue, related: &[&QueueEntry]) -> Self {
+        let mut answering = Self {
+            queue,
+            whole: HashSet::default(),
+            arrived: HashSet::default(),
+            carried_on: HashSet::default(),
+        };
+        for entry in related {
+            if entry.gap().is_none() {
+                answering.whole.insert(entry.number);
+            }
+            if let Some((earlier, attempt)) = queue.queued_by(entry) {
+                answering
+                    .arrived
+                    .extend(attempt.next.map(|next| (earlier.number, next)));
+            } else if let Some(earlier) = queue.continued_by(entry) {
+                let recipients = entry.attempts.iter().map(|attempt| address_key(attempt.addressed()));
+                answering
+                    .carried_on
+                    .extend(recipients.map(|recipient| (earlier.number, recipient)));
+            }
+        }
+        answering
+    }
+
+    fn visit(&self, entry: &QueueEntry) -> Visit {
+        let stays_with_us = |attempt: &Attempt| attempt.fate.is_handed_over() || self.queue.is_relayed_inside(attempt);
+        let is_aliased =
+            |attempt: &Attempt| attempt.original.is_some() || (attempt.is_by_local_agent && attempt.next.is_some());
+        let is_whole = self.whole.contains(&entry.number);
+        Visit {
+            number: entry.number,
+            message_ids: [entry.message, entry.second_id],
+            began: entry.began.map(|(_, time)| time),
+            has_first_line: entry.seen.client || entry.seen.message_id,
+            route: self.queue.chain(entry).route.into(),
+            copies: Copies::default(),
+            is_dead_end: is_whole && !entry.attempts.iter().any(stays_with_us),
+            is_without_alias: is_whole && !entry.attempts.iter().any(is_aliased),
+        }
+    }
+
+    /// Whether a later queue entry in the logs tells what became of this attempt.
+    fn is_followed(&self, entry: &QueueEntry, attempt: &Attempt) -> bool {
+        let has_arrived = attempt
+            .next
+            .is_some_and(|next| self.arrived.contains(&(entry.number, next)));
+        has_arrived
+            || self
+                .carried_on
+                .contains(&(entry.number, address_key(&attempt.recipient)))
+    }
+
+    /// The copies that left from this queue entry, or may have, and why there may be more.
+    fn deliveries(&self, entry: &QueueEntry, chain: &Chain<'_>) -> (Vec<Delivery>, Option<Gap>) {
+        let route = Arc::new(chain.route.clone());
+        let is_traced = chain
+            .same_mail()
+            .iter()
+            .all(|(earlier, _)| self.whole.contains(&earlier.number));
+        let ended = entry.attempts.iter().filter(|attempt| attempt.fate == Fate::Refused);
+        let refused: HashSet<&str> = ended.map(|attempt| attempt.recipient.as_str()).collect();
+        let mut gap = entry.gap();
+        let mut deliveries = Vec::new();
+        let mut fans_out = HashMap::default();
+        for attempt in entry
             .attempts
             .iter()
-            .filter(|attempt| !arrived.contains(&(queue_entry.number, attempt.next)))
+            .filter(|attempt| !self.is_followed(entry, attempt))
         {
-            is_partial |= attempt.fate == Fate::HandedOver && attempt.next.is_some();
-            if !matches!(attempt.fate, Fate::Left | Fate::Deferred) {
-                continue;
+            match attempt.fate {
+                Fate::Stayed | Fate::Refused => continue,
+                // No server was reached at first, and then one refused it.
+                Fate::Deferred if attempt.relay_ip.is_none() && refused.contains(attempt.recipient.as_str()) => {
+                    continue;
+                }
+                Fate::ToProgram if attempt.next.is_none() => continue,
+                Fate::ToProgram => {
+                    gap.get_or_insert(Gap::NextEntry);
+                    continue;
+                }
+                Fate::ToFilter => _ = gap.get_or_insert(Gap::NextEntry),
+                Fate::Left | Fate::Deferred => {}
             }
-            // It was delivered to, so it is real however it looks. If it cannot be read, the picture is not whole.
+            // It was delivered to, so it is real however it looks.
             let Ok(address) = Address::parse_real(&attempt.recipient) else {
-                is_partial = true;
+                gap.get_or_insert(Gap::OddRecipient);
                 continue;
             };
-            let alias = entries.alias(queue_entry, &chain, attempt).map(|(address, shown_in)| {
-                let has_several_targets = *targets
-                    .entry(address.clone())
-                    .or_insert_with(|| has_several_targets(shown_in, address.clone()));
+            let alias = self.queue.alias(entry, chain, attempt).map(|(address, shown_in)| {
+                let known = fans_out.entry(address.clone());
+                let has_several_targets = *known.or_insert_with(|| has_several_targets(shown_in, &address));
                 Alias {
                     address,
                     has_several_targets,
                 }
             });
-            let place = attempt.place.clone();
-            let names = [place.by_domain, place.by_relay].map(|provider| provider.map_or("", |known| &known.name));
-            let domain = if wanted.domains.contains_key(place.domain.as_str()) {
-                place.domain.as_str()
-            } else {
-                ""
-            };
-            let class = names
-                .into_iter()
-                .chain([domain])
-                .fold(0, |class, name| joined(name, Some(class)));
             deliveries.push(Delivery {
-                key: address_key(address.as_str()),
                 address,
-                place,
+                place: attempt.place.clone(),
                 alias,
+                is_traced,
                 route: route.clone(),
-                class,
+                others: 0,
             });
         }
-        let file = |copies: &mut Copies| {
-            copies.is_partial |= is_partial;
-            deliveries.iter().for_each(|delivery| copies.add(delivery, wanted));
-        };
-        for id in [queue_entry.message, queue_entry.second_id]
-            .into_iter()
-            .flatten()
-            .filter(|id| wanted.message_ids.contains(id))
-        {
-            file(self.by_message.entry(id).or_default());
-        }
-        for link in [queue_entry]
-            .into_iter()
-            .chain(chain.earlier.iter().map(|(earlier, _)| *earlier))
-        {
-            let visits = link
-                .queue
-                .and_then(|queue| self.by_queue.get_mut(&queue))
-                .into_iter()
-                .flatten();
-            visits
-                .filter(|visit| visit.number == link.number)
-                .for_each(|visit| file(&mut visit.copies));
-        }
+        (deliveries, gap)
     }
 }
 
-/// Whether every recipient of the queue entry is in the log.
-fn is_whole(queue_entry: &QueueEntry) -> bool {
-    let seen = match &queue_entry.attempts[..] {
-        few @ ([] | [_]) => few.len(),
-        many => many
-            .iter()
-            .map(|attempt| (&attempt.recipient, attempt.original.clone()))
-            .collect::<HashSet<_>>()
-            .len(),
+/// Whether an alias leads to several people. A forward that keeps a copy here has one target.
+fn has_several_targets(entry: &QueueEntry, alias: &Shared) -> bool {
+    let is_of_the_alias = |attempt: &&Attempt| match &attempt.original {
+        Some(original) => original == alias,
+        // Postfix's own aliases make a queue entry with no client.
+        None => entry.came == LoggedOrigin::Unknown,
     };
-    let is_counted = queue_entry.recipients > 0 && seen >= queue_entry.recipients as usize;
-    match queue_entry.lines {
-        Lines::FromTheStart => is_counted || (queue_entry.recipients == 0 && seen > 0),
-        Lines::HeadMissing => is_counted,
-        Lines::EximUnfinished => is_counted && queue_entry.attempts.iter().all(|attempt| attempt.original.is_none()),
-    }
-}
-
-/// A forward that keeps a copy here has one target.
-fn has_several_targets(queue_entry: &QueueEntry, alias: Shared) -> bool {
-    let is_target = |attempt: &&Attempt| {
-        attempt.original.clone().is_none_or(|original| original == alias)
-            && (attempt.original.is_some() || queue_entry.came == LoggedOrigin::Unknown)
-            && (matches!(attempt.fate, Fate::Left | Fate::Deferred)
-                || attempt.next.is_some()
-                || attempt.place.by_domain.is_some())
+    let goes_outside = |attempt: &&Attempt| {
+        matches!(attempt.fate, Fate::Left | Fate::Deferred)
+            || attempt.next.is_some()
+            || attempt.place.by_domain.is_some()
     };
-    let mut targets = queue_entry
-        .attempts
-        .iter()
-        .filter(is_target)
-        .map(|attempt| &attempt.recipient);
+    let attempts = entry.attempts.iter().filter(is_of_the_alias).filter(goes_outside);
+    let mut targets = attempts.map(|attempt| &attempt.recipient);
     targets.next().is_some_and(|first| targets.any(|other| other != first))
 }

@@ -24,17 +24,19 @@ type Parsed<'a> = Vec<(&'a str, LogLine<'a>)>;
 type Pending<'a> = VecDeque<(usize, io::Result<Parsed<'a>>)>;
 
 pub(super) fn parse(line: &str) -> Option<LogLine<'_>> {
-    // Both logs quote what remote servers said, so settle the format by the start of the line.
-    let tagged = Tagged::of(line);
-    let by_exim = tagged.is_none_or(exim::may_be_one).then(|| exim::entry(line));
-    match by_exim.flatten() {
-        Some((queue_id, rest)) => Some(LogLine {
-            host: "",
-            queue_id,
-            says: exim::says(rest)?,
-        }),
-        None => postfix::parse(tagged?),
-    }
+    // Both logs quote what remote servers said, so the start of the line settles the format.
+    let (queue_id, rest) = match exim::entry(line) {
+        Some(entry) => entry,
+        None => match Tagged::of(line)? {
+            tagged if tagged.tag.starts_with("exim") => exim::entry(tagged.rest)?,
+            tagged => return postfix::parse(tagged),
+        },
+    };
+    Some(LogLine {
+        host: "",
+        queue_id,
+        says: exim::says(rest)?,
+    })
 }
 
 /// Gives `take` each line with its text, in order. Returns how many bytes were taken, if reading can go on from there.

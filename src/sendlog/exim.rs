@@ -1,30 +1,26 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
-use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, Tagged, is_this_machine, queued_as};
+use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, is_this_machine, queued_as};
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
 
-/// A quick test: where it fails, [`entry`] finds nothing.
-pub(super) fn may_be_one(Tagged { before, tag, .. }: Tagged<'_>) -> bool {
-    let bytes = before.as_bytes();
-    let is_an_ids_first = |dash: usize| dash == 6 || (dash > 6 && bytes[dash - 7] == b' ');
-    tag.starts_with("exim") || memchr::memchr_iter(b'-', bytes).any(is_an_ids_first)
-}
-
-/// The message's id and what follows it. Only a date, a process id or a syslog prefix may precede it.
+/// The message's id and what follows it, in a line without any syslog prefix. Exim quotes strangers in
+/// other lines, so only a date, a time, a zone and a process id may stand before the id.
 pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
-    for _ in 0..10 {
+    loop {
         let (word, after) = rest.split_once(' ')?;
         if is_exim_id(word) {
             return Some((word, after));
         }
-        if word.ends_with(':') && !word.starts_with("exim") {
+        if !word
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || b"-+:.[]".contains(&byte))
+        {
             return None;
         }
         rest = after;
     }
-    None
 }
 
 /// Splits at spaces outside quotes. Exim escapes the quotes inside a subject or a reply.
@@ -59,7 +55,7 @@ pub(super) fn says(rest: &str) -> Option<Event<'_>> {
         "<=" => arrival(words.next()?, words),
         "=>" | "->" | ">>" => attempt(Fate::Left, words.next()?, words),
         "==" => attempt(Fate::Deferred, words.next()?, words),
-        "**" => attempt(Fate::Ended, words.next()?, words),
+        "**" => attempt(Fate::Refused, words.next()?, words),
         "Completed" => Some(Event::Removed),
         _ => None,
     }
@@ -69,7 +65,9 @@ fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) ->
     let fields = words.clone().take_while(|word| *word != "for");
     // The sender chooses the Message-ID, which comes after the size.
     let facts = fields.clone().take_while(|word| !word.starts_with("S="));
-    let login = field(facts.clone(), "A=").map(|pair| pair.split(':').nth(1).unwrap_or_default());
+    // It also chooses its HELO and ident names, which come before the protocol.
+    let login = field(facts.clone().skip_while(|word| !word.starts_with("P=")), "A=")
+        .map(|pair| pair.split(':').nth(1).unwrap_or_default());
     let client = match (login, host(facts.clone())) {
         (Some(name), host) => LineOrigin::Login {
             name,
@@ -84,7 +82,7 @@ fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) ->
         client,
         sender,
         message_id: field(fields, "id="),
-        recipients,
+        recipients: (recipients > 0).then_some(recipients),
     })
 }
 
@@ -98,21 +96,28 @@ fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str>
     let is_remote = !is_lmtp && host.is_some_and(|(name, ip)| !is_this_machine(name, ip));
     let fate = match fate {
         Fate::Left if is_remote => Fate::Left,
-        Fate::Left if target.starts_with([':', '/']) => Fate::Ended,
-        Fate::Left => field(words.clone(), "R=").map(|_| Fate::HandedOver)?,
+        Fate::Left if target.starts_with([':', '/']) => Fate::Stayed,
+        Fate::Left if host.is_some() && !is_lmtp => Fate::ToFilter,
+        Fate::Left => field(words.clone(), "R=").map(|_| Fate::ToProgram)?,
         Fate::Deferred if is_address && (is_remote || host.is_none()) => Fate::Deferred,
-        _ => Fate::Ended,
+        Fate::Refused => Fate::Refused,
+        _ => Fate::Stayed,
     };
     let (recipient, original) = match original {
         // Exim also shows the original where it only changed the case.
         Some(original) if !is_address || original.eq_ignore_ascii_case(target) => (original, None),
         original => (target, original),
     };
-    let relay = host.filter(|_| is_remote).map_or("", |(name, _)| name);
+    let relay = match host {
+        Some((name, _)) if is_remote => name,
+        _ => "",
+    };
     Some(Event::Tried(DeliveryAttempt {
         recipient,
         original,
         relay,
+        relay_ip: host.and_then(|(_, ip)| ip),
+        is_by_local_agent: false,
         fate,
         queued_as: field(words, "C=").and_then(queued_as),
     }))

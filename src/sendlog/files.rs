@@ -72,11 +72,11 @@ impl LogFiles {
         self.file_state(&mut Vec::new()).map(drop)
     }
 
-    pub(super) fn file_state(&self, warnings: &mut Vec<String>) -> Result<Vec<FileState>> {
-        self.expand(warnings)?.into_iter().map(FileState::of).collect()
+    pub(super) fn file_state(&self, unmatched: &mut Vec<String>) -> Result<Vec<FileState>> {
+        self.expand(unmatched)?.into_iter().map(FileState::of).collect()
     }
 
-    fn expand(&self, warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
+    fn expand(&self, unmatched: &mut Vec<String>) -> Result<Vec<PathBuf>> {
         let mut paths = Vec::new();
         for given in &self.0 {
             let Some(pattern) = given
@@ -89,7 +89,7 @@ impl LogFiles {
             let matches = glob::glob(pattern).with_context(|| format!("{pattern} is not a valid pattern"))?;
             let matches = matches.collect::<Result<Vec<_>, _>>()?;
             if matches.is_empty() {
-                warnings.push(format!("no send log matches {pattern}"));
+                unmatched.push(format!("no send log matches {pattern}"));
             }
             paths.extend(matches);
         }

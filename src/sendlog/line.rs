@@ -36,7 +36,7 @@ pub(super) struct LogLine<'a> {
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Event<'a> {
-    /// Postfix's first line. `after` is the queue entry that a content filter says this one continues.
+    /// Postfix's first line. `after` is the queue entry that this one continues, after a filter or `postsuper -r`.
     Accepted {
         client: LineOrigin<'a>,
         after: Option<&'a str>,
@@ -47,12 +47,12 @@ pub(super) enum Event<'a> {
         sender: &'a str,
         recipients: u32,
     },
-    /// Exim's first line, which says it all. `recipients` is 0 unless `received_recipients` is logged.
+    /// Exim's first line. It counts the recipients only if `received_recipients` is logged.
     Arrived {
         client: LineOrigin<'a>,
         sender: &'a str,
         message_id: Option<&'a str>,
-        recipients: u32,
+        recipients: Option<u32>,
     },
     Tried(DeliveryAttempt<'a>),
     Removed,
@@ -75,6 +75,9 @@ pub(super) struct DeliveryAttempt<'a> {
     pub(super) original: Option<&'a str>,
     /// The next server's name; empty if the log has none.
     pub(super) relay: &'a str,
+    pub(super) relay_ip: Option<IpAddr>,
+    /// By Postfix's `local`, which expands aliases after the recipients have been counted.
+    pub(super) is_by_local_agent: bool,
     pub(super) fate: Fate,
     /// The id under which the next server, or the alias, queued it.
     pub(super) queued_as: Option<&'a str>,
@@ -85,10 +88,20 @@ pub(super) enum Fate {
     Left,
     /// It may have arrived all the same: the reply can be lost after the data.
     Deferred,
-    /// Given to a program or a filter on this machine, which may send it on.
-    HandedOver,
-    /// Put into a mailbox, discarded or bounced.
-    Ended,
+    /// Given by SMTP to this machine or a filter's port. A tunnel looks the same, so it may have left.
+    ToFilter,
+    /// Given to a program, which may send it on: a pipe, LMTP, or Postfix's own aliases.
+    ToProgram,
+    /// Put into a mailbox, discarded, or waiting for a program.
+    Stayed,
+    /// Bounced or expired.
+    Refused,
+}
+
+impl Fate {
+    pub(super) fn is_handed_over(self) -> bool {
+        matches!(self, Self::ToFilter | Self::ToProgram)
+    }
 }
 
 pub(super) fn is_this_machine(name: &str, ip: Option<IpAddr>) -> bool {

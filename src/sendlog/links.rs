@@ -1,7 +1,7 @@
 //! Links queue entries into chains: through aliases, content filters, further servers and list managers.
 
 use super::line::Fate;
-use super::queue::{Attempt, LoggedOrigin, Queue, QueueEntry};
+use super::queue::{Attempt, LoggedOrigin, Number, Queue, QueueEntry};
 use super::wanted::Key;
 use crate::base::ip::is_internal;
 use crate::base::list_manager;
@@ -13,16 +13,33 @@ const LONGEST_CHAIN: usize = 8;
 /// What the log says of a copy's way through our system.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Route {
-    /// How the first queue entry of the chain came, and that queue entry's queue id.
+    /// How the first queue entry of the chain came. The log may lack entries before that one.
     pub(crate) came: LoggedOrigin,
     pub(crate) first_queue: Option<Key>,
     /// How many queue entries the logs hold before the chain.
-    pub(crate) preceded_by: u32,
-    /// Near the start of its server's log, an earlier link may be missing.
-    pub(crate) is_near_start: bool,
-    /// The list that the last return path names.
-    pub(crate) list: Option<Shared>,
+    pub(crate) preceded_by: Number,
+    pub(crate) sender: Sender,
     pub(crate) resent: Option<Resent>,
+}
+
+/// What the return path of a queue entry is.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Sender {
+    /// It has the form that a list manager gives to this list.
+    List(Shared),
+    Other,
+    /// The line is not in the log.
+    #[default]
+    Unknown,
+}
+
+impl Sender {
+    pub(crate) fn list(&self) -> Option<&Shared> {
+        match self {
+            Self::List(list) => Some(list),
+            Self::Other | Self::Unknown => None,
+        }
+    }
 }
 
 /// A program took the mail for one address and sent it on to others: a list manager, Sieve, procmail.
@@ -44,35 +61,42 @@ enum Link<'a> {
     Resent(&'a QueueEntry, Resent),
 }
 
+/// An earlier queue entry, with the attempt that led to the one after it.
+type Step<'a> = (&'a QueueEntry, Option<&'a Attempt>);
+
 pub(super) struct Chain<'a> {
     pub(super) route: Route,
-    /// From the last queue entry back to the first, each with the attempt that led to the one after it.
-    pub(super) earlier: Vec<(&'a QueueEntry, Option<&'a Attempt>)>,
-    /// How many of those hold the same recipients as the last.
+    /// From the last queue entry back to the first.
+    pub(super) earlier: Vec<Step<'a>>,
     same_mail: usize,
 }
 
-impl Attempt {
-    /// The address that the mail was sent to, before any alias.
-    fn addressed(&self) -> &str {
-        self.original.as_deref().unwrap_or(&self.recipient)
+impl<'a> Chain<'a> {
+    /// The earlier queue entries, as far back as no program sent the mail anew.
+    pub(super) fn same_mail(&self) -> &[Step<'a>] {
+        &self.earlier[..self.same_mail]
     }
 }
 
 impl Queue {
     pub(super) fn chain<'a>(&'a self, last: &'a QueueEntry) -> Chain<'a> {
-        let (mut first, mut earlier, mut resent, mut same_mail) = (last, Vec::new(), None, 0);
+        let mut first = last;
+        let mut earlier = Vec::new();
+        let mut resent = None;
+        let mut same_mail = 0;
         while earlier.len() < LONGEST_CHAIN
             && let Some(link) = self.link(first)
         {
             let step = match link {
-                Link::Continues(queue_entry, attempt) => (queue_entry, attempt),
-                Link::Resent(queue_entry, by) => {
+                Link::Continues(entry, attempt) => (entry, attempt),
+                Link::Resent(entry, by) => {
                     resent.get_or_insert(by);
-                    (queue_entry, None)
+                    (entry, None)
                 }
             };
-            same_mail += usize::from(resent.is_none());
+            if resent.is_none() {
+                same_mail += 1;
+            }
             earlier.push(step);
             first = step.0;
         }
@@ -80,8 +104,7 @@ impl Queue {
             came: first.came.clone(),
             first_queue: first.queue,
             preceded_by: first.number,
-            is_near_start: first.is_near_start,
-            list: last.list.clone(),
+            sender: last.sender.clone(),
             resent,
         };
         Chain {
@@ -91,54 +114,62 @@ impl Queue {
         }
     }
 
-    fn link(&self, queue_entry: &QueueEntry) -> Option<Link<'_>> {
-        // Whoever logs in answers for the mail, wherever it has been before.
-        if matches!(queue_entry.came, LoggedOrigin::Login { .. }) {
-            return None;
-        }
-        if let Some((earlier, attempt)) = self.queued_by(queue_entry) {
-            return Some(Link::Continues(earlier, Some(attempt)));
-        }
-        if let Some(earlier) = queue_entry.after.and_then(|number| self.get(number)) {
-            return Some(Link::Continues(earlier, None));
-        }
-        match queue_entry.came {
-            LoggedOrigin::Client { ip, .. } if !is_internal(ip) => None,
-            _ => self.untold_link(queue_entry),
+    /// The queue entry whose mail this one carries on, for the same people.
+    pub(super) fn continued_by(&self, entry: &QueueEntry) -> Option<&QueueEntry> {
+        match self.link(entry)? {
+            Link::Continues(earlier, _) => Some(earlier),
+            Link::Resent(..) => None,
         }
     }
 
-    fn untold_link(&self, queue_entry: &QueueEntry) -> Option<Link<'_>> {
-        let (message, first) = (queue_entry.message?, queue_entry.attempts.first()?);
-        let handovers = self.by_message.get(&message)?;
+    fn link(&self, entry: &QueueEntry) -> Option<Link<'_>> {
+        if let Some((earlier, attempt)) = self.queued_by(entry) {
+            return Some(Link::Continues(earlier, Some(attempt)));
+        }
+        if let Some(earlier) = entry.after.and_then(|number| self.get(number)) {
+            return Some(Link::Continues(earlier, None));
+        }
+        match entry.came {
+            // Whoever logs in answers for the mail, whichever Message-ID they give it.
+            LoggedOrigin::Login { .. } => None,
+            LoggedOrigin::Client { ip, .. } if !is_internal(ip) => None,
+            // The missing line may be that of a login.
+            _ if !entry.seen.client => None,
+            _ => self.untold_link(entry),
+        }
+    }
+
+    /// A link that no line tells of: a program was given the message, and then a program gave it to us.
+    fn untold_link(&self, entry: &QueueEntry) -> Option<Link<'_>> {
+        let handovers = self.by_message.get(&entry.message?)?;
+        let first_recipient = entry.attempts.first()?.addressed();
         let is_earlier = |(earlier, attempt): &(&QueueEntry, &Attempt)| {
-            earlier.number < queue_entry.number && attempt.fate == Fate::HandedOver && attempt.next.is_none()
+            earlier.number < entry.number && attempt.fate.is_handed_over() && attempt.next.is_none()
         };
-        if let Some((earlier, _)) = self.handovers(queue_entry.message, first.addressed()).find(is_earlier) {
+        if let Some((earlier, _)) = self.handovers(entry.message, first_recipient).find(is_earlier) {
             return Some(Link::Continues(earlier, None));
         }
         // The copies of a mailing may share a Message-ID, and one of them may go to a local user.
-        let is_sibling = |earlier: &QueueEntry| earlier.came == queue_entry.came && earlier.list == queue_entry.list;
-        let programs = handovers.iter().rev().filter_map(|handover| self.attempt(*handover));
-        let mut programs = programs.filter(|found| is_earlier(found) && !is_sibling(found.0));
-        let is_the_list = |(_, attempt): &(&QueueEntry, &Attempt)| {
-            queue_entry.list.as_ref().is_some_and(|list| {
-                list_manager::is_same(list, attempt.addressed()) || list_manager::is_same(list, &attempt.recipient)
-            })
+        let is_sibling = |earlier: &QueueEntry| earlier.came == entry.came && earlier.sender == entry.sender;
+        let attempts = handovers.iter().rev().filter_map(|handover| self.attempt(*handover));
+        let programs: Vec<_> = attempts
+            .filter(|found| is_earlier(found) && !is_sibling(found.0))
+            .collect();
+        let list = programs.iter().find(|(_, attempt)| is_to_the_list(attempt, entry));
+        let &(earlier, attempt) = list.or(programs.first())?;
+        let is_alone = || {
+            programs
+                .iter()
+                .all(|(_, other)| other.addressed() == attempt.addressed())
+                && earlier.gap().is_none()
         };
-        let list = programs.clone().find(is_the_list);
-        let (earlier, attempt) = list.or_else(|| programs.next())?;
-        let is_alone = list.is_some() || programs.all(|(_, other)| other.addressed() == attempt.addressed());
-        let address = is_alone.then(|| shared(attempt.addressed()));
-        Some(Link::Resent(
-            earlier,
-            Resent {
-                address,
-                is_list: list.is_some(),
-                queue: earlier.queue,
-                came: queue_entry.came.clone(),
-            },
-        ))
+        let resent = Resent {
+            address: (list.is_some() || is_alone()).then(|| shared(attempt.addressed())),
+            is_list: list.is_some(),
+            queue: earlier.queue,
+            came: entry.came.clone(),
+        };
+        Some(Link::Resent(earlier, resent))
     }
 
     /// The address of ours that turned into this recipient, and the queue entry that shows it.
@@ -149,24 +180,31 @@ impl Queue {
         attempt: &Attempt,
     ) -> Option<(Shared, &'a QueueEntry)> {
         let mut found = attempt.original.clone().map(|original| (original, last));
-        for &(earlier, handed) in &chain.earlier[..chain.same_mail] {
+        for &(earlier, handed) in chain.same_mail() {
             let addressed = found
                 .as_ref()
                 .map_or(attempt.recipient.as_str(), |(address, _)| address);
             let same = self
                 .handovers(earlier.message, addressed)
-                .find(|(queue_entry, _)| queue_entry.number == earlier.number);
-            found = match (same, handed) {
-                (Some((_, same)), _) => same.original.clone().map(|original| (original, earlier)).or(found),
-                // `forwarded as`: Postfix's own aliases make a queue entry with no client.
+                .find(|(entry, _)| entry.number == earlier.number);
+            match (same, handed) {
+                (Some((_, same)), _) => found = same.original.clone().map(|original| (original, earlier)).or(found),
+                // `forwarded as`: Postfix's own aliases make a new queue entry.
                 (None, Some(handed))
-                    if found.is_none() && last.came == LoggedOrigin::Unknown && handed.fate == Fate::HandedOver =>
+                    if found.is_none() && handed.fate == Fate::ToProgram && handed.is_by_local_agent =>
                 {
-                    Some((shared(handed.addressed()), last))
+                    found = Some((shared(handed.addressed()), last));
                 }
-                (None, _) => found,
-            };
+                (None, _) => {}
+            }
         }
         found
     }
+}
+
+/// Whether an attempt went to the list whose return path a later queue entry has.
+fn is_to_the_list(attempt: &Attempt, later: &QueueEntry) -> bool {
+    later.sender.list().is_some_and(|list| {
+        list_manager::is_same(list, attempt.addressed()) || list_manager::is_same(list, &attempt.recipient)
+    })
 }

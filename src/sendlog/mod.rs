@@ -3,8 +3,11 @@
 mod answers;
 mod blocks;
 mod calendar;
+mod copies;
 mod exim;
 mod files;
+mod gap;
+mod inside;
 mod line;
 mod links;
 mod postfix;
@@ -16,9 +19,11 @@ mod tests;
 mod traffic;
 mod wanted;
 
-pub(crate) use answers::{Copies, Delivery, SendLog, Visit};
+pub(crate) use answers::{SendLog, Visit};
+pub(crate) use copies::{Copies, Delivery};
 pub(crate) use files::LogFiles;
-pub(crate) use links::Route;
+pub(crate) use gap::Gap;
+pub(crate) use links::{Resent, Route, Sender};
 pub(crate) use queue::LoggedOrigin;
 pub(crate) use reader::{LogMode, LogReader};
 pub(crate) use traffic::Flow;

@@ -26,10 +26,7 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
         "message-id" => Event::MessageId(value),
         "resent-message-id" => Event::ResentId(value),
         "client" => came(value),
-        "uid" => Event::Accepted {
-            client: LineOrigin::Uid(value.split_once(' ').map_or(value, |(uid, _)| uid)),
-            after: None,
-        },
+        "uid" => picked_up(value),
         "from" => {
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
             Event::Queued {
@@ -64,32 +61,64 @@ fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
     )
 }
 
-/// `NAME[IP][, sasl_method=M, sasl_username=U][, orig_queue_id=ID][, orig_client=NAME[IP]]`
+/// `33 from=<SENDER>[ orig_id=ID]`. After `postsuper -r` the uid is Postfix's own.
+fn picked_up(fields: &str) -> Event<'_> {
+    // The sender's text always ends in a bracket, which no queue id has.
+    let requeued = around_last(fields, "> orig_id=")
+        .map(|(_, id)| id)
+        .filter(|id| is_queue_id(id));
+    let client = match requeued {
+        Some(_) => LineOrigin::Unknown,
+        None => LineOrigin::Uid(fields.split_once(' ').map_or(fields, |(uid, _)| uid)),
+    };
+    Event::Accepted {
+        client,
+        after: requeued,
+    }
+}
+
+/// `NAME[IP][, sasl_method=M, sasl_username=U][, sasl_sender=S][, orig_queue_id=ID][, orig_client=NAME[IP]]`
 fn came(fields: &str) -> Event<'_> {
+    // Any client may choose `sasl_sender`, so nothing from there on is the server's word.
+    let fields = fields.split_once(", sasl_sender=").map_or(fields, |(before, _)| before);
     let mut fields = fields.split(", ");
     let (name, ip, _) = endpoint(fields.next().unwrap_or_default());
     let field = |wanted: &str| fields.clone().find_map(|field| field.strip_prefix(wanted));
-    let client = match (field("sasl_username="), ip) {
-        (Some(name), _) => LineOrigin::Login { name, ip },
+    if let Some(name) = field("sasl_username=") {
+        return Event::Accepted {
+            client: LineOrigin::Login { name, ip },
+            after: None,
+        };
+    }
+    let client = match ip {
         // With `orig_client`, this client is only a filter.
-        (None, Some(ip)) if field("orig_client=").is_none() => LineOrigin::Host { name, ip },
+        Some(ip) if field("orig_client=").is_none() => LineOrigin::Host { name, ip },
         _ => LineOrigin::Unknown,
     };
     Event::Accepted {
         client,
-        after: field("orig_queue_id=").filter(|_| !matches!(client, LineOrigin::Login { .. })),
+        after: field("orig_queue_id="),
     }
 }
 
 /// An address up to its closing bracket, which a quoted local part may hold too.
 fn bracketed(text: &str) -> Option<(&str, &str)> {
-    let from = if text.starts_with('"') {
-        text.find("\"@").unwrap_or(0)
-    } else {
-        0
-    };
+    let from = if text.starts_with('"') { closing_quote(text)? } else { 0 };
     let end = from + memchr::memchr(b'>', &text.as_bytes()[from..])?;
     Some((&text[..end], &text[end + 1..]))
+}
+
+/// Where the quotation that starts the text ends.
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut bytes = text.bytes().enumerate().skip(1);
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => return Some(at),
+            _ => {}
+        }
+    }
+    None
 }
 
 /// `RCPT>, [orig_to=<ADDR>, ]relay=HOST[IP]:25, delay=…, status=sent (REPLY)`
@@ -102,10 +131,15 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
     };
     let (relay, rest) = rest.strip_prefix(", relay=")?.split_once(',')?;
     let (status, reply) = rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..].split_once(' ')?;
+    // Before 3.5, Postfix does not quote a recipient, which can then spell a whole delivery to someone else.
+    if around_last(reply, ">, relay=").is_some() {
+        return None;
+    }
     let (name, ip, port) = endpoint(relay);
     let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
         || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));
-    let is_remote = ip.is_some() && !is_filter && around_last(program, "/lmtp").is_none();
+    let is_smtp = ip.is_some() && around_last(program, "/lmtp").is_none();
+    let is_remote = is_smtp && !is_filter;
     let is_stored = || {
         ["(delivered to mail", "(delivered to file"]
             .iter()
@@ -114,10 +148,12 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
     let fate = match status {
         "sent" if is_remote => Fate::Left,
         // `discard` is logged as sent, with no relay.
-        "sent" if relay == "none" || is_stored() => Fate::Ended,
-        "sent" => Fate::HandedOver,
+        "sent" if relay == "none" || is_stored() => Fate::Stayed,
+        "sent" if is_smtp => Fate::ToFilter,
+        "sent" => Fate::ToProgram,
         "deferred" if is_remote || relay == "none" => Fate::Deferred,
-        "deferred" | "bounced" | "expired" => Fate::Ended,
+        "deferred" => Fate::Stayed,
+        "bounced" | "expired" => Fate::Refused,
         _ => return None,
     };
     let queued_as = match relay {
@@ -128,6 +164,8 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         recipient,
         original,
         relay: if is_remote { name } else { "" },
+        relay_ip: ip,
+        is_by_local_agent: relay == "local",
         fate,
         queued_as,
     })

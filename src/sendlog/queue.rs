@@ -1,15 +1,19 @@
 //! Gathers log lines into queue entries: one message's time in one queue.
 
 use super::calendar::{Calendar, Stamps};
+use super::inside::Inside;
 use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, LogLine};
+use super::links::Sender;
 use super::wanted::{Key, Wanted, address_key, id_key, joined, key};
 use crate::base::clock::Time;
 use crate::base::providers::{self, Provider};
 use crate::base::text::{Shared, lowercase, shared};
 use crate::base::{domain, list_manager};
+use crate::message::received::is_exim_id;
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
+use foldhash::HashSet;
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -21,10 +25,11 @@ pub(super) type Handover = (Number, u32);
 /// Of the programs that one message was given to, only this many of the last may have sent it on.
 const MOST_HANDOVERS: usize = 32;
 
-const START_OF_LOG: u32 = 20;
-
 /// From a queue entry's first line to the sender's line about it.
 const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
+
+/// The copies of one mailing are taken to be queued within this many seconds of one another.
+const MAILING_SECONDS: i64 = 600;
 
 /// How a message entered a queue.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,8 +52,7 @@ pub(crate) enum LoggedOrigin {
 #[derive(Default)]
 pub(super) struct QueueEntry {
     pub(super) number: Number,
-    /// So few queue entries of its server come before it that an earlier link may be in a file that is missing.
-    pub(super) is_near_start: bool,
+    pub(super) writer: Writer,
     /// `None` for a row of a CSV.
     pub(super) queue: Option<Key>,
     pub(super) message: Option<Key>,
@@ -56,34 +60,49 @@ pub(super) struct QueueEntry {
     pub(super) second_id: Option<Key>,
     pub(super) began: Option<(NaiveDate, Time)>,
     pub(super) came: LoggedOrigin,
-    /// The queue entry that a content filter says this one continues.
+    /// The queue entry that this one continues, after a filter or `postsuper -r`.
     pub(super) after: Option<Number>,
-    /// The list that the return path names.
-    pub(super) list: Option<Shared>,
-    /// 0 if the log does not say.
-    pub(super) recipients: u32,
-    pub(super) lines: Lines,
+    pub(super) sender: Sender,
+    /// How many recipients the server counted, if the log says.
+    pub(super) recipients: Option<u32>,
+    pub(super) seen: Seen,
     pub(super) attempts: Vec<Attempt>,
 }
 
-/// Which of a queue entry's lines the log holds.
+/// What wrote a queue entry's lines.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Lines {
+pub(super) enum Writer {
     #[default]
-    HeadMissing,
-    FromTheStart,
-    /// Exim does not count recipients after aliases, so only its last line shows that all are logged.
-    EximUnfinished,
+    Postfix,
+    Exim,
+    Table,
+}
+
+/// Which of a queue entry's lines the log holds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Seen {
+    pub(super) client: bool,
+    pub(super) message_id: bool,
+    pub(super) end: bool,
 }
 
 pub(super) struct Attempt {
     pub(super) recipient: CompactString,
     pub(super) original: Option<Shared>,
     pub(super) place: Arc<Place>,
+    pub(super) relay_ip: Option<IpAddr>,
+    pub(super) is_by_local_agent: bool,
     pub(super) fate: Fate,
     /// The queue id of the next queue entry, joined with the Message-ID.
     pub(super) next: Option<Key>,
     pub(super) day: Option<NaiveDate>,
+}
+
+impl Attempt {
+    /// The address that the mail was sent to, before any alias.
+    pub(super) fn addressed(&self) -> &str {
+        self.original.as_deref().unwrap_or(&self.recipient)
+    }
 }
 
 /// Where an attempt went.
@@ -100,11 +119,13 @@ pub(crate) struct Place {
 
 impl Place {
     fn new(name: &str, relay: &str) -> Self {
-        let (domain, by_domain, by_relay) = (
-            shared(&lowercase(name)),
-            providers::of_mailbox(name),
-            providers::of_mx(relay),
-        );
+        let domain = shared(&lowercase(name));
+        let by_relay = providers::of_mx(relay);
+        // `live.io` only looks like one of Microsoft's domains, and its server may show whose it is.
+        let is_refuted = |guess: &Provider| {
+            by_relay.is_some_and(|host| host.name != guess.name) && providers::is_by_likeness(&domain)
+        };
+        let by_domain = providers::of_mailbox(name).filter(|provider| !is_refuted(provider));
         let name = by_domain
             .or(by_relay)
             .map_or(domain.clone(), |provider| shared(&provider.name));
@@ -132,6 +153,10 @@ impl QueueEntry {
     }
 }
 
+fn sender_of(return_path: &str) -> Sender {
+    list_manager::of_return_path(return_path).map_or(Sender::Other, |list| Sender::List(shared(&list)))
+}
+
 fn remember(handovers: &mut Vec<Handover>, new: Handover) {
     handovers.drain(..handovers.len().saturating_sub(MOST_HANDOVERS));
     handovers.push(new);
@@ -152,8 +177,12 @@ pub(super) struct Queue {
     /// Attempts that are not yet in the counts.
     pub(super) uncounted: Vec<Handover>,
     pub(super) stamps: Stamps,
+    pub(super) inside: Inside,
+    /// Our own addresses at which a mail server or a filter took mail.
+    pub(super) servers: HashSet<IpAddr>,
+    /// Where mail went whose Message-ID is not in the log, and when, in steps of [`MAILING_SECONDS`].
+    nameless: HashSet<(Shared, i64)>,
     open: HashMap<Key, Number>,
-    by_host: HashMap<Key, u32>,
     next: Number,
     /// How many attempts the queue entries hold.
     attempts: usize,
@@ -171,7 +200,9 @@ impl Queue {
             uncounted: Vec::new(),
             stamps: Stamps::new(calendar),
             open: HashMap::default(),
-            by_host: HashMap::default(),
+            inside: Inside::default(),
+            servers: HashSet::default(),
+            nameless: HashSet::default(),
             next: 0,
             attempts: 0,
             places: HashMap::default(),
@@ -180,7 +211,7 @@ impl Queue {
 
     /// How much is held, in items of about one size.
     pub(super) fn weight(&self) -> usize {
-        self.all.len() + self.attempts + self.places.len() + self.by_host.len()
+        self.all.len() + self.attempts + self.places.len() + self.nameless.len()
     }
 
     fn index(&self, number: Number) -> Option<usize> {
@@ -214,8 +245,27 @@ impl Queue {
         };
         let by_id = queue_entry.message.and_then(|id| told(Some(id)));
         let (handover, _) = by_id.or_else(|| told(None).filter(|(_, at)| is_timely(*at)))?;
-        self.attempt(*handover)
-            .filter(|(earlier, _)| earlier.number != queue_entry.number)
+        let (earlier, attempt) = self.attempt(*handover)?;
+        let is_believed = attempt.fate.is_handed_over() || self.is_relayed_inside(attempt);
+        (is_believed && earlier.number != queue_entry.number).then_some((earlier, attempt))
+    }
+
+    /// Whether an attempt went to another server of ours. A stranger's server can reply anything.
+    pub(super) fn is_relayed_inside(&self, attempt: &Attempt) -> bool {
+        let has_our_ip = attempt.relay_ip.is_some_and(|ip| self.inside.has_ip(ip));
+        attempt.fate == Fate::Left && (has_our_ip || self.inside.has_name(&attempt.place.relay))
+    }
+
+    /// Whether mail that has lost its Message-ID went to the same provider at about the same time.
+    pub(super) fn has_nameless_mail_near(&self, queue_entry: &QueueEntry) -> bool {
+        let Some((_, began)) = queue_entry.began else {
+            return false;
+        };
+        let step = began.timestamp() / MAILING_SECONDS;
+        let is_near = |attempt: &Attempt| {
+            (step - 1..=step + 1).any(|step| self.nameless.contains(&(attempt.place.name.clone(), step)))
+        };
+        !self.nameless.is_empty() && queue_entry.attempts.iter().any(is_near)
     }
 
     /// The attempts that gave this message to a program for this recipient, the last first.
@@ -248,12 +298,15 @@ impl Queue {
             None => {
                 self.open.insert(slot, self.next);
                 let began = self.stamps.of(text);
-                let before = self.by_host.entry(key(line.host)).or_default();
-                let is_near_start = std::mem::replace(before, before.saturating_add(1)) < START_OF_LOG;
+                let writer = if is_exim_id(line.queue_id) {
+                    Writer::Exim
+                } else {
+                    Writer::Postfix
+                };
                 self.push(QueueEntry {
                     queue: Some(queue),
                     began,
-                    is_near_start,
+                    writer,
                     ..QueueEntry::default()
                 })
             }
@@ -273,43 +326,42 @@ impl Queue {
     }
 
     fn note(&mut self, at: usize, text: &str, line: &LogLine<'_>) {
+        let queue_entry = &mut self.all[at];
         match line.says {
             Event::Accepted { client, after } => {
-                let after = after
-                    .and_then(|id| self.open.get(&joined(line.host, Some(key(id)))))
-                    .copied();
-                let came = Self::origin_of(client);
-                let queue_entry = &mut self.all[at];
-                (queue_entry.came, queue_entry.after, queue_entry.lines) = (came, after, Lines::FromTheStart);
+                let earlier = after.and_then(|id| self.open.get(&joined(line.host, Some(key(id)))));
+                queue_entry.after = earlier.copied();
+                queue_entry.came = Self::origin_of(client);
+                queue_entry.seen.client = true;
             }
-            Event::MessageId(id) if self.all[at].message.is_none() => {
-                (self.all[at].message, self.all[at].lines) = (id_key(id), Lines::FromTheStart);
+            Event::MessageId(id) if queue_entry.message.is_none() => {
+                queue_entry.message = id_key(id);
+                queue_entry.seen.message_id = true;
             }
-            Event::MessageId(id) | Event::ResentId(id) => {
-                _ = self.all[at].second_id.get_or_insert(id_key(id).unwrap_or(0))
+            Event::MessageId(id) | Event::ResentId(id) => queue_entry.second_id = queue_entry.second_id.or(id_key(id)),
+            Event::Queued { sender, recipients } => {
+                queue_entry.sender = sender_of(sender);
+                queue_entry.recipients = queue_entry.recipients.max(Some(recipients));
             }
-            Event::Queued { sender, recipients } => self.queued(at, sender, recipients),
             Event::Arrived {
                 client,
                 sender,
                 message_id,
                 recipients,
             } => {
-                self.queued(at, sender, recipients);
-                let came = Self::origin_of(client);
-                let queue_entry = &mut self.all[at];
-                (queue_entry.came, queue_entry.message, queue_entry.lines) =
-                    (came, message_id.and_then(id_key), Lines::EximUnfinished);
+                queue_entry.came = Self::origin_of(client);
+                queue_entry.sender = sender_of(sender);
+                queue_entry.recipients = recipients;
+                queue_entry.message = message_id.and_then(id_key);
                 queue_entry.second_id = queue_entry.queue;
+                queue_entry.seen.client = true;
+                queue_entry.seen.message_id = true;
             }
             Event::Tried(ref tried) => {
                 let stamp = self.stamps.of(text);
                 self.tried(at, tried, stamp);
             }
-            Event::Removed if self.all[at].lines == Lines::EximUnfinished => {
-                (self.all[at].lines, self.all[at].recipients) = (Lines::FromTheStart, 0);
-            }
-            Event::Removed => {}
+            Event::Removed => queue_entry.seen.end = true,
         }
     }
 
@@ -323,17 +375,11 @@ impl Queue {
         }
     }
 
-    fn queued(&mut self, at: usize, sender: &str, recipients: u32) {
-        let list = list_manager::of_return_path(sender).map(|list| shared(&list));
-        let queue_entry = &mut self.all[at];
-        (queue_entry.list, queue_entry.recipients) = (list, recipients.max(queue_entry.recipients));
-    }
-
     /// A row of a CSV, which knows of no queue.
     pub(super) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
         let at = self.push(QueueEntry {
             message,
-            lines: Lines::FromTheStart,
+            writer: Writer::Table,
             ..QueueEntry::default()
         });
         self.tried(
@@ -342,6 +388,8 @@ impl Queue {
                 recipient,
                 original: None,
                 relay: "",
+                relay_ip: None,
+                is_by_local_agent: false,
                 fate: Fate::Left,
                 queued_as: None,
             },
@@ -366,11 +414,21 @@ impl Queue {
         let original = original.map(shared);
         let queue_entry = &mut self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
-        let may_stay_with_us = tried.fate == Fate::HandedOver || (tried.fate == Fate::Left && place.by_relay.is_none());
-        let next = tried.queued_as.filter(|_| may_stay_with_us);
+        if !queue_entry.seen.message_id
+            && tried.fate == Fate::Left
+            && let Some((_, began)) = queue_entry.began
+        {
+            self.nameless
+                .insert((place.name.clone(), began.timestamp() / MAILING_SECONDS));
+        }
+        if tried.queued_as.is_some() || tried.fate == Fate::ToFilter {
+            self.servers.extend(tried.relay_ip.filter(|ip| self.inside.has_ip(*ip)));
+        }
+        let may_stay_with_us = tried.fate.is_handed_over() || (tried.fate == Fate::Left && place.by_relay.is_none());
+        let next = if may_stay_with_us { tried.queued_as } else { None };
         let next = next.map(|id| arrival_key(key(id), queue_entry.message));
         self.queued_as.extend(next.map(|next| (next, (this, time))));
-        if tried.fate == Fate::HandedOver || (next.is_some() && original.is_some()) {
+        if tried.fate.is_handed_over() || (next.is_some() && original.is_some()) {
             remember(
                 self.by_recipient
                     .entry(address_key(tried.recipient) ^ queue_entry.message.unwrap_or(0))
@@ -378,7 +436,9 @@ impl Queue {
                 this,
             );
         }
-        if let Some(message) = queue_entry.message.filter(|_| tried.fate == Fate::HandedOver) {
+        if let Some(message) = queue_entry.message
+            && tried.fate.is_handed_over()
+        {
             remember(self.by_message.entry(message).or_default(), this);
         }
         self.uncounted.push(this);
@@ -390,6 +450,8 @@ impl Queue {
             recipient: tried.recipient.into(),
             original,
             place,
+            relay_ip: tried.relay_ip,
+            is_by_local_agent: tried.is_by_local_agent,
             fate: tried.fate,
             next,
             day,

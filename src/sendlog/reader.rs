@@ -42,6 +42,7 @@ struct Reading {
     counter: Counter,
     /// Each file as it was, and where a plain log's next line starts.
     files: Vec<(FileState, Option<u64>)>,
+    unmatched: Vec<String>,
     warnings: Vec<String>,
     room: usize,
     /// Something was dropped that a new question could need.
@@ -77,10 +78,10 @@ impl LogReader {
             return Ok(None);
         }
         for attempt in 1..=MOST_READINGS {
-            let mut warnings = Vec::new();
-            let before = self.files.file_state(&mut warnings);
+            let mut unmatched = Vec::new();
+            let before = self.files.file_state(&mut unmatched);
             let outcome = match &before {
-                Ok(files) => self.catch_up(files, warnings, wanted, clock),
+                Ok(files) => self.catch_up(files, unmatched, wanted, clock),
                 Err(error) => Err(anyhow!("{error:#}")),
             };
             // A file that was renamed meanwhile may have been missed, and with it a second candidate.
@@ -105,7 +106,7 @@ impl LogReader {
     fn catch_up(
         &mut self,
         files: &[FileState],
-        warnings: Vec<String>,
+        unmatched: Vec<String>,
         wanted: &Wanted,
         clock: Clock,
     ) -> Result<Reading> {
@@ -118,12 +119,14 @@ impl LogReader {
             entries: Queue::new(Calendar { clock, near }),
             counter: Counter::default(),
             files: files.iter().map(|file| (file.clone(), None)).collect(),
-            warnings,
+            warnings: unmatched.clone(),
+            unmatched,
             room: self.memory as usize,
             has_gaps: false,
             answered: None,
             asked: wanted.size(),
         };
+        reading.entries.inside = wanted.inside.clone();
         reading.read_all(wanted)?;
         Ok(reading)
     }
@@ -141,6 +144,7 @@ impl Reading {
 
     fn go_on(&mut self, files: &[FileState], wanted: &Wanted) -> Result<()> {
         self.asked = wanted.size();
+        self.entries.inside = wanted.inside.clone();
         for (at, now) in files.iter().enumerate() {
             let (before, next) = std::mem::replace(&mut self.files[at], (now.clone(), None));
             let mut read = |from: u64| {
@@ -230,7 +234,9 @@ impl Reading {
         }
         self.counter.count(&mut self.entries);
         let mut log = SendLog::of(&self.entries, wanted);
-        (log.traffic, log.files) = (self.counter.traffic(wanted), self.files.len());
+        log.traffic = self.counter.traffic(wanted);
+        log.files = self.files.len();
+        log.unmatched = self.unmatched.clone();
         log.warnings = std::mem::take(&mut self.warnings);
         Some(log)
     }

@@ -14,8 +14,8 @@ const MESSAGE_ID: Names = &["messageid", "msgid"];
 const RECIPIENT: Names = &["recipient", "email", "emailaddress", "rcpt", "to"];
 const DATE: Names = &["date", "sentat", "timestamp"];
 const STATUS: Names = &["status", "event", "eventtype", "deliverystatus", "result"];
-/// Parts of a status which says that the mail never arrived.
-const FAILED: [&str; 9] = [
+/// Parts of a status which says that the mail never arrived. With any other status the row is a candidate.
+const FAILED: [&str; 10] = [
     "bounce",
     "fail",
     "reject",
@@ -23,7 +23,8 @@ const FAILED: [&str; 9] = [
     "block",
     "suppress",
     "undeliver",
-    "not",
+    "not deliver",
+    "not sent",
     "error",
 ];
 /// It may have, but it is not counted as delivered.

@@ -81,14 +81,12 @@ impl Counter {
                         .entry((came.clone(), queue_entry.began.map_or(day, |(day, _)| day)))
                         .or_default();
                     activity.messages += 1;
-                    activity.recipients += if queue_entry.recipients == 0 {
-                        queue_entry.attempts.len() as u64
-                    } else {
-                        queue_entry.recipients.into()
-                    };
-                    activity
-                        .clients
-                        .extend(client.filter(|_| activity.clients.len() < MOST_CLIENTS));
+                    activity.recipients += queue_entry
+                        .recipients
+                        .map_or(queue_entry.attempts.len() as u64, u64::from);
+                    if activity.clients.len() < MOST_CLIENTS {
+                        activity.clients.extend(client);
+                    }
                 }
                 if attempt.fate != Fate::Left {
                     continue;

@@ -1,6 +1,8 @@
 //! What the reports ask of the logs. Ids are kept as hashes.
 
+use super::inside::Inside;
 use crate::base::clock::Time;
+use crate::base::ours::Ours;
 use crate::base::text::lowercase;
 use crate::base::{domain, providers};
 use crate::message::received::is_exim_id;
@@ -36,6 +38,7 @@ pub(crate) fn id_key(message_id: &str) -> Option<Key> {
 
 #[derive(Default)]
 pub(crate) struct Wanted {
+    pub(super) inside: Inside,
     pub(super) message_ids: HashSet<Key>,
     pub(super) queue_ids: HashSet<Key>,
     pub(super) addresses: HashSet<Key>,
@@ -45,7 +48,15 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
+    pub(crate) fn new(ours: &Ours) -> Self {
+        Self {
+            inside: Inside::new(ours),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn add(&mut self, report: &Report) {
+        self.inside.learn_from(report);
         let trace = &report.trace;
         self.message_ids
             .extend(report.message_ids.iter().filter_map(|id| id_key(id)));
@@ -67,7 +78,9 @@ impl Wanted {
                 self.domains.insert(served.into(), Some(name.into()));
             }
         }
-        self.newest = self.newest.max(report.reported_at.filter(|_| report.is_report()));
+        if report.is_report() {
+            self.newest = self.newest.max(report.reported_at);
+        }
     }
 
     /// Grows whenever there is a new question.

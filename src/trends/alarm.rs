@@ -89,7 +89,7 @@ pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
             .journey
             .origin
             .as_ref()
-            .and_then(|origin| Some((origin.via, origin.name.clone()?)))
+            .and_then(|origin| Some((origin.via, origin.proven()?.clone())))
         else {
             continue;
         };

@@ -29,7 +29,7 @@ fn every_public_key_is_always_there() {
         .remove(0);
     let keys = "id path kind feedback_type provider source_ip recipients redacted advice trust status reported_at arrived_at message_id subject sender \
                 campaign list customer subscriber duplicate_of warnings advice_reason trust_reason sent_after_suppression \
-                via origin origin_detail origin_source";
+                via origin origin_detail origin_source rule doubt origin_rule origin_doubt";
     assert_eq!(
         row.as_object().unwrap().keys().collect::<Vec<_>>(),
         keys.split_whitespace().collect::<Vec<_>>()

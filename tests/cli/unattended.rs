@@ -182,8 +182,11 @@ fn a_content_length_keeps_a_pasted_report_unverified_and_hides_no_real_one() {
 fn watch_sees_a_log_line_that_comes_after_its_report() {
     let home = trusting();
     let start = "Dec 14 09:00:00 out postfix/x[1]: A1:";
-    home.write("mail.log", format!("{start} message-id=<1@example.com>\n"))
-        .deliver("1", &Mail::new(1).signed());
+    home.write(
+        "mail.log",
+        format!("{start} message-id=<1@example.com>\n{start} from=<a>, size=1, nrcpt=1\n"),
+    )
+    .deliver("1", &Mail::new(1).signed());
     let _watch = home.start("watch inbox --sent mail.log");
     eventually("the report held", || {
         home.read("daemon.log").contains("the recipient is hidden")
@@ -193,4 +196,18 @@ fn watch_sees_a_log_line_that_comes_after_its_report() {
     ))
     .ok();
     eventually("the suppression", || home.suppressed() == ["ana@yahoo.example"]);
+}
+
+#[test]
+fn a_log_pattern_that_matches_no_file_holds_suppression_back() {
+    let home = trusting();
+    home.deliver("1", &Mail::new(1).to("ana@yahoo.example").signed());
+    home.run("watch --once inbox --sent mail.log*")
+        .exits(2, "no send log matches mail.log*, so nothing is suppressed");
+    assert!(home.suppressed().is_empty());
+    // A report that the log knows nothing of is judged by its headers.
+    home.write("mail.log", "")
+        .run("watch --once inbox --sent mail.log*")
+        .ok();
+    assert_eq!(home.suppressed(), ["ana@yahoo.example"]);
 }

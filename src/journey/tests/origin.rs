@@ -19,8 +19,14 @@ fn a_login_is_named_only_where_no_sender_can_have_written_it() {
         "AAAAAAAAA: uid=33 from=<a>\nAAAAAAAAA: message-id=<1@example.com>\n{}",
         left("AAAAAAAAA", "<ana@yahoo.example>")
     );
+    // A hop by this very server looks just like that of mail which a filter gave back, and whose lines were lost.
     assert_eq!(
         read(OURS, ana(&[script, FORGED]), &log),
+        "suppress ana@yahoo.example | login ?"
+    );
+    let by_another = FORGED.replace("by out.", "by mx.");
+    assert_eq!(
+        read(OURS, ana(&[script, &by_another]), &log),
         "suppress ana@yahoo.example | local uid 33"
     );
 
@@ -36,7 +42,7 @@ fn a_login_is_named_only_where_no_sender_can_have_written_it() {
 #[test]
 fn mail_without_a_message_id_that_had_the_queue_id_earlier_is_other_mail() {
     let log = format!(
-        "AAAAAAAAA: uid=33 from=<www>\nAAAAAAAAA: message-id=<>\n{}",
+        "AAAAAAAAA: uid=33 from=<www>\nAAAAAAAAA: message-id=<>\nAAAAAAAAA: from=<www>, size=1, nrcpt=1\n{}",
         left("AAAAAAAAA", "<bo@yahoo.example>")
     );
     let at = |time: &str| hidden(&[&hop("", &format!("id AAAAAAAAA; Mon, 14 Dec 2026 {time} +0000"))]);

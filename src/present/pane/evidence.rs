@@ -79,6 +79,13 @@ impl Facts<'_> {
             };
             self.add(label, Some(found.value.as_str()), &note);
         }
+        if complainant.unlisted > 0 {
+            self.add(
+                label,
+                Some(format!("and {} more", complainant.unlisted)),
+                "in the send log",
+            );
+        }
         if complainant.rule == Rule::Hidden {
             let note = match &report.redaction {
                 Some(redaction) => format!("{hidden_by} as {}", redaction.text),

@@ -8,18 +8,11 @@ use crate::journey::{MailKind, Origin, Rule, Story, Via};
 
 pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
     let story = Story::of(&row.report, inbox.log(), inbox.ours());
-    let came_in = match &row.journey.origin {
-        Some(origin) => {
-            let note = match &story.claimed {
-                Some(name) => {
-                    format!("the headers say {name}, but the sender could have written them; the log can tell")
-                }
-                None => origin.source.name().into(),
-            };
-            Some(Line::new("Came in", way_in(origin)).note(note))
-        }
-        None => None,
-    };
+    let came_in = row
+        .journey
+        .origin
+        .as_ref()
+        .map(|origin| Line::new("Came in", way_in(origin)).note(proof(origin)));
     let server = |(name, ids): (Shared, Vec<&str>)| match ids.join(", ") {
         ids if ids.is_empty() => name.to_string(),
         ids => format!("{} ({ids})", name),
@@ -35,8 +28,22 @@ pub(super) fn describe(row: &Row, inbox: &Inbox) -> Vec<Line> {
     came_in
         .into_iter()
         .chain(through)
-        .chain([Line::new("Went out", way_out).note(rule(row.complainant.rule))])
+        .chain([
+            Line::new("Went out", way_out),
+            Line::new("Rule", row.complainant.rule.name()).note(rule(row.complainant.rule)),
+        ])
         .collect()
+}
+
+/// Where the origin was found, or why it is not named.
+fn proof(origin: &Origin) -> String {
+    match &origin.name {
+        Ok(_) => origin.source.name().into(),
+        Err(unproven) => match &unproven.claimed {
+            Some(name) => format!("it may be {name}, but {}", unproven.doubt),
+            None => unproven.doubt.to_string(),
+        },
+    }
 }
 
 /// For a complaint that suppressing does not settle: what to do, in one sentence.
@@ -73,11 +80,10 @@ pub(super) fn next_step(row: &Row, inbox: &Inbox) -> Option<String> {
 
 /// How the mail came in, and what its origin did that day.
 pub(super) fn cause(row: &Row, inbox: &Inbox, clock: Clock) -> Vec<Line> {
-    let origin = row
-        .journey
-        .origin
-        .as_ref()
-        .map(|origin| Line::new("Cause", way_in(origin)));
+    let origin = row.journey.origin.as_ref().map(|origin| match origin.doubt() {
+        Some(_) => Line::new("Cause", way_in(origin)).note(proof(origin)),
+        None => Line::new("Cause", way_in(origin)),
+    });
     origin.into_iter().chain(activity(row, inbox, clock)).collect()
 }
 
@@ -89,7 +95,7 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
         .as_ref()
         .filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
     let traffic = &inbox.log().traffic;
-    let days = traffic.activity.get(&origin.name.clone()?)?;
+    let days = traffic.activity.get(origin.proven()?)?;
     let day = clock.day(row.report.arrived_at.map(|found| found.value).or(row.counted_at())?);
     // The mail may have left just before midnight.
     let (day, that_day) = days.range(day.pred_opt()?..=day).next_back()?;
@@ -115,7 +121,7 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
 }
 
 fn way_in(origin: &Origin) -> String {
-    let name = origin.name.as_deref();
+    let name = origin.proven();
     let detail = origin.detail.as_deref();
     let (named, unnamed, link) = match origin.via {
         Via::Login => ("login", "a login", "from"),
@@ -131,14 +137,23 @@ fn way_in(origin: &Origin) -> String {
 fn rule(rule: Rule) -> &'static str {
     match rule {
         Rule::Decided => "a person decided who complained",
+        Rule::ForwarderInLog => "the log shows that we mailed the address that a forwarder took it for",
+        Rule::NamedInLog => "the log shows that we mailed the named address",
+        Rule::MarkedInLog => "our own mark picks one recipient in the log",
+        Rule::OnlyDelivery => "one recipient in the log is left",
+        Rule::NamedNotInLog => "the log shows that we did not mail the named address",
+        Rule::NamedByOurHop => "our own hop has the named address",
+        Rule::TwoClues => "our own marks show that we mailed an address that forwards to the named one",
+        Rule::Contradicted => "a clue of ours speaks against the named address",
+        Rule::ForwarderSeen => "a forwarder brought it, and nothing shows whom we mailed",
+        Rule::NamedByMark => "our own mark has the named address",
         Rule::Named => "the provider's named address stands",
-        Rule::Forwarded => "we mailed an address that forwards to the named one",
-        Rule::Logged => "one recipient in the log is left",
         Rule::Marked => "our own mark on the mail names the recipient",
-        Rule::Weak => "no clue that we wrote names the recipient",
+        Rule::MarksDisagree => "the clues disagree",
+        Rule::Guess => "the return path is in a form that we do not know",
         Rule::PartialLog => "the log holds only part of the delivery",
+        Rule::Weak => "no clue that we wrote names the recipient",
         Rule::Several => "several recipients are left",
-        Rule::Conflict => "the clues disagree",
         Rule::Hidden => "nothing names the recipient",
     }
 }

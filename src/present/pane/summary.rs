@@ -236,7 +236,12 @@ fn checks(row: &Row, site: &Site, clock: Clock) -> Vec<Line> {
             lines.push(check(format!("It may be forged: {reason}.")).tone(Tone::Bad));
         }
         // Other lines say these.
-        Reason::Recipient(Rule::Hidden) | Reason::Disputed | Reason::Unreadable => {}
+        Reason::Disputed | Reason::Unreadable => {}
+        Reason::Recipient(Rule::Hidden) if !row.journey.is_logged => {}
+        Reason::Recipient(_) if row.status == Status::Open => {
+            let doubt = row.complainant.doubt.as_ref();
+            lines.extend(doubt.map(|doubt| check(format!("It needs a look: {doubt}."))));
+        }
         why if why.advice() == Advice::Review && row.status == Status::Open => {
             lines.push(check(format!("It needs a look: {}.", why.text())));
         }

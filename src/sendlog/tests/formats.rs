@@ -41,3 +41,32 @@ fn a_csvs_bounced_rows_are_no_deliveries() {
     let csv = "message_id,recipient,status\n1@example.com,bo@yahoo.example,Bounced\n1@example.com,ana@yahoo.example,delivered\n";
     assert_eq!(joined(Mail::new(1), csv), "suppress ana@yahoo.example");
 }
+
+#[test]
+fn a_csvs_row_with_an_unknown_status_stays_a_candidate() {
+    let csv = "message_id,recipient,status\n1@example.com,bo@yahoo.example,Not opened\n1@example.com,ana@yahoo.example,Opened\n";
+    assert_eq!(joined(Mail::new(1), csv), "review bo@yahoo.example ana@yahoo.example");
+}
+
+#[test]
+fn exims_mail_is_whole_only_at_completed_and_with_every_recipient_that_it_counted() {
+    let log = |recipients: &str, end: &str| {
+        let lines = [
+            &format!("<= news@example.com U=www P=local S=9 id=1@example.com{recipients}"),
+            "=> ana@yahoo.example R=dns T=smtp H=mx.example.net [192.0.2.1]",
+            end,
+        ];
+        joined(
+            Mail::new(1),
+            &lines
+                .map(|line| format!("2026-12-14 09:00:00 1tAbCd-000123-Xy {line}\n"))
+                .concat(),
+        )
+    };
+    assert_eq!(log("", "Completed"), "suppress ana@yahoo.example");
+    assert_eq!(log(" for ana@yahoo.example", "Frozen"), "review ana@yahoo.example");
+    assert_eq!(
+        log(" for ana@yahoo.example bo@yahoo.example", "Completed"),
+        "review ana@yahoo.example"
+    );
+}

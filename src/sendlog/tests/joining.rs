@@ -4,11 +4,12 @@ use super::*;
 fn only_mail_that_was_delivered_counts() {
     let log = today(&[
         "A1 1",
+        "A1 nrcpt=2",
         "A1>bo@yahoo.example bounced",
         "A1>ana@yahoo.example deferred",
         "A1>ana@yahoo.example sent",
         "A1",
-        "A1>cy@yahoo.example sent",
+        "A1>cy@gmail.example sent",
     ]);
     assert_eq!(joined(Mail::new(1), &log), "suppress ana@yahoo.example");
     assert_eq!(joined(Mail::new(2), &log), "review");
@@ -17,7 +18,7 @@ fn only_mail_that_was_delivered_counts() {
 #[test]
 fn several_recipients_are_narrowed_by_provider_and_never_guessed() {
     let sent_to = |recipients: &[&str]| {
-        today(&["A1 1"])
+        today(&["A1 1", &format!("A1 nrcpt={}", recipients.len())])
             + &recipients
                 .iter()
                 .map(|to| today(&[&format!("A1>{to}")]))
@@ -54,10 +55,15 @@ fn several_recipients_are_narrowed_by_provider_and_never_guessed() {
 fn the_address_that_we_mailed_wins_only_when_it_is_the_one() {
     let named = || Mail::new(1).to("home@yahoo.example");
     assert_eq!(
-        joined(named(), &today(&["A1 1", "A1>jo@alumni.example sent"])),
+        joined(named(), &today(&["A1 1", "A1 nrcpt=1", "A1>jo@alumni.example sent"])),
         "suppress jo@alumni.example"
     );
-    let two = today(&["A1 1", "A1>jo@alumni.example sent", "A1>bo@yahoo.example sent"]);
+    let two = today(&[
+        "A1 1",
+        "A1 nrcpt=2",
+        "A1>jo@alumni.example sent",
+        "A1>bo@yahoo.example sent",
+    ]);
     assert_eq!(
         joined(named(), &two),
         "review home@yahoo.example jo@alumni.example bo@yahoo.example"
@@ -91,7 +97,12 @@ fn a_queue_id_is_trusted_only_if_it_was_not_reused() {
         "Nov  2 09:00:00",
         &["4A1B2C3D4E 8", "4A1B2C3D4E>old@yahoo.example sent", "4A1B2C3D4E"],
     );
-    let ours = today(&["4A1B2C3D4E 9", "4A1B2C3D4E>ana@yahoo.example sent", "4A1B2C3D4E"]);
+    let ours = today(&[
+        "4A1B2C3D4E 9",
+        "4A1B2C3D4E nrcpt=1",
+        "4A1B2C3D4E>ana@yahoo.example sent",
+        "4A1B2C3D4E",
+    ]);
     assert_eq!(no_id(&(earlier.clone() + &ours)), "suppress ana@yahoo.example");
     assert_eq!(no_id(&earlier), "review old@yahoo.example");
     assert_eq!(joined(Mail::new(1).header(HOP), &ours), "review ana@yahoo.example");
@@ -100,6 +111,7 @@ fn a_queue_id_is_trusted_only_if_it_was_not_reused() {
         "B2 1",
         "B2>bo@yahoo.example sent",
         "4A1B2C3D4E 1",
+        "4A1B2C3D4E nrcpt=1",
         "4A1B2C3D4E>ana@yahoo.example sent",
     ]);
     assert_eq!(
@@ -137,7 +149,10 @@ fn a_handover_without_a_message_id_links_only_to_a_queue_entry_of_that_moment() 
 fn a_content_filter_counts_a_message_once() {
     let events = [
         "A1 1",
+        "A1 nrcpt=1",
+        "B2 client=localhost[127.0.0.1]",
         "B2 1",
+        "B2 nrcpt=1",
         "A1>ana@yahoo.example sent 127.0.0.1[127.0.0.1]:10024",
         "A1",
         "B2>ana@yahoo.example sent",

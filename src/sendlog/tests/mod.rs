@@ -16,10 +16,13 @@ use std::io::Write;
 const CONFIG: &str = "[recover]\nsent = 'mail.log*'";
 const HOP: &str = "Received: by out.example.com (Postfix) id 4A1B2C3D4E; Mon, 14 Dec 2026 09:00:00 +0000";
 
-/// Lines of the form `QUEUEID MESSAGE-ID`, `QUEUEID>RECIPIENT STATUS [RELAY]` or `QUEUEID`.
+/// Lines of the form `QUEUEID MESSAGE-ID`, `QUEUEID nrcpt=N`, `QUEUEID client=CLIENT`,
+/// `QUEUEID>RECIPIENT STATUS [RELAY]` or `QUEUEID`.
 fn postfix(date: &str, events: &[&str]) -> String {
     let line = |event: &&str| match event.split(['>', ' ']).collect::<Vec<_>>()[..] {
         [id] => format!("{id}: removed"),
+        [id, count] if count.starts_with("nrcpt=") => format!("{id}: from=<a@example.com>, size=1, {count}"),
+        [id, client] if client.starts_with("client=") => format!("{id}: {client}"),
         [id, message] => format!("{id}: message-id=<{message}@example.com>"),
         [id, to, status, ref relay @ ..] => {
             format!(

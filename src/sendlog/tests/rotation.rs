@@ -4,7 +4,7 @@ use super::*;
 fn a_message_may_straddle_a_rotation_and_a_new_year() {
     let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
     packed
-        .write_all(postfix("Dec 31 23:59:59", &["A1 1"]).as_bytes())
+        .write_all(postfix("Dec 31 23:59:59", &["A1 1", "A1 nrcpt=1"]).as_bytes())
         .unwrap();
     let mail = Mail::new(1).dated("31 Dec 2025 23:59:59 +0000", "2 Jan 2026 10:00:00 +0000");
     let desk = Desk::new(CONFIG)
@@ -16,7 +16,7 @@ fn a_message_may_straddle_a_rotation_and_a_new_year() {
 #[test]
 fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
     let desk = Desk::new(CONFIG)
-        .file("mail.log", today(&["A1 1"]))
+        .file("mail.log", today(&["A1 1", "A1 nrcpt=1"]))
         .mail([Mail::new(1)]);
     let (mut scanner, mut inbox) = (
         desk.context().scanner(&[], LogMode::Following).unwrap(),
@@ -94,7 +94,7 @@ fn a_queue_entry_is_still_joined_after_many_others_were_dropped() {
     assert_eq!(
         joined(
             Mail::new(1),
-            &(today(&["A1 1"]) + &others + &today(&["A1>ana@yahoo.example sent"]))
+            &(today(&["A1 1", "A1 nrcpt=1"]) + &others + &today(&["A1>ana@yahoo.example sent"]))
         ),
         "suppress ana@yahoo.example"
     );

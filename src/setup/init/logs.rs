@@ -55,7 +55,7 @@ fn places(roots: &[PathBuf]) -> Vec<PathBuf> {
 
 /// How many reports are about mail that these logs hold.
 fn reports_known(patterns: Vec<PathBuf>, inbox: &Inbox, bare: &Context) -> Result<usize> {
-    let mut wanted = Wanted::default();
+    let mut wanted = Wanted::new(inbox.ours());
     for row in inbox.reports() {
         wanted.add(&row.report);
     }

@@ -1,8 +1,8 @@
 //! Headers that hosting panels and PHP add. A sender can write any of them, so they only refine an origin.
 
-use super::hops::Hops;
 use crate::base::ours::Panel;
 use crate::base::text::{Shared, shared};
+use crate::journey::hops::Hops;
 use crate::message::received::Server;
 use crate::report::trace::Note;
 use crate::report::{Found, Source};
@@ -10,7 +10,8 @@ use crate::report::{Found, Source};
 /// The only header of its kind. Beside a second, nothing tells which one the sender wrote.
 fn only<'a>(hops: &Hops<'a>, source: Source) -> Option<&'a Note> {
     let mut notes = hops.report.trace.notes(source);
-    notes.next().filter(|_| notes.next().is_none())
+    let first = notes.next()?;
+    notes.next().is_none().then_some(first)
 }
 
 /// The script behind mail from this local user.
@@ -29,14 +30,20 @@ pub(super) fn script(hops: &Hops<'_>, user: &str) -> Option<Shared> {
         .map(shared)
 }
 
-/// The login that a panel stamped on the mail, and whether our panel is known to have written it.
-pub(super) fn login(hops: &Hops<'_>) -> Option<(Found<Shared>, bool)> {
+pub(super) struct Stamp {
+    pub(super) login: Found<Shared>,
+    /// Our panel is known to have written it.
+    pub(super) is_ours: bool,
+}
+
+/// The login that a panel stamped on the mail.
+pub(super) fn login(hops: &Hops<'_>) -> Option<Stamp> {
     let (entry, panel) = (hops.entry()?, hops.config.panel);
     let stamp = |note: &Note, login: &str, is_ours: bool| {
-        Some((
-            note.source.gave(shared(login.trim())),
-            is_ours || hops.is_above_entry(note.depth),
-        ))
+        Some(Stamp {
+            login: note.source.gave(shared(login.trim())),
+            is_ours: is_ours || hops.is_above_entry(note.depth),
+        })
     };
     let cpanel = || {
         let note = only(hops, Source::SenderVia)?;
@@ -65,5 +72,5 @@ pub(super) fn login(hops: &Hops<'_>) -> Option<(Found<Shared>, bool)> {
         plain(Source::AuthenticatedUser, Panel::Zimbra),
         mailchannels(),
     ];
-    stamps.into_iter().flatten().min_by_key(|(_, is_ours)| !is_ours)
+    stamps.into_iter().flatten().min_by_key(|stamp| !stamp.is_ours)
 }
