@@ -103,6 +103,7 @@ fn summarize(mail: &ParsedMail, site: &Site) -> Result<Report, Limit> {
     clues::fill(mail, site, &mut report)?;
     report.foreign = trust::foreign(mail, report.ip(), &site.ours);
     report.trust = trust::authenticate(mail, &site.trust);
+    report.is_verification_on = site.trust.is_configured();
     Ok(report)
 }
 

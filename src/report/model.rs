@@ -22,6 +22,8 @@ pub(crate) struct Report {
     pub(crate) provider: Option<Found<Shared>>,
     pub(crate) source_ip: Option<Found<IpAddr>>,
     pub(crate) trust: Verdict,
+    /// The user has set up verification, so that its lack means something.
+    pub(crate) is_verification_on: bool,
     /// Why the original seems not to be ours. The journey may know better.
     pub(crate) foreign: Option<Verdict>,
     pub(crate) caveat: Option<Caveat>,
@@ -58,6 +60,7 @@ impl Report {
             provider: None,
             source_ip: None,
             trust: Verdict::NotAReport,
+            is_verification_on: false,
             foreign: None,
             caveat: None,
             clues: Box::default(),

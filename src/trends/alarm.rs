@@ -5,14 +5,15 @@ use crate::base::ours::Role;
 use crate::base::text::Shared;
 use crate::inbox::{Filter, Inbox, Person, Row, Status};
 use crate::journey::{MailKind, Via};
+use crate::report::trust::Trust;
 use chrono::TimeDelta;
 
 use std::collections::{HashMap, HashSet};
 
 /// Mail is recent for this long. Complaints come for a day or two after a mailing.
 pub(crate) const ALARM_DAYS: i64 = 3;
-/// The stretches of that length which set an origin's usual level.
-const EARLIER_STRETCHES: i64 = 10;
+/// The days before those, which set an origin's usual level.
+const EARLIER_DAYS: i64 = 30;
 const LEAST_PEOPLE: usize = 3;
 /// Bulk mail draws some complaints in any case.
 const LEAST_PEOPLE_FOR_BULK: usize = 5;
@@ -23,7 +24,7 @@ pub(crate) struct Alarm {
     pub(crate) via: Via,
     pub(crate) origin: Shared,
     pub(crate) people: usize,
-    /// The most in any earlier stretch.
+    /// The most in any earlier window of the same length.
     pub(crate) usual: usize,
 }
 
@@ -67,60 +68,92 @@ impl std::fmt::Display for Alarm {
     }
 }
 
+/// The complaints about one origin.
 #[derive(Default)]
 struct Complaints<'a> {
-    /// By how many stretches ago the mail went out.
-    people: HashMap<i64, HashSet<Person<'a>>>,
+    recent: HashSet<Person<'a>>,
+    earlier: Vec<(Time, Person<'a>)>,
     is_open: bool,
     has_unusual_mail: bool,
 }
 
+impl Complaints<'_> {
+    /// The most people in any earlier window, wherever it starts.
+    fn usual(&mut self) -> usize {
+        self.earlier.sort_by_key(|(at, _)| *at);
+        let mut in_window: HashMap<&Person<'_>, usize> = HashMap::new();
+        let mut oldest = self.earlier.iter().peekable();
+        let mut most = 0;
+        for (at, person) in &self.earlier {
+            *in_window.entry(person).or_default() += 1;
+            while let Some((_, gone)) = oldest.next_if(|(then, _)| *at - *then >= TimeDelta::days(ALARM_DAYS)) {
+                match in_window.get_mut(gone) {
+                    Some(complaints @ 2..) => *complaints -= 1,
+                    _ => _ = in_window.remove(gone),
+                }
+            }
+            most = most.max(in_window.len());
+        }
+        most
+    }
+}
+
+/// Anyone can forge reports, to raise the alarm against a user or to make many complaints look usual.
+fn is_believed(row: &Row) -> bool {
+    !row.report.is_verification_on || row.trust() == Trust::Verified || row.journey.is_borne_out
+}
+
 /// The worst first. It goes by when the mail arrived, so one person clearing out old mail raises nothing.
 pub(crate) fn alarms(inbox: &Inbox, clock: Clock) -> Vec<Alarm> {
-    let now = clock.now();
-    // The sender chooses the Date, so the provider's time comes first.
-    let stretch = |row: &Row| {
-        let at: Time = row.report.arrived_at.map(|found| found.value).or(row.counted_at())?;
-        Some((now - at).num_seconds().max(0) / TimeDelta::days(ALARM_DAYS).num_seconds())
-    };
-    let mut origins: HashMap<(Via, Shared), Complaints> = HashMap::new();
-    for row in inbox.reports().filter(|row| row.is_complaint()) {
-        let Some((via, name)) = row
-            .journey
-            .origin
-            .as_ref()
-            .and_then(|origin| Some((origin.via, origin.proven()?.clone())))
-        else {
+    let mut alarms = Vec::new();
+    for ((via, origin), mut complaints) in by_origin(inbox, clock.now()) {
+        let people = complaints.recent.len();
+        let least = if complaints.has_unusual_mail {
+            LEAST_PEOPLE
+        } else {
+            LEAST_PEOPLE_FOR_BULK
+        };
+        if !complaints.is_open || people < least {
+            continue;
+        }
+        let usual = complaints.usual();
+        if people >= FACTOR * usual {
+            alarms.push(Alarm {
+                via,
+                origin,
+                people,
+                usual,
+            });
+        }
+    }
+    alarms.sort_by(|a, b| b.people.cmp(&a.people).then_with(|| a.origin.as_str().cmp(&b.origin)));
+    alarms
+}
+
+fn by_origin(inbox: &Inbox, now: Time) -> HashMap<(Via, Shared), Complaints<'_>> {
+    let mut origins: HashMap<_, Complaints> = HashMap::new();
+    for row in inbox.reports().filter(|row| row.is_complaint() && is_believed(row)) {
+        let Some(origin) = &row.journey.origin else { continue };
+        // The sender chooses the Date, so the provider's time comes first.
+        let arrived_at = row.report.arrived_at.map(|found| found.value).or(row.counted_at());
+        let Some((name, at)) = origin.proven().zip(arrived_at) else {
             continue;
         };
         let is_own_bulk =
             matches!(row.journey.mail, MailKind::Bulk | MailKind::ListPost(_)) && !row.journey.is_author_foreign;
         // A sender's own newsletters are the business of Trends.
         let is_routine = is_own_bulk && inbox.ours().role == Role::Sender;
-        let Some(ago) = stretch(row).filter(|ago| *ago <= EARLIER_STRETCHES && !is_routine) else {
+        if is_routine || now - at >= TimeDelta::days(ALARM_DAYS + EARLIER_DAYS) {
             continue;
-        };
-        let complaints = origins.entry((via, name)).or_default();
-        complaints.people.entry(ago).or_default().insert(Person::of(row));
-        complaints.is_open |= ago == 0 && row.status == Status::Open;
-        complaints.has_unusual_mail |= ago == 0 && !is_own_bulk;
-    }
-    let alarm = |((via, origin), mut complaints): ((Via, Shared), Complaints)| {
-        let people = complaints.people.remove(&0)?.len();
-        let usual = complaints.people.values().map(HashSet::len).max().unwrap_or(0);
-        let least = if complaints.has_unusual_mail {
-            LEAST_PEOPLE
+        }
+        let complaints = origins.entry((origin.via, name.clone())).or_default();
+        if now - at < TimeDelta::days(ALARM_DAYS) {
+            complaints.recent.insert(Person::of(row));
+            complaints.is_open |= row.status == Status::Open;
+            complaints.has_unusual_mail |= !is_own_bulk;
         } else {
-            LEAST_PEOPLE_FOR_BULK
-        };
-        (complaints.is_open && people >= least.max(FACTOR * usual)).then_some(Alarm {
-            via,
-            origin,
-            people,
-            usual,
-        })
-    };
-    let mut alarms: Vec<Alarm> = origins.into_iter().filter_map(alarm).collect();
-    alarms.sort_by(|a, b| b.people.cmp(&a.people).then_with(|| a.origin.as_str().cmp(&b.origin)));
-    alarms
+            complaints.earlier.push((at, Person::of(row)));
+        }
+    }
+    origins
 }
