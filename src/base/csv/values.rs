@@ -33,11 +33,8 @@ pub(crate) fn quoted(cell: &str) -> String {
 
 /// A date with or without a time. Without a zone it is on the given clock.
 pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, String> {
-    let zoned = DateTime::parse_from_rfc3339(cell)
-        .or_else(|_| DateTime::parse_from_rfc2822(cell))
-        .or_else(|_| cell.parse());
-    if let Ok(time) = zoned {
-        return Ok(time.to_utc());
+    if let Some(time) = zoned(cell).or_else(|| zoned(&with_offset_for_name(cell)?)) {
+        return Ok(time);
     }
     let since_1970 = cell.parse::<i64>().ok().and_then(|number| match cell.len() {
         10 => Time::from_timestamp(number, 0),
@@ -58,6 +55,32 @@ pub(crate) fn time(cell: &str, order: DateOrder, clock: Clock) -> Result<Time, S
         None => return Err(not_a_date(cell)),
     };
     Ok(clock.moment(day(cell, order)?.and_time(of_day)))
+}
+
+fn zoned(cell: &str) -> Option<Time> {
+    let parsed = DateTime::parse_from_rfc3339(cell)
+        .or_else(|_| DateTime::parse_from_rfc2822(cell))
+        .or_else(|_| cell.parse());
+    parsed.ok().map(|time| time.to_utc())
+}
+
+/// A time that ends in a zone's name, without the name. Go writes the offset before it: `+0100 CET`.
+/// Alone, only a name with one meaning counts.
+fn with_offset_for_name(cell: &str) -> Option<String> {
+    let (time, name) = cell.rsplit_once(' ')?;
+    let has_offset = time.rsplit(' ').next().is_some_and(|word| word.starts_with(['+', '-']));
+    let offset = match name {
+        _ if has_offset => "",
+        "UTC" | "GMT" => " +0000",
+        "CET" => " +0100",
+        "CEST" => " +0200",
+        "EST" => " -0500",
+        "EDT" => " -0400",
+        "PST" => " -0800",
+        "PDT" => " -0700",
+        _ => return None,
+    };
+    Some(format!("{time}{offset}"))
 }
 
 /// The date, and the time of day if there is one.

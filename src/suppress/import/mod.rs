@@ -1,18 +1,21 @@
 //! Reads a suppression list: one address a line, our own CSV, or another service's.
 
 mod status;
+mod survey;
+mod words;
 
 pub(crate) use status::StatusChoice;
 
 use super::columns::{Holds, holds};
 use crate::base::address::Address;
 use crate::base::clock::{Clock, Time};
+use crate::base::csv::simplify;
 use crate::base::csv::values::{self, DateOrder};
 use crate::base::csv::{CsvFile, CsvRow, EMAIL, Layout, Names, SWALLOWED};
 use crate::base::text::count;
 use crate::ledger::{IMPORTED, Scope, Suppression};
 use anyhow::{Error, Result};
-use status::StatusColumn;
+use status::Statuses;
 
 const OUR_COLUMNS: Names = &[
     "email",
@@ -62,8 +65,8 @@ impl Import {
 pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Clock) -> Result<Import> {
     let file = CsvFile::new(input)?;
     let layout = file.list_layout(EMAIL);
-    let mut status = StatusColumn::find(&layout, choice)?;
     let mut columns = Columns::of(&layout, input, clock)?;
+    let mut statuses = Statuses::find(input, &layout, choice)?;
     let mut rows = file.rows(&layout);
     let mut import = Import::default();
     while let Some(row) = rows.next()? {
@@ -71,12 +74,7 @@ pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Cloc
             import.reject(row.error(SWALLOWED));
             continue;
         }
-        if columns.is_comment(row) {
-            continue;
-        }
-        if let Some(status) = &mut status
-            && !status.takes(row)
-        {
+        if columns.is_comment(row) || !statuses.takes(row) {
             continue;
         }
         match columns.suppressions(row, &layout) {
@@ -84,15 +82,24 @@ pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Cloc
             Err(error) => import.reject(error),
         }
     }
-    if let Some(status) = status {
-        import.notes.extend(status.verdict()?);
-    }
+    import.notes.extend(statuses.verdict()?);
     import.notes.extend(columns.notes(&layout));
     // In the order of the table's key, in which SQLite inserts fastest. The first spelling stays first.
     import
         .suppressions
         .sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
     Ok(import)
+}
+
+fn has_their_scopes(layout: &Layout, input: &[u8]) -> Result<bool> {
+    let scope = layout.column(&["scope"]);
+    let mut rows = CsvFile::new(input)?.rows(layout);
+    while let Some(row) = rows.next()? {
+        if words::THEIR_SCOPES.contains(&simplify(&row.cell(scope)).as_str()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// A column of dates, and the order of day and month in it.
@@ -148,10 +155,12 @@ struct Columns {
 impl Columns {
     fn of(layout: &Layout, input: &[u8], clock: Clock) -> Result<Self> {
         let is_exported = OUR_COLUMNS.iter().all(|name| layout.column(&[name]).is_some());
-        // Others have a Scope too, such as `global` or `account`. A file in our columns alone, spelled our way, means ours.
+        // Others have a Scope too, such as `global` or `account`. A file in our columns alone, spelled our way,
+        // means ours unless it has such a value.
         let mut names = (0..layout.width()).filter_map(|at| layout.name(at));
         let has_only_ours = names.all(|name| name.is_empty() || OUR_COLUMNS.contains(&name));
-        let is_scope_ours = is_exported || (layout.is_spelled("scope") && has_only_ours);
+        let is_scope_ours =
+            is_exported || (layout.is_spelled("scope") && has_only_ours && !has_their_scopes(layout, input)?);
         let our_date = layout.column(&["suppressedat"]);
         Ok(Self {
             clock,

@@ -1,63 +1,13 @@
 //! Which rows of a subscriber export are people who must not be mailed.
 
+use super::survey::{self, Telling, is_unset};
+use super::words::{MAILED, NO, STATUS, STOPPED, YES};
 use crate::base::csv::{CsvRow, Layout, simplify, values};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 
-/// Values and headers are in lower case without punctuation.
-const STOPPED: [&str; 22] = [
-    "unsubscribed",
-    "unsubscribe",
-    "unsub",
-    "optout",
-    "optedout",
-    "blocklisted",
-    "blacklisted",
-    "blocked",
-    "suppressed",
-    "bounced",
-    "bounce",
-    "hardbounce",
-    "cleaned",
-    "complained",
-    "complaint",
-    "spam",
-    "spamcomplaint",
-    "spamreport",
-    "junk",
-    "donotmail",
-    "donotcontact",
-    "invalid",
-];
-const MAILED: [&str; 11] = [
-    "enabled",
-    "active",
-    "subscribed",
-    "confirmed",
-    "optin",
-    "optedin",
-    "pending",
-    "unconfirmed",
-    "nonsubscribed",
-    "transactional",
-    "valid",
-];
-const STATUS: [&str; 5] = [
-    "status",
-    "subscriptionstatus",
-    "subscriberstatus",
-    "memberstatus",
-    "emailstatus",
-];
-const YES: [&str; 4] = ["true", "yes", "y", "1"];
-const NO: [&str; 4] = ["false", "no", "n", "0"];
 /// A refusal lists so many of a column's values.
 const MOST_VALUES: usize = 12;
-
-/// The first so many of [`STOPPED`] and of [`MAILED`] can also head a column of yes and no.
-const STOPPED_HEADERS: usize = 9;
-const MAILED_HEADERS: usize = 3;
-const PLACES: [&str; 6] = ["city", "zip", "zipcode", "postcode", "postalcode", "country"];
 
 /// What a status says about mailing the person.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,52 +31,95 @@ pub(crate) struct StatusChoice {
     pub(crate) is_ignored: bool,
 }
 
-pub(super) struct StatusColumn<'a> {
+/// The columns that tell who has left. One of them saying so is enough.
+pub(super) struct Statuses<'a>(Vec<StatusColumn<'a>>);
+
+impl<'a> Statuses<'a> {
+    pub(super) fn find(input: &[u8], layout: &Layout, choice: &'a StatusChoice) -> Result<Self> {
+        let mut columns = match &choice.column {
+            _ if choice.is_ignored => Vec::new(),
+            Some(name) => Vec::from_iter(layout.column(&[&simplify(name)])),
+            None => survey::telling_columns(input, layout)?,
+        };
+        if !choice.values.is_empty() && choice.column.is_none() {
+            // The chosen values are those of one column.
+            columns = Vec::from_iter(layout.column(&STATUS).or(columns.first().copied()));
+        }
+        if columns.is_empty() && (choice.column.is_some() || !choice.values.is_empty()) {
+            bail!(
+                "no header row names the column {}",
+                choice.column.as_deref().unwrap_or("status")
+            );
+        }
+        let column = |at| {
+            let name = layout.name(at).unwrap_or_default();
+            StatusColumn {
+                at,
+                name: name.into(),
+                telling: Telling::of(name),
+                choice,
+                seen: BTreeMap::new(),
+            }
+        };
+        Ok(Self(columns.into_iter().map(column).collect()))
+    }
+
+    /// Whether the row is to be suppressed. One whose value is unknown makes [`Self::verdict`] fail.
+    pub(super) fn takes(&mut self, row: &CsvRow) -> bool {
+        let mut is_taken = self.0.is_empty();
+        for column in &mut self.0 {
+            is_taken |= column.read(row) == Meaning::Stopped;
+        }
+        is_taken
+    }
+
+    /// What was left out, if anything. Fails if a value is unknown, or if nobody has left.
+    pub(super) fn verdict(&self) -> Result<Option<String>> {
+        let has_anyone_left = self.0.iter().any(|column| column.has(Meaning::Stopped));
+        let is_unclear = |column: &&StatusColumn<'_>| {
+            column.has(Meaning::Unknown) || (column.has(Meaning::Mailed) && !has_anyone_left)
+        };
+        if let Some(column) = self.0.iter().find(is_unclear) {
+            let options = if self.0.len() > 1 {
+                "--status-column and --status"
+            } else {
+                "--status"
+            };
+            bail!(
+                "its column {} holds {}; choose the values to suppress with {options}, or take every row with --any-status",
+                column.name,
+                column.listed(|_| true)
+            );
+        }
+        if self.0.is_empty() || !self.0.iter().all(|column| column.has(Meaning::Mailed)) {
+            return Ok(None);
+        }
+        let mailed = |column: &StatusColumn<'_>| {
+            format!(
+                "{} is {}",
+                column.name,
+                column.listed(|meaning| meaning == Meaning::Mailed)
+            )
+        };
+        Ok(Some(format!(
+            "left out the rows whose {}",
+            Vec::from_iter(self.0.iter().map(mailed)).join(" and whose ")
+        )))
+    }
+}
+
+struct StatusColumn<'a> {
     at: usize,
+    telling: Telling,
     name: String,
     choice: &'a StatusChoice,
     /// How many rows have each value.
     seen: BTreeMap<(String, Meaning), usize>,
 }
 
-impl<'a> StatusColumn<'a> {
-    /// The column that tells each row's status, if there is one.
-    pub(super) fn find(layout: &Layout, choice: &'a StatusChoice) -> Result<Option<Self>> {
-        let like_one = || (0..layout.width()).find(|&at| layout.name(at).is_some_and(|name| name.contains("status")));
-        let at = match choice.column.as_deref().map(simplify) {
-            _ if choice.is_ignored => return Ok(None),
-            Some(name) => layout.column(&[&name]),
-            None => layout
-                .column(&STATUS)
-                .or_else(|| layout.column(&STOPPED[..STOPPED_HEADERS]))
-                .or_else(|| layout.column(&MAILED[..MAILED_HEADERS]))
-                .or_else(like_one)
-                .or_else(|| Self::state(layout)),
-        };
-        ensure!(
-            at.is_some() || (choice.column.is_none() && choice.values.is_empty()),
-            "no header row names the column {}",
-            choice.column.as_deref().unwrap_or("status")
-        );
-        Ok(at.map(|at| Self {
-            at,
-            name: layout.name(at).unwrap_or_default().into(),
-            choice,
-            seen: BTreeMap::new(),
-        }))
-    }
-
-    /// A column called `state`. Beside a city or a postcode it is a place.
-    fn state(layout: &Layout) -> Option<usize> {
-        if layout.column(&PLACES).is_some() {
-            None
-        } else {
-            layout.column(&["state"])
-        }
-    }
-
-    /// Whether the row is to be suppressed. One whose value is unknown makes [`Self::verdict`] fail.
-    pub(super) fn takes(&mut self, row: &CsvRow) -> bool {
+impl StatusColumn<'_> {
+    /// What the column says of this row, which it counts.
+    fn read(&mut self, row: &CsvRow) -> Meaning {
         let cell = row.cell(Some(self.at));
         let meaning = self.meaning(&cell);
         let mut key = (simplify(&cell), meaning);
@@ -134,7 +127,11 @@ impl<'a> StatusColumn<'a> {
             key = ("others".into(), meaning);
         }
         *self.seen.entry(key).or_default() += 1;
-        meaning == Meaning::Stopped
+        meaning
+    }
+
+    fn has(&self, wanted: Meaning) -> bool {
+        self.seen.keys().any(|(_, meaning)| *meaning == wanted)
     }
 
     fn meaning(&self, cell: &str) -> Meaning {
@@ -143,27 +140,15 @@ impl<'a> StatusColumn<'a> {
         if !self.choice.values.is_empty() {
             return Meaning::stopped_if(self.choice.values.iter().any(|chosen| simplify(chosen) == value));
         }
-        // A column such as `unsubscribed` holds yes and no, or the date on which it happened.
-        if STOPPED.contains(&self.name.as_str()) {
-            return match value {
-                _ if value.is_empty() || NO.contains(&value) => Meaning::Mailed,
-                _ if YES.contains(&value) || values::is_a_date(cell) => Meaning::Stopped,
-                _ => Meaning::Unknown,
-            };
-        }
-        if MAILED.contains(&self.name.as_str()) {
-            let is_known = YES.contains(&value) || NO.contains(&value);
-            return if is_known {
-                Meaning::stopped_if(NO.contains(&value))
-            } else {
-                Meaning::Unknown
-            };
-        }
         // A list of bounces gives the SMTP status.
         let is_smtp_refusal = value.len() >= 3 && value.starts_with(['4', '5']) && value.parse::<u32>().is_ok();
-        match value {
-            _ if STOPPED.contains(&value) || is_smtp_refusal => Meaning::Stopped,
+        match self.telling {
+            _ if STOPPED.contains(&value) => Meaning::Stopped,
             _ if MAILED.contains(&value) => Meaning::Mailed,
+            Telling::Left if is_unset(value) => Meaning::Mailed,
+            Telling::Left if YES.contains(&value) || values::is_a_date(cell) => Meaning::Stopped,
+            Telling::Stays if YES.contains(&value) || NO.contains(&value) => Meaning::stopped_if(NO.contains(&value)),
+            Telling::Status if is_smtp_refusal => Meaning::Stopped,
             _ => Meaning::Unknown,
         }
     }
@@ -177,22 +162,5 @@ impl<'a> StatusColumn<'a> {
             }
         }
         listed.join(", ")
-    }
-
-    /// What was left out, if anything. Fails if a value is unknown, or if none means "suppressed".
-    pub(super) fn verdict(&self) -> Result<Option<String>> {
-        let name = &self.name;
-        let has = |wanted| self.seen.keys().any(|(_, meaning)| *meaning == wanted);
-        if has(Meaning::Unknown) || (has(Meaning::Mailed) && !has(Meaning::Stopped)) {
-            let all = self.listed(|_| true);
-            bail!(
-                "its column {name} holds {all}; choose the values to suppress with --status, or take every row with --any-status"
-            );
-        }
-        if !has(Meaning::Mailed) {
-            return Ok(None);
-        }
-        let mailed = self.listed(|meaning| meaning == Meaning::Mailed);
-        Ok(Some(format!("left out the rows whose {name} is {mailed}")))
     }
 }
