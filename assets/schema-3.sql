@@ -26,3 +26,9 @@ CREATE TABLE forgotten (
     digest BLOB PRIMARY KEY,
     at     INTEGER NOT NULL
 ) WITHOUT ROWID;
+
+-- The history rows that the last import wrote, for `import --undo`. At most one row.
+CREATE TABLE last_import (
+    after INTEGER NOT NULL,
+    until INTEGER NOT NULL
+);

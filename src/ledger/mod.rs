@@ -12,6 +12,7 @@ mod forget;
 mod format;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod keep_index;
+mod last_import;
 mod lookup;
 mod marks;
 mod mentions;

@@ -46,7 +46,7 @@ impl Change<'_> {
     }
 
     /// Puts a suppression back as it was before `revision`. Returns false if something has happened to it since.
-    fn restore(
+    pub(super) fn restore(
         &self,
         address: &Address,
         scope: &Scope,

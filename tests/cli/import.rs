@@ -1,6 +1,7 @@
 //! `import`, and the other lists that a user supplies.
 
 use crate::home::Home;
+use crate::mail::Mail;
 
 #[test]
 fn each_services_list_imports() {
@@ -167,4 +168,86 @@ fn each_id_column_resolves_and_a_volumes_file_counts_once() {
         serde_json::json!([row[0]["key"], row[1]["people"], row[1]["delivered"]]),
         serde_json::json!(["2026-12-01", 2, 1000])
     );
+}
+
+#[test]
+fn only_those_whom_a_flag_a_consent_column_or_a_date_shows_to_have_left_are_taken() {
+    for (header, stays, left) in [
+        ("Marketing Consent", "Subscribe", "Unsubscribed"),
+        ("Newsletter", "subscribed", "opted out"),
+        ("unsubscribed_at", "", "2026-01-02 10:00:00"),
+        ("Date Unsubscribed", "0000-00-00 00:00:00", "2026-01-02"),
+        ("paid_subscription,mail_disabled", "false,false", "false,true"),
+        ("Has Opted Out Of Email", "0", "1"),
+        (
+            "List status,Global status",
+            "subscribed,subscribed",
+            "subscribed,unsubscribed",
+        ),
+        (
+            "Email status,SMS status",
+            "subscribed,unsubscribed",
+            "unsubscribed,subscribed",
+        ),
+        ("status,unsubscribed_at", "active,2025-01-01", "unsubscribed,2026-01-02"),
+    ] {
+        let home = Home::new();
+        let list = format!("email,{header}\nana@example.org,{stays}\nbo@example.org,{left}\n");
+        home.pipe(list, "import -").exits(0, "left out the rows whose");
+        assert_eq!(home.suppressed(), ["bo@example.org"], "{header}");
+    }
+}
+
+#[test]
+fn a_column_that_may_tell_who_has_left_is_not_passed_over() {
+    let home = Home::new();
+    let list = "email,accepts_marketing\nana@example.org,yes\nbo@example.org,no\n";
+    home.pipe(list, "import -")
+        .exits(2, "choose with --status-column acceptsmarketing");
+    home.pipe(list, "import - --status-column acceptsmarketing --status no")
+        .ok();
+    assert_eq!(home.suppressed(), ["bo@example.org"]);
+}
+
+#[test]
+fn a_date_may_end_in_a_zones_name_and_anothers_scope_is_none() {
+    let home = Home::new();
+    let dated =
+        "email,created_at\nana@example.org,2026-01-02 11:00:00.5 +0100 CET\nbo@example.org,2026-01-02 10:00:00 UTC\n";
+    assert_eq!(home.pipe(dated, "import -").ok().err, "");
+    assert_eq!(home.run("export").ok().out.matches("2026-01-02T10:00:00Z").count(), 2);
+    home.pipe("email,scope\ncy@example.org,global\n", "import -")
+        .exits(0, "Scope column is not fblview's");
+    home.run("check cy@example.org").ok();
+}
+
+#[test]
+fn a_dry_run_changes_nothing_and_undo_lifts_only_what_the_last_import_added() {
+    let home = Home::new();
+    home.run("import --undo").exits(2, "there is no import to undo");
+    home.pipe("ana@example.org\n", "import -").ok();
+    let list = "ana@example.org\nbo@example.org\nBO@example.org\ncy@example.org\n";
+    assert_eq!(
+        home.pipe(list, "import - --dry-run").ok().out,
+        "would suppress bo@example.org\nwould suppress cy@example.org\nwould import 2 addresses; 2 already suppressed\n"
+    );
+    assert_eq!(home.suppressed(), ["ana@example.org"]);
+
+    home.pipe(list, "import -").ok();
+    home.run("suppress di@example.org").ok();
+    assert_eq!(home.run("import --undo").ok().out, "lifted 2 addresses\n");
+    assert_eq!(home.suppressed(), ["ana@example.org", "di@example.org"]);
+    home.run("import --undo").exits(2, "there is no import to undo");
+}
+
+#[test]
+fn undo_loses_no_complaint_that_came_meanwhile() {
+    let home = Home::new();
+    home.pipe("ana@example.org\nbo@example.org\n", "import -").ok();
+    home.deliver("1", &Mail::new(1).to("ana@example.org"))
+        .run("suppress --from inbox")
+        .ok();
+    home.run("import --undo").ok();
+    home.run("suppress --from inbox").ok();
+    assert_eq!(home.suppressed(), ["ana@example.org"]);
 }
