@@ -45,6 +45,7 @@ pub(super) enum Event<'a> {
     ResentId(&'a str),
     Queued {
         sender: &'a str,
+        size: u64,
         recipients: u32,
     },
     /// Exim's first line. It counts the recipients only if `received_recipients` is logged.

@@ -157,14 +157,15 @@ impl Queue {
             .collect();
         let list = programs.iter().find(|(_, attempt)| is_to_the_list(attempt, entry));
         let &(earlier, attempt) = list.or(programs.first())?;
-        let is_alone = || {
-            programs
-                .iter()
-                .all(|(_, other)| other.addressed() == attempt.addressed())
-                && earlier.gap().is_none()
-        };
+        // The line that is missing may be that of a filter, which changed no recipient.
+        if list.is_none() && earlier.gap().is_some() {
+            return None;
+        }
+        let is_alone = programs
+            .iter()
+            .all(|(_, other)| other.addressed() == attempt.addressed());
         let resent = Resent {
-            address: (list.is_some() || is_alone()).then(|| shared(attempt.addressed())),
+            address: (list.is_some() || is_alone).then(|| shared(attempt.addressed())),
             is_list: list.is_some(),
             queue: earlier.queue,
             came: entry.came.clone(),

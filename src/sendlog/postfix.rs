@@ -31,6 +31,7 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
             Event::Queued {
                 sender,
+                size: rest.split_once(',')?.0.parse().ok()?,
                 recipients: id_after(rest, "nrcpt=")?.parse().ok()?,
             }
         }

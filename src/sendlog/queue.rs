@@ -28,6 +28,9 @@ const MOST_HANDOVERS: usize = 32;
 /// From a queue entry's first line to the sender's line about it.
 const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
 
+/// From a client's line to that of its Message-ID.
+const LONGEST_UPLOAD: TimeDelta = TimeDelta::minutes(10);
+
 /// The copies of one mailing are taken to be queued within this many seconds of one another.
 const MAILING_SECONDS: i64 = 600;
 
@@ -63,6 +66,7 @@ pub(super) struct QueueEntry {
     /// The queue entry that this one continues, after a filter or `postsuper -r`.
     pub(super) after: Option<Number>,
     pub(super) sender: Sender,
+    size: Option<u64>,
     /// How many recipients the server counted, if the log says.
     pub(super) recipients: Option<u32>,
     pub(super) seen: Seen,
@@ -291,9 +295,8 @@ impl Queue {
             Event::Accepted { .. } | Event::Arrived { .. } => None,
             _ => self.open.get(&slot).copied(),
         };
-        // A Message-ID after deliveries belongs to a new message: the `removed` line is missing.
-        let goes_on = |&at: &usize| !matches!(line.says, Event::MessageId(_)) || self.all[at].attempts.is_empty();
-        let at = match known.and_then(|number| self.index(number)).filter(goes_on) {
+        let known = known.and_then(|number| self.index(number));
+        let at = match known.filter(|&at| !self.is_of_a_later_mail(at, text, line)) {
             None if line.says == Event::Removed => return None,
             None => {
                 self.open.insert(slot, self.next);
@@ -314,6 +317,20 @@ impl Queue {
         };
         self.note(at, text, line);
         self.all.get(at)
+    }
+
+    /// Whether a line shows that the queue id is in use again, and the lines between were lost.
+    fn is_of_a_later_mail(&mut self, at: usize, text: &str, line: &LogLine<'_>) -> bool {
+        let queue_entry = &self.all[at];
+        match line.says {
+            Event::MessageId(_) if queue_entry.size.is_some() || !queue_entry.attempts.is_empty() => true,
+            Event::MessageId(_) => {
+                let times = self.stamps.of(text).zip(queue_entry.began);
+                times.is_some_and(|((_, now), (_, began))| now - began > LONGEST_UPLOAD)
+            }
+            Event::Queued { size, .. } => queue_entry.size.is_some_and(|known| known != size),
+            _ => false,
+        }
     }
 
     fn push(&mut self, queue_entry: QueueEntry) -> usize {
@@ -339,7 +356,12 @@ impl Queue {
                 queue_entry.seen.message_id = true;
             }
             Event::MessageId(id) | Event::ResentId(id) => queue_entry.second_id = queue_entry.second_id.or(id_key(id)),
-            Event::Queued { sender, recipients } => {
+            Event::Queued {
+                sender,
+                size,
+                recipients,
+            } => {
+                queue_entry.size = Some(size);
                 queue_entry.sender = sender_of(sender);
                 queue_entry.recipients = queue_entry.recipients.max(Some(recipients));
             }

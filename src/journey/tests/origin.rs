@@ -52,3 +52,14 @@ fn mail_without_a_message_id_that_had_the_queue_id_earlier_is_other_mail() {
     );
     assert_eq!(read(OURS, at("10:07:00"), &log), "review bo@yahoo.example");
 }
+
+#[test]
+fn a_queue_id_that_is_used_again_does_not_inherit_the_earlier_mails_login() {
+    let earlier = queued("AAAAAAAAA", BY_CARL, 1).replace("<1@", "<0@");
+    let later = queued("AAAAAAAAA", "its first line is lost", 1) + &left("AAAAAAAAA", "<ana@yahoo.example>");
+    let login = hop("from pc ([198.51.100.3])", "with ESMTPSA id AAAAAAAAA");
+    assert_eq!(
+        read(OURS, ana(&[&login]), &(earlier + &later)),
+        "suppress ana@yahoo.example | login ?"
+    );
+}
