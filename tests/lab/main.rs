@@ -1,4 +1,4 @@
-//! fblview against real mail servers: Postfix, Exim, mlmmj, postsrsd, OpenDKIM and Dovecot.
+//! fblview against real mail servers: Postfix alone and as a gateway, Exim, mlmmj, Mailman 3, postsrsd, OpenDKIM and Dovecot.
 //!
 //! `.ci/run` installs them and runs this as root. It starts itself again in namespaces that have no
 //! way out. `FBLVIEW_EXIM` names the unpacked Exim, `FBLVIEW_LAB_SEED` chooses other traffic, `FBLVIEW_LAB_CUTS` more cuts, and
@@ -56,7 +56,7 @@ fn main() -> ExitCode {
         .count();
     if std::env::var_os("FBLVIEW_LAB_KEEP").is_some() {
         site::shell(
-            "mkdir -p \"$FBLVIEW_LAB_KEEP\"; cp -r reports log-* faults mail *.toml postfix.log \"$FBLVIEW_LAB_KEEP\" || true",
+            "mkdir -p \"$FBLVIEW_LAB_KEEP\"; cp -r reports log-* faults mail *.toml *.log mailman/logs \"$FBLVIEW_LAB_KEEP\" || true",
         );
     }
     println!("lab: {} passed, {failed} failed", checks.len() - failed);

@@ -13,6 +13,9 @@ const MAILINGS: usize = 260;
 /// Sent first. Their queue ids are then made to be those of later mail.
 const EARLIER_MAILINGS: usize = 40;
 
+/// The shares of lines that a log loses.
+const LOSSES: [f32; 4] = [0.05, 0.1, 0.3, 0.5];
+
 struct Case {
     truth: Truth,
     copy: Copy,
@@ -22,7 +25,10 @@ struct Case {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 enum Log {
     Whole,
+    /// Cut short at one end.
     Cut,
+    /// With lines lost all through it, or without the inner server's.
+    Holed,
     None,
 }
 
@@ -61,11 +67,11 @@ fn with_reused_ids(earlier: &str, later: &str) -> String {
     renamed.lines().map(move_back).collect::<String>() + later
 }
 
-fn record(world: &World, seed: u64) -> (Vec<Case>, [String; 2]) {
+fn record(world: &World, seed: u64) -> (Vec<Case>, [String; 3]) {
     let mut sender = Sender::new(seed);
     let mut round = |mailings| {
         world.copies.lock().unwrap().clear();
-        for _ in (0..mailings) {
+        for _ in 0..mailings {
             sender.send_one();
         }
         site::drain();
@@ -76,20 +82,24 @@ fn record(world: &World, seed: u64) -> (Vec<Case>, [String; 2]) {
     let logs = [
         with_reused_ids(&earlier, &all[earlier.len()..]),
         std::fs::read_to_string("exim-spool/mainlog").unwrap(),
+        std::fs::read_to_string("inner.log").unwrap(),
     ];
     let mut cases = Vec::new();
     let copies = world.copies.lock().unwrap();
     std::fs::create_dir("reports").unwrap();
-    // Bounces quote the mail, but not as the last line.
-    let mut copies: Vec<(usize, &Copy)> = copies
-        .iter()
-        .filter_map(|copy| {
-            Some((
-                copy.mail.text.rsplit_once("\n\nlab mail ")?.1.trim().parse().ok()?,
-                copy,
-            ))
-        })
-        .collect();
+    let number_of = |copy: &Copy| {
+        copy.mail
+            .text
+            .rsplit_once("\n\nlab mail ")?
+            .1
+            .lines()
+            .next()?
+            .parse()
+            .ok()
+    };
+    // A bounce quotes the mail too.
+    let sent = copies.iter().filter(|copy| !copy.mail.sender.is_empty());
+    let mut copies: Vec<(usize, &Copy)> = sent.filter_map(|copy| Some((number_of(copy)?, copy))).collect();
     copies.sort_by_key(|(mail, copy)| (*mail, &copy.mailed));
     copies.dedup_by_key(|(mail, copy)| (*mail, &copy.mailed));
     for (number, (mail, copy)) in copies.into_iter().enumerate() {
@@ -152,11 +162,17 @@ impl Case {
             .as_str()
             .is_some_and(|named| named.replace("@out.", "@") != *origin);
         tally.readings += 1;
-        tally.wrong_suppressions += usize::from(is_wrong);
-        tally.nameable += usize::from(is_nameable);
-        tally.named += usize::from(is_nameable && is_suppressed && is_right);
-        tally.origins_right += usize::from(is_blamed_rightly);
-        tally.falsely_blamed += usize::from(is_blamed_falsely);
+        for (holds, count) in [
+            (is_wrong, &mut tally.wrong_suppressions),
+            (is_nameable, &mut tally.nameable),
+            (is_nameable && is_suppressed && is_right, &mut tally.named),
+            (is_blamed_rightly, &mut tally.origins_right),
+            (is_blamed_falsely, &mut tally.falsely_blamed),
+        ] {
+            if holds {
+                *count += 1;
+            }
+        }
         let faults = [
             (is_wrong, "wrong suppression"),
             (is_blamed_falsely, "false blame"),
@@ -170,30 +186,54 @@ impl Case {
     }
 }
 
+/// Writes the logs in each state, and gives the arguments that name them.
+fn states_of_the_log(logs: &[String; 3], seed: u64) -> Vec<(Log, String)> {
+    let mut rng = Rng::with_seed(seed);
+    let mut states = vec![(Log::None, String::new())];
+    let mut add = |state: Log, logs: [String; 3]| {
+        let name = format!("log-{}", states.len());
+        for (log, server) in logs.iter().zip(["postfix", "exim", "inner"]) {
+            std::fs::write(format!("{name}.{server}"), log).unwrap();
+        }
+        states.push((state, format!("--sent '{name}.*'")));
+    };
+    add(Log::Whole, logs.clone());
+    for _ in 0..std::env::var("FBLVIEW_LAB_CUTS").map_or(6, |cuts| cuts.parse().unwrap()) {
+        add(
+            Log::Cut,
+            logs.each_ref().map(|log| log[..rng.usize(..log.len())].to_owned()),
+        );
+        add(
+            Log::Cut,
+            logs.each_ref()
+                .map(|log| log[rng.usize(..log.len())..].split_once('\n').unwrap().1.to_owned()),
+        );
+    }
+    let [postfix, exim, inner] = logs;
+    add(Log::Holed, [postfix.clone(), exim.clone(), String::new()]);
+    // Exim does not count its recipients, so nothing can show that one of its lines is lost.
+    for share in LOSSES {
+        let mut lose = |log: &str| String::from_iter(log.split_inclusive('\n').filter(|_line| rng.f32() >= share));
+        add(Log::Holed, [lose(postfix), exim.clone(), lose(inner)]);
+    }
+    states
+}
+
 pub fn check(world: &World, seed: u64) {
     let (cases, logs) = record(world, seed);
-    let mut rng = Rng::with_seed(seed);
-    // At each end of the logs.
-    let cuts = std::env::var("FBLVIEW_LAB_CUTS").map_or(6, |cuts| cuts.parse().unwrap());
-    let mut states = vec![(Log::None, String::new())];
-    for cut in 0..=2 * cuts {
-        for (log, name) in logs.iter().zip(["postfix", "exim"]) {
-            let at = rng.usize(..log.len());
-            let from_line = at + log[at..].find('\n').unwrap() + 1;
-            let kept = if cut == 0 {
-                log
-            } else if cut <= cuts {
-                &log[..at]
-            } else {
-                &log[from_line..]
-            };
-            std::fs::write(format!("log-{cut}.{name}"), kept).unwrap();
-        }
-        states.push((
-            if cut == 0 { Log::Whole } else { Log::Cut },
-            format!("--sent 'log-{cut}.*'"),
-        ));
+    for sign in [
+        "by inner.example.com",
+        "mailto:verp@",
+        "mailto:wrapped@",
+        "mailto:anonymous@",
+        "mailto:digest@",
+    ] {
+        assert!(
+            cases.iter().any(|case| case.form.text.contains(sign)),
+            "no report has {sign}"
+        );
     }
+    let states = states_of_the_log(&logs, seed);
     shell("touch none.toml; head -n 2 site.toml >domains.toml");
     let mut tallies = BTreeMap::<_, Tally>::new();
     let mut faults = String::new();

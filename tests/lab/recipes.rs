@@ -43,7 +43,7 @@ fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str
         100,
         30,
     );
-    pty.wait_for("1 open")
+    pty.wait_for("1 to decide")
         .press(keys)
         .wait_for(&format!("{name}?"))
         .press("y")

@@ -20,7 +20,9 @@ pub fn start(folder: &str, exim: &str) {
     std::fs::copy(env!("CARGO_BIN_EXE_fblview"), "fblview").unwrap();
     std::fs::write("site.toml", CONFIG).unwrap();
     let ports = [
+        "203.0.113.20:25",
         "203.0.113.25:25",
+        "127.0.0.1:8024",
         "203.0.113.26:25",
         "127.0.0.1:8891",
         "127.0.0.1:10001",
@@ -57,7 +59,9 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
         assert!(
             Instant::now() < deadline,
             "never saw {what}:\n{}",
-            shell("postqueue -p; ./exim -bp; ps -e; tail -n 5 postfix.log exim-spool/mainlog")
+            shell(
+                "postqueue -p; ./exim -bp; find mailman/queue -type f; ps -e; tail -n 5 postfix.log exim-spool/mainlog"
+            )
         );
         std::thread::sleep(Duration::from_millis(200));
     }
@@ -65,7 +69,8 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
 
 /// Retries what was deferred, until no queue holds anything and no list is at work.
 pub fn drain() {
-    let busy = "set +e; cd /var/spool/postfix; find maildrop incoming active deferred /run/lab/exim-spool/input -type f 2>/dev/null; pgrep --runstates R,S,D mlmmj; true";
+    let busy = "set +e; cd /var/spool/postfix; find maildrop incoming active deferred /run/lab/exim-spool/input /run/lab/mailman/queue \
+                /run/lab/inner/queue/incoming /run/lab/inner/queue/active /run/lab/inner/queue/deferred -type f 2>/dev/null; pgrep --runstates R,S,D mlmmj; true";
     let mut quiet_looks = 0;
     eventually("empty queues", || {
         quiet_looks = if shell(busy).is_empty() { quiet_looks + 1 } else { 0 };

@@ -55,6 +55,9 @@ const POSTFIX: [&str; 4] = [
 ];
 const EXIM: &str = "203.0.113.26:25";
 
+/// A second Postfix, behind the first.
+const INNER: &str = "203.0.113.20:25";
+
 pub struct Sender {
     rng: Rng,
     pub truths: Vec<Truth>,
@@ -77,7 +80,7 @@ impl Sender {
             0..9 => self.newsletter(),
             9..10 => self.personal(),
             10..13 => self.stolen(),
-            13..18 => self.passed_on(),
+            13..17 => self.passed_on(),
             _ => self.post(),
         }
     }
@@ -118,6 +121,7 @@ impl Sender {
             POSTFIX[2],
             POSTFIX[3],
             EXIM,
+            INNER,
         ];
         match self.rng.u8(..3) {
             0 => Way::Login {
@@ -129,7 +133,7 @@ impl Sender {
                 user,
             },
             _ => Way::Client {
-                server: self.pick(&[POSTFIX[0], POSTFIX[0], POSTFIX[1], POSTFIX[2], POSTFIX[3], EXIM]),
+                server: self.pick(&[POSTFIX[0], POSTFIX[0], POSTFIX[1], POSTFIX[2], POSTFIX[3], EXIM, INNER]),
             },
         }
     }
@@ -280,6 +284,8 @@ impl Sender {
             "team@example.com",
             "members@example.com",
             "sue@example.com",
+            "wes@dept.example.com",
+            "crew@dept.example.com",
         ];
         let address = self.pick(&addresses);
         let servers = [
@@ -290,6 +296,12 @@ impl Sender {
             "203.0.113.25:2527",
             EXIM,
         ];
+        // Exim does not know the way to the inner server.
+        let servers = if address.contains("@dept.") {
+            &POSTFIX[..]
+        } else {
+            &servers[..]
+        };
         let mut recipients = vec![address.to_owned()];
         if self.rng.u8(..5) == 0 && address.ends_with("example.com") {
             let way = Way::Login {
@@ -319,7 +331,7 @@ impl Sender {
         let to = self.pick(&[address, address, "undisclosed-recipients:;"]);
         let headers = format!("{}From: {author}\nTo: {to}\n{}", self.forgeries(), self.message_id());
         let way = Way::Client {
-            server: self.pick(&servers),
+            server: self.pick(servers),
         };
         let sender = self.pick(&senders);
         self.send(
@@ -334,12 +346,22 @@ impl Sender {
             },
             &headers,
         );
-        let has_several = ["team@", "members@"].iter().any(|name| address.starts_with(name));
+        let has_several = ["team@", "members@", "crew@"]
+            .iter()
+            .any(|name| address.starts_with(name));
         self.truths.last_mut().unwrap().origin = (if has_several { "list" } else { "forward" }, address.into());
     }
 
     fn post(&mut self) {
-        let list = self.pick(&["talk@lists.example.com", "chat@lists.example.com"]);
+        let list = self.pick(&[
+            "talk@lists.example.com",
+            "chat@lists.example.com",
+            "plain@mm.example.com",
+            "verp@mm.example.com",
+            "wrapped@mm.example.com",
+            "anonymous@mm.example.com",
+            "digest@mm.example.com",
+        ]);
         let (way, author, client) = match self.rng.bool() {
             true => (
                 Way::Client {

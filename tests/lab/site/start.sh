@@ -7,7 +7,7 @@ lab=$1 exim=$2 here=$(dirname "$0")
 
 ip link set lo up
 for network in 192.0.2.0/24 198.51.100.0/24 203.0.113.0/24; do ip route add local $network dev lo; done
-for address in 203.0.113.25 203.0.113.26; do ip address add $address/32 dev lo; done
+for address in 203.0.113.20 203.0.113.25 203.0.113.26; do ip address add $address/32 dev lo; done
 
 mount -t tmpfs -o mode=755 lab "$lab"
 cp -a /etc "$lab/etc"
@@ -68,6 +68,20 @@ postalias /etc/postfix/aliases
 # Postfix waits for a file that was changed just now.
 touch -d yesterday /etc/postfix/*.cf
 postfix start
+
+# A second Postfix, for which the first is the gateway.
+mkdir -p /etc/postfix-inner inner/queue
+install -d -o postfix inner/data
+cp /etc/postfix/dynamicmaps.cf /etc/postfix/postfix-files /etc/postfix-inner
+cp "$here/inner.cf" /etc/postfix-inner/main.cf
+grep -E '^25 | unix' "$here/master.cf" >/etc/postfix-inner/master.cf
+touch -d yesterday /etc/postfix-inner/*.cf
+postfix -c /etc/postfix-inner start
+
+# Mailman 3: plain, with VERP, wrapped, anonymous and in digests.
+export MAILMAN_CONFIG_FILE="$here/mailman.cfg" PYTHONPATH="$here" PYTHONDONTWRITEBYTECODE=1
+/usr/lib/mailman3/bin/mailman --run-as-root shell --run mailman_lists.make
+/usr/lib/mailman3/bin/mailman --run-as-root start --quiet
 dovecot -c "$here/dovecot.conf"
 
 install -m 4755 "$exim" exim
