@@ -86,6 +86,21 @@ fn a_user_who_may_only_read_reads_format_1_as_it_is() {
 
 /// Never make this fixture again: it stands for what users have stored.
 #[test]
+fn format_3_opens_whole() {
+    let home = Home::new();
+    home.write(DATABASE, include_bytes!("../fixtures/format-3.db"));
+    let mailbox = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.mbox");
+    let rows = home
+        .run(&format!("list --format json --filter status:handled {mailbox}"))
+        .ok()
+        .json();
+    assert_eq!(rows.len(), 1);
+    assert_eq!(home.suppressed(), ["forgotten@example.org", "imported@example.org"]);
+    assert_eq!(home.run("import --undo").ok().out, "lifted 1 address\n");
+}
+
+/// Never make this fixture again: it stands for what users have stored.
+#[test]
 fn format_2_opens_whole() {
     let home = Home::new();
     home.write(DATABASE, include_bytes!("../fixtures/format-2.db"));
