@@ -132,7 +132,7 @@ fn command() -> clap::Command {
         .action(ArgAction::Append)
         .value_parser(clap::value_parser!(PathBuf));
     let sent = sent
-        .help("A send log: Postfix, Exim or CSV, plain or compressed (repeats)")
+        .help("A send log: Postfix, Exim, Sendmail or CSV, plain or compressed (repeats)")
         .help_heading("Options of every command");
     let finish = |command: clap::Command| {
         let examples = manual::examples(command.get_name());

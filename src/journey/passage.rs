@@ -29,6 +29,14 @@ impl Passage {
             has_several_targets: false,
         }
     }
+
+    /// The same forward, under this address.
+    pub(super) fn named(mut self, name: Option<Found<Shared>>) -> Self {
+        if let Self::Forwarded { address, .. } = &mut self {
+            *address = name;
+        }
+        self
+    }
 }
 
 /// `named` is the provider's word for the recipient.

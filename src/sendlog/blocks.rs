@@ -1,11 +1,13 @@
 //! Cuts a log into lines, which threads parse a block at a time and hand on in order.
 
-use super::line::{Event, LogLine, Tagged};
-use super::{exim, postfix};
+use super::line::{Event, LogLine, Writer};
+use super::wrapping::{self, Unwrapped};
+use super::{exim, postfix, sendmail};
 use crate::base::limits::Limit;
 use crate::base::text::clip;
 use crate::base::threads::{self, lock};
 use anyhow::Result;
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -19,31 +21,43 @@ const MOST_THREADS: usize = 3;
 const MOST_AHEAD: usize = 12;
 const USUAL_LINE_BYTES: usize = 80;
 
-type Parsed<'a> = Vec<(&'a str, LogLine<'a>)>;
+type Parsed<'a> = Vec<LogLine<'a>>;
 /// One thread's blocks that have not had their turn, by number.
 type Pending<'a> = VecDeque<(usize, io::Result<Parsed<'a>>)>;
 
 pub(super) fn parse(line: &str) -> Option<LogLine<'_>> {
-    // Both logs quote what remote servers said, so the start of the line settles the format.
-    let (queue_id, rest) = match exim::entry(line) {
-        Some(entry) => entry,
-        None => match Tagged::of(line)? {
-            tagged if tagged.tag.starts_with("exim") => exim::entry(tagged.rest)?,
-            tagged => return postfix::parse(tagged),
-        },
+    let Unwrapped {
+        dated,
+        host,
+        program,
+        process,
+        message,
+    } = wrapping::unwrap(line);
+    // Every log quotes what strangers said, so the start of the line settles whose it is.
+    let (writer, (queue_id, says)) = if sendmail::is_its_program(program) {
+        (Writer::Sendmail, sendmail::parse(message)?)
+    } else if (program.is_empty() || program.starts_with("exim"))
+        && let Some((id, rest)) = exim::entry(message)
+    {
+        (Writer::Exim, (id, exim::says(rest)?))
+    } else {
+        (Writer::Postfix, postfix::parse(program, message)?)
     };
     Some(LogLine {
-        host: "",
+        host,
+        process,
+        dated,
+        writer,
         queue_id,
-        says: exim::says(rest)?,
+        says,
     })
 }
 
-/// Gives `take` each line with its text, in order. Returns how many bytes were taken, if reading can go on from there.
+/// Gives `take` each line, in order. Returns how many bytes were taken, if reading can go on from there.
 pub(super) fn each_line(
     stream: impl BufRead + Send,
     line_end: u8,
-    take: impl FnMut(&str, &LogLine<'_>) -> Result<(), Limit> + Send,
+    take: impl FnMut(&LogLine<'_>) -> Result<(), Limit> + Send,
 ) -> Result<Option<u64>> {
     let blocks = Mutex::new(Blocks {
         stream,
@@ -90,25 +104,27 @@ pub(super) fn each_line(
     let half = String::from_utf8_lossy(&blocks.rest);
     let line = parse(half.trim_ascii()).filter(|line| matches!(line.says, Event::Tried(_) | Event::Removed));
     Ok(line
-        .map(|line| (taker.take)(&half, &line))
+        .map(|line| (taker.take)(&line))
         .transpose()?
         .is_none()
         .then_some(blocks.taken))
 }
 
-/// A block that is not all UTF-8 is read from a copy in `mended`.
+/// A block that is in JSON, or not all UTF-8, is read from a copy in `mended`.
 fn as_text<'a>(block: &'a [u8], mended: &'a mut String) -> &'a str {
-    simdutf8::basic::from_utf8(block).unwrap_or_else(|_| {
-        *mended = String::from_utf8_lossy(block).into_owned();
-        mended
-    })
+    let text = simdutf8::basic::from_utf8(block).map_or_else(|_| String::from_utf8_lossy(block), Cow::Borrowed);
+    *mended = match (wrapping::from_json(&text), text) {
+        (None, Cow::Borrowed(plain)) => return plain,
+        (None, Cow::Owned(lines)) | (Some(lines), _) => lines,
+    };
+    mended
 }
 
 fn parse_all(block: &str, line_end: u8) -> Parsed<'_> {
     let (mut lines, mut start) = (Vec::with_capacity(block.len() / USUAL_LINE_BYTES), 0);
     for end in memchr::memchr_iter(line_end, block.as_bytes()).chain([block.len()]) {
         let text = clip(&block[start..end], LINE_BYTES);
-        lines.extend(parse(text.trim_ascii()).map(|line| (text, line)));
+        lines.extend(parse(text.trim_ascii()));
         start = end + 1;
     }
     lines
@@ -120,7 +136,7 @@ struct Turns<F> {
     next: Condvar,
 }
 
-impl<F: FnMut(&str, &LogLine<'_>) -> Result<(), Limit>> Turns<F> {
+impl<F: FnMut(&LogLine<'_>) -> Result<(), Limit>> Turns<F> {
     /// Does not wait. Returns false if it learns that reading has failed.
     fn take_due(&self, parsed: &mut Pending<'_>) -> bool {
         let Ok(mut taker) = self.taker.try_lock() else {
@@ -149,11 +165,11 @@ struct Taker<F> {
     outcome: Result<()>,
 }
 
-impl<F: FnMut(&str, &LogLine<'_>) -> Result<(), Limit>> Taker<F> {
+impl<F: FnMut(&LogLine<'_>) -> Result<(), Limit>> Taker<F> {
     fn take_turn(&mut self, lines: io::Result<Parsed<'_>>) {
         self.turn += 1;
         if self.outcome.is_ok() {
-            let take_all = |lines: Parsed<'_>| Ok(lines.iter().try_for_each(|(text, line)| (self.take)(text, line))?);
+            let take_all = |lines: Parsed<'_>| Ok(lines.iter().try_for_each(&mut self.take)?);
             self.outcome = lines.map_err(Into::into).and_then(take_all);
         }
     }

@@ -16,6 +16,9 @@ impl Calendar {
     pub(super) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
         let mut words = line.split_ascii_whitespace();
         let first = words.next()?;
+        if let Some(time) = since_1970(first) {
+            return Some(self.clock.local(time));
+        }
         if first.len() > 10 {
             let zoned = DateTime::parse_from_rfc3339(first)
                 .or_else(|_| DateTime::parse_from_str(first, "%Y-%m-%dT%H:%M:%S%.f%z"));
@@ -34,8 +37,19 @@ impl Calendar {
         };
         let time = words.next()?;
         let number = |at: usize| time.get(at..at + 2)?.parse().ok();
-        Some(day.and_time(NaiveTime::from_hms_opt(number(0)?, number(3)?, number(6)?)?))
+        let stated = day.and_time(NaiveTime::from_hms_opt(number(0)?, number(3)?, number(6)?)?);
+        Some(if words.next() == Some("UTC") {
+            self.clock.local(stated.and_utc())
+        } else {
+            stated
+        })
     }
+}
+
+/// `1797878059.625302`, as `journalctl -o short-unix` writes it.
+fn since_1970(line: &str) -> Option<Time> {
+    let seconds = line.get(..="1797878059".len())?.strip_suffix('.')?;
+    Time::from_timestamp(seconds.parse().ok()?, 0)
 }
 
 /// A calendar that remembers the last hour, which most lines share with the one before.
@@ -57,6 +71,9 @@ impl Stamps {
 
     /// The local day, and the moment.
     pub(super) fn of(&mut self, line: &str) -> Option<(NaiveDate, Time)> {
+        if let Some(time) = since_1970(line) {
+            return Some((self.calendar.clock.day(time), time));
+        }
         let colon = line.bytes().take(24).position(|b| b == b':')?;
         let number = |at: usize| line.get(colon + at..colon + at + 2)?.parse::<u8>().ok().map(i64::from);
         let (hour, past) = (&line[..colon], TimeDelta::seconds(60 * number(1)? + number(4)?));

@@ -15,7 +15,7 @@ pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
         }
         if !word
             .bytes()
-            .all(|byte| byte.is_ascii_digit() || b"-+:.[]".contains(&byte))
+            .all(|byte| byte.is_ascii_digit() || b"-+:.[]TZ".contains(&byte))
         {
             return None;
         }

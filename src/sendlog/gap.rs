@@ -1,12 +1,13 @@
 //! Whether the log holds all of a queue entry. Logs lose lines, so that takes proof.
 
-use super::queue::{Attempt, QueueEntry, Writer};
+use super::line::Writer;
+use super::queue::{Attempt, QueueEntry};
 use foldhash::HashSet;
 
 /// Why the deliveries in the log may not be all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Gap {
-    /// Postfix's `nrcpt=` line is missing.
+    /// The line with Postfix's `nrcpt=` or Sendmail's `nrcpts=` is missing.
     NoCount,
     /// The log counts more recipients than it shows.
     Recipients,
@@ -26,7 +27,11 @@ impl QueueEntry {
         let is_short = |count: u32| self.recipients_seen() < count as usize;
         match (self.writer, self.recipients) {
             (Writer::Table, _) => None,
-            (Writer::Postfix, None) => Some(Gap::NoCount),
+            (Writer::Postfix | Writer::Sendmail, None) => Some(Gap::NoCount),
+            // Sendmail counts an alias as one, and has no last line.
+            (Writer::Sendmail, Some(2..)) if self.attempts.iter().any(|attempt| attempt.original.is_some()) => {
+                Some(Gap::Recipients)
+            }
             // Exim counts recipients before aliases, so only its last line shows that all were tried.
             (Writer::Exim, _) if !self.seen.client || !self.seen.end => Some(Gap::Unfinished),
             (Writer::Exim, None) => is_short(1).then_some(Gap::Recipients),

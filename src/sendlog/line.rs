@@ -1,35 +1,25 @@
 //! What a log line can tell, whichever mail server wrote it.
 
-use memchr::memmem::Finder;
 use std::net::IpAddr;
-use std::sync::LazyLock;
 
-/// A line, cut at its first `: `, which in syslog follows the program's name.
-#[derive(Clone, Copy)]
-pub(super) struct Tagged<'a> {
-    /// What stands before the tag: a date and a host.
-    pub(super) before: &'a str,
-    pub(super) tag: &'a str,
-    pub(super) rest: &'a str,
-}
-
-impl<'a> Tagged<'a> {
-    pub(super) fn of(line: &'a str) -> Option<Self> {
-        static COLON: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(": "));
-        let colon = COLON.find(line.as_bytes())?;
-        let space = memchr::memrchr(b' ', &line.as_bytes()[..colon]);
-        Some(Self {
-            before: &line[..space.unwrap_or(0)],
-            tag: &line[space.map_or(0, |at| at + 1)..colon],
-            rest: &line[colon + 2..],
-        })
-    }
+/// What wrote a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Writer {
+    #[default]
+    Postfix,
+    Exim,
+    Sendmail,
+    Table,
 }
 
 #[derive(Debug, PartialEq)]
 pub(super) struct LogLine<'a> {
     /// Short queue ids repeat between the hosts in a central log.
     pub(super) host: &'a str,
+    pub(super) process: &'a str,
+    /// Starts with the line's time.
+    pub(super) dated: &'a str,
+    pub(super) writer: Writer,
     pub(super) queue_id: &'a str,
     pub(super) says: Event<'a>,
 }
@@ -40,7 +30,17 @@ pub(super) enum Event<'a> {
     Accepted {
         client: LineOrigin<'a>,
         after: Option<&'a str>,
+        /// The client that a filter says it took the mail from.
+        passed_on: Option<IpAddr>,
     },
+    /// A client, before its mail has a queue id.
+    Connected(LineOrigin<'a>),
+    /// A filter before the queue has taken the mail of this process's client, and queued it.
+    Proxied {
+        login: Option<&'a str>,
+    },
+    /// MailScanner has given the queue entry this new id.
+    Renamed(&'a str),
     MessageId(&'a str),
     ResentId(&'a str),
     Queued {
@@ -48,7 +48,7 @@ pub(super) enum Event<'a> {
         size: u64,
         recipients: u32,
     },
-    /// Exim's first line. It counts the recipients only if `received_recipients` is logged.
+    /// The first line of Exim or Sendmail. Exim counts the recipients only if `received_recipients` is logged.
     Arrived {
         client: LineOrigin<'a>,
         sender: &'a str,
@@ -56,6 +56,8 @@ pub(super) enum Event<'a> {
         recipients: Option<u32>,
     },
     Tried(DeliveryAttempt<'a>),
+    /// Sendmail's, whose recipient is a list.
+    TriedEach(DeliveryAttempt<'a>),
     Removed,
 }
 
@@ -69,10 +71,10 @@ pub(super) enum LineOrigin<'a> {
 }
 
 /// One attempt at one recipient.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct DeliveryAttempt<'a> {
     pub(super) recipient: &'a str,
-    /// The address that an alias turned into the recipient.
+    /// The address that an alias turned into the recipient. Empty where the server does not name it.
     pub(super) original: Option<&'a str>,
     /// The next server's name; empty if the log has none.
     pub(super) relay: &'a str,

@@ -16,6 +16,8 @@ pub(crate) struct Route {
     /// How the first queue entry of the chain came. The log may lack entries before that one.
     pub(crate) came: LoggedOrigin,
     pub(crate) first_queue: Option<Key>,
+    /// That entry came through a filter before the queue, whose hops stand below its own.
+    pub(crate) is_proxied: bool,
     /// How many queue entries the logs hold before the chain.
     pub(crate) preceded_by: Number,
     pub(crate) sender: Sender,
@@ -103,6 +105,7 @@ impl Queue {
         let route = Route {
             came: first.came.clone(),
             first_queue: first.queue,
+            is_proxied: first.is_proxied,
             preceded_by: first.number,
             sender: last.sender.clone(),
             resent,

@@ -1,4 +1,4 @@
-//! Send logs (Postfix, Exim, CSV): lines become queue entries, queue entries are linked, and the reports' questions answered.
+//! Send logs (Postfix, Exim, Sendmail, CSV): lines become queue entries, queue entries are linked, and the reports' questions answered.
 
 mod answers;
 mod blocks;
@@ -13,11 +13,14 @@ mod links;
 mod postfix;
 mod queue;
 mod reader;
+mod sendmail;
+mod sessions;
 mod table;
 #[cfg(test)]
 mod tests;
 mod traffic;
 mod wanted;
+mod wrapping;
 
 pub(crate) use answers::{SendLog, Visit};
 pub(crate) use copies::{Copies, Delivery};

@@ -1,8 +1,6 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{
-    DeliveryAttempt, Event, Fate, LineOrigin, LogLine, Tagged, around_last, id_after, is_this_machine, queued_as,
-};
+use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, id_after, is_this_machine, queued_as};
 use crate::base::ip::is_internal;
 use crate::base::providers;
 use memchr::memmem::Finder;
@@ -12,20 +10,41 @@ use std::sync::LazyLock;
 /// Where amavis and its kin listen, often on a machine of their own.
 const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 
-pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<'_>> {
-    // `journalctl -o cat` prints no prefix.
-    let (program, queue_id, rest) = if before.is_empty() && is_queue_id(tag) {
-        ("", tag, rest)
-    } else {
-        let (queue_id, rest) = rest.split_once(':').filter(|(word, _)| is_queue_id(word))?;
-        (tag, queue_id, rest.strip_prefix(' ')?)
-    };
+/// Dovecot's and Mailman's. Some forms of the log leave out that the program was `lmtp`.
+const LMTP_PORTS: [u16; 2] = [24, 8024];
+
+/// The queue id, which is empty for a client that has none yet, and what the line says.
+pub(super) fn parse<'a>(program: &str, message: &'a str) -> Option<(&'a str, Event<'a>)> {
+    let (queue_id, rest) = message.split_once(':')?;
+    let rest = rest.strip_prefix(' ')?;
+    match queue_id {
+        "NOQUEUE" => return Some(("", Event::Connected(came(rest.strip_prefix("client=")?).client))),
+        "proxy-accept" => return proxied(rest),
+        "Requeue" if program == "MailScanner" => {
+            let (old, new) = rest.split_once(" to ")?;
+            return Some((old.split('.').next()?, Event::Renamed(new)));
+        }
+        _ if !is_queue_id(queue_id) => return None,
+        _ => {}
+    }
     let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
     let says = match name {
         "to" => Event::Tried(attempt(value.strip_prefix('<')?, program)?),
-        "message-id" => Event::MessageId(value),
+        // A comment may follow it.
+        "message-id" => Event::MessageId(value.split_inclusive('>').next().unwrap_or_default()),
         "resent-message-id" => Event::ResentId(value),
-        "client" => came(value),
+        "client" => {
+            let Came {
+                client,
+                after,
+                passed_on,
+            } = came(value);
+            Event::Accepted {
+                client,
+                after,
+                passed_on,
+            }
+        }
         "uid" => picked_up(value),
         "from" => {
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
@@ -38,15 +57,29 @@ pub(super) fn parse(Tagged { before, tag, rest }: Tagged<'_>) -> Option<LogLine<
         _ if name.starts_with("removed") => Event::Removed,
         _ => return None,
     };
-    let host = before.rsplit_once(' ').map_or(before, |(_, host)| host);
-    let host = if host.split_once(':').is_some() { "" } else { host };
-    Some(LogLine { host, queue_id, says })
+    Some((queue_id, says))
 }
 
 fn is_queue_id(word: &str) -> bool {
-    word.bytes().fold(true, |all, b| all & b.is_ascii_alphanumeric())
-        && !word.bytes().all(|b| b.is_ascii_lowercase())
-        && word != "NOQUEUE"
+    word.bytes().all(|b| b.is_ascii_alphanumeric()) && !word.bytes().all(|b| b.is_ascii_lowercase())
+}
+
+/// `END-OF-MESSAGE: 250 Ok: queued as ID; from=<S> to=<R> proto=ESMTP helo=<H>[ sasl_username=<U>]`
+fn proxied(fields: &str) -> Option<(&str, Event<'_>)> {
+    let (reply, envelope) = fields.split_once("; from=<")?;
+    // Postfix takes the brackets out of a HELO name, so what follows the last one is its own word.
+    let (_, after_helo) = around_last(envelope, " helo=<")?.1.split_once('>')?;
+    let login = after_helo
+        .strip_prefix(" sasl_username=<")
+        .and_then(|name| name.strip_suffix('>'));
+    Some((queued_as(reply)?, Event::Proxied { login }))
+}
+
+/// The fields of a `client=` line.
+struct Came<'a> {
+    client: LineOrigin<'a>,
+    after: Option<&'a str>,
+    passed_on: Option<IpAddr>,
 }
 
 /// `NAME[IP]:PORT`, the last two optional.
@@ -75,20 +108,22 @@ fn picked_up(fields: &str) -> Event<'_> {
     Event::Accepted {
         client,
         after: requeued,
+        passed_on: None,
     }
 }
 
 /// `NAME[IP][, sasl_method=M, sasl_username=U][, sasl_sender=S][, orig_queue_id=ID][, orig_client=NAME[IP]]`
-fn came(fields: &str) -> Event<'_> {
+fn came(fields: &str) -> Came<'_> {
     // Any client may choose `sasl_sender`, so nothing from there on is the server's word.
     let fields = fields.split_once(", sasl_sender=").map_or(fields, |(before, _)| before);
     let mut fields = fields.split(", ");
     let (name, ip, _) = endpoint(fields.next().unwrap_or_default());
     let field = |wanted: &str| fields.clone().find_map(|field| field.strip_prefix(wanted));
     if let Some(name) = field("sasl_username=") {
-        return Event::Accepted {
+        return Came {
             client: LineOrigin::Login { name, ip },
             after: None,
+            passed_on: None,
         };
     }
     let client = match ip {
@@ -96,9 +131,10 @@ fn came(fields: &str) -> Event<'_> {
         Some(ip) if field("orig_client=").is_none() => LineOrigin::Host { name, ip },
         _ => LineOrigin::Unknown,
     };
-    Event::Accepted {
+    Came {
         client,
         after: field("orig_queue_id="),
+        passed_on: field("orig_client=").and_then(|client| endpoint(client).1),
     }
 }
 
@@ -139,7 +175,8 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
     let (name, ip, port) = endpoint(relay);
     let is_filter = (is_this_machine(name, ip) && providers::of_mx(name).is_none())
         || (ip.is_some_and(is_internal) && port.is_some_and(|port| FILTER_PORTS.contains(&port)));
-    let is_smtp = ip.is_some() && around_last(program, "/lmtp").is_none();
+    let is_lmtp = program.ends_with("/lmtp") || port.is_some_and(|port| LMTP_PORTS.contains(&port));
+    let is_smtp = ip.is_some() && !is_lmtp;
     let is_remote = is_smtp && !is_filter;
     let is_stored = || {
         ["(delivered to mail", "(delivered to file"]

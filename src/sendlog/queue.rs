@@ -2,14 +2,16 @@
 
 use super::calendar::{Calendar, Stamps};
 use super::inside::Inside;
+use super::line::Writer;
 use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, LogLine};
 use super::links::Sender;
+use super::sessions::{Proxied, Sessions};
 use super::wanted::{Key, Wanted, address_key, id_key, joined, key};
 use crate::base::clock::Time;
 use crate::base::providers::{self, Provider};
 use crate::base::text::{Shared, lowercase, shared};
 use crate::base::{domain, list_manager};
-use crate::message::received::is_exim_id;
+
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -30,6 +32,9 @@ const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
 
 /// From a client's line to that of its Message-ID.
 const LONGEST_UPLOAD: TimeDelta = TimeDelta::minutes(10);
+
+/// Among how many of the last queue entries the one that a filter's line names is looked for.
+const RECENT_ENTRIES: usize = 500;
 
 /// The copies of one mailing are taken to be queued within this many seconds of one another.
 const MAILING_SECONDS: i64 = 600;
@@ -52,6 +57,16 @@ pub(crate) enum LoggedOrigin {
     Unknown,
 }
 
+impl LoggedOrigin {
+    pub(crate) fn ip(&self) -> Option<IpAddr> {
+        match self {
+            Self::Login { ip, .. } => *ip,
+            Self::Client { ip, .. } => Some(*ip),
+            Self::Local(_) | Self::Unknown => None,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct QueueEntry {
     pub(super) number: Number,
@@ -65,21 +80,15 @@ pub(super) struct QueueEntry {
     pub(super) came: LoggedOrigin,
     /// The queue entry that this one continues, after a filter or `postsuper -r`.
     pub(super) after: Option<Number>,
+    /// The client that a filter says it took the mail from.
+    passed_on: Option<IpAddr>,
+    pub(super) is_proxied: bool,
     pub(super) sender: Sender,
     size: Option<u64>,
     /// How many recipients the server counted, if the log says.
     pub(super) recipients: Option<u32>,
     pub(super) seen: Seen,
     pub(super) attempts: Vec<Attempt>,
-}
-
-/// What wrote a queue entry's lines.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Writer {
-    #[default]
-    Postfix,
-    Exim,
-    Table,
 }
 
 /// Which of a queue entry's lines the log holds.
@@ -148,6 +157,20 @@ impl Place {
 }
 
 impl QueueEntry {
+    /// Takes in how the mail reached the filter in front of the queue.
+    fn note_proxied(&mut self, proxied: Proxied) {
+        if let Some(came) = proxied.origin(self.passed_on) {
+            self.came = came;
+            self.is_proxied = true;
+        }
+    }
+
+    fn began_near(&self, time: Option<Time>) -> bool {
+        self.began
+            .zip(time)
+            .is_none_or(|((_, began), time)| (time - began).abs() <= LONGEST_HANDOVER)
+    }
+
     pub(super) fn is_asked_about(&self, wanted: &Wanted) -> bool {
         self.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))
             || [self.message, self.second_id]
@@ -155,6 +178,10 @@ impl QueueEntry {
                 .flatten()
                 .any(|id| wanted.message_ids.contains(id))
     }
+}
+
+fn process_of(line: &LogLine<'_>) -> Key {
+    joined(line.process, Some(key(line.host)))
 }
 
 fn sender_of(return_path: &str) -> Sender {
@@ -182,6 +209,7 @@ pub(super) struct Queue {
     pub(super) uncounted: Vec<Handover>,
     pub(super) stamps: Stamps,
     pub(super) inside: Inside,
+    sessions: Sessions,
     /// Our own addresses at which a mail server or a filter took mail.
     pub(super) servers: HashSet<IpAddr>,
     /// Where mail went whose Message-ID is not in the log, and when, in steps of [`MAILING_SECONDS`].
@@ -205,6 +233,7 @@ impl Queue {
             stamps: Stamps::new(calendar),
             open: HashMap::default(),
             inside: Inside::default(),
+            sessions: Sessions::default(),
             servers: HashSet::default(),
             nameless: HashSet::default(),
             next: 0,
@@ -287,47 +316,68 @@ impl Queue {
     }
 
     /// Takes the next line. Returns its queue entry.
-    pub(super) fn take(&mut self, text: &str, line: &LogLine<'_>) -> Option<&QueueEntry> {
+    pub(super) fn take(&mut self, line: &LogLine<'_>) -> Option<&QueueEntry> {
         let queue = key(line.queue_id);
         let slot = joined(line.host, Some(queue));
         let known = match line.says {
+            Event::Connected(client) => {
+                self.sessions.note(process_of(line), Self::origin_of(client));
+                return None;
+            }
+            Event::Proxied { login } => return self.take_proxied(line, login),
+            Event::Renamed(new) => {
+                let number = self.open.remove(&slot)?;
+                self.open.insert(joined(line.host, Some(key(new))), number);
+                return None;
+            }
             Event::Removed => self.open.remove(&slot),
-            Event::Accepted { .. } | Event::Arrived { .. } => None,
+            Event::Accepted { .. } => None,
             _ => self.open.get(&slot).copied(),
         };
         let known = known.and_then(|number| self.index(number));
-        let at = match known.filter(|&at| !self.is_of_a_later_mail(at, text, line)) {
+        let at = match known.filter(|&at| !self.is_of_a_later_mail(at, line)) {
+            Some(at) => at,
             None if line.says == Event::Removed => return None,
             None => {
                 self.open.insert(slot, self.next);
-                let began = self.stamps.of(text);
-                let writer = if is_exim_id(line.queue_id) {
-                    Writer::Exim
-                } else {
-                    Writer::Postfix
-                };
+                let began = self.stamps.of(line.dated);
                 self.push(QueueEntry {
                     queue: Some(queue),
                     began,
-                    writer,
+                    writer: line.writer,
                     ..QueueEntry::default()
                 })
             }
-            Some(at) => at,
         };
-        self.note(at, text, line);
+        self.note(at, line);
         self.all.get(at)
     }
 
+    /// A filter's line may come before or after those of the queue entry that it names.
+    fn take_proxied(&mut self, line: &LogLine<'_>, login: Option<&str>) -> Option<&QueueEntry> {
+        let queue = key(line.queue_id);
+        let time = self.stamps.of(line.dated).map(|(_, time)| time);
+        let proxied = self.sessions.proxied(process_of(line), login, time);
+        let mut recent = self.all.iter_mut().rev().take(RECENT_ENTRIES);
+        let Some(queue_entry) = recent.find(|entry| entry.queue == Some(queue) && entry.began_near(time)) else {
+            self.sessions.early.insert(joined(line.host, Some(queue)), proxied);
+            return None;
+        };
+        queue_entry.note_proxied(proxied);
+        Some(queue_entry)
+    }
+
     /// Whether a line shows that the queue id is in use again, and the lines between were lost.
-    fn is_of_a_later_mail(&mut self, at: usize, text: &str, line: &LogLine<'_>) -> bool {
+    fn is_of_a_later_mail(&mut self, at: usize, line: &LogLine<'_>) -> bool {
         let queue_entry = &self.all[at];
         match line.says {
             Event::MessageId(_) if queue_entry.size.is_some() || !queue_entry.attempts.is_empty() => true,
             Event::MessageId(_) => {
-                let times = self.stamps.of(text).zip(queue_entry.began);
+                let times = self.stamps.of(line.dated).zip(queue_entry.began);
                 times.is_some_and(|((_, now), (_, began))| now - began > LONGEST_UPLOAD)
             }
+            // In Exim's cutthrough the deliveries come first.
+            Event::Arrived { .. } => queue_entry.seen.client,
             Event::Queued { size, .. } => queue_entry.size.is_some_and(|known| known != size),
             _ => false,
         }
@@ -342,14 +392,24 @@ impl Queue {
         self.all.len() - 1
     }
 
-    fn note(&mut self, at: usize, text: &str, line: &LogLine<'_>) {
+    fn note(&mut self, at: usize, line: &LogLine<'_>) {
         let queue_entry = &mut self.all[at];
         match line.says {
-            Event::Accepted { client, after } => {
+            Event::Accepted {
+                client,
+                after,
+                passed_on,
+            } => {
                 let earlier = after.and_then(|id| self.open.get(&joined(line.host, Some(key(id)))));
                 queue_entry.after = earlier.copied();
                 queue_entry.came = Self::origin_of(client);
+                queue_entry.passed_on = passed_on;
                 queue_entry.seen.client = true;
+                if let Some(proxied) = self.sessions.early.remove(&joined(line.host, queue_entry.queue))
+                    && queue_entry.began_near(proxied.at)
+                {
+                    queue_entry.note_proxied(proxied);
+                }
             }
             Event::MessageId(id) if queue_entry.message.is_none() => {
                 queue_entry.message = id_key(id);
@@ -371,7 +431,11 @@ impl Queue {
                 message_id,
                 recipients,
             } => {
-                queue_entry.came = Self::origin_of(client);
+                let login = match client {
+                    LineOrigin::Login { name: "", ip } => self.sessions.login(process_of(line), ip),
+                    _ => None,
+                };
+                queue_entry.came = login.unwrap_or_else(|| Self::origin_of(client));
                 queue_entry.sender = sender_of(sender);
                 queue_entry.recipients = recipients;
                 queue_entry.message = message_id.and_then(id_key);
@@ -380,10 +444,28 @@ impl Queue {
                 queue_entry.seen.message_id = true;
             }
             Event::Tried(ref tried) => {
-                let stamp = self.stamps.of(text);
+                let stamp = self.stamps.of(line.dated);
                 self.tried(at, tried, stamp);
             }
+            Event::TriedEach(ref tried) => self.tried_each(at, tried, line),
             Event::Removed => queue_entry.seen.end = true,
+            Event::Connected(_) | Event::Proxied { .. } | Event::Renamed(_) => {}
+        }
+    }
+
+    /// Sendmail logs a recipient as it was given, which over SMTP is in brackets. One without them is
+    /// the target of an alias that it does not name.
+    fn tried_each(&mut self, at: usize, tried: &DeliveryAttempt<'_>, line: &LogLine<'_>) {
+        let stamp = self.stamps.of(line.dated);
+        let came_by_smtp = self.all[at].came.ip().is_some();
+        for given in tried.recipient.split(',') {
+            let is_a_target = came_by_smtp && !given.starts_with('<');
+            let one = DeliveryAttempt {
+                recipient: given.trim_matches(['<', '>']),
+                original: is_a_target.then_some(""),
+                ..*tried
+            };
+            self.tried(at, &one, stamp);
         }
     }
 
@@ -436,7 +518,9 @@ impl Queue {
         let original = original.map(shared);
         let queue_entry = &mut self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
+        // In cutthrough, Exim's Message-ID is still to come.
         if !queue_entry.seen.message_id
+            && queue_entry.writer != Writer::Exim
             && tried.fate == Fate::Left
             && let Some((_, began)) = queue_entry.began
         {

@@ -6,9 +6,11 @@ use super::calendar::Calendar;
 use super::files::{FileState, LogFiles, named, open, rotation};
 use super::line::LogLine;
 use super::queue::Queue;
+use super::sendmail;
 use super::table;
 use super::traffic::Counter;
 use super::wanted::Wanted;
+use super::wrapping;
 use crate::base::clock::Clock;
 use crate::base::csv::CsvFile;
 use crate::base::encoding;
@@ -20,7 +22,7 @@ use std::time::Duration;
 /// How often to start again if the logs rotate while they are read.
 const MOST_READINGS: u32 = 5;
 /// Queue entries that are kept whether asked about or not, so that a chain's links can still be made.
-const RECENT_STAYS: u32 = 10_000;
+const KEPT_ENTRIES: u32 = 10_000;
 
 /// How many queue entries and deliveries are held before those that no report asks about are dropped.
 #[derive(Clone, Copy)]
@@ -166,16 +168,22 @@ impl Reading {
 
     fn read_all(&mut self, wanted: &Wanted) -> Result<()> {
         let mut logs = Vec::new();
+        let mut is_any_understood = false;
+        let mut first_unknown = None;
         for (at, (FileState { path, identity, .. }, _)) in self.files.clone().into_iter().enumerate() {
             let file = open(&path).with_context(|| named(&path))?;
             if table::is_one(&file) {
+                is_any_understood = true;
                 let undated =
                     table::read(file, &mut self.entries, &mut self.counter, wanted).with_context(|| named(&path))?;
                 self.warnings
                     .extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
                 self.has_gaps |= identity.is_some();
             } else {
-                let began = first_stamp(&file.start, self.entries.stamps.calendar).with_context(|| named(&path))?;
+                let Opening { began, unknown } =
+                    Opening::of(&file.start, self.entries.stamps.calendar).with_context(|| named(&path))?;
+                is_any_understood |= unknown.is_none() && !file.start.trim_ascii().is_empty();
+                first_unknown = first_unknown.or(unknown.map(|line| (path.clone(), line)));
                 // A pipe can be read only once. Files are opened again, so that few are open at a time.
                 logs.push((began, identity.is_none().then_some(file), path, at));
             }
@@ -201,22 +209,27 @@ impl Reading {
                 .with_context(|| named(&path))?;
             self.files[at].1 = next;
         }
-        Ok(())
+        match first_unknown {
+            Some((path, line)) if !is_any_understood && self.entries.weight() == 0 => {
+                Err(not_a_log(&line).context(named(&path)))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Returns how many bytes were taken, if reading can go on from there.
     fn read_lines(&mut self, stream: impl BufRead + Send, line_end: u8, wanted: &Wanted) -> Result<Option<u64>> {
-        each_line(stream, line_end, |text, line| self.take(text, line, wanted))
+        each_line(stream, line_end, |line| self.take(line, wanted))
     }
 
-    fn take(&mut self, text: &str, line: &LogLine<'_>, wanted: &Wanted) -> Result<(), Limit> {
-        let queue_entry = self.entries.take(text, line);
+    fn take(&mut self, line: &LogLine<'_>, wanted: &Wanted) -> Result<(), Limit> {
+        let queue_entry = self.entries.take(line);
         if self.answered.is_some() && queue_entry.is_some_and(|queue_entry| queue_entry.is_asked_about(wanted)) {
             self.answered = None;
         }
         if self.entries.weight() >= self.room {
             self.counter.count(&mut self.entries);
-            self.entries.prune(wanted, RECENT_STAYS);
+            self.entries.prune(wanted, KEPT_ENTRIES);
             (self.room, self.has_gaps) = (
                 self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5),
                 true,
@@ -242,14 +255,60 @@ impl Reading {
     }
 }
 
-fn first_stamp(start: &[u8], calendar: Calendar) -> Result<Option<chrono::NaiveDateTime>> {
-    let text = String::from_utf8_lossy(start);
-    let mut lines = text.split(['\n', '\r']).map(|line| line.trim_start_matches('\0'));
-    let stamp = lines.clone().find_map(|line| calendar.stamp(line));
-    if stamp.is_none() && !text.trim().is_empty() && !lines.any(|text| parse(text).is_some()) {
-        bail!(
-            "it is not a Postfix or Exim log, plain or compressed, nor a CSV with the columns message_id and recipient"
-        );
+/// What the start of a log tells.
+struct Opening {
+    began: Option<chrono::NaiveDateTime>,
+    /// Its first line, if none there is a mail server's.
+    unknown: Option<String>,
+}
+
+impl Opening {
+    fn of(start: &[u8], calendar: Calendar) -> Result<Self> {
+        let text = String::from_utf8_lossy(start);
+        let text = wrapping::from_json(&text).unwrap_or_else(|| text.into_owned());
+        let lines = text
+            .split(['\n', '\r'])
+            .map(|line| line.trim_start_matches('\0').trim_ascii());
+        let lines: Vec<&str> = lines.filter(|line| !line.is_empty()).collect();
+        let stamps: Vec<_> = lines
+            .iter()
+            .filter_map(|line| calendar.stamp(wrapping::unwrap(line).dated))
+            .collect();
+        if stamps.first() > stamps.last()
+            && stamps.iter().rev().is_sorted()
+            && lines.iter().any(|line| parse(line).is_some())
+        {
+            bail!("its lines are in reverse order; leave out journalctl's --reverse");
+        }
+        let unknown = if lines.iter().any(|line| is_a_mail_servers(line)) {
+            None
+        } else {
+            lines.first()
+        };
+        if let Some(line) = unknown
+            && stamps.is_empty()
+        {
+            return Err(not_a_log(line));
+        }
+        Ok(Self {
+            began: stamps.first().copied(),
+            unknown: unknown.map(|line| (*line).to_owned()),
+        })
     }
-    Ok(stamp)
+}
+
+/// On a quiet day a mail server still logs that it is running.
+fn is_a_mail_servers(line: &str) -> bool {
+    let program = wrapping::unwrap(line).program;
+    let is_exims =
+        program.starts_with("exim") || line.contains(" queue run: pid=") || line.contains(" daemon started: pid=");
+    is_exims || program.starts_with("postfix") || sendmail::is_its_program(program) || parse(line).is_some()
+}
+
+fn not_a_log(first_line: &str) -> anyhow::Error {
+    anyhow!(
+        "it is not a log of Postfix, Exim or Sendmail, from syslog, the journal or Docker, nor a CSV with the \
+         columns message_id and recipient; it starts {}",
+        crate::base::csv::values::quoted(first_line)
+    )
 }

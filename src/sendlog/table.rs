@@ -2,6 +2,7 @@
 
 use super::queue::Queue;
 use super::traffic::Counter;
+use super::wanted::{Key, address_key};
 use super::wanted::{Wanted, id_key};
 use crate::base::csv::values::DateOrder;
 use crate::base::csv::{CsvFile, Names, SWALLOWED, values};
@@ -9,10 +10,11 @@ use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
 use anyhow::{Result, anyhow, ensure};
 use foldhash::HashMap;
+use foldhash::HashSet;
 
-const MESSAGE_ID: Names = &["messageid", "msgid"];
-const RECIPIENT: Names = &["recipient", "email", "emailaddress", "rcpt", "to"];
-const DATE: Names = &["date", "sentat", "timestamp"];
+const MESSAGE_ID: Names = &["messageid", "msgid", "headermessageid"];
+const RECIPIENT: Names = &["recipient", "recipientaddress", "email", "emailaddress", "rcpt", "to"];
+const DATE: Names = &["date", "sentat", "timestamp", "timelogged"];
 const STATUS: Names = &["status", "event", "eventtype", "deliverystatus", "result"];
 /// Parts of a status which says that the mail never arrived. With any other status the row is a candidate.
 const FAILED: [&str; 10] = [
@@ -30,6 +32,28 @@ const FAILED: [&str; 10] = [
 /// It may have, but it is not counted as delivered.
 const PENDING: [&str; 5] = ["defer", "queue", "delay", "pending", "process"];
 
+/// What a row says of its mail.
+#[derive(PartialEq)]
+enum Outcome {
+    Arrived,
+    Pending,
+    Failed,
+}
+
+impl Outcome {
+    fn of(status: &str) -> Self {
+        let has = |words: &[&str]| words.iter().any(|word| status.contains_ci(word));
+        match status {
+            // PowerMTA's types: bounced, deferred and received.
+            "b" | "rb" => Self::Failed,
+            "t" | "tq" | "r" => Self::Pending,
+            _ if has(&FAILED) => Self::Failed,
+            _ if has(&PENDING) => Self::Pending,
+            _ => Self::Arrived,
+        }
+    }
+}
+
 pub(super) fn is_one(file: &CsvFile<'_>) -> bool {
     file.find_header(&[MESSAGE_ID, RECIPIENT]).is_some()
 }
@@ -45,12 +69,16 @@ pub(super) fn read(
     let [message_id, recipient, date, status] = [MESSAGE_ID, RECIPIENT, DATE, STATUS].map(|names| layout.column(names));
     let (clock, mut undated, mut counted) = (entries.stamps.calendar.clock, None, Counter::default());
     let (mut order, mut waiting) = (DateOrder::default(), HashMap::<_, (u64, u64)>::default());
+    let is_powermtas = layout.column(&["timelogged"]).is_some();
+    let status = if is_powermtas { layout.column(&["type"]) } else { status };
+    // Opens and clicks have rows of their own, but one message to one recipient is one delivery.
+    let mut delivered: HashSet<Key> = HashSet::default();
     while let Some(row) = rows.next()? {
         // Its hidden rows could be those of a second recipient.
         ensure!(!row.swallows_rows(), row.error(SWALLOWED));
         ensure!(entries.weight() + waiting.len() <= LOG_ITEMS, Limit::LogItems);
-        let status_has = |words: &[&str]| words.iter().any(|word| row.cell(status).contains_ci(word));
-        if status.is_some() && status_has(&FAILED) {
+        let outcome = status.map_or(Outcome::Arrived, |at| Outcome::of(&row.cell(Some(at))));
+        if outcome == Outcome::Failed {
             continue;
         }
         let id = id_key(&row.cell(message_id));
@@ -58,7 +86,11 @@ pub(super) fn read(
             // Skipping a bad row could leave another recipient looking like the only one.
             entries.take_row(id, row.real_address(recipient)?.as_str());
         }
-        if date.is_some() && undated.is_none() && !(status.is_some() && status_has(&PENDING)) {
+        if date.is_some()
+            && undated.is_none()
+            && outcome == Outcome::Arrived
+            && id.is_none_or(|id| delivered.insert(id ^ address_key(&row.cell(recipient))))
+        {
             let (cell, place) = (
                 row.cell(date),
                 entries.place(row.cell(recipient).trim_end_matches('>'), ""),

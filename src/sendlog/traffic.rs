@@ -95,7 +95,8 @@ impl Counter {
                 let list = resent.filter(|by| by.is_list).and_then(|by| by.address.clone());
                 let forward = resent
                     .and_then(|by| by.address.clone())
-                    .or_else(|| Some(entries.alias(queue_entry, &chain, attempt)?.0));
+                    .or_else(|| Some(entries.alias(queue_entry, &chain, attempt)?.0))
+                    .filter(|address| !address.is_empty());
                 *self
                     .delivered
                     .entry((

@@ -87,6 +87,7 @@ fn came_at(hop: &Hop) -> LoggedOrigin {
 impl Reach {
     pub(super) fn of(hops: &Hops<'_>, log: &SendLog, logged: &Logged<'_>, route: &Route) -> Self {
         match hops.place_of(route.first_queue) {
+            Some(at) if route.is_proxied => Self::from_hop(hops, log, route, hop_before_filter(hops, route, at)),
             Some(at) => Self::from_hop(hops, log, route, at),
             None => Self::without_a_hop(log, logged, route),
         }
@@ -156,6 +157,13 @@ impl Reach {
             Self::Short(Doubt::EarlierEntry(server_below(hops, gap.start)))
         }
     }
+}
+
+/// The hop that took the mail from the client, below that of a filter before the queue.
+fn hop_before_filter(hops: &Hops<'_>, route: &Route, at: usize) -> usize {
+    let is_the_clients = |hop: &Hop| hop.queue_id().is_none() && hop.ip.is_some() && hop.ip == route.came.ip();
+    let found = (at + 1..hops.ours.end).rfind(|&lower| is_the_clients(&hops.all[lower]));
+    found.unwrap_or(hops.ours.end.saturating_sub(1).max(at))
 }
 
 /// The next hop of ours below `at` whose queue entry is in the log.

@@ -193,10 +193,20 @@ impl Told<'_> {
     fn aliased(&self) -> Option<Passage> {
         let forwarded = by_alias(self.deliveries, self.source)?;
         match self.by_headers {
+            // Sendmail logs an alias's targets without the alias, which only the hop then names.
+            Passage::Forwarded { address, .. } if self.is_traced && self.is_alias_nameless() => {
+                Some(forwarded.named(address.clone()))
+            }
             _ if self.is_traced => Some(forwarded),
             Passage::Sent => Some(Passage::forwarded(None)),
             told => Some(told.clone()),
         }
+    }
+
+    fn is_alias_nameless(&self) -> bool {
+        self.deliveries
+            .iter()
+            .all(|copy| copy.alias.as_ref().is_some_and(|alias| alias.address.is_empty()))
     }
 
     /// The log shows nothing that passed the mail on. That refutes the headers only if it holds the whole way.
@@ -220,7 +230,7 @@ fn by_alias(deliveries: &[&Delivery], source: Source) -> Option<Passage> {
     let alias = deliveries.iter().find_map(|delivery| delivery.alias.as_ref())?;
     let is_alone = deliveries.iter().all(|delivery| delivery.alias.as_ref() == Some(alias));
     Some(Passage::Forwarded {
-        address: is_alone.then(|| source.gave(alias.address.clone())),
+        address: (is_alone && !alias.address.is_empty()).then(|| source.gave(alias.address.clone())),
         has_several_targets: alias.has_several_targets,
     })
 }

@@ -9,7 +9,7 @@ fn no_line_is_lost_between_blocks_or_made_from_an_endless_one() {
     let endless = format!("A70000: message-id={}\n", "B1: removed ".repeat(BLOCK_BYTES / 4));
     let whole = [lines(0..70_000), endless, lines(70_001..200_000)].concat();
     let mut ids = Vec::new();
-    let note = |_: &str, line: &LogLine<'_>| {
+    let note = |line: &LogLine<'_>| {
         ids.push(line.queue_id.to_owned());
         Ok(())
     };
@@ -21,7 +21,7 @@ fn no_line_is_lost_between_blocks_or_made_from_an_endless_one() {
 #[test]
 fn a_failure_ends_the_reading_of_an_endless_log() {
     let mut taken = 0;
-    let refuse = |_: &str, _: &LogLine<'_>| {
+    let refuse = |_: &LogLine<'_>| {
         taken += 1;
         if taken < 100_000 { Ok(()) } else { Err(Limit::LogItems) }
     };

@@ -31,7 +31,7 @@ fn a_file_that_is_no_log_is_an_error() {
         .read_logs(clock())
         .unwrap_err();
     assert!(
-        format!("{error:#}").contains("mail.log: it is not a Postfix or Exim log"),
+        format!("{error:#}").contains("mail.log: it is not a log of Postfix, Exim or Sendmail"),
         "{error:#}"
     );
 }

@@ -3,6 +3,8 @@ mod formats;
 mod joining;
 mod lines;
 mod rotation;
+mod servers;
+mod wrapping;
 
 use super::blocks::parse;
 use super::calendar::Calendar;

@@ -1,0 +1,158 @@
+//! Takes off a line what syslog, the journal, Docker and `grep` put around the mail server's words.
+
+use crate::base::clock::{Time, month_number};
+use memchr::memmem::Finder;
+use serde_json::Value;
+use std::sync::LazyLock;
+
+/// A line without its wrapping.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Unwrapped<'a> {
+    /// Starts with the line's time, if it has one.
+    pub(super) dated: &'a str,
+    pub(super) host: &'a str,
+    /// The program that wrote it; empty in Exim's own file and from `journalctl -o cat`.
+    pub(super) program: &'a str,
+    pub(super) process: &'a str,
+    pub(super) message: &'a str,
+}
+
+pub(super) fn unwrap(line: &str) -> Unwrapped<'_> {
+    let line = without_prefix(line);
+    if let Some(unwrapped) = rfc_5424(line) {
+        return unwrapped;
+    }
+    let outer = syslog(line);
+    // A container's own syslog line, within the host's.
+    if !outer.program.is_empty() && starts_with_a_time(outer.message) {
+        let inner = syslog(outer.message);
+        return Unwrapped {
+            dated: outer.dated,
+            ..inner
+        };
+    }
+    outer
+}
+
+/// `TIME HOST PROGRAM[PID]: MESSAGE`. A line of another form is all message.
+fn syslog(line: &str) -> Unwrapped<'_> {
+    static COLON: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(": "));
+    let bare = Unwrapped {
+        dated: line,
+        host: "",
+        program: "",
+        process: "",
+        message: line,
+    };
+    let Some(colon) = COLON.find(line.as_bytes()) else {
+        return bare;
+    };
+    let Some((before, tag)) = line[..colon].rsplit_once(' ') else {
+        return bare;
+    };
+    if super::exim::entry(line).is_some() {
+        return bare;
+    }
+    let (program, process) = tag.trim_end_matches(']').split_once('[').unwrap_or((tag, ""));
+    let host = before.rsplit_once(' ').map_or(before, |(_, host)| host);
+    let message = &line[colon + ": ".len()..];
+    // illumos numbers each message: `[ID 197553 mail.info]`.
+    let numbered = message.strip_prefix("[ID ").and_then(|rest| rest.split_once("] "));
+    Unwrapped {
+        dated: line,
+        host: if host.contains(':') { "" } else { host },
+        program,
+        process,
+        message: numbered.map_or(message, |(_, rest)| rest),
+    }
+}
+
+/// `<22>1 TIME HOST PROGRAM PID MSGID DATA MESSAGE`
+fn rfc_5424(line: &str) -> Option<Unwrapped<'_>> {
+    let (_, dated) = line.strip_prefix('<')?.split_once(">1 ")?;
+    let mut fields = dated.splitn(6, ' ').skip(1);
+    let (host, program, process) = (fields.next()?, fields.next()?, fields.next()?);
+    let data = fields.nth(1)?;
+    let message = data.strip_prefix("- ").or_else(|| Some(data.split_once("] ")?.1))?;
+    Some(Unwrapped {
+        dated,
+        host,
+        program,
+        process,
+        message: message.trim_ascii_start(),
+    })
+}
+
+/// Without the name that `docker compose logs` or `grep` puts first, or a weekday.
+fn without_prefix(line: &str) -> &str {
+    if starts_with_a_time(line) {
+        return line;
+    }
+    let (first, rest) = line.split_once(' ').unwrap_or((line, ""));
+    if let Some(rest) = rest.trim_ascii_start().strip_prefix('|') {
+        // The name may be coloured.
+        return rest.trim_ascii_start().trim_start_matches("\x1b[0m").trim_ascii_start();
+    }
+    if first.len() == "Mon".len() && starts_with_a_time(rest) {
+        return rest;
+    }
+    let mut after_each_colon = first.match_indices(':').map(|(at, _)| &line[at + 1..]);
+    after_each_colon.find(|rest| starts_with_a_time(rest)).unwrap_or(line)
+}
+
+/// `2026-12-18` or `Dec 18`.
+fn starts_with_a_time(text: &str) -> bool {
+    match text.as_bytes() {
+        [b'2', _, _, b'0'..=b'9', b'-', _, _, b'-', ..] => true,
+        [b'A'..=b'Z', _, _, b' ', b' ' | b'0'..=b'3', b'0'..=b'9' | b' ', ..] => {
+            text.get(..3).and_then(month_number).is_some()
+        }
+        _ => false,
+    }
+}
+
+/// A text in which each record of the journal or of Docker has become the line that it holds. `None` if it has none.
+pub(super) fn from_json(text: &str) -> Option<String> {
+    static RECORD: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\n{"));
+    if !text.starts_with('{') && RECORD.find(text.as_bytes()).is_none() {
+        return None;
+    }
+    let mut lines = String::with_capacity(text.len());
+    let mut is_within_a_line = false;
+    for line in text.split_inclusive('\n') {
+        let Ok(record @ Value::Object(_)) = serde_json::from_str(line) else {
+            lines.push_str(line);
+            continue;
+        };
+        if let Some(piece) = record["log"].as_str() {
+            // Docker splits a long line over several records.
+            if !is_within_a_line && !starts_with_a_time(piece) {
+                lines.extend([record["time"].as_str().unwrap_or_default(), " "]);
+            }
+            lines.push_str(piece);
+            is_within_a_line = !piece.ends_with('\n');
+        } else {
+            lines.extend(journal_line(&record));
+        }
+    }
+    Some(lines)
+}
+
+fn journal_line(record: &Value) -> Option<String> {
+    let field = |name: &str| record[name].as_str().unwrap_or("-");
+    let message = match &record["MESSAGE"] {
+        Value::String(text) => text.clone(),
+        // What is not UTF-8 comes as its bytes.
+        bytes => String::from_utf8_lossy(&serde_json::from_value::<Vec<u8>>(bytes.clone()).ok()?).into_owned(),
+    };
+    let time = Time::from_timestamp_micros(field("__REALTIME_TIMESTAMP").parse().ok()?)?;
+    Some(format!(
+        "{} {} {}[{}]: {}\n",
+        time.to_rfc3339(),
+        field("_HOSTNAME"),
+        field("SYSLOG_IDENTIFIER"),
+        field("_PID"),
+        // A line break must not let a stranger's text pass for a line.
+        message.replace(['\n', '\r'], " ")
+    ))
+}
