@@ -1,10 +1,11 @@
 //! What the logs say about the mail that the reports ask about.
 
 use super::copies::{Alias, Copies, Delivery};
+use super::entry::{Attempt, LoggedOrigin, QueueEntry};
 use super::gap::Gap;
 use super::line::Fate;
 use super::links::{Chain, Route};
-use super::queue::{Attempt, LoggedOrigin, Number, Queue, QueueEntry};
+use super::queue::{Number, Queue};
 use super::traffic::Traffic;
 use super::wanted::{Key, Wanted, address_key};
 use crate::base::address::Address;

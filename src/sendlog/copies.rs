@@ -2,7 +2,7 @@
 
 use super::gap::Gap;
 use super::links::Route;
-use super::queue::Place;
+use super::place::Place;
 use super::wanted::{Key, Wanted, address_key, joined};
 use crate::base::address::Address;
 use crate::base::text::Shared;

@@ -1,7 +1,7 @@
 //! Whether the log holds all of a queue entry. Logs lose lines, so that takes proof.
 
+use super::entry::{Attempt, QueueEntry};
 use super::line::Writer;
-use super::queue::{Attempt, QueueEntry};
 use foldhash::HashSet;
 
 /// Why the deliveries in the log may not be all.

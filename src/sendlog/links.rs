@@ -1,7 +1,8 @@
 //! Links queue entries into chains: through aliases, content filters, further servers and list managers.
 
+use super::entry::{Attempt, LoggedOrigin, QueueEntry};
 use super::line::Fate;
-use super::queue::{Attempt, LoggedOrigin, Number, Queue, QueueEntry};
+use super::queue::{Number, Queue};
 use super::wanted::Key;
 use crate::base::ip::is_internal;
 use crate::base::list_manager;

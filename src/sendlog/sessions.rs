@@ -1,7 +1,7 @@
 //! What a server says of a client before the mail has a queue id: Sendmail's logins, and the clients of
 //! a filter before Postfix's queue. Only the process ties such a line to a queue entry.
 
-use super::queue::LoggedOrigin;
+use super::entry::LoggedOrigin;
 use super::wanted::Key;
 use crate::base::clock::Time;
 use crate::base::text::shared;

@@ -1,7 +1,8 @@
 //! Counts all mail in the logs: how much went to each provider, and who sent it.
 
+use super::entry::LoggedOrigin;
 use super::line::Fate;
-use super::queue::{LoggedOrigin, Queue};
+use super::queue::Queue;
 use super::wanted::Wanted;
 use crate::base::text::{Shared, shared};
 use chrono::NaiveDate;
