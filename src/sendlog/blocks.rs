@@ -95,10 +95,8 @@ pub(super) fn each_line(
             turns.wait_for_all(parsed);
         }
     });
-    let (blocks, mut taker) = (
-        lock(&blocks),
-        turns.taker.into_inner().unwrap_or_else(PoisonError::into_inner),
-    );
+    let blocks = lock(&blocks);
+    let mut taker = turns.taker.into_inner().unwrap_or_else(PoisonError::into_inner);
     taker.outcome?;
     // Half a line may hold half a login or half a count. A delivery parses only with its status.
     let half = String::from_utf8_lossy(&blocks.rest);
@@ -121,7 +119,8 @@ fn as_text<'a>(block: &'a [u8], mended: &'a mut String) -> &'a str {
 }
 
 fn parse_all(block: &str, line_end: u8) -> Parsed<'_> {
-    let (mut lines, mut start) = (Vec::with_capacity(block.len() / USUAL_LINE_BYTES), 0);
+    let mut lines = Vec::with_capacity(block.len() / USUAL_LINE_BYTES);
+    let mut start = 0;
     for end in memchr::memchr_iter(line_end, block.as_bytes()).chain([block.len()]) {
         let text = clip(&block[start..end], LINE_BYTES);
         lines.extend(parse(text.trim_ascii()));

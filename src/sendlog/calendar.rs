@@ -76,7 +76,8 @@ impl Stamps {
         }
         let colon = line.bytes().take(24).position(|b| b == b':')?;
         let number = |at: usize| line.get(colon + at..colon + at + 2)?.parse::<u8>().ok().map(i64::from);
-        let (hour, past) = (&line[..colon], TimeDelta::seconds(60 * number(1)? + number(4)?));
+        let hour = &line[..colon];
+        let past = TimeDelta::seconds(60 * number(1)? + number(4)?);
         if hour != self.hour || self.start.is_none() {
             hour.clone_into(&mut self.hour);
             let local = self

@@ -25,7 +25,8 @@ pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
 
 /// Splits at spaces outside quotes. Exim escapes the quotes inside a subject or a reply.
 fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
-    let (mut quoted, mut escaped) = (false, false);
+    let mut quoted = false;
+    let mut escaped = false;
     let ends_word = move |c: char| {
         quoted ^= c == '"' && !escaped;
         escaped = c == '\\' && !escaped;
@@ -90,7 +91,8 @@ fn arrival<'a>(sender: &'a str, words: impl Iterator<Item = &'a str> + Clone) ->
 fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str> + Clone) -> Option<Event<'a>> {
     let mut head = words.clone().take_while(|word| word.as_bytes().get(1) != Some(&b'='));
     let original = head.find_map(|word| word.trim_end_matches(':').strip_prefix('<')?.strip_suffix('>'));
-    let (target, host) = (target.trim_end_matches(':'), host(words.clone()));
+    let target = target.trim_end_matches(':');
+    let host = host(words.clone());
     let is_address = target.contains('@') && !target.starts_with(['|', '/']);
     let is_lmtp = field(words.clone(), "T=").is_some_and(|transport| transport.contains("lmtp"));
     let is_remote = !is_lmtp && host.is_some_and(|(name, ip)| !is_this_machine(name, ip));

@@ -114,7 +114,8 @@ pub(super) fn is_this_machine(name: &str, ip: Option<IpAddr>) -> bool {
 /// As `rsplit_once`, which spends longer on preparing its search than these short texts take.
 #[inline]
 pub(super) fn around_last<'a>(text: &'a str, marker: &str) -> Option<(&'a str, &'a str)> {
-    let (bytes, first) = (text.as_bytes(), *marker.as_bytes().first()?);
+    let bytes = text.as_bytes();
+    let first = *marker.as_bytes().first()?;
     let at = memchr::memrchr_iter(first, bytes).find(|&at| bytes[at..].starts_with(marker.as_bytes()))?;
     text.get(..at).zip(text.get(at + marker.len()..))
 }

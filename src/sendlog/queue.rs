@@ -100,7 +100,8 @@ impl Queue {
     /// The attempt whose reply named this queue entry. Its message may have had no Message-ID yet, and then
     /// only the time tells this queue entry from another use of the queue id.
     pub(super) fn queued_by(&self, queue_entry: &QueueEntry) -> Option<(&QueueEntry, &Attempt)> {
-        let (queue, began) = (queue_entry.queue?, queue_entry.began.map(|(_, time)| time));
+        let queue = queue_entry.queue?;
+        let began = queue_entry.began.map(|(_, time)| time);
         let told = |message| self.queued_as.get(&arrival_key(queue, message));
         let is_timely = |at: Option<Time>| {
             at.zip(began)
@@ -152,9 +153,11 @@ impl Queue {
             .all
             .iter()
             .zip(&is_asked)
-            .filter_map(|(queue_entry, is_asked)| queue_entry.message.filter(|_| *is_asked))
+            .filter(|(_, is_asked)| **is_asked)
+            .filter_map(|(queue_entry, _)| queue_entry.message)
             .collect();
-        let (from, mut is_asked) = (self.next.saturating_sub(recent), is_asked.into_iter());
+        let from = self.next.saturating_sub(recent);
+        let mut is_asked = is_asked.into_iter();
         self.all.retain(|queue_entry| {
             is_asked.next() == Some(true)
                 || queue_entry.number >= from

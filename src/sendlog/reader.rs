@@ -229,10 +229,8 @@ impl Reading {
         if self.entries.weight() >= self.room {
             self.counter.count(&mut self.entries);
             self.entries.prune(wanted, KEPT_ENTRIES);
-            (self.room, self.has_gaps) = (
-                self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5),
-                true,
-            );
+            self.room = self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5);
+            self.has_gaps = true;
             if self.entries.weight() > LOG_ITEMS {
                 return Err(Limit::LogItems);
             }

@@ -67,8 +67,11 @@ pub(super) fn read(
 ) -> Result<Option<anyhow::Error>> {
     let (layout, mut rows) = file.table(&[MESSAGE_ID, RECIPIENT])?;
     let [message_id, recipient, date, status] = [MESSAGE_ID, RECIPIENT, DATE, STATUS].map(|names| layout.column(names));
-    let (clock, mut undated, mut counted) = (entries.stamps.calendar.clock, None, Counter::default());
-    let (mut order, mut waiting) = (DateOrder::default(), HashMap::<_, (u64, u64)>::default());
+    let clock = entries.stamps.calendar.clock;
+    let mut undated = None;
+    let mut counted = Counter::default();
+    let mut order = DateOrder::default();
+    let mut waiting = HashMap::<_, (u64, u64)>::default();
     let is_powermtas = layout.column(&["timelogged"]).is_some();
     let status = if is_powermtas { layout.column(&["type"]) } else { status };
     // Opens and clicks have rows of their own, but one message to one recipient is one delivery.
@@ -91,10 +94,8 @@ pub(super) fn read(
             && outcome == Outcome::Arrived
             && id.is_none_or(|id| delivered.insert(id ^ address_key(&row.cell(recipient))))
         {
-            let (cell, place) = (
-                row.cell(date),
-                entries.place(row.cell(recipient).trim_end_matches('>'), ""),
-            );
+            let cell = row.cell(date);
+            let place = entries.place(row.cell(recipient).trim_end_matches('>'), "");
             order.observe(&cell);
             match values::time(&cell, DateOrder::default(), clock) {
                 Ok(time) => counted.count_rows(clock.day(time), (place.name.clone(), place.is_known()), 1),

@@ -71,7 +71,9 @@ fn syslog(line: &str) -> Unwrapped<'_> {
 fn rfc_5424(line: &str) -> Option<Unwrapped<'_>> {
     let (_, dated) = line.strip_prefix('<')?.split_once(">1 ")?;
     let mut fields = dated.splitn(6, ' ').skip(1);
-    let (host, program, process) = (fields.next()?, fields.next()?, fields.next()?);
+    let host = fields.next()?;
+    let program = fields.next()?;
+    let process = fields.next()?;
     let data = fields.nth(1)?;
     let message = data.strip_prefix("- ").or_else(|| Some(data.split_once("] ")?.1))?;
     Some(Unwrapped {

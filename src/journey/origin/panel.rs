@@ -38,7 +38,8 @@ pub(super) struct Stamp {
 
 /// The login that a panel stamped on the mail.
 pub(super) fn login(hops: &Hops<'_>) -> Option<Stamp> {
-    let (entry, panel) = (hops.entry()?, hops.config.panel);
+    let entry = hops.entry()?;
+    let panel = hops.config.panel;
     let stamp = |note: &Note, login: &str, is_ours: bool| {
         Some(Stamp {
             login: note.source.gave(shared(login.trim())),

@@ -184,7 +184,8 @@ fn earlier_server(hops: &Hops<'_>, route: &Route, at: usize) -> Option<Shared> {
     if at + 1 >= hops.ours.end {
         return None;
     }
-    let (hop, below) = (&hops.all[at], &hops.all[at + 1]);
+    let hop = &hops.all[at];
+    let below = &hops.all[at + 1];
     let is_the_client = hop.client == below.by || hop.helo == below.by;
     let is_from_this_machine = hop.ip.is_none_or(|ip| ip.is_loopback());
     let is_by_this_machine = below.by == hop.by || !domain::is_valid(&below.by);
