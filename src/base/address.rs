@@ -131,7 +131,9 @@ fn split(address: &str) -> Option<(&str, &str)> {
 pub(crate) fn addr_spec(text: &str) -> &str {
     use text::Caseless;
     let text = text.trim();
-    let bracketed = text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
+    let bracketed = text
+        .strip_suffix('>')
+        .and_then(|rest| text::around_last_byte(rest, b'<'));
     let inner = match bracketed {
         Some((name, inner)) if !name.contains(['>', '\n']) => inner.trim(),
         _ => text,

@@ -1,13 +1,13 @@
 //! The return paths of list managers.
 
-use super::text::Caseless;
+use super::text::{Caseless, around_last_byte};
 
 /// What follows the list's name: Mailman, mlmmj, ezmlm, Sympa.
 const ENDINGS: [&str; 4] = ["-bounces", "+bounces", "-return-", "-owner"];
 
 /// The address of the list whose bounces go to this return path. A newsletter's may look the same.
 pub(crate) fn of_return_path(path: &str) -> Option<String> {
-    let (local, host) = path.rsplit_once('@')?;
+    let (local, host) = around_last_byte(path, b'@')?;
     if !local.contains(['-', '+']) || local.starts_with_ci("srs") {
         return None;
     }

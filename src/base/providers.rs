@@ -2,8 +2,8 @@
 
 use super::domain::{self, is_within};
 use super::text::{Caseless, lowercase};
+use foldhash::HashMap;
 use serde::Deserialize;
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 /// Providers whose formats the code treats specially.

@@ -173,3 +173,9 @@ pub(crate) fn between(text: &str, open: char, close: char) -> Option<&str> {
     let (inside, _) = after_open.split_once(close)?;
     Some(inside)
 }
+
+/// `rsplit_once` for an ASCII mark. Its searcher costs more to set up than a short header takes to search.
+pub(crate) fn around_last_byte(text: &str, mark: u8) -> Option<(&str, &str)> {
+    let at = memchr::memrchr(mark, text.as_bytes())?;
+    text.get(..at).zip(text.get(at + 1..))
+}

@@ -3,8 +3,8 @@
 use super::Row;
 use crate::journey::Via;
 use crate::report::TagKind;
+use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GroupBy {
@@ -62,7 +62,7 @@ impl GroupBy {
     /// Parts the `places` of some rows into groups. Each keeps their order, and stands where its first row stood.
     pub(crate) fn gather(self, places: &[usize], rows: &[Row]) -> Vec<Vec<usize>> {
         let mut groups: Vec<Vec<usize>> = Vec::new();
-        let mut group_of_key = HashMap::new();
+        let mut group_of_key = HashMap::default();
         for &place in places {
             let new = groups.len();
             let group = match self.key(&rows[place]) {

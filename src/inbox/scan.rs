@@ -145,6 +145,7 @@ impl Scanner {
     }
 
     fn remember(&mut self, files: Vec<KnownFile>) {
+        self.known.reserve(files.len());
         for file in files {
             self.known.insert(file.path.clone(), file);
         }

@@ -1,5 +1,7 @@
 //! Why something is not known, and what would settle it. What the evidence lacks is never a fact.
 
+use std::borrow::Cow;
+
 use crate::base::text::Shared;
 use crate::sendlog::Gap;
 
@@ -39,7 +41,7 @@ pub(crate) enum Doubt {
 
 impl Doubt {
     /// What is in doubt, as a clause.
-    fn cause(&self) -> String {
+    fn cause(&self) -> Cow<'static, str> {
         let text = match self {
             Self::NoLog => "no send log was given",
             Self::NotInLog(_) => "the logs given do not hold this copy",
@@ -53,7 +55,7 @@ impl Doubt {
             Self::OtherCopies => "the log has the Message-ID, but perhaps only for other copies",
             Self::Alike => "nothing tells these recipients apart",
             Self::CluesDisagree => "the evidence points to different people",
-            Self::EarlierEntry(server) => return format!("the mail seems to have passed {server} before"),
+            Self::EarlierEntry(server) => return format!("the mail seems to have passed {server} before").into(),
             Self::NoClientLine => "the log does not tell how the mail came in",
             Self::HopMayBeForged => "the sender could have written that hop",
             Self::OthersHop => "someone else handed the mail to the provider, and could have written that hop",
@@ -68,9 +70,11 @@ impl Doubt {
     }
 
     /// What would settle it, as an order.
-    fn remedy(&self) -> String {
+    fn remedy(&self) -> Cow<'static, str> {
         let text = match self {
-            Self::NotInLog(Some(server)) | Self::EarlierEntry(server) => return format!("add the log of {server}"),
+            Self::NotInLog(Some(server)) | Self::EarlierEntry(server) => {
+                return format!("add the log of {server}").into();
+            }
             Self::NoLog | Self::NotInLog(None) | Self::ReusedQueueId | Self::OtherCopies => "add the log of that day",
             Self::Gap(Gap::NextEntry) => "add the log of what it was handed to",
             Self::Gap(Gap::OddRecipient) | Self::CluesDisagree => "look at the original's headers and choose",
@@ -90,5 +94,11 @@ impl Doubt {
 impl std::fmt::Display for Doubt {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}; {}", self.cause(), self.remedy())
+    }
+}
+
+impl serde::Serialize for Doubt {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }

@@ -7,6 +7,7 @@ use crate::base::address::addr_spec;
 use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
+use crate::base::text::around_last_byte;
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -342,7 +343,7 @@ impl<'a> Field<'a> {
             return None;
         }
         // A display name may be folded, and may hold an `@`.
-        let mailbox = match value.rsplit_once('<') {
+        let mailbox = match around_last_byte(value, b'<') {
             Some((name, _)) if !name.contains('>') => &value[name.len()..],
             _ => value,
         };

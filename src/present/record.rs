@@ -43,9 +43,9 @@ pub(crate) struct Record<'a> {
     origin_detail: Option<&'a str>,
     origin_source: Option<&'a str>,
     rule: Option<&'a str>,
-    doubt: Option<String>,
+    doubt: Option<&'a Doubt>,
     origin_rule: Option<&'a str>,
-    origin_doubt: Option<String>,
+    origin_doubt: Option<&'a Doubt>,
 }
 
 #[derive(Serialize)]
@@ -98,9 +98,9 @@ impl<'a> Record<'a> {
             origin_detail: origin.and_then(|origin| origin.detail.as_deref()),
             origin_source: origin.map(|origin| origin.source.name()),
             rule: report.is_report().then(|| row.complainant.rule.name()),
-            doubt: row.complainant.doubt.as_ref().map(Doubt::to_string),
+            doubt: row.complainant.doubt.as_ref(),
             origin_rule: origin.map(|origin| origin.rule.name()),
-            origin_doubt: origin.and_then(Origin::doubt).map(Doubt::to_string),
+            origin_doubt: origin.and_then(Origin::doubt),
         }
     }
 }

@@ -167,7 +167,7 @@ impl Plan {
 
     /// The targets with each address and scope once.
     pub(crate) fn distinct(&self) -> Vec<&Target> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = foldhash::HashSet::default();
         self.targets
             .iter()
             .filter(|target| seen.insert((target.address.value.key(), &target.scope)))

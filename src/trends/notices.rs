@@ -5,7 +5,8 @@ use crate::base::clock::{Clock, Time};
 use crate::base::text::count;
 use crate::inbox::{Filter, Inbox, Row, RowId};
 use chrono::{NaiveDate, TimeDelta};
-use std::collections::{BTreeMap, HashMap};
+use foldhash::HashMap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The days that set the usual level.
@@ -130,7 +131,7 @@ pub(crate) fn about_providers(inbox: &Inbox, clock: Clock) -> Vec<String> {
 }
 
 fn busiest<'a>(complaints: impl Iterator<Item = (&'a Row, NaiveDate)>, by: By) -> Busiest {
-    let mut daily: HashMap<(String, NaiveDate), usize> = HashMap::new();
+    let mut daily: HashMap<(String, NaiveDate), usize> = HashMap::default();
     for key in complaints.filter_map(|(row, day)| Some((by.key(row, None)?, day))) {
         *daily.entry(key).or_default() += 1;
     }

@@ -5,8 +5,8 @@ use crate::base::clock::Clock;
 use crate::base::text::lowercase;
 use crate::inbox::Row;
 use chrono::NaiveDate;
+use foldhash::HashMap;
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 /// Mail delivered, by day and by provider in lower case (`None` if the volumes do not say).
 pub(super) type Delivered = HashMap<(NaiveDate, Option<String>), u64>;

@@ -6,7 +6,7 @@ use crate::inbox::Inbox;
 use crate::ledger::Suppression;
 use crate::suppress::new_suppression::from_report;
 use crate::suppress::{Plan, Terms};
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Advised {

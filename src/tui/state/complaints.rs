@@ -4,7 +4,7 @@ use super::{Cursor, Showing, Stale};
 use crate::base::clock::Clock;
 use crate::base::width::{steady, width};
 use crate::inbox::{Column, Filter, GroupBy, Inbox, Row, RowId, Sort};
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 /// Column widths are taken from this many rows.
 const SAMPLE: usize = 300;

@@ -7,7 +7,7 @@ use crate::present::pane::{self, Tone};
 use crate::report::Kind;
 use crate::report::trust::Trust;
 use crate::tui::state::App;
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 /// A date column this wide has the time too.
 pub(super) const DATE_AND_TIME: usize = 12;
@@ -82,15 +82,24 @@ fn about_group(rows: &[&Row], grouping: Option<GroupBy>, clock: Clock) -> String
 /// The first row's value, and how many others there are: `Yahoo +2`.
 fn shared_value(column: Column, rows: &[&Row], clock: Clock) -> String {
     let others = if column == Column::Ip {
-        rows.iter().map(|row| row.report.ip()).collect::<HashSet<_>>().len() - 1
+        distinct(rows.iter().map(|row| row.report.ip())) - 1
     } else {
-        rows.iter().map(|row| column.text(row)).collect::<HashSet<_>>().len() - 1
+        distinct(rows.iter().map(|row| column.text(row))) - 1
     };
     match others {
         0 => column.cell(rows[0], clock).into(),
         _ if column == Column::Ip => format!("{} IPs", thousands(others as u64 + 1)),
         _ => format!("{} +{others}", fit(&column.cell(rows[0], clock), 6)),
     }
+}
+
+/// A large group has few values, so this does not make room for one for each row, as `collect` would.
+fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> usize {
+    let mut seen = HashSet::default();
+    for value in values {
+        seen.insert(value);
+    }
+    seen.len()
 }
 
 fn tone(column: Column, row: &Row) -> Tone {
