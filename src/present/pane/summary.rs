@@ -97,9 +97,11 @@ fn other_complaints(row: &Row, inbox: &Inbox) -> usize {
         return 0;
     }
     let others = inbox.reports().filter(|other| other.report.id != row.report.id);
-    others
-        .filter(|other| Person::of(other) == person && other.is_complaint())
-        .count()
+    let is_theirs = |other: &Row| match row.address() {
+        Some(address) => other.address() == Some(address),
+        None => other.address().is_none() && Person::of(other) == person,
+    };
+    others.filter(|other| is_theirs(other) && other.is_complaint()).count()
 }
 
 /// `"Autumn offers" from news@example.com, sent Dec 22`, as far as that is known.
