@@ -165,10 +165,8 @@ fn is_quoted_text(inner: &str) -> bool {
 
 impl PartialEq for Address {
     fn eq(&self, other: &Self) -> bool {
-        if self.0.is_ascii() && other.0.is_ascii() {
-            return self.0.eq_ignore_ascii_case(&other.0);
-        }
-        self.key() == other.key()
+        let is_international = || !self.0.is_ascii() || !other.0.is_ascii();
+        self.0.eq_ignore_ascii_case(&other.0) || (is_international() && self.key() == other.key())
     }
 }
 

@@ -14,6 +14,12 @@ pub(crate) fn organisation(name: &str) -> &str {
     psl::domain_str(name).unwrap_or(name)
 }
 
+/// The name without its first label.
+pub(crate) fn parent(name: &str) -> Option<&str> {
+    let dot = name.bytes().position(|byte| byte == b'.')?;
+    name.get(dot + 1..)
+}
+
 /// Relaxed alignment (RFC 7489 section 3.1): both names belong to one organisation.
 pub(crate) fn aligned(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || organisation(&lowercase(a)) == organisation(&lowercase(b))

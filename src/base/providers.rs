@@ -118,7 +118,7 @@ pub(crate) fn is_relay_or_mx(host: &str) -> bool {
     static PARENTS: Index =
         LazyLock::new(|| index(|p| [&p.mx[..], if p.name == VALIDITY { &p.hosts } else { &[] }].concat()));
     let host = lowercase(host);
-    std::iter::successors(Some(&*host), |name| Some(name.split_once('.')?.1)).any(|parent| PARENTS.contains_key(parent))
+    std::iter::successors(Some(&*host), |name| domain::parent(name)).any(|parent| PARENTS.contains_key(parent))
 }
 
 /// The provider that sends from this domain.

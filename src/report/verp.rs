@@ -5,6 +5,7 @@
 use super::Weight;
 use crate::base::address::Address;
 use crate::base::text::Caseless;
+use crate::base::text::around_last_byte;
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Verp<'a> {
@@ -28,7 +29,7 @@ const FORMS: [fn(&str) -> Option<&str>; 7] = [sendgrid, mailgun, mailchimp, mlmm
 /// The recipient that a return path spells. `hints` are addresses seen elsewhere in the report. They can settle an open reading, but add none
 /// that the return path does not spell.
 pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Option<&str>) -> Option<Verp<'a>> {
-    let local = return_path.rsplit_once('@')?.0.trim_matches('"');
+    let local = around_last_byte(return_path, b'@')?.0.trim_matches('"');
     // A forwarder wraps the return path that it was given: `SRS0=HASH=TIME=DOMAIN=LOCAL`.
     let local = local
         .strip_prefix_ci("srs0")
