@@ -46,14 +46,18 @@ fn why(suppression: &Suppression, evidence: &str, clock: Clock) -> Vec<Line> {
 }
 
 fn history_line(label: &'static str, item: &HistoryItem, clock: Clock) -> Line {
-    let text = format!(
+    Line::new(label, history_text(item, clock)).note(item.note())
+}
+
+/// When, what and by whom.
+pub(super) fn history_text(item: &HistoryItem, clock: Clock) -> String {
+    format!(
         "{}  {}{} ({})",
         clock.long(item.at),
         item.action,
         item.scope.suffix(),
         item.actor
-    );
-    Line::new(label, text).note(item.note())
+    )
 }
 
 /// A report's date and subject, and how it stands.

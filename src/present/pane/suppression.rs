@@ -38,13 +38,7 @@ pub(crate) fn describe_suppression(
             .map(|(label, value)| Line::new(label, value)),
     );
     lines.extend(history.iter().enumerate().map(|(at, item)| {
-        let text = format!(
-            "{}  {}{} ({})",
-            clock.long(item.at),
-            item.action,
-            item.scope.suffix(),
-            item.actor
-        );
+        let text = super::person::history_text(item, clock);
         Line::new(if at == 0 { "History" } else { "" }, text).note(if item.detail == evidence {
             ""
         } else {
