@@ -4,7 +4,7 @@
 use super::entry::LoggedOrigin;
 use super::wanted::Key;
 use crate::base::clock::Time;
-use crate::base::text::shared;
+use crate::base::text::{Shared, shared};
 use foldhash::HashMap;
 use std::net::IpAddr;
 
@@ -24,7 +24,7 @@ pub(super) struct Proxied {
     /// Its last client. If lines were lost, that may be an earlier one.
     client: Option<LoggedOrigin>,
     /// The login in the very line that gives the queue id.
-    login: Option<LoggedOrigin>,
+    login: Option<Shared>,
     pub(super) at: Option<Time>,
 }
 
@@ -45,10 +45,7 @@ impl Sessions {
     }
 
     pub(super) fn proxied(&mut self, process: Key, login: Option<&str>, at: Option<Time>) -> Proxied {
-        let login = login.map(|name| LoggedOrigin::Login {
-            name: shared(name),
-            ip: None,
-        });
+        let login = login.map(shared);
         Proxied {
             client: self.by_process.remove(&process),
             login,
@@ -61,8 +58,8 @@ impl Proxied {
     /// How the mail came. `passed_on` is the client's address as the filter gave it back.
     pub(super) fn origin(self, passed_on: Option<IpAddr>) -> Option<LoggedOrigin> {
         match self.login {
-            Some(LoggedOrigin::Login { name, .. }) => Some(LoggedOrigin::Login { name, ip: passed_on }),
-            _ => self
+            Some(name) => Some(LoggedOrigin::Login { name, ip: passed_on }),
+            None => self
                 .client
                 .filter(|client| passed_on.is_some() && client.ip() == passed_on),
         }
