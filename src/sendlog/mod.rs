@@ -1,38 +1,23 @@
 //! Send logs (Postfix, Exim, Sendmail, CSV): lines become queue entries, queue entries are linked, and the reports' questions answered.
 
-mod answers;
-mod blocks;
-mod calendar;
-mod copies;
-mod entry;
-mod exim;
-mod files;
-mod gap;
-mod gather;
-mod inside;
+mod answer;
+mod event;
 mod line;
-mod links;
-mod opening;
-mod place;
-mod postfix;
 mod queue;
 mod reader;
-mod sendmail;
-mod sessions;
-mod table;
+mod source;
 #[cfg(test)]
 mod tests;
 mod traffic;
 mod wanted;
-mod wrapping;
 
-pub(crate) use answers::{SendLog, Visit};
-pub(crate) use copies::{Copies, Delivery};
-pub(crate) use entry::LoggedOrigin;
-pub(crate) use files::LogFiles;
-pub(crate) use gap::Gap;
-pub(crate) use links::{Resent, Route, Sender};
+pub(crate) use answer::copies::{Copies, Delivery};
+pub(crate) use answer::{SendLog, Visit};
+pub(crate) use queue::entry::LoggedOrigin;
+pub(crate) use queue::gap::Gap;
+pub(crate) use queue::links::{Resent, Route, Sender};
 pub(crate) use reader::{LogMode, LogReader};
+pub(crate) use source::files::LogFiles;
 pub(crate) use traffic::Flow;
 pub(crate) use wanted::{Wanted, id_key, key};
 

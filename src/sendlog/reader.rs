@@ -1,13 +1,13 @@
 //! Reads the logs, oldest first, and later only what they have gained.
 
-use super::answers::SendLog;
-use super::blocks::each_line;
-use super::calendar::Calendar;
-use super::files::{FileState, LogFiles, named, open, rotation};
-use super::line::LogLine;
-use super::opening::{Opening, not_a_log};
+use super::answer::SendLog;
+use super::event::LogLine;
+use super::event::table;
+use super::line::calendar::Calendar;
+use super::line::each_line;
 use super::queue::Queue;
-use super::table;
+use super::source::files::{FileState, LogFiles, named, open, rotation};
+use super::source::opening::{Opening, not_a_log};
 use super::traffic::Counter;
 use super::wanted::Wanted;
 use crate::base::clock::Clock;

@@ -1,8 +1,8 @@
 //! Counts all mail in the logs: how much went to each provider, and who sent it.
 
-use super::entry::LoggedOrigin;
-use super::line::Fate;
+use super::event::Fate;
 use super::queue::Queue;
+use super::queue::entry::LoggedOrigin;
 use super::wanted::Wanted;
 use crate::base::text::{Shared, shared};
 use chrono::NaiveDate;

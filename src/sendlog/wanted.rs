@@ -1,6 +1,6 @@
 //! What the reports ask of the logs. Ids are kept as hashes.
 
-use super::inside::Inside;
+use super::queue::inside::Inside;
 use crate::base::clock::Time;
 use crate::base::ours::Ours;
 use crate::base::text::lowercase;

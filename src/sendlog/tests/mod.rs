@@ -1,13 +1,13 @@
-mod blocks;
 mod formats;
 mod joining;
 mod lines;
 mod rotation;
 mod servers;
+mod splitting;
 mod wrapping;
 
-use super::blocks::parse;
-use super::calendar::Calendar;
+use super::line::calendar::Calendar;
+use super::line::parse;
 use super::*;
 use crate::inbox::Inbox;
 use crate::testing::{Desk, Mail, clock, seeded, verdict};
@@ -55,9 +55,9 @@ fn today(events: &[&str]) -> String {
 /// Without the next server's queue id, which is its to give.
 fn said(line: &str) -> Option<String> {
     match parse(line)?.says {
-        line::Event::Tried(tried) => Some(format!(
+        event::Event::Tried(tried) => Some(format!(
             "{:?}",
-            line::DeliveryAttempt {
+            event::DeliveryAttempt {
                 queued_as: None,
                 ..tried
             }

@@ -1,17 +1,24 @@
 //! The queue entries that have been read, and the indexes by which they are linked.
 
-use super::calendar::{Calendar, Stamps};
-use super::entry::{Attempt, LONGEST_HANDOVER, QueueEntry};
-use super::inside::Inside;
-use super::line::Fate;
-use super::place::Place;
-use super::sessions::Sessions;
-use super::wanted::{Key, Wanted, address_key};
+pub(super) mod entry;
+pub(super) mod gap;
+mod gather;
+pub(super) mod inside;
+pub(super) mod links;
+pub(super) mod place;
+mod sessions;
+
 use crate::base::clock::Time;
 use crate::base::text::Shared;
-
+use crate::sendlog::event::Fate;
+use crate::sendlog::line::calendar::{Calendar, Stamps};
+use crate::sendlog::wanted::{Key, Wanted, address_key};
+use entry::{Attempt, LONGEST_HANDOVER, QueueEntry};
 use foldhash::HashMap;
 use foldhash::HashSet;
+use inside::Inside;
+use place::Place;
+use sessions::Sessions;
 use std::net::IpAddr;
 use std::sync::Arc;
 

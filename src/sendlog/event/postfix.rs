@@ -1,6 +1,6 @@
 //! One line of a Postfix log: `DATE HOST postfix/smtp[PID]: QUEUEID: …`.
 
-use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, id_after, is_this_machine, queued_as};
+use super::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, id_after, is_this_machine, queued_as};
 use crate::base::ip::is_internal;
 use crate::base::providers;
 use memchr::memmem::Finder;
@@ -14,7 +14,7 @@ const FILTER_PORTS: std::ops::RangeInclusive<u16> = 10_024..=10_029;
 const LMTP_PORTS: [u16; 2] = [24, 8024];
 
 /// The queue id, which is empty for a client that has none yet, and what the line says.
-pub(super) fn parse<'a>(program: &str, message: &'a str) -> Option<(&'a str, Event<'a>)> {
+pub(in crate::sendlog) fn parse<'a>(program: &str, message: &'a str) -> Option<(&'a str, Event<'a>)> {
     let (queue_id, rest) = message.split_once(':')?;
     let rest = rest.strip_prefix(' ')?;
     match queue_id {

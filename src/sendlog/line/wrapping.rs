@@ -7,17 +7,17 @@ use std::sync::LazyLock;
 
 /// A line without its wrapping.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Unwrapped<'a> {
+pub(in crate::sendlog) struct Unwrapped<'a> {
     /// Starts with the line's time, if it has one.
-    pub(super) dated: &'a str,
-    pub(super) host: &'a str,
+    pub(in crate::sendlog) dated: &'a str,
+    pub(in crate::sendlog) host: &'a str,
     /// The program that wrote it; empty in Exim's own file and from `journalctl -o cat`.
-    pub(super) program: &'a str,
-    pub(super) process: &'a str,
-    pub(super) message: &'a str,
+    pub(in crate::sendlog) program: &'a str,
+    pub(in crate::sendlog) process: &'a str,
+    pub(in crate::sendlog) message: &'a str,
 }
 
-pub(super) fn unwrap(line: &str) -> Unwrapped<'_> {
+pub(in crate::sendlog) fn unwrap(line: &str) -> Unwrapped<'_> {
     let line = without_prefix(line);
     if let Some(unwrapped) = rfc_5424(line) {
         return unwrapped;
@@ -50,7 +50,7 @@ fn syslog(line: &str) -> Unwrapped<'_> {
     let Some((before, tag)) = line[..colon].rsplit_once(' ') else {
         return bare;
     };
-    if super::exim::entry(line).is_some() {
+    if crate::sendlog::event::exim::entry(line).is_some() {
         return bare;
     }
     let (program, process) = tag.trim_end_matches(']').split_once('[').unwrap_or((tag, ""));
@@ -114,7 +114,7 @@ fn starts_with_a_time(text: &str) -> bool {
 }
 
 /// A text in which each record of the journal or of Docker has become the line that it holds. `None` if it has none.
-pub(super) fn from_json(text: &str) -> Option<String> {
+pub(in crate::sendlog) fn from_json(text: &str) -> Option<String> {
     static RECORD: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\n{"));
     if !text.starts_with('{') && RECORD.find(text.as_bytes()).is_none() {
         return None;

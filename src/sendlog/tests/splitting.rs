@@ -1,6 +1,6 @@
 use crate::base::limits::Limit;
-use crate::sendlog::blocks::*;
-use crate::sendlog::line::LogLine;
+use crate::sendlog::event::LogLine;
+use crate::sendlog::line::*;
 use std::io::{self, Read};
 
 #[test]

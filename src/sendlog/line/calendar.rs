@@ -5,15 +5,15 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta,
 
 /// Reads the date that a line starts with.
 #[derive(Clone, Copy)]
-pub(super) struct Calendar {
-    pub(super) clock: Clock,
+pub(in crate::sendlog) struct Calendar {
+    pub(in crate::sendlog) clock: Clock,
     /// Classic syslog has no year; the one nearest to this day is meant.
-    pub(super) near: NaiveDate,
+    pub(in crate::sendlog) near: NaiveDate,
 }
 
 impl Calendar {
     /// The time on the local wall clock.
-    pub(super) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
+    pub(in crate::sendlog) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
         let mut words = line.split_ascii_whitespace();
         let first = words.next()?;
         if let Some(time) = since_1970(first) {
@@ -53,15 +53,15 @@ fn since_1970(line: &str) -> Option<Time> {
 }
 
 /// A calendar that remembers the last hour, which most lines share with the one before.
-pub(super) struct Stamps {
-    pub(super) calendar: Calendar,
+pub(in crate::sendlog) struct Stamps {
+    pub(in crate::sendlog) calendar: Calendar,
     hour: String,
     /// When that hour began, on the local wall clock and as a moment.
     start: Option<(NaiveDateTime, Time)>,
 }
 
 impl Stamps {
-    pub(super) fn new(calendar: Calendar) -> Self {
+    pub(in crate::sendlog) fn new(calendar: Calendar) -> Self {
         Self {
             calendar,
             hour: String::new(),
@@ -70,7 +70,7 @@ impl Stamps {
     }
 
     /// The local day, and the moment.
-    pub(super) fn of(&mut self, line: &str) -> Option<(NaiveDate, Time)> {
+    pub(in crate::sendlog) fn of(&mut self, line: &str) -> Option<(NaiveDate, Time)> {
         if let Some(time) = since_1970(line) {
             return Some((self.calendar.clock.day(time), time));
         }

@@ -12,10 +12,10 @@ pub(crate) struct LogFiles(pub(crate) Vec<PathBuf>);
 
 /// A log file at one moment.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct FileState {
-    pub(super) path: PathBuf,
+pub(in crate::sendlog) struct FileState {
+    pub(in crate::sendlog) path: PathBuf,
     /// Device and inode; `None` for a pipe.
-    pub(super) identity: Option<(u64, u64)>,
+    pub(in crate::sendlog) identity: Option<(u64, u64)>,
     len: u64,
     modified: (i64, i64),
     /// Its first bytes, which change when `copytruncate` empties it.
@@ -50,12 +50,12 @@ impl FileState {
     }
 
     /// Whether the decoded start is the file's own bytes: not compressed, not UTF-16.
-    pub(super) fn starts_like(&self, decoded: &[u8]) -> bool {
+    pub(in crate::sendlog) fn starts_like(&self, decoded: &[u8]) -> bool {
         self.identity.is_some() && decoded.starts_with(&self.head)
     }
 
     /// Whether it is the same file, with nothing changed but at its end.
-    pub(super) fn continues(&self, before: &Self) -> bool {
+    pub(in crate::sendlog) fn continues(&self, before: &Self) -> bool {
         (&self.path, self.identity) == (&before.path, before.identity)
             && (self.len > before.len || self == before)
             && self.head.starts_with(&before.head)
@@ -72,7 +72,7 @@ impl LogFiles {
         self.file_state(&mut Vec::new()).map(drop)
     }
 
-    pub(super) fn file_state(&self, unmatched: &mut Vec<String>) -> Result<Vec<FileState>> {
+    pub(in crate::sendlog) fn file_state(&self, unmatched: &mut Vec<String>) -> Result<Vec<FileState>> {
         self.expand(unmatched)?.into_iter().map(FileState::of).collect()
     }
 
@@ -100,12 +100,12 @@ impl LogFiles {
     }
 }
 
-pub(super) fn named(path: &Path) -> String {
+pub(in crate::sendlog) fn named(path: &Path) -> String {
     format!("cannot read the send log {}", path.display())
 }
 
 /// The 2 of `mail.log.2.gz`.
-pub(super) fn rotation(path: &Path) -> u16 {
+pub(in crate::sendlog) fn rotation(path: &Path) -> u16 {
     path.to_string_lossy()
         .rsplit('.')
         .take(2)
@@ -113,6 +113,6 @@ pub(super) fn rotation(path: &Path) -> u16 {
         .unwrap_or(0)
 }
 
-pub(super) fn open(path: &Path) -> Result<CsvFile<'static>> {
+pub(in crate::sendlog) fn open(path: &Path) -> Result<CsvFile<'static>> {
     CsvFile::new(expand(csv::open(path)?)?)
 }

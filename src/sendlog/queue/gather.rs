@@ -1,19 +1,17 @@
 //! Gathers log lines into queue entries.
 
-use super::line::Writer;
-use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, LogLine};
+use super::entry::{Attempt, LoggedOrigin, QueueEntry};
 use super::links::Sender;
-use super::wanted::{Key, address_key, id_key, joined, key};
+use super::place::Place;
+use super::{Handover, MAILING_SECONDS, Queue, arrival_key};
 use crate::base::clock::Time;
 use crate::base::text::shared;
 use crate::base::{domain, list_manager};
-
+use crate::sendlog::event::Writer;
+use crate::sendlog::event::{DeliveryAttempt, Event, Fate, LineOrigin, LogLine};
+use crate::sendlog::wanted::{Key, address_key, id_key, joined, key};
 use chrono::{NaiveDate, TimeDelta};
 use std::sync::Arc;
-
-use super::entry::{Attempt, LoggedOrigin, QueueEntry};
-use super::place::Place;
-use super::queue::{Handover, MAILING_SECONDS, Queue, arrival_key};
 
 /// Of the programs that one message was given to, only this many of the last may have sent it on.
 const MOST_HANDOVERS: usize = 32;
@@ -24,7 +22,7 @@ const RECENT_ENTRIES: usize = 500;
 
 impl Queue {
     /// Takes the next line. Returns its queue entry.
-    pub(super) fn take(&mut self, line: &LogLine<'_>) -> Option<&QueueEntry> {
+    pub(in crate::sendlog) fn take(&mut self, line: &LogLine<'_>) -> Option<&QueueEntry> {
         let queue = key(line.queue_id);
         let slot = joined(line.host, Some(queue));
         let known = match line.says {
@@ -188,7 +186,7 @@ impl Queue {
     }
 
     /// A row of a CSV, which knows of no queue.
-    pub(super) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
+    pub(in crate::sendlog) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
         let at = self.push(QueueEntry {
             message,
             writer: Writer::Table,
@@ -209,7 +207,7 @@ impl Queue {
         );
     }
 
-    pub(super) fn place(&mut self, recipient: &str, relay: &str) -> Arc<Place> {
+    pub(in crate::sendlog) fn place(&mut self, recipient: &str, relay: &str) -> Arc<Place> {
         let name = domain::of(recipient);
         self.places
             .entry(joined(name, Some(key(relay))))

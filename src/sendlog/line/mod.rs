@@ -1,16 +1,21 @@
 //! Cuts a log into lines, which threads parse a block at a time and hand on in order.
 
-use super::line::{Event, LogLine, Writer};
-use super::wrapping::{self, Unwrapped};
-use super::{exim, postfix, sendmail};
+pub(super) mod calendar;
+pub(super) mod wrapping;
+
 use crate::base::limits::Limit;
 use crate::base::text::clip;
 use crate::base::threads::{self, lock};
+use crate::sendlog::event::exim;
+use crate::sendlog::event::postfix;
+use crate::sendlog::event::sendmail;
+use crate::sendlog::event::{Event, LogLine, Writer};
 use anyhow::Result;
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::sync::{Condvar, Mutex, PoisonError};
+use wrapping::Unwrapped;
 
 /// The rest of a longer line is the sender's text, and must not pass for a line.
 const LINE_BYTES: usize = 1 << 16;

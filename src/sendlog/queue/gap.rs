@@ -1,7 +1,7 @@
 //! Whether the log holds all of a queue entry. Logs lose lines, so that takes proof.
 
 use super::entry::{Attempt, QueueEntry};
-use super::line::Writer;
+use crate::sendlog::event::Writer;
 use foldhash::HashSet;
 
 /// Why the deliveries in the log may not be all.
@@ -23,7 +23,7 @@ pub(crate) enum Gap {
 
 impl QueueEntry {
     /// `None` if every recipient of the queue entry is known to be in the log.
-    pub(super) fn gap(&self) -> Option<Gap> {
+    pub(in crate::sendlog) fn gap(&self) -> Option<Gap> {
         let is_short = |count: u32| self.recipients_seen() < count as usize;
         match (self.writer, self.recipients) {
             (Writer::Table, _) => None,

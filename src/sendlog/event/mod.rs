@@ -1,5 +1,10 @@
 //! What a log line can tell, whichever mail server wrote it.
 
+pub(super) mod exim;
+pub(super) mod postfix;
+pub(super) mod sendmail;
+pub(super) mod table;
+
 use std::net::IpAddr;
 
 /// What wrote a line.

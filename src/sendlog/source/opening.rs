@@ -1,19 +1,20 @@
 //! Tells from a file's start whether it is a log, and when it begins.
 
-use super::blocks::parse;
-use super::calendar::Calendar;
-use super::{sendmail, wrapping};
+use crate::sendlog::event::sendmail;
+use crate::sendlog::line::calendar::Calendar;
+use crate::sendlog::line::parse;
+use crate::sendlog::line::wrapping;
 use anyhow::{Result, anyhow, bail};
 
 /// What the start of a log tells.
-pub(super) struct Opening {
-    pub(super) began: Option<chrono::NaiveDateTime>,
+pub(in crate::sendlog) struct Opening {
+    pub(in crate::sendlog) began: Option<chrono::NaiveDateTime>,
     /// Its first line, if none there is a mail server's.
-    pub(super) unknown: Option<String>,
+    pub(in crate::sendlog) unknown: Option<String>,
 }
 
 impl Opening {
-    pub(super) fn of(start: &[u8], calendar: Calendar) -> Result<Self> {
+    pub(in crate::sendlog) fn of(start: &[u8], calendar: Calendar) -> Result<Self> {
         let text = String::from_utf8_lossy(start);
         let text = wrapping::from_json(&text).unwrap_or_else(|| text.into_owned());
         let lines = text
@@ -55,7 +56,7 @@ fn is_a_mail_servers(line: &str) -> bool {
     is_exims || program.starts_with("postfix") || sendmail::is_its_program(program) || parse(line).is_some()
 }
 
-pub(super) fn not_a_log(first_line: &str) -> anyhow::Error {
+pub(in crate::sendlog) fn not_a_log(first_line: &str) -> anyhow::Error {
     anyhow!(
         "it is not a log of Postfix, Exim or Sendmail, from syslog, the journal or Docker, nor a CSV with the \
          columns message_id and recipient; it starts {}",

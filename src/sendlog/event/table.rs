@@ -1,13 +1,13 @@
 //! A send log in CSV: a row for each message and recipient.
 
-use super::queue::Queue;
-use super::traffic::Counter;
-use super::wanted::{Key, address_key};
-use super::wanted::{Wanted, id_key};
 use crate::base::csv::values::DateOrder;
 use crate::base::csv::{CsvFile, Names, SWALLOWED, values};
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
+use crate::sendlog::queue::Queue;
+use crate::sendlog::traffic::Counter;
+use crate::sendlog::wanted::{Key, address_key};
+use crate::sendlog::wanted::{Wanted, id_key};
 use anyhow::{Result, anyhow, ensure};
 use foldhash::HashMap;
 use foldhash::HashSet;
@@ -54,12 +54,12 @@ impl Outcome {
     }
 }
 
-pub(super) fn is_one(file: &CsvFile<'_>) -> bool {
+pub(in crate::sendlog) fn is_one(file: &CsvFile<'_>) -> bool {
     file.find_header(&[MESSAGE_ID, RECIPIENT]).is_some()
 }
 
 /// Keeps only the rows that are asked about. Returns why the file gives no rates, if it gives none.
-pub(super) fn read(
+pub(in crate::sendlog) fn read(
     file: CsvFile<'_>,
     entries: &mut Queue,
     counter: &mut Counter,

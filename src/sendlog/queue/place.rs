@@ -17,7 +17,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    pub(super) fn new(name: &str, relay: &str) -> Self {
+    pub(in crate::sendlog) fn new(name: &str, relay: &str) -> Self {
         let domain = shared(&lowercase(name));
         let by_relay = providers::of_mx(relay);
         // `live.io` only looks like one of Microsoft's domains, and its server may show whose it is.

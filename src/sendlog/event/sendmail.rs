@@ -1,14 +1,14 @@
 //! One line of a Sendmail log: `AUTH=server, …`, `QUEUEID: from=…` or `QUEUEID: to=…`.
 
-use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, is_this_machine, queued_as};
+use super::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, is_this_machine, queued_as};
 use std::net::IpAddr;
 
-pub(super) fn is_its_program(program: &str) -> bool {
+pub(in crate::sendlog) fn is_its_program(program: &str) -> bool {
     program == "sendmail" || program.starts_with("sm-")
 }
 
 /// The queue id, which is empty for a login, and what the line says.
-pub(super) fn parse(message: &str) -> Option<(&str, Event<'_>)> {
+pub(in crate::sendlog) fn parse(message: &str) -> Option<(&str, Event<'_>)> {
     if let Some(fields) = message.strip_prefix("AUTH=server, relay=") {
         let (relay, rest) = fields.split_once(", authid=")?;
         let name = around_last(rest, ", mech=")?.0;

@@ -1,16 +1,18 @@
 //! What the logs say about the mail that the reports ask about.
 
-use super::copies::{Alias, Copies, Delivery};
-use super::entry::{Attempt, LoggedOrigin, QueueEntry};
-use super::gap::Gap;
-use super::line::Fate;
-use super::links::{Chain, Route};
-use super::queue::{Number, Queue};
-use super::traffic::Traffic;
-use super::wanted::{Key, Wanted, address_key};
+pub(super) mod copies;
+
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
+use crate::sendlog::event::Fate;
+use crate::sendlog::queue::entry::{Attempt, LoggedOrigin, QueueEntry};
+use crate::sendlog::queue::gap::Gap;
+use crate::sendlog::queue::links::{Chain, Route};
+use crate::sendlog::queue::{Number, Queue};
+use crate::sendlog::traffic::Traffic;
+use crate::sendlog::wanted::{Key, Wanted, address_key};
+use copies::{Alias, Copies, Delivery};
 use foldhash::{HashMap, HashSet};
 use std::net::IpAddr;
 use std::sync::Arc;

@@ -1,12 +1,12 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
-use super::line::{DeliveryAttempt, Event, Fate, LineOrigin, is_this_machine, queued_as};
+use super::{DeliveryAttempt, Event, Fate, LineOrigin, is_this_machine, queued_as};
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
 
 /// The message's id and what follows it, in a line without any syslog prefix. Exim quotes strangers in
 /// other lines, so only a date, a time, a zone and a process id may stand before the id.
-pub(super) fn entry(line: &str) -> Option<(&str, &str)> {
+pub(in crate::sendlog) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
     loop {
         let (word, after) = rest.split_once(' ')?;
@@ -50,7 +50,7 @@ fn host<'a>(words: impl Iterator<Item = &'a str>) -> Option<(&'a str, Option<IpA
     Some((if first.starts_with(['(', '[']) { "" } else { first }, ip))
 }
 
-pub(super) fn says(rest: &str) -> Option<Event<'_>> {
+pub(in crate::sendlog) fn says(rest: &str) -> Option<Event<'_>> {
     let mut words = words(rest);
     match words.next()? {
         "<=" => arrival(words.next()?, words),

@@ -1,11 +1,11 @@
 //! The copies of one mail that left our system, or may have.
 
-use super::gap::Gap;
-use super::links::Route;
-use super::place::Place;
-use super::wanted::{Key, Wanted, address_key, joined};
 use crate::base::address::Address;
 use crate::base::text::Shared;
+use crate::sendlog::queue::gap::Gap;
+use crate::sendlog::queue::links::Route;
+use crate::sendlog::queue::place::Place;
+use crate::sendlog::wanted::{Key, Wanted, address_key, joined};
 use foldhash::HashMap;
 use std::sync::Arc;
 
@@ -75,7 +75,7 @@ impl Copies {
         self.kept.get(at).filter(|delivery| delivery.address == *address)
     }
 
-    pub(super) fn add(&mut self, new: &Delivery, wanted: &Wanted) {
+    pub(in crate::sendlog) fn add(&mut self, new: &Delivery, wanted: &Wanted) {
         let Some(first) = self.kept.first() else {
             self.kept = vec![new.clone()];
             return;

@@ -1,12 +1,12 @@
 //! Links queue entries into chains: through aliases, content filters, further servers and list managers.
 
 use super::entry::{Attempt, LoggedOrigin, QueueEntry};
-use super::line::Fate;
-use super::queue::{Number, Queue};
-use super::wanted::Key;
+use super::{Number, Queue};
 use crate::base::ip::is_internal;
 use crate::base::list_manager;
 use crate::base::text::{Shared, shared};
+use crate::sendlog::event::Fate;
+use crate::sendlog::wanted::Key;
 
 /// A loop in a log must not be one here.
 const LONGEST_CHAIN: usize = 8;
@@ -67,22 +67,22 @@ enum Link<'a> {
 /// An earlier queue entry, with the attempt that led to the one after it.
 type Step<'a> = (&'a QueueEntry, Option<&'a Attempt>);
 
-pub(super) struct Chain<'a> {
-    pub(super) route: Route,
+pub(in crate::sendlog) struct Chain<'a> {
+    pub(in crate::sendlog) route: Route,
     /// From the last queue entry back to the first.
-    pub(super) earlier: Vec<Step<'a>>,
+    pub(in crate::sendlog) earlier: Vec<Step<'a>>,
     same_mail: usize,
 }
 
 impl<'a> Chain<'a> {
     /// The earlier queue entries, as far back as no program sent the mail anew.
-    pub(super) fn same_mail(&self) -> &[Step<'a>] {
+    pub(in crate::sendlog) fn same_mail(&self) -> &[Step<'a>] {
         &self.earlier[..self.same_mail]
     }
 }
 
 impl Queue {
-    pub(super) fn chain<'a>(&'a self, last: &'a QueueEntry) -> Chain<'a> {
+    pub(in crate::sendlog) fn chain<'a>(&'a self, last: &'a QueueEntry) -> Chain<'a> {
         let mut first = last;
         let mut earlier = Vec::new();
         let mut resent = None;
@@ -119,7 +119,7 @@ impl Queue {
     }
 
     /// The queue entry whose mail this one carries on, for the same people.
-    pub(super) fn continued_by(&self, entry: &QueueEntry) -> Option<&QueueEntry> {
+    pub(in crate::sendlog) fn continued_by(&self, entry: &QueueEntry) -> Option<&QueueEntry> {
         match self.link(entry)? {
             Link::Continues(earlier, _) => Some(earlier),
             Link::Resent(..) => None,
@@ -178,7 +178,7 @@ impl Queue {
     }
 
     /// The address of ours that turned into this recipient, and the queue entry that shows it.
-    pub(super) fn alias<'a>(
+    pub(in crate::sendlog) fn alias<'a>(
         &'a self,
         last: &'a QueueEntry,
         chain: &Chain<'a>,

@@ -13,7 +13,7 @@ const MOST_SOURCES: usize = 256;
 
 /// `[ours]`, and what the reports suggest where that says nothing.
 #[derive(Clone, Default)]
-pub(super) struct Inside {
+pub(in crate::sendlog) struct Inside {
     ours: Ours,
     /// The organisations that reports were addressed to.
     homes: HashSet<Shared>,
@@ -22,14 +22,14 @@ pub(super) struct Inside {
 }
 
 impl Inside {
-    pub(super) fn new(ours: &Ours) -> Self {
+    pub(in crate::sendlog) fn new(ours: &Ours) -> Self {
         Self {
             ours: ours.clone(),
             ..Self::default()
         }
     }
 
-    pub(super) fn learn_from(&mut self, report: &Report) {
+    pub(in crate::sendlog) fn learn_from(&mut self, report: &Report) {
         if self.ours.domains.is_empty() {
             self.homes.extend(report.trace.home.clone());
         }
@@ -38,11 +38,11 @@ impl Inside {
         }
     }
 
-    pub(super) fn has_name(&self, name: &str) -> bool {
+    pub(in crate::sendlog) fn has_name(&self, name: &str) -> bool {
         self.ours.has_name(name) || self.homes.iter().any(|home| domain::is_within(name, home))
     }
 
-    pub(super) fn has_ip(&self, ip: IpAddr) -> bool {
+    pub(in crate::sendlog) fn has_ip(&self, ip: IpAddr) -> bool {
         is_internal(ip) || self.ours.has_ip(ip) || self.sources.iter().any(|source| are_neighbours(ip, *source))
     }
 }
