@@ -32,3 +32,48 @@ CREATE TABLE last_import (
     after INTEGER NOT NULL,
     until INTEGER NOT NULL
 );
+
+-- The rest is what the configured send logs have said. Keys are 64-bit hashes, and a BLOB is in the postcard format.
+
+-- How far each log was read, and who sent the mail that is still in the queue. At most one row.
+CREATE TABLE log_progress (
+    edition  INTEGER NOT NULL, -- another random number after each change to any of these tables
+    progress BLOB NOT NULL,
+    waiting  TEXT NOT NULL
+);
+
+-- What the reports have asked, so that each new line is looked at for all of them.
+CREATE TABLE log_question (
+    key      INTEGER PRIMARY KEY,
+    at       INTEGER NOT NULL,
+    question BLOB NOT NULL
+);
+
+-- The lines about reported mail.
+CREATE TABLE log_line (
+    source   INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    at       INTEGER NOT NULL,
+    text     TEXT NOT NULL,
+    PRIMARY KEY (source, position)
+) WITHOUT ROWID;
+
+-- A day's deliveries by provider and origin, for a share of the providers.
+CREATE TABLE log_volume (
+    share  INTEGER NOT NULL,
+    day    TEXT NOT NULL,
+    counts BLOB NOT NULL,
+    UNIQUE (share, day)
+);
+
+-- The days that the logs cover, and what each login or program sent on them.
+CREATE TABLE log_day (
+    day      TEXT NOT NULL UNIQUE,
+    activity BLOB -- NULL once the day's origins are dropped
+);
+
+CREATE TABLE log_origin (
+    key      INTEGER PRIMARY KEY,
+    last_day TEXT NOT NULL,
+    origin   TEXT NOT NULL
+);

@@ -8,7 +8,7 @@ use crate::ledger::{LOCK_WAIT, Ledger};
 use crate::mailbox::imap::Account;
 use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
-use crate::sendlog::{LogFiles, LogMode, LogReader};
+use crate::sendlog::{Detail, LogFiles, LogReader, Logs, Storing};
 use crate::suppress::Automation;
 use crate::suppress::webhook::WebhookSender;
 use crate::trends::{Levels, RateInputs, Volumes};
@@ -44,7 +44,9 @@ pub(crate) struct Context {
     pub(crate) is_demo: bool,
     pub(crate) warnings: Vec<String>,
     mailbox: Vec<PathBuf>,
-    logs: LogFiles,
+    logs: Logs,
+    storing: Storing,
+    detail: Detail,
     volumes: Vec<PathBuf>,
     levels: Levels,
     /// Removed when this is dropped.
@@ -130,12 +132,8 @@ impl Context {
 
     /// The same database, clock and logs, with nothing else configured.
     pub(crate) fn bare(&self) -> Result<Self> {
-        Self::with(
-            Config::parse("", Path::new(""))?,
-            self.database.clone(),
-            self.clock,
-            &self.logs.0,
-        )
+        let config = Config::parse("", Path::new(""))?;
+        Self::with(config, self.database.clone(), self.clock, &self.logs.paths())
     }
 
     /// From a configuration that has been read. `sent` are the logs given on the command line.
@@ -165,7 +163,12 @@ impl Context {
                 .chain(config.imap.iter().map(|account| account.maildir.clone()))
                 .collect(),
             imap: config.imap,
-            logs: LogFiles([sent, &config.sent].concat()),
+            logs: Logs {
+                one_off: LogFiles(sent.into()),
+                ..config.logs
+            },
+            storing: Storing::Yes,
+            detail: Detail::Origins,
             volumes: config.volumes,
             levels: config.levels,
             _demo: None,
@@ -182,7 +185,23 @@ impl Context {
         Some(WebhookSender::new(webhook, &self.database, self.clock))
     }
 
-    pub(crate) fn logs(&self) -> &LogFiles {
+    /// For a command that promises to store nothing.
+    pub(crate) fn without_storing(self) -> Self {
+        Self {
+            storing: Storing::No,
+            ..self
+        }
+    }
+
+    /// For a command that shows neither a rate nor the activity of an origin.
+    pub(crate) fn without_origins(self) -> Self {
+        Self {
+            detail: Detail::Providers,
+            ..self
+        }
+    }
+
+    pub(crate) fn logs(&self) -> &Logs {
         &self.logs
     }
 
@@ -203,7 +222,7 @@ impl Context {
     }
 
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
-    pub(crate) fn scanner(&self, paths: &[PathBuf], log_mode: LogMode) -> Result<Scanner> {
+    pub(crate) fn scanner(&self, paths: &[PathBuf]) -> Result<Scanner> {
         let choices = [
             paths.to_vec(),
             self.mailbox.clone(),
@@ -219,17 +238,18 @@ impl Context {
             "the IMAP mailbox has not been mirrored yet; run `fblview fetch`"
         );
         mailbox::check_roots(&roots)?;
-        Ok(Scanner::new(
-            roots,
-            self.database.clone(),
-            self.site.clone(),
-            LogReader::new(self.logs.clone(), log_mode),
-        ))
+        Ok(self.scanner_of(roots))
+    }
+
+    /// For exactly these paths, unchecked. With none, it reads only the logs.
+    pub(crate) fn scanner_of(&self, roots: Vec<PathBuf>) -> Scanner {
+        let logs = LogReader::new(self.logs.clone(), &self.database, self.detail, self.storing);
+        Scanner::new(roots, self.database.clone(), self.site.clone(), logs)
     }
 
     /// The mailbox read whole, with its logs and no decisions.
     pub(crate) fn read(&self, paths: &[PathBuf]) -> Result<Inbox> {
-        let mut scanner = self.scanner(paths, LogMode::Once)?;
+        let mut scanner = self.scanner(paths)?;
         let mut inbox = Inbox::new(&self.site.ours);
         inbox.catch_up(&mut scanner);
         if let Some(log) = scanner.read_logs(self.clock)? {

@@ -75,6 +75,16 @@ impl Desk {
         })
     }
 
+    pub(crate) fn without(self, name: &str) -> Self {
+        std::fs::remove_file(self.path(name)).unwrap();
+        self
+    }
+
+    pub(crate) fn configured(self, config: &str) -> Self {
+        let config = format!("mailbox = 'inbox'\n{config}");
+        Self { config, ..self }
+    }
+
     pub(crate) fn context(&self) -> Context {
         Context::with(
             Config::parse(&self.config, &self.path("config.toml")).unwrap(),

@@ -23,6 +23,9 @@ pub(crate) const CONFIG_BYTES: usize = MIB;
 /// Queue entries, deliveries and names that the reports keep in memory, however long the logs are.
 pub(crate) const LOG_ITEMS: usize = 2_500_000;
 
+/// The text of the log lines among those.
+pub(crate) const LOG_BYTES: usize = 320 * MIB;
+
 /// The limit that an input went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
@@ -39,6 +42,7 @@ pub(crate) enum Limit {
     JsonValues,
     ConfigSize,
     LogItems,
+    LogBytes,
 }
 
 impl fmt::Display for Limit {
@@ -56,6 +60,7 @@ impl fmt::Display for Limit {
             Self::JsonValues => ("JSON size", JSON_VALUES, "values"),
             Self::ConfigSize => ("configuration size", CONFIG_BYTES / MIB, "MiB"),
             Self::LogItems => ("log memory", LOG_ITEMS, "messages, deliveries and names held at once"),
+            Self::LogBytes => ("log memory", LOG_BYTES / MIB, "MiB of lines held at once"),
             Self::Expansion => (
                 "expanded size",
                 EXPANDED_BYTES as usize / MIB,

@@ -15,6 +15,7 @@ pub(crate) mod limits;
 pub(crate) mod list_manager;
 pub(crate) mod ours;
 pub(crate) mod placeholder;
+pub(crate) mod program;
 pub(crate) mod providers;
 pub(crate) mod table;
 #[cfg(test)]

@@ -4,7 +4,11 @@
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread::{Builder, Scope};
+
+/// How many items [`ahead`] makes before they are taken.
+const MOST_AHEAD: usize = 16;
 
 pub(crate) fn pool(threads: usize) -> Option<ThreadPool> {
     ThreadPoolBuilder::new().num_threads(threads).build().ok()
@@ -14,14 +18,6 @@ pub(crate) fn pool(threads: usize) -> Option<ThreadPool> {
 fn pool_for_cores(most: usize) -> Option<ThreadPool> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     if cores > 1 { pool(cores.min(most)) } else { None }
-}
-
-/// Runs `work` once on each of up to `most` threads.
-pub(crate) fn share(most: usize, work: impl Fn() + Sync) {
-    match pool_for_cores(most) {
-        Some(pool) => drop(pool.broadcast(|_| work())),
-        None => work(),
-    }
 }
 
 /// Runs `work` on each item, on up to `most` threads. What it hands on reaches `take` on this thread, in any order.
@@ -48,6 +44,21 @@ pub(crate) fn gather<Item: Send, Found: Send>(
             take(found);
         }
     });
+}
+
+/// The same items, made ahead on a thread of their own. It ends when the result is dropped.
+pub(crate) fn ahead<'scope, Item: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    items: impl Iterator<Item = Item> + Send + 'scope,
+) -> Box<dyn Iterator<Item = Item> + Send + 'scope> {
+    let items = Arc::new(Mutex::new(items));
+    let for_the_thread = items.clone();
+    let (send, made) = mpsc::sync_channel(MOST_AHEAD);
+    let make_all = move || lock(&for_the_thread).try_for_each(|item| send.send(item).ok());
+    match Builder::new().spawn_scoped(scope, make_all) {
+        Ok(_) => Box::new(made.into_iter()),
+        Err(_) => Box::new(std::iter::from_fn(move || lock(&items).next())),
+    }
 }
 
 /// Locks a mutex even if another thread panicked with it. That panic is reported where the thread is joined.

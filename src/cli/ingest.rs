@@ -5,7 +5,7 @@ use super::output::note;
 use super::unattended::{self, Unattended};
 use crate::context::Context;
 use crate::mailbox;
-use crate::sendlog::LogMode;
+
 use crate::suppress::webhook::Sending;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -31,7 +31,7 @@ pub(super) fn run(args: &Args, context: impl FnOnce() -> Result<Context>) -> Exi
     };
     let act = || {
         let context = context()?;
-        let mut pass = Unattended::new(std::slice::from_ref(&stored), &context, LogMode::Once)?;
+        let mut pass = Unattended::new(std::slice::from_ref(&stored), &context)?;
         pass.read_mail();
         pass.act()?;
         unattended::post(&context, Sending::Brief);

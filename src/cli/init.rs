@@ -4,7 +4,6 @@ use super::output::{note, print, print_lines};
 use super::question::{Usual, is_agreed};
 use super::{Exit, progress};
 use crate::context::{Context, Options, Reads};
-use crate::sendlog::LogMode;
 use crate::setup::init::{self, Proposal, Start};
 use anyhow::{Context as _, Result, ensure};
 use std::path::PathBuf;
@@ -42,7 +41,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Exit> {
     } else {
         Context::unconfigured(options)
     }?;
-    let roots = context.scanner(&args.paths, LogMode::Once)?.roots().to_vec();
+    let roots = context.scanner(&args.paths)?.roots().to_vec();
     progress::show("Reading the mail for evidence");
     let start = if args.print && !args.update {
         Start::Afresh

@@ -28,9 +28,8 @@ mod watch;
 
 use crate::base::address::Address;
 use crate::context::{Context, Options, Reads};
-use crate::inbox::{Filter, Inbox};
+use crate::inbox::{Filter, Inbox, Scanner};
 use crate::ledger::Ledger;
-use crate::sendlog::LogMode;
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::note;
@@ -191,17 +190,23 @@ impl Cli {
         let Everywhere { db, config, demo, sent } = self.options;
         let options = Options { db, config, demo, sent };
         let context = |reads| Context::new(&options, reads).inspect(|context| context.warnings.iter().for_each(note));
-        let reports = || context(Reads::Reports);
+        let with_origins = || context(Reads::Reports);
+        let reports = || with_origins().map(Context::without_origins);
         let database = || context(Reads::OnlyTheDatabase);
         match self.command {
             None => crate::tui::run(Context::new(&options, Reads::Reports)?, &self.paths, &self.volumes)?,
             Some(Command::Init(args)) => return init::run(&args, &options),
             Some(Command::Doctor(args)) => return doctor::run(&args, &reports()?),
-            Some(Command::Summary(args)) => summary::run(&args, &self.volumes, &reports()?)?,
+            Some(Command::Summary(args)) => summary::run(&args, &self.volumes, &with_origins()?)?,
             Some(Command::List(args)) => list::run(&args, &reports()?)?,
-            Some(Command::Show(args)) => show::run(&args, &reports()?)?,
+            Some(Command::Show(args)) => show::run(&args, &with_origins()?)?,
             Some(Command::Suppress(args)) => {
                 let context = if args.from.is_empty() { database()? } else { reports()? };
+                let context = if args.dry_run {
+                    context.without_storing()
+                } else {
+                    context
+                };
                 suppress::run(&args, &context)?;
             }
             Some(Command::Unsuppress(args)) => unsuppress::run(&args, &database()?)?,
@@ -209,12 +214,19 @@ impl Cli {
             Some(Command::Forget(args)) => return forget::run(&args, &reports()?),
             Some(Command::Export(args)) => {
                 let context = if args.from.is_empty() { database()? } else { reports()? };
-                export::run(&args, &context)?;
+                export::run(&args, &context.without_storing())?;
             }
             Some(Command::Import(args)) => import::run(&args, &database()?)?,
             Some(Command::Check(args)) => return check::run(&args, &database()?),
             Some(Command::Scrub(args)) => scrub::run(&args, &database()?)?,
-            Some(Command::Stats(args)) => return stats::run(&args, &self.volumes, &reports()?),
+            Some(Command::Stats(args)) => {
+                let context = if args.may_need_origins() {
+                    with_origins()?
+                } else {
+                    reports()?
+                };
+                return stats::run(&args, &self.volumes, &context);
+            }
             Some(Command::Backup(args)) => backup::back_up(&args, &database()?)?,
             Some(Command::Restore(args)) => backup::restore(&args, &database()?)?,
             Some(Command::Fetch) => fetch::run(&database()?)?,
@@ -234,10 +246,13 @@ fn load(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inb
 
 /// Reads a mailbox whole, with its send logs and the decisions so far.
 fn read(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
-    let mut scanner = context.scanner(paths, LogMode::Once)?;
+    read_with(&mut context.scanner(paths)?, context, ledger)
+}
+
+fn read_with(scanner: &mut Scanner, context: &Context, ledger: &mut Ledger) -> Result<Inbox> {
     let mut inbox = Inbox::new(&context.site.ours);
     progress::show("Reading the mail");
-    if !inbox.catch_up(&mut scanner) {
+    if !inbox.catch_up(scanner) {
         note("files kept moving while the mailbox was read, so some may be missing; run this again");
     }
     progress::show("Reading the send logs");

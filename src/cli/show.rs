@@ -2,13 +2,14 @@
 
 use super::output::{note, print, print_lines, wrap_width};
 use crate::base::compression::expand;
+use crate::base::text::printable;
 use crate::context::Context;
-use crate::inbox::{Batch, Inbox, Row, Sort, rows_of};
+use crate::inbox::{Batch, Inbox, Row, Scanner, Sort, rows_of};
 use crate::mailbox::{Location, read_capped};
 use crate::present::pane::{self, Line, Section};
 use crate::present::{bounce, notice};
 use crate::report::Kind;
-use crate::sendlog::{LogMode, LogReader, Wanted};
+
 use anyhow::{Context as _, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
@@ -41,6 +42,8 @@ enum Format {
     Notice,
     /// A hard bounce to the original's return path
     Bounce,
+    /// The lines of the send logs behind it
+    Log,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
@@ -54,10 +57,15 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         .then(|| expand(std::io::stdin()).and_then(read_capped))
         .transpose()
         .context("cannot read standard input")?;
+    let mut scanner = match piped {
+        Some(_) => context.scanner_of(Vec::new()),
+        None if is_id => context.scanner(&args.from)?,
+        None => context.scanner(std::slice::from_ref(&args.file))?,
+    };
     let inbox = if is_id {
-        super::read(&args.from, context, &mut context.ledger()?)?
+        super::read_with(&mut scanner, context, &mut context.ledger()?)?
     } else {
-        of_file(args, piped.as_deref(), context)?
+        of_file(args, piped.as_deref(), &mut scanner, context)?
     };
     let rows: Vec<&Row> = if is_id {
         vec![inbox.find_by_id(&name)?]
@@ -79,11 +87,26 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         (Format::Bounce, [row]) => {
             print(bounce::build(row, &row.parse(&bytes(row)?)?, &inbox, context.clock.now())?.as_bytes())
         }
+        (Format::Log, [row]) => show_log(row, &scanner, context),
         _ => bail!(
             "{name} holds {} messages; give the id of one, with --from {name}",
             rows.len()
         ),
     }
+}
+
+fn show_log(row: &Row, scanner: &Scanner, context: &Context) -> Result<()> {
+    ensure!(
+        scanner.has_logs(),
+        "no send log was given; set recover.sent, or name one with --sent"
+    );
+    let lines = scanner.log_lines(&row.report, context.clock);
+    ensure!(
+        !lines.is_empty(),
+        "the send logs hold no line about the mail behind {}",
+        row.id()
+    );
+    print_lines(lines.iter().map(|line| printable(line)))
 }
 
 fn show_person(text: &str, args: &Args, context: &Context) -> Result<()> {
@@ -112,20 +135,20 @@ fn looks_like_an_id(text: &str) -> bool {
 }
 
 /// An inbox of the one file, or of what was piped in.
-fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox> {
+fn of_file(args: &Args, piped: Option<&[u8]>, scanner: &mut Scanner, context: &Context) -> Result<Inbox> {
     let mut inbox = Inbox::new(&context.site.ours);
     match piped {
         Some(bytes) => {
             let added = rows_of(bytes, Location::of(&args.file), &context.site);
+            for row in &added {
+                scanner.ask(&row.report);
+            }
             inbox.apply([Batch {
                 added,
                 ..Batch::default()
             }]);
         }
-        None => {
-            let mut scanner = context.scanner(std::slice::from_ref(&args.file), LogMode::Once)?;
-            inbox.catch_up(&mut scanner);
-        }
+        None => _ = inbox.catch_up(scanner),
     }
     if let [only] = inbox.rows() {
         ensure!(
@@ -135,15 +158,7 @@ fn of_file(args: &Args, piped: Option<&[u8]>, context: &Context) -> Result<Inbox
             only.report.warnings.join(" ")
         );
     }
-    let mut wanted = Wanted::new(&context.site.ours);
-    for row in inbox.rows().iter() {
-        wanted.add(&row.report);
-    }
-    inbox.set_log(
-        LogReader::new(context.logs().clone(), LogMode::Once)
-            .read(&wanted, context.clock)?
-            .unwrap_or_default(),
-    );
+    inbox.set_log(scanner.read_logs(context.clock)?.unwrap_or_default());
     inbox.log().warnings.iter().for_each(note);
     inbox.follow(&mut context.ledger()?)?;
     Ok(inbox)

@@ -34,6 +34,12 @@ pub(super) struct Args {
     fail_on: Option<Level>,
 }
 
+impl Args {
+    pub(super) fn may_need_origins(&self) -> bool {
+        self.by == By::Origin || !self.filter.is_empty()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Table,

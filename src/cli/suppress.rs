@@ -41,7 +41,7 @@ pub(super) struct Args {
     force: bool,
     /// Say what would be done, and change nothing
     #[arg(long)]
-    dry_run: bool,
+    pub(super) dry_run: bool,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {

@@ -6,7 +6,6 @@ use crate::context::Context;
 use crate::inbox::{Inbox, Reason, RowId, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
-use crate::sendlog::LogMode;
 use crate::suppress::webhook::Sending;
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
@@ -26,10 +25,10 @@ pub(super) struct Unattended<'a> {
 }
 
 impl<'a> Unattended<'a> {
-    pub(super) fn new(paths: &[PathBuf], context: &'a Context, log_mode: LogMode) -> Result<Self> {
+    pub(super) fn new(paths: &[PathBuf], context: &'a Context) -> Result<Self> {
         Ok(Self {
             context,
-            scanner: context.scanner(paths, log_mode)?,
+            scanner: context.scanner(paths)?,
             ledger: context.ledger()?,
             inbox: Inbox::new(&context.site.ours),
             explained: HashMap::new(),

@@ -7,7 +7,7 @@ use crate::base::threads::lock;
 use crate::context::Context;
 use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::mailbox::{Changes, Follower, Wake, Waker};
-use crate::sendlog::{LOG_POLL, LogMode};
+use crate::sendlog::LOG_POLL;
 use crate::suppress::webhook::Sending;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -31,10 +31,11 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let paths = args.maildir.as_slice();
     let account = context.mirrored(paths)?;
+    let pass = Unattended::new(paths, context)?;
     if args.once {
-        once(Unattended::new(paths, context, LogMode::Once)?, account, context)
+        once(pass, account, context)
     } else {
-        until_stopped(Unattended::new(paths, context, LogMode::Following)?, account, context)
+        until_stopped(pass, account, context)
     }
 }
 

@@ -57,8 +57,29 @@ pub(super) enum Unattended {
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Recover {
     pub(super) sent: Paths,
+    pub(super) sent_commands: Vec<Command>,
+    pub(super) keep: Option<Days>,
     pub(super) subscribers: Option<PathBuf>,
     pub(super) rule: Vec<RecoverRule>,
+}
+
+/// A program and its arguments.
+#[derive(Deserialize)]
+#[serde(try_from = "OneOrMany<String>")]
+pub(super) struct Command(pub(super) Vec<String>);
+
+impl TryFrom<OneOrMany<String>> for Command {
+    type Error = &'static str;
+
+    fn try_from(OneOrMany(words): OneOrMany<String>) -> Result<Self, Self::Error> {
+        match &words[..] {
+            [] => Err("a command needs a program"),
+            [only] if only.contains(' ') && !only.starts_with('/') => {
+                Err("no shell reads a command, so give each as a list of words: [[\"docker\", \"logs\", \"postfix\"]]")
+            }
+            _ => Ok(Self(words)),
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -170,7 +191,12 @@ checked!(
 );
 checked!(Host(String), "a host such as imap.example.com", valid_host);
 checked!(Reporter(String), "an address or a domain", valid_reporter);
+checked!(Days(u16), "a number of days such as \"400d\"", valid_days);
 checked!(Url(String), "an http or https URL", valid_url);
+
+fn valid_days(text: &str) -> Option<u16> {
+    text.strip_suffix('d')?.parse().ok()
+}
 
 fn valid_domain(text: &str) -> Option<String> {
     domain::is_valid(text).then(|| text.into())

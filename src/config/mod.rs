@@ -14,19 +14,24 @@ use crate::hooks::Action;
 use crate::mailbox::imap::{Account, Secret, Tls};
 use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
+use crate::sendlog::{LogCommand, LogFiles, Logs};
 use crate::suppress::Automation;
 use crate::suppress::webhook::Webhook;
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context as _, Result, anyhow};
+use chrono::TimeDelta;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+/// A year, and the month in which to compare with it.
+const USUAL_KEEP_DAYS: u16 = 400;
 
 #[derive(Debug)]
 pub(crate) struct Config {
     pub(crate) mailbox: Vec<PathBuf>,
     pub(crate) volumes: Vec<PathBuf>,
-    pub(crate) sent: Vec<PathBuf>,
+    pub(crate) logs: Logs,
     pub(crate) subscribers: Option<PathBuf>,
     pub(crate) rules: Vec<RecoverRule>,
     pub(crate) ours: Ours,
@@ -97,7 +102,17 @@ impl Config {
             mailbox: paths(file.mailbox),
             volumes: paths(file.volumes),
             rules: file.recover.rule.iter().map(rule).collect::<Result<_, _>>()?,
-            sent: paths(file.recover.sent),
+            logs: Logs {
+                configured: LogFiles(paths(file.recover.sent)),
+                commands: file
+                    .recover
+                    .sent_commands
+                    .into_iter()
+                    .map(|words| LogCommand(words.0))
+                    .collect(),
+                keep: TimeDelta::days(file.recover.keep.map_or(USUAL_KEEP_DAYS, |days| days.0).into()),
+                one_off: LogFiles::default(),
+            },
             subscribers: file.recover.subscribers.map(resolve),
             policy: Policy {
                 authserv_ids: file.trust.authserv_id.0.into_iter().map(|id| id.0).collect(),

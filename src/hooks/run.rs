@@ -1,21 +1,15 @@
 //! Runs a command with a time limit, and says how it ended.
 
 use crate::base::clock::Clock;
-use crate::base::text::fit;
+use crate::base::program;
 use crate::ledger::{Actor, LOCK_WAIT, Ledger};
 use crate::report::ReportId;
-use nix::sys::signal::{Signal, killpg};
-use nix::unistd::Pid;
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 use wait_timeout::ChildExt;
-
-/// Of what it printed, this much of the end is looked at.
-const TAIL_BYTES: u64 = 1_000;
 
 /// An action, filled in for one report and ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,8 +24,7 @@ pub(crate) struct Job {
 impl Job {
     /// Quoted as for a shell, so that each argument's bounds show.
     pub(crate) fn command_line(&self) -> String {
-        let words = self.command.iter().map(String::as_str);
-        shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
+        program::command_line(&self.command)
     }
 
     /// Whether running both would do the same thing twice.
@@ -76,8 +69,8 @@ impl Job {
         input.rewind()?;
         let output = tempfile::tempfile()?;
 
-        let (program, arguments) = self.command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
-        let mut command = Command::new(program);
+        let (name, arguments) = self.command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
+        let mut command = Command::new(name);
         command
             .args(arguments)
             .stdin(input)
@@ -87,11 +80,10 @@ impl Job {
         let mut child = command.process_group(0).spawn()?;
 
         let Some(status) = child.wait_timeout(self.time_limit)? else {
-            killpg(Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL)?;
-            child.wait()?;
+            program::stop(&mut child)?;
             return Ok(None);
         };
-        Ok(Some((status, last_words(output)?)))
+        Ok(Some((status, program::last_words(&output)?)))
     }
 }
 
@@ -106,16 +98,4 @@ pub(crate) fn run_in_turn(jobs: &[Job], database: &Path, clock: Clock) -> Result
         };
     }
     Ok(ending)
-}
-
-/// The last line of the output after a colon, or nothing if there was none.
-fn last_words(mut output: File) -> io::Result<String> {
-    let start = output.metadata()?.len().saturating_sub(TAIL_BYTES);
-    output.seek(io::SeekFrom::Start(start))?;
-    let mut tail = Vec::new();
-    output.take(TAIL_BYTES).read_to_end(&mut tail)?;
-    Ok(match String::from_utf8_lossy(&tail).trim().lines().next_back() {
-        Some(line) => format!(": {}", fit(line, 200)),
-        None => String::new(),
-    })
 }

@@ -148,7 +148,7 @@ impl Inbox {
             self.indexed = 0;
         }
         for row in &mut added {
-            if self.log.files > 0 {
+            if self.log.is_given {
                 row.retrace(&self.log, &self.ours);
             }
             row.settle(&self.decisions);

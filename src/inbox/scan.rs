@@ -5,7 +5,7 @@ use super::reader::{CHUNK, Findings, KnownFile, KnownFiles, Reader};
 use crate::base::clock::Clock;
 use crate::base::threads;
 use crate::mailbox::{Listed, Walk};
-use crate::report::{ReportId, Site};
+use crate::report::{Report, ReportId, Site};
 use crate::sendlog::{LogReader, SendLog, Wanted};
 use anyhow::Result;
 use std::collections::HashSet;
@@ -54,16 +54,26 @@ impl Scanner {
         for known in self.known.values_mut() {
             known.stamp = None;
         }
-        self.logs.forget();
+        self.logs.refresh();
     }
 
     pub(crate) fn has_logs(&self) -> bool {
-        self.logs.has_files()
+        self.logs.has_logs()
+    }
+
+    /// Puts the question of a report that came from elsewhere than the roots.
+    pub(crate) fn ask(&mut self, report: &Report) {
+        self.wanted.add(report);
     }
 
     /// What the send logs say about the reports so far; `None` if that has not changed.
     pub(crate) fn read_logs(&mut self, clock: Clock) -> Result<Option<SendLog>> {
         self.logs.read(&self.wanted, clock)
+    }
+
+    /// The lines behind a report, once the logs have been read.
+    pub(crate) fn log_lines(&self, report: &Report, clock: Clock) -> Vec<String> {
+        self.logs.lines(&self.wanted.narrowed_to(report), clock)
     }
 
     /// Hands on what has changed since the last scan; the first scan does so as it goes.
@@ -128,7 +138,7 @@ impl Scanner {
         let mut has_vanished = false;
         let take_one = |found: Findings| {
             has_vanished |= found.vanished;
-            if self.logs.has_files() {
+            if self.logs.has_logs() {
                 for row in &found.rows {
                     self.wanted.add(&row.report);
                 }

@@ -52,6 +52,7 @@ impl Doubt {
             Self::Gap(Gap::NextEntry) => "the log loses the mail at a filter or tunnel on this machine",
             Self::Gap(Gap::OddRecipient) => "one recipient in the log is no usable address",
             Self::Gap(Gap::NamelessMail) => "other mail of that time has lost its Message-ID, and may be a copy",
+            Self::Gap(Gap::LeftOut) => "only some copies of this mailing were remembered, for earlier reports",
             Self::OtherCopies => "the log has the Message-ID, but perhaps only for other copies",
             Self::Alike => "nothing tells these recipients apart",
             Self::CluesDisagree => "the evidence points to different people",
@@ -76,6 +77,7 @@ impl Doubt {
                 return format!("add the log of {server}").into();
             }
             Self::NoLog | Self::NotInLog(None) | Self::ReusedQueueId | Self::OtherCopies => "add the log of that day",
+            Self::Gap(Gap::LeftOut) => "add the log of that day",
             Self::Gap(Gap::NextEntry) => "add the log of what it was handed to",
             Self::Gap(Gap::OddRecipient) | Self::CluesDisagree => "look at the original's headers and choose",
             Self::Gap(_) | Self::NoClientLine => "give the whole log, unfiltered and with its rotated files",

@@ -75,7 +75,7 @@ impl<'a> Logged<'a> {
 
 /// A queue id that is in the log is ours, so this may correct `hops`.
 pub(super) fn find<'a>(hops: &mut Hops<'_>, log: &'a SendLog) -> Result<Logged<'a>, Doubt> {
-    if log.files == 0 {
+    if !log.is_given {
         return Err(Doubt::NoLog);
     }
     by_queue_id(hops, log)

@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use complainant::{Complainant, Rule};
 pub(crate) use doubt::Doubt;
 pub(crate) use mail_kind::MailKind;
-pub(crate) use origin::{Origin, Via, of_flow};
+pub(crate) use origin::{Origin, Via, of_counted};
 pub(crate) use story::Story;
 
 use crate::base::address::Address;

@@ -7,6 +7,7 @@ use anyhow::{Context as _, Error, Result, anyhow};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 use std::fs::{DirBuilder, OpenOptions};
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -158,6 +159,25 @@ pub(super) fn fold_in_log(db: &Connection, lock_wait: Duration) {
     let _ = db.busy_timeout(lock_wait);
 }
 
+/// The error of a user who may not write the database.
+#[derive(Debug)]
+pub(super) struct ReadOnly(String);
+
+impl ReadOnly {
+    pub(super) fn is_cause_of(error: &Error) -> bool {
+        let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+        error.is::<Self>() || matches!(kind, Some(ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem))
+    }
+}
+
+impl std::fmt::Display for ReadOnly {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ReadOnly {}
+
 /// Turns SQLite's error into one that names the fault and its remedy.
 pub(super) fn explain(error: Error, path: &Path) -> Error {
     let path = path.display();
@@ -183,5 +203,10 @@ pub(super) fn explain(error: Error, path: &Path) -> Error {
         ),
         _ => return error.context(format!("cannot use the database {path}")),
     };
-    anyhow!("the database {path} {fault}; nothing was changed; {remedy}")
+    let text = format!("the database {path} {fault}; nothing was changed; {remedy}");
+    if needs_write_access(&error) {
+        ReadOnly(text).into()
+    } else {
+        anyhow!(text)
+    }
 }

@@ -66,6 +66,22 @@ impl Forgotten {
         self.0.is_empty()
     }
 
+    /// Those whose address stands in any of the texts, each with the time when they were forgotten.
+    pub(super) fn named_in<'a>(&self, texts: impl Iterator<Item = &'a str>) -> Result<Vec<(Mentions, Time)>> {
+        if self.is_empty() {
+            return Ok(Vec::new());
+        }
+        let words = texts.flat_map(|text| text.split([' ', '<', '>', ',', '=', ':', '(', ')']));
+        let addresses: BTreeSet<&str> = words.filter(|word| word.contains('@')).collect();
+        let mut named = Vec::new();
+        for address in addresses.into_iter().map(Address::stored) {
+            if let Some(closure) = self.get(&address) {
+                named.push((Mentions::of(&address)?, closure.at));
+            }
+        }
+        Ok(named)
+    }
+
     pub(super) fn get(&self, address: &Address) -> Option<&Closure> {
         if self.is_empty() {
             None
@@ -138,6 +154,8 @@ impl Change<'_> {
 
         let mentions = Mentions::of(address)?;
         mentions.strike_out(self.db)?;
+        // A program that holds the old lines must load them again, and not save them.
+        self.db.execute("UPDATE log_progress SET edition = random()", [])?;
         Ok(Erasure {
             is_still_suppressed: !kept.is_empty(),
             unsent_events,

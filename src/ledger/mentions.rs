@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 const STRUCK_OUT: &str = "[forgotten]";
 
 /// Each table and column that holds free text.
-const FREE_TEXT: [(&str, &str); 9] = [
+const FREE_TEXT: [(&str, &str); 12] = [
     ("history", "detail"),
     ("suppression", "note"),
     ("suppression", "reason"),
@@ -20,6 +20,9 @@ const FREE_TEXT: [(&str, &str); 9] = [
     ("closure", "subject"),
     ("identity", "subject"),
     ("outbox", "body"),
+    ("log_line", "text"),
+    ("log_origin", "origin"),
+    ("log_progress", "waiting"),
 ];
 
 pub(super) struct Mentions([Regex; 2]);
@@ -55,7 +58,7 @@ impl Mentions {
         self.0.iter().any(|pattern| pattern.is_match(text))
     }
 
-    fn without(&self, text: &str) -> String {
+    pub(super) fn without(&self, text: &str) -> String {
         let replacement = format!("${{before}}{STRUCK_OUT}${{after}}");
         let mut text = text.to_owned();
         for pattern in &self.0 {

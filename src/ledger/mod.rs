@@ -13,6 +13,7 @@ mod format;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod keep_index;
 mod last_import;
+mod log_tables;
 mod lookup;
 mod marks;
 mod mentions;
@@ -36,6 +37,7 @@ pub(crate) use change::{Actor, Change};
 pub(crate) use closure::{Closable, Closure};
 pub(crate) use decisions::{DecisionQuery, Decisions, ReportSuppression, SuppressionState};
 pub(crate) use forget::{Erasure, Extent};
+pub(crate) use log_tables::{Edition, LogLineRow, LogTables};
 pub(crate) use lookup::{HistoryItem, ListSize};
 pub(crate) use outbox::WebhookEvent;
 pub(crate) use page::{ListColumn, ListOrder, Page};

@@ -1,253 +1,269 @@
-//! Reads the logs, oldest first, and later only what they have gained.
+//! Answers the reports' questions from the logs and from what is remembered of them.
 
 use super::answer::SendLog;
-use super::event::LogLine;
-use super::event::table;
-use super::line::calendar::Calendar;
-use super::line::each_line;
-use super::queue::Queue;
-use super::source::files::{FileState, LogFiles, named, open, rotation};
-use super::source::opening::{Opening, not_a_log};
-use super::traffic::Counter;
+use super::counts::Detail;
+use super::memory::store::Store;
+use super::memory::{Gain, Inputs, Memory, replay};
+use super::source::command::LogCommand;
+use super::source::files::{Listing, LogFiles, Pipes};
 use super::wanted::Wanted;
 use crate::base::clock::Clock;
-use crate::base::csv::CsvFile;
-use crate::base::encoding;
-use crate::base::limits::{LOG_ITEMS, Limit};
-use anyhow::{Context as _, Result, anyhow, bail};
-use std::io::{BufRead, BufReader, Seek, SeekFrom};
-use std::time::Duration;
+use anyhow::{Result, bail};
+use chrono::TimeDelta;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 /// How often to start again if the logs rotate while they are read.
 const MOST_READINGS: u32 = 5;
-/// Queue entries that are kept whether asked about or not, so that a chain's links can still be made.
-const KEPT_ENTRIES: u32 = 10_000;
+/// How often to start again if another program saves first.
+const MOST_SAVES: usize = 3;
+/// A program that stays open runs the commands this often, and whenever a report comes.
+const COMMAND_PAUSE: Duration = Duration::from_secs(30);
+/// It saves new evidence at once, and mere counts this often.
+const SAVE_PAUSE: Duration = Duration::from_secs(60);
 
-/// How many queue entries and deliveries are held before those that no report asks about are dropped.
-#[derive(Clone, Copy)]
-pub(crate) enum LogMode {
-    /// For a command that asks once.
-    Once = 80_000,
-    /// For one that stays open. A later report is answered without reading the logs again.
-    Following = 1_000_000,
+/// The logs that the user names.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Logs {
+    pub(crate) configured: LogFiles,
+    pub(crate) commands: Vec<LogCommand>,
+    /// How long what those two say is remembered.
+    pub(crate) keep: TimeDelta,
+    /// From `--sent`. Nothing of them is stored.
+    pub(crate) one_off: LogFiles,
+}
+
+impl Logs {
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.is_any_configured() && self.one_off.0.is_empty()
+    }
+
+    pub(crate) fn is_any_configured(&self) -> bool {
+        !self.configured.0.is_empty() || !self.commands.is_empty()
+    }
+
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        [&self.one_off.0[..], &self.configured.0].concat()
+    }
+
+    /// A quick look, for a program that reads them later.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.one_off.check()?;
+        self.configured.check()
+    }
+}
+
+/// Whether a command adds to what the database remembers of the logs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Storing {
+    Yes,
+    No,
 }
 
 pub(crate) struct LogReader {
-    files: LogFiles,
-    memory: LogMode,
-    last: Option<Reading>,
+    logs: Logs,
+    detail: Detail,
+    storing: Storing,
+    store: Store,
+    configured: Memory,
+    one_off: Memory,
+    pipes: Pipes,
+    /// For how many providers the stored counts were loaded.
+    providers: usize,
+    commands_ran: Option<Instant>,
+    tried_saving: Option<Instant>,
+    not_saved: Option<String>,
+    /// What the last answer was made from.
+    answered: Option<Basis>,
 }
 
-struct Reading {
-    entries: Queue,
-    counter: Counter,
-    /// Each file as it was, and where a plain log's next line starts.
-    files: Vec<(FileState, Option<u64>)>,
-    unmatched: Vec<String>,
+#[derive(PartialEq)]
+struct Basis {
+    questions: usize,
+    memories: [usize; 2],
+    is_given: bool,
     warnings: Vec<String>,
-    room: usize,
-    /// Something was dropped that a new question could need.
-    has_gaps: bool,
-    /// The [`Wanted::size`] that has been answered, until a line bears on a question.
-    answered: Option<usize>,
-    asked: usize,
 }
+
+/// The configured files, and the others.
+type Listings = [Listing; 2];
 
 impl LogReader {
-    pub(crate) fn new(files: LogFiles, memory: LogMode) -> Self {
+    pub(crate) fn new(logs: Logs, database: &Path, detail: Detail, storing: Storing) -> Self {
         Self {
-            files,
-            memory,
-            last: None,
+            store: Store::new(database, logs.keep.num_seconds()),
+            logs,
+            detail,
+            storing,
+            configured: Memory::default(),
+            one_off: Memory::default(),
+            pipes: Pipes::default(),
+            providers: 0,
+            commands_ran: None,
+            tried_saving: None,
+            not_saved: None,
+            answered: None,
         }
     }
 
-    pub(crate) fn has_files(&self) -> bool {
-        !self.files.is_empty()
+    pub(crate) fn has_logs(&self) -> bool {
+        !self.logs.is_empty()
     }
 
-    pub(crate) fn forget(&mut self) {
-        self.last = self
-            .last
-            .take()
-            .filter(|last| last.files.iter().any(|(file, _)| file.identity.is_none()));
+    /// Makes the next reading run the commands, and answer in any case.
+    pub(crate) fn refresh(&mut self) {
+        self.commands_ran = None;
+        self.answered = None;
     }
 
     /// What the logs say; `None` if it is what they said last time.
     pub(crate) fn read(&mut self, wanted: &Wanted, clock: Clock) -> Result<Option<SendLog>> {
-        if !self.has_files() {
+        if !self.has_logs() {
             return Ok(None);
         }
-        for attempt in 1..=MOST_READINGS {
-            let mut unmatched = Vec::new();
-            let before = self.files.file_state(&mut unmatched);
-            let outcome = match &before {
-                Ok(files) => self.catch_up(files, unmatched, wanted, clock),
-                Err(error) => Err(anyhow!("{error:#}")),
-            };
-            // A file that was renamed meanwhile may have been missed, and with it a second candidate.
-            let after = self.files.file_state(&mut Vec::new());
-            let is_steady = match (&before, &after) {
-                (Ok(before), Ok(after)) => {
-                    before.len() == after.len()
-                        && after.iter().zip(before).all(|(after, before)| after.continues(before))
-                }
-                _ => before.is_err() && after.is_err() && attempt > 1,
-            };
-            if is_steady {
-                return outcome.map(|reading| self.last.insert(reading).answer(wanted));
-            } else if before.is_ok_and(|files| files.iter().any(|file| file.identity.is_none())) {
+        let mut listings = self.catch_up(wanted, clock)?;
+        for _ in 0..MOST_SAVES {
+            if !self.is_time_to_save() || self.save(clock)? {
                 break;
+            }
+            listings = self.catch_up(wanted, clock)?;
+        }
+        Ok(self.answer(&listings, wanted, clock))
+    }
+
+    /// The lines behind these questions, which must have been put before.
+    pub(crate) fn lines(&self, wanted: &Wanted, clock: Clock) -> Vec<String> {
+        replay::lines(&[&self.configured, &self.one_off], wanted, clock)
+    }
+
+    fn catch_up(&mut self, wanted: &Wanted, clock: Clock) -> Result<Listings> {
+        if self.logs.is_any_configured() && (self.store.has_changed()? || self.providers != wanted.providers.len()) {
+            self.configured = self.store.load(wanted, self.detail, clock)?;
+            self.providers = wanted.providers.len();
+        }
+        let are_commands_due = self.commands_ran.is_none_or(|ran| ran.elapsed() >= COMMAND_PAUSE);
+        let listings = self.read_steadily(wanted, are_commands_due, clock)?;
+        let memories = [&self.configured, &self.one_off];
+        if !memories.iter().any(|memory| memory.is_understood())
+            && let Some(refusal) = memories.iter().find_map(|memory| memory.refusal.as_ref())
+        {
+            bail!("{refusal}");
+        }
+        if are_commands_due {
+            self.commands_ran = Some(Instant::now());
+        }
+        Ok(listings)
+    }
+
+    /// A file that is renamed during a reading may be missed, and with it a second candidate.
+    fn read_steadily(&mut self, wanted: &Wanted, are_commands_due: bool, clock: Clock) -> Result<Listings> {
+        for attempt in 1..=MOST_READINGS {
+            match self.list() {
+                Ok(before) => {
+                    let gains = self.gains(&before, wanted, are_commands_due, clock);
+                    if self
+                        .list()
+                        .is_ok_and(|after| after.iter().zip(&before).all(|(a, b)| a.continues(b)))
+                    {
+                        let [of_configured, of_one_off] = gains?;
+                        self.configured.add(of_configured);
+                        self.one_off.add(of_one_off);
+                        return Ok(before);
+                    }
+                }
+                Err(error) if is_missing(&error) && attempt < MOST_READINGS => {}
+                Err(error) => return Err(error),
             }
             std::thread::sleep(Duration::from_millis(20) * attempt);
         }
         bail!("the send logs kept rotating while they were read; try again")
     }
 
-    fn catch_up(
-        &mut self,
-        files: &[FileState],
-        unmatched: Vec<String>,
+    fn list(&mut self) -> Result<Listings> {
+        let configured = self.logs.configured.list(&[], &mut self.pipes)?;
+        let one_off = self.logs.one_off.list(&configured.files, &mut self.pipes)?;
+        Ok([configured, one_off])
+    }
+
+    fn gains(
+        &self,
+        listings: &Listings,
         wanted: &Wanted,
+        are_commands_due: bool,
         clock: Clock,
-    ) -> Result<Reading> {
-        if let Some(mut last) = self.last.take().filter(|last| last.can_go_on(files, wanted)) {
-            last.go_on(files, wanted)?;
-            return Ok(last);
-        }
-        let near = clock.day(wanted.newest.map_or(clock.now(), |newest| newest.min(clock.now())));
-        let mut reading = Reading {
-            entries: Queue::new(Calendar { clock, near }),
-            counter: Counter::default(),
-            files: files.iter().map(|file| (file.clone(), None)).collect(),
-            warnings: unmatched.clone(),
-            unmatched,
-            room: self.memory as usize,
-            has_gaps: false,
-            answered: None,
-            asked: wanted.size(),
+    ) -> Result<[Option<Gain>; 2]> {
+        let [configured, one_off] = listings;
+        let mut inputs = Inputs {
+            files: &configured.files,
+            commands: &self.logs.commands,
+            are_commands_due,
+            counted_elsewhere: &[],
+            clock,
         };
-        reading.entries.inside = wanted.inside.clone();
-        reading.read_all(wanted)?;
-        Ok(reading)
+        let of_configured = self.configured.read(&inputs, wanted)?;
+        inputs.files = &one_off.files;
+        inputs.commands = &[];
+        inputs.counted_elsewhere = of_configured.as_ref().map_or(self.configured.sources(), Gain::sources);
+        let of_one_off = self.one_off.read(&inputs, wanted)?;
+        Ok([of_configured, of_one_off])
+    }
+
+    fn is_time_to_save(&self) -> bool {
+        let memory = &self.configured;
+        let is_due = self.tried_saving.is_none_or(|tried| tried.elapsed() >= SAVE_PAUSE);
+        let is_urgent = memory.has_unsaved_evidence() && self.not_saved.is_none();
+        self.storing == Storing::Yes && memory.is_understood() && memory.has_unsaved_progress() && (is_due || is_urgent)
+    }
+
+    /// Returns false if another program saved first. A failure changes no answer, so it is only a warning.
+    fn save(&mut self, clock: Clock) -> Result<bool> {
+        let failure = self.store.save(&mut self.configured, clock).err();
+        self.not_saved = failure.map(|error| format!("what the send logs say was not stored: {error:#}"));
+        if self.store.has_changed()? {
+            return Ok(false);
+        }
+        self.tried_saving = Some(Instant::now());
+        Ok(true)
+    }
+
+    fn answer(&mut self, listings: &Listings, wanted: &Wanted, clock: Clock) -> Option<SendLog> {
+        let memories = [&self.configured, &self.one_off];
+        let unmatched = Vec::from_iter(listings.iter().flat_map(|listing| listing.unmatched.clone()));
+        let warnings = memories.iter().flat_map(|memory| memory.warnings());
+        let basis = Basis {
+            questions: wanted.questions.len(),
+            memories: memories.map(Memory::size),
+            is_given: memories.iter().any(|memory| !memory.sources().is_empty()),
+            warnings: unmatched
+                .iter()
+                .chain(warnings)
+                .chain(&self.not_saved)
+                .cloned()
+                .collect(),
+        };
+        if self.answered.as_ref() == Some(&basis) {
+            return None;
+        }
+        let mut log = replay::answer(&memories, wanted, clock);
+        for counts in memories.iter().flat_map(|memory| memory.counts()) {
+            log.traffic.add(counts, wanted, self.detail);
+        }
+        log.is_given = basis.is_given;
+        log.unmatched = unmatched;
+        let said = self.answered.as_ref().map_or(&[][..], |last| &last.warnings);
+        log.warnings = basis
+            .warnings
+            .iter()
+            .filter(|warning| !said.contains(warning))
+            .cloned()
+            .collect();
+        self.answered = Some(basis);
+        Some(log)
     }
 }
 
-impl Reading {
-    fn can_go_on(&self, files: &[FileState], wanted: &Wanted) -> bool {
-        let goes_on = |(now, (before, next)): (&FileState, &(FileState, Option<u64>))| {
-            now == before || (next.is_some() && now.continues(before))
-        };
-        (!self.has_gaps || self.asked == wanted.size())
-            && files.len() == self.files.len()
-            && files.iter().zip(&self.files).all(goes_on)
-    }
-
-    fn go_on(&mut self, files: &[FileState], wanted: &Wanted) -> Result<()> {
-        self.asked = wanted.size();
-        self.entries.inside = wanted.inside.clone();
-        for (at, now) in files.iter().enumerate() {
-            let (before, next) = std::mem::replace(&mut self.files[at], (now.clone(), None));
-            let mut read = |from: u64| {
-                let mut file = std::fs::File::open(&now.path)?;
-                file.seek(SeekFrom::Start(from))?;
-                anyhow::Ok(
-                    self.read_lines(BufReader::new(file), b'\n', wanted)?
-                        .map(|read| from + read),
-                )
-            };
-            let next = match next {
-                Some(from) if *now != before => read(from).with_context(|| named(&now.path))?,
-                unchanged => unchanged,
-            };
-            self.files[at].1 = next;
-        }
-        Ok(())
-    }
-
-    fn read_all(&mut self, wanted: &Wanted) -> Result<()> {
-        let mut logs = Vec::new();
-        let mut is_any_understood = false;
-        let mut first_unknown = None;
-        for (at, (FileState { path, identity, .. }, _)) in self.files.clone().into_iter().enumerate() {
-            let file = open(&path).with_context(|| named(&path))?;
-            if table::is_one(&file) {
-                is_any_understood = true;
-                let undated =
-                    table::read(file, &mut self.entries, &mut self.counter, wanted).with_context(|| named(&path))?;
-                self.warnings
-                    .extend(undated.map(|cause| format!("{} gives no rates: {cause}", path.display())));
-                self.has_gaps |= identity.is_some();
-            } else {
-                let Opening { began, unknown } =
-                    Opening::of(&file.start, self.entries.stamps.calendar).with_context(|| named(&path))?;
-                is_any_understood |= unknown.is_none() && !file.start.trim_ascii().is_empty();
-                first_unknown = first_unknown.or(unknown.map(|line| (path.clone(), line)));
-                // A pipe can be read only once. Files are opened again, so that few are open at a time.
-                logs.push((began, identity.is_none().then_some(file), path, at));
-            }
-        }
-        // A message's lines may straddle a rotation, so read the oldest file first.
-        logs.sort_by_key(|(began, _, path, _)| (*began, std::cmp::Reverse(rotation(path))));
-        for (_, file, path, at) in logs {
-            let read = |file: CsvFile<'_>| {
-                // An empty file may yet become a CSV, so it is read afresh.
-                let is_plain = self.files[at].0.starts_like(&file.start);
-                let line_end = if encoding::has_bare_cr_lines(&file.start) {
-                    b'\r'
-                } else {
-                    b'\n'
-                };
-                Ok(self
-                    .read_lines(file.stream, line_end, wanted)?
-                    .filter(|taken| *taken > 0 && is_plain && line_end == b'\n'))
-            };
-            let next = file
-                .map_or_else(|| open(&path), Ok)
-                .and_then(read)
-                .with_context(|| named(&path))?;
-            self.files[at].1 = next;
-        }
-        match first_unknown {
-            Some((path, line)) if !is_any_understood && self.entries.weight() == 0 => {
-                Err(not_a_log(&line).context(named(&path)))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Returns how many bytes were taken, if reading can go on from there.
-    fn read_lines(&mut self, stream: impl BufRead + Send, line_end: u8, wanted: &Wanted) -> Result<Option<u64>> {
-        each_line(stream, line_end, |line| self.take(line, wanted))
-    }
-
-    fn take(&mut self, line: &LogLine<'_>, wanted: &Wanted) -> Result<(), Limit> {
-        let queue_entry = self.entries.take(line);
-        if self.answered.is_some() && queue_entry.is_some_and(|queue_entry| queue_entry.is_asked_about(wanted)) {
-            self.answered = None;
-        }
-        if self.entries.weight() >= self.room {
-            self.counter.count(&mut self.entries);
-            self.entries.prune(wanted, KEPT_ENTRIES);
-            self.room = self.room.max(2 * self.entries.weight()).min(LOG_ITEMS + LOG_ITEMS / 5);
-            self.has_gaps = true;
-            if self.entries.weight() > LOG_ITEMS {
-                return Err(Limit::LogItems);
-            }
-        }
-        Ok(())
-    }
-
-    fn answer(&mut self, wanted: &Wanted) -> Option<SendLog> {
-        if self.answered.replace(wanted.size()) == Some(wanted.size()) {
-            return None;
-        }
-        self.counter.count(&mut self.entries);
-        let mut log = SendLog::of(&self.entries, wanted);
-        log.traffic = self.counter.traffic(wanted);
-        log.files = self.files.len();
-        log.unmatched = self.unmatched.clone();
-        log.warnings = std::mem::take(&mut self.warnings);
-        Some(log)
-    }
+/// As a file is for a moment while logs rotate.
+fn is_missing(error: &anyhow::Error) -> bool {
+    let cause = error.downcast_ref::<std::io::Error>();
+    cause.is_some_and(|cause| cause.kind() == std::io::ErrorKind::NotFound)
 }

@@ -1,16 +1,21 @@
 //! What the reports ask of the logs. Ids are kept as hashes.
 
 use super::queue::inside::Inside;
+use super::{HOUR, LONGEST_IN_QUEUE, Seconds};
 use crate::base::clock::Time;
 use crate::base::ours::Ours;
-use crate::base::text::lowercase;
+use crate::base::text::{Shared, lowercase, shared};
 use crate::base::{domain, providers};
 use crate::message::received::is_exim_id;
 use crate::report::Report;
-use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+/// A log's clock may be in any zone, and zones are up to 26 hours apart.
+const CLOCKS_APART: Seconds = 27 * HOUR;
+
+/// A hash. It is stored, so the way in which it is made must never change.
 pub(crate) type Key = u64;
 
 pub(crate) fn key(text: &str) -> Key {
@@ -36,14 +41,73 @@ pub(crate) fn id_key(message_id: &str) -> Option<Key> {
     (!bare.is_empty()).then(|| key(by_exim.map_or(bare, |(id, _)| id)))
 }
 
-#[derive(Default)]
+/// All that one report can ask.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Question {
+    /// From the topmost hop down.
+    pub(super) queue_ids: Vec<Key>,
+    pub(super) message_ids: Vec<Key>,
+    addresses: Vec<Key>,
+    /// The domains by which its candidates may be narrowed.
+    domains: Vec<Key>,
+    /// The log has no line about its mail before this.
+    pub(super) since: Seconds,
+}
+
+impl Question {
+    fn of(report: &Report) -> Self {
+        let hops = &report.trace.hops;
+        let message_ids = report
+            .message_ids
+            .iter()
+            .map(String::as_str)
+            .chain(report.trace.resent_id.as_deref());
+        let clues = report.clues.iter().map(|clue| &clue.address);
+        let addresses = clues.chain(hops.iter().filter_map(|hop| hop.address()));
+        let masked = report.redaction.as_ref().and_then(|redaction| redaction.domain());
+        let names = hops.iter().map(|hop| hop.by.as_str()).chain(report.provider_name());
+        let domains = names
+            .map(domain::organisation)
+            .chain(report.provider_name())
+            .chain(masked);
+        Self {
+            queue_ids: hops.iter().filter_map(|hop| hop.queue_id()).map(key).collect(),
+            message_ids: message_ids.filter_map(id_key).collect(),
+            addresses: addresses.map(|address| address_key(address.as_str())).collect(),
+            domains: domains.map(|name| key(&lowercase(name))).collect(),
+            since: earliest_line(report),
+        }
+    }
+
+    fn key(&self) -> Key {
+        let all = [&self.queue_ids, &self.message_ids, &self.addresses, &self.domains];
+        let mix = |seed, part: &Key| xxh3_64_with_seed(&part.to_le_bytes(), seed);
+        all.into_iter().flatten().fold(self.since.cast_unsigned(), mix)
+    }
+}
+
+/// Without the original's date, the other times may be those of a last attempt after days in the queue.
+fn earliest_line(report: &Report) -> Seconds {
+    let at_hops = report.trace.hops.iter().filter_map(|hop| hop.at);
+    let arrived = report.arrived_at.map(|found| found.value);
+    let Some(earliest) = at_hops.chain(arrived).chain(report.sent_at).min() else {
+        return Seconds::MIN;
+    };
+    let waited = if report.sent_at.is_some() { 0 } else { LONGEST_IN_QUEUE };
+    earliest.timestamp() - waited - CLOCKS_APART
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Wanted {
     pub(super) inside: Inside,
+    pub(super) questions: HashMap<Key, Question>,
+    /// The next four hold what all the questions do.
     pub(super) message_ids: HashSet<Key>,
     pub(super) queue_ids: HashSet<Key>,
     pub(super) addresses: HashSet<Key>,
-    /// Domains that narrow a report's candidates, with the provider that they stand for.
-    pub(super) domains: HashMap<CompactString, Option<CompactString>>,
+    pub(super) domains: HashSet<Key>,
+    /// The providers that report, under each name by which deliveries to them are counted.
+    pub(super) providers: HashMap<Key, Shared>,
     pub(super) newest: Option<Time>,
 }
 
@@ -57,34 +121,38 @@ impl Wanted {
 
     pub(crate) fn add(&mut self, report: &Report) {
         self.inside.learn_from(report);
-        let trace = &report.trace;
-        self.message_ids
-            .extend(report.message_ids.iter().filter_map(|id| id_key(id)));
-        self.message_ids.extend(trace.resent_id.as_deref().and_then(id_key));
-        self.queue_ids
-            .extend(trace.hops.iter().filter_map(|hop| hop.queue_id()).map(key));
-        let named = report
-            .clues
-            .iter()
-            .map(|clue| &clue.address)
-            .chain(trace.hops.iter().filter_map(|hop| hop.address()));
-        self.addresses
-            .extend(named.map(|address| address_key(address.as_str())));
-        if let Some(name) = report.redaction.as_ref().and_then(|redaction| redaction.domain()) {
-            self.domains.entry(lowercase(name).into()).or_default();
+        if !report.is_report() {
+            return;
         }
-        if let Some(name) = report.provider_name().filter(|name| providers::named(name).is_none()) {
-            for served in [name, domain::organisation(name)] {
-                self.domains.insert(served.into(), Some(name.into()));
+        let question = Question::of(report);
+        self.ask(question.key(), question);
+        self.newest = self.newest.max(report.reported_at);
+        if let Some(name) = report.provider_name() {
+            let counted_as = match providers::named(name) {
+                Some(known) => [known.name.as_str(); 2],
+                None => [name, domain::organisation(name)],
+            };
+            for other in counted_as {
+                self.providers.entry(key(other)).or_insert_with(|| shared(name));
             }
-        }
-        if report.is_report() {
-            self.newest = self.newest.max(report.reported_at);
         }
     }
 
-    /// Grows whenever there is a new question.
-    pub(super) fn size(&self) -> usize {
-        self.message_ids.len() + self.queue_ids.len() + self.addresses.len() + self.domains.len()
+    /// With the question of this report alone.
+    pub(crate) fn narrowed_to(&self, report: &Report) -> Self {
+        let mut one = Self {
+            inside: self.inside.clone(),
+            ..Self::default()
+        };
+        one.add(report);
+        one
+    }
+
+    pub(super) fn ask(&mut self, key: Key, question: Question) {
+        self.message_ids.extend(&question.message_ids);
+        self.queue_ids.extend(&question.queue_ids);
+        self.addresses.extend(&question.addresses);
+        self.domains.extend(&question.domains);
+        self.questions.insert(key, question);
     }
 }

@@ -58,7 +58,10 @@ impl Table {
             day: flow.day,
             values: vec![
                 flow.provider.as_str().into(),
-                journey::of_flow(flow, ours).as_deref().unwrap_or_default().into(),
+                journey::of_counted(&flow.sent_by, ours)
+                    .as_deref()
+                    .unwrap_or_default()
+                    .into(),
             ],
             delivered: *delivered,
         };

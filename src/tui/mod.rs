@@ -19,7 +19,6 @@ use crate::base::ascii;
 use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::MirrorStatus;
-use crate::sendlog::LogMode;
 
 use anyhow::{Context as _, Result, ensure};
 use event_loop::EventLoop;
@@ -51,7 +50,7 @@ enum Event {
 /// Runs the inspector until the user quits.
 pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
     let account = context.mirrored(paths)?.cloned();
-    let scanner = context.scanner(paths, LogMode::Following)?;
+    let scanner = context.scanner(paths)?;
     ensure!(
         stdin().is_terminal() && stdout().is_terminal(),
         "the inspector needs a terminal; use `fblview list` in a pipe or a script"

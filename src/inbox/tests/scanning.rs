@@ -51,7 +51,7 @@ fn a_later_scan_follows_moves_changes_and_removals() {
         .file("inbox/new/a", mail(1))
         .file("inbox/new/b", "")
         .file("inbox/cur/c:2,", mail(3));
-    let mut scanner = desk.context().scanner(&[], crate::sendlog::LogMode::Once).unwrap();
+    let mut scanner = desk.context().scanner(&[]).unwrap();
     let mut inbox = Inbox::default();
     inbox.catch_up(&mut scanner);
     assert_eq!(ids(&inbox), ["<1>", "<3>", "unreadable"]);

@@ -18,7 +18,7 @@ use crate::base::ip::is_internal;
 use crate::base::ours::Ours;
 use crate::base::text::{Shared, shared};
 use crate::report::Source;
-use crate::sendlog::{Flow, LoggedOrigin};
+use crate::sendlog::{LoggedOrigin, SentBy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Via {
@@ -72,15 +72,15 @@ impl Origin {
 }
 
 /// The origin of mail that was counted in the log, named as a report about it would be.
-pub(crate) fn of_flow(flow: &Flow, ours: &Ours) -> Option<Shared> {
-    if flow.list.is_some() {
-        return flow.list.clone();
+pub(crate) fn of_counted(sent_by: &SentBy, ours: &Ours) -> Option<Shared> {
+    if sent_by.list.is_some() {
+        return sent_by.list.clone();
     }
-    match &flow.came {
+    match &sent_by.came {
         LoggedOrigin::Login { name, .. } | LoggedOrigin::Local(name) => Some(name.clone()),
-        LoggedOrigin::Client { ip, .. } if flow.forward.is_none() || is_internal(*ip) || ours.has_ip(*ip) => {
+        LoggedOrigin::Client { ip, .. } if sent_by.forward.is_none() || is_internal(*ip) || ours.has_ip(*ip) => {
             Some(shared(&ip.to_string()))
         }
-        LoggedOrigin::Client { .. } | LoggedOrigin::Unknown => flow.forward.clone(),
+        LoggedOrigin::Client { .. } | LoggedOrigin::Unknown => sent_by.forward.clone(),
     }
 }

@@ -95,7 +95,7 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
         .as_ref()
         .filter(|origin| matches!(origin.via, Via::Login | Via::Local | Via::Client))?;
     let traffic = &inbox.log().traffic;
-    let days = traffic.activity.get(origin.proven()?)?;
+    let days = traffic.activity_of(origin.proven()?)?;
     let day = clock.day(row.report.arrived_at.map(|found| found.value).or(row.counted_at())?);
     // The mail may have left just before midnight.
     let (day, that_day) = days.range(day.pred_opt()?..=day).next_back()?;
@@ -107,7 +107,7 @@ pub(super) fn activity(row: &Row, inbox: &Inbox, clock: Clock) -> Option<Line> {
     if !that_day.clients.is_empty() {
         text += &format!(", from {}", count(that_day.clients.len(), "address"));
     }
-    let others = traffic.days.iter().filter(|other| *other != day);
+    let others = traffic.days_with_activity.iter().filter(|other| *other != day);
     let mut others: Vec<u64> = others
         .map(|day| days.get(day).map_or(0, |activity| activity.messages))
         .collect();

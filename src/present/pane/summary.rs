@@ -199,7 +199,7 @@ fn remedy(row: &Row, inbox: &Inbox, site: &Site, clock: Clock) -> String {
             format!("Set recover.subscribers to a CSV that lists the id {id}, pass {log} with --sent")
         }
         Some(id) => format!("Add the id {id} to the subscribers file, pass {log} with --sent"),
-        None if can_join && inbox.log().files > 0 => format!("It is not in the logs given. Pass {log} with --sent"),
+        None if can_join && inbox.log().is_given => format!("It is not in the logs given. Pass {log} with --sent"),
         None if can_join => format!("Pass {log} with --sent"),
         None => "The original has no Message-ID to look up. Add a [[recover.rule]] for an id in it".into(),
     };

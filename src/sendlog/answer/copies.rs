@@ -5,13 +5,13 @@ use crate::base::text::Shared;
 use crate::sendlog::queue::gap::Gap;
 use crate::sendlog::queue::links::Route;
 use crate::sendlog::queue::place::Place;
-use crate::sendlog::wanted::{Key, Wanted, address_key, joined};
+use crate::sendlog::wanted::{Key, Wanted, address_key, joined, key};
 use foldhash::HashMap;
 use std::sync::Arc;
 
 /// One message may have gone to a million people. Of those whom no report can tell apart, this many
 /// are kept and the rest are counted.
-const MOST_ALIKE: usize = 20;
+pub(in crate::sendlog) const MOST_ALIKE: usize = 20;
 
 /// A copy that left our system, or may have.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl Delivery {
     /// Equal for deliveries that no report can tell apart. It covers all that a rule may narrow by.
     fn likeness(&self, wanted: &Wanted) -> Key {
         let place = &self.place;
-        let is_domain_reported = wanted.domains.contains_key(place.domain.as_str());
+        let is_domain_reported = wanted.domains.contains(&key(&place.domain));
         let marks = [
             place.by_domain.map_or("", |provider| &provider.name),
             place.by_relay.map_or("", |provider| &provider.name),
@@ -93,6 +93,13 @@ impl Copies {
         } else {
             index.by_address.insert(address, *first_alike);
             self.kept[*first_alike].others += 1;
+        }
+    }
+
+    /// Counts deliveries that were not kept, and are like the one to this address.
+    pub(super) fn count_others(&mut self, like: Key, others: usize) {
+        if let Some(&at) = self.index.as_ref().and_then(|index| index.by_address.get(&like)) {
+            self.kept[at].others += others;
         }
     }
 }

@@ -5,7 +5,37 @@ pub(super) mod postfix;
 pub(super) mod sendmail;
 pub(super) mod table;
 
+use super::line::wrapping::{self, Unwrapped};
 use std::net::IpAddr;
+
+/// `None` for a line that tells nothing about a mail.
+pub(super) fn parse(line: &str) -> Option<LogLine<'_>> {
+    let Unwrapped {
+        dated,
+        host,
+        program,
+        process,
+        message,
+    } = wrapping::unwrap(line);
+    // Every log quotes what strangers said, so the start of the line settles whose it is.
+    let (writer, (queue_id, says)) = if sendmail::is_its_program(program) {
+        (Writer::Sendmail, sendmail::parse(message)?)
+    } else if (program.is_empty() || program.starts_with("exim"))
+        && let Some((id, rest)) = exim::entry(message)
+    {
+        (Writer::Exim, (id, exim::says(rest)?))
+    } else {
+        (Writer::Postfix, postfix::parse(program, message)?)
+    };
+    Some(LogLine {
+        host,
+        process,
+        dated,
+        writer,
+        queue_id,
+        says,
+    })
+}
 
 /// What wrote a line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,16 +1,16 @@
 //! A send log in CSV: a row for each message and recipient.
 
+use crate::base::clock::Clock;
 use crate::base::csv::values::DateOrder;
-use crate::base::csv::{CsvFile, Names, SWALLOWED, values};
+use crate::base::csv::{CsvFile, CsvRow, Names, SWALLOWED, values};
+use crate::base::domain;
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;
-use crate::sendlog::queue::Queue;
-use crate::sendlog::traffic::Counter;
-use crate::sendlog::wanted::{Key, address_key};
-use crate::sendlog::wanted::{Wanted, id_key};
+use crate::sendlog::queue::place::Place;
+use crate::sendlog::wanted::{Key, Wanted, address_key, id_key, key};
 use anyhow::{Result, anyhow, ensure};
-use foldhash::HashMap;
-use foldhash::HashSet;
+use chrono::NaiveDate;
+use foldhash::{HashMap, HashSet};
 
 const MESSAGE_ID: Names = &["messageid", "msgid", "headermessageid"];
 const RECIPIENT: Names = &["recipient", "recipientaddress", "email", "emailaddress", "rcpt", "to"];
@@ -58,69 +58,114 @@ pub(in crate::sendlog) fn is_one(file: &CsvFile<'_>) -> bool {
     file.find_header(&[MESSAGE_ID, RECIPIENT]).is_some()
 }
 
-/// Keeps only the rows that are asked about. Returns why the file gives no rates, if it gives none.
+/// What is kept of a row.
+#[derive(Clone, Copy)]
+pub(in crate::sendlog) struct Row<'a> {
+    pub(in crate::sendlog) message_id: &'a str,
+    pub(in crate::sendlog) recipient: &'a str,
+}
+
+impl<'a> Row<'a> {
+    const BETWEEN: &'static str = " was sent to ";
+
+    pub(in crate::sendlog) fn text(self) -> String {
+        [self.message_id, self.recipient].join(Self::BETWEEN)
+    }
+
+    pub(in crate::sendlog) fn of_text(text: &'a str) -> Option<Self> {
+        let (message_id, recipient) = text.rsplit_once(Self::BETWEEN)?;
+        Some(Self { message_id, recipient })
+    }
+}
+
+/// Deliveries, by day and provider.
+pub(in crate::sendlog) type Volumes = HashMap<(NaiveDate, Key), u64>;
+
+/// Gives `take` each row that is asked about, with its line number. The inner error is why the table gives no rates.
 pub(in crate::sendlog) fn read(
     file: CsvFile<'_>,
-    entries: &mut Queue,
-    counter: &mut Counter,
     wanted: &Wanted,
-) -> Result<Option<anyhow::Error>> {
+    clock: Clock,
+    mut take: impl FnMut(u64, Row<'_>) -> Result<()>,
+) -> Result<Result<Volumes>> {
     let (layout, mut rows) = file.table(&[MESSAGE_ID, RECIPIENT])?;
     let [message_id, recipient, date, status] = [MESSAGE_ID, RECIPIENT, DATE, STATUS].map(|names| layout.column(names));
-    let clock = entries.stamps.calendar.clock;
-    let mut undated = None;
-    let mut counted = Counter::default();
-    let mut order = DateOrder::default();
-    let mut waiting = HashMap::<_, (u64, u64)>::default();
     let is_powermtas = layout.column(&["timelogged"]).is_some();
     let status = if is_powermtas { layout.column(&["type"]) } else { status };
-    // Opens and clicks have rows of their own, but one message to one recipient is one delivery.
-    let mut delivered: HashSet<Key> = HashSet::default();
+    let mut tally = Tally::default();
     while let Some(row) = rows.next()? {
         // Its hidden rows could be those of a second recipient.
         ensure!(!row.swallows_rows(), row.error(SWALLOWED));
-        ensure!(entries.weight() + waiting.len() <= LOG_ITEMS, Limit::LogItems);
         let outcome = status.map_or(Outcome::Arrived, |at| Outcome::of(&row.cell(Some(at))));
         if outcome == Outcome::Failed {
             continue;
         }
-        let id = id_key(&row.cell(message_id));
+        let message_id = row.cell(message_id);
+        let id = id_key(&message_id);
         if id.is_some_and(|id| wanted.message_ids.contains(&id)) {
             // Skipping a bad row could leave another recipient looking like the only one.
-            entries.take_row(id, row.real_address(recipient)?.as_str());
+            let address = row.real_address(recipient)?;
+            let asked = Row {
+                message_id: &message_id,
+                recipient: address.as_str(),
+            };
+            take(row.line, asked)?;
         }
-        if date.is_some()
-            && undated.is_none()
-            && outcome == Outcome::Arrived
-            && id.is_none_or(|id| delivered.insert(id ^ address_key(&row.cell(recipient))))
-        {
-            let cell = row.cell(date);
-            let place = entries.place(row.cell(recipient).trim_end_matches('>'), "");
-            order.observe(&cell);
-            match values::time(&cell, DateOrder::default(), clock) {
-                Ok(time) => counted.count_rows(clock.day(time), (place.name.clone(), place.is_known()), 1),
-                // A later row may settle the order of day and month.
-                Err(_) if values::is_ambiguous(&cell) => {
-                    let day = cell.split([' ', 'T']).next().unwrap_or_default().to_owned();
-                    waiting
-                        .entry((day, place.name.clone(), place.is_known()))
-                        .or_insert((row.line, 0))
-                        .1 += 1;
-                }
-                Err(cause) => undated = Some(row.error(cause)),
+        if date.is_some() && outcome == Outcome::Arrived {
+            tally.add(row, id, &row.cell(recipient), &row.cell(date), clock)?;
+        }
+    }
+    Ok(tally.volumes())
+}
+
+/// Counts a table's deliveries.
+#[derive(Default)]
+struct Tally {
+    volumes: Volumes,
+    /// Opens and clicks have rows of their own, but one message to one recipient is one delivery.
+    delivered: HashSet<Key>,
+    /// The provider of each domain.
+    providers: HashMap<Key, Key>,
+    order: DateOrder,
+    /// Days such as `3/4/26`, whose order a later row may settle: the first line, and how many deliveries.
+    unsettled: HashMap<(String, Key), (u64, u64)>,
+    undated: Option<anyhow::Error>,
+}
+
+impl Tally {
+    fn add(&mut self, row: &CsvRow, id: Option<Key>, recipient: &str, date: &str, clock: Clock) -> Result<()> {
+        if self.undated.is_some() || id.is_some_and(|id| !self.delivered.insert(id ^ address_key(recipient))) {
+            return Ok(());
+        }
+        ensure!(self.volumes.len() + self.unsettled.len() <= LOG_ITEMS, Limit::LogItems);
+        let name = domain::of(recipient.trim_end_matches('>'));
+        let provider = *self
+            .providers
+            .entry(key(name))
+            .or_insert_with(|| Place::new(name, "").name);
+        self.order.observe(date);
+        match values::time(date, DateOrder::default(), clock) {
+            Ok(time) => *self.volumes.entry((clock.day(time), provider)).or_default() += 1,
+            Err(_) if values::is_ambiguous(date) => {
+                let day = date.split([' ', 'T']).next().unwrap_or_default().to_owned();
+                let (_, deliveries) = self.unsettled.entry((day, provider)).or_insert((row.line, 0));
+                *deliveries += 1;
             }
+            Err(cause) => self.undated = Some(row.error(cause)),
         }
+        Ok(())
     }
-    let mut waiting = Vec::from_iter(waiting);
-    waiting.sort_by_key(|(_, (line, _))| *line);
-    for ((cell, name, is_known), (line, rows)) in waiting {
-        match values::day(&cell, order) {
-            Ok(day) => counted.count_rows(day, (name, is_known), rows),
-            Err(cause) => _ = undated.get_or_insert(anyhow!("line {line}: {cause}")),
+
+    fn volumes(mut self) -> Result<Volumes> {
+        if let Some(cause) = self.undated {
+            return Err(cause);
         }
+        let mut unsettled = Vec::from_iter(self.unsettled);
+        unsettled.sort_by_key(|(_, (line, _))| *line);
+        for ((cell, provider), (line, deliveries)) in unsettled {
+            let day = values::day(&cell, self.order).map_err(|cause| anyhow!("line {line}: {cause}"))?;
+            *self.volumes.entry((day, provider)).or_default() += deliveries;
+        }
+        Ok(self.volumes)
     }
-    if undated.is_none() {
-        counter.absorb(counted);
-    }
-    Ok(undated)
 }

@@ -1,6 +1,8 @@
 //! When a log line was written.
 
+use super::wrapping;
 use crate::base::clock::{Clock, Time, month_number};
+use crate::sendlog::Seconds;
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike};
 
 /// Reads the date that a line starts with.
@@ -12,6 +14,20 @@ pub(in crate::sendlog) struct Calendar {
 }
 
 impl Calendar {
+    /// For lines of about that time.
+    pub(in crate::sendlog) fn near(clock: Clock, time: Seconds) -> Self {
+        let time = Time::from_timestamp(time, 0).unwrap_or(clock.now());
+        Self {
+            clock,
+            near: clock.day(time.min(clock.now())),
+        }
+    }
+
+    /// When a line was written, whatever it is wrapped in.
+    pub(in crate::sendlog) fn time_of(self, line: &str) -> Option<Seconds> {
+        let local = self.stamp(wrapping::unwrap(line).dated)?;
+        Some(self.clock.moment(local).timestamp())
+    }
     /// The time on the local wall clock.
     pub(in crate::sendlog) fn stamp(self, line: &str) -> Option<NaiveDateTime> {
         let mut words = line.split_ascii_whitespace();
@@ -66,6 +82,13 @@ impl Stamps {
             calendar,
             hour: String::new(),
             start: None,
+        }
+    }
+
+    /// The next lines are of about that time.
+    pub(in crate::sendlog) fn go_near(&mut self, time: Seconds) {
+        if let Some(time) = Time::from_timestamp(time, 0) {
+            self.calendar.near = time.date_naive();
         }
     }
 

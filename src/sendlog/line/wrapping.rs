@@ -1,8 +1,8 @@
 //! Takes off a line what syslog, the journal, Docker and `grep` put around the mail server's words.
 
-use crate::base::clock::{Time, month_number};
+use crate::base::clock::month_number;
 use memchr::memmem::Finder;
-use serde_json::Value;
+
 use std::sync::LazyLock;
 
 /// A line without its wrapping.
@@ -103,7 +103,7 @@ fn without_prefix(line: &str) -> &str {
 }
 
 /// `2026-12-18` or `Dec 18`.
-fn starts_with_a_time(text: &str) -> bool {
+pub(super) fn starts_with_a_time(text: &str) -> bool {
     match text.as_bytes() {
         [b'2', _, _, b'0'..=b'9', b'-', _, _, b'-', ..] => true,
         [b'A'..=b'Z', _, _, b' ', b' ' | b'0'..=b'3', b'0'..=b'9' | b' ', ..] => {
@@ -111,50 +111,4 @@ fn starts_with_a_time(text: &str) -> bool {
         }
         _ => false,
     }
-}
-
-/// A text in which each record of the journal or of Docker has become the line that it holds. `None` if it has none.
-pub(in crate::sendlog) fn from_json(text: &str) -> Option<String> {
-    static RECORD: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new("\n{"));
-    if !text.starts_with('{') && RECORD.find(text.as_bytes()).is_none() {
-        return None;
-    }
-    let mut lines = String::with_capacity(text.len());
-    let mut is_within_a_line = false;
-    for line in text.split_inclusive('\n') {
-        let Ok(record @ Value::Object(_)) = serde_json::from_str(line) else {
-            lines.push_str(line);
-            continue;
-        };
-        if let Some(piece) = record["log"].as_str() {
-            // Docker splits a long line over several records.
-            if !is_within_a_line && !starts_with_a_time(piece) {
-                lines.extend([record["time"].as_str().unwrap_or_default(), " "]);
-            }
-            lines.push_str(piece);
-            is_within_a_line = !piece.ends_with('\n');
-        } else {
-            lines.extend(journal_line(&record));
-        }
-    }
-    Some(lines)
-}
-
-fn journal_line(record: &Value) -> Option<String> {
-    let field = |name: &str| record[name].as_str().unwrap_or("-");
-    let message = match &record["MESSAGE"] {
-        Value::String(text) => text.clone(),
-        // What is not UTF-8 comes as its bytes.
-        bytes => String::from_utf8_lossy(&serde_json::from_value::<Vec<u8>>(bytes.clone()).ok()?).into_owned(),
-    };
-    let time = Time::from_timestamp_micros(field("__REALTIME_TIMESTAMP").parse().ok()?)?;
-    Some(format!(
-        "{} {} {}[{}]: {}\n",
-        time.to_rfc3339(),
-        field("_HOSTNAME"),
-        field("SYSLOG_IDENTIFIER"),
-        field("_PID"),
-        // A line break must not let a stranger's text pass for a line.
-        message.replace(['\n', '\r'], " ")
-    ))
 }

@@ -1,16 +1,19 @@
 //! A queue entry: one message's time in one server's queue.
 
 use super::Number;
+use super::lines::Lines;
 use super::links::Sender;
 use super::place::Place;
 use super::sessions::Proxied;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
+use crate::sendlog::counts::Waiting;
 use crate::sendlog::event::Fate;
 use crate::sendlog::event::Writer;
 use crate::sendlog::wanted::{Key, Wanted};
 use chrono::{NaiveDate, TimeDelta};
 use compact_str::CompactString;
+use serde::{Deserialize, Serialize};
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -18,7 +21,7 @@ use std::sync::Arc;
 pub(in crate::sendlog) const LONGEST_HANDOVER: TimeDelta = TimeDelta::minutes(2);
 
 /// How a message entered a queue.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum LoggedOrigin {
     Login {
         name: Shared,
@@ -67,6 +70,12 @@ pub(in crate::sendlog) struct QueueEntry {
     pub(in crate::sendlog) recipients: Option<u32>,
     pub(in crate::sendlog) seen: Seen,
     pub(in crate::sendlog) attempts: Vec<Attempt>,
+    /// Its host and queue id.
+    pub(in crate::sendlog) slot: Key,
+    pub(in crate::sendlog) lines: Lines,
+    pub(in crate::sendlog) has_new_lines: bool,
+    /// What the counts know of it, where its first lines are no longer at hand.
+    pub(in crate::sendlog) waited: Option<Box<Waiting>>,
 }
 
 /// Which of a queue entry's lines the log holds.
@@ -99,6 +108,7 @@ impl Attempt {
 impl QueueEntry {
     /// Takes in how the mail reached the filter in front of the queue.
     pub(in crate::sendlog) fn note_proxied(&mut self, proxied: Proxied) {
+        self.lines.extend(&proxied.lines);
         if let Some(came) = proxied.origin(self.passed_on) {
             self.came = came;
             self.is_proxied = true;
@@ -111,11 +121,27 @@ impl QueueEntry {
             .is_none_or(|((_, began), time)| (time - began).abs() <= LONGEST_HANDOVER)
     }
 
-    pub(in crate::sendlog) fn is_asked_about(&self, wanted: &Wanted) -> bool {
+    pub(in crate::sendlog) fn message_ids(&self) -> impl Iterator<Item = Key> + use<> {
+        [self.message, self.second_id].into_iter().flatten()
+    }
+
+    pub(in crate::sendlog) fn is_asked_by_queue_id(&self, wanted: &Wanted) -> bool {
         self.queue.is_some_and(|queue| wanted.queue_ids.contains(&queue))
-            || [self.message, self.second_id]
-                .iter()
-                .flatten()
-                .any(|id| wanted.message_ids.contains(id))
+    }
+
+    pub(in crate::sendlog) fn is_asked_about(&self, wanted: &Wanted) -> bool {
+        self.is_asked_by_queue_id(wanted) || self.message_ids().any(|id| wanted.message_ids.contains(&id))
+    }
+
+    /// Whether more deliveries may follow.
+    pub(in crate::sendlog) fn is_waiting(&self) -> bool {
+        let is_deferred = |attempt: &Attempt| attempt.fate == Fate::Deferred;
+        !self.seen.end && (self.gap().is_some() || self.attempts.iter().any(is_deferred))
+    }
+
+    /// Whether it gave the mail to a program which, if it sent it on, did not say as what.
+    pub(in crate::sendlog) fn may_be_sent_on(&self) -> bool {
+        let is_untold = |attempt: &Attempt| attempt.fate.is_handed_over() && attempt.next.is_none();
+        self.attempts.iter().any(is_untold)
     }
 }

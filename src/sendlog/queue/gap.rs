@@ -19,6 +19,8 @@ pub(crate) enum Gap {
     OddRecipient,
     /// Other mail of that time has lost its Message-ID, so it may be a copy of this.
     NamelessMail,
+    /// Only some copies of the mailing were remembered, for other reports.
+    LeftOut,
 }
 
 impl QueueEntry {

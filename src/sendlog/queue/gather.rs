@@ -1,13 +1,16 @@
 //! Gathers log lines into queue entries.
 
 use super::entry::{Attempt, LoggedOrigin, QueueEntry};
+use super::lines::{Lines, Reference};
 use super::links::Sender;
 use super::place::Place;
+use super::sessions::Session;
 use super::{Handover, MAILING_SECONDS, Queue, arrival_key};
 use crate::base::clock::Time;
 use crate::base::text::shared;
 use crate::base::{domain, list_manager};
 use crate::sendlog::event::Writer;
+use crate::sendlog::event::table::Row;
 use crate::sendlog::event::{DeliveryAttempt, Event, Fate, LineOrigin, LogLine};
 use crate::sendlog::wanted::{Key, address_key, id_key, joined, key};
 use chrono::{NaiveDate, TimeDelta};
@@ -20,57 +23,87 @@ const LONGEST_UPLOAD: TimeDelta = TimeDelta::minutes(10);
 /// Among how many of the last queue entries the one that a filter's line names is looked for.
 const RECENT_ENTRIES: usize = 500;
 
+/// The whole Internet has more, but ours are among the first that a log shows.
+const MOST_SERVERS: usize = 20_000;
+
 impl Queue {
-    /// Takes the next line. Returns its queue entry.
-    pub(in crate::sendlog) fn take(&mut self, line: &LogLine<'_>) -> Option<&QueueEntry> {
+    /// Takes the next line.
+    pub(in crate::sendlog) fn take(&mut self, line: &LogLine<'_>, from: Reference<'_>) {
         let queue = key(line.queue_id);
         let slot = joined(line.host, Some(queue));
         let known = match line.says {
-            Event::Connected(client) => {
-                self.sessions.note(process_of(line), Self::origin_of(client));
-                return None;
-            }
-            Event::Proxied { login } => return self.take_proxied(line, login),
-            Event::Renamed(new) => {
-                let number = self.open.remove(&slot)?;
-                self.open.insert(joined(line.host, Some(key(new))), number);
-                return None;
-            }
+            Event::Connected(client) => return self.take_connected(line, client, from),
+            Event::Proxied { login } => return self.take_proxied(line, login, from),
+            Event::Renamed(new) => return self.take_renamed(slot, joined(line.host, Some(key(new))), from),
             Event::Removed => self.open.remove(&slot),
             Event::Accepted { .. } => None,
             _ => self.open.get(&slot).copied(),
         };
+        if line.says == Event::Removed && from.is_new {
+            self.waiting.remove(&slot);
+        }
         let known = known.and_then(|number| self.index(number));
         let at = match known.filter(|&at| !self.is_of_a_later_mail(at, line)) {
             Some(at) => at,
-            None if line.says == Event::Removed => return None,
-            None => {
-                self.open.insert(slot, self.next);
-                let began = self.stamps.of(line.dated);
-                self.push(QueueEntry {
-                    queue: Some(queue),
-                    began,
-                    writer: line.writer,
-                    ..QueueEntry::default()
-                })
-            }
+            None if line.says == Event::Removed => return,
+            None => self.begin(line, queue, slot),
         };
-        self.note(at, line);
-        self.all.get(at)
+        self.all[at].lines.push(from);
+        self.all[at].has_new_lines |= from.is_new;
+        self.note(at, line, from);
+    }
+
+    fn begin(&mut self, line: &LogLine<'_>, queue: Key, slot: Key) -> usize {
+        self.open.insert(slot, self.next);
+        let waited = match line.says {
+            Event::Accepted { .. } | Event::Arrived { .. } => None,
+            _ => self.waiting.get(&slot).cloned().map(Box::new),
+        };
+        let began = self.stamps.of(line.dated);
+        self.push(QueueEntry {
+            queue: Some(queue),
+            slot,
+            began,
+            waited,
+            writer: line.writer,
+            ..QueueEntry::default()
+        })
+    }
+
+    fn time_of(&mut self, line: &LogLine<'_>) -> Option<Time> {
+        self.stamps.of(line.dated).map(|(_, time)| time)
+    }
+
+    fn take_connected(&mut self, line: &LogLine<'_>, client: LineOrigin<'_>, from: Reference<'_>) {
+        let mut session = Session {
+            client: Self::origin_of(client),
+            at: self.time_of(line),
+            lines: Lines::default(),
+        };
+        session.lines.push(from);
+        self.sessions.note(process_of(line), session);
+    }
+
+    fn take_renamed(&mut self, old: Key, new: Key, from: Reference<'_>) {
+        let Some(at) = self.open.remove(&old).and_then(|number| self.index(number)) else {
+            return;
+        };
+        let queue_entry = &mut self.all[at];
+        queue_entry.slot = new;
+        queue_entry.lines.push(from);
+        self.open.insert(new, queue_entry.number);
     }
 
     /// A filter's line may come before or after those of the queue entry that it names.
-    fn take_proxied(&mut self, line: &LogLine<'_>, login: Option<&str>) -> Option<&QueueEntry> {
+    fn take_proxied(&mut self, line: &LogLine<'_>, login: Option<&str>, from: Reference<'_>) {
         let queue = key(line.queue_id);
-        let time = self.stamps.of(line.dated).map(|(_, time)| time);
-        let proxied = self.sessions.proxied(process_of(line), login, time);
+        let time = self.time_of(line);
+        let proxied = self.sessions.proxied(process_of(line), login, time, from);
         let mut recent = self.all.iter_mut().rev().take(RECENT_ENTRIES);
-        let Some(queue_entry) = recent.find(|entry| entry.queue == Some(queue) && entry.began_near(time)) else {
-            self.sessions.early.insert(joined(line.host, Some(queue)), proxied);
-            return None;
-        };
-        queue_entry.note_proxied(proxied);
-        Some(queue_entry)
+        match recent.find(|entry| entry.queue == Some(queue) && entry.began_near(time)) {
+            Some(queue_entry) => queue_entry.note_proxied(proxied),
+            None => _ = self.sessions.early.insert(joined(line.host, Some(queue)), proxied),
+        }
     }
 
     /// Whether a line shows that the queue id is in use again, and the lines between were lost.
@@ -98,7 +131,7 @@ impl Queue {
         self.all.len() - 1
     }
 
-    fn note(&mut self, at: usize, line: &LogLine<'_>) {
+    fn note(&mut self, at: usize, line: &LogLine<'_>, from: Reference<'_>) {
         let queue_entry = &mut self.all[at];
         match line.says {
             Event::Accepted {
@@ -137,11 +170,14 @@ impl Queue {
                 message_id,
                 recipients,
             } => {
-                let login = match client {
-                    LineOrigin::Login { name: "", ip } => self.sessions.login(process_of(line), ip),
-                    _ => None,
-                };
-                queue_entry.came = login.unwrap_or_else(|| Self::origin_of(client));
+                queue_entry.came = Self::origin_of(client);
+                let began = queue_entry.began.map(|(_, time)| time);
+                if let LineOrigin::Login { name: "", ip } = client
+                    && let Some(session) = self.sessions.login(process_of(line), ip, began)
+                {
+                    queue_entry.came = session.client.clone();
+                    queue_entry.lines.extend(&session.lines);
+                }
                 queue_entry.sender = sender_of(sender);
                 queue_entry.recipients = recipients;
                 queue_entry.message = message_id.and_then(id_key);
@@ -151,9 +187,9 @@ impl Queue {
             }
             Event::Tried(ref tried) => {
                 let stamp = self.stamps.of(line.dated);
-                self.tried(at, tried, stamp);
+                self.tried(at, tried, stamp, from);
             }
-            Event::TriedEach(ref tried) => self.tried_each(at, tried, line),
+            Event::TriedEach(ref tried) => self.tried_each(at, tried, line, from),
             Event::Removed => queue_entry.seen.end = true,
             Event::Connected(_) | Event::Proxied { .. } | Event::Renamed(_) => {}
         }
@@ -161,7 +197,7 @@ impl Queue {
 
     /// Sendmail logs a recipient as it was given, which over SMTP is in brackets. One without them is
     /// the target of an alias that it does not name.
-    fn tried_each(&mut self, at: usize, tried: &DeliveryAttempt<'_>, line: &LogLine<'_>) {
+    fn tried_each(&mut self, at: usize, tried: &DeliveryAttempt<'_>, line: &LogLine<'_>, from: Reference<'_>) {
         let stamp = self.stamps.of(line.dated);
         let came_by_smtp = self.all[at].came.ip().is_some();
         for given in tried.recipient.split(',') {
@@ -171,7 +207,7 @@ impl Queue {
                 original: is_a_target.then_some(""),
                 ..*tried
             };
-            self.tried(at, &one, stamp);
+            self.tried(at, &one, stamp, from);
         }
     }
 
@@ -186,25 +222,23 @@ impl Queue {
     }
 
     /// A row of a CSV, which knows of no queue.
-    pub(in crate::sendlog) fn take_row(&mut self, message: Option<Key>, recipient: &str) {
+    pub(in crate::sendlog) fn take_row(&mut self, row: Row<'_>, from: Reference<'_>) {
         let at = self.push(QueueEntry {
-            message,
+            message: id_key(row.message_id),
             writer: Writer::Table,
             ..QueueEntry::default()
         });
-        self.tried(
-            at,
-            &DeliveryAttempt {
-                recipient,
-                original: None,
-                relay: "",
-                relay_ip: None,
-                is_by_local_agent: false,
-                fate: Fate::Left,
-                queued_as: None,
-            },
-            None,
-        );
+        self.all[at].lines.push(from);
+        let delivery = DeliveryAttempt {
+            recipient: row.recipient,
+            original: None,
+            relay: "",
+            relay_ip: None,
+            is_by_local_agent: false,
+            fate: Fate::Left,
+            queued_as: None,
+        };
+        self.tried(at, &delivery, None, from);
     }
 
     pub(in crate::sendlog) fn place(&mut self, recipient: &str, relay: &str) -> Arc<Place> {
@@ -215,7 +249,7 @@ impl Queue {
             .clone()
     }
 
-    fn tried(&mut self, at: usize, tried: &DeliveryAttempt<'_>, stamp: Option<(NaiveDate, Time)>) {
+    fn tried(&mut self, at: usize, tried: &DeliveryAttempt<'_>, stamp: Option<(NaiveDate, Time)>, from: Reference<'_>) {
         let (day, time) = stamp.unzip();
         let place = self.place(tried.recipient, tried.relay);
         let original = tried
@@ -224,17 +258,25 @@ impl Queue {
         let original = original.map(shared);
         let queue_entry = &mut self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
+        let had_a_message_id = queue_entry.waited.as_ref().is_some_and(|waited| waited.has_message_id);
         // In cutthrough, Exim's Message-ID is still to come.
-        if !queue_entry.seen.message_id
-            && queue_entry.writer != Writer::Exim
+        let is_nameless = !queue_entry.seen.message_id && !had_a_message_id && queue_entry.writer != Writer::Exim;
+        let surroundings = &mut self.surroundings;
+        if from.is_new
+            && is_nameless
             && tried.fate == Fate::Left
             && let Some((_, began)) = queue_entry.began
         {
-            self.nameless
-                .insert((place.name.clone(), began.timestamp() / MAILING_SECONDS));
+            surroundings
+                .nameless
+                .insert((place.name, began.timestamp() / MAILING_SECONDS));
         }
-        if tried.queued_as.is_some() || tried.fate == Fate::ToFilter {
-            self.servers.extend(tried.relay_ip.filter(|ip| self.inside.has_ip(*ip)));
+        if let Some(ip) = tried.relay_ip
+            && (tried.queued_as.is_some() || tried.fate == Fate::ToFilter)
+            && place.by_relay.is_none()
+            && (surroundings.servers.len() < MOST_SERVERS || self.inside.has_ip(ip))
+        {
+            surroundings.servers.insert(ip);
         }
         let may_stay_with_us = tried.fate.is_handed_over() || (tried.fate == Fate::Left && place.by_relay.is_none());
         let next = if may_stay_with_us { tried.queued_as } else { None };
@@ -253,7 +295,9 @@ impl Queue {
         {
             remember(self.by_message.entry(message).or_default(), this);
         }
-        self.uncounted.push(this);
+        if from.is_new {
+            self.uncounted.push(this);
+        }
         self.attempts += 1;
         if queue_entry.attempts.is_empty() {
             queue_entry.attempts.reserve_exact(1);

@@ -12,7 +12,7 @@ use std::net::IpAddr;
 const MOST_SOURCES: usize = 256;
 
 /// `[ours]`, and what the reports suggest where that says nothing.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::sendlog) struct Inside {
     ours: Ours,
     /// The organisations that reports were addressed to.

@@ -4,20 +4,21 @@ pub(super) mod entry;
 pub(super) mod gap;
 mod gather;
 pub(super) mod inside;
+pub(super) mod lines;
 pub(super) mod links;
 pub(super) mod place;
 mod sessions;
 
 use crate::base::clock::Time;
-use crate::base::text::Shared;
+use crate::sendlog::counts::Waiting;
 use crate::sendlog::event::Fate;
 use crate::sendlog::line::calendar::{Calendar, Stamps};
 use crate::sendlog::wanted::{Key, Wanted, address_key};
 use entry::{Attempt, LONGEST_HANDOVER, QueueEntry};
-use foldhash::HashMap;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use inside::Inside;
 use place::Place;
+use serde::{Deserialize, Serialize};
 use sessions::Sessions;
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -30,8 +31,20 @@ pub(super) type Handover = (Number, u32);
 /// The copies of one mailing are taken to be queued within this many seconds of one another.
 pub(super) const MAILING_SECONDS: i64 = 600;
 
+/// Places are remembered only to spare looking them up again.
+const MOST_PLACES: usize = 100_000;
+
 pub(super) fn arrival_key(queue: Key, message: Option<Key>) -> Key {
     queue ^ message.unwrap_or(0).rotate_left(1)
+}
+
+/// What all mail shows, reported or not, that bears on an answer.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Surroundings {
+    /// The addresses at which a mail server or a filter took mail from us.
+    pub(super) servers: HashSet<IpAddr>,
+    /// To which provider mail went whose Message-ID is not in the log, and when, in steps of [`MAILING_SECONDS`].
+    pub(super) nameless: HashSet<(Key, i64)>,
 }
 
 pub(super) struct Queue {
@@ -47,20 +60,18 @@ pub(super) struct Queue {
     pub(super) stamps: Stamps,
     pub(super) inside: Inside,
     pub(super) sessions: Sessions,
-    /// Our own addresses at which a mail server or a filter took mail.
-    pub(super) servers: HashSet<IpAddr>,
-    /// Where mail went whose Message-ID is not in the log, and when, in steps of [`MAILING_SECONDS`].
-    pub(super) nameless: HashSet<(Shared, i64)>,
-    pub(super) open: HashMap<Key, Number>,
-    pub(super) next: Number,
+    pub(super) surroundings: Surroundings,
+    /// Mail that was still in the queue when its entry was dropped, by [`QueueEntry::slot`].
+    pub(super) waiting: HashMap<Key, Waiting>,
+    open: HashMap<Key, Number>,
+    next: Number,
     /// How many attempts the queue entries hold.
-    pub(super) attempts: usize,
-
-    pub(super) places: HashMap<Key, Arc<Place>>,
+    attempts: usize,
+    places: HashMap<Key, Arc<Place>>,
 }
 
 impl Queue {
-    pub(super) fn new(calendar: Calendar) -> Self {
+    pub(super) fn new(calendar: Calendar, inside: Inside, surroundings: Surroundings) -> Self {
         Self {
             all: Vec::new(),
             queued_as: HashMap::default(),
@@ -69,10 +80,10 @@ impl Queue {
             uncounted: Vec::new(),
             stamps: Stamps::new(calendar),
             open: HashMap::default(),
-            inside: Inside::default(),
+            inside,
             sessions: Sessions::default(),
-            servers: HashSet::default(),
-            nameless: HashSet::default(),
+            surroundings,
+            waiting: HashMap::default(),
             next: 0,
             attempts: 0,
             places: HashMap::default(),
@@ -81,7 +92,7 @@ impl Queue {
 
     /// How much is held, in items of about one size.
     pub(super) fn weight(&self) -> usize {
-        self.all.len() + self.attempts + self.places.len() + self.nameless.len()
+        self.all.len() + self.attempts + self.places.len()
     }
 
     pub(super) fn index(&self, number: Number) -> Option<usize> {
@@ -132,11 +143,11 @@ impl Queue {
         let Some((_, began)) = queue_entry.began else {
             return false;
         };
+        let nameless = &self.surroundings.nameless;
         let step = began.timestamp() / MAILING_SECONDS;
-        let is_near = |attempt: &Attempt| {
-            (step - 1..=step + 1).any(|step| self.nameless.contains(&(attempt.place.name.clone(), step)))
-        };
-        !self.nameless.is_empty() && queue_entry.attempts.iter().any(is_near)
+        let is_near =
+            |attempt: &Attempt| (step - 1..=step + 1).any(|step| nameless.contains(&(attempt.place.name, step)));
+        !nameless.is_empty() && queue_entry.attempts.iter().any(is_near)
     }
 
     /// The attempts that gave this message to a program for this recipient, the last first.
@@ -153,35 +164,39 @@ impl Queue {
             .filter_map(|handover| self.attempt(*handover))
     }
 
-    /// Drops the queue entries that no report asks about, but for the last `recent`.
-    pub(super) fn prune(&mut self, wanted: &Wanted, recent: Number) {
-        let is_asked = Vec::from_iter(self.all.iter().map(|queue_entry| queue_entry.is_asked_about(wanted)));
-        let related: foldhash::HashSet<Key> = self
-            .all
-            .iter()
-            .zip(&is_asked)
-            .filter(|(_, is_asked)| **is_asked)
-            .filter_map(|(queue_entry, _)| queue_entry.message)
-            .collect();
-        let from = self.next.saturating_sub(recent);
-        let mut is_asked = is_asked.into_iter();
-        self.all.retain(|queue_entry| {
-            is_asked.next() == Some(true)
-                || queue_entry.number >= from
-                || queue_entry.message.is_some_and(|id| related.contains(&id))
-        });
-        self.attempts = self.all.iter().map(|queue_entry| queue_entry.attempts.len()).sum();
-        let all = &self.all;
-        let is_kept = |number: Number| {
-            number >= from
-                || all
-                    .binary_search_by_key(&number, |queue_entry| queue_entry.number)
-                    .is_ok()
+    /// The queue entries that a report asks about, and all others of the same messages.
+    pub(super) fn related(&self, wanted: &Wanted) -> Vec<&QueueEntry> {
+        let asked = self.all.iter().filter(|entry| entry.is_asked_about(wanted));
+        let messages: HashSet<Key> = asked.filter_map(|entry| entry.message).collect();
+        let is_related = |entry: &&QueueEntry| match entry.message {
+            Some(id) => messages.contains(&id),
+            None => entry.is_asked_about(wanted),
         };
+        self.all.iter().filter(is_related).collect()
+    }
+
+    /// The number from which on the queue entries have about this [`Self::weight`].
+    pub(super) fn first_of_the_last(&self, weight: usize) -> Number {
+        let mut sum = 0;
+        let last_too_old = self.all.iter().rfind(|entry| {
+            let is_too_old = sum >= weight;
+            sum += 1 + entry.attempts.len();
+            is_too_old
+        });
+        last_too_old.map_or(0, |entry| entry.number + 1)
+    }
+
+    /// Drops the queue entries that fail the test. All attempts must have been counted.
+    pub(super) fn retain(&mut self, is_kept: impl Fn(Number) -> bool) {
+        self.all.retain(|entry| is_kept(entry.number));
+        self.attempts = self.all.iter().map(|entry| entry.attempts.len()).sum();
         self.open.retain(|_, number| is_kept(*number));
         self.queued_as.retain(|_, ((number, _), _)| is_kept(*number));
         for index in [&mut self.by_recipient, &mut self.by_message] {
             index.retain(|_, handovers| handovers.iter().any(|(number, _)| is_kept(*number)));
+        }
+        if self.places.len() > MOST_PLACES {
+            self.places.clear();
         }
     }
 }

@@ -3,12 +3,13 @@
 use crate::base::domain;
 use crate::base::providers::{self, Provider};
 use crate::base::text::{Shared, lowercase, shared};
+use crate::sendlog::wanted::{Key, key};
 
 /// Where an attempt went.
 #[derive(Debug)]
 pub(crate) struct Place {
     /// The provider's, or failing that the domain.
-    pub(crate) name: Shared,
+    pub(in crate::sendlog) name: Key,
     pub(crate) domain: Shared,
     pub(crate) by_domain: Option<&'static Provider>,
     /// The organisation of the next server; empty if the log has none.
@@ -27,9 +28,9 @@ impl Place {
         let by_domain = providers::of_mailbox(name).filter(|provider| !is_refuted(provider));
         let name = by_domain
             .or(by_relay)
-            .map_or(domain.clone(), |provider| shared(&provider.name));
+            .map_or(domain.as_str(), |provider| &provider.name);
         Self {
-            name,
+            name: key(name),
             domain,
             by_domain,
             relay: shared(domain::organisation(&lowercase(relay))),

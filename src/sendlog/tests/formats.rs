@@ -24,12 +24,7 @@ fn exim_logs_and_csv_files_join_too() {
 #[test]
 fn a_file_that_is_no_log_is_an_error() {
     let desk = Desk::new(CONFIG).file("mail.log", "id,address\n1,ana@example.org\n");
-    let error = desk
-        .context()
-        .scanner(&[], LogMode::Once)
-        .unwrap()
-        .read_logs(clock())
-        .unwrap_err();
+    let error = desk.context().scanner(&[]).unwrap().read_logs(clock()).unwrap_err();
     assert!(
         format!("{error:#}").contains("mail.log: it is not a log of Postfix, Exim or Sendmail"),
         "{error:#}"

@@ -1,13 +1,16 @@
+mod commands;
 mod formats;
 mod joining;
 mod lines;
+mod mailings;
+mod remembering;
 mod rotation;
 mod servers;
 mod splitting;
 mod wrapping;
 
+use super::event::parse;
 use super::line::calendar::Calendar;
-use super::line::parse;
 use super::*;
 use crate::inbox::Inbox;
 use crate::testing::{Desk, Mail, clock, seeded, verdict};
@@ -64,4 +67,40 @@ fn said(line: &str) -> Option<String> {
         )),
         other => Some(format!("{other:?}")),
     }
+}
+
+/// One mail from a login, logged whole. Its queue id is `Q` and its Message-ID's number.
+fn mail_to(date: &str, number: usize, recipient: &str) -> String {
+    let id = format!("Q{number}");
+    let events = [
+        format!("{id} {number}"),
+        format!("{id} nrcpt=1"),
+        format!("{id}>{recipient} sent"),
+        id.clone(),
+    ];
+    let login = format!("{date} out postfix/smtpd[7]: {id}: client=pc[192.0.2.9], sasl_username=carl\n");
+    login + &postfix(date, &events.each_ref().map(String::as_str))
+}
+
+/// Each day's deliveries by origin: `14 carl 2`.
+fn volumes(desk: &Desk) -> Vec<String> {
+    let inbox = desk.inbox();
+    let describe = |(flow, count): (&Flow, &u64)| {
+        let origin = crate::journey::of_counted(&flow.sent_by, inbox.ours()).unwrap_or_default();
+        format!("{} {origin} {count}", flow.day.format("%d"))
+    };
+    let mut all = Vec::from_iter(inbox.log().traffic.delivered.iter().map(describe));
+    all.sort();
+    all
+}
+
+fn gzipped(text: &str) -> Vec<u8> {
+    let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
+    packed.write_all(text.as_bytes()).unwrap();
+    packed.finish().unwrap()
+}
+
+fn is_stored(desk: &Desk, text: &str) -> bool {
+    let files = ["test.db", "test.db-wal"].map(|name| std::fs::read(desk.path(name)).unwrap_or_default());
+    memchr::memmem::find(&files.concat(), text.as_bytes()).is_some()
 }

@@ -18,10 +18,7 @@ fn a_growing_log_is_followed_and_a_rotated_one_read_again() {
     let desk = Desk::new(CONFIG)
         .file("mail.log", today(&["A1 1", "A1 nrcpt=1"]))
         .mail([Mail::new(1)]);
-    let (mut scanner, mut inbox) = (
-        desk.context().scanner(&[], LogMode::Following).unwrap(),
-        Inbox::default(),
-    );
+    let (mut scanner, mut inbox) = (desk.context().scanner(&[]).unwrap(), Inbox::default());
     inbox.catch_up(&mut scanner);
     let mut look = || {
         scanner
@@ -71,7 +68,7 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
             }
         });
         for is_last in std::iter::repeat_with(|| rotation.is_finished()) {
-            let (mut scanner, mut inbox) = (desk.context().scanner(&[], LogMode::Once).unwrap(), Inbox::default());
+            let (mut scanner, mut inbox) = (desk.context().scanner(&[]).unwrap(), Inbox::default());
             inbox.catch_up(&mut scanner);
             match scanner.read_logs(clock()) {
                 Ok(log) => inbox.set_log(log.unwrap()),
@@ -88,9 +85,7 @@ fn logs_that_rotate_during_a_read_lose_no_candidate() {
 
 #[test]
 fn a_queue_entry_is_still_joined_after_many_others_were_dropped() {
-    let others: String = (0..LogMode::Once as usize)
-        .map(|n| format!("F{n}: uid=0 from=<a>\n"))
-        .collect();
+    let others: String = (0..memory::ROOM).map(|n| format!("F{n}: uid=0 from=<a>\n")).collect();
     assert_eq!(
         joined(
             Mail::new(1),

@@ -75,7 +75,7 @@ fn refusal(files: &[&str]) -> Option<String> {
     let desk = named.fold(Desk::new(CONFIG), |desk, (n, text)| {
         desk.file(&format!("mail.log.{n}"), text)
     });
-    let read = desk.context().scanner(&[], LogMode::Once).unwrap().read_logs(clock());
+    let read = desk.context().scanner(&[]).unwrap().read_logs(clock());
     read.err().map(|error| format!("{error:#}"))
 }
 

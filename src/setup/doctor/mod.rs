@@ -10,7 +10,6 @@ use crate::context::Context;
 use crate::hooks::Action;
 use crate::inbox::Inbox;
 use crate::ledger::{LOCK_WAIT, Ledger};
-use crate::sendlog::LogMode;
 use crate::trends;
 use std::path::PathBuf;
 
@@ -56,7 +55,7 @@ pub(crate) fn examine(paths: &[PathBuf], context: &Context) -> Vec<Finding> {
 
 /// The checks that read the mailbox.
 fn mail(paths: &[PathBuf], context: &Context, ledger: &mut Ledger) -> Vec<Finding> {
-    let mut scanner = match context.scanner(paths, LogMode::Once) {
+    let mut scanner = match context.scanner(paths) {
         Ok(scanner) => scanner,
         Err(error) => {
             let remedy = if !paths.is_empty() {

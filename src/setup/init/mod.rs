@@ -141,7 +141,10 @@ pub(crate) fn propose(roots: &[PathBuf], bare: &Context, path: &Path, start: Sta
     if !is_given || (given.service == found.service && given.authserv_ids == found.authserv_ids) {
         proposal.add(trust);
     }
-    proposal.add([logs::find(roots, bare, &before)?]);
+    // A second source of the same lines would count them twice.
+    if !today.logs().is_any_configured() {
+        proposal.add([logs::find(roots, bare, &before)?]);
+    }
     proposal.add(ours::find(&witnesses, if is_given { given } else { &found }));
     // The role shows only once the mail is read with the other settings.
     let role = ours::role(&proposal.context(bare)?.read(roots)?);
@@ -233,7 +236,7 @@ impl Proposal {
     /// What a command would start from under this configuration.
     pub(crate) fn context(&self, bare: &Context) -> Result<Context> {
         let config = Config::parse(&self.text()?, &self.path)?;
-        Context::with(config, bare.database.clone(), bare.clock, &bare.logs().0)
+        Ok(Context::with(config, bare.database.clone(), bare.clock, &bare.logs().paths())?.without_storing())
     }
 
     /// Returns where the file that it replaced is kept. A new configuration replaces none.

@@ -18,7 +18,6 @@ use super::view;
 use crate::context::{Context, Options, Reads};
 use crate::inbox::Scanner;
 use crate::ledger::Ledger;
-use crate::sendlog::LogMode;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
@@ -34,7 +33,7 @@ struct Inspector {
 
 impl Inspector {
     fn open(context: Context) -> Self {
-        let scanner = context.scanner(&[], LogMode::Following).unwrap();
+        let scanner = context.scanner(&[]).unwrap();
         let ledger = Ledger::at(&context.database, std::time::Duration::ZERO);
         let mut app = App::new(context, &[], scanner.roots().to_vec()).unwrap();
         app.export_folder = app.context.database.with_file_name("");

@@ -2,7 +2,6 @@
 
 use crate::inbox::Inbox;
 use crate::present::pane::{Line, Tone};
-use crate::sendlog::LogMode;
 use crate::setup::init::{self, Proposal, Start};
 use crate::tui::state::{App, Confirm, Intent, Mode, Progress, Worker};
 
@@ -64,7 +63,7 @@ impl App {
         let write = move |_: &mut _| {
             let mut context = proposal.context(&bare?)?;
             context.config_path = Some(proposal.path.clone());
-            let scanner = context.scanner(&roots, LogMode::Following)?;
+            let scanner = context.scanner(&roots)?;
             proposal.write(&context)?;
             anyhow::Ok((context, scanner, proposal.outcome))
         };
