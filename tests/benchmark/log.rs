@@ -43,9 +43,12 @@ fn follow(bench: &Bench) {
     let log = bench.folder.join("db/live.log");
     corpus::write_maildir(&inbox, 1);
     std::fs::copy(bench.folder.join("mail.log"), &log).unwrap();
-    bench.write("trusting.toml", super::TRUSTING);
+    bench.write(
+        "following.toml",
+        &format!("{}[recover]\nsent = 'db/live.log'", super::TRUSTING),
+    );
     let mut watch = bench
-        .fblview("watch db/inbox --config trusting.toml --sent db/live.log")
+        .fblview("watch db/inbox --config following.toml")
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();

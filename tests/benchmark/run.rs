@@ -15,11 +15,15 @@ mod corpus;
 mod dovecot;
 mod imap;
 mod log;
+#[path = "../support/mail.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod mail;
 mod million;
 #[path = "../support/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;
 mod screen;
+mod weeks;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -62,6 +66,7 @@ fn main() {
         ("screen", screen::measure),
         ("bulk", Bench::bulk),
         ("log", log::measure),
+        ("weeks", weeks::measure),
         ("million", million::measure),
         ("imap", imap::measure),
     ];
