@@ -1,6 +1,7 @@
 //! Kills at random points, and a disk that takes no more.
 
 use crate::home::{CONFIG, DATABASE, Home, TRUSTING};
+use crate::logs;
 use crate::mail::Mail;
 use crate::upgrade::{format_1, format_of};
 use rustix::process::{Flock, FlockType, fcntl_getlk};
@@ -234,4 +235,21 @@ fn with_no_room_nothing_is_half_done_and_the_message_says_what_to_do() {
         (home.read("out.csv"), home.shell("find inbox .fblview-* -type f").out),
         ("good".into(), String::new())
     );
+}
+
+#[test]
+fn a_kill_while_a_log_is_stored_loses_nothing_and_counts_nothing_twice() {
+    let home = Home::new();
+    home.write(CONFIG, logs::REMEMBERING)
+        .write("mail.log", logs::log(PEOPLE));
+    home.deliver("1", &logs::report(1));
+    let reset = || _ = home.shell("rm -rf .local; \"$0\" suppress confirmed@example.org").ok();
+    let check = |_| {
+        let db = rusqlite::Connection::open(home.path(DATABASE)).unwrap();
+        let is_absent = !db.prepare("SELECT 1 FROM log_line").unwrap().exists([]).unwrap();
+        assert_eq!(logs::delivered(&home, ""), Some(PEOPLE as u64));
+        assert!(home.run("list").ok().out.contains("reader1@"));
+        is_absent
+    };
+    kill_often(&home, "list", reset, || is_in_transaction(&home), check);
 }

@@ -21,6 +21,7 @@ mod import;
 mod init;
 mod layers;
 mod limits;
+mod logs;
 #[path = "../support/mail.rs"]
 mod mail;
 mod manual;

@@ -5,6 +5,7 @@ use crate::base::clock::Clock;
 use crate::base::text::count;
 use crate::context::Context;
 use crate::inbox::{Inbox, Row, Status};
+use crate::journey::Doubt;
 use crate::report::trust::{Policy, Trust, Verdict, has_forged_results};
 use crate::setup::init;
 use chrono::NaiveDate;
@@ -135,7 +136,7 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) 
         return vec![Finding::fault(
             "Logs",
             format!("Nobody is suppressed while this lasts: {error:#}."),
-            "Mend recover.sent, or give this user access; on Debian, join the group adm.",
+            "Mend recover.sent or sent_commands, or give this user access; on Debian, join the group adm.",
         )];
     }
     let complaints: Vec<&Row> = inbox.reports().filter(|row| row.is_complaint()).collect();
@@ -149,6 +150,7 @@ pub(super) fn logs(inbox: &Inbox, read: &anyhow::Result<()>, context: &Context) 
         let days = &inbox.log().traffic.days;
         findings.push(known_mail(&complaints, days));
         findings.extend(missing_days(&complaints, days, context.clock));
+        findings.extend(never_settled(&complaints));
     }
     findings
 }
@@ -175,6 +177,40 @@ fn known_mail(complaints: &[&Row], days: &BTreeSet<NaiveDate>) -> Finding {
         text += &format!(", from {first} to {last}");
     }
     Finding::fine("Logs", text + ".")
+}
+
+/// For each provider, the share of its hidden reports whose mail went to several of its users at once.
+fn never_settled(complaints: &[&Row]) -> Vec<Finding> {
+    let mut hidden: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
+    for row in complaints.iter().filter(|row| row.report.redaction.is_some()) {
+        hidden
+            .entry(row.report.provider_name().unwrap_or("An unknown provider"))
+            .or_default()
+            .push(row);
+    }
+    let mut findings = Vec::new();
+    for (provider, rows) in hidden {
+        let alike = Vec::from_iter(
+            rows.iter()
+                .filter(|row| row.journey.complainant.doubt == Some(Doubt::Alike)),
+        );
+        if alike.is_empty() {
+            continue;
+        }
+        let text = format!(
+            "{provider}: no log could ever settle {} of {} ({}%), since one queue entry or Message-ID had several recipients there.",
+            alike.len(),
+            count(rows.len(), "hidden report"),
+            100 * alike.len() / rows.len()
+        );
+        let remedy = "Send each member a copy of their own (VERP): in Mailman set personalize to individual, in Sympa verp_rate to 100%.";
+        findings.push(if alike.iter().any(|row| row.is_open()) {
+            Finding::fault("Logs", text, remedy)
+        } else {
+            Finding::fine("Logs", format!("{text} {remedy}"))
+        });
+    }
+    findings
 }
 
 fn missing_days(complaints: &[&Row], days: &BTreeSet<NaiveDate>, clock: Clock) -> Option<Finding> {
