@@ -103,8 +103,8 @@ fn programs_that_read_the_log_at_once_count_it_once_and_each_keep_their_lines() 
 fn doctor_gives_the_share_of_hidden_reports_that_no_log_could_settle() {
     let home = with_a_log();
     let log = log(3);
-let second = log.lines().last().unwrap().replace("reader2", "other");
-home.write("mail.log", format!("{log}{second}\n"));
+    let second = log.lines().last().unwrap().replace("reader2", "other");
+    home.write("mail.log", format!("{log}{second}\n"));
     for number in 1..3 {
         home.deliver(&number.to_string(), &report(number).to("redacted@yahoo.example"));
     }

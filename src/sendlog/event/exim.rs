@@ -1,6 +1,7 @@
 //! One line of an Exim main log: `DATE TIME ID <= …`, `=>`, `->`, `==`, `**` or `Completed`.
 
 use super::{DeliveryAttempt, Event, Fate, LineOrigin, is_this_machine, queued_as};
+use crate::base::text::around_first_byte;
 use crate::message::received::is_exim_id;
 use std::net::IpAddr;
 
@@ -9,13 +10,13 @@ use std::net::IpAddr;
 pub(in crate::sendlog) fn entry(line: &str) -> Option<(&str, &str)> {
     let mut rest = line;
     loop {
-        let (word, after) = rest.split_once(' ')?;
+        let (word, after) = around_first_byte(rest, b' ')?;
         if is_exim_id(word) {
             return Some((word, after));
         }
         if !word
             .bytes()
-            .all(|byte| byte.is_ascii_digit() || b"-+:.[]TZ".contains(&byte))
+            .all(|byte| matches!(byte, b'0'..=b':' | b'-' | b'+' | b'.' | b'[' | b']' | b'T' | b'Z'))
         {
             return None;
         }

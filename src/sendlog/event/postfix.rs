@@ -3,6 +3,7 @@
 use super::{DeliveryAttempt, Event, Fate, LineOrigin, around_last, id_after, is_this_machine, queued_as};
 use crate::base::ip::is_internal;
 use crate::base::providers;
+use crate::base::text::around_first_byte;
 use memchr::memmem::Finder;
 use std::net::IpAddr;
 use std::sync::LazyLock;
@@ -15,7 +16,7 @@ const LMTP_PORTS: [u16; 2] = [24, 8024];
 
 /// The queue id, which is empty for a client that has none yet, and what the line says.
 pub(in crate::sendlog) fn parse<'a>(program: &str, message: &'a str) -> Option<(&'a str, Event<'a>)> {
-    let (queue_id, rest) = message.split_once(':')?;
+    let (queue_id, rest) = around_first_byte(message, b':')?;
     let rest = rest.strip_prefix(' ')?;
     match queue_id {
         "NOQUEUE" => return Some(("", Event::Connected(came(rest.strip_prefix("client=")?).client))),
@@ -27,11 +28,11 @@ pub(in crate::sendlog) fn parse<'a>(program: &str, message: &'a str) -> Option<(
         _ if !is_queue_id(queue_id) => return None,
         _ => {}
     }
-    let (name, value) = rest.split_once('=').unwrap_or((rest, ""));
+    let (name, value) = around_first_byte(rest, b'=').unwrap_or((rest, ""));
     let says = match name {
         "to" => Event::Tried(attempt(value.strip_prefix('<')?, program)?),
         // A comment may follow it.
-        "message-id" => Event::MessageId(value.split_inclusive('>').next().unwrap_or_default()),
+        "message-id" => Event::MessageId(around_first_byte(value, b'>').map_or(value, |(id, _)| id)),
         "resent-message-id" => Event::ResentId(value),
         "client" => {
             let Came {
@@ -50,7 +51,7 @@ pub(in crate::sendlog) fn parse<'a>(program: &str, message: &'a str) -> Option<(
             let (sender, rest) = around_last(value.strip_prefix('<')?, ">, size=")?;
             Event::Queued {
                 sender,
-                size: rest.split_once(',')?.0.parse().ok()?,
+                size: around_first_byte(rest, b',')?.0.parse().ok()?,
                 recipients: id_after(rest, "nrcpt=")?.parse().ok()?,
             }
         }
@@ -68,7 +69,7 @@ fn is_queue_id(word: &str) -> bool {
 fn proxied(fields: &str) -> Option<(&str, Event<'_>)> {
     let (reply, envelope) = fields.split_once("; from=<")?;
     // Postfix takes the brackets out of a HELO name, so what follows the last one is its own word.
-    let (_, after_helo) = around_last(envelope, " helo=<")?.1.split_once('>')?;
+    let (_, after_helo) = around_first_byte(around_last(envelope, " helo=<")?.1, b'>')?;
     let login = after_helo
         .strip_prefix(" sasl_username=<")
         .and_then(|name| name.strip_suffix('>'));
@@ -84,10 +85,10 @@ struct Came<'a> {
 
 /// `NAME[IP]:PORT`, the last two optional.
 fn endpoint(text: &str) -> (&str, Option<IpAddr>, Option<u16>) {
-    let Some((name, rest)) = text.split_once('[') else {
+    let Some((name, rest)) = around_first_byte(text, b'[') else {
         return (text, None, None);
     };
-    let (ip, port) = rest.split_once(']').unwrap_or_default();
+    let (ip, port) = around_first_byte(rest, b']').unwrap_or_default();
     (
         name,
         ip.parse().ok(),
@@ -103,7 +104,7 @@ fn picked_up(fields: &str) -> Event<'_> {
         .filter(|id| is_queue_id(id));
     let client = match requeued {
         Some(_) => LineOrigin::Unknown,
-        None => LineOrigin::Uid(fields.split_once(' ').map_or(fields, |(uid, _)| uid)),
+        None => LineOrigin::Uid(around_first_byte(fields, b' ').map_or(fields, |(uid, _)| uid)),
     };
     Event::Accepted {
         client,
@@ -115,8 +116,7 @@ fn picked_up(fields: &str) -> Event<'_> {
 /// `NAME[IP][, sasl_method=M, sasl_username=U][, sasl_sender=S][, orig_queue_id=ID][, orig_client=NAME[IP]]`
 fn came(fields: &str) -> Came<'_> {
     // Any client may choose `sasl_sender`, so nothing from there on is the server's word.
-    let fields = fields.split_once(", sasl_sender=").map_or(fields, |(before, _)| before);
-    let mut fields = fields.split(", ");
+    let mut fields = each_field(fields).take_while(|field| !field.starts_with("sasl_sender="));
     let (name, ip, _) = endpoint(fields.next().unwrap_or_default());
     let field = |wanted: &str| fields.clone().find_map(|field| field.strip_prefix(wanted));
     if let Some(name) = field("sasl_username=") {
@@ -136,6 +136,17 @@ fn came(fields: &str) -> Came<'_> {
         after: field("orig_queue_id="),
         passed_on: field("orig_client=").and_then(|client| endpoint(client).1),
     }
+}
+
+/// As `split(", ")`, without its costly set-up.
+fn each_field(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let commas = memchr::memchr_iter(b',', text.as_bytes()).filter(|at| text[*at..].starts_with(", "));
+    let mut start = 0;
+    commas.chain([text.len()]).map(move |end| {
+        let field = &text[start..end];
+        start = end + ", ".len();
+        field
+    })
 }
 
 /// An address up to its closing bracket, which a quoted local part may hold too.
@@ -166,8 +177,8 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         Some((original, rest)) => (Some(original), rest),
         None => (None, rest),
     };
-    let (relay, rest) = rest.strip_prefix(", relay=")?.split_once(',')?;
-    let (status, reply) = rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..].split_once(' ')?;
+    let (relay, rest) = around_first_byte(rest.strip_prefix(", relay=")?, b',')?;
+    let (status, reply) = around_first_byte(&rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..], b' ')?;
     // Before 3.5, Postfix does not quote a recipient, which can then spell a whole delivery to someone else.
     if around_last(reply, ">, relay=").is_some() {
         return None;

@@ -28,8 +28,9 @@ impl Block {
     pub(in crate::sendlog) fn lines(&self) -> impl ExactSizeIterator<Item = (u64, &str)> + DoubleEndedIterator {
         self.lines.iter().map(|(position, place)| {
             // `copytruncate` leaves zeros before the first line, unless the writer appends.
-            let text = clip(&self.text[place.clone()], LINE_BYTES).trim_start_matches('\0');
-            (*position, text.trim_ascii())
+            let text = clip(&self.text[place.clone()], LINE_BYTES);
+            let zeros = text.bytes().take_while(|byte| *byte == 0).count();
+            (*position, text[zeros..].trim_ascii())
         })
     }
 

@@ -98,7 +98,8 @@ impl Stamps {
             return Some((self.calendar.clock.day(time), time));
         }
         let colon = line.bytes().take(24).position(|b| b == b':')?;
-        let number = |at: usize| line.get(colon + at..colon + at + 2)?.parse::<u8>().ok().map(i64::from);
+        let digit = |at: usize| Some(i64::from(char::from(*line.as_bytes().get(colon + at)?).to_digit(10)?));
+        let number = |at: usize| Some(10 * digit(at)? + digit(at + 1)?);
         let hour = &line[..colon];
         let past = TimeDelta::seconds(60 * number(1)? + number(4)?);
         if hour != self.hour || self.start.is_none() {

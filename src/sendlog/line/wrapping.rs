@@ -1,6 +1,7 @@
 //! Takes off a line what syslog, the journal, Docker and `grep` put around the mail server's words.
 
 use crate::base::clock::month_number;
+use crate::base::text::{around_first_byte, around_last_byte};
 use memchr::memmem::Finder;
 
 use std::sync::LazyLock;
@@ -47,14 +48,14 @@ fn syslog(line: &str) -> Unwrapped<'_> {
     let Some(colon) = COLON.find(line.as_bytes()) else {
         return bare;
     };
-    let Some((before, tag)) = line[..colon].rsplit_once(' ') else {
+    let Some((before, tag)) = around_last_byte(&line[..colon], b' ') else {
         return bare;
     };
     if crate::sendlog::event::exim::entry(line).is_some() {
         return bare;
     }
-    let (program, process) = tag.trim_end_matches(']').split_once('[').unwrap_or((tag, ""));
-    let host = before.rsplit_once(' ').map_or(before, |(_, host)| host);
+    let (program, process) = around_first_byte(tag.strip_suffix(']').unwrap_or(tag), b'[').unwrap_or((tag, ""));
+    let host = around_last_byte(before, b' ').map_or(before, |(_, host)| host);
     let message = &line[colon + ": ".len()..];
     // illumos numbers each message: `[ID 197553 mail.info]`.
     let numbered = message.strip_prefix("[ID ").and_then(|rest| rest.split_once("] "));
@@ -90,7 +91,7 @@ fn without_prefix(line: &str) -> &str {
     if starts_with_a_time(line) {
         return line;
     }
-    let (first, rest) = line.split_once(' ').unwrap_or((line, ""));
+    let (first, rest) = around_first_byte(line, b' ').unwrap_or((line, ""));
     if let Some(rest) = rest.trim_ascii_start().strip_prefix('|') {
         // The name may be coloured.
         return rest.trim_ascii_start().trim_start_matches("\x1b[0m").trim_ascii_start();

@@ -28,9 +28,9 @@ use chrono::NaiveTime;
 use foldhash::HashMap;
 
 /// How many queue entries and deliveries are held before those that no report needs are dropped.
-pub(in crate::sendlog) const ROOM: usize = 60_000;
+pub(in crate::sendlog) const ROOM: usize = 30_000;
 /// So many of the last stay, needed or not, so that a chain's links can still be made.
-const RECENT: usize = 16_000;
+const RECENT: usize = 8_000;
 /// What a command is asked for the first time, for the rates.
 const FIRST_STRETCH: Seconds = 30 * DAY;
 
@@ -240,7 +240,7 @@ impl<'a> Reading<'a> {
         anyhow::ensure!(bytes <= LOG_BYTES, Limit::LogBytes);
         let noted = self.queue.waiting.len() + self.queue.surroundings.nameless.len();
         anyhow::ensure!(held + noted <= LOG_ITEMS, Limit::LogItems);
-        self.room = ROOM.max(held + held / 2);
+        self.room = ROOM.max(2 * held).min(held + LOG_ITEMS / 5);
         Ok(())
     }
 

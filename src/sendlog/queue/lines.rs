@@ -3,8 +3,7 @@
 use crate::sendlog::source::Spot;
 
 /// The five lines of a usual mail fit in.
-const USUAL_BYTES: usize = 800;
-const USUAL_LINES: usize = 6;
+const USUAL_BYTES: usize = 960;
 
 /// Where a line comes from.
 #[derive(Clone, Copy)]
@@ -16,45 +15,43 @@ pub(in crate::sendlog) struct Reference<'a> {
     pub(in crate::sendlog) is_new: bool,
 }
 
+/// For each line its source, position and length, and then its text. Few are ever read, so they share one allocation.
 #[derive(Clone, Default)]
-pub(in crate::sendlog) struct Lines {
-    text: String,
-    /// Each line's spot, and where in the text it ends.
-    ends: Vec<(Spot, usize)>,
-}
+pub(in crate::sendlog) struct Lines(Vec<u8>);
 
 impl Lines {
     pub(in crate::sendlog) fn push(&mut self, line: Reference<'_>) {
-        if let Some(text) = line.text {
-            self.add(line.spot, text);
+        let Some(text) = line.text else { return };
+        if self.0.is_empty() {
+            self.0.reserve(USUAL_BYTES);
         }
+        let numbers = [line.spot.source, line.spot.position, text.len() as u64];
+        self.0.extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
+        self.0.extend_from_slice(text.as_bytes());
     }
 
     pub(in crate::sendlog) fn extend(&mut self, more: &Self) {
-        for (spot, text) in more.iter() {
-            self.add(spot, text);
-        }
-    }
-
-    fn add(&mut self, spot: Spot, text: &str) {
-        if self.ends.is_empty() {
-            self.text.reserve(USUAL_BYTES);
-            self.ends.reserve(USUAL_LINES);
-        }
-        self.text.push_str(text);
-        self.ends.push((spot, self.text.len()));
+        self.0.extend_from_slice(&more.0);
     }
 
     pub(in crate::sendlog) fn iter(&self) -> impl Iterator<Item = (Spot, &str)> {
-        let mut start = 0;
-        self.ends.iter().map(move |&(spot, end)| {
-            let text = &self.text[start..end];
-            start = end;
-            (spot, text)
+        let mut rest = &self.0[..];
+        std::iter::from_fn(move || {
+            let source = take_number(&mut rest)?;
+            let position = take_number(&mut rest)?;
+            let length = take_number(&mut rest)?;
+            let text = rest.split_off(..length as usize)?;
+            Some((Spot { source, position }, std::str::from_utf8(text).ok()?))
         })
     }
 
     pub(in crate::sendlog) fn bytes(&self) -> usize {
-        self.text.len()
+        self.0.len()
     }
+}
+
+fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+    let (number, rest) = bytes.split_first_chunk()?;
+    *bytes = rest;
+    Some(u64::from_le_bytes(*number))
 }
