@@ -2,10 +2,12 @@
 
 pub(crate) mod address;
 pub(crate) mod ascii;
+pub(crate) mod charset;
 pub(crate) mod clock;
 pub(crate) mod compression;
 pub(crate) mod csv;
 pub(crate) mod database_files;
+pub(crate) mod date;
 pub(crate) mod domain;
 pub(crate) mod encoding;
 pub(crate) mod files;

@@ -94,6 +94,7 @@ impl Reason {
             Self::NoComplaintType => "its type is not a spam complaint or an opt-out",
             Self::Caveat(Caveat::Automated) => "a spam trap or filter sent it, not a person",
             Self::Caveat(Caveat::CutShort) => "the file is cut short, so the address may be too",
+            Self::Caveat(Caveat::Damaged) => "the encoding is damaged, so the address may be too",
             Self::Caveat(Caveat::PartlyHidden) => "it has several recipients, some of them hidden",
             Self::Disputed => "the evidence now points to someone other than the address that was suppressed",
             Self::MailKind(MailKind::PassedOn) => "we only passed this mail on, to an address that our own user chose",

@@ -1,6 +1,7 @@
 //! Whether we sent the mail or only passed it on, as the headers tell it.
 
 use super::hops::Hops;
+use super::origin::panel;
 use crate::base::address::{Address, addr_spec};
 use crate::base::providers;
 use crate::base::text::{Shared, shared};
@@ -88,7 +89,7 @@ fn addressed(hops: &Hops<'_>) -> Option<Found<Shared>> {
                 .map_or(Source::OurHop, |found| found.source)
                 .gave(shared(address.as_str())),
         ),
-        None => delivered,
+        None => delivered.or_else(|| panel::forwarder(hops)),
     }
 }
 

@@ -1,7 +1,9 @@
 //! Dates as reports write them. `mail-parser` needs a zone and knows only the American names.
 
 use super::Headers;
-use crate::base::clock::{Time, month_number};
+use super::comments::uncommented;
+use crate::base::clock::{Clock, Time, month_number};
+use crate::base::date::{DateOrder, Written};
 use crate::base::text::{Caseless, fit};
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta, Timelike};
 
@@ -51,7 +53,8 @@ pub(crate) fn checked(headers: &Headers, name: &str, warnings: &mut Vec<String>)
 pub(crate) fn parse(text: &str) -> Option<Time> {
     const MOST_WORDS: usize = 12;
     let text = text.trim_ascii();
-    if text.as_bytes().get(4) == Some(&b'-') {
+    let text = if text.starts_with('(') { uncommented(text) } else { text };
+    if text.bytes().take_while(u8::is_ascii_digit).count() >= "2026".len() {
         return iso_8601(text);
     }
     if let Some(time) = standard(text) {
@@ -81,13 +84,10 @@ fn standard(text: &str) -> Option<Time> {
 }
 
 fn iso_8601(text: &str) -> Option<Time> {
-    let with_time = DateTime::parse_from_rfc3339(text)
-        .or_else(|_| DateTime::parse_from_rfc3339(&format!("{text}Z")))
-        .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%d %H:%M:%S%.f %z"));
-    match with_time {
-        Ok(time) => Some(time.to_utc()),
-        Err(_) => Some(text.parse::<NaiveDate>().ok()?.and_time(NOON?).and_utc()),
-    }
+    let written = Written::parse(text)?;
+    written
+        .with_time_or(NOON?)
+        .moment(DateOrder::default(), Clock::Fixed(Time::default()))
 }
 
 /// What the words of a date have given so far. The first value for each part stands.

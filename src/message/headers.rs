@@ -2,12 +2,14 @@
 //!
 //! Splitting only notes where each field lies. `mail-parser` decodes the few that are asked for.
 
+use super::comments::uncommented;
 use super::name_index::{Candidates, NameIndex};
+use super::words;
 use crate::base::address::addr_spec;
-use crate::base::encoding;
 use crate::base::limits::{HEADER_BYTES, HEADER_FIELDS, Limit};
 use crate::base::text::Caseless;
 use crate::base::text::around_last_byte;
+use crate::base::{charset, encoding};
 use mail_parser::parsers::MessageStream;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -18,6 +20,8 @@ pub(crate) struct Headers {
     text: String,
     fields: Vec<Span>,
     index: NameIndex,
+    /// The block as written, if that is not UTF-8.
+    legacy: Option<Box<[u8]>>,
 }
 
 /// Where one field lies in the text.
@@ -164,11 +168,13 @@ impl Headers {
             end,
             body_start,
         } = find_fields(bytes)?;
+        let mut legacy = None;
         let mut text = match simdutf8::basic::from_utf8(&bytes[..end]) {
             Ok(text) => text.to_owned(),
             Err(_) => {
                 let text = decode_legacy(&bytes[..end]);
                 fields = find_fields(text.as_bytes())?.fields;
+                legacy = Some(bytes[..end].into());
                 text
             }
         };
@@ -180,7 +186,15 @@ impl Headers {
         }
         let names = fields.iter().map(|span| &text.as_bytes()[span.name.clone()]);
         let index = NameIndex::of(names);
-        Ok((Self { text, fields, index }, &bytes[body_start..]))
+        Ok((
+            Self {
+                text,
+                fields,
+                index,
+                legacy,
+            },
+            &bytes[body_start..],
+        ))
     }
 
     /// Fields that a report gave in another form, such as JSON.
@@ -198,6 +212,24 @@ impl Headers {
     /// These fields, with those of `below` after them.
     pub(crate) fn joined(&self, below: &Self) -> Result<Self, Limit> {
         Ok(Self::split([self.text.as_str(), &below.text].concat().as_bytes())?.0)
+    }
+
+    pub(crate) fn is_legacy(&self) -> bool {
+        self.legacy.is_some()
+    }
+
+    /// Reads a block that is not UTF-8 again, in the first charset that its message names.
+    pub(crate) fn recode(&mut self, message: &[u8]) -> Result<(), Limit> {
+        let Some(bytes) = &self.legacy else { return Ok(()) };
+        let rough = String::from_utf8_lossy(message);
+        let label = first_charset(&rough).filter(|label| !label.starts_with_ci("utf-16"));
+        let line = |line| match std::str::from_utf8(line) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => charset::decode(line, label),
+        };
+        let text: String = bytes.split_inclusive(|&b| b == b'\n').map(line).collect();
+        *self = Self::split(text.as_bytes())?.0;
+        Ok(())
     }
 
     /// The block as written.
@@ -260,6 +292,11 @@ impl Headers {
         self.all(name).next()
     }
 
+    /// The first value, without the comments around it.
+    pub(crate) fn uncommented<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        self.get(name).map(uncommented)
+    }
+
     #[inline]
     pub(crate) fn has(&self, name: &str) -> bool {
         self.get(name).is_some()
@@ -274,18 +311,32 @@ impl Headers {
     pub(crate) fn addresses<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
         self.named(name).flat_map(Field::addresses)
     }
+
+    /// The address in `From`. A name with a comma and no quotation marks reads as several mailboxes.
+    pub(crate) fn author(&self) -> Option<Cow<'_, str>> {
+        let field = self.named("From").next()?;
+        let mut addresses = field.addresses().filter(|text| text.contains('@'));
+        if field.value().ends_with('>') && field.value().contains(',') && field.value().matches('<').count() == 1 {
+            addresses.last()
+        } else {
+            addresses.next()
+        }
+    }
 }
 
-/// Raw 8-bit headers are most often in the charset that the body declares.
+/// Report ids are hashes of this reading. [`Headers::recode`] knows more.
 fn decode_legacy(block: &[u8]) -> String {
     let rough = String::from_utf8_lossy(block);
-    let charset = rough
-        .after_ci("charset=")
-        .and_then(|rest| rest.trim_start_matches('"').split(['"', ';', ' ', '\n']).next());
+    let charset = first_charset(&rough);
     block
         .split_inclusive(|&b| b == b'\n')
         .map(|line| encoding::decode(line, charset))
         .collect()
+}
+
+fn first_charset(text: &str) -> Option<&str> {
+    let rest = text.after_ci("charset=")?;
+    rest.trim_start_matches('"').split(['"', ';', ' ', '\n']).next()
 }
 
 impl<'a> Field<'a> {
@@ -296,6 +347,12 @@ impl<'a> Field<'a> {
     /// Whether it has this name, in any case.
     pub(crate) fn is(self, name: &str) -> bool {
         self.name == name || self.name.eq_ignore_ascii_case(name)
+    }
+
+    /// Whether an encoded word hides its address, which RFC 2047 section 5 forbids.
+    pub(crate) fn has_encoded_address(self) -> bool {
+        let has_an_address = |text: &str| text.split('@').rev().skip(1).any(|local| !local.is_empty());
+        words::may_be_in(self.raw) && !words::outside_words(self.raw).into_iter().any(has_an_address)
     }
 
     /// The value on one line.
@@ -310,23 +367,26 @@ impl<'a> Field<'a> {
 
     /// The value on one line, with its encoded words (RFC 2047) decoded.
     pub(crate) fn decoded(self) -> Cow<'a, str> {
-        // Most values have no encoded word, and parsing them costs `list` 8% more work.
-        let has_encoded_word = memchr::memchr_iter(b'?', self.raw.as_bytes()).any(|at| self.raw[..at].ends_with('='));
-        if !has_encoded_word {
-            return self.unfolded();
+        let text = self.unfolded();
+        if words::may_be_in(&text) {
+            words::decode(&text).trim().to_owned().into()
+        } else if text.contains('\x1b') && text.contains(charset::JIS_START) {
+            charset::decode(text.as_bytes(), Some("iso-2022-jp"))
+                .into_owned()
+                .into()
+        } else {
+            text
         }
-        let line = format!("{}\n", self.unfolded());
-        let text = MessageStream::new(line.as_bytes()).parse_unstructured().into_text();
-        Cow::Owned(text.unwrap_or_default().into_owned())
     }
 
     /// The text of each mailbox in an address list. None is checked.
     pub(crate) fn addresses(self) -> impl Iterator<Item = Cow<'a, str>> {
-        let only = self.only_address();
-        let list = if only.is_some() {
-            Vec::new()
-        } else {
-            self.address_list()
+        let is_encoded = self.has_encoded_address();
+        let only = if is_encoded { None } else { self.only_address() };
+        let list = match only {
+            Some(_) => Vec::new(),
+            None if is_encoded => address_list(&self.decoded()),
+            None => address_list(&self.unfolded()),
         };
         only.map(Cow::Borrowed).into_iter().chain(list)
     }
@@ -350,18 +410,6 @@ impl<'a> Field<'a> {
         (!mailbox.contains('\n')).then(|| addr_spec(mailbox))
     }
 
-    fn address_list(self) -> Vec<Cow<'a, str>> {
-        let line = format!("{}\n", self.unfolded());
-        let parsed = MessageStream::new(line.as_bytes()).parse_address().into_address();
-        let mut texts = Vec::new();
-        for mailbox in parsed.map(|list| list.into_list()).unwrap_or_default() {
-            if let Some(text) = mailbox.address.or(mailbox.name) {
-                texts.push(Cow::Owned(text.into_owned()));
-            }
-        }
-        texts
-    }
-
     pub(crate) fn content_type(self) -> Option<mail_parser::ContentType<'a>> {
         // Most parts have a bare `text/plain` or the like, and parsing those costs `list` 2% more work.
         let is_bare = self
@@ -379,4 +427,16 @@ impl<'a> Field<'a> {
             .parse_content_type()
             .into_content_type()
     }
+}
+
+fn address_list(value: &str) -> Vec<Cow<'static, str>> {
+    let line = format!("{value}\n");
+    let parsed = MessageStream::new(line.as_bytes()).parse_address().into_address();
+    let mut texts = Vec::new();
+    for mailbox in parsed.map(|list| list.into_list()).unwrap_or_default() {
+        if let Some(text) = mailbox.address.or(mailbox.name) {
+            texts.push(Cow::Owned(text.into_owned()));
+        }
+    }
+    texts
 }

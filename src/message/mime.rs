@@ -4,11 +4,12 @@
 //! has no limits. This walk stops at the original. A property test holds the two to one result.
 
 use super::headers::{Headers, starts_with_field};
+use super::transfer::{Damage, Transfer};
 use crate::base::encoding;
 use crate::base::limits::{Limit, NESTING, PARTS};
 use crate::base::text::{Caseless, kept, lowercase};
 use mail_parser::ContentType;
-use mail_parser::decoders::{base64::base64_decode, quoted_printable::quoted_printable_decode};
+
 use memchr::memmem;
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -34,13 +35,6 @@ pub(crate) enum Role {
     Attachment,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Transfer {
-    Plain,
-    Base64,
-    QuotedPrintable,
-}
-
 pub(crate) struct Part<'a> {
     pub(crate) role: Role,
     /// No boundary follows: the part runs to the end of the bytes.
@@ -48,6 +42,8 @@ pub(crate) struct Part<'a> {
     transfer: Transfer,
     charset: Option<String>,
     body: &'a [u8],
+    /// What could be decoded, if the encoding is damaged.
+    mended: Option<(Vec<u8>, Damage)>,
 }
 
 impl<'a> Part<'a> {
@@ -56,15 +52,15 @@ impl<'a> Part<'a> {
     }
 
     /// The body with its transfer encoding undone. Some reports declare one and do not use it.
-    pub(crate) fn bytes(&self) -> Cow<'a, [u8]> {
-        let decoded = match self.transfer {
-            Transfer::Plain => None,
-            Transfer::Base64 => base64_decode(self.body),
-            Transfer::QuotedPrintable => quoted_printable_decode(self.body),
-        };
-        decoded.map_or(Cow::Borrowed(self.body), |bytes| {
-            Cow::Owned(encoding::normalize(&bytes).into_owned())
-        })
+    pub(crate) fn bytes(&self) -> Cow<'_, [u8]> {
+        match &self.mended {
+            Some((bytes, _)) => bytes.into(),
+            None => self.transfer.decode_strictly(self.body),
+        }
+    }
+
+    pub(crate) fn damage(&self) -> Damage {
+        self.mended.as_ref().map_or(Damage::None, |(_, damage)| *damage)
     }
 
     pub(crate) fn text(&self) -> String {
@@ -85,10 +81,28 @@ pub(crate) struct Outline<'a> {
     expects_original: bool,
 }
 
-/// What is left of the limits. It is shared by a message and all that it forwards.
+/// What is left of the limits, and what has been mended. It is shared by a message and all that it forwards.
 #[derive(Default)]
 pub(crate) struct Budget {
     parts: usize,
+    is_strict: bool,
+    pub(crate) has_mended: bool,
+}
+
+impl Budget {
+    /// For a reading that mends nothing.
+    pub(crate) fn strict() -> Self {
+        Self {
+            is_strict: true,
+            ..Self::default()
+        }
+    }
+
+    /// Call it where something needs mending. Returns whether to mend it.
+    pub(crate) fn mends(&mut self) -> bool {
+        self.has_mended = !self.is_strict;
+        self.has_mended
+    }
 }
 
 impl<'a> Outline<'a> {
@@ -140,7 +154,7 @@ impl<'a> Outline<'a> {
             self.report_type.get_or_insert_with(|| kept(&lowercase(report_type)));
         }
         let Some(mut pieces) = self.pieces(content_type, entity.body) else {
-            return Ok(self.add_leaf(entity, content_type));
+            return Ok(self.add_leaf(entity, content_type, budget));
         };
         let in_digest = content_type.and_then(ContentType::subtype) == Some("digest");
         while let Some((whole, open)) = pieces.next() {
@@ -188,7 +202,12 @@ impl<'a> Outline<'a> {
         Some(pieces)
     }
 
-    fn add_leaf(&mut self, entity: &Entity<'_, 'a>, content_type: Option<&ContentType<'_>>) -> ControlFlow<()> {
+    fn add_leaf(
+        &mut self,
+        entity: &Entity<'_, 'a>,
+        content_type: Option<&ContentType<'_>>,
+        budget: &mut Budget,
+    ) -> ControlFlow<()> {
         let transfer = match entity.headers.get("Content-Transfer-Encoding") {
             Some(name) if name.starts_with_ci("base64") => Transfer::Base64,
             Some(name) if name.starts_with_ci("quoted-printable") => Transfer::QuotedPrintable,
@@ -210,7 +229,12 @@ impl<'a> Outline<'a> {
         }
         let is_original = role == Role::Message && (self.expects_original || self.first(Role::Fields).is_some());
         let charset = content_type.and_then(|ct| ct.attribute("charset")).map(kept);
+        let mended = match transfer.mend(body) {
+            Some(mended) if budget.mends() => Some(mended),
+            _ => None,
+        };
         self.parts.push(Part {
+            mended,
             role,
             open: entity.open,
             transfer,

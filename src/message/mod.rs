@@ -2,6 +2,7 @@
 
 pub(crate) mod auth_results;
 pub(crate) mod body;
+pub(crate) mod comments;
 pub(crate) mod date;
 pub(crate) mod headers;
 pub(crate) mod mime;
@@ -10,6 +11,8 @@ pub(crate) mod quoted;
 pub(crate) mod received;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transfer;
+pub(crate) mod words;
 
 pub(crate) use headers::Headers;
 

@@ -10,7 +10,8 @@ use crate::base::address::{Address, NotAnAddress};
 use crate::base::limits::{Limit, RECIPIENTS};
 use crate::base::placeholder::{Placeholder, is_blanked};
 use crate::base::providers::{YAHOO, ZOHO};
-use crate::base::text::fit;
+use crate::base::text::{around_first_byte, fit};
+use crate::message::comments::uncommented;
 use std::borrow::Cow;
 
 /// Of a long `To`, a row whose recipient is named keeps this many.
@@ -42,6 +43,10 @@ pub(super) fn fill(mail: &ParsedMail, site: &Site, report: &mut Report) -> Resul
         report.trace.style = Style::Bulk;
     }
 
+    let is_from_a_field = |clue: &Clue| mail.fields.has(clue.source.name());
+    if mail.is_original_damaged && !clues.iter().any(is_from_a_field) {
+        report.caveat.get_or_insert(Caveat::Damaged);
+    }
     clues.extend(sender.clues);
     report.clues = clues.into();
     report.tags = sender.tags.into();
@@ -264,11 +269,19 @@ fn values(headers: &Headers, source: Source) -> impl Iterator<Item = Cow<'_, str
         if source == Source::ApparentlyTo {
             // `ana@yahoo.com via 192.0.2.1; Mon, 14 Dec…`
             value.split([' ', '\n', '\t', ';']).take(1).map(Cow::Borrowed).collect()
-        } else if let Some(address) = value.strip_prefix("rfc822;") {
-            // The address type of RFC 3464, which some reporters copy.
+        } else if let Some(address) = after_address_type(value) {
             vec![Cow::Borrowed(address)]
         } else {
             field.addresses().collect()
         }
     })
+}
+
+/// The address type of RFC 3464 and RFC 6533, which some reporters copy.
+fn after_address_type(value: &str) -> Option<&str> {
+    let (kind, address) = around_first_byte(value, b';')?;
+    let is_known = ["rfc822", "utf-8"]
+        .iter()
+        .any(|known| uncommented(kind).trim_ascii().eq_ignore_ascii_case(known));
+    is_known.then(|| uncommented(address))
 }

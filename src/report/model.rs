@@ -5,6 +5,7 @@ use super::{Depth, Found, Source, Trace};
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::text::Shared;
+use crate::message::comments::uncommented;
 use std::fmt;
 use std::net::IpAddr;
 
@@ -244,7 +245,7 @@ pub(crate) enum FeedbackType {
 
 impl FeedbackType {
     pub(super) fn parse(value: &str) -> Option<Self> {
-        let word = value
+        let word = uncommented(value)
             .split(|c: char| c.is_whitespace() || "(;\"".contains(c))
             .find(|word| !word.is_empty())?;
         let known = [Self::Abuse, Self::OptOut, Self::NotSpam, Self::AuthFailure];
@@ -270,6 +271,8 @@ pub(crate) enum Caveat {
     Automated,
     /// The file stops among the fields that name the recipient.
     CutShort,
+    /// The transfer encoding is damaged among the headers that name the recipient.
+    Damaged,
     /// Some of its recipients are named and some hidden.
     PartlyHidden,
 }

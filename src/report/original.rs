@@ -13,7 +13,7 @@ const MOST_IDS: usize = 8;
 pub(super) fn fill(mail: &ParsedMail, report: &mut Report) {
     let original = &mail.original;
     report.subject = original.decoded("Subject").map(|subject| shared(&subject));
-    let author = original.addresses("From").next();
+    let author = original.author();
     report.sender = author
         .as_deref()
         .or_else(|| return_paths(mail).next())
@@ -58,7 +58,7 @@ fn message_id(value: &str) -> Option<String> {
 pub(crate) fn return_paths(mail: &ParsedMail) -> impl Iterator<Item = &str> {
     let field = ["Original-Mail-From", "SmtpMailFromAddress", "smtp_from"]
         .iter()
-        .find_map(|name| mail.fields.get(name));
+        .find_map(|name| mail.fields.uncommented(name));
     field
         .into_iter()
         .chain(mail.original.all("Return-Path"))

@@ -4,6 +4,7 @@ use super::{Format, Found, Kind, ParsedMail, Source, shared};
 use crate::base::domain;
 use crate::base::providers::{self, APPLE, MICROSOFT, SPAMCOP};
 use crate::base::text::{Caseless, Shared, lowercase};
+use crate::message::comments::uncommented;
 
 pub(super) fn find(mail: &ParsedMail) -> Option<Found<Shared>> {
     let found = |source: Source, name: &str| source.gave(shared(name));
@@ -19,14 +20,14 @@ pub(super) fn find(mail: &ParsedMail) -> Option<Found<Shared>> {
     }
     if mail.is_from_validity() {
         if let Some(name) = mail.fields.decoded(Source::ProviderField.name()) {
-            return Some(found(Source::ProviderField, providers::canonical(&name)));
+            return Some(found(Source::ProviderField, providers::canonical(uncommented(&name))));
         }
         if let Some(name) = mail.outer.decoded("Subject").as_deref().and_then(named_in_subject) {
             return Some(found(Source::ReportSubject, providers::canonical(name)));
         }
     }
     let known = |source: Source, look_up: fn(&str) -> Option<&'static providers::Provider>| {
-        Some(found(source, &look_up(mail.fields.get(source.name())?)?.name))
+        Some(found(source, &look_up(mail.fields.uncommented(source.name())?)?.name))
     };
     known(Source::ProviderField, providers::named)
         .or_else(|| known(Source::UserAgent, providers::of_agent))

@@ -92,7 +92,8 @@ sources! {
     ListmonkSubscriber = "X-Listmonk-Subscriber",
     ListmonkCampaign = "X-Listmonk-Campaign",
     MailWizzSubscriber = "X-Mw-Subscriber-Uid",
-    MailWizzCampaign = "X-Mw-Campaign-Uid",
+    MailWizzCustomer = "X-Mw-Customer-Uid",
+MailWizzCampaign = "X-Mw-Campaign-Uid",
     PostalTag = "X-Postal-Tag",
     // The user's own records.
     RecoverRule = "recover.rule",

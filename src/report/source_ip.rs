@@ -7,6 +7,7 @@ use crate::base::ip::{first_ip, is_internal};
 use crate::base::ours::Ours;
 use crate::base::providers::{self, YAHOO};
 use crate::base::text::{Caseless, fit};
+use crate::message::comments::uncommented;
 use crate::message::received::Received;
 use std::net::IpAddr;
 
@@ -20,7 +21,7 @@ pub(super) fn find(mail: &ParsedMail, report: &mut Report, ours: &Ours) -> Optio
         let Some(value) = mail.fields.get(source.name()) else {
             continue;
         };
-        match first_ip(value) {
+        match first_ip(uncommented(value)).or_else(|| first_ip(value)) {
             Some(ip) => return Some(source.gave(ip)),
             None => report
                 .warnings

@@ -7,7 +7,7 @@ use crate::base::domain;
 use crate::base::placeholder::is_blanked;
 use crate::base::text::{Caseless, between};
 use crate::message::headers::Field;
-use mail_parser::decoders::base64::base64_decode;
+use crate::message::words::lenient_base64;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
@@ -97,15 +97,20 @@ impl<'a> SenderClues<'a> {
 }
 
 /// Headers whose whole value is an identifier.
-const PLAIN: [(Source, TagKind); 8] = [
+const PLAIN: [(Source, TagKind); 6] = [
     (Source::ListmonkCampaign, TagKind::Campaign),
-    (Source::MailWizzCampaign, TagKind::Campaign),
     (Source::MailgunTag, TagKind::Campaign),
     (Source::PostalTag, TagKind::Campaign),
     (Source::MauticEmail, TagKind::Campaign),
     (Source::PhpListMessage, TagKind::Campaign),
     (Source::ListmonkSubscriber, TagKind::Subscriber),
-    (Source::MailWizzSubscriber, TagKind::Subscriber),
+];
+
+/// Each MailWizz site has letters of its own in place of `Mw`.
+const MAILWIZZ: [(&str, Source, TagKind); 3] = [
+    ("-Campaign-Uid", Source::MailWizzCampaign, TagKind::Campaign),
+    ("-Subscriber-Uid", Source::MailWizzSubscriber, TagKind::Subscriber),
+    ("-Customer-Uid", Source::MailWizzCustomer, TagKind::Customer),
 ];
 
 /// Takes a header's value and notes what it holds.
@@ -131,10 +136,26 @@ pub(super) fn read(sender: &mut SenderClues) {
             sender.tag(kind, source, &field.decoded());
         }
     }
+    for field in original.iter().filter(|field| field.name.ends_with(['d', 'D'])) {
+        mailwizz(field, sender);
+    }
     for (source, reader) in STRUCTURED {
         for field in original.named(source.name()) {
             sender.field = Some(field);
             reader(&field.decoded(), sender);
+        }
+    }
+}
+
+fn mailwizz<'a>(field: Field<'a>, sender: &mut SenderClues<'a>) {
+    for (ending, source, kind) in MAILWIZZ {
+        let site = field
+            .name
+            .strip_suffix_ci(ending)
+            .and_then(|start| start.strip_prefix_ci("X-"));
+        if site.is_some_and(|site| !site.contains('-')) {
+            sender.field = Some(field);
+            sender.tag(kind, source, &field.decoded());
         }
     }
 }
@@ -145,11 +166,7 @@ fn json(encoded: &str) -> Option<Value> {
 
 /// Senders fold these values and drop their padding.
 fn unbase64(encoded: &str) -> Option<Vec<u8>> {
-    let mut packed: String = encoded.split_whitespace().collect();
-    while !packed.len().is_multiple_of(4) {
-        packed.push('=');
-    }
-    base64_decode(packed.as_bytes())
+    lenient_base64(String::from_iter(encoded.split_whitespace()).as_bytes())
 }
 
 fn kumo(value: &str, sender: &mut SenderClues) -> Option<()> {
@@ -217,13 +234,25 @@ fn cfbl(value: &str, sender: &mut SenderClues) -> Option<()> {
 
 /// `CAMPAIGN:CUSTOMER:MAILTYPE:SENDER`. Only the last is required, so count from the right.
 fn feedback_id(value: &str, sender: &mut SenderClues) -> Option<()> {
-    // Amazon SES fills the fields with its own ids.
-    if value.ends_with(":AmazonSES") {
-        return None;
-    }
-    let mut fields = value.rsplit(':').skip(2);
-    sender.tag(TagKind::Customer, Source::FeedbackId, fields.next()?);
-    sender.tag(TagKind::Campaign, Source::FeedbackId, fields.next()?);
+    let is_mailwizz_uid = |field: &&str| field.len() == 13 && field.bytes().all(|b| b.is_ascii_alphanumeric());
+    let is_mailwizz = sender
+        .tags
+        .iter()
+        .any(|tag| MAILWIZZ.iter().any(|(_, source, _)| tag.source == *source));
+    let fields = Vec::from_iter(value.split(':').map(str::trim));
+    let (campaign, customer) = match fields[..] {
+        // Amazon SES fills the fields with its own ids.
+        [.., "AmazonSES"] => return None,
+        [account, campaign, _region, "mc"] => (campaign, account),
+        [campaign, _subscriber, _list, customer] if is_mailwizz || fields.iter().all(is_mailwizz_uid) => {
+            (campaign, customer)
+        }
+        [.., campaign, customer, _, _] => (campaign, customer),
+        [customer, _, _] => ("", customer),
+        _ => return None,
+    };
+    sender.tag(TagKind::Customer, Source::FeedbackId, customer);
+    sender.tag(TagKind::Campaign, Source::FeedbackId, campaign);
     Some(())
 }
 

@@ -2,6 +2,8 @@
 //!
 //! The known forms come first: the generic rule would give a plausible, wrong address for them.
 
+use std::borrow::Cow;
+
 use super::Weight;
 use crate::base::address::Address;
 use crate::base::text::Caseless;
@@ -37,7 +39,8 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
         .unwrap_or(local);
     let is_rewrite = SENDER_REWRITES.iter().any(|prefix| local.starts_with_ci(prefix))
         || SENDER_REWRITE_TAGS.iter().any(|tag| local.contains_ci(tag));
-    if !local.contains('=') || local.len() > LONGEST_LOCAL || is_rewrite {
+    // `=3D` is quoted-printable's `=`, which nobody declared.
+    if !local.contains('=') || local.contains("=3D") || local.len() > LONGEST_LOCAL || is_rewrite {
         return None;
     }
     if let Some((before, after)) = local.split_once("==a==") {
@@ -51,9 +54,22 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
         });
     }
     let (before, domain) = local.rsplit_once('=')?;
-    let domain = possible_domain(domain)?;
+    let domain = unescaped(domain);
+    let domain = possible_domain(&domain)?;
     let address = |local: &str| Address::from_parts(local, domain).ok();
-    if let Some(local) = FORMS.iter().find_map(|form| form(before)) {
+    let in_a_known_form = FORMS.iter().find_map(|form| form(before));
+    if let Some((locals, weight)) = escaped(before, in_a_known_form) {
+        let mut readings: Vec<Address> = locals.iter().filter_map(|local| address(local)).collect();
+        if readings.iter().any(|reading| hints.contains(&reading)) {
+            readings.retain(|reading| hints.contains(&reading));
+        }
+        return Some(Verp {
+            readings,
+            weight,
+            list: None,
+        });
+    }
+    if let Some(local) = in_a_known_form {
         return Some(Verp {
             readings: vec![address(local)?],
             weight: Weight::Mailed,
@@ -92,6 +108,40 @@ pub(super) fn decode<'a>(return_path: &'a str, hints: &[&Address], author: Optio
         readings,
         weight,
         list: None,
+    })
+}
+
+/// Perl's Mail::Verp writes the signs that could pass for its separator as these.
+const ESCAPES: [(&str, &str); 4] = [("+2D", "-"), ("+2d", "-"), ("+2B", "+"), ("+2b", "+")];
+
+fn unescaped(text: &str) -> Cow<'_, str> {
+    if !text.contains("+2") {
+        return text.into();
+    }
+    ESCAPES
+        .iter()
+        .fold(text.to_owned(), |text, (escape, sign)| text.replace(escape, sign))
+        .into()
+}
+
+/// The local parts that `LIST-mary+2Djo` may spell. `None` if it has no escape. `ana+2b` may be a tagged address too.
+fn escaped(before: &str, in_a_known_form: Option<&str>) -> Option<(Vec<String>, Weight)> {
+    if unescaped(before) == before {
+        return None;
+    }
+    let is_escape = |at: usize| ESCAPES.iter().any(|(escape, _)| before[at..].starts_with(escape));
+    let mut signs = before.rmatch_indices(['-', '+']).map(|(at, _)| at);
+    let after_separator = signs.find(|at| !is_escape(*at)).map(|at| &before[at + 1..]);
+    let written = in_a_known_form.or(after_separator)?;
+    let local = unescaped(written).into_owned();
+    if local == written {
+        return None;
+    }
+    let is_surely_escaped = in_a_known_form.is_none() && written.contains("+2D") && !local.ends_with('-');
+    Some(if is_surely_escaped {
+        (vec![local], Weight::Mailed)
+    } else {
+        (vec![local, written.into()], Weight::Guess)
     })
 }
 

@@ -2,6 +2,7 @@
 
 use super::Level;
 use crate::base::csv::{CsvFile, CsvRow, values};
+use crate::base::date::DateOrder;
 use crate::base::text::Caseless;
 use anyhow::Result;
 use chrono::NaiveDate;
@@ -89,7 +90,7 @@ pub(super) fn read(input: &[u8], delimiter: u8) -> Result<Vec<Day>> {
 }
 
 /// Microsoft writes the month first, with AM or PM. Any other form has been through a spreadsheet.
-pub(super) fn day(row: &CsvRow, order: values::DateOrder) -> Result<NaiveDate> {
+pub(super) fn day(row: &CsvRow, order: DateOrder) -> Result<NaiveDate> {
     let cell = row.cell(Some(START));
     let is_microsofts = ["AM", "PM"].iter().any(|half| cell.strip_suffix_ci(half).is_some());
     let starts_with_month = cell.find('/') < Some(3);

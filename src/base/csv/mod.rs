@@ -11,6 +11,7 @@ mod writer;
 pub(crate) use rows::{CsvRow, CsvRows, SWALLOWED};
 pub(crate) use writer::CsvWriter;
 
+use crate::base::date::DateOrder;
 use crate::base::encoding;
 use crate::base::limits::{LIST_BYTES, LIST_LINES, Limit};
 use anyhow::{Context as _, Result, bail, ensure};
@@ -20,7 +21,6 @@ use rows::reader;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
-use values::DateOrder;
 
 /// The header must be within the first of these bytes and rows.
 const SNIFF_BYTES: u64 = 1 << 16;

@@ -3,7 +3,7 @@
 //! `start` finds how the mail first reached us, `way_in` adds what passed it on, and the first of the
 //! `rules` that fits gives the answer.
 
-mod panel;
+pub(super) mod panel;
 mod rules;
 mod start;
 mod way_in;

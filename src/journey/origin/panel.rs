@@ -1,10 +1,11 @@
 //! Headers that hosting panels and PHP add. A sender can write any of them, so they only refine an origin.
 
+use crate::base::address::Address;
 use crate::base::ours::Panel;
 use crate::base::text::{Shared, shared};
 use crate::journey::hops::Hops;
 use crate::message::received::Server;
-use crate::report::trace::Note;
+use crate::report::trace::{HopOrigin, Note};
 use crate::report::{Found, Source};
 
 /// The only header of its kind. Beside a second, nothing tells which one the sender wrote.
@@ -36,9 +37,28 @@ pub(super) struct Stamp {
     pub(super) is_ours: bool,
 }
 
+fn is_our_cpanel(host: &str, hops: &Hops<'_>) -> bool {
+    hops.entry().is_some_and(|entry| {
+        // cPanel's Exim notes the client's port, which Exim by itself does not.
+        let is_cpanel = hops.config.panel == Some(Panel::Cpanel) || (entry.server == Server::Exim && entry.has_port);
+        is_cpanel && host.eq_ignore_ascii_case(&entry.by)
+    })
+}
+
+/// The address that forwarded mail from outside: `HOST: redirect/forwarder owner ADDRESS -> TARGET`.
+pub(in crate::journey) fn forwarder(hops: &Hops<'_>) -> Option<Found<Shared>> {
+    let entry = hops.entry()?;
+    let note = only(hops, Source::SenderVia)?;
+    let (host, rest) = note.text.split_once(": redirect/forwarder owner ")?;
+    let address = Address::parse_real(rest.split(" ->").next()?).ok()?;
+    let is_incoming = entry.origin == HopOrigin::Otherwise && hops.is_from_outside(entry);
+    let is_ours = is_our_cpanel(host, hops) || hops.is_above_entry(note.depth);
+    (is_incoming && is_ours).then(|| note.source.gave(shared(address.as_str())))
+}
+
 /// The login that a panel stamped on the mail.
 pub(super) fn login(hops: &Hops<'_>) -> Option<Stamp> {
-    let entry = hops.entry()?;
+    hops.entry()?;
     let panel = hops.config.panel;
     let stamp = |note: &Note, login: &str, is_ours: bool| {
         Some(Stamp {
@@ -49,13 +69,7 @@ pub(super) fn login(hops: &Hops<'_>) -> Option<Stamp> {
     let cpanel = || {
         let note = only(hops, Source::SenderVia)?;
         let (host, login) = note.text.split_once(": authenticated_id: ")?;
-        // cPanel's Exim notes the client's port, which Exim by itself does not.
-        let is_cpanel = panel == Some(Panel::Cpanel) || (entry.server == Server::Exim && entry.has_port);
-        stamp(
-            note,
-            login.split('/').next()?,
-            is_cpanel && host.eq_ignore_ascii_case(&entry.by),
-        )
+        stamp(note, login.split('/').next()?, is_our_cpanel(host, hops))
     };
     let plain = |source, by| only(hops, source).and_then(|note| stamp(note, &note.text, panel == Some(by)));
     let mailchannels = || {

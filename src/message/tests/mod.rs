@@ -2,3 +2,4 @@ mod auth_results;
 mod date;
 mod quoted;
 mod received;
+mod words;

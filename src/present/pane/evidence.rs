@@ -167,7 +167,7 @@ impl Facts<'_> {
     }
 
     fn feedback_type(&mut self, format: Format, mail: Option<&ParsedMail>) {
-        let note = match mail.and_then(|mail| mail.fields.get("Incidents")) {
+        let note = match mail.and_then(|mail| mail.fields.uncommented("Incidents")) {
             None | Some("1") => format.name().into(),
             Some(incidents) => format!("{}; stands for {incidents} incidents", format.name()),
         };

@@ -1,7 +1,8 @@
 //! ARF (RFC 5965), as providers really send it.
 
-use super::{Caveat, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Role, Warning, xarf};
+use super::{Caveat, FeedbackType, Format, Headers, Kind, Limit, Outline, ParsedMail, Part, Role, Warning, xarf};
 use crate::base::text::Caseless;
+use crate::message::transfer::{Damage, has_soft_break};
 
 /// Spam traps and outbound filters say `abuse` though no person complained.
 const AUTOMATED_AGENTS: [&str; 3] = ["abusix", "spamexperts", "junkemailfilter"];
@@ -14,7 +15,7 @@ pub(super) fn matches(outline: &Outline<'_>) -> bool {
 pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
     mail.kind = Kind::Report(Format::Arf);
     if let Some(part) = outline.first(Role::Fields) {
-        mail.fields = fields(&part.bytes())?;
+        take_fields(mail, part)?;
         if part.open && outline.first(Role::Message).is_none() {
             mail.cut_short();
         }
@@ -24,6 +25,15 @@ pub(super) fn read(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), L
         xarf::read(mail, outline)?;
     } else if outline.first(Role::Message).is_none() {
         mail.warn(Warning::NoOriginal);
+    }
+    Ok(())
+}
+
+pub(super) fn take_fields(mail: &mut ParsedMail, part: &Part<'_>) -> Result<(), Limit> {
+    mail.fields = fields(&part.bytes())?;
+    if part.damage() == Damage::InHeaders || has_soft_break(mail.fields.text().as_bytes()) {
+        mail.caveat = Some(Caveat::Damaged);
+        mail.note_damage(Damage::BelowHeaders);
     }
     Ok(())
 }
@@ -49,7 +59,7 @@ pub(super) fn interpret(mail: &mut ParsedMail) {
 }
 
 /// Every field in the part, past blank lines and stray text.
-pub(super) fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
+fn fields(bytes: &[u8]) -> Result<Headers, Limit> {
     let bytes = bytes.trim_ascii();
     let (fields, rest) = Headers::split(bytes)?;
     if rest.is_empty() {

@@ -15,7 +15,7 @@ mod spamcop;
 mod warning;
 mod xarf;
 
-use super::headers::{Headers, skip_postmarks, starts_with_field};
+use super::headers::{Field, Headers, skip_postmarks, starts_with_field};
 use super::mime::{Budget, Extent, Outline, Part, Role};
 use super::trust::Verdict;
 use super::{Caveat, FeedbackType, Format, Kind, OtherMail, ReportId, Unreadable};
@@ -23,6 +23,7 @@ use crate::base::limits::Limit;
 use crate::base::text::Caseless;
 use crate::base::{domain, providers};
 use crate::message::received::Received;
+use crate::message::transfer::{Damage, has_soft_break};
 use warning::Warning;
 
 /// Mail has at least one of these.
@@ -64,17 +65,19 @@ pub(crate) struct ParsedMail {
     /// Its id as of the first look, once a second has begun.
     pinned_id: Option<ReportId>,
     pub(super) caveat: Option<Caveat>,
+    /// An address in the original's headers may be garbled.
+    pub(super) is_original_damaged: bool,
     warnings: Vec<Warning>,
 }
 
 impl ParsedMail {
     /// Plain mail, until a format claims it.
-    fn new(outer: Headers) -> Self {
-        let reporter = outer
-            .addresses("From")
-            .find(|from| from.contains('@'))
-            .unwrap_or_default()
-            .into_owned();
+    fn new(outer: Headers, budget: &mut Budget) -> Self {
+        let is_encoded = outer.named("From").any(Field::has_encoded_address);
+        let reporter = match outer.addresses("From").find(|from| from.contains('@')) {
+            Some(from) if !is_encoded || budget.mends() => from.into_owned(),
+            _ => String::new(),
+        };
         Self {
             kind: Kind::Other(OtherMail::Plain),
             feedback_type: None,
@@ -89,6 +92,7 @@ impl ParsedMail {
             hearsay: None,
             pinned_id: None,
             caveat: None,
+            is_original_damaged: false,
             warnings: Vec::new(),
         }
     }
@@ -164,6 +168,10 @@ impl ParsedMail {
         if headers.is_empty() {
             self.warn(Warning::NoHeaders);
         }
+        // Quoted-printable that nobody declared, or that was applied twice.
+        if has_soft_break(headers.text().as_bytes()) {
+            self.note_damage(Damage::InHeaders);
+        }
         self.original = headers;
         if extent == Extent::Whole {
             self.message = bytes.to_vec();
@@ -175,12 +183,22 @@ impl ParsedMail {
     fn take_attached(&mut self, part: &Part<'_>, extent: Extent) -> Result<bool, Limit> {
         let bytes = part.bytes();
         let rest = self.take_original(&bytes, extent)?;
+        self.note_damage(part.damage());
         let ends_among_headers = part.open && rest.is_empty();
         let last_line = bytes.rsplit(|&b| b == b'\n').next().unwrap_or_default();
         if ends_among_headers && last_line.contains(&b'@') && !last_line.ends_with(b">") {
             self.cut_short();
         }
         Ok(!part.open || (!part.is_encoded() && !rest.is_empty()))
+    }
+
+    fn note_damage(&mut self, damage: Damage) {
+        self.is_original_damaged |= damage == Damage::InHeaders;
+        if damage != Damage::None {
+            self.withdraw(&Warning::NoHeaders);
+            self.withdraw(&Warning::DamagedEncoding);
+            self.warn(Warning::DamagedEncoding);
+        }
     }
 
     /// `ana@example.co` may have been `ana@example.com`.
@@ -201,7 +219,20 @@ fn below_postmarks(bytes: &[u8]) -> &[u8] {
 
 /// For [`Extent::Start`] the result is empty unless it is sure to be that of the whole message.
 pub(super) fn parse(bytes: &[u8], extent: Extent) -> Result<Vec<ParsedMail>, Unreadable> {
-    parse_nested(bytes, extent, 0, &mut Budget::default())
+    let mut budget = Budget::default();
+    let mut mails = parse_nested(bytes, extent, 0, &mut budget)?;
+    let needs_the_rest = |mail: &ParsedMail| budget.has_mended || mail.outer.is_legacy() || mail.original.is_legacy();
+    if extent == Extent::Start && mails.iter().any(needs_the_rest) {
+        return Ok(Vec::new());
+    }
+    if budget.has_mended {
+        let unmended = parse_nested(bytes, Extent::Whole, 0, &mut Budget::strict()).unwrap_or_default();
+        second_look::keep_ids(&mut mails, &unmended);
+    }
+    for mail in &mut mails {
+        second_look::at_charsets(mail, bytes)?;
+    }
+    Ok(mails)
 }
 
 /// `depth` is the number of messages that this one is attached within.
@@ -220,7 +251,7 @@ fn parse_nested(
             Unreadable::NotMail
         });
     }
-    let mut mail = ParsedMail::new(outer);
+    let mut mail = ParsedMail::new(outer, budget);
     let is_from_a_loop = providers::of_reporter(&mail.reporter).is_some();
     let outline = Outline::of(&mail.outer, body, is_from_a_loop, depth, budget)?;
     if extent == Extent::Start && (!outline.ends_at_original || outline.repaired) {
@@ -265,6 +296,7 @@ fn read_other_shape(
 ) -> Result<Vec<ParsedMail>, Limit> {
     let kind = other::classify(&mail, outline);
     if kind != OtherMail::Bounce && read_own_form(&mut mail, message, outline)? {
+        second_look::at_own_form(&mut mail)?;
         return Ok(vec![mail]);
     }
     if kind == OtherMail::Plain {

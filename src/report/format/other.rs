@@ -3,6 +3,7 @@
 use super::{Headers, Kind, OtherMail, Outline, ParsedMail, Role, Warning};
 use crate::base::encoding::OLE;
 use crate::base::text::Caseless;
+use crate::message::quoted::Proof;
 
 /// Lower case. Most servers write these in English, whatever the language of the rest.
 const BOUNCE_SUBJECTS: [&str; 14] = [
@@ -127,10 +128,15 @@ fn goes_to_its_sender(mail: &ParsedMail, original: &Headers) -> bool {
         .any(|to| senders.iter().any(|sender| sender.eq_ignore_ascii_case(&to)))
 }
 
+/// Spam often forges its victim's address, but then it has the hops of mail that was received.
 fn is_passed_on_by_its_author(mail: &ParsedMail, original: &Headers) -> bool {
-    original
-        .addresses("From")
-        .any(|from| from.eq_ignore_ascii_case(&mail.reporter))
+    let is_theirs = |name| {
+        original
+            .addresses(name)
+            .any(|address| address.eq_ignore_ascii_case(&mail.reporter))
+    };
+    let is_to_others = !is_theirs("To") && original.addresses("To").any(|to| to.contains('@'));
+    is_theirs("From") && (is_to_others || Proof::of(original) != Some(Proof::Hops))
 }
 
 fn is_auto_reply(mail: &ParsedMail, subject: &str) -> bool {

@@ -41,6 +41,36 @@ pub(super) fn at_report(
     Ok(())
 }
 
+/// SpamCop passes on a quoted postmark too.
+pub(super) fn at_own_form(mail: &mut ParsedMail) -> Result<(), Limit> {
+    if mail.kind == Kind::Report(Format::SpamCop) && mail.original.is_empty() {
+        mail.pin_id();
+        take_first_mail(mail, [mail.message.clone()].into_iter())?;
+    }
+    Ok(())
+}
+
+/// Raw 8-bit headers are most often in the charset of the text below them.
+pub(super) fn at_charsets(mail: &mut ParsedMail, whole: &[u8]) -> Result<(), Limit> {
+    if mail.outer.is_legacy() || mail.original.is_legacy() {
+        mail.pin_id();
+        mail.outer.recode(whole)?;
+        mail.original.recode(&mail.message)?;
+    }
+    Ok(())
+}
+
+/// Gives each row that mending has changed the id of the row that it was without.
+pub(super) fn keep_ids(mails: &mut [ParsedMail], unmended: &[ParsedMail]) {
+    let ids = Vec::from_iter(mails.iter().map(ParsedMail::id));
+    let old_ids = Vec::from_iter(unmended.iter().map(ParsedMail::id));
+    let lost = old_ids.iter().filter(|id| !ids.contains(id));
+    let changed = mails.iter_mut().filter(|mail| !old_ids.contains(&mail.id()));
+    for (mail, id) in changed.zip(lost) {
+        mail.pinned_id = Some(*id);
+    }
+}
+
 /// Mail with an original in it is a complaint, unless a machine sent it back. The rest is flagged for a person.
 pub(super) fn at_other_mail(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(), Limit> {
     mail.pin_id();
@@ -76,7 +106,7 @@ fn take_retyped_fields(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<b
         {
             mail.withdraw(&Warning::NoFields);
             mail.kind = Kind::Report(Format::Arf);
-            mail.fields = arf::fields(&bytes)?;
+            arf::take_fields(mail, part)?;
             arf::interpret(mail);
             return Ok(true);
         }
@@ -127,10 +157,14 @@ fn take_stray_original(mail: &mut ParsedMail, outline: &Outline<'_>) -> Result<(
     let retyped = below_fields
         .filter(|part| matches!(part.role, Role::Text | Role::Attachment))
         .map(|part| part.bytes().into_owned());
+    take_first_mail(mail, [mail.message.clone()].into_iter().chain(retyped))
+}
+
+fn take_first_mail(mail: &mut ParsedMail, mut candidates: impl Iterator<Item = Vec<u8>>) -> Result<(), Limit> {
     let is_mail = |bytes: &Vec<u8>| {
         Headers::split(below_postmarks(bytes)).is_ok_and(|(headers, _)| Proof::of(&headers).is_some())
     };
-    if let Some(bytes) = [mail.message.clone()].into_iter().chain(retyped).find(is_mail) {
+    if let Some(bytes) = candidates.find(is_mail) {
         mail.withdraw(&Warning::NoHeaders);
         mail.withdraw(&Warning::NoOriginal);
         mail.take_original(below_postmarks(&bytes), Extent::Whole)?;

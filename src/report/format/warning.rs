@@ -6,6 +6,7 @@ use std::fmt;
 pub(super) enum Warning {
     WrongBoundary,
     CutShort,
+    DamagedEncoding,
     NoFields,
     NoFeedbackType,
     NoOriginal,
@@ -24,6 +25,7 @@ impl fmt::Display for Warning {
         f.write_str(match self {
             Self::WrongBoundary => "The MIME boundary is not the one that the headers declare.",
             Self::CutShort => "The file ends in the middle of the report.",
+            Self::DamagedEncoding => "The transfer encoding is damaged; as much as could be decoded was read.",
             Self::NoFields => "The report has no ARF fields.",
             Self::NoFeedbackType => "The report has no Feedback-Type.",
             Self::NoOriginal => "The report has no copy of the original.",

@@ -1,3 +1,5 @@
+mod encodings;
+mod fields;
 mod formats;
 mod handwritten;
 mod limits;

@@ -16,15 +16,35 @@ pub(super) enum TraceHeader<'a> {
 
 /// The report's own hops and results, from the top.
 pub(super) fn trace(headers: &Headers) -> impl Iterator<Item = TraceHeader<'_>> {
-    headers.iter().filter_map(|field| {
+    headers.iter().filter_map(move |field| {
         if field.is("Received") {
             Some(TraceHeader::Hop(Received::parse(field.value())))
         } else if field.is("Authentication-Results") {
-            Some(TraceHeader::Results(AuthResults::parse(field.value())))
+            let mut results = AuthResults::parse(field.value());
+            if let Some((server, job)) = results.authserv_id.split_once('/')
+                && is_our_job(job, headers, field.offset)
+            {
+                results.authserv_id = server.into();
+            }
+            Some(TraceHeader::Results(results))
         } else {
             None
         }
     })
+}
+
+/// OpenDKIM may add the queue id to its own: `mx.example.com/4A1B2C3D4E`. A server need not remove a sender's
+/// header under such an id. So below the intake hop it must be a queue id from above, which no sender can know.
+fn is_our_job(job: &str, headers: &Headers, offset: usize) -> bool {
+    let above = headers.named("Received").take_while(|hop| hop.offset < offset);
+    for hop in above.map(|hop| Received::parse(hop.value())) {
+        if hop.id == job {
+            return !job.is_empty();
+        } else if is_from_outside(&hop) {
+            return false;
+        }
+    }
+    true
 }
 
 pub(super) fn is_from_outside(hop: &Received<'_>) -> bool {

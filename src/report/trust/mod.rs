@@ -18,6 +18,7 @@ use crate::base::ours::Ours;
 use crate::base::providers;
 use crate::message::Headers;
 use crate::message::auth_results::Check;
+use crate::message::comments::uncommented;
 use std::borrow::Cow;
 use std::net::IpAddr;
 
@@ -76,7 +77,7 @@ pub(super) fn foreign(mail: &ParsedMail, ip: Option<IpAddr>, ours: &Ours) -> Opt
         .chain(original::return_paths(mail).map(Into::into));
     let mut names: Vec<_> = authors.filter(|name| domain::is_valid(domain::of(name))).collect();
     if names.is_empty() {
-        names.extend(mail.fields.all("Reported-Domain").map(Into::into));
+        names.extend(mail.fields.all("Reported-Domain").map(|name| uncommented(name).into()));
     }
     (!names.is_empty() && !names.iter().any(|name| is_ours(name)) && !signed()).then_some(Verdict::ForeignDomain)
 }

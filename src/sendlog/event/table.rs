@@ -1,8 +1,8 @@
 //! A send log in CSV: a row for each message and recipient.
 
 use crate::base::clock::Clock;
-use crate::base::csv::values::DateOrder;
 use crate::base::csv::{CsvFile, CsvRow, Names, SWALLOWED, values};
+use crate::base::date::DateOrder;
 use crate::base::domain;
 use crate::base::limits::{LOG_ITEMS, Limit};
 use crate::base::text::Caseless;

@@ -1,4 +1,5 @@
 use crate::base::csv::values::*;
+use crate::base::date::DateOrder;
 use chrono::NaiveDate;
 
 #[test]
@@ -62,5 +63,41 @@ fn guarding_is_reversible() {
     for cell in ["=1+1", "'=1+1", "'plain", " @x", "-", "plain"] {
         assert!(!is_formula(&guard(cell)));
         assert_eq!(unguard(&guard(cell)), cell);
+    }
+}
+
+#[test]
+fn every_form_with_one_reading_is_read() {
+    let read = |cell| time(cell, DateOrder::default(), crate::testing::clock()).map(|time| time.to_string());
+    for cell in [
+        "14-Nov-26",
+        "11/14/26",
+        "14.11.26",
+        "Nov 14th, 2026",
+        "Saturday, 14th of November 2026",
+        "20261114",
+    ] {
+        assert_eq!(read(cell).as_deref(), Ok("2026-11-14 00:00:00 UTC"), "{cell}");
+    }
+    for cell in [
+        "2026-11-14 21:05:00+00",
+        "2026-11-14 22:05:00.000+01",
+        "2026-11-14T21:05Z",
+        "2026-11-15 02:35 +05:30",
+        "Sat Nov 14 21:05:00 2026",
+        "Sat Nov 14 22:05:00 CET 2026",
+        "Sat Nov 14 2026 22:05:00 GMT+0100 (Central European Time)",
+        "14/Nov/2026:21:05:00 +0000",
+        "11/14/26 9:05PM",
+        "Nov 14, 2026 at 4:05 p.m. EST",
+        "20261114T210500Z",
+        "1794690300",
+        "1794690300.25",
+        "1794690300000000",
+    ] {
+        assert_eq!(read(cell).as_deref(), Ok("2026-11-14 21:05:00 UTC"), "{cell}");
+    }
+    for cell in ["01/02/26", "26-11-14", "2026-11-14 21:05 IST", "31.11.26", "46340"] {
+        assert!(read(cell).is_err(), "{cell}");
     }
 }
