@@ -15,6 +15,7 @@ use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
 use anyhow::{Context as _, Result};
 use include_dir::{Dir, include_dir};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tempfile::TempDir;
@@ -89,7 +90,7 @@ impl Context {
         }
         let (path, is_named) = options.config_path();
         let context = match &path {
-            Some(path) if is_named || path.exists() => {
+            Some(path) if is_named || !is_absent(path) => {
                 let mut config = Config::load(path)?;
                 if reads == Reads::OnlyTheDatabase {
                     config.subscribers = None;
@@ -266,4 +267,10 @@ impl Context {
             levels: self.levels.clone(),
         })
     }
+}
+
+/// A file that cannot be looked at, or a broken link, may well be a configuration.
+fn is_absent(path: &Path) -> bool {
+    let error = path.symlink_metadata().err().map(|error| error.kind());
+    matches!(error, Some(ErrorKind::NotFound | ErrorKind::NotADirectory))
 }

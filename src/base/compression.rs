@@ -1,13 +1,11 @@
 //! Expands gzip, zstd, xz and bzip2, whatever the file is called, within limits.
 
-use super::limits::{EXPANDED_BYTES, EXPANSION, Limit};
+use super::limits::{EXPANDED_BYTES, EXPANSION, Limit, WINDOW_BYTES};
+use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-/// `xz -9` needs 65 MiB.
-const DICTIONARY_KIB: u32 = 160 << 10;
 
 #[derive(Clone, Copy)]
 enum Codec {
@@ -54,8 +52,12 @@ pub(crate) fn expand<'a>(stream: impl Read + Send + 'a) -> io::Result<Box<dyn Re
     );
     let stream: Box<dyn Read + Send + 'a> = match codec {
         Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-        Codec::Zstd => Box::new(Frames(Some(StreamingDecoder::new(packed).map_err(io::Error::other)?))),
-        Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, DICTIONARY_KIB)),
+        Codec::Zstd => Box::new(Frames(Some(zstd_frame(packed)?))),
+        Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(
+            packed,
+            true,
+            (WINDOW_BYTES >> 10) as u32,
+        )),
         Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
     };
     Ok(Box::new(Bounded {
@@ -100,12 +102,23 @@ impl<R: Read> Read for Bounded<R> {
         // Damaged data must not cost more than this file, even if a decoder panics on it.
         let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.stream.read(buffer)));
         let read = read.unwrap_or_else(|_| Err(io::ErrorKind::InvalidData.into()));
-        let read =
-            read.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
+        let read = read.map_err(|error| match error.kind() {
+            io::ErrorKind::OutOfMemory => io::Error::other(Limit::Window),
+            _ => io::Error::other(format!("the compressed data is damaged or cut short ({error})")),
+        })?;
         self.given += read as u64;
         check_expansion(self.taken.load(Relaxed), self.given)?;
         Ok(read)
     }
+}
+
+fn zstd_frame<R: BufRead>(packed: R) -> io::Result<StreamingDecoder<R, FrameDecoder>> {
+    let mut decoder = FrameDecoder::new();
+    decoder.set_max_window_size(WINDOW_BYTES as u64);
+    StreamingDecoder::new_with_decoder(packed, decoder).map_err(|error| match error {
+        FrameDecoderError::WindowSizeTooBig { .. } => io::Error::new(io::ErrorKind::OutOfMemory, Limit::Window),
+        error => io::Error::other(error),
+    })
 }
 
 /// `ruzstd` stops after one frame and checks no sum, but a file may hold several frames.
@@ -127,7 +140,7 @@ impl<R: BufRead> Read for Frames<R> {
             {
                 return Err(io::Error::other("wrong checksum"));
             } else if !rest.fill_buf()?.is_empty() {
-                self.0 = Some(StreamingDecoder::new(rest).map_err(io::Error::other)?);
+                self.0 = Some(zstd_frame(rest)?);
             }
         }
         Ok(0)

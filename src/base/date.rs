@@ -205,7 +205,7 @@ fn day(text: &str, year: &str) -> Option<Day> {
     let words = text.split(|c: char| !c.is_alphanumeric()).chain([year]);
     let words = Vec::from_iter(words.filter(|word| !is_filler(word)).take(4));
     let [a, b, c] = words[..] else { return None };
-    if a.len() == 4 && month(a).is_none() {
+    if a.len() == 4 && a.parse::<u16>().is_ok() {
         return date(a, b, c).map(Day::One);
     }
     let month_first = date(c, a, b);

@@ -28,7 +28,12 @@ pub(crate) fn has_bare_cr_lines(bytes: &[u8]) -> bool {
 /// The bytes without a byte-order mark, with UTF-16 turned to UTF-8.
 pub(crate) fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
     match utf16(bytes) {
-        Some(encoding) => Cow::Owned(encoding.decode(bytes).0.into_owned().into_bytes()),
+        Some(encoding) => {
+            let mut text = encoding.decode(bytes).0.into_owned();
+            // The decoder makes room for three bytes a character.
+            text.shrink_to_fit();
+            Cow::Owned(text.into_bytes())
+        }
         None => Cow::Borrowed(bytes.strip_prefix(BOM).unwrap_or(bytes)),
     }
 }

@@ -14,6 +14,12 @@ pub(crate) const RECIPIENTS: usize = 1_000;
 pub(crate) const EXPANDED_BYTES: u64 = 256 * MIB as u64;
 pub(crate) const EXPANSION: u64 = 100;
 
+/// One file may hold this many messages, or one for each [`SMALLEST_MESSAGE_BYTES`] of its size.
+pub(crate) const MESSAGES: u64 = 100_000;
+pub(crate) const SMALLEST_MESSAGE_BYTES: u64 = 500;
+/// What a decoder may keep of the data that it has expanded. `xz -9` needs 65 MiB, and `zstd --long` 128.
+pub(crate) const WINDOW_BYTES: usize = 160 * MIB;
+
 /// A list of people or of volumes.
 pub(crate) const LIST_BYTES: usize = 256 * MIB;
 pub(crate) const LIST_LINES: usize = 3_000_000;
@@ -36,6 +42,8 @@ pub(crate) enum Limit {
     Parts,
     Recipients,
     Expansion,
+    Window,
+    Messages,
     ListSize,
     ListLines,
     RowSize,
@@ -61,6 +69,12 @@ impl fmt::Display for Limit {
             Self::ConfigSize => ("configuration size", CONFIG_BYTES / MIB, "MiB"),
             Self::LogItems => ("log memory", LOG_ITEMS, "messages, deliveries and names held at once"),
             Self::LogBytes => ("log memory", LOG_BYTES / MIB, "MiB of lines held at once"),
+            Self::Window => ("compression window", WINDOW_BYTES / MIB, "MiB; unpack it first"),
+            Self::Messages => (
+                "message count",
+                MESSAGES as usize,
+                "messages and one for each 500 bytes of the file; split it",
+            ),
             Self::Expansion => (
                 "expanded size",
                 EXPANDED_BYTES as usize / MIB,

@@ -10,6 +10,7 @@ pub(crate) mod database_files;
 pub(crate) mod date;
 pub(crate) mod domain;
 pub(crate) mod encoding;
+pub(crate) mod file_kind;
 pub(crate) mod files;
 pub(crate) mod ip;
 pub(crate) mod json;

@@ -1,6 +1,7 @@
 //! `fblview import`
 
 use super::output::{note, print_lines};
+use crate::base::clock::Clock;
 use crate::base::csv;
 use crate::base::text::count;
 use crate::context::Context;
@@ -11,6 +12,7 @@ use anyhow::{Context as _, Result, ensure};
 use std::collections::HashSet;
 use std::path::Path;
 use std::path::PathBuf;
+use xxhash_rust::xxh3::xxh3_128;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -43,62 +45,92 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let Some(file) = &args.file else { return undo(context) };
     super::progress::show("Importing");
-    let suppressions = read(file, args, context)?;
+    let list = List::checked(file, args, context)?;
     if args.dry_run {
-        rehearse(&suppressions, context)
+        rehearse(&list, context)
     } else {
-        store(file, suppressions, context)
+        store(file, &list, context)
     }
 }
 
-fn read(file: &Path, args: &Args, context: &Context) -> Result<Vec<Suppression>> {
-    let name = file.display();
-    let choice = StatusChoice {
-        column: args.status_column.clone(),
-        values: args.status.clone(),
-        is_ignored: args.any_status,
-    };
-    let read = csv::read_list(file).and_then(|bytes| read_suppressions(&bytes, &choice, context.clock));
-    let mut import = read.with_context(|| format!("cannot read {name}; nothing was imported"))?;
-    for error in &import.errors {
-        note(format_args!("{name}, {error}"));
-    }
-    for text in &import.notes {
-        note(format_args!("{name}, {text}"));
-    }
-    ensure!(
-        import.rejected == 0 || args.skip_rejected,
-        "nothing was imported: {} rejected; mend the file, or use --skip-rejected",
-        count(import.rejected, "row")
-    );
-    if let Some(scope) = &args.scope {
-        for suppression in import.suppressions.iter_mut().filter(|it| it.scope.is_all_mail()) {
-            suppression.scope = scope.clone();
+/// A list that has been found sound. It is read a second time to be stored, since its rows may not fit in memory.
+struct List<'a> {
+    bytes: Vec<u8>,
+    choice: StatusChoice,
+    scope: Option<&'a Scope>,
+    clock: Clock,
+}
+
+impl<'a> List<'a> {
+    fn checked(file: &Path, args: &'a Args, context: &Context) -> Result<Self> {
+        let name = file.display();
+        let failure = || format!("cannot read {name}; nothing was imported");
+        let list = Self {
+            bytes: csv::read_list(file).with_context(failure)?,
+            choice: StatusChoice {
+                column: args.status_column.clone(),
+                values: args.status.clone(),
+                is_ignored: args.any_status,
+            },
+            scope: args.scope.as_ref(),
+            clock: context.clock,
+        };
+        let import = read_suppressions(&list.bytes, &list.choice, list.clock, |_| Ok(())).with_context(failure)?;
+        for error in &import.errors {
+            note(format_args!("{name}, {error}"));
         }
+        for text in &import.notes {
+            note(format_args!("{name}, {text}"));
+        }
+        ensure!(
+            import.rejected == 0 || args.skip_rejected,
+            "nothing was imported: {} rejected; mend the file, or use --skip-rejected",
+            count(import.rejected, "row")
+        );
+        Ok(list)
     }
-    Ok(import.suppressions)
+
+    /// Gives `add` each suppression. Returns how many it added, and how many were there already.
+    fn add_each(&self, mut add: impl FnMut(Suppression) -> Result<bool>) -> Result<(usize, usize)> {
+        let mut added = 0;
+        let mut rows = 0;
+        read_suppressions(&self.bytes, &self.choice, self.clock, |mut batch| {
+            // In the order of the table's key, in which SQLite inserts fastest. The first spelling stays first.
+            batch.sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
+            rows += batch.len();
+            for mut suppression in batch {
+                if let Some(scope) = self.scope
+                    && suppression.scope.is_all_mail()
+                {
+                    suppression.scope = scope.clone();
+                }
+                if add(suppression)? {
+                    added += 1;
+                }
+            }
+            Ok(())
+        })?;
+        Ok((added, rows - added))
+    }
 }
 
-fn rehearse(suppressions: &[Suppression], context: &Context) -> Result<()> {
+fn rehearse(list: &List<'_>, context: &Context) -> Result<()> {
     let mut ledger = context.ledger()?;
     let mut seen = HashSet::new();
-    let mut lines = Vec::new();
-    for Suppression { address, scope, .. } in suppressions {
+    let mut text = String::new();
+    let (added, known) = list.add_each(|Suppression { address, scope, .. }| {
         let is_stored = ledger
-            .suppressions_of(address)?
+            .suppressions_of(&address)?
             .iter()
-            .any(|stored| stored.scope == *scope);
-        if !is_stored && seen.insert((address.key(), scope.as_str())) {
-            lines.push(format!("would suppress {address}{}", scope.suffix()));
+            .any(|stored| stored.scope == scope);
+        let is_new = !is_stored && seen.insert(xxh3_128(format!("{} {}", address.key(), scope.as_str()).as_bytes()));
+        if is_new {
+            text += &format!("would suppress {address}{}\n", scope.suffix());
         }
-    }
-    let added = lines.len();
-    lines.push(format!(
-        "would import {}; {} already suppressed",
-        count(added, "address"),
-        suppressions.len() - added
-    ));
-    print_lines(lines)
+        Ok(is_new)
+    })?;
+    text += &format!("would import {}; {known} already suppressed", count(added, "address"));
+    print_lines(text.lines())
 }
 
 fn undo(context: &Context) -> Result<()> {
@@ -119,22 +151,16 @@ fn undo(context: &Context) -> Result<()> {
     print_lines([format!("lifted {}", count(undone.lifted, "address"))])
 }
 
-fn store(file: &Path, suppressions: Vec<Suppression>, context: &Context) -> Result<()> {
+fn store(file: &Path, list: &List<'_>, context: &Context) -> Result<()> {
     let evidence = format!("imported from {}", file.file_name().unwrap_or_default().display());
-    let rows = suppressions.len();
-    let mut added = 0;
-    context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
+    let ((added, known), _) = context.ledger()?.write(Actor::Command, context.clock.now(), |change| {
         let before = change.revision()?;
-        for suppression in suppressions {
-            if change.suppress(suppression, None, &evidence)? {
-                added += 1;
-            }
-        }
-        change.record_import(before)
+        let counts = list.add_each(|suppression| change.suppress(suppression, None, &evidence))?;
+        change.record_import(before)?;
+        Ok(counts)
     })?;
     print_lines([format!(
-        "imported {}; {} already suppressed",
-        count(added, "address"),
-        rows - added
+        "imported {}; {known} already suppressed",
+        count(added, "address")
     )])
 }

@@ -108,15 +108,17 @@ impl Reader<'_> {
         } else {
             Holds::One
         };
+        let by_ancestors = FolderKind::of_ancestors(&location.path, self.roots);
         let Some(folder_kind) = file.folder_if_bare(&location.path, holds) else {
             return file.unpack(&location, holds, |message| {
-                for row in self.rows_of_unpacked(message) {
+                let folder_kind = message.folder_kind.max(by_ancestors);
+                for row in self.rows_of_unpacked(Message { folder_kind, ..message }) {
                     add(row);
                 }
             });
         };
         for row in self.rows_of_bare(file, location)? {
-            add(in_folder(row, folder_kind));
+            add(in_folder(row, folder_kind.max(by_ancestors)));
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! What a message's folder and flags say about it.
 
-use super::maildir::MESSAGE_FOLDERS;
-use std::path::Path;
+use super::maildir::{MESSAGE_FOLDERS, is_maildir};
+use std::path::{Path, PathBuf};
 
 /// In lower case, as IMAP servers and mail programs name them.
 const OWN: [&str; 9] = [
@@ -42,10 +42,11 @@ impl FolderKind {
         }
     }
 
-    /// A name ends in `:2,` and its flags: `D` for a draft, `T` for trash.
+    /// A name ends in `:2,` and its flags: `D` for a draft, `T` for trash. For the colon, mbsync and
+    /// OfflineIMAP may have `;` or `!`.
     fn of_flags(file_name: &[u8]) -> Self {
-        let info = memchr::memrchr(b':', file_name).map(|colon| &file_name[colon..]);
-        match info.and_then(|info| info.strip_prefix(b":2,")) {
+        let info = memchr::memrchr3(b':', b';', b'!', file_name).map(|mark| &file_name[mark + 1..]);
+        match info.and_then(|info| info.strip_prefix(b"2,")) {
             Some(flags) if flags.contains(&b'D') => Self::Own,
             Some(flags) if flags.contains(&b'T') => Self::Deleted,
             _ => Self::Inbox,
@@ -66,6 +67,26 @@ impl FolderKind {
             .map_or(Self::Inbox, |name| Self::of_name(name.as_encoded_bytes()))
     }
 
+    /// For a file anywhere below Trash. Above the roots, only a mail folder counts: `/usr/bin` is none.
+    pub(crate) fn of_ancestors(file: &Path, roots: &[PathBuf]) -> Self {
+        let is_trash = |folder: &Path| {
+            let name = folder.file_stem().unwrap_or_default();
+            if !TRASH.iter().any(|known| name.eq_ignore_ascii_case(known)) {
+                return false;
+            }
+            match folder.extension() {
+                // Thunderbird's and Apple's.
+                Some(ending) => ending == "sbd" || ending == "mbox",
+                None => roots.iter().any(|root| folder.starts_with(root)) || is_maildir(folder),
+            }
+        };
+        if file.ancestors().skip(1).any(is_trash) {
+            Self::Deleted
+        } else {
+            Self::Inbox
+        }
+    }
+
     fn of_name(name: &[u8]) -> Self {
         let is_among =
             |part: &[u8], names: &[&str]| names.iter().any(|known| part.eq_ignore_ascii_case(known.as_bytes()));
@@ -76,15 +97,25 @@ impl FolderKind {
         }
     }
 
-    /// Thunderbird leaves a deleted message in its mbox, and sets a bit in the header that it puts on top.
+    /// A deleted message stays in its mbox for a while. Thunderbird sets a bit in the header that it puts
+    /// on top, and Dovecot and mutt write `X-Status: D`.
     pub(super) fn of_mbox_message(bytes: &[u8]) -> Self {
         const EXPUNGED: u16 = 0x0008;
-        let status = bytes
-            .split(|&b| b == b'\n')
+        let headers = || {
+            bytes
+                .trim_ascii_start()
+                .split(|&b| b == b'\n')
+                .take_while(|line| !line.trim_ascii().is_empty())
+        };
+        let status = headers()
             .take(8)
             .find_map(|line| line.strip_prefix(b"X-Mozilla-Status:"));
         let bits = status.and_then(|hex| u16::from_str_radix(std::str::from_utf8(hex).ok()?.trim(), 16).ok());
-        if bits.is_some_and(|bits| bits & EXPUNGED != 0) {
+        let mut flags = headers()
+            .filter_map(|line| line.strip_prefix(b"X-Status:"))
+            .map(<[u8]>::trim_ascii);
+        let is_flagged = flags.any(|flags| flags.contains(&b'D') && flags.iter().all(|flag| b"AFTD$ ".contains(flag)));
+        if is_flagged || bits.is_some_and(|bits| bits & EXPUNGED != 0) {
             Self::Deleted
         } else {
             Self::Inbox

@@ -33,8 +33,8 @@ fn has_siblings(folder: &Path) -> bool {
         > 1
 }
 
-/// The files in one of [`MESSAGE_FOLDERS`].
-pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item = PathBuf> + Send + use<>> {
+/// The files in one of [`MESSAGE_FOLDERS`]. An error is the last item.
+pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item = io::Result<PathBuf>> + Send + use<>> {
     // The crate shows an unreadable folder as empty, so open it ourselves to learn of the error.
     let mut fallback = fs::read_dir(root.join(folder))?;
     let maildir = Maildir::from(root.to_path_buf());
@@ -45,12 +45,12 @@ pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item =
     }
     .fuse();
     let mut skipped = false;
-    Ok(std::iter::from_fn(move || {
+    let files = std::iter::from_fn(move || {
         for entry in entries.by_ref() {
             match entry {
-                Ok(entry) => return Some(entry.path().clone()),
+                Ok(entry) => return Some(Ok(entry.path().clone())),
                 Err(error) if error.kind() == io::ErrorKind::InvalidData => skipped = true,
-                Err(_) => return None,
+                Err(error) => return Some(Err(error)),
             }
         }
         // The crate refuses a name in `cur` that lacks flags, without saying which.
@@ -62,8 +62,18 @@ pub(super) fn list(root: &Path, folder: &str) -> io::Result<impl Iterator<Item =
         if !skipped {
             return None;
         }
-        Some(fallback.by_ref().map_while(Result::ok).find(unflagged)?.path())
-    }))
+        let next = fallback.by_ref().find(|entry| entry.as_ref().map_or(true, unflagged))?;
+        Some(next.map(|entry| entry.path()))
+    });
+    Ok(up_to_an_error(files))
+}
+
+/// A folder that fails once may fail for ever.
+pub(super) fn up_to_an_error<T>(items: impl Iterator<Item = io::Result<T>>) -> impl Iterator<Item = io::Result<T>> {
+    items.scan(false, |has_failed, item| {
+        let had_failed = std::mem::replace(has_failed, item.is_err());
+        (!had_failed).then_some(item)
+    })
 }
 
 /// Makes whatever is missing of a maildir, private to the user.

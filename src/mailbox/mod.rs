@@ -2,11 +2,13 @@
 //!
 //! Only [`deliver`] and the IMAP mirror write, and they only add files.
 
+mod allowance;
 mod changes;
 mod file;
 mod folder;
 mod follower;
 pub(crate) mod imap;
+mod indexes;
 mod location;
 mod maildir;
 mod mbox;

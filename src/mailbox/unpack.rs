@@ -1,22 +1,15 @@
 //! Takes messages out of what people save them in: an mbox, a zip, a compressed file, Apple's `.emlx`.
 
-use super::{FolderKind, Location, mbox};
-use crate::base::compression::{check_expansion, expand, is_compressed, peek};
+use super::allowance::Allowance;
+use super::{FolderKind, Location, indexes, mbox};
+use crate::base::compression::{expand, is_compressed, peek};
 use crate::base::encoding;
+use crate::base::file_kind::FileKind;
 use crate::base::limits::{Limit, MESSAGE_BYTES};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 use zip::ZipArchive;
-
-/// What a mail program keeps beside its mail.
-const INDEX_ENDINGS: [&str; 3] = ["msf", "plist", "emlxpart"];
-const INDEX_NAMES: [&str; 4] = [
-    "msgFilterRules.dat",
-    "popstate.dat",
-    "filterlog.html",
-    "table_of_contents",
-];
 
 pub(crate) struct Message<'a> {
     pub(crate) location: Location,
@@ -54,16 +47,10 @@ pub(crate) enum Holds {
     Any,
 }
 
-/// Whether a file is one that a mail program keeps beside its mail.
-pub(super) fn is_index(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|ending| INDEX_ENDINGS.iter().any(|known| ending == *known))
-        || INDEX_NAMES.iter().any(|name| path.ends_with(name))
-}
-
 /// Whether a file that starts so is one message as it stands.
 pub(super) fn is_bare(start: &[u8], holds: Holds) -> bool {
     !is_compressed(start)
+        && FileKind::of(start) != Some(FileKind::Tar)
         && !starts_emlx(start.strip_prefix(encoding::BOM).unwrap_or(start))
         && (holds == Holds::One || !(start.starts_with(encoding::ZIP) || is_mbox(start)))
 }
@@ -80,16 +67,16 @@ pub(super) fn each_message(
     holds: Holds,
     each: &mut dyn FnMut(Message<'_>),
 ) -> io::Result<()> {
+    let allowance = Allowance::for_file(file.metadata()?.len());
     if holds == Holds::One || !start.starts_with(encoding::ZIP) {
-        return in_stream(file, &whole.path, whole, holds, each);
+        return in_stream(file, &whole.path, whole, holds, &allowance, each);
     }
-    in_zip(file, whole, each)
+    in_zip(file, whole, &allowance, each)
 }
 
-fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> io::Result<()> {
+fn in_zip(file: &File, whole: &Location, allowance: &Allowance, each: &mut dyn FnMut(Message<'_>)) -> io::Result<()> {
     let mut archive = archive(file)?;
-    let packed = file.metadata()?.len();
-    let mut expanded = 0_u64;
+
     let mut is_empty = true;
     for at in 0..archive.len() {
         let member = archive.by_index_raw(at)?;
@@ -98,13 +85,20 @@ fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> i
         let is_hidden = name
             .iter()
             .any(|part| part.as_encoded_bytes().starts_with(b".") || part == "__MACOSX");
-        if member.is_dir() || is_hidden || is_index(&name) {
+        if member.is_dir()
+            || is_hidden
+            || indexes::is_file(&name)
+            || name.ancestors().skip(1).any(indexes::has_a_folders_name)
+        {
             continue;
         }
         drop(member);
-        expanded = expanded.saturating_add(size);
         is_empty = false;
-        check_expansion(packed, expanded)?;
+        let by_ancestors = FolderKind::of_ancestors(&name, &["".into()]);
+        let mut in_its_folder = |message: Message<'_>| {
+            let folder_kind = message.folder_kind.max(by_ancestors);
+            each(Message { folder_kind, ..message });
+        };
         let location = Location {
             member: Some(at as u32),
             ..whole.clone()
@@ -117,10 +111,17 @@ fn in_zip(file: &File, whole: &Location, each: &mut dyn FnMut(Message<'_>)) -> i
         } else {
             Holds::Any
         };
-        let read = archive
-            .by_index(at)
-            .map_err(io::Error::other)
-            .and_then(|member| in_stream(member.take(size + 1), &name, &location, holds, each));
+        let read = archive.by_index(at).map_err(io::Error::other).and_then(|member| {
+            in_stream(
+                member.take(size + 1),
+                &name,
+                &location,
+                holds,
+                allowance,
+                &mut in_its_folder,
+            )
+        });
+        allowance.check()?;
         if let Err(error) = read {
             let bytes = Err(io::Error::other(format!("{} in the zip: {error}", name.display())));
             each(Message::alone(location, bytes, FolderKind::Inbox));
@@ -157,10 +158,15 @@ fn in_stream(
     name: &Path,
     whole: &Location,
     holds: Holds,
+    allowance: &Allowance,
     each: &mut dyn FnMut(Message<'_>),
 ) -> io::Result<()> {
-    let (start, stream) = peek(expand(stream)?, 4096)?;
+    let (start, stream) = peek(allowance.counting(expand(stream)?), 4096)?;
+    if let Some(kind) = FileKind::of(&start) {
+        return Err(io::Error::other(kind.as_mail()));
+    }
     if holds == Holds::One || !is_mbox(&start) {
+        allowance.take_message()?;
         let folder_kind = if holds == Holds::One {
             FolderKind::of_message(name)
         } else {
@@ -178,6 +184,7 @@ fn in_stream(
     let folder_kind = FolderKind::of_file(name, true);
     let mut is_first = true;
     mbox::split(lines(&start, stream)?, |message| {
+        allowance.take_message()?;
         let may_be_pasted = if is_named_as_one && !is_first {
             Some(Pasted::InEmlFile)
         } else {
@@ -195,6 +202,7 @@ fn in_stream(
             may_be_pasted,
             covers_another: message.covers_another,
         });
+        Ok(())
     })
 }
 

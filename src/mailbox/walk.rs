@@ -1,8 +1,10 @@
 //! Finds the mail files below some paths, lazily, so that reading starts with the first one.
 
 use super::file::FileStamp;
+use super::indexes;
 use super::maildir::{self, MESSAGE_FOLDERS};
 use crate::base::database_files;
+use crate::base::file_kind::FileKind;
 use anyhow::{Context as _, Result};
 use std::collections::HashSet;
 use std::fs;
@@ -98,7 +100,12 @@ impl Walk {
 
     fn enter_messages(&mut self, root: &Path, name: &str) -> io::Result<()> {
         if self.is_first_visit(&root.join(name))? {
-            self.current = Box::new(maildir::list(root, name)?.map(Listed::Message));
+            let folder = root.join(name);
+            let listed = move |file| match file {
+                Ok(path) => Listed::Message(path),
+                Err(error) => Listed::Unlistable(folder.clone(), error),
+            };
+            self.current = Box::new(maildir::list(root, name)?.map(listed));
         }
         Ok(())
     }
@@ -108,6 +115,12 @@ impl Walk {
             return Ok(());
         }
         let is_maildir = maildir::is_maildir(folder);
+        if !is_maildir && indexes::is_dbox(folder) {
+            return Err(io::Error::other(FileKind::Dbox.as_mail()));
+        }
+        if !is_maildir && indexes::is_search_index(folder) {
+            return Ok(());
+        }
         let mut files = Vec::new();
         for entry in fs::read_dir(folder)? {
             let entry = entry?;
@@ -118,7 +131,8 @@ impl Walk {
             if kind.is_dir() || (kind.is_symlink() && path.is_dir()) {
                 let reserved = is_maildir && (name == "tmp" || MESSAGE_FOLDERS.iter().any(|known| name == *known));
                 // Maildir++ subfolders start with a dot, but so does `.git`.
-                if !reserved && (!hidden || is_maildir || maildir::is_maildir(&path)) {
+                let is_index = indexes::has_a_folders_name(&path) && !maildir::is_maildir(&path);
+                if !reserved && !is_index && (!hidden || is_maildir || maildir::is_maildir(&path)) {
                     self.todo.push(Todo::Path(path));
                 }
                 continue;
@@ -161,7 +175,7 @@ fn is_saved_mail(path: &Path) -> bool {
 fn is_mail_programs(path: &Path) -> bool {
     let is_empty_folder =
         || path.metadata().is_ok_and(|file| file.len() == 0) && path.with_added_extension("msf").exists();
-    super::unpack::is_index(path) || (path.extension().is_none() && is_empty_folder())
+    indexes::is_file(path) || (path.extension().is_none() && is_empty_folder())
 }
 
 impl Iterator for Walk {

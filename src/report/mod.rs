@@ -25,6 +25,7 @@ pub(crate) use source::{Found, Source};
 pub(crate) use trace::{Depth, Trace};
 
 use crate::base::encoding;
+use crate::base::file_kind::FileKind;
 use crate::base::limits::Limit;
 use crate::base::ours::Ours;
 use crate::base::text::{kept, shared};
@@ -45,7 +46,7 @@ pub(crate) struct Site {
 pub(crate) enum Unreadable {
     Empty,
     NotMail,
-    Outlook,
+    Other(FileKind),
     Over(Limit),
 }
 
@@ -57,6 +58,9 @@ pub(crate) fn read(bytes: &[u8], site: &Site) -> Result<Vec<Report>, Unreadable>
 /// The row that [`read`] would give, if the start of the message is enough to be sure of it.
 pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
     if site.rules.iter().any(recover_rules::RecoverRule::reads_body) || encoding::utf16(start).is_some() {
+        return None;
+    }
+    if FileKind::of(start).is_some() {
         return None;
     }
     let whole_lines = &start[..=memchr::memrchr(b'\n', start)?];
@@ -71,8 +75,8 @@ pub(crate) fn read_start(start: &[u8], site: &Site) -> Option<Report> {
 
 /// Everything in a message, in the order of [`read`].
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ParsedMail>, Unreadable> {
-    if bytes.starts_with(encoding::OLE) {
-        return Err(Unreadable::Outlook);
+    if let Some(kind) = FileKind::of(bytes) {
+        return Err(Unreadable::Other(kind));
     }
     format::parse(&encoding::normalize(bytes), Extent::Whole)
 }
@@ -118,9 +122,7 @@ impl fmt::Display for Unreadable {
         match self {
             Self::Empty => f.write_str("the file is empty"),
             Self::NotMail => f.write_str("not a mail message: it has no mail headers"),
-            Self::Outlook => f.write_str(
-                "it is an Outlook .msg file, which holds no MIME; save the mail as .eml, or convert it with msgconvert",
-            ),
+            Self::Other(kind) => f.write_str(kind.as_mail()),
             Self::Over(limit) => limit.fmt(f),
         }
     }

@@ -41,7 +41,12 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
     };
     let columns: Vec<Holds> = (0..layout.width()).map(of_column).collect();
     let mut rows = file.rows(&layout);
-    let mut scrubbed = Scrubbed::default();
+    let mut scrubbed = Scrubbed {
+        bytes: Vec::with_capacity(input.len()),
+        ..Scrubbed::default()
+    };
+    let mark = encoding_rs::Encoding::for_bom(input).map_or(0, |(_, length)| length);
+    scrubbed.bytes.extend_from_slice(&input[..mark]);
     let mut copied = 0;
     let mut has_addresses = false;
     while let Some(row) = rows.next()? {
@@ -50,7 +55,7 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
         match check.fate(row, &layout)? {
             Fate::Removed => {
                 let (start, end) = whole_lines(&text, &row.bytes);
-                scrubbed.bytes.extend_from_slice(&text[copied..start.max(copied)]);
+                append_as(input, &text[copied..start.max(copied)], &mut scrubbed.bytes);
                 copied = end.max(copied);
                 scrubbed.removed += 1;
             }
@@ -66,8 +71,7 @@ pub(crate) fn scrub(input: &[u8], column: Option<&str>, is_suppressed: impl Fn(&
         has_addresses || scrubbed.kept == 0,
         "no row holds an email address; name its column with --column"
     );
-    scrubbed.bytes.extend_from_slice(&text[copied..]);
-    scrubbed.bytes = widen(scrubbed.bytes, input);
+    append_as(input, &text[copied..], &mut scrubbed.bytes);
     Ok(scrubbed)
 }
 
@@ -141,16 +145,12 @@ fn whole_lines(text: &[u8], row: &std::ops::Range<usize>) -> (usize, usize) {
     (start, if is_within_crlf { end + 1 } else { end })
 }
 
-/// Gives the text the encoding and byte-order mark that the input had.
-fn widen(text: Vec<u8>, input: &[u8]) -> Vec<u8> {
-    let mark = &input[..encoding_rs::Encoding::for_bom(input).map_or(0, |(_, length)| length)];
+/// Appends text in the encoding that the input has.
+fn append_as(input: &[u8], text: &[u8], output: &mut Vec<u8>) {
     let unit: fn(u16) -> [u8; 2] = match encoding::utf16(input) {
-        None => return [mark, &text].concat(),
+        None => return output.extend_from_slice(text),
         Some(encoding) if encoding == encoding_rs::UTF_16LE => u16::to_le_bytes,
         Some(_) => u16::to_be_bytes,
     };
-    mark.iter()
-        .copied()
-        .chain(String::from_utf8_lossy(&text).encode_utf16().flat_map(unit))
-        .collect()
+    output.extend(String::from_utf8_lossy(text).encode_utf16().flat_map(unit));
 }

@@ -138,3 +138,15 @@ fn files_renamed_during_the_scan_are_each_listed_once() {
         assert_eq!(run.ok().json().len(), REPORTS);
     }
 }
+
+#[test]
+fn a_configuration_that_cannot_be_read_does_not_count_as_none() {
+    let home = Home::new();
+    home.write(crate::home::CONFIG, "").chmod(".config/fblview", 0);
+    home.run_unprivileged("list inbox")
+        .exits(2, "cannot read the configuration");
+    home.chmod(".config/fblview", 0o755)
+        .shell("ln -sf gone .config/fblview/config.toml")
+        .ok();
+    home.run("list inbox").exits(2, "cannot read the configuration");
+}

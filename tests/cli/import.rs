@@ -251,3 +251,15 @@ fn undo_loses_no_complaint_that_came_meanwhile() {
     home.run("suppress --from inbox").ok();
     assert_eq!(home.suppressed(), ["ana@example.org"]);
 }
+
+#[test]
+fn a_compressed_list_under_an_unknown_header_is_imported() {
+    let home = Home::new();
+    home.write(
+        "list",
+        "Kunde;Postfach;Status\nAna;ana@example.org;unsubscribed\nBo;bo@example.org;subscribed\n",
+    );
+    home.shell("gzip list").ok();
+    home.run("import list.gz").exits(0, "taken from the column postfach");
+    assert_eq!(home.suppressed(), ["ana@example.org"]);
+}

@@ -11,8 +11,10 @@ mod writer;
 pub(crate) use rows::{CsvRow, CsvRows, SWALLOWED};
 pub(crate) use writer::CsvWriter;
 
+use crate::base::compression::expand;
 use crate::base::date::DateOrder;
 use crate::base::encoding;
+use crate::base::file_kind::FileKind;
 use crate::base::limits::{LIST_BYTES, LIST_LINES, Limit};
 use anyhow::{Context as _, Result, bail, ensure};
 use csv::ByteRecord;
@@ -45,19 +47,20 @@ pub(crate) const EMAIL: Names = &[
 ];
 
 /// A file, or standard input for `-`.
-pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin()));
     }
     Ok(Box::new(File::open(path)?))
 }
 
-/// All of a list of people or of volumes, within the limits.
+/// All of a list of people or of volumes, expanded if it is compressed, within the limits.
 pub(crate) fn read_list(path: &Path) -> Result<Vec<u8>> {
     let size = path.metadata().map_or(0, |file| file.len());
     ensure!(size <= LIST_BYTES as u64, Limit::ListSize);
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    open(path)?.take(LIST_BYTES as u64).read_to_end(&mut bytes)?;
+    let mut bytes = Vec::with_capacity((size as usize + 1).next_power_of_two().min(LIST_BYTES));
+    expand(open(path)?)?.take(LIST_BYTES as u64).read_to_end(&mut bytes)?;
+    bytes.shrink_to_fit();
     ensure!(bytes.len() < LIST_BYTES, Limit::ListSize);
     for line_end in [b'\n', b'\r'] {
         ensure!(
@@ -79,8 +82,8 @@ impl<'a> CsvFile<'a> {
         let mut raw = Vec::new();
         input.by_ref().take(SNIFF_BYTES).read_to_end(&mut raw)?;
         let start = encoding::narrow(&raw).into_owned();
-        if start.starts_with(encoding::ZIP) || start.starts_with(encoding::OLE) {
-            bail!("this is a workbook or an archive; save it as CSV");
+        if let Some(kind) = FileKind::of(&raw) {
+            bail!(kind.as_text());
         }
         let mut builder = DecodeReaderBytesBuilder::new();
         builder
@@ -104,16 +107,7 @@ impl<'a> CsvFile<'a> {
 
     fn find_header_with(&self, delimiter: u8, required: &[&[&str]]) -> Option<Layout> {
         for (above, record) in self.first_rows(delimiter).take(SNIFF_ROWS).enumerate() {
-            let header = record
-                .iter()
-                .map(|cell| simplify(&encoding::decode(cell, None)))
-                .collect();
-            let layout = Layout {
-                delimiter,
-                skip: above + 1,
-                header,
-                spelled: record,
-            };
+            let layout = Layout::with_header(delimiter, above, record);
             if required.iter().all(|names| layout.column(names).is_some()) {
                 return Some(layout);
             }
@@ -140,6 +134,22 @@ impl<'a> CsvFile<'a> {
         self.find_header(&[email])
             .filter(is_above_the_people)
             .unwrap_or_else(|| self.headerless())
+    }
+
+    /// For a header of unknown words above the only column that holds addresses. Returns that column too.
+    pub(crate) fn layout_by_addresses(&self) -> Option<(Layout, usize)> {
+        let delimiter = self.headerless().delimiter;
+        let rows = Vec::from_iter(self.first_rows(delimiter).take(SNIFF_ROWS * 10));
+        let first_person = rows.iter().position(holds_an_address)?;
+        let is_an_address = |cell: &[u8]| people::only_one(&encoding::decode(cell, None)).is_ok();
+        let width = rows[first_person].len();
+        let mut columns = (0..width).filter(|at| rows.iter().filter_map(|row| row.get(*at)).any(is_an_address));
+        let (Some(column), None) = (columns.next(), columns.next()) else {
+            return None;
+        };
+        let is_a_header = |row: &ByteRecord| row.len() >= width && row.get(column).is_some_and(is_a_name);
+        let above = rows[..first_person].iter().position(is_a_header)?;
+        Some((Layout::with_header(delimiter, above, rows[above].clone()), column))
     }
 
     /// The delimiter under which one of the first rows passes the test.
@@ -183,6 +193,12 @@ fn holds_an_address(row: &ByteRecord) -> bool {
     })
 }
 
+/// A column's name, as against a mistyped address such as `ana at example.org`, or a comment.
+fn is_a_name(cell: &[u8]) -> bool {
+    let name = encoding::decode(cell, None);
+    name.contains(char::is_alphabetic) && !name.contains(['@', '.', '#'])
+}
+
 /// `E-mail Address` becomes `emailaddress`.
 pub(crate) fn simplify(name: &str) -> String {
     name.chars()
@@ -203,6 +219,19 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// `above` is the number of rows above the header.
+    fn with_header(delimiter: u8, above: usize, spelled: ByteRecord) -> Self {
+        Self {
+            delimiter,
+            skip: above + 1,
+            header: spelled
+                .iter()
+                .map(|cell| simplify(&encoding::decode(cell, None)))
+                .collect(),
+            spelled,
+        }
+    }
+
     pub(crate) fn without_header(delimiter: u8) -> Self {
         Self {
             delimiter,

@@ -135,3 +135,35 @@ proptest! {
         prop_assert_eq!(plain, apple);
     }
 }
+
+#[test]
+fn deleted_mail_is_known_however_it_is_marked() {
+    let report = Mail::new(1).to("ana@example.org").text();
+    let mbox = |flags: &str| format!("From a Mon Dec 14 09:00:00 2026\nX-Status: {flags}\n{report}");
+    for (name, text, advice) in [
+        ("cur/1,U=1;2,ST", report.clone(), "review"),
+        ("cur/1!2,T", report.clone(), "review"),
+        ("cur/1;2,S", report.clone(), "suppress"),
+        ("Trash/2025/cur/1:2,", report.clone(), "review"),
+        ("Trash.sbd/Old.mbox", mbox(""), "review"),
+        ("a.mbox", mbox("AD"), "review"),
+        ("a.mbox", mbox("AF"), "suppress"),
+    ] {
+        let verdicts = Desk::new("").file(&format!("inbox/{name}"), text).verdicts();
+        assert_eq!(verdicts, [format!("{advice} ana@example.org")], "{name}");
+    }
+}
+
+#[test]
+fn a_search_index_is_no_mail() {
+    let mut desk = Desk::new("").mail([Mail::new(1)]);
+    for name in [
+        "fts-flatcurve/current.1/a",
+        ".notmuch/xapian/a",
+        "search/iamglass",
+        "Archive/dovecot.index.log",
+    ] {
+        desk = desk.file(&format!("inbox/{name}"), "x");
+    }
+    assert_eq!(desk.inbox().rows().len(), 1);
+}

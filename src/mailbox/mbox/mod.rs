@@ -33,7 +33,7 @@ pub(super) fn starts(bytes: &[u8]) -> bool {
     bytes.trim_ascii_start().starts_with(b"From ")
 }
 
-pub(super) fn split(stream: impl BufRead, mut each: impl FnMut(Message)) -> io::Result<()> {
+pub(super) fn split(stream: impl BufRead, mut each: impl FnMut(Message) -> io::Result<()>) -> io::Result<()> {
     let mut splitter = Splitter {
         sections: Sections::new(stream),
         ahead: VecDeque::new(),
@@ -42,7 +42,7 @@ pub(super) fn split(stream: impl BufRead, mut each: impl FnMut(Message)) -> io::
     while let Some(message) = splitter.next_message()? {
         let is_blank = |bytes: &Vec<u8>| bytes.strip_prefix(BOM).unwrap_or(bytes).trim_ascii().is_empty();
         if !message.bytes.as_ref().is_ok_and(is_blank) {
-            each(message);
+            each(message)?;
         }
     }
     Ok(())

@@ -124,7 +124,8 @@ fn a_job_id_after_our_servers_name_counts_only_where_no_sender_can_have_chosen_i
 fn cpanels_stamp_names_the_address_that_forwards() {
     let origin = |protocol: &str| {
         let headers = format!(
-            "Received: from [198.51.100.9] (port=4711 helo=shop.example) by host.example.com with {protocol} (Exim 4.96) \
+            "Received: from host.example.com ([203.0.113.5]) by mx.yahoo.example; {SENT}\n\
+             Received: from [198.51.100.9] (port=4711 helo=shop.example) by host.example.com with {protocol} (Exim 4.96) \
              id 1tAbCd-000123-Xy; {SENT}\n\
              X-Get-Message-Sender-Via: host.example.com: redirect/forwarder owner walt@example.com -> ana@yahoo.example"
         );

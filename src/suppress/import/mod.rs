@@ -43,9 +43,12 @@ const THEIR_DATE: Names = &[
 /// So many rejected rows are named.
 const MOST_NAMED: usize = 1_000;
 
+/// So many suppressions are held at once.
+const BATCH: usize = 200_000;
+
+/// What a reading of a list found, beside its suppressions.
 #[derive(Default)]
 pub(crate) struct Import {
-    pub(crate) suppressions: Vec<Suppression>,
     pub(crate) rejected: usize,
     /// Each names its line.
     pub(crate) errors: Vec<Error>,
@@ -62,14 +65,20 @@ impl Import {
     }
 }
 
-/// Reads a whole list. Nothing is stored yet.
-pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Clock) -> Result<Import> {
+/// Reads a whole list, and hands on its suppressions some at a time. Only the result tells whether the list is sound.
+pub(crate) fn read_suppressions(
+    input: &[u8],
+    choice: &StatusChoice,
+    clock: Clock,
+    mut take: impl FnMut(Vec<Suppression>) -> Result<()>,
+) -> Result<Import> {
     let file = CsvFile::new(input)?;
-    let layout = file.list_layout(EMAIL);
-    let mut columns = Columns::of(&layout, input, clock)?;
+    let mut import = Import::default();
+    let (layout, email) = find_addresses(&file, &mut import.notes);
+    let mut columns = Columns::of(&layout, email, input, clock)?;
     let mut statuses = Statuses::find(input, &layout, choice)?;
     let mut rows = file.rows(&layout);
-    let mut import = Import::default();
+    let mut batch = Vec::new();
     while let Some(row) = rows.next()? {
         if !columns.is_exported && row.swallows_rows() {
             import.reject(row.error(SWALLOWED));
@@ -79,17 +88,34 @@ pub(crate) fn read_suppressions(input: &[u8], choice: &StatusChoice, clock: Cloc
             continue;
         }
         match columns.suppressions(row, &layout) {
-            Ok(suppressions) => import.suppressions.extend(suppressions),
+            Ok(suppressions) => batch.extend(suppressions),
             Err(error) => import.reject(error),
+        }
+        if batch.len() >= BATCH {
+            take(std::mem::take(&mut batch))?;
         }
     }
     import.notes.extend(statuses.verdict()?);
     import.notes.extend(columns.notes(&layout));
-    // In the order of the table's key, in which SQLite inserts fastest. The first spelling stays first.
-    import
-        .suppressions
-        .sort_by_cached_key(|suppression| suppression.address.as_str().to_ascii_lowercase());
+    take(batch)?;
     Ok(import)
+}
+
+/// The layout, and the column of the addresses if there is a header.
+fn find_addresses(file: &CsvFile<'_>, notes: &mut Vec<String>) -> (Layout, Option<usize>) {
+    let layout = file.list_layout(EMAIL);
+    let email = layout.column(EMAIL);
+    if email.is_none()
+        && let Some((guessed, column)) = file.layout_by_addresses()
+        && holds(guessed.name(column)) != Holds::Others
+    {
+        let name = guessed.name(column).unwrap_or_default();
+        notes.push(format!(
+            "the addresses were taken from the column {name}, since no other holds any"
+        ));
+        return (guessed, Some(column));
+    }
+    (layout, email)
 }
 
 fn has_their_scopes(layout: &Layout, input: &[u8]) -> Result<bool> {
@@ -154,7 +180,7 @@ struct Columns {
 }
 
 impl Columns {
-    fn of(layout: &Layout, input: &[u8], clock: Clock) -> Result<Self> {
+    fn of(layout: &Layout, email: Option<usize>, input: &[u8], clock: Clock) -> Result<Self> {
         let is_exported = OUR_COLUMNS.iter().all(|name| layout.column(&[name]).is_some());
         // Others have a Scope too, such as `global` or `account`. A file in our columns alone, spelled our way,
         // means ours unless it has such a value.
@@ -166,7 +192,7 @@ impl Columns {
         Ok(Self {
             clock,
             now: clock.now(),
-            email: layout.column(EMAIL),
+            email,
             is_exported,
             is_date_ours: our_date.is_some(),
             suppressed_at: DateColumn::of(layout, input, our_date.or(layout.column(THEIR_DATE)))?,

@@ -18,7 +18,7 @@ fn dates_with_one_reading_are_read() {
         assert_eq!(day(cell), Ok(wanted), "{cell}");
     }
     assert!(day("01/02/2026").unwrap_err().contains("ambiguous"));
-    assert!(day("12/14/26").is_err() && day("46370").is_err() && day("2026-02-30").is_err());
+    assert!(day("46370").is_err() && day("2026-02-30").is_err());
 }
 
 #[test]

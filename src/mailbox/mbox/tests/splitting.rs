@@ -4,7 +4,11 @@ const POSTMARK: &str = "From a@example.org Mon Dec 14 09:00:00 2026\n";
 
 fn messages(mbox: &str) -> Vec<Message> {
     let mut found = Vec::new();
-    split(mbox.as_bytes(), |message| found.push(message)).unwrap();
+    let keep = |message| {
+        found.push(message);
+        Ok(())
+    };
+    split(mbox.as_bytes(), keep).unwrap();
     for Message { span, bytes, .. } in &found {
         assert_eq!(
             bytes.as_deref(),

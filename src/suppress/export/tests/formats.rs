@@ -104,8 +104,13 @@ fn our_csv_runs_no_formula_and_imports_without_loss() {
         .into_records()
         .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>());
     assert_eq!(cells.filter(|cell| cell.starts_with(['=', '+', '-', '@'])).count(), 0);
-    let read = read_suppressions(&bytes, &StatusChoice::default(), clock()).unwrap();
-    assert_eq!(read.suppressions, all);
+    let mut read = Vec::new();
+    let keep = |batch| {
+        read.extend(batch);
+        Ok(())
+    };
+    read_suppressions(&bytes, &StatusChoice::default(), clock(), keep).unwrap();
+    assert_eq!(read, all);
 }
 
 #[test]
