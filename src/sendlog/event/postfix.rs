@@ -62,7 +62,7 @@ pub(in crate::sendlog) fn parse<'a>(program: &str, message: &'a str) -> Option<(
 }
 
 fn is_queue_id(word: &str) -> bool {
-    word.bytes().all(|b| b.is_ascii_alphanumeric()) && !word.bytes().all(|b| b.is_ascii_lowercase())
+    word.bytes().any(|b| !b.is_ascii_lowercase()) && word.bytes().all(|b| b.is_ascii_alphanumeric())
 }
 
 /// `END-OF-MESSAGE: 250 Ok: queued as ID; from=<S> to=<R> proto=ESMTP helo=<H>[ sasl_username=<U>]`

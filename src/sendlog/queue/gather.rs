@@ -122,11 +122,10 @@ impl Queue {
         }
     }
 
-    fn push(&mut self, queue_entry: QueueEntry) -> usize {
-        self.all.push(QueueEntry {
-            number: self.next,
-            ..queue_entry
-        });
+    fn push(&mut self, mut queue_entry: QueueEntry) -> usize {
+        queue_entry.number = self.next;
+        queue_entry.lines = self.spare_lines.pop().unwrap_or_default();
+        self.all.push(queue_entry);
         self.next = self.next.wrapping_add(1);
         self.all.len() - 1
     }

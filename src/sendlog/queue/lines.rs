@@ -45,6 +45,13 @@ impl Lines {
         })
     }
 
+    /// Keeps its memory.
+    pub(in crate::sendlog) fn emptied(mut self) -> Self {
+        self.0.clear();
+        self.0.shrink_to(USUAL_BYTES);
+        self
+    }
+
     pub(in crate::sendlog) fn bytes(&self) -> usize {
         self.0.len()
     }

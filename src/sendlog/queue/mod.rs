@@ -17,6 +17,7 @@ use crate::sendlog::wanted::{Key, Wanted, address_key};
 use entry::{Attempt, LONGEST_HANDOVER, QueueEntry};
 use foldhash::{HashMap, HashSet};
 use inside::Inside;
+use lines::Lines;
 use place::Place;
 use serde::{Deserialize, Serialize};
 use sessions::Sessions;
@@ -68,6 +69,8 @@ pub(super) struct Queue {
     /// How many attempts the queue entries hold.
     attempts: usize,
     places: HashMap<Key, Arc<Place>>,
+    /// Those of dropped queue entries, for new ones. Allocating each anew took a tenth of a reading.
+    spare_lines: Vec<Lines>,
 }
 
 impl Queue {
@@ -87,6 +90,7 @@ impl Queue {
             next: 0,
             attempts: 0,
             places: HashMap::default(),
+            spare_lines: Vec::new(),
         }
     }
 
@@ -188,6 +192,9 @@ impl Queue {
 
     /// Drops the queue entries that fail the test. All attempts must have been counted.
     pub(super) fn retain(&mut self, is_kept: impl Fn(Number) -> bool) {
+        for entry in self.all.iter_mut().filter(|entry| !is_kept(entry.number)) {
+            self.spare_lines.push(std::mem::take(&mut entry.lines).emptied());
+        }
         self.all.retain(|entry| is_kept(entry.number));
         self.attempts = self.all.iter().map(|entry| entry.attempts.len()).sum();
         self.open.retain(|_, number| is_kept(*number));
