@@ -1,7 +1,7 @@
 //! What all the programs that we start have in common.
 
 use super::text::fit;
-use nix::sys::signal::{Signal, killpg};
+use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -16,11 +16,31 @@ pub(crate) fn command_line(words: &[String]) -> String {
     shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
 }
 
-/// Ends a program that was started in a process group of its own, and its children with it.
+/// Ends a program and all that it started: its process group if it leads one, and its descendants in any case.
 pub(crate) fn stop(child: &mut Child) -> io::Result<()> {
-    killpg(Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL)?;
+    let leader = Pid::from_raw(child.id().cast_signed());
+    // Once it has been waited for, its number may be another program's. That of a group with members may not.
+    let family = if child.try_wait()?.is_none() {
+        with_descendants(leader)
+    } else {
+        Vec::new()
+    };
+    let _ = killpg(leader, Signal::SIGKILL);
+    for process in family {
+        let _ = kill(process, Signal::SIGKILL);
+    }
     child.wait()?;
     Ok(())
+}
+
+/// As far as Linux tells.
+fn with_descendants(process: Pid) -> Vec<Pid> {
+    let listed = std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
+    let children = listed.split_whitespace().filter_map(|number| number.parse().ok());
+    [process]
+        .into_iter()
+        .chain(children.map(Pid::from_raw).flat_map(with_descendants))
+        .collect()
 }
 
 /// The last line of the output after a colon, or nothing if there was none.

@@ -11,7 +11,7 @@ use crate::base::limits::{CONFIG_BYTES, Limit};
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
 use crate::hooks::Action;
-use crate::mailbox::imap::{Account, Secret, Tls};
+use crate::mailbox::imap::{Account, Refusals, Secret, Tls};
 use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
 use crate::sendlog::{LogCommand, LogFiles, Logs};
@@ -188,6 +188,7 @@ fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf
         port: imap.port.unwrap_or(if imap.tls == Tls::Starttls { 143 } else { 993 }),
         tls: imap.tls,
         user: imap.user,
+        refusals: Refusals::default(),
         secret,
         folders: if imap.folders.0.is_empty() {
             vec!["INBOX".into()]

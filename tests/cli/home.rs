@@ -15,6 +15,9 @@ pub const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/samples");
 pub const DATABASE: &str = ".local/share/fblview/fblview.db";
 pub const CONFIG: &str = ".config/fblview/config.toml";
 pub const TRUSTING: &str = "[trust]\nauthserv_id = 'mx.example.com'\n";
+
+/// A certificate in this file is trusted.
+pub const AUTHORITY: &str = "authority.pem";
 pub const NOBODY: u32 = 65_534;
 
 pub struct Home(TempDir);
@@ -128,6 +131,9 @@ impl Home {
             .env("HOME", self.path(""))
             .env("TZ", "UTC")
             .env("PATH", "/usr/sbin:/usr/bin:/bin");
+        if self.path(AUTHORITY).exists() {
+            command.env("SSL_CERT_FILE", self.path(AUTHORITY));
+        }
         command
     }
 

@@ -7,6 +7,8 @@ mod backup;
 mod bad_input;
 mod commands;
 mod crashes;
+#[path = "../support/cyrus.rs"]
+mod cyrus;
 mod database;
 mod dismiss;
 mod doctor;
@@ -17,6 +19,7 @@ mod forget;
 mod help;
 mod home;
 mod imap;
+mod imap_quirks;
 mod import;
 mod init;
 mod layers;
@@ -32,6 +35,8 @@ mod pty;
 mod receiver;
 mod samples;
 mod screenshot;
+#[path = "../support/scripted_imap.rs"]
+mod scripted_imap;
 mod scrub;
 mod summary;
 mod terminal;

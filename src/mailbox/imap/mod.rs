@@ -1,10 +1,14 @@
 //! Mirrors an IMAP mailbox into a maildir. It only reads: `EXAMINE` and `BODY.PEEK` change no flag.
 
+mod bodies;
 mod mirror;
+mod refusals;
+mod search;
 mod secret;
 mod session;
 #[cfg(test)]
 mod tests;
+mod wire;
 
 use anyhow::{Context as _, Result, ensure};
 use mirror::{FetchState, Mirror};
@@ -12,6 +16,7 @@ use session::{FolderState, Session};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+pub(crate) use refusals::Refusals;
 pub(crate) use secret::Secret;
 
 /// Messages that are asked for, and made durable, together.
@@ -30,6 +35,7 @@ pub(crate) struct Account {
     pub(crate) secret: Secret,
     pub(crate) folders: Vec<String>,
     pub(crate) maildir: PathBuf,
+    pub(crate) refusals: Refusals,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
@@ -116,6 +122,7 @@ impl Account {
         loop {
             let started = Instant::now();
             let Err(error) = self.stay_current(folder, tell);
+            let error = self.refusals.check().err().unwrap_or(error);
             tell(MirrorStatus::Down(format!("{}: {error:#}", self.failure())));
             if started.elapsed() > STEADY + pause {
                 pause = FIRST_PAUSE;
@@ -165,20 +172,22 @@ impl Account {
         }
         mirror.prepare()?;
         fetched.missing.retain(|uid| uids.binary_search(uid).is_ok());
-        let deleted = session.deleted_from(uids[0])?;
+        let deleted = session.search(uids[0], "DELETED")?;
         let mut added = 0;
         for (at, batch) in uids.chunks(BATCH).enumerate() {
             tell(MirrorStatus::Fetching {
                 done: at * BATCH,
                 all: uids.len(),
             });
-            let arrived = session.bodies(self, folder, state, batch, || mirror.draft())?;
+            let mut arrived = Vec::new();
+            let outcome = session.bodies(batch, &mirror, &mut arrived);
             fetched.advance(batch, &arrived.iter().map(|(uid, _)| *uid).collect::<Vec<_>>());
             let drafts = arrived
                 .into_iter()
                 .map(|(uid, draft)| (draft, deleted.contains(&uid)))
                 .collect();
             added += mirror.store(drafts, &fetched)?;
+            outcome?;
         }
         // One that was expunged meanwhile is no loss.
         let withheld = if fetched.missing.is_empty() {
@@ -198,10 +207,13 @@ fn new_uids(session: &mut Session, fetched: &FetchState, state: FolderState) -> 
     if state.messages == 0 {
         return Ok(Vec::new());
     }
-    let mut uids = session.uids_from(fetched.missing.first().copied().unwrap_or(fetched.highest.max(1)))?;
-    // `N:*` always matches the last message, so an empty answer is one that could not be read.
-    ensure!(!uids.is_empty(), "the server's list of messages could not be read");
-    uids.retain(|uid| *uid > fetched.highest || fetched.missing.contains(uid));
-    uids.sort_unstable();
-    Ok(uids)
+    let first = fetched.missing.first().copied().unwrap_or(fetched.highest.max(1));
+    let uids = session.search(first, "ALL")?;
+    // Past the last UID, most servers give the last message and Cyrus gives none. From the first, all must give some.
+    ensure!(
+        first > 1 || !uids.is_empty(),
+        "the server's list of messages could not be read"
+    );
+    let is_new = |uid: &u32| *uid > fetched.highest || fetched.missing.contains(uid);
+    Ok(uids.into_iter().filter(is_new).collect())
 }

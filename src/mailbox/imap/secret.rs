@@ -1,14 +1,17 @@
 //! The password or token, from the user's own command. Neither it, the command nor the command's errors are ever shown.
 
+use crate::base::program;
 use anyhow::{Context as _, Result, bail, ensure};
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::os::unix::process::CommandExt;
 use std::process::{ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use wait_timeout::ChildExt;
 
 /// Long enough to type a passphrase.
-const TIME_LIMIT: Duration = Duration::from_secs(120);
+const TIME_LIMIT: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 120 });
 const MOST_BYTES: u64 = 1 << 16;
 
 /// Each holds a shell command.
@@ -43,14 +46,17 @@ impl Secret {
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
+        // Outside the terminal's process group it could not ask for a passphrase.
+        if File::open("/dev/tty").is_err() {
+            shell.process_group(0);
+        }
         let mut child = shell.spawn().with_context(|| format!("{key} could not be run"))?;
         let deadline = Instant::now() + TIME_LIMIT;
         let printed = read_in_background(child.stdout.take());
         let status = child.wait_timeout(TIME_LIMIT)?;
         let text = printed.recv_timeout(deadline.saturating_duration_since(Instant::now()));
         let (Some(status), Ok(text)) = (status, text) else {
-            let _ = child.kill();
-            let _ = child.wait();
+            program::stop(&mut child)?;
             bail!("{key} did not end within {} s", TIME_LIMIT.as_secs());
         };
         ensure!(status.success(), "{key} failed ({status}); run it by hand to see why");
@@ -60,11 +66,16 @@ impl Secret {
 }
 
 /// A pipe cannot be read with a time limit, so another thread reads it. What is not text counts as nothing.
+/// The first line is handed on at once, since an agent that the command starts may keep the pipe open.
 fn read_in_background(output: Option<ChildStdout>) -> Receiver<String> {
     let (send, printed) = mpsc::channel();
     std::thread::spawn(move || {
-        let text = output.and_then(|output| std::io::read_to_string(output.take(MOST_BYTES)).ok());
-        let _ = send.send(text.unwrap_or_default());
+        let Some(output) = output else { return };
+        let mut output = BufReader::new(output.take(MOST_BYTES));
+        let mut line = String::new();
+        let _ = output.read_line(&mut line);
+        let _ = send.send(line);
+        let _ = io::copy(&mut output, &mut io::sink());
     });
     printed
 }

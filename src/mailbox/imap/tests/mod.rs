@@ -1,1 +1,2 @@
 mod mirror;
+mod secret;
