@@ -19,14 +19,14 @@ mod sendlog;
 mod journey;
 // Rows: reports with their decisions.
 mod inbox;
-// The suppression list: plan, import, scrub, export and webhook.
-mod suppress;
 // Counts, rates, the alarm and the weekly summary.
 mod trends;
 // A row as a pane, a record, a notice or a bounce.
 mod present;
 // The user's own programs.
 mod hooks;
+// The suppression list: plan, import, scrub, export, and the outbox that tells other programs.
+mod suppress;
 // The configuration file.
 mod config;
 // What every command starts from.
