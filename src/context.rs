@@ -10,7 +10,7 @@ use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
 use crate::sendlog::{Detail, LogFiles, LogReader, Logs, Storing};
 use crate::suppress::Automation;
-use crate::suppress::webhook::WebhookSender;
+use crate::suppress::outbox::webhook::WebhookSender;
 use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
 use anyhow::{Context as _, Result};

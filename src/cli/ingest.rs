@@ -6,7 +6,7 @@ use super::unattended::{self, Unattended};
 use crate::context::Context;
 use crate::mailbox;
 
-use crate::suppress::webhook::Sending;
+use crate::suppress::outbox::Sending;
 use anyhow::Result;
 use std::path::PathBuf;
 

@@ -8,7 +8,7 @@ use crate::base::text::count;
 use crate::context::Context;
 use crate::inbox::{Column, Counts, Row, Sort};
 use crate::present::record::{self, Record};
-use crate::suppress::webhook::event;
+use crate::suppress::outbox::event;
 use anyhow::Result;
 use std::path::PathBuf;
 

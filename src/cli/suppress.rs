@@ -153,7 +153,7 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));
     }
     if !args.dry_run {
-        super::unattended::post(context, suppress::webhook::Sending::Brief);
+        super::unattended::post(context, suppress::outbox::Sending::Brief);
     }
     Ok(())
 }

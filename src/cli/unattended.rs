@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::inbox::{Inbox, Reason, RowId, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
-use crate::suppress::webhook::Sending;
+use crate::suppress::outbox::Sending;
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
 use anyhow::Result;

@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::mailbox::{Changes, Follower, Wake, Waker};
 use crate::sendlog::LOG_POLL;
-use crate::suppress::webhook::Sending;
+use crate::suppress::outbox::Sending;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;

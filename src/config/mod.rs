@@ -16,7 +16,7 @@ use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
 use crate::sendlog::{LogCommand, LogFiles, Logs};
 use crate::suppress::Automation;
-use crate::suppress::webhook::Webhook;
+use crate::suppress::outbox::webhook::Webhook;
 use crate::trends::{Levels, Thresholds};
 use anyhow::{Context as _, Result, anyhow};
 use chrono::TimeDelta;

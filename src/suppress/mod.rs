@@ -4,11 +4,11 @@ mod columns;
 pub(crate) mod export;
 pub(crate) mod import;
 mod new_suppression;
+pub(crate) mod outbox;
 mod plan;
 pub(crate) mod scrub;
 #[cfg(test)]
 mod tests;
-pub(crate) mod webhook;
 
 pub(crate) use new_suppression::NewSuppression;
 pub(crate) use plan::{Hold, Plan, ScopeBy, Target, Terms};
@@ -26,7 +26,7 @@ pub(crate) struct Automation {
     pub(crate) unattended: Trust,
     /// The `account` of each event.
     pub(crate) account: String,
-    pub(crate) webhook: Option<webhook::Webhook>,
+    pub(crate) webhook: Option<outbox::webhook::Webhook>,
 }
 
 /// Carries out a plan in one transaction, events included. If another program has decided

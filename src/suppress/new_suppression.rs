@@ -8,7 +8,7 @@ use crate::inbox::{Advice, Row, Status};
 use crate::ledger::{BY_HAND, Basis, Change, Suppression};
 use crate::report::trust::Trust;
 use crate::report::{ReportId, Source, TagKind};
-use crate::suppress::webhook::event;
+use crate::suppress::outbox::event;
 use anyhow::Result;
 
 pub(crate) struct NewSuppression {

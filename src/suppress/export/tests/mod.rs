@@ -4,7 +4,7 @@ mod formats;
 use super::*;
 use crate::base::json;
 use crate::suppress::import::{StatusChoice, read_suppressions};
-use crate::suppress::webhook::event;
+use crate::suppress::outbox::event;
 use crate::testing::{Desk, Mail, address, clock};
 use serde_json::{Value, json};
 

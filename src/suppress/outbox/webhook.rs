@@ -1,9 +1,5 @@
 //! Posts the outbox: at least once, signed, with time-outs and back-off, following no redirect.
 
-pub(crate) mod event;
-#[cfg(test)]
-mod tests;
-
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
@@ -174,7 +170,7 @@ impl std::fmt::Display for Busy {
 }
 
 /// Seconds or a date (RFC 9110 section 10.2.3). `now` is rounded down, so a second is added.
-fn retry_after(value: &str, now: Time) -> Option<Time> {
+pub(super) fn retry_after(value: &str, now: Time) -> Option<Time> {
     let in_seconds = value
         .trim()
         .parse::<u32>()
@@ -186,11 +182,11 @@ fn retry_after(value: &str, now: Time) -> Option<Time> {
 }
 
 /// Two seconds, doubling with each failure.
-fn pause(earlier_attempts: u32) -> TimeDelta {
+pub(super) fn pause(earlier_attempts: u32) -> TimeDelta {
     TimeDelta::seconds(2 << earlier_attempts.min(20)).min(LONGEST_PAUSE)
 }
 
-fn signature(secret: &str, body: &str) -> Result<String> {
+pub(super) fn signature(secret: &str, body: &str) -> Result<String> {
     let mac = Hmac::<Sha256>::new_from_slice(secret.as_bytes())?.chain_update(body);
     Ok(BASE64_URL_SAFE_NO_PAD.encode(mac.finalize().into_bytes()))
 }

@@ -1,4 +1,4 @@
-use crate::suppress::webhook::*;
+use crate::suppress::outbox::webhook::*;
 
 #[test]
 fn the_signature_is_rfc_4231_case_2_in_base64url() {
