@@ -33,6 +33,17 @@ CREATE TABLE last_import (
     until INTEGER NOT NULL
 );
 
+-- The rows of the outbox that call one of the user's actions. The others are webhook events.
+CREATE TABLE outbox_action (
+    id       INTEGER PRIMARY KEY, -- of the row in the outbox
+    revision INTEGER NOT NULL,    -- the history row of its decision
+    name     TEXT NOT NULL,
+    input    BLOB NOT NULL,
+    process  INTEGER,             -- the fblview that is running it
+    failure  TEXT NOT NULL DEFAULT ''
+);
+CREATE TRIGGER outbox_action_goes AFTER DELETE ON outbox BEGIN DELETE FROM outbox_action WHERE id = old.id; END;
+
 -- The rest is what the configured send logs have said. Keys are 64-bit hashes, and a BLOB is in the postcard format.
 
 -- How far each log was read, and who sent the mail that is still in the queue. At most one row.

@@ -10,6 +10,8 @@ use crate::report::Site;
 use crate::report::recover_rules::Subscribers;
 use crate::sendlog::{Detail, LogFiles, LogReader, Logs, Storing};
 use crate::suppress::Automation;
+use crate::suppress::outbox::actions::ActionRunner;
+use crate::suppress::outbox::background::Background;
 use crate::suppress::outbox::webhook::WebhookSender;
 use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
@@ -184,6 +186,27 @@ impl Context {
     pub(crate) fn webhook_sender(&self) -> Option<WebhookSender> {
         let webhook = self.automation.webhook.clone()?;
         Some(WebhookSender::new(webhook, &self.database, self.clock))
+    }
+
+    /// `None` if no action runs by itself.
+    pub(crate) fn action_runner(&self) -> Option<ActionRunner> {
+        let triggers = &self.automation.triggers;
+        if triggers.is_empty() {
+            return None;
+        }
+        Some(ActionRunner::new(triggers.clone(), &self.database, self.clock))
+    }
+
+    /// Starts a courier for the webhook and one for the actions, as far as they are configured.
+    pub(crate) fn start_couriers(&self, failed: impl Fn(String) + Clone + Send + 'static) -> Vec<Background> {
+        let mut couriers = Vec::new();
+        if let Some(sender) = self.webhook_sender() {
+            couriers.push(Background::start(sender, self.clock, failed.clone()));
+        }
+        if let Some(runner) = self.action_runner() {
+            couriers.push(Background::start(runner, self.clock, failed));
+        }
+        couriers
     }
 
     /// For a command that promises to store nothing.

@@ -1,6 +1,7 @@
 //! What all the programs that we start have in common.
 
 use super::text::fit;
+use nix::errno::Errno;
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use std::fs::File;
@@ -31,6 +32,11 @@ pub(crate) fn stop(child: &mut Child) -> io::Result<()> {
     }
     child.wait()?;
     Ok(())
+}
+
+/// Whether a process has this number, whoever owns it.
+pub(crate) fn is_alive(process: u32) -> bool {
+    kill(Pid::from_raw(process.cast_signed()), None) != Err(Errno::ESRCH)
 }
 
 /// As far as Linux tells.

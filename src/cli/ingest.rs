@@ -1,8 +1,8 @@
 //! `fblview ingest`
 
-use super::Exit;
 use super::output::note;
-use super::unattended::{self, Unattended};
+use super::unattended::Unattended;
+use super::{Exit, outbox};
 use crate::context::Context;
 use crate::mailbox;
 
@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args, context: impl FnOnce() -> Result<Context>) -> Exi
         let mut pass = Unattended::new(std::slice::from_ref(&stored), &context)?;
         pass.read_mail();
         pass.act()?;
-        unattended::post(&context, Sending::Brief);
+        outbox::send(&context, Sending::Brief);
         anyhow::Ok(())
     };
     if let Err(error) = act() {

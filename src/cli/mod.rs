@@ -13,6 +13,7 @@ mod ingest;
 mod init;
 mod list;
 mod manual;
+mod outbox;
 mod output;
 mod progress;
 mod question;

@@ -1,12 +1,14 @@
 //! `fblview suppress`
 
+use super::outbox;
 use super::output::{note, print_lines};
 use crate::base::address::{Address, NotAnAddress};
 use crate::base::text::count;
 use crate::context::Context;
 use crate::inbox::Inbox;
-use crate::ledger::{Actor, BY_HAND, Scope, Suppression};
-use crate::suppress::{self, Plan, ScopeBy, Terms};
+use crate::ledger::{Actor, Scope};
+use crate::suppress::outbox::Sending;
+use crate::suppress::{self, Plan, ScopeBy, Terms, by_hand};
 use anyhow::{Result, bail};
 use std::path::PathBuf;
 
@@ -46,7 +48,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     if args.from.is_empty() {
-        by_hand(args, context)
+        from_addresses(args, context)
     } else {
         from_reports(args, context)
     }
@@ -56,7 +58,7 @@ fn verb(args: &Args) -> &'static str {
     if args.dry_run { "would suppress" } else { "suppressed" }
 }
 
-fn by_hand(args: &Args, context: &Context) -> Result<()> {
+fn from_addresses(args: &Args, context: &Context) -> Result<()> {
     let parse = |text: &String| match Address::parse(text) {
         Err(cause @ NotAnAddress::Placeholder(_)) if !args.force => {
             bail!("{text:?} is {cause}; if it is a real mailbox, use --force")
@@ -77,9 +79,13 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
     } else {
         ledger.write(Actor::Command, now, |change| {
             for address in &addresses {
-                let mut suppression = Suppression::new(address.clone(), scope.clone(), BY_HAND, now);
-                suppression.note = note.into();
-                are_new.push(change.suppress(suppression, None, note)?);
+                are_new.push(by_hand::add(
+                    change,
+                    address,
+                    &scope,
+                    note,
+                    &context.automation.triggers,
+                )?);
             }
             Ok(())
         })?;
@@ -91,7 +97,11 @@ fn by_hand(args: &Args, context: &Context) -> Result<()> {
             scope.suffix()
         )
     };
-    print_lines(addresses.iter().zip(are_new).map(line))
+    print_lines(addresses.iter().zip(are_new).map(line))?;
+    if !args.dry_run {
+        outbox::run_actions(context, Sending::Brief);
+    }
+    Ok(())
 }
 
 fn from_reports(args: &Args, context: &Context) -> Result<()> {
@@ -153,7 +163,7 @@ fn from_reports(args: &Args, context: &Context) -> Result<()> {
         note(format_args!("left {} for review: {reason}", count(reports, "report")));
     }
     if !args.dry_run {
-        super::unattended::post(context, suppress::outbox::Sending::Brief);
+        outbox::send(context, Sending::Brief);
     }
     Ok(())
 }

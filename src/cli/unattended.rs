@@ -6,7 +6,6 @@ use crate::context::Context;
 use crate::inbox::{Inbox, Reason, RowId, Scanner};
 use crate::ledger::{Actor, Ledger};
 use crate::report::Kind;
-use crate::suppress::outbox::Sending;
 use crate::suppress::{self, Hold, Plan};
 use crate::trends;
 use anyhow::Result;
@@ -151,17 +150,5 @@ impl<'a> Unattended<'a> {
         }
         self.alarms = alarms.iter().map(|alarm| alarm.origin.clone()).collect();
         Ok(())
-    }
-}
-
-/// Tries the outbox. What fails stays there, so it is no error of the command's.
-pub(super) fn post(context: &Context, sending: Sending) {
-    let Some(mut sender) = context.webhook_sender() else {
-        return;
-    };
-    match sender.run(sending, &note) {
-        Ok(None) => {}
-        Ok(Some(_)) => note("some events wait in the outbox; `fblview watch` sends them"),
-        Err(error) => note(format_args!("webhook: {error:#}")),
     }
 }

@@ -1,9 +1,12 @@
 //! `fblview unsuppress`
 
+use super::outbox;
 use super::output::{note, print_lines};
 use crate::base::address::Address;
 use crate::context::Context;
 use crate::ledger::{Actor, Scope};
+use crate::suppress::by_hand;
+use crate::suppress::outbox::Sending;
 use anyhow::Result;
 
 #[derive(clap::Args)]
@@ -57,7 +60,13 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     if !lifting.is_empty() {
         ledger.write(Actor::Command, context.clock.now(), |change| {
             for suppression in &lifting {
-                change.lift(&suppression.address, &suppression.scope, args.note.trim())?;
+                by_hand::lift(
+                    change,
+                    &suppression.address,
+                    &suppression.scope,
+                    args.note.trim(),
+                    &context.automation.triggers,
+                )?;
             }
             Ok(())
         })?;
@@ -67,5 +76,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         lifting
             .iter()
             .map(|suppression| format!("lifted {}{}", suppression.address, suppression.scope.suffix())),
-    )
+    )?;
+    outbox::run_actions(context, Sending::Brief);
+    Ok(())
 }

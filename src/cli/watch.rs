@@ -1,14 +1,15 @@
 //! `fblview watch`
 
-use super::fetch;
 use super::output::note;
-use super::unattended::{self, Unattended};
+use super::unattended::Unattended;
+use super::{fetch, outbox};
 use crate::base::threads::lock;
 use crate::context::Context;
 use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::mailbox::{Changes, Follower, Wake, Waker};
 use crate::sendlog::LOG_POLL;
 use crate::suppress::outbox::Sending;
+use crate::suppress::outbox::background::Background;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -23,7 +24,7 @@ const RETRY: Duration = Duration::from_secs(30);
 pub(super) struct Args {
     /// With its subfolders; if none is given, the configured mailbox or IMAP account
     maildir: Option<PathBuf>,
-    /// End after one pass, trying each waiting event once
+    /// End after one pass, trying each waiting event and action once
     #[arg(long)]
     once: bool,
 }
@@ -45,7 +46,7 @@ fn once(mut pass: Unattended<'_>, account: Option<&Account>, context: &Context) 
     super::progress::show("Reading the mail");
     pass.read_mail();
     let acted = pass.act();
-    unattended::post(context, Sending::All);
+    outbox::send(context, Sending::All);
     acted?;
     fetched?;
     Ok(())
@@ -62,7 +63,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
         follow(account);
     }
     stop_on_signal(waker.clone())?;
-    let webhook = context.webhook_sender().map(|sender| sender.spawn(note));
+    let couriers = context.start_couriers(note);
 
     let mut database_watch = None;
     let mut last_read = Instant::now();
@@ -79,9 +80,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
         if database_watch.is_none() && context.database.exists() {
             database_watch = watch(&waker, &context.database, Wake::Database).ok();
         }
-        if let Some(webhook) = &webhook {
-            let _ = webhook.send(());
-        }
+        couriers.iter().for_each(Background::wake);
         // A log line may come after its report: a log is shipped late, or a delivery was deferred.
         if context.logs().is_empty() || acted.is_err() {
             RETRY
@@ -89,6 +88,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
             LOG_POLL
         }
     });
+    couriers.into_iter().for_each(Background::stop);
     Ok(())
 }
 

@@ -10,7 +10,7 @@ pub(crate) use subscribers::read_subscribers;
 use crate::base::limits::{CONFIG_BYTES, Limit};
 use crate::base::ours::Ours;
 use crate::base::{encoding, providers};
-use crate::hooks::Action;
+use crate::hooks::{Action, Triggers};
 use crate::mailbox::imap::{Account, Refusals, Secret, Tls};
 use crate::report::recover_rules::RecoverRule;
 use crate::report::trust::{Policy, Trust};
@@ -77,13 +77,7 @@ impl Config {
         let rule = |rule: &file::RecoverRule| {
             RecoverRule::new(&rule.header, rule.pattern.get_ref()).map_err(|cause| (Some(rule.pattern.span()), cause))
         };
-        let action = |action: toml::Spanned<Action>| match action.get_ref().check() {
-            Ok(()) => Ok(action.into_inner()),
-            Err(cause) => Err((
-                Some(action.span()),
-                format!("in the action {:?}, {cause}", action.get_ref().name),
-            )),
-        };
+        let actions = actions(file.action)?;
         let general = thresholds(Thresholds::default(), &file.rates.warn, &file.rates.high)?;
         let for_provider = |(name, own): (&String, &file::Thresholds)| {
             Ok((
@@ -97,6 +91,12 @@ impl Config {
                 url: url.0,
                 secret: secret.map(toml::Spanned::into_inner),
             }),
+        };
+        let policy = Policy {
+            authserv_ids: file.trust.authserv_id.0.into_iter().map(|id| id.0).collect(),
+            service: file.trust.service,
+            only_above_intake: file.trust.only_above_intake,
+            reporters: file.trust.reporters.into_iter().map(|reporter| reporter.0).collect(),
         };
         Ok(Self {
             mailbox: paths(file.mailbox),
@@ -114,12 +114,7 @@ impl Config {
                 one_off: LogFiles::default(),
             },
             subscribers: file.recover.subscribers.map(resolve),
-            policy: Policy {
-                authserv_ids: file.trust.authserv_id.0.into_iter().map(|id| id.0).collect(),
-                service: file.trust.service,
-                only_above_intake: file.trust.only_above_intake,
-                reporters: file.trust.reporters.into_iter().map(|reporter| reporter.0).collect(),
-            },
+
             ours: Ours {
                 role: file.ours.role,
                 panel: file.ours.panel,
@@ -133,7 +128,9 @@ impl Config {
                 },
                 account: file.webhook.account.unwrap_or("fblview".into()),
                 webhook,
+                triggers: Triggers::among(&actions, &policy),
             },
+            policy,
             levels: Levels {
                 general,
                 providers: file
@@ -144,7 +141,7 @@ impl Config {
                     .collect::<Result<_, Mistake>>()?,
             },
             imap: file.imap.map(|imap| account(imap, resolve)).transpose()?,
-            actions: file.action.into_iter().map(action).collect::<Result<_, _>>()?,
+            actions,
         })
     }
 }
@@ -161,6 +158,24 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     };
     let bytes = read().with_context(|| format!("cannot read the configuration {}", path.display()))?;
     Ok(encoding::decode(&encoding::normalize(&bytes), None).into_owned())
+}
+
+fn actions(tables: Vec<toml::Spanned<Action>>) -> Result<Vec<Action>, Mistake> {
+    let mut actions: Vec<Action> = Vec::new();
+    for table in tables {
+        let span = Some(table.span());
+        let action = table.into_inner();
+        if let Err(cause) = action.check() {
+            return Err((span, format!("in the action {:?}, {cause}", action.name)));
+        }
+        // A call in the outbox knows its action by these two.
+        let is_twin = |earlier: &Action| earlier.name == action.name && earlier.on == action.on;
+        if action.on.is_some() && actions.iter().any(is_twin) {
+            return Err((span, format!("two actions with this `on` are named {:?}", action.name)));
+        }
+        actions.push(action);
+    }
+    Ok(actions)
 }
 
 fn account(imap: toml::Spanned<file::Imap>, resolve: impl Fn(PathBuf) -> PathBuf) -> Result<Account, Mistake> {

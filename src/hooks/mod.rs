@@ -1,12 +1,14 @@
-//! The user's own programs, run on a row from the inspector. There is no shell, and nothing runs unattended.
+//! The user's own programs, run on a row from the inspector or by themselves after a decision. There is no shell.
 
 mod run;
 mod shell;
 mod template;
 #[cfg(test)]
 mod tests;
+mod triggers;
 
 pub(crate) use run::{Job, run_in_turn};
+pub(crate) use triggers::{Trigger, Triggers};
 
 use crate::base::clock::Clock;
 use crate::base::json;
@@ -16,13 +18,19 @@ use crate::present::{bounce, notice};
 use crate::report::trust::Policy;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Deserialize;
+use serde_json::Value;
 use std::time::Duration;
-use template::{RECIPIENT, fill, has_placeholder, placeholders};
+use template::{RECIPIENT, SCOPE, fill, has_placeholder, placeholders};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Action {
     pub(crate) name: String,
+    /// The decision after which it runs by itself. Without one, the `!` key offers it.
+    pub(crate) on: Option<Trigger>,
+    /// It passes over decisions that are limited to one list or customer.
+    #[serde(default)]
+    only_all_mail: bool,
     #[serde(default)]
     when: String,
     run: Vec<String>,
@@ -58,14 +66,35 @@ impl Action {
             "the program itself cannot come from a report"
         );
         let row = serde_json::to_value(Record::default())?;
-        for key in self.run.iter().flat_map(|argument| placeholders(argument)) {
-            let is_known = key == RECIPIENT || row.get(key).is_some();
+        for key in self.placeholders() {
+            let is_known = key == RECIPIENT || (key == SCOPE && self.on.is_some()) || row.get(key).is_some();
             ensure!(
                 is_known,
                 "{{{key}}} is not a key of `list --format json`, nor {{{RECIPIENT}}}"
             );
         }
-        Ok(())
+        match self.on {
+            None if self.only_all_mail => bail!("only_all_mail needs `on`"),
+            Some(_) if self.handles => bail!("`handles` is for the ! key, so it cannot stand with `on`"),
+            Some(Trigger::Lift) if self.needs_a_report() => bail!(
+                "a lift has no report: leave out `when`, and use only {{{RECIPIENT}}}, {{{SCOPE}}} and stdin = \"json\""
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn placeholders(&self) -> impl Iterator<Item = &str> {
+        self.run.iter().flat_map(|argument| placeholders(argument))
+    }
+
+    /// Whether a decision alone is too little for it.
+    fn needs_a_report(&self) -> bool {
+        let has_key_of_a_report = self.placeholders().any(|key| key != RECIPIENT && key != SCOPE);
+        has_key_of_a_report || !self.when.is_empty() || self.reads_the_message()
+    }
+
+    fn time_limit(&self) -> Duration {
+        Duration::from_secs(self.timeout.into())
     }
 
     /// Fails for an action that must never run. The configuration still loads, so that mail is still handled.
@@ -78,7 +107,7 @@ impl Action {
 
     /// Whether [`Self::job`] needs the row's message.
     pub(crate) fn reads_the_message(&self) -> bool {
-        matches!(self.stdin, Some(Input::Bounce | Input::Report))
+        matches!(self.stdin, Some(Input::Notice | Input::Bounce | Input::Report))
     }
 
     /// The rows that its `when` lets through.
@@ -91,31 +120,43 @@ impl Action {
 
     /// The exact command for this row. `bytes` is its message.
     pub(crate) fn job(&self, row: &Row, bytes: &[u8], inbox: &Inbox, policy: &Policy, clock: Clock) -> Result<Job> {
-        self.check_safety()?;
-        let record = Record::of(row, policy);
-        let mut values = serde_json::to_value(&record)?;
+        let mut values = serde_json::to_value(Record::of(row, policy))?;
         values[RECIPIENT] = row.address().map(ToString::to_string).into();
-        let input = match self.stdin {
-            None => Vec::new(),
+        let text = self.text_from_message(row, bytes, inbox, clock)?;
+        Ok(Job {
+            report: Some(row.report.id),
+            ..self.job_from(&values, &text)?
+        })
+    }
+
+    /// Empty unless its `stdin` is one of those that are made from the message.
+    fn text_from_message(&self, row: &Row, bytes: &[u8], inbox: &Inbox, clock: Clock) -> Result<Vec<u8>> {
+        Ok(match self.stdin {
             Some(Input::Notice) => notice::build(row, inbox, clock.now())?.text.into(),
             Some(Input::Bounce) => bounce::build(row, &row.parse(bytes)?, inbox, clock.now())?.into(),
             Some(Input::Report) => bytes.into(),
-            Some(Input::Json) => {
-                let mut line = Vec::new();
-                json::write_line(&mut line, &record)?;
-                line
-            }
-        };
+            Some(Input::Json) | None => Vec::new(),
+        })
+    }
+
+    fn job_from(&self, values: &Value, text: &[u8]) -> Result<Job> {
+        self.check_safety()?;
+        let mut input = Vec::new();
+        match self.stdin {
+            None => {}
+            Some(Input::Json) => json::write_line(&mut input, values)?,
+            Some(Input::Notice | Input::Bounce | Input::Report) => input.extend(text),
+        }
         Ok(Job {
             name: self.name.clone(),
-            report: row.report.id,
+            report: None,
             command: self
                 .run
                 .iter()
-                .map(|argument| fill(argument, &values))
+                .map(|argument| fill(argument, values))
                 .collect::<Result<_>>()?,
             input,
-            time_limit: Duration::from_secs(self.timeout.into()),
+            time_limit: self.time_limit(),
         })
     }
 }

@@ -11,11 +11,12 @@ use std::process::{Command, ExitStatus};
 use std::time::Duration;
 use wait_timeout::ChildExt;
 
-/// An action, filled in for one report and ready to run.
+/// An action, filled in and ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Job {
     pub(crate) name: String,
-    pub(super) report: ReportId,
+    /// In whose history it is recorded, if a person started it.
+    pub(super) report: Option<ReportId>,
     pub(super) command: Vec<String>,
     pub(super) input: Vec<u8>,
     pub(super) time_limit: Duration,

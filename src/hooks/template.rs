@@ -5,8 +5,10 @@ use crate::present::record;
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-/// The one placeholder that is no key of the JSON row: the complainant, where certain.
+/// No key of the JSON row: the complainant where certain, or the person whom a decision is about.
 pub(super) const RECIPIENT: &str = "recipient";
+/// The list or customer that a decision is limited to. It is empty for all mail.
+pub(super) const SCOPE: &str = "scope";
 
 enum Piece<'a> {
     Text(&'a str),
@@ -58,7 +60,7 @@ pub(super) fn fill(argument: &str, row: &Value) -> Result<String> {
             Piece::Placeholder(key) => {
                 let value = record::cell(&row[key]);
                 let qualifier = if key == RECIPIENT { " that is certain" } else { "" };
-                ensure!(!value.is_empty(), "this report has no {key}{qualifier}");
+                ensure!(!value.is_empty() || key == SCOPE, "this report has no {key}{qualifier}");
                 ensure!(!value.contains(is_unsafe), "its {key} holds a control character");
                 let starts_an_option = filled.is_empty() && value.starts_with(['-', '+']);
                 ensure!(!starts_an_option, "its {key} would be taken for an option");

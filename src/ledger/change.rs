@@ -118,10 +118,11 @@ impl Change<'_> {
         Ok(!rows.is_empty())
     }
 
-    /// Holds back the unsent events about an address, so that undoing `revision` can bring them back.
+    /// Holds back the unsent webhook events about an address, so that undoing `revision` can bring them back.
     pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
         let mut update = self.db.prepare_cached(
-            "UPDATE outbox SET withdrawn = ? WHERE address_key = ? AND scope = ? AND withdrawn IS NULL",
+            "UPDATE outbox SET withdrawn = ?
+             WHERE address_key = ? AND scope = ? AND withdrawn IS NULL AND id NOT IN (SELECT id FROM outbox_action)",
         )?;
         for key in keys_of(self.db, address)? {
             update.execute((revision, key, scope.as_str()))?;

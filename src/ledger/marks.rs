@@ -10,11 +10,11 @@ const ALARM: &str = "alarm";
 
 impl Change<'_> {
     /// Notes that one of the user's actions was started or has ended.
-    pub(crate) fn record_run(&self, report: ReportId, what: &str) -> Result<()> {
+    pub(crate) fn record_run(&self, report: Option<ReportId>, what: &str) -> Result<()> {
         self.record(
             RAN,
             &About {
-                report: Some(report),
+                report,
                 detail: what,
                 address: None,
             },

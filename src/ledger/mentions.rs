@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 const STRUCK_OUT: &str = "[forgotten]";
 
 /// Each table and column that holds free text.
-const FREE_TEXT: [(&str, &str); 12] = [
+const FREE_TEXT: [(&str, &str); 13] = [
     ("history", "detail"),
     ("suppression", "note"),
     ("suppression", "reason"),
@@ -20,6 +20,7 @@ const FREE_TEXT: [(&str, &str); 12] = [
     ("closure", "subject"),
     ("identity", "subject"),
     ("outbox", "body"),
+    ("outbox_action", "failure"),
     ("log_line", "text"),
     ("log_origin", "origin"),
     ("log_progress", "waiting"),

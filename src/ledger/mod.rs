@@ -2,6 +2,7 @@
 //!
 //! `store` opens the file and `change` writes to it. The files above those two add one subject each.
 
+mod action_calls;
 mod backup;
 mod basis;
 mod change;
@@ -30,6 +31,7 @@ mod suppression;
 mod tests;
 mod undo;
 
+pub(crate) use action_calls::{ActionCall, Calls, WaitingCall};
 pub(crate) use backup::back_up;
 pub(crate) use basis::Basis;
 pub(crate) use change::{Actor, Change};

@@ -1,4 +1,4 @@
-//! Webhook events, kept until the receiver has accepted them.
+//! The outbox, and the webhook events in it. They are kept until the receiver has accepted them.
 
 use super::change::{Actor, Change};
 use super::sql::{keys_of, time};
@@ -23,7 +23,7 @@ pub(crate) struct WebhookEvent {
 /// A waiting event's place in the outbox.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OutboxEntry {
-    row: i64,
+    pub(crate) row: i64,
     pub(crate) attempts: u32,
     pub(crate) due_at: Time,
 }
@@ -31,6 +31,13 @@ pub(crate) struct OutboxEntry {
 impl Change<'_> {
     /// Stores an event about this suppression, to be posted once the transaction is on the disk.
     pub(crate) fn enqueue(&mut self, event: &WebhookEvent, address: &Address, scope: &Scope) -> Result<()> {
+        let id = self.insert_in_outbox(&event.id, &event.body, address, scope)?;
+        self.remember(|| Step::WebhookEvent { id });
+        Ok(())
+    }
+
+    /// Returns the number of the row.
+    pub(super) fn insert_in_outbox(&self, id: &str, body: &str, address: &Address, scope: &Scope) -> Result<i64> {
         let due_at = if self.actor == Actor::Inspector {
             self.now + TIME_TO_UNDO
         } else {
@@ -38,15 +45,8 @@ impl Change<'_> {
         };
         let insert =
             "INSERT OR REPLACE INTO outbox (event_id, address_key, scope, body, due_at) VALUES (?, ?, ?, ?, ?)";
-        let id = self.db.prepare_cached(insert)?.insert((
-            &event.id,
-            address.key(),
-            scope.as_str(),
-            &event.body,
-            due_at.timestamp(),
-        ))?;
-        self.remember(|| Step::WebhookEvent { id });
-        Ok(())
+        let values = (id, address.key(), scope.as_str(), body, due_at.timestamp());
+        Ok(self.db.prepare_cached(insert)?.insert(values)?)
     }
 
     /// Brings back the events that `revision` withdrew.
@@ -60,27 +60,27 @@ impl Change<'_> {
         Ok(())
     }
 
-    pub(super) fn remove_event(&self, row: i64) -> Result<()> {
-        self.db
-            .prepare_cached("DELETE FROM outbox WHERE id = ?")?
-            .execute([row])?;
-        Ok(())
+    /// Returns false if it had gone already.
+    pub(crate) fn remove_from_outbox(&self, row: i64) -> Result<bool> {
+        let mut delete = self.db.prepare_cached("DELETE FROM outbox WHERE id = ?")?;
+        Ok(delete.execute([row])? > 0)
     }
 
     /// Counts an attempt and sets the next, before the post is made: a crash then only delays it.
     /// `None` if the event was withdrawn, or another program has taken this attempt.
     pub(crate) fn claim(&self, entry: OutboxEntry, retry_at: Time) -> Result<Option<WebhookEvent>> {
-        let update = "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body";
-        let event = |row: &rusqlite::Row<'_>| {
-            Ok(WebhookEvent {
-                id: row.get(0)?,
-                body: row.get(1)?,
-            })
-        };
-        Ok(self
-            .db
-            .prepare_cached(update)?
-            .query_row((retry_at.timestamp(), entry.row, entry.attempts), event)
+        let claimed = self.count_attempt(entry.row, entry.attempts, retry_at)?;
+        Ok(claimed.map(|(id, body)| WebhookEvent { id, body }))
+    }
+
+    /// The row's event id and body, if it still waits and has had exactly so many attempts.
+    pub(super) fn count_attempt(&self, row: i64, attempts: u32, retry_at: Time) -> Result<Option<(String, String)>> {
+        let mut update = self.db.prepare_cached(
+            "UPDATE outbox SET attempts = attempts + 1, due_at = ?
+             WHERE id = ? AND attempts = ? AND withdrawn IS NULL RETURNING event_id, body",
+        )?;
+        Ok(update
+            .query_row((retry_at.timestamp(), row, attempts), |row| row.try_into())
             .optional()?)
     }
 
@@ -93,14 +93,10 @@ impl Change<'_> {
             .map(drop)?)
     }
 
-    pub(crate) fn mark_sent(&self, entry: OutboxEntry) -> Result<()> {
-        self.remove_event(entry.row)
-    }
-
-    pub(crate) fn postpone(&self, entry: OutboxEntry, until: Time) -> Result<()> {
+    pub(crate) fn postpone(&self, row: i64, until: Time) -> Result<()> {
         self.db
             .prepare_cached("UPDATE outbox SET due_at = ? WHERE id = ?")?
-            .execute((until.timestamp(), entry.row))?;
+            .execute((until.timestamp(), row))?;
         Ok(())
     }
 }
@@ -116,11 +112,12 @@ impl Ledger {
         })
     }
 
-    /// What waits to be sent, soonest first.
+    /// The webhook events that wait, soonest first.
     pub(crate) fn outbox(&mut self) -> Result<Vec<OutboxEntry>> {
         self.read(|db| {
             let mut query = db.prepare_cached(
-                "SELECT id, attempts, due_at FROM outbox WHERE withdrawn IS NULL ORDER BY due_at, id",
+                "SELECT id, attempts, due_at FROM outbox
+                 WHERE withdrawn IS NULL AND id NOT IN (SELECT id FROM outbox_action) ORDER BY due_at, id",
             )?;
             let entries = query.query_map([], |row| {
                 Ok(OutboxEntry {

@@ -1,5 +1,6 @@
 //! What a change was about, kept so that it can be undone.
 
+use super::action_calls::Calls;
 use super::closure::{Closable, Closure};
 use super::suppression::{Scope, SuppressionRow};
 use crate::base::address::Address;
@@ -41,6 +42,12 @@ pub(super) enum Step {
     },
     WebhookEvent {
         id: i64,
+    },
+    Calls {
+        address: Address,
+        scope: Scope,
+        revision: i64,
+        calls: Calls,
     },
 }
 

@@ -1,17 +1,26 @@
 //! Takes back a change. The history keeps both the change and its undoing.
 
 use super::change::{About, Change};
-use super::sql::{REOPENED, UNDONE};
+use super::sql::{RAN, REOPENED, UNDONE};
 use super::steps::{Step, Undo};
 use super::suppression::{Scope, SuppressionRow};
 use crate::base::address::Address;
 use anyhow::Result;
+use std::collections::{BTreeSet, HashSet};
+
+/// What an undo could not take back.
+#[derive(Debug, Default)]
+pub(crate) struct NotUndone {
+    /// How many were left alone, because something else has since changed them or come to rest on them.
+    pub(crate) suppressions: usize,
+    /// Those that had already run.
+    pub(crate) actions: BTreeSet<String>,
+}
 
 impl Change<'_> {
-    /// Returns how many suppressions were left alone, because something else has since changed
-    /// them or come to rest on them.
-    pub(crate) fn undo(&mut self, undo: &Undo) -> Result<usize> {
-        let mut left_alone = 0;
+    pub(crate) fn undo(&mut self, undo: &Undo) -> Result<NotUndone> {
+        let mut not_undone = NotUndone::default();
+        let mut restored = HashSet::new();
         for step in undo.0.iter().rev() {
             match step {
                 Step::Suppression {
@@ -20,9 +29,10 @@ impl Change<'_> {
                     revision,
                     before,
                 } => {
-                    let is_restored = self.restore(address, scope, *revision, before.as_deref())?;
-                    if !is_restored {
-                        left_alone += 1;
+                    if self.restore(address, scope, *revision, before.as_deref())? {
+                        restored.insert(*revision);
+                    } else {
+                        not_undone.suppressions += 1;
                     }
                 }
                 Step::Report { report, address, scope } => {
@@ -39,10 +49,27 @@ impl Change<'_> {
                 Step::Dismissal { report, before } => self.set_dismissed(*report, *before, None)?,
                 Step::Identity { subject, before } => self.identify(subject.clone(), before.as_ref())?,
                 Step::Closure { subject, before } => self.set_closure(subject, before.as_ref())?,
-                Step::WebhookEvent { id } => self.remove_event(*id)?,
+                Step::WebhookEvent { id } => {
+                    self.remove_from_outbox(*id)?;
+                }
+                Step::Calls { .. } => {}
             }
         }
-        Ok(left_alone)
+        // A suppression that was left alone keeps its calls.
+        for step in &undo.0 {
+            if let Step::Calls {
+                address,
+                scope,
+                revision,
+                calls,
+            } = step
+                && restored.contains(revision)
+            {
+                let have_run = self.undo_calls(calls, *revision, address, scope)?;
+                not_undone.actions.extend(have_run);
+            }
+        }
+        Ok(not_undone)
     }
 
     /// Puts a suppression back as it was before `revision`. Returns false if something has happened to it since.
@@ -54,11 +81,12 @@ impl Change<'_> {
         before: Option<&SuppressionRow>,
     ) -> Result<bool> {
         let key = (address.lowercase(), scope.as_str());
-        let later = "SELECT 1 FROM history WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector'";
+        let later = "SELECT 1 FROM history
+                     WHERE address_key = ? AND scope = ? AND id > ? AND actor != 'inspector' AND action != ?";
         let is_unchanged = SuppressionRow::of(self.db, address)?
             .iter()
             .any(|now| now.revision == revision);
-        if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision))? {
+        if !is_unchanged || self.db.prepare_cached(later)?.exists((&key.0, key.1, revision, RAN))? {
             return Ok(false);
         }
         let undoing = self.record(

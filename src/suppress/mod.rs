@@ -1,5 +1,6 @@
 //! Turns reports into suppressions, for the inspector, `suppress --from`, `ingest` and `watch`.
 
+pub(crate) mod by_hand;
 mod columns;
 pub(crate) mod export;
 pub(crate) mod import;
@@ -14,6 +15,7 @@ pub(crate) use new_suppression::NewSuppression;
 pub(crate) use plan::{Hold, Plan, ScopeBy, Target, Terms};
 
 use crate::base::clock::Time;
+use crate::hooks::Triggers;
 use crate::inbox::Inbox;
 use crate::ledger::{Actor, Ledger};
 use crate::report::trust::Trust;
@@ -27,6 +29,7 @@ pub(crate) struct Automation {
     /// The `account` of each event.
     pub(crate) account: String,
     pub(crate) webhook: Option<outbox::webhook::Webhook>,
+    pub(crate) triggers: Triggers,
 }
 
 /// Carries out a plan in one transaction, events included. If another program has decided
@@ -51,7 +54,7 @@ pub(crate) fn carry_out(
         }
         for target in std::mem::take(&mut plan.targets) {
             if let Some(row) = inbox.find(target.id)
-                && NewSuppression::new(row, &target, automation).write(change)?
+                && NewSuppression::new(row, &target, inbox, automation).write(change)?
             {
                 plan.targets.push(target);
             }

@@ -4,8 +4,8 @@ use super::Automation;
 use super::plan::Target;
 use crate::base::clock::Time;
 use crate::base::text::printable;
-use crate::inbox::{Advice, Row, Status};
-use crate::ledger::{BY_HAND, Basis, Change, Suppression};
+use crate::inbox::{Advice, Inbox, Row, Status};
+use crate::ledger::{BY_HAND, Basis, Calls, Change, Suppression};
 use crate::report::trust::Trust;
 use crate::report::{ReportId, Source, TagKind};
 use crate::suppress::outbox::event;
@@ -20,10 +20,11 @@ pub(crate) struct NewSuppression {
     reopens: bool,
     /// The report and the account, if there is a webhook.
     event: Option<Box<(Row, String)>>,
+    calls: Calls,
 }
 
 impl NewSuppression {
-    pub(crate) fn new(row: &Row, target: &Target, automation: &Automation) -> Self {
+    pub(crate) fn new(row: &Row, target: &Target, inbox: &Inbox, automation: &Automation) -> Self {
         let report = &row.report;
 
         Self {
@@ -36,6 +37,9 @@ impl NewSuppression {
             // Mail that is no report is no complaint event.
             event: (automation.webhook.is_some() && report.is_report())
                 .then(|| (row.clone(), automation.account.clone()).into()),
+            calls: automation
+                .triggers
+                .calls_for_report(row, &target.address.value, &target.scope, inbox),
         }
     }
 
@@ -70,6 +74,9 @@ impl NewSuppression {
             Some((self.report, basis)),
             &evidence,
         )?;
+        if is_new {
+            change.enqueue_calls(self.calls, &address, &scope)?;
+        }
         if let Some((row, account)) = self.event.as_deref() {
             change.enqueue(
                 &event::build(row, &[&address], account, change.now())?,

@@ -7,6 +7,7 @@ use super::update::Effect;
 use super::workers::Workers;
 use super::{Event, view};
 use crate::hooks::{self, Job};
+use crate::suppress::outbox::background::Background;
 use anyhow::Result;
 use signal_hook::consts::{SIGCONT, SIGTSTP};
 use std::collections::VecDeque;
@@ -24,7 +25,7 @@ pub(super) struct EventLoop<'a> {
     pub(super) screen: Screen,
     pub(super) loader: Loader,
     pub(super) workers: Workers,
-    pub(super) webhook: Option<Sender<()>>,
+    pub(super) couriers: &'a [Background],
     pub(super) send: Sender<Event>,
     pub(super) events: &'a Receiver<Event>,
     /// Taken from the channel, and not yet applied.
@@ -153,9 +154,7 @@ impl EventLoop<'_> {
             Event::Reply(_, reply) => reply(self.app),
             Event::DatabaseChanged => {
                 self.app.follow_ledger();
-                if let Some(webhook) = &self.webhook {
-                    let _ = webhook.send(());
-                }
+                self.couriers.iter().for_each(Background::wake);
             }
             Event::ActionEnded(outcome) => self.app.action_ended(outcome),
             Event::Imap(folder, status) => self.app.link_changed(folder, status),

@@ -16,9 +16,12 @@ mod workers;
 pub(crate) use keys::keys_in_words;
 
 use crate::base::ascii;
+use crate::base::text::printable;
 use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::MirrorStatus;
+use crate::suppress::outbox::background::Background;
+use crate::suppress::outbox::{Courier, Sending};
 
 use anyhow::{Context as _, Result, ensure};
 use event_loop::EventLoop;
@@ -62,7 +65,7 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
     app.is_ascii = ascii::is_wanted();
 
     let (send, events) = mpsc::channel();
-    let webhook = start_webhook(&app.context, send.clone());
+    let couriers = start_couriers(&app.context, send.clone());
     let loader = Loader::start(0, scanner, app.context.clock, send.clone());
     let workers = Workers::new(&app.context.database, &send);
     if let Some(account) = account {
@@ -80,13 +83,15 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
         screen,
         loader,
         workers,
-        webhook,
+        couriers: &couriers,
         send,
         events: &events,
         waiting: Default::default(),
     };
     let outcome = event_loop.run();
-    close(&mut app, &events)?;
+    let closed = close(&mut app, &events);
+    finish_actions(&app.context, couriers);
+    closed?;
     outcome
 }
 
@@ -98,10 +103,7 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
             Ok(Event::Reply(_, reply)) => reply(app),
             Ok(_) => {}
             Err(_) => {
-                let _ = writeln!(
-                    stderr(),
-                    "fblview: waiting for the database, to save the last decisions"
-                );
+                say("waiting for the database, to save the last decisions".into());
                 lock_wait = Duration::MAX;
             }
         }
@@ -123,12 +125,23 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
     Ok(())
 }
 
-/// The result wakes the thread that posts events. `None` if no webhook is configured.
-fn start_webhook(context: &Context, send: Sender<Event>) -> Option<Sender<()>> {
-    let sender = context.webhook_sender()?;
-    Some(sender.spawn(move |text| {
+fn start_couriers(context: &Context, send: Sender<Event>) -> Vec<Background> {
+    context.start_couriers(move |text| {
         let _ = send.send(Event::Trouble(text));
-    }))
+    })
+}
+
+/// Nothing can be undone any more, so the actions for the last decisions need wait no longer.
+fn finish_actions(context: &Context, couriers: Vec<Background>) {
+    if let Some(runner) = context.action_runner() {
+        couriers.into_iter().for_each(Background::stop);
+        runner.finish(Sending::Untried, &say);
+    }
+}
+
+/// The terminal may be gone.
+fn say(text: String) {
+    let _ = writeln!(stderr(), "fblview: {}", printable(&text));
 }
 
 fn listen_for_signals(send: Sender<Event>) -> Result<()> {

@@ -1,5 +1,4 @@
 use crate::hooks::run::*;
-use crate::report::ReportId;
 use std::time::Duration;
 
 #[test]
@@ -8,7 +7,7 @@ fn each_ending_is_told() {
         let command = command.iter().map(|word| word.to_string()).collect();
         Job {
             name: String::new(),
-            report: ReportId(1),
+            report: None,
             command,
             input: b"a\nb\x1b\n".into(),
             time_limit: Duration::from_secs(2),

@@ -28,6 +28,7 @@ fn undo(ledger: &mut Ledger, undo: &Undo) -> usize {
         .write(Actor::Inspector, clock().now(), |change| change.undo(undo))
         .unwrap()
         .0
+        .suppressions
 }
 
 /// The addresses in force, and the events waiting.

@@ -1,4 +1,4 @@
-//! The database's health, and the events that wait in it.
+//! The database's health, and the events and actions that wait in it.
 
 use super::Finding;
 use crate::base::text::count;
@@ -9,7 +9,7 @@ use chrono::TimeDelta;
 use nix::unistd::{AccessFlags, access};
 use std::path::Path;
 
-/// An event that is this late has nobody to send it.
+/// An event or action that is this late has nobody to send it.
 const OVERDUE: TimeDelta = TimeDelta::hours(1);
 
 const RESTORE: &str = "Put a backup in its place with `fblview restore --force FILE`.";
@@ -27,6 +27,7 @@ pub(super) fn check(ledger: &mut Ledger, context: &Context) -> Vec<Finding> {
 fn findings(ledger: &mut Ledger, context: &Context) -> Result<Vec<Finding>> {
     let mut findings = vec![health(ledger, &context.database)?];
     findings.extend(webhook(ledger, context)?);
+    findings.extend(actions(ledger, context)?);
     Ok(findings)
 }
 
@@ -85,4 +86,29 @@ fn webhook(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
         }
         Some(_) => Some(Finding::fine("Webhook", format!("{waiting} to send."))),
     })
+}
+
+fn actions(ledger: &mut Ledger, context: &Context) -> Result<Option<Finding>> {
+    let calls = ledger.waiting_calls()?;
+    let triggers = &context.automation.triggers;
+    let waiting = count(calls.len(), "call");
+    let stuck = |why: String, remedy: &str| {
+        let text = format!("They are stuck with {waiting} to run: {why}.");
+        Ok(Some(Finding::fault("Actions", text, remedy)))
+    };
+    if let Some(call) = calls.iter().find(|call| !triggers.has_one_named(&call.name)) {
+        let why = format!("{:?} is not in the configuration", call.name);
+        return stuck(why, "Put it back. To drop its calls, give it run = [\"true\"].");
+    }
+    if let Some(call) = calls.iter().find(|call| !call.failure.is_empty()) {
+        let why = format!("for {}, {:?} {}", call.person, call.name, call.failure);
+        return stuck(why, "Mend that, then run `fblview watch --once`.");
+    }
+    if calls.iter().any(|call| call.due_at + OVERDUE < context.clock.now()) {
+        return stuck("nothing is running them".into(), "Keep `fblview watch` running.");
+    }
+    if triggers.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(Finding::fine("Actions", format!("{waiting} to run."))))
 }

@@ -1,5 +1,6 @@
-//! Posts the outbox: at least once, signed, with time-outs and back-off, following no redirect.
+//! Posts the events in the outbox: at least once, signed, with time-outs and back-off, following no redirect.
 
+use super::{BRIEF, Courier, Listener, Sending, pause};
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
@@ -8,14 +9,10 @@ use chrono::TimeDelta;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use ureq::tls::{RootCerts, TlsConfig};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
-/// For a command that has other work to get back to.
-const BRIEF: Duration = Duration::from_secs(2);
-const LONGEST_PAUSE: TimeDelta = TimeDelta::minutes(15);
 
 /// A mistake in `Retry-After` must not stop the events for good.
 const LONGEST_ASKED_PAUSE: TimeDelta = TimeDelta::hours(24);
@@ -24,16 +21,6 @@ const LONGEST_ASKED_PAUSE: TimeDelta = TimeDelta::hours(24);
 pub(crate) struct Webhook {
     pub(crate) url: String,
     pub(crate) secret: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sending {
-    /// The events whose time has come.
-    Due,
-    /// The same, for two seconds at most.
-    Brief,
-    /// Every event, once, whatever our own back-off.
-    All,
 }
 
 pub(crate) struct WebhookSender {
@@ -63,48 +50,6 @@ impl WebhookSender {
         }
     }
 
-    /// Posts events, and tells `failed` of each failure. Returns when the next event is due, if any waits.
-    pub(crate) fn run(&mut self, sending: Sending, failed: &impl Fn(String)) -> Result<Option<Time>> {
-        let started = Instant::now();
-        for entry in self.ledger.outbox()? {
-            let now = self.clock.now();
-            if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
-                return Ok(Some(until));
-            }
-            let timeout = if sending == Sending::Brief {
-                BRIEF.saturating_sub(started.elapsed())
-            } else {
-                TIMEOUT
-            };
-            if timeout.is_zero() || (sending != Sending::All && entry.due_at > now) {
-                break;
-            }
-            let (claimed, _) = self
-                .ledger
-                .write(Actor::Unattended, now, |change| change.claim(entry, now + 2 * TIMEOUT))?;
-            let Some(event) = claimed else { continue };
-            let outcome = self.post(&event, timeout);
-            let now = self.clock.now();
-            self.ledger.write(Actor::Unattended, now, |change| match &outcome {
-                Ok(()) => change.mark_sent(entry),
-                Err(error) => {
-                    if let Some(Busy(until)) = error.downcast_ref() {
-                        change.pause_webhook(*until)?;
-                    }
-                    change.postpone(entry, now + pause(entry.attempts))
-                }
-            })?;
-            if let Err(error) = outcome {
-                failed(format!(
-                    "webhook: event {} stays in the outbox after attempt {}: {error:#}",
-                    event.id,
-                    entry.attempts + 1
-                ));
-            }
-        }
-        Ok(self.ledger.outbox()?.first().map(|entry| entry.due_at))
-    }
-
     fn post(&self, event: &WebhookEvent, timeout: Duration) -> Result<()> {
         let mut request = self
             .agent
@@ -130,32 +75,53 @@ impl WebhookSender {
             None => bail!("the receiver answered {status}"),
         }
     }
+}
 
-    /// Posts on a thread of its own, so that a slow receiver holds up nothing. Send to the
-    /// result when there may be new events; drop it to stop.
-    pub(crate) fn spawn(mut self, failed: impl Fn(String) + Send + 'static) -> Sender<()> {
-        let (wake, woken) = mpsc::channel();
-        std::thread::spawn(move || {
-            loop {
-                let wait = match self.run(Sending::Due, &failed) {
-                    Ok(Some(due)) => (due - self.clock.now())
-                        .to_std()
-                        .unwrap_or_default()
-                        .max(Duration::from_millis(200)),
-                    Ok(None) => Duration::MAX,
-                    Err(error) => {
-                        failed(format!("webhook: {error:#}"));
-                        TIMEOUT
-                    }
-                };
-                if woken.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected) {
-                    return;
-                }
-                // One run serves every wake that has come meanwhile.
-                while woken.try_recv().is_ok() {}
+impl Courier for WebhookSender {
+    const LOAD: &str = "events";
+
+    fn run(&mut self, sending: Sending, listener: &dyn Listener) -> Result<Option<Time>> {
+        let started = Instant::now();
+        for entry in self.ledger.outbox()? {
+            let now = self.clock.now();
+            if let Some(until) = self.ledger.webhook_paused_until()?.filter(|until| *until > now) {
+                return Ok(Some(until));
             }
-        });
-        wake
+            let timeout = if sending == Sending::Brief {
+                BRIEF.saturating_sub(started.elapsed())
+            } else {
+                TIMEOUT
+            };
+            if timeout.is_zero() || listener.is_stopping() {
+                break;
+            }
+            if !sending.takes(entry.attempts, entry.due_at, now) {
+                continue;
+            }
+            let (claimed, _) = self
+                .ledger
+                .write(Actor::Unattended, now, |change| change.claim(entry, now + 2 * TIMEOUT))?;
+            let Some(event) = claimed else { continue };
+            let outcome = self.post(&event, timeout);
+            let now = self.clock.now();
+            self.ledger.write(Actor::Unattended, now, |change| match &outcome {
+                Ok(()) => change.remove_from_outbox(entry.row).map(drop),
+                Err(error) => {
+                    if let Some(Busy(until)) = error.downcast_ref() {
+                        change.pause_webhook(*until)?;
+                    }
+                    change.postpone(entry.row, now + pause(entry.attempts))
+                }
+            })?;
+            if let Err(error) = outcome {
+                listener.failed(format!(
+                    "webhook: event {} stays in the outbox after attempt {}: {error:#}",
+                    event.id,
+                    entry.attempts + 1
+                ));
+            }
+        }
+        Ok(self.ledger.outbox()?.first().map(|entry| entry.due_at))
     }
 }
 
@@ -179,11 +145,6 @@ pub(super) fn retry_after(value: &str, now: Time) -> Option<Time> {
     in_seconds
         .or_else(|| crate::message::date::parse(value))
         .map(|until| until.min(now + LONGEST_ASKED_PAUSE))
-}
-
-/// Two seconds, doubling with each failure.
-pub(super) fn pause(earlier_attempts: u32) -> TimeDelta {
-    TimeDelta::seconds(2 << earlier_attempts.min(20)).min(LONGEST_PAUSE)
 }
 
 pub(super) fn signature(secret: &str, body: &str) -> Result<String> {

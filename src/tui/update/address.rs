@@ -6,9 +6,10 @@ use super::neighbour;
 use super::prompt::{choice_key, edit};
 use crate::base::address::{Address, NotAnAddress};
 use crate::inbox::{Person, RowId};
-use crate::ledger::{BY_HAND, HiddenRecipient, Scope, Suppression};
+use crate::ledger::{HiddenRecipient, Scope};
 use crate::report::Source;
 use crate::report::trust::Trust;
+use crate::suppress::by_hand;
 use crate::tui::state::{App, Decided, Mode, Tab};
 use crossterm::event::{KeyCode, KeyEvent};
 use tui_input::Input;
@@ -97,9 +98,9 @@ impl App {
     }
 
     fn add(&mut self, address: Address) {
+        let triggers = self.context.automation.triggers.clone();
         self.save(format!("the suppression of {address}"), Vec::new(), move |change| {
-            let suppression = Suppression::new(address.clone(), Scope::default(), BY_HAND, change.now());
-            if change.suppress(suppression, None, "")? {
+            if by_hand::add(change, &address, &Scope::default(), "", &triggers)? {
                 Ok((format!("Suppressed {address}."), Decided::suppressed(1)))
             } else {
                 Ok((format!("{address} was suppressed already."), Decided::default()))

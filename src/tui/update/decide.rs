@@ -6,7 +6,7 @@ use crate::inbox::{Advice, Inbox, Reason, Row, Status};
 
 use crate::present::pane::{Line, Tone};
 use crate::report::{Found, Source};
-use crate::suppress::{NewSuppression, Plan, ScopeBy, Target, Terms};
+use crate::suppress::{NewSuppression, Plan, ScopeBy, Target, Terms, by_hand};
 use crate::tui::state::{App, Confirm, Decided, Intent, Mode, Progress};
 
 /// A dialog lists this many addresses.
@@ -126,7 +126,7 @@ impl App {
     }
 
     pub(super) fn suppress(&mut self, row: &Row, target: &Target) {
-        let order = NewSuppression::new(row, target, &self.context.automation);
+        let order = NewSuppression::new(row, target, &self.inbox, &self.context.automation);
         let whom = format!("{}{}", target.address.value, target.scope.suffix());
         self.save(
             format!("the suppression of {whom}"),
@@ -151,7 +151,7 @@ impl App {
                 && row.awaits_suppression()
                 && row.address() == Some(&target.address.value)
             {
-                orders.push(NewSuppression::new(row, target, &self.context.automation));
+                orders.push(NewSuppression::new(row, target, &self.inbox, &self.context.automation));
             }
         }
         let asked = shown.len();
@@ -198,8 +198,9 @@ impl App {
             });
         };
         let whom = format!("{}{}", row.address, row.scope.suffix());
+        let triggers = self.context.automation.triggers.clone();
         self.save(format!("the lifting of {whom}"), Vec::new(), move |change| {
-            let text = if change.lift(&row.address, &row.scope, "")? {
+            let text = if by_hand::lift(change, &row.address, &row.scope, "", &triggers)? {
                 format!("Lifted {whom}.")
             } else {
                 format!("{whom} was lifted already.")

@@ -16,8 +16,8 @@ type Messages = HashMap<RowId, io::Result<Vec<u8>>>;
 
 impl App {
     pub(super) fn offer_actions(&mut self) {
-        if self.context.actions.is_empty() {
-            return self.say("There are no actions. Add an [[action]] to the configuration.");
+        if self.context.actions.iter().all(|action| action.on.is_some()) {
+            return self.say("There are no actions for this key. Add an [[action]] to the configuration.");
         }
         if let Some(run) = &self.running {
             return self.say(format!("{} is still running.", run.name));
@@ -50,7 +50,7 @@ impl App {
             return;
         }
         let mut runs = Vec::new();
-        for action in &self.context.actions {
+        for action in self.context.actions.iter().filter(|action| action.on.is_none()) {
             let fitting = action.fitting(&targets, self.context.clock);
             if !fitting.is_empty() {
                 runs.push((action.name.clone(), self.run_of(action, &fitting, messages)));

@@ -127,8 +127,11 @@ impl App {
 }
 
 fn undo(ledger: &mut Ledger, saved: &Saved, now: Time) -> Result<Outcome> {
-    let (left_alone, _) = ledger.write(Actor::Inspector, now, |change| change.undo(&saved.undo))?;
+    let (not_undone, _) = ledger.write(Actor::Inspector, now, |change| change.undo(&saved.undo))?;
+    let left_alone = not_undone.suppressions;
+    let have_run = Vec::from_iter(not_undone.actions).join(", ");
     let text = match left_alone {
+        0 if !have_run.is_empty() => format!("Undone, but this had already run: {have_run}."),
         0 => format!("Undone: {}", saved.text),
         n => format!(
             "Not fully undone: another program has since acted on {}.",

@@ -1,4 +1,5 @@
-use crate::suppress::outbox::webhook::*;
+use crate::suppress::outbox::pause;
+use crate::suppress::outbox::webhook::{retry_after, signature};
 
 #[test]
 fn the_signature_is_rfc_4231_case_2_in_base64url() {
