@@ -120,7 +120,7 @@ impl Inbox {
                 .iter()
                 .map(|row| row.journey.complainant.addresses.clone())
                 .collect(),
-            answered: self.is_answered().then_some(self.decisions.revision),
+            answered: self.is_answered().then_some(self.decisions.last),
         }
     }
 

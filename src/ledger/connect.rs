@@ -6,7 +6,7 @@ use crate::base::{database_files, files};
 use anyhow::{Context as _, Error, Result, anyhow};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
-use std::fs::{DirBuilder, OpenOptions};
+use std::fs::{DirBuilder, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
@@ -45,26 +45,14 @@ pub(super) fn existing(path: &Path, lock_wait: Duration) -> Result<Option<Connec
 pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     // Closing a descriptor of our own would drop SQLite's locks, so touch only a missing file.
     if !path.try_exists()? {
-        let folder = std::path::absolute(path)?
-            .parent()
-            .map(Path::to_path_buf)
-            .unwrap_or_default();
-        DirBuilder::new()
-            .recursive(true)
-            .mode(0o700)
-            .create(&folder)
-            .context("cannot make its folder")?;
-        OpenOptions::new()
-            .append(true)
-            .create(true)
-            .mode(0o600)
-            .open(path)
-            .context("cannot make the file")?;
-        files::sync_folder(&folder)?;
+        make_file(path)?;
     }
     let mut connection = open(path, lock_wait)?;
     connection.pragma_update(None, "page_size", PAGE_BYTES)?;
     switch_to_log(&connection, lock_wait)?;
+    if version(&connection)? == CURRENT {
+        return Ok(connection);
+    }
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     if let old @ 1..CURRENT = version(&transaction)? {
         // A second connection reads while this one holds off every other writer.
@@ -78,6 +66,33 @@ pub(super) fn create(path: &Path, lock_wait: Duration) -> Result<Connection> {
     transaction.commit()?;
     fold_in_log(&connection, lock_wait);
     Ok(connection)
+}
+
+fn make_file(path: &Path) -> Result<()> {
+    let folder = std::path::absolute(path)?.with_file_name("");
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(&folder)
+        .context("cannot make its folder")?;
+    // Two programs may both have found it missing. The second must leave the side files of the first alone.
+    let turn = File::open(&folder)?;
+    // Some network file systems have no such lock.
+    let _ = turn.lock();
+    if path.try_exists()? {
+        return Ok(());
+    }
+    // These belong to a database that was moved aside, which a mail server may still have open.
+    for side_file in database_files::side_files(path) {
+        let _ = std::fs::remove_file(side_file);
+    }
+    OpenOptions::new()
+        .append(true)
+        .create(true)
+        .mode(0o600)
+        .open(path)
+        .context("cannot make the file")?;
+    Ok(files::sync_folder(&folder)?)
 }
 
 /// With a write-ahead log, readers never wait for us. Postfix would not wait: it fails the lookup.
@@ -94,6 +109,8 @@ fn switch_to_log(connection: &Connection, lock_wait: Duration) -> Result<()> {
 }
 
 fn open(path: &Path, lock_wait: Duration) -> Result<Connection> {
+    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _kept_index = super::keep_index::if_shared(path);
     let connection = open_unchecked(path, lock_wait)?;
     version(&connection)?;
     connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -16000")?;
@@ -102,8 +119,6 @@ fn open(path: &Path, lock_wait: Duration) -> Result<Connection> {
 
 /// Reads nothing yet, so it also opens a damaged file.
 pub(super) fn open_unchecked(path: &Path, lock_wait: Duration) -> Result<Connection> {
-    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    super::keep_index::if_shared(path);
     // An absolute path is never taken for `:memory:` or a URI.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;

@@ -12,9 +12,10 @@ use crate::base::address::{Address, key_of};
 use crate::base::clock::Time;
 use crate::report::{Found, ReportId};
 use anyhow::Result;
-use rusqlite::{Connection, Row};
+use rusqlite::{Connection, OptionalExtension, Row};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+use xxhash_rust::xxh3::xxh3_64;
 
 /// The reports and addresses that an inbox holds.
 #[derive(Debug, Default)]
@@ -23,13 +24,26 @@ pub(crate) struct DecisionQuery {
     pub(crate) number: u64,
     pub(crate) reports: Vec<ReportId>,
     pub(crate) addresses: Vec<Arc<[Found<Address>]>>,
-    /// The revision at which this very question has been answered.
-    pub(crate) answered: Option<Revision>,
+    /// How things stood when this very question was answered.
+    pub(crate) answered: Option<LastDecision>,
+}
+
+/// A hash of the history's last row. Its number alone may be the same in a database that has replaced this one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct LastDecision(u64);
+
+impl LastDecision {
+    fn of(db: &Connection) -> Result<Self> {
+        let query = "SELECT concat_ws(' ', id, at, action, address_key, scope, report_id) FROM history ORDER BY id DESC LIMIT 1";
+        let last: Option<String> = db.query_row(query, [], |row| row.get(0)).optional()?;
+        Ok(last.map_or(Self::default(), |row| Self(xxh3_64(row.as_bytes()))))
+    }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Decisions {
     pub(crate) revision: Revision,
+    pub(crate) last: LastDecision,
     /// The [`DecisionQuery::number`] that these answer.
     pub(crate) question: u64,
     suppressions: HashMap<Box<str>, Vec<SuppressionState>>,
@@ -71,12 +85,13 @@ const HISTORY: &str = "SELECT report_id, coalesce(spelling, address_key, ''), sc
 impl Decisions {
     /// `None` if nothing has been decided since the question was last answered.
     fn about(db: &Connection, question: &DecisionQuery) -> Result<Option<Self>> {
-        let revision = Revision::of(db)?;
-        if question.answered == Some(revision) {
+        let last = LastDecision::of(db)?;
+        if question.answered == Some(last) {
             return Ok(None);
         }
         let mut all = Self {
-            revision,
+            revision: Revision::of(db)?,
+            last,
             question: question.number,
             ..Self::default()
         };

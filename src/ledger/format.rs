@@ -13,8 +13,6 @@ const MIGRATIONS: [&str; 3] = [
 ];
 pub(super) const CURRENT: usize = MIGRATIONS.len();
 
-/// A table that only the current format has.
-pub(super) const NEWEST_TABLE: &str = "closure";
 /// "fblv", so that another program's database is not mistaken for ours.
 const APPLICATION_ID: u32 = 0x6662_6c76;
 

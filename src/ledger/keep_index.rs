@@ -7,48 +7,77 @@
 //! log is empty, and the index says so. The layout is that of <https://sqlite.org/walformat.html>.
 
 use crate::base::database_files;
+use crate::base::threads;
 use nix::fcntl::{FcntlArg, fcntl};
 use nix::libc;
 use std::fs::File;
-use std::io::Read;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard};
 
 const HEADER_BYTES: usize = 48;
 const CONNECTION_LOCK: i64 = 128;
 const READABLE_BY_OTHERS: u32 = 0o044;
 
-/// Call it before opening a connection. It acts once, and only on a database that others may read.
-pub(super) fn if_shared(database: &Path) {
-    // Closing any descriptor of the file would drop SQLite's own locks, so this one stays open.
-    static LOCK: OnceLock<Option<File>> = OnceLock::new();
-    LOCK.get_or_init(|| lock(&database.canonicalize().ok()?));
+/// Closing any descriptor of an index would drop SQLite's own locks on it, so these stay open.
+static INDEXES: Mutex<Vec<File>> = Mutex::new(Vec::new());
+
+/// The lock, which is held until this is dropped.
+pub(super) struct KeptIndex {
+    indexes: MutexGuard<'static, Vec<File>>,
+    at: usize,
 }
 
-fn lock(database: &Path) -> Option<File> {
+impl Drop for KeptIndex {
+    fn drop(&mut self) {
+        let _ = set_lock(&self.indexes[self.at], libc::F_UNLCK);
+    }
+}
+
+/// Hold the result until a new connection has read something. It acts only on a database that others may read.
+pub(super) fn if_shared(database: &Path) -> Option<KeptIndex> {
+    let database = database.canonicalize().ok()?;
     let metadata = database.metadata().ok()?;
     let is_shared = metadata.mode() & READABLE_BY_OTHERS != 0;
-    let is_log_empty = database_files::log(database).metadata().ok()?.len() == 0;
+    let is_log_empty = database_files::log(&database).metadata().ok()?.len() == 0;
     if !is_shared || !is_log_empty {
         return None;
     }
-    let mut index = File::open(database_files::index(database)).ok()?;
+    let mut indexes = threads::lock(&INDEXES);
+    let at = find_or_open(&mut indexes, &database_files::index(&database))?;
     let mut headers = [0; 2 * HEADER_BYTES];
-    index.read_exact(&mut headers).ok()?;
+    indexes[at].read_exact_at(&mut headers, 0).ok()?;
     if !describes_an_empty_log(&headers, metadata.len()) {
         return None;
     }
-    let shared = libc::flock {
-        l_type: libc::F_RDLCK as i16,
+    set_lock(&indexes[at], libc::F_RDLCK).ok()?;
+    Some(KeptIndex { indexes, at })
+}
+
+/// The place of this file among the open ones.
+fn find_or_open(indexes: &mut Vec<File>, path: &Path) -> Option<usize> {
+    let wanted = path.metadata().ok()?;
+    let is_it = |file: &File| {
+        file.metadata()
+            .is_ok_and(|open| (open.dev(), open.ino()) == (wanted.dev(), wanted.ino()))
+    };
+    if let Some(at) = indexes.iter().position(is_it) {
+        return Some(at);
+    }
+    indexes.push(File::open(path).ok()?);
+    Some(indexes.len() - 1)
+}
+
+/// A lock of the open file, not of the process, so that SQLite takes it for another program's.
+fn set_lock(index: &File, kind: i32) -> nix::Result<i32> {
+    let lock = libc::flock {
+        l_type: kind as i16,
         l_whence: libc::SEEK_SET as i16,
         l_start: CONNECTION_LOCK,
         l_len: 1,
         l_pid: 0,
     };
-    // A lock of the open file, not of the process, so that SQLite takes it for another program's.
-    fcntl(&index, FcntlArg::F_OFD_SETLK(&shared)).ok()?;
-    Some(index)
+    fcntl(index, FcntlArg::F_OFD_SETLK(&lock))
 }
 
 /// The index starts with two copies of its header. SQLite checks their checksum itself.

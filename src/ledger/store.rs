@@ -1,10 +1,14 @@
 //! The database, and its two ways in: a snapshot to read, and a transaction to write.
+//!
+//! The file is open only for the length of one of those. A program that runs for weeks therefore always uses the
+//! file that now has the name, however it was moved, replaced or copied over.
 
 use super::change::{Actor, Change};
+use super::sql::Revision;
 use super::steps::Undo;
 use super::{connect, format};
 use crate::base::clock::Time;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,10 +19,10 @@ pub(crate) const LOCK_WAIT: Duration = Duration::from_secs(10);
 /// Its file is made on the first write; until then it reads as empty.
 pub(crate) struct Ledger {
     path: PathBuf,
-    connection: Option<Connection>,
-    /// The connection was made for writing, and so is in the current format and in write-ahead mode.
-    can_write: bool,
     lock_wait: Duration,
+    exists: bool,
+    /// A history never becomes empty, so from then on an empty or missing file is a lost one.
+    has_had_history: bool,
 }
 
 impl Ledger {
@@ -26,9 +30,9 @@ impl Ledger {
     pub(crate) fn at(path: &Path, lock_wait: Duration) -> Self {
         Self {
             path: path.into(),
-            connection: None,
-            can_write: false,
             lock_wait,
+            exists: false,
+            has_had_history: false,
         }
     }
 
@@ -53,7 +57,7 @@ impl Ledger {
 
     /// Whether the last use found a database.
     pub(crate) fn exists(&self) -> bool {
-        self.connection.is_some()
+        self.exists
     }
 
     /// Runs a query on one snapshot. Without a database, the result is the default.
@@ -67,17 +71,15 @@ impl Ledger {
         query: impl FnOnce(&Connection) -> Result<T>,
     ) -> Result<T> {
         let attempt = || {
-            if self.has_outdated_stand_ins() {
-                self.connection = None;
-            }
-            if self.connection.is_none() {
-                self.connection = connect::existing(&self.path, self.lock_wait)?;
-            }
-            let Some(connection) = &mut self.connection else {
+            let connection = connect::existing(&self.path, self.lock_wait)?;
+            self.exists = connection.is_some();
+            let Some(mut connection) = connection else {
+                self.check_history(Revision::default())?;
                 return Ok(if_none());
             };
             let snapshot = connection.transaction()?;
             format::version(&snapshot)?;
+            self.check_history(Revision::of(&snapshot)?)?;
             query(&snapshot)
         };
         attempt().map_err(|error| connect::explain(error, &self.path))
@@ -85,8 +87,8 @@ impl Ledger {
 
     /// Deleted rows linger in free pages and in the write-ahead log. This writes the file anew, and empties the log.
     pub(super) fn wipe_free_space(&mut self) -> Result<()> {
-        let Some(db) = &self.connection else { return Ok(()) };
         let wipe = || {
+            let db = connect::create(&self.path, self.lock_wait)?;
             db.execute_batch("VACUUM")?;
             let is_busy: bool = db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
             anyhow::ensure!(!is_busy, "another program is still reading the old pages");
@@ -95,11 +97,15 @@ impl Ledger {
         wipe().map_err(|error| connect::explain(error, &self.path))
     }
 
-    /// Another user may have migrated the file, which our stand-in tables would hide.
-    fn has_outdated_stand_ins(&self) -> bool {
-        let Some(db) = &self.connection else { return false };
-        let has_stand_ins = db.table_exists(Some("temp"), format::NEWEST_TABLE).unwrap_or(false);
-        !self.can_write && has_stand_ins && format::version(db).is_ok_and(|now| now == format::CURRENT)
+    /// Deciding anew on an empty database would suppress people who were lifted, and tell the sender of everyone again.
+    fn check_history(&mut self, revision: Revision) -> Result<()> {
+        let has_history = revision != Revision::default();
+        ensure!(
+            has_history || !self.has_had_history,
+            "it has been moved away or emptied; restore it, or start this program again to begin a new one"
+        );
+        self.has_had_history = has_history;
+        Ok(())
     }
 
     /// Applies all of a change or none of it. It is on the disk when this returns.
@@ -110,28 +116,39 @@ impl Ledger {
         change: impl FnOnce(&mut Change<'_>) -> Result<T>,
     ) -> Result<(T, Undo)> {
         let attempt = || {
-            let connection = match &mut self.connection {
-                Some(connection) if self.can_write => connection,
-                other => other.insert(connect::create(&self.path, self.lock_wait)?),
-            };
-            self.can_write = true;
-            let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            format::migrate(&transaction)?;
-            let mut pending = Change {
-                db: &transaction,
-                actor,
-                now,
-                undo: Undo::default(),
-            };
-            let value = change(&mut pending)?;
-            let undo = pending.undo;
-            transaction.commit()?;
-            Ok((value, undo))
+            if !self.path.try_exists()? {
+                self.check_history(Revision::default())?;
+            }
+            let mut connection = connect::create(&self.path, self.lock_wait)?;
+            self.exists = true;
+            let outcome = self.commit(&mut connection, actor, now, change);
+            connect::fold_in_log(&connection, self.lock_wait);
+            outcome
         };
-        let outcome = attempt().map_err(|error| connect::explain(error, &self.path));
-        if let Some(connection) = &self.connection {
-            connect::fold_in_log(connection, self.lock_wait);
-        }
-        outcome
+        attempt().map_err(|error| connect::explain(error, &self.path))
+    }
+
+    fn commit<T>(
+        &mut self,
+        connection: &mut Connection,
+        actor: Actor,
+        now: Time,
+        change: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<(T, Undo)> {
+        let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        format::migrate(&transaction)?;
+        self.check_history(Revision::of(&transaction)?)?;
+        let mut pending = Change {
+            db: &transaction,
+            actor,
+            now,
+            undo: Undo::default(),
+        };
+        let value = change(&mut pending)?;
+        let revision = pending.revision()?;
+        let undo = pending.undo;
+        transaction.commit()?;
+        self.check_history(revision)?;
+        Ok((value, undo))
     }
 }

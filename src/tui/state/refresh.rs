@@ -106,7 +106,7 @@ impl App {
     }
 
     fn take_decisions(&mut self, decisions: Decisions) {
-        if decisions.revision != self.inbox.decisions().revision {
+        if decisions.last != self.inbox.decisions().last {
             self.suppressed.stale.raise(Stale::Everything);
         }
         self.inbox.set_decisions(decisions);
