@@ -245,6 +245,18 @@ impl Context {
         }
     }
 
+    /// A warning, if there is an IMAP account and these paths stand in its place.
+    pub(crate) fn imap_passed_over(&self, paths: &[PathBuf]) -> Option<String> {
+        let account = self.imap.as_ref()?;
+        if paths.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "[imap] is passed over, since a path is given: nothing is fetched from {}",
+            account.host
+        ))
+    }
+
     /// For the given paths, else `mailbox` in the configuration, else `$MAILDIR`.
     pub(crate) fn scanner(&self, paths: &[PathBuf]) -> Result<Scanner> {
         let choices = [

@@ -23,7 +23,11 @@ pub(crate) fn index(database: &Path) -> PathBuf {
     with_ending(database, INDEX)
 }
 
-/// Both of those. A reader without write access cannot make them, and fails without them.
+pub(crate) fn is_index(file: &Path) -> bool {
+    file.as_os_str().as_encoded_bytes().ends_with(INDEX.as_bytes())
+}
+
+/// The log and its index. A reader without write access cannot make them, and fails without them.
 pub(crate) fn side_files(database: &Path) -> [PathBuf; 2] {
     [log(database), index(database)]
 }

@@ -1,4 +1,4 @@
-//! What all the programs that we start have in common.
+//! Processes: the programs that we start, and our own.
 
 use super::text::fit;
 use nix::errno::Errno;
@@ -32,6 +32,14 @@ pub(crate) fn stop(child: &mut Child) -> io::Result<()> {
     }
     child.wait()?;
     Ok(())
+}
+
+/// Whether we were started with this signal ignored, as far as Linux tells.
+pub(crate) fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
+    ignored.is_some_and(|ignored| ignored & (1 << (signal - 1)) != 0)
 }
 
 /// Whether a process has this number, whoever owns it.

@@ -3,6 +3,7 @@
 use super::output::note;
 use super::unattended::Unattended;
 use super::{fetch, outbox};
+use crate::base::program;
 use crate::base::threads::lock;
 use crate::context::Context;
 use crate::mailbox::imap::{Account, MirrorStatus};
@@ -13,7 +14,7 @@ use crate::suppress::outbox::background::Background;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -32,6 +33,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let paths = args.maildir.as_slice();
     let account = context.mirrored(paths)?;
+    context.imap_passed_over(paths).iter().for_each(note);
     let pass = Unattended::new(paths, context)?;
     if args.once {
         once(pass, account, context)
@@ -57,15 +59,18 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
     let waker = follower.waker();
     let mut mail_watches = Vec::new();
     for root in pass.roots() {
-        mail_watches.push(watch(&waker, root, Wake::Mail)?);
+        let watch = waker.on_change(std::slice::from_ref(root), Wake::Mail);
+        mail_watches.push(watch.with_context(|| format!("cannot watch {}", root.display()))?);
     }
+    let database_waker = waker.clone();
+    let _database_watch = Changes::watch_database(&context.database, move || database_waker.wake(Wake::Database))
+        .with_context(|| format!("cannot watch {}", context.database.display()))?;
     if let Some(account) = account {
         follow(account);
     }
     stop_on_signal(waker.clone())?;
     let couriers = context.start_couriers(note);
 
-    let mut database_watch = None;
     let mut last_read = Instant::now();
     follower.run(|why| {
         if why >= Wake::Mail || last_read.elapsed() >= RETRY {
@@ -76,10 +81,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
         if let Err(error) = &acted {
             note(format_args!("{error:#}; trying again"));
         }
-        // The database is made by the first decision.
-        if database_watch.is_none() && context.database.exists() {
-            database_watch = watch(&waker, &context.database, Wake::Database).ok();
-        }
+
         couriers.iter().for_each(Background::wake);
         // A log line may come after its report: a log is shipped late, or a delivery was deferred.
         if context.logs().is_empty() || acted.is_err() {
@@ -92,14 +94,12 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
     Ok(())
 }
 
-fn watch(waker: &Waker, path: &Path, why: Wake) -> Result<Changes> {
-    waker
-        .on_change(&[path.into()], why)
-        .with_context(|| format!("cannot watch {}", path.display()))
-}
-
 fn stop_on_signal(waker: Waker) -> Result<()> {
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+    let mut signals = Signals::new([SIGINT, SIGTERM])?;
+    // `nohup` starts us with hang-ups ignored, and a handler would undo that.
+    if !program::is_ignored(SIGHUP) {
+        signals.add_signal(SIGHUP)?;
+    }
     std::thread::spawn(move || {
         for _ in signals.forever() {
             waker.wake(Wake::Stop);

@@ -1,14 +1,17 @@
-//! Tells when files change. It polls only for a folder that is missing.
+//! Tells when files change. Folders are watched. Single files are polled too, which needs no right to list
+//! their folder, and sees through links.
 
+use crate::base::database_files;
 use notify::event::{MetadataKind, ModifyKind};
 use notify::{EventKind, RecursiveMode, Watcher};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 pub(super) const WHILE_MISSING: Duration = Duration::from_millis(100);
 
-/// Polling is for when inotify's watches run out, or a subfolder cannot be watched.
+/// Folders are polled only when inotify's watches run out, or a subfolder cannot be watched.
 const POLL: Duration = Duration::from_millis(700);
 
 /// Calls back until it is dropped.
@@ -35,15 +38,48 @@ impl Changes {
         let folders = paths.iter().filter(|path| path.is_dir()).cloned().collect();
         let (signal, signals) = mpsc::channel();
         let watch = Watch {
+            files: paths.iter().flat_map(|path| files_to_poll(path)).collect(),
             paths,
             folders,
             signal: signal.clone(),
             on_change,
         };
         let watcher = watch.start()?;
-        std::thread::Builder::new().spawn(move || watch.keep(watcher, &signals))?;
+        let stamps = watch.stamps();
+        std::thread::Builder::new().spawn(move || watch.keep(watcher, stamps, &signals))?;
         Ok(Self(signal))
     }
+
+    /// A commit is in the write-ahead log first.
+    pub(crate) fn watch_database(path: &Path, on_change: impl Fn() + Clone + Send + 'static) -> notify::Result<Self> {
+        Self::watch(&[path.into(), database_files::log(path)], on_change)
+    }
+}
+
+/// A file's inode, length and time of change; `None` if it is missing.
+type Stamp = Option<(u64, u64, SystemTime)>;
+
+fn stamp(file: &Path) -> Stamp {
+    let metadata = file.metadata().ok()?;
+    Some((metadata.ino(), metadata.len(), metadata.modified().ok()?))
+}
+
+/// The path if it is no folder, else the links to mailboxes in it. A watch on a link tells nothing of its file.
+fn files_to_poll(path: &Path) -> Vec<PathBuf> {
+    if !path.is_dir() {
+        return vec![path.into()];
+    }
+    let mut links = Vec::new();
+    for entry in path.read_dir().into_iter().flatten().flatten() {
+        let Ok(kind) = entry.file_type() else { continue };
+        let holds_single_messages = ["cur", "new", "tmp"].iter().any(|name| entry.file_name() == *name);
+        if kind.is_symlink() && entry.path().is_file() {
+            links.push(entry.path());
+        } else if kind.is_dir() && !holds_single_messages {
+            links.extend(files_to_poll(&entry.path()));
+        }
+    }
+    links
 }
 
 type AnyWatcher = Box<dyn Watcher + Send>;
@@ -53,6 +89,8 @@ struct Watch<F> {
     paths: Vec<PathBuf>,
     /// Those of the paths that were folders at the start.
     folders: Vec<PathBuf>,
+    /// Those that are polled.
+    files: Vec<PathBuf>,
     signal: Sender<Signal>,
     on_change: F,
 }
@@ -84,9 +122,29 @@ impl<F: Fn() + Clone + Send + 'static> Watch<F> {
         }
     }
 
+    fn stamps(&self) -> Vec<Stamp> {
+        self.files.iter().map(|file| stamp(file)).collect()
+    }
+
+    /// Polls the files until a signal comes.
+    fn next_signal(&self, stamps: &mut Vec<Stamp>, signals: &Receiver<Signal>) -> Signal {
+        let pause = if self.files.is_empty() { Duration::MAX } else { POLL };
+        loop {
+            match signals.recv_timeout(pause) {
+                Ok(signal) => return signal,
+                Err(RecvTimeoutError::Disconnected) => return Signal::Stop,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            let before = std::mem::replace(stamps, self.stamps());
+            if *stamps != before {
+                (self.on_change)();
+            }
+        }
+    }
+
     /// Holds the watcher until it is told to stop, and starts a new one whenever a folder has been replaced.
-    fn keep(&self, mut watcher: AnyWatcher, signals: &Receiver<Signal>) {
-        while signals.recv() == Ok(Signal::Replaced) {
+    fn keep(&self, mut watcher: AnyWatcher, mut stamps: Vec<Stamp>, signals: &Receiver<Signal>) {
+        while self.next_signal(&mut stamps, signals) == Signal::Replaced {
             (self.on_change)();
             loop {
                 match signals.recv_timeout(WHILE_MISSING) {
@@ -118,7 +176,7 @@ fn add_paths(watcher: notify::Result<impl Watcher + Send + 'static>, paths: &[Pa
 }
 
 fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
-    // Our own reading must not wake us.
+    // Our own reading must not wake us. Reading a database also writes its index.
     if matches!(
         event.kind,
         EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(MetadataKind::Any))
@@ -130,9 +188,10 @@ fn is_relevant(event: &notify::Event, wanted: &[PathBuf]) -> bool {
             .as_encoded_bytes()
             .starts_with(root.as_os_str().as_encoded_bytes())
     };
-    event.need_rescan()
-        || event
-            .paths
+    let is_wanted = |path: &PathBuf| {
+        wanted
             .iter()
-            .any(|path| wanted.iter().any(|root| extends(path, root)))
+            .any(|root| extends(path, root) && !database_files::is_index(path))
+    };
+    event.need_rescan() || event.paths.iter().any(is_wanted)
 }
