@@ -2,7 +2,7 @@
 
 use super::loader::Loader;
 use super::state::{App, Progress, Reply};
-use super::terminal::Screen;
+use super::terminal::{self, Screen};
 use super::update::Effect;
 use super::workers::Workers;
 use super::{Event, view};
@@ -146,7 +146,7 @@ impl EventLoop<'_> {
                     return self.carry_out(effect);
                 }
             }
-            Event::Signal(SIGTSTP) => self.screen.suspend()?,
+            Event::Signal(SIGTSTP) => self.suspend()?,
             Event::Signal(SIGCONT) => self.screen.resume()?,
             Event::Signal(_) => return Ok(ControlFlow::Break(())),
             Event::Mail(loader, news) if loader == self.loader.number => self.app.take_news(news),
@@ -166,13 +166,22 @@ impl EventLoop<'_> {
     fn carry_out(&mut self, effect: Effect) -> Result<ControlFlow<()>> {
         match effect {
             Effect::Quit => return Ok(ControlFlow::Break(())),
-            Effect::Suspend => self.screen.suspend()?,
+            Effect::Suspend => self.suspend()?,
             Effect::Redraw => self.screen.resume()?,
             Effect::Copy(text) => self.screen.copy(&text)?,
             Effect::Reload => self.loader.reload(),
             Effect::Run(jobs) => self.start_action(jobs),
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn suspend(&mut self) -> Result<()> {
+        if terminal::can_suspend() {
+            self.screen.suspend()?;
+        } else {
+            self.app.say("There is no shell to go back to. Press q to quit.");
+        }
+        Ok(())
     }
 
     fn start_action(&self, jobs: Vec<Job>) {

@@ -51,7 +51,7 @@ enum Event {
 }
 
 /// Runs the inspector until the user quits.
-pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
+pub(crate) fn run(mut context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> Result<()> {
     let account = context.mirrored(paths)?.cloned();
     let scanner = context.scanner(paths)?;
     ensure!(
@@ -60,6 +60,7 @@ pub(crate) fn run(context: Context, paths: &[PathBuf], volumes: &[PathBuf]) -> R
     );
     context.logs().check()?;
     Ledger::check(&context.database)?;
+    context.warnings.extend(context.imap_passed_over(paths));
     let mut app = App::new(context, volumes, scanner.roots().to_vec())?;
     app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     app.is_ascii = ascii::is_wanted();
@@ -155,6 +156,12 @@ fn listen_for_signals(send: Sender<Event>) -> Result<()> {
 }
 
 fn listen_for_keys(send: Sender<Event>) {
+    // crossterm's reader never returns from a terminal that has hung up.
+    let hung_up = send.clone();
+    std::thread::spawn(move || {
+        terminal::wait_for_hang_up();
+        let _ = hung_up.send(Event::Signal(SIGHUP));
+    });
     std::thread::spawn(move || {
         while let Ok(event) = crossterm::event::read() {
             if send.send(Event::Terminal(event)).is_err() {

@@ -9,11 +9,16 @@ use crossterm::terminal::{
     Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
 };
 use crossterm::{cursor, execute};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::{getpgrp, getsid};
 use ratatui::backend::CrosstermBackend;
 use ratatui::layout::Size;
 use ratatui::{Frame, Terminal};
 use std::io::{self, BufWriter, Stdout, Write, stdout};
 use std::mem::ManuallyDrop;
+use std::os::fd::AsFd;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// xterm's alternate scroll mode, after saving its state. The mouse stays the terminal's, so text can be selected.
@@ -39,6 +44,20 @@ fn leave() {
         cursor::Show
     );
     let _ = disable_raw_mode();
+}
+
+/// A shell with job control runs each job in a group of its own. Under `ssh -t HOST fblview` there is no such shell,
+/// and nothing could bring us back.
+pub(super) fn can_suspend() -> bool {
+    getsid(None).is_ok_and(|session| session != getpgrp())
+}
+
+/// Returns once the terminal has hung up. No signal tells of that if the shell has died, or passes none on.
+pub(super) fn wait_for_hang_up() {
+    let terminal = io::stdin();
+    // A hang-up is reported whether or not it is asked for.
+    let mut watched = [PollFd::new(terminal.as_fd(), PollFlags::empty())];
+    while poll(&mut watched, PollTimeout::NONE) == Err(Errno::EINTR) {}
 }
 
 impl Screen {
@@ -68,12 +87,15 @@ impl Screen {
     /// Returns when the shell brings us back.
     pub(super) fn suspend(&mut self) -> io::Result<()> {
         leave();
-        signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
+        // As the terminal itself would, stop the whole job: the shell waits for a wrapper script, not for us.
+        killpg(getpgrp(), Signal::SIGSTOP)?;
         self.resume()
     }
 
     /// Takes the terminal, whatever state it is in, and has the next frame drawn in full.
     pub(super) fn resume(&mut self) -> io::Result<()> {
+        // After `kill -STOP` the shell has set its own modes, and crossterm still believes in ours.
+        disable_raw_mode()?;
         enable_raw_mode()?;
         // Without bracketed paste, pasted text would be taken for keys that suppress and dismiss.
         execute!(
