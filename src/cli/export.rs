@@ -27,6 +27,9 @@ pub(super) struct Args {
     /// Only what no earlier --new export in this format and scope has held
     #[arg(long, conflicts_with = "since")]
     new: bool,
+    /// With --new: the last such export once more, as after a failed upload
+    #[arg(long, requires = "new")]
+    again: bool,
     /// Add the suppressions for this list or customer to those for all mail
     #[arg(long, value_name = "NAME")]
     scope: Option<Scope>,
@@ -66,7 +69,16 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
     super::progress::show("Exporting");
     let mark = args.new.then(|| selection.mark(format));
-    let (suppressions, revision) = ledger.suppressions(mark.as_deref())?;
+    let (suppressions, new_place) = match mark.as_deref() {
+        Some(mark) if args.again => {
+            let never = "there has been no --new export in this format and scope, so none can be given again";
+            (ledger.last_batch(mark)?.context(never)?, None)
+        }
+        mark => {
+            let (suppressions, revision) = ledger.suppressions(mark)?;
+            (suppressions, Some(revision))
+        }
+    };
     let export = export::render(advised.added_to(suppressions), &selection, format)?;
     for text in export.notes.iter() {
         note(format_args!("the export {text}"));
@@ -93,6 +105,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         }
     }
     if let Some(mark) = mark
+        && let Some(revision) = new_place
         && ledger.exists()
     {
         let recorded = ledger.write(Actor::Command, context.clock.now(), |change| {

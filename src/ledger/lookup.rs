@@ -1,5 +1,6 @@
 //! Questions about the suppression list and its history.
 
+use super::marks::mark_before;
 use super::sql::{DISMISSED, LIFTED, Revision, SUPPRESSED, UNDONE, all, keys_of, time};
 use super::store::Ledger;
 use super::suppression::{Scope, Suppression, SuppressionRow};
@@ -79,6 +80,24 @@ impl Ledger {
                 _ => all(db, &format!("{in_force} {order}"), [], read)?,
             };
             Ok((suppressions, Revision::of(db)?))
+        })
+    }
+
+    /// Those of the last export under this mark that are still in force. `None` if there has been no such export.
+    pub(crate) fn last_batch(&mut self, mark: &str) -> Result<Option<Vec<Suppression>>> {
+        let query = format!(
+            "SELECT * FROM suppression WHERE lifted_at IS NULL AND (address_key, scope) IN (
+                 SELECT address_key, scope FROM history WHERE action IN ('{SUPPRESSED}', '{UNDONE}')
+                 AND id > coalesce((SELECT revision FROM export_mark WHERE name = ?), 0)
+                 AND id <= (SELECT revision FROM export_mark WHERE name = ?)
+             ) ORDER BY address_key, scope"
+        );
+        self.read(|db| {
+            if !has_mark(db, mark)? {
+                return Ok(None);
+            }
+            let read = |row: &Row<'_>| Ok(SuppressionRow::from_row(row)?.suppression);
+            all(db, &query, (mark_before(mark), mark), read).map(Some)
         })
     }
 

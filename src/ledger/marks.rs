@@ -8,6 +8,11 @@ use anyhow::Result;
 
 const ALARM: &str = "alarm";
 
+/// The name under which a mark's previous place is kept.
+pub(super) fn mark_before(mark: &str) -> String {
+    format!("before {mark}")
+}
+
 impl Change<'_> {
     /// Notes that one of the user's actions was started or has ended.
     pub(crate) fn record_run(&self, report: Option<ReportId>, what: &str) -> Result<()> {
@@ -44,12 +49,15 @@ impl Change<'_> {
         Ok(())
     }
 
-    /// Notes how far the exports under this mark have got.
+    /// Notes how far the exports under this mark have got, and where the last of them began.
     pub(crate) fn record_export(&self, mark: &str, revision: Revision) -> Result<()> {
-        Ok(self
-            .db
-            .execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0))
-            .map(drop)?)
+        self.db.execute(
+            "INSERT OR REPLACE INTO export_mark SELECT ?, revision FROM export_mark WHERE name = ?",
+            (mark_before(mark), mark),
+        )?;
+        self.db
+            .execute("INSERT OR REPLACE INTO export_mark VALUES (?, ?)", (mark, revision.0))?;
+        Ok(())
     }
 
     /// Returns false if one about this origin has been recorded since then.

@@ -98,3 +98,23 @@ fn from_adds_the_advised_complainants_to_the_list_and_stores_nothing() {
     let all = home.run("export --from inbox --format plain").ok().out;
     assert_eq!(all, "ana@example.org\nBO@example.org\ncy@example.org\n");
 }
+
+#[test]
+fn again_gives_the_last_batch_without_the_lifted_and_moves_no_mark() {
+    let home = Home::new();
+    let export = |flags: &str| home.run(&format!("export --format plain {flags}")).ok().out;
+    home.run("suppress a@example.org").ok();
+    home.run("export --new --again")
+        .exits(2, "there has been no --new export");
+    assert_eq!([export("--new"), export("--new --again")], ["a@example.org\n"; 2]);
+
+    home.run("suppress b@example.org c@example.org").ok();
+    assert_eq!(export("--new"), "b@example.org\nc@example.org\n");
+    home.run("suppress d@example.org").ok();
+    home.run("unsuppress c@example.org").ok();
+    assert_eq!(
+        [export("--new --again"), export("--new --again")],
+        ["b@example.org\n"; 2]
+    );
+    assert_eq!(export("--new"), "d@example.org\n");
+}
