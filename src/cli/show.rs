@@ -78,7 +78,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
             .iter()
             .try_for_each(|row| describe(args, row, bytes(row), &inbox, context)),
         (Format::Notice, [row]) => {
-            let notice = notice::build(row, &inbox, context.clock.now())?;
+            let notice = notice::build(row, &row.parse(&bytes(row)?)?, &inbox, context.clock.now())?;
             if !notice.has_addressee {
                 note("the notice has no To, since the origin gives no address; add one before you send it");
             }

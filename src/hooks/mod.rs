@@ -132,7 +132,7 @@ impl Action {
     /// Empty unless its `stdin` is one of those that are made from the message.
     fn text_from_message(&self, row: &Row, bytes: &[u8], inbox: &Inbox, clock: Clock) -> Result<Vec<u8>> {
         Ok(match self.stdin {
-            Some(Input::Notice) => notice::build(row, inbox, clock.now())?.text.into(),
+            Some(Input::Notice) => notice::build(row, &row.parse(bytes)?, inbox, clock.now())?.text.into(),
             Some(Input::Bounce) => bounce::build(row, &row.parse(bytes)?, inbox, clock.now())?.into(),
             Some(Input::Report) => bytes.into(),
             Some(Input::Json) | None => Vec::new(),

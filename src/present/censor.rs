@@ -3,7 +3,9 @@
 use crate::base::address::Address;
 use crate::base::text::{fit, lowercase};
 use crate::inbox::Row;
-use crate::report::TagKind;
+use crate::report::{ParsedMail, TagKind};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 pub(super) const STRUCK_OUT: &str = "[removed]";
 /// A word this long with a digit or a sign in it may be an id, a hash or base64.
@@ -14,12 +16,12 @@ const SHORT_SECRET: usize = 3;
 const MOST_DIGITS: usize = 4;
 
 pub(super) struct Censor {
-    /// In lower case: each recipient's local part and its words, and the subscriber id.
+    /// Folded: each recipient's name, their local part and its words, and the subscriber id.
     secrets: Vec<String>,
 }
 
 impl Censor {
-    pub(super) fn of(row: &Row) -> Self {
+    pub(super) fn of(row: &Row, mail: &ParsedMail) -> Self {
         let report = &row.report;
         let mut addresses: Vec<&Address> = report.clues.iter().map(|clue| &clue.address).collect();
         addresses.extend(row.complainant.addresses.iter().map(|found| &found.value));
@@ -31,16 +33,17 @@ impl Censor {
             pieces.extend(address.local().split(|c: char| !c.is_alphabetic()));
         }
         pieces.extend(report.tag(TagKind::Subscriber));
-        pieces.retain(|piece| piece.len() > 1);
-        Self {
-            secrets: pieces.into_iter().map(|piece| lowercase(piece).into()).collect(),
-        }
+        let mut secrets: Vec<String> = pieces.into_iter().map(fold).collect();
+        secrets.extend(names(row, mail));
+        secrets.retain(|secret| secret.len() > 1);
+        Self { secrets }
     }
 
     pub(super) fn names_complainant(&self, word: &str) -> bool {
-        let word = lowercase(word);
+        let word = fold(word);
         self.secrets.iter().any(|secret| {
-            if secret.len() > SHORT_SECRET {
+            // Chinese and Japanese put no space around a name.
+            if secret.len() > SHORT_SECRET || !secret.is_ascii() {
                 word.contains(secret)
             } else {
                 word.split(|c: char| !c.is_alphanumeric()).any(|part| part == secret)
@@ -57,6 +60,34 @@ impl Censor {
         }
         fit(&words.join(" "), 200)
     }
+}
+
+/// The words of the recipients' display names, and of whoever wrote a complaint by hand.
+fn names(row: &Row, mail: &ParsedMail) -> Vec<String> {
+    let mut fields = Vec::new();
+    for header in ["To", "Cc", "Bcc", "Resent-To"] {
+        fields.extend(mail.original.named(header));
+    }
+    fields.extend(mail.fields.named("Original-Rcpt-To"));
+    if row.writer().is_some() {
+        fields.extend(mail.outer.named("From"));
+    }
+    let mut words = Vec::new();
+    for field in fields {
+        let text = fold(&field.decoded());
+        for piece in text
+            .split([' ', '<', '>', '(', ')', ',', '"'])
+            .filter(|piece| !piece.contains('@'))
+        {
+            words.extend(piece.split(|c: char| !c.is_alphabetic()).map(String::from));
+        }
+    }
+    words
+}
+
+/// In lower case and without accents, since a subject may write `JOSE` for `José`.
+fn fold(text: &str) -> String {
+    lowercase(text).nfd().filter(|c| !is_combining_mark(*c)).collect()
 }
 
 fn is_link(word: &str) -> bool {

@@ -9,6 +9,7 @@ use crate::base::clock::Time;
 use crate::base::text::fit;
 use crate::inbox::{Inbox, Row};
 use crate::journey::{MailKind, Story, Via};
+use crate::report::ParsedMail;
 use anyhow::{Result, ensure};
 
 pub(crate) struct Notice {
@@ -39,7 +40,7 @@ fn addressee(row: &Row, story: &Story<'_>) -> Option<String> {
 }
 
 /// The notice as a whole message. It has no `To` if nobody is known to answer for the mail.
-pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
+pub(crate) fn build(row: &Row, mail: &ParsedMail, inbox: &Inbox, now: Time) -> Result<Notice> {
     ensure!(
         row.is_complaint(),
         "there is no notice for this message: {}",
@@ -62,7 +63,7 @@ pub(crate) fn build(row: &Row, inbox: &Inbox, now: Time) -> Result<Notice> {
         text += &format!("To: {to}\n");
     }
     let date = now.to_rfc2822();
-    let facts = facts(row);
+    let facts = facts(row, &Censor::of(row, mail));
     let what_to_do = what_to_do(row);
     text += &format!(
         "\
@@ -95,8 +96,7 @@ fn is_complainant(row: &Row, text: &str) -> bool {
 }
 
 /// The lines by which the user can tell which mail it was.
-fn facts(row: &Row) -> String {
-    let censor = Censor::of(row);
+fn facts(row: &Row, censor: &Censor) -> String {
     let name = |text: &str| {
         if is_complainant(row, text) {
             STRUCK_OUT.into()

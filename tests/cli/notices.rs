@@ -46,6 +46,31 @@ fn a_notice_leads_nobody_to_the_complainant_and_takes_no_header_from_the_report(
 }
 
 #[test]
+fn a_notice_leaves_out_the_name_that_to_gives() {
+    let home = ours();
+    for (to, subject, wanted) in [
+        (
+            "\"Okafor, Mary-Jo\" <u7@yahoo.example>",
+            "Jo, kites for the Okafors",
+            "[removed] kites for the [removed]",
+        ),
+        (
+            "=?utf-8?q?Jos=C3=A9?= <u7@yahoo.example>",
+            "Kites for JOSE",
+            "Kites for [removed]",
+        ),
+        ("u7@yahoo.example (王)", "Kites 王先生", "Kites [removed]"),
+    ] {
+        let mail = Mail::new(1)
+            .to("u7@yahoo.example")
+            .header(LOGIN)
+            .header(&format!("To: {to}\nSubject: {subject}"));
+        let notice = home.pipe(mail.text(), "show - --format notice").ok().out;
+        assert!(notice.contains(&format!("Subject:      {wanted}\n")), "{notice}");
+    }
+}
+
+#[test]
 fn a_bounce_goes_only_to_our_own_return_path_for_a_certain_complainant() {
     let home = ours();
     let bounce = |mail: Mail| home.pipe(mail.text(), "show - --format bounce");
