@@ -4,7 +4,7 @@
 use crate::base::address::Address;
 use crate::base::clock::Time;
 use crate::base::placeholder::is_blanked;
-use crate::base::text::fit;
+use crate::base::text::{fit, printable};
 use crate::inbox::{Advice, Inbox, Reason, Row};
 use crate::journey::{MailKind, Story};
 use crate::report::{ParsedMail, Redaction, Source, original};
@@ -55,8 +55,8 @@ Content-Type: message/delivery-status
 
 Reporting-MTA: dns; {host}
 
-Final-Recipient: rfc822; {address}
 Original-Recipient: rfc822; {address}
+Final-Recipient: rfc822; {address}
 Action: failed
 Status: 5.1.1
 Diagnostic-Code: smtp; 550 5.1.1 The recipient wants no more of this mail
@@ -115,8 +115,10 @@ fn quoted_headers(mail: &ParsedMail) -> String {
     let is_quoted =
         |name: &str| QUOTED.iter().any(|quoted| name.eq_ignore_ascii_case(quoted)) || name.starts_with(['X', 'x']);
     let mut text = String::new();
-    for field in mail.original.iter().filter(|field| is_quoted(field.name)).take(100) {
-        text += &format!("{}: {}\n", fit(field.name, 80), fit(&field.unfolded(), 220));
+    for field in mail.original.iter().filter(|field| is_quoted(field.name)) {
+        // Whole and folded as they were, or the sender could not match them.
+        let lines: Vec<_> = field.value().lines().map(|line| printable(line.trim())).collect();
+        text += &format!("{}: {}\n", printable(field.name), lines.join("\n "));
     }
     text
 }

@@ -96,6 +96,15 @@ fn a_bounce_goes_only_to_our_own_return_path_for_a_certain_complainant() {
 }
 
 #[test]
+fn a_bounce_has_its_fields_in_the_order_of_rfc_3464_and_quotes_tracking_headers_whole() {
+    let tracking = format!("X-Track: {}\n {}\n", "a".repeat(900), "b".repeat(900));
+    let mail = ana(&format!("{tracking}Return-Path: <bounces@example.com>"));
+    let text = ours().pipe(mail.text(), "show - --format bounce").ok().out;
+    assert!(text.contains(&tracking), "{text}");
+    assert!(text.contains("\n\nOriginal-Recipient: rfc822; ana.ruiz@yahoo.example\nFinal-Recipient: "));
+}
+
+#[test]
 fn watch_logs_an_alarm_once() {
     let home = ours();
     let now = chrono::Utc::now().to_rfc2822();
