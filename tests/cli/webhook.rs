@@ -3,7 +3,7 @@
 use crate::home::{CONFIG, Home, Run, eventually};
 use crate::mail::Mail;
 use crate::receiver::{HANG, Receiver, SECRET};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use hmac::{Hmac, KeyInit, Mac};
 
 fn ana() -> Mail {
@@ -112,4 +112,19 @@ fn retry_after_holds_back_every_event_even_in_a_later_run() {
     home.run("watch --once inbox").exits(0, "it asks for no post until");
     home.run("watch --once inbox").exits(0, "wait in the outbox");
     assert_eq!(receiver.requests().len(), 1);
+}
+
+#[test]
+fn a_password_in_the_url_is_sent_decoded() {
+    let receiver = Receiver::start(&[]);
+    let home = Home::new();
+    home.write(
+        CONFIG,
+        receiver.config().replace("http://", "http://fbl%40app:p%40ss%2Fw:rd@"),
+    );
+    home.deliver("1", &ana()).run("watch --once inbox").ok();
+    assert_eq!(
+        receiver.requests()[0].headers["authorization"],
+        format!("Basic {}", BASE64_STANDARD.encode("fbl@app:p@ss/w:rd"))
+    );
 }

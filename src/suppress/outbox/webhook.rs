@@ -4,12 +4,14 @@ use super::{BRIEF, Courier, Listener, Sending, pause};
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::TimeDelta;
 use hmac::{Hmac, KeyInit, Mac};
+use percent_encoding::percent_decode_str;
 use sha2::Sha256;
 use std::path::Path;
 use std::time::{Duration, Instant};
+use ureq::http::Uri;
 use ureq::tls::{RootCerts, TlsConfig};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
@@ -60,6 +62,9 @@ impl WebhookSender {
         request = request
             .content_type("application/json")
             .header("X-EE-Wh-Event-Id", &event.id);
+        if let Some(credentials) = basic_credentials(&self.webhook.url) {
+            request = request.header("Authorization", credentials);
+        }
         if let Some(secret) = &self.webhook.secret {
             request = request.header("X-EE-Wh-Signature", signature(secret, &event.body)?);
         }
@@ -145,6 +150,15 @@ pub(super) fn retry_after(value: &str, now: Time) -> Option<Time> {
     in_seconds
         .or_else(|| crate::message::date::parse(value))
         .map(|until| until.min(now + LONGEST_ASKED_PAUSE))
+}
+
+/// From `https://USER:PASSWORD@HOST/`. ureq would send the two still percent-encoded.
+fn basic_credentials(url: &str) -> Option<String> {
+    let url: Uri = url.parse().ok()?;
+    let (login, _) = url.authority()?.as_str().rsplit_once('@')?;
+    let (user, password) = login.split_once(':').unwrap_or((login, ""));
+    let decoded: Vec<u8> = percent_decode_str(&format!("{user}:{password}")).collect();
+    Some(format!("Basic {}", BASE64_STANDARD.encode(decoded)))
 }
 
 pub(super) fn signature(secret: &str, body: &str) -> Result<String> {
