@@ -38,6 +38,7 @@ mod screenshot;
 #[path = "../support/scripted_imap.rs"]
 mod scripted_imap;
 mod scrub;
+mod service;
 mod summary;
 mod terminal;
 mod time_zones;

@@ -1,9 +1,11 @@
 //! The real inspector in a pseudo-terminal.
 
 use crate::doctor::signed;
-use crate::home::{BINARY, CONFIG, DATABASE, Home, TRUSTING, eventually, signal};
+use crate::home::{BINARY, CONFIG, DATABASE, Daemon, Home, TRUSTING, eventually, signal};
 use crate::mail::Mail;
 use crate::pty::Pty;
+use std::io::Read;
+use std::os::unix::fs::OpenOptionsExt;
 
 fn open(home: &Home) -> Pty {
     let mut pty = Pty::spawn(
@@ -14,6 +16,17 @@ fn open(home: &Home) -> Pty {
         24,
     );
     pty.wait_for("1 to decide");
+    pty
+}
+
+/// Through a wrapper script, from a shell with job control.
+fn open_from_a_shell(home: &Home) -> Pty {
+    home.deliver("1", &signed("ana"))
+        .write("wrapper", format!("{BINARY} inbox\necho done\n"));
+    let mut pty = Pty::spawn(home.program("bash").arg("--norc").env("TERM", "xterm"), 80, 24);
+    pty.press("sh wrapper\r")
+        .wait_for("1 to decide")
+        .wait_for("Suppress this");
     pty
 }
 
@@ -55,16 +68,60 @@ fn from_opening_to_the_exported_file() {
 }
 
 #[test]
-fn it_survives_ctrl_z_and_a_resize_and_restores_the_terminal_on_a_signal() {
+fn ctrl_z_gives_the_shell_back_even_through_a_wrapper_script() {
+    let home = Home::new();
+    let mut pty = open_from_a_shell(&home);
+    pty.press("\x1a").wait_for("Stopped");
+    pty.press("fg\r").wait_for("1 to decide");
+    pty.press("s").wait_for("Suppressed ana");
+}
+
+#[test]
+fn keys_work_after_a_stop_from_outside() {
+    let home = Home::new();
+    let mut pty = open_from_a_shell(&home);
+    home.shell(&format!("kill -STOP -{}", pty.master.process_group_leader().unwrap()))
+        .ok();
+    pty.wait_for("Stopped").press("fg\r");
+    pty.wait_until("the inspector again", |pty| {
+        !pty.terminal.screen().contents().contains("Stopped")
+    });
+    pty.press("s").wait_for("Suppressed ana");
+}
+
+#[test]
+fn it_ends_when_its_terminal_is_gone_though_no_signal_says_so() {
+    let home = Home::new();
+    home.deliver("1", &signed("ana"));
+    let pair = portable_pty::native_pty_system().openpty(Default::default()).unwrap();
+    let mut options = std::fs::File::options();
+    options.read(true).write(true).custom_flags(nix::libc::O_NOCTTY);
+    let terminal = || options.open(pair.master.tty_name().unwrap()).unwrap();
+    // In a session of its own it has no controlling terminal, and so gets no SIGHUP.
+    let mut command = home.program("setsid");
+    command
+        .args([BINARY, "inbox"])
+        .stdin(terminal())
+        .stdout(terminal())
+        .stderr(terminal());
+    let mut inspector = Daemon(command.spawn().unwrap());
+    let mut screen = pair.master.try_clone_reader().unwrap();
+    let mut drawn = Vec::new();
+    while !String::from_utf8_lossy(&drawn).contains("ana@example.org") {
+        let mut byte = [0];
+        screen.read_exact(&mut byte).unwrap();
+        drawn.extend(byte);
+    }
+    drop((screen, pair));
+    eventually("its end", || inspector.0.try_wait().unwrap().is_some());
+}
+
+#[test]
+fn with_no_shell_it_stays_on_ctrl_z_and_restores_the_terminal_on_a_signal() {
     let home = Home::new();
     let mut pty = open(&home);
     let process = pty.child.process_id().unwrap();
-    wait_until_restored(pty.press("\x1a"));
-    eventually("the process stopped", || {
-        home.shell(&format!("ps -o stat= -p {process}")).out.starts_with('T')
-    });
-    signal("CONT", process);
-    pty.wait_for("ana@example.org");
+    pty.press("\x1a").wait_for("no shell to go back to").press("g");
     for (cols, rows, text) in [(20, 4, "Window too small"), (80, 24, "q quit")] {
         pty.master
             .resize(portable_pty::PtySize {
