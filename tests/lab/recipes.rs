@@ -1,4 +1,4 @@
-//! The recipes in `assets/actions.toml`, pressed in the real inspector and run on the real servers.
+//! The recipes in `assets/recipes/inspector.toml`, pressed in the real inspector and run on the real servers.
 
 use crate::pty::Pty;
 use crate::reports;
@@ -52,8 +52,8 @@ fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str
 }
 
 pub fn check(world: &World) {
-    let assets = concat!(env!("CARGO_MANIFEST_DIR"), "/assets");
-    let recipes = std::fs::read_to_string(format!("{assets}/actions.toml")).unwrap();
+    let assets = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/recipes");
+    let recipes = std::fs::read_to_string(format!("{assets}/inspector.toml")).unwrap();
     std::fs::write(
         "actions.toml",
         CONFIG.to_owned()
