@@ -222,3 +222,37 @@ fn an_action_that_could_never_work_is_refused() {
         with_actions(&actions).run("list inbox").exits(2, saying);
     }
 }
+
+/// The real programs are not at hand, so this shows only that each recipe loads, is safe, and says what it should.
+#[test]
+fn the_recipes_hand_their_programs_the_address() {
+    let recipes = [
+        include_str!("../../assets/recipes/sympa.toml"),
+        include_str!("../../assets/recipes/listmonk.toml"),
+        include_str!("../../assets/recipes/ses.toml"),
+    ];
+    let home = with_actions(&recipes.concat());
+    for (program, script) in [
+        ("sudo", "echo \"$* $(cat)\" >> told"),
+        ("jq", "cat"),
+        ("curl", "cat >> told"),
+        (
+            "aws",
+            "echo \"$*\" >> told; test $2 = put-suppressed-destination || ! echo '(NotFoundException)'",
+        ),
+    ] {
+        let path = format!("bin/{program}");
+        home.write(&path, format!("#!/bin/sh\n{script}\n")).chmod(&path, 0o755);
+    }
+    let run = home.shell("PATH=$HOME/bin:$PATH; $0 suppress ana@example.org; $0 unsuppress ana@example.org");
+    assert_eq!(run.ok().err, "");
+    assert_eq!(
+        told(&home),
+        [
+            "-n -u sympa /usr/bin/sympa del --quiet news@lists.example.com ana",
+            r#"{"on":"suppress","recipient":"ana","scope":""}"#,
+            "sesv2 put-suppressed-destination --email-address ana --reason COMPLAINT",
+            "sesv2 delete-suppressed-destination --email-address ana",
+        ]
+    );
+}

@@ -47,9 +47,12 @@ fn main() -> ExitCode {
     site::start(&folder, &exim);
     let world = world::World::start();
     let seed = std::env::var("FBLVIEW_LAB_SEED").map_or(5965, |seed| seed.parse().unwrap());
-    let checks: [&dyn Fn(); 3] = [&|| readings::check(&world, seed), &|| trust::check(&world), &|| {
-        recipes::check(&world)
-    }];
+    let checks: [&dyn Fn(); 4] = [
+        &|| readings::check(&world, seed),
+        &|| trust::check(&world),
+        &|| recipes::check_mailman(&world),
+        &|| recipes::check(&world),
+    ];
     let failed = checks
         .iter()
         .filter(|check| std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_err())

@@ -1,10 +1,10 @@
-//! The recipes in `assets/recipes/inspector.toml`, pressed in the real inspector and run on the real servers.
+//! The recipes in `assets/recipes`, run on the real servers.
 
 use crate::pty::Pty;
 use crate::reports;
 use crate::site::{self, CONFIG, shell};
 use crate::smtp::{self, Envelope};
-use crate::world::World;
+use crate::world::{Copy, World};
 use std::process::Command;
 
 fn submit(recipient: &str) {
@@ -23,18 +23,21 @@ fn submit(recipient: &str) {
     assert!(smtp::send("203.0.113.25:588", Some("dora@example.com"), &mail).starts_with("250"));
 }
 
-/// Mails `recipient`, has `complainant` report the copy, and presses these keys on the report.
-fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str) {
+/// Mails `recipient`, and returns the copies that arrive.
+fn post(world: &World, recipient: &str) -> Vec<Copy> {
+    let earlier = world.copies.lock().unwrap().len();
     submit(recipient);
     site::drain();
-    let copy = world
-        .copies
-        .lock()
-        .unwrap()
-        .iter()
-        .rfind(|copy| copy.mailbox == complainant)
-        .unwrap()
-        .clone();
+    world.copies.lock().unwrap()[earlier..].to_vec()
+}
+
+fn copy_for(copies: Vec<Copy>, mailbox: &str) -> Copy {
+    copies.into_iter().find(|copy| copy.mailbox == mailbox).unwrap()
+}
+
+/// Mails `recipient`, has `complainant` report the copy, and presses these keys on the report.
+fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str) {
+    let copy = copy_for(post(world, recipient), complainant);
     std::fs::write("report.eml", &reports::of(&copy, 1)[0].text).unwrap();
     let mut command = Command::new("/run/lab/fblview");
     command.args("--config actions.toml --db actions.db --sent postfix.log report.eml".split(' '));
@@ -51,6 +54,39 @@ fn act(world: &World, recipient: &str, complainant: &str, keys: &str, name: &str
     site::drain();
 }
 
+/// A complaint that hides its member arrives, and nobody touches a key.
+pub fn check_mailman(world: &World) {
+    // The lab's Mailman belongs to root, not to the user `list`.
+    let recipe = include_str!("../../assets/recipes/mailman.toml").replace(
+        r#""sudo", "-n", "-u", "list", "/usr/bin/mailman""#,
+        r#""/usr/bin/mailman", "--run-as-root", "--config", "/run/lab/mailman.cfg""#,
+    );
+    let trusting = "[trust]\nunattended = 'unverified'\n";
+    std::fs::write("obey.toml", format!("{CONFIG}{trusting}{recipe}")).unwrap();
+    let fblview = "./fblview --config obey.toml --db obey.db --sent postfix.log";
+
+    let copy = copy_for(post(world, "verp@mm.example.com"), "al@yahoo.example");
+    let report = reports::of(&copy, 1).remove(1).text;
+    assert!(!report.contains("al@yahoo.example"), "{report}");
+    std::fs::write("hidden.eml", report).unwrap();
+    let said = shell(&format!("{fblview} ingest obey <hidden.eml 2>&1"));
+    assert!(said.starts_with("suppressed al@yahoo.example"), "{said}");
+
+    // Neither another spelling nor a stranger may leave a call stuck.
+    let said = shell(&format!(
+        "{fblview} suppress Dee@Comcast.example nobody@example.org 2>&1"
+    ));
+    assert!(!said.contains("outbox"), "{said}");
+
+    for list in ["verp@mm.example.com", "plain@mm.example.com"] {
+        let mut reached: Vec<String> = post(world, list).into_iter().map(|copy| copy.mailbox).collect();
+        reached.sort();
+        assert_eq!(reached, ["bea@hotmail.example", "cal@hotmail.example"]);
+    }
+    println!("Mailman sent the complainant no further post");
+}
+
+/// Those for the `!` key, pressed in the real inspector.
 pub fn check(world: &World) {
     let assets = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/recipes");
     let recipes = std::fs::read_to_string(format!("{assets}/inspector.toml")).unwrap();
@@ -58,7 +94,7 @@ pub fn check(world: &World) {
         "actions.toml",
         CONFIG.to_owned()
             + &recipes
-                .replace("/usr/local/sbin", assets)
+                .replace("/usr/share/fblview/recipes", assets)
                 .replace("/var/spool/mlmmj", "/run/lab/lists"),
     )
     .unwrap();
