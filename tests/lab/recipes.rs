@@ -61,7 +61,8 @@ pub fn check_mailman(world: &World) {
         r#""sudo", "-n", "-u", "list", "/usr/bin/mailman""#,
         r#""/usr/bin/mailman", "--run-as-root", "--config", "/run/lab/mailman.cfg""#,
     );
-    let trusting = "[trust]\nunattended = 'unverified'\n";
+    // The lab's providers sign nothing. This line continues [trust].
+    let trusting = "unattended = 'unverified'\n";
     std::fs::write("obey.toml", format!("{CONFIG}{trusting}{recipe}")).unwrap();
     let fblview = "./fblview --config obey.toml --db obey.db --sent postfix.log";
 
