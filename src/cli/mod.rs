@@ -68,13 +68,10 @@ struct Everywhere {
     sent: Vec<PathBuf>,
 }
 
+// In the order of `--help`: the everyday commands, then setting up, then the rest.
 #[derive(Subcommand)]
 enum Command {
-    /// Work out a configuration from the mail, and write it
-    Init(init::Args),
-    /// Check the set-up, the database and past decisions; exit 1 if something needs attention
-    Doctor(doctor::Args),
-    /// Print reports
+    /// Print the reports as a table, CSV or JSON
     List(list::Args),
     /// Print one report as the detail pane shows it, or one person's page
     Show(show::Args),
@@ -82,32 +79,36 @@ enum Command {
     Suppress(suppress::Args),
     /// Lift a suppression; its history stays
     Unsuppress(unsuppress::Args),
-    /// Dismiss reports, or close them as handled
-    Dismiss(dismiss::Args),
-    /// Erase what is stored about a person
-    Forget(forget::Args),
-    /// Print the suppression list
-    Export(export::Args),
-    /// Add an existing suppression list, all of it or none
-    Import(import::Args),
     /// Exit 0 and say why if an address is suppressed, 1 if not
     Check(check::Args),
+    /// Print the suppression list
+    Export(export::Args),
+    /// Print counts and rates
+    Stats(stats::Args),
+    /// Dismiss reports, or close them as handled
+    Dismiss(dismiss::Args),
+    /// Work out a configuration from the mail, and write it
+    Init(init::Args),
+    /// Check the set-up, the database and past decisions; exit 1 if something needs attention
+    Doctor(doctor::Args),
+    /// Act on what is in the mailbox, then on each new arrival
+    Watch(watch::Args),
+    /// Deliver the message on standard input into a maildir, then act on it
+    Ingest(ingest::Args),
+    /// Copy new mail from the IMAP mailbox into its maildir
+    Fetch,
+    /// Add an existing suppression list, all of it or none
+    Import(import::Args),
     /// Print a recipient list without its suppressed rows
     Scrub(scrub::Args),
+    /// Print a period against the one before, as text or as a web page
+    Summary(summary::Args),
+    /// Erase what is stored about a person
+    Forget(forget::Args),
     /// Copy the database to a file, while other programs use it
     Backup(backup::Args),
     /// Replace the database with a backup, while other programs use it
     Restore(backup::Args),
-    /// Print counts and rates
-    Stats(stats::Args),
-    /// Print a period against the one before, as text or as a web page
-    Summary(summary::Args),
-    /// Copy new mail from the IMAP mailbox into its maildir
-    Fetch,
-    /// Deliver the message on standard input into a maildir, then act on it
-    Ingest(ingest::Args),
-    /// Act on what is in a maildir, then on each new arrival
-    Watch(watch::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
