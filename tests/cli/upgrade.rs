@@ -95,8 +95,21 @@ fn format_3_opens_whole() {
         .ok()
         .json();
     assert_eq!(rows.len(), 1);
-    assert_eq!(home.suppressed(), ["forgotten@example.org", "imported@example.org"]);
     assert_eq!(home.run("import --undo").ok().out, "lifted 1 address\n");
+    assert_eq!(home.suppressed(), ["forgotten@example.org", "waiting@example.org"]);
+
+    // The log has gone since, and the action failed once.
+    let config = "[recover]\nsent = ['mail.log']\nkeep = '36500d'\n\
+                  [[action]]\nname = 'Tell'\non = 'suppress'\nrun = ['touch', '{recipient}']\n";
+    home.write("c.toml", config)
+        .write("mail.log", "")
+        .write("hidden.eml", include_bytes!("../fixtures/format-3.eml"));
+    let run = |arguments: &str| home.run(&format!("--config c.toml {arguments}")).ok();
+    let row = run("list --format json hidden.eml").json().remove(0);
+    assert_eq!(row["recipients"][0]["address"], "ana@hotmail.example");
+    assert_eq!(run("stats --format json hidden.eml").json()[0]["delivered"], 4);
+    run("watch --once inbox");
+    assert!(home.path("waiting@example.org").exists());
 }
 
 /// Never make this fixture again: it stands for what users have stored.
