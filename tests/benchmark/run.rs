@@ -1,7 +1,7 @@
 //! `cargo bench`: times the release binary beside other readers of the same files, in one run.
 //!
 //! It needs about 3 GB in the temporary folder, GNU `time`, and for the comparisons Debian's
-//! `mblaze`, `libsisimai-perl`, `isync` and `dovecot-imapd`. `FBLVIEW_BENCH_DIR` keeps the corpus between
+//! `mblaze`, `libsisimai-perl`, `valgrind`, `isync` and `dovecot-imapd`. `FBLVIEW_BENCH_DIR` keeps the corpus between
 //! runs, and `cargo bench --bench benchmark -- list` runs one part.
 
 #![allow(
@@ -184,6 +184,18 @@ impl Bench {
             / 1e6
     }
 
+    /// Unlike a time, this hardly differs between hosts. It leaves out the kernel's work. `None` without valgrind.
+    fn instructions(&self, program: &str, arguments: &str) -> Option<f64> {
+        let mut command = self.command(
+            "taskset",
+            "-c 0 valgrind --tool=cachegrind --cache-sim=no --cachegrind-out-file=/dev/null",
+        );
+        let output = command.arg(program).args(arguments.split(' ')).output().ok()?;
+        let said = String::from_utf8(output.stderr).ok()?;
+        let (_, count) = said.lines().find_map(|line| line.split_once("refs:"))?;
+        count.trim().replace(',', "").parse().ok()
+    }
+
     /// Speed counts only if every report was read right.
     fn check(&self, reports: usize) {
         let output = String::from_utf8(
@@ -280,6 +292,14 @@ impl Bench {
                 "  held to one core: {ours:.3} s, {:.2} times as long as mscan",
                 ours / mscan
             );
+        }
+        for (program, arguments) in [
+            (env!("CARGO_BIN_EXE_fblview"), list(SMALL)),
+            ("mscan", format!("./{SMALL}")),
+        ] {
+            if let Some(count) = self.instructions(program, &arguments) {
+                println!("  instructions a report, {program}: {:.0}", count / SMALL as f64);
+            }
         }
         println!(
             "list --format json, {LARGE} reports: {large:.3} s, {:.1} times as long; peak {:.0} MB",
