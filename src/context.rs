@@ -11,7 +11,7 @@ use crate::report::recover_rules::Subscribers;
 use crate::sendlog::{Detail, LogFiles, LogReader, Logs, Storing};
 use crate::suppress::Automation;
 use crate::suppress::outbox::actions::ActionRunner;
-use crate::suppress::outbox::background::Background;
+use crate::suppress::outbox::thread::OutboxThread;
 use crate::suppress::outbox::webhook::WebhookSender;
 use crate::trends::{Levels, RateInputs, Volumes};
 use crate::{config, mailbox};
@@ -197,16 +197,16 @@ impl Context {
         Some(ActionRunner::new(triggers.clone(), &self.database, self.clock))
     }
 
-    /// Starts a courier for the webhook and one for the actions, as far as they are configured.
-    pub(crate) fn start_couriers(&self, failed: impl Fn(String) + Clone + Send + 'static) -> Vec<Background> {
-        let mut couriers = Vec::new();
+    /// One for the webhook and one for the actions, as far as they are configured.
+    pub(crate) fn start_outbox_threads(&self, failed: impl Fn(String) + Clone + Send + 'static) -> Vec<OutboxThread> {
+        let mut outbox_threads = Vec::new();
         if let Some(sender) = self.webhook_sender() {
-            couriers.push(Background::start(sender, self.clock, failed.clone()));
+            outbox_threads.push(OutboxThread::start(sender, self.clock, failed.clone()));
         }
         if let Some(runner) = self.action_runner() {
-            couriers.push(Background::start(runner, self.clock, failed));
+            outbox_threads.push(OutboxThread::start(runner, self.clock, failed));
         }
-        couriers
+        outbox_threads
     }
 
     /// For a command that promises to store nothing.

@@ -2,7 +2,7 @@
 
 use super::output::note;
 use crate::context::Context;
-use crate::suppress::outbox::{Courier, Sending};
+use crate::suppress::outbox::{OutboxWorker, Sending};
 
 /// Posts the events, then runs the actions.
 pub(super) fn send(context: &Context, sending: Sending) {

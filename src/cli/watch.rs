@@ -10,7 +10,7 @@ use crate::mailbox::imap::{Account, MirrorStatus};
 use crate::mailbox::{Changes, Follower, Wake, Waker};
 use crate::sendlog::LOG_POLL;
 use crate::suppress::outbox::Sending;
-use crate::suppress::outbox::background::Background;
+use crate::suppress::outbox::thread::OutboxThread;
 use anyhow::{Context as _, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -69,7 +69,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
         follow(account);
     }
     stop_on_signal(waker.clone())?;
-    let couriers = context.start_couriers(note);
+    let outbox_threads = context.start_outbox_threads(note);
 
     let mut last_read = Instant::now();
     follower.run(|why| {
@@ -82,7 +82,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
             note(format_args!("{error:#}; trying again"));
         }
 
-        couriers.iter().for_each(Background::wake);
+        outbox_threads.iter().for_each(OutboxThread::wake);
         // A log line may come after its report: a log is shipped late, or a delivery was deferred.
         if context.logs().is_empty() || acted.is_err() {
             RETRY
@@ -90,7 +90,7 @@ fn until_stopped(mut pass: Unattended<'_>, account: Option<&Account>, context: &
             LOG_POLL
         }
     });
-    couriers.into_iter().for_each(Background::stop);
+    outbox_threads.into_iter().for_each(OutboxThread::stop);
     Ok(())
 }
 

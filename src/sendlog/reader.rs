@@ -3,7 +3,7 @@
 use super::answer::SendLog;
 use super::counts::Detail;
 use super::memory::store::Store;
-use super::memory::{Gain, Inputs, Memory, replay};
+use super::memory::{Inputs, Memory, NewlyRead, replay};
 use super::source::command::LogCommand;
 use super::source::files::{Listing, LogFiles, Pipes};
 use super::wanted::Wanted;
@@ -74,11 +74,11 @@ pub(crate) struct LogReader {
     tried_saving: Option<Instant>,
     not_saved: Option<String>,
     /// What the last answer was made from.
-    answered: Option<Basis>,
+    answered: Option<AnswerInputs>,
 }
 
 #[derive(PartialEq)]
-struct Basis {
+struct AnswerInputs {
     questions: usize,
     memories: [usize; 2],
     is_given: bool,
@@ -160,12 +160,12 @@ impl LogReader {
         for attempt in 1..=MOST_READINGS {
             match self.list() {
                 Ok(before) => {
-                    let gains = self.gains(&before, wanted, are_commands_due, clock);
+                    let newly_read = self.read_new(&before, wanted, are_commands_due, clock);
                     if self
                         .list()
                         .is_ok_and(|after| after.iter().zip(&before).all(|(a, b)| a.continues(b)))
                     {
-                        let [of_configured, of_one_off] = gains?;
+                        let [of_configured, of_one_off] = newly_read?;
                         self.configured.add(of_configured);
                         self.one_off.add(of_one_off);
                         return Ok(before);
@@ -185,13 +185,13 @@ impl LogReader {
         Ok([configured, one_off])
     }
 
-    fn gains(
+    fn read_new(
         &self,
         listings: &Listings,
         wanted: &Wanted,
         are_commands_due: bool,
         clock: Clock,
-    ) -> Result<[Option<Gain>; 2]> {
+    ) -> Result<[Option<NewlyRead>; 2]> {
         let [configured, one_off] = listings;
         let mut inputs = Inputs {
             files: &configured.files,
@@ -203,7 +203,9 @@ impl LogReader {
         let of_configured = self.configured.read(&inputs, wanted)?;
         inputs.files = &one_off.files;
         inputs.commands = &[];
-        inputs.counted_elsewhere = of_configured.as_ref().map_or(self.configured.sources(), Gain::sources);
+        inputs.counted_elsewhere = of_configured
+            .as_ref()
+            .map_or(self.configured.sources(), NewlyRead::sources);
         let of_one_off = self.one_off.read(&inputs, wanted)?;
         Ok([of_configured, of_one_off])
     }
@@ -230,7 +232,7 @@ impl LogReader {
         let memories = [&self.configured, &self.one_off];
         let unmatched = Vec::from_iter(listings.iter().flat_map(|listing| listing.unmatched.clone()));
         let warnings = memories.iter().flat_map(|memory| memory.warnings());
-        let basis = Basis {
+        let inputs = AnswerInputs {
             questions: wanted.questions.len(),
             memories: memories.map(Memory::size),
             is_given: memories.iter().any(|memory| !memory.sources().is_empty()),
@@ -241,23 +243,23 @@ impl LogReader {
                 .cloned()
                 .collect(),
         };
-        if self.answered.as_ref() == Some(&basis) {
+        if self.answered.as_ref() == Some(&inputs) {
             return None;
         }
         let mut log = replay::answer(&memories, wanted, clock);
         for counts in memories.iter().flat_map(|memory| memory.counts()) {
             log.traffic.add(counts, wanted, self.detail);
         }
-        log.is_given = basis.is_given;
+        log.is_given = inputs.is_given;
         log.unmatched = unmatched;
         let said = self.answered.as_ref().map_or(&[][..], |last| &last.warnings);
-        log.warnings = basis
+        log.warnings = inputs
             .warnings
             .iter()
             .filter(|warning| !said.contains(warning))
             .cloned()
             .collect();
-        self.answered = Some(basis);
+        self.answered = Some(inputs);
         Some(log)
     }
 }

@@ -7,7 +7,7 @@ use super::update::Effect;
 use super::workers::Workers;
 use super::{Event, view};
 use crate::hooks::{self, Job};
-use crate::suppress::outbox::background::Background;
+use crate::suppress::outbox::thread::OutboxThread;
 use anyhow::Result;
 use signal_hook::consts::{SIGCONT, SIGTSTP};
 use std::collections::VecDeque;
@@ -25,7 +25,7 @@ pub(super) struct EventLoop<'a> {
     pub(super) screen: Screen,
     pub(super) loader: Loader,
     pub(super) workers: Workers,
-    pub(super) couriers: &'a [Background],
+    pub(super) outbox_threads: &'a [OutboxThread],
     pub(super) send: Sender<Event>,
     pub(super) events: &'a Receiver<Event>,
     /// Taken from the channel, and not yet applied.
@@ -154,7 +154,7 @@ impl EventLoop<'_> {
             Event::Reply(_, reply) => reply(self.app),
             Event::DatabaseChanged => {
                 self.app.follow_ledger();
-                self.couriers.iter().for_each(Background::wake);
+                self.outbox_threads.iter().for_each(OutboxThread::wake);
             }
             Event::ActionEnded(outcome) => self.app.action_ended(outcome),
             Event::Imap(folder, status) => self.app.link_changed(folder, status),

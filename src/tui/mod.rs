@@ -20,8 +20,8 @@ use crate::base::text::printable;
 use crate::context::Context;
 use crate::ledger::{Actor, Ledger};
 use crate::mailbox::imap::MirrorStatus;
-use crate::suppress::outbox::background::Background;
-use crate::suppress::outbox::{Courier, Sending};
+use crate::suppress::outbox::thread::OutboxThread;
+use crate::suppress::outbox::{OutboxWorker, Sending};
 
 use anyhow::{Context as _, Result, ensure};
 use event_loop::EventLoop;
@@ -66,7 +66,7 @@ pub(crate) fn run(mut context: Context, paths: &[PathBuf], volumes: &[PathBuf]) 
     app.is_ascii = ascii::is_wanted();
 
     let (send, events) = mpsc::channel();
-    let couriers = start_couriers(&app.context, send.clone());
+    let outbox_threads = start_outbox_threads(&app.context, send.clone());
     let loader = Loader::start(0, scanner, app.context.clock, send.clone());
     let workers = Workers::new(&app.context.database, &send);
     if let Some(account) = account {
@@ -84,14 +84,14 @@ pub(crate) fn run(mut context: Context, paths: &[PathBuf], volumes: &[PathBuf]) 
         screen,
         loader,
         workers,
-        couriers: &couriers,
+        outbox_threads: &outbox_threads,
         send,
         events: &events,
         waiting: Default::default(),
     };
     let outcome = event_loop.run();
     let closed = close(&mut app, &events);
-    finish_actions(&app.context, couriers);
+    finish_actions(&app.context, outbox_threads);
     closed?;
     outcome
 }
@@ -126,16 +126,16 @@ fn close(app: &mut App, events: &Receiver<Event>) -> Result<()> {
     Ok(())
 }
 
-fn start_couriers(context: &Context, send: Sender<Event>) -> Vec<Background> {
-    context.start_couriers(move |text| {
+fn start_outbox_threads(context: &Context, send: Sender<Event>) -> Vec<OutboxThread> {
+    context.start_outbox_threads(move |text| {
         let _ = send.send(Event::Trouble(text));
     })
 }
 
 /// Nothing can be undone any more, so the actions for the last decisions need wait no longer.
-fn finish_actions(context: &Context, couriers: Vec<Background>) {
+fn finish_actions(context: &Context, outbox_threads: Vec<OutboxThread>) {
     if let Some(runner) = context.action_runner() {
-        couriers.into_iter().for_each(Background::stop);
+        outbox_threads.into_iter().for_each(OutboxThread::stop);
         runner.finish(Sending::Untried, &say);
     }
 }

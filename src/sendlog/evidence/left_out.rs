@@ -3,7 +3,7 @@
 use super::{Choice, Needs};
 use crate::sendlog::Seconds;
 use crate::sendlog::queue::Queue;
-use crate::sendlog::source::Spot;
+use crate::sendlog::source::LineId;
 use crate::sendlog::wanted::Key;
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
@@ -29,16 +29,16 @@ impl LeftOut {
     }
 
     /// Notes what a choice leaves out. An earlier reading may have kept a queue entry all the same.
-    pub(in crate::sendlog) fn note(&mut self, choice: &Choice, queue: &Queue, was_kept: impl Fn(Spot) -> bool) {
+    pub(in crate::sendlog) fn note(&mut self, choice: &Choice, queue: &Queue, was_kept: impl Fn(LineId) -> bool) {
         for (number, alike) in &choice.left_out {
             let Some(entry) = queue.get(*number) else { continue };
-            let Some((spot, _)) = entry.lines.iter().next().filter(|(spot, _)| !was_kept(*spot)) else {
+            let Some((line_id, _)) = entry.lines.iter().next().filter(|(line_id, _)| !was_kept(*line_id)) else {
                 continue;
             };
             // Exim's second id is the queue id, which no other copy has.
             for id in entry.message_ids().filter(|id| Some(*id) != entry.queue) {
                 let mailing = self.0.entry(id).or_default();
-                mailing.note_first(spot);
+                mailing.note_first(line_id);
                 for like in alike {
                     *mailing.others.entry(*like).or_default() += 1;
                 }
@@ -52,13 +52,13 @@ impl LeftOut {
         new: Self,
         last: &Choice,
         now: Seconds,
-        was_read: impl Fn(Spot) -> bool,
+        was_read: impl Fn(LineId) -> bool,
     ) {
         for (id, new) in new.0 {
             let mailing = self.0.entry(id).or_default();
             mailing.noted_at = now;
             for (source, position) in new.first {
-                mailing.note_first(Spot { source, position });
+                mailing.note_first(LineId { source, position });
             }
             for (like, others) in new.others {
                 let known = mailing.others.entry(like).or_default();
@@ -70,7 +70,7 @@ impl LeftOut {
                 && mailing
                     .first
                     .iter()
-                    .all(|(&source, &position)| was_read(Spot { source, position }))
+                    .all(|(&source, &position)| was_read(LineId { source, position }))
             {
                 mailing.sampled_for.extend(questions);
             }
@@ -111,8 +111,8 @@ impl LeftOut {
 }
 
 impl Mailing {
-    fn note_first(&mut self, spot: Spot) {
-        let first = self.first.entry(spot.source).or_insert(spot.position);
-        *first = spot.position.min(*first);
+    fn note_first(&mut self, line_id: LineId) {
+        let first = self.first.entry(line_id.source).or_insert(line_id.position);
+        *first = line_id.position.min(*first);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::json::Records;
 use crate::base::text::clip;
-use crate::sendlog::source::Sample;
+use crate::sendlog::source::Fingerprint;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ pub(in crate::sendlog) struct Block {
     /// The position after its last line.
     pub(in crate::sendlog) end: u64,
     /// Its last bytes, as the log has them.
-    pub(in crate::sendlog) tail: Sample,
+    pub(in crate::sendlog) tail: Fingerprint,
 }
 
 impl Block {
@@ -77,7 +77,7 @@ impl<R: BufRead> Blocks<R> {
             skipped = self.stream.skip_until(self.line_end)?;
         }
         let end = self.position + (bytes.len() + skipped) as u64;
-        let tail = Sample::of_end(self.position, &bytes);
+        let tail = Fingerprint::of_end(self.position, &bytes);
         let block = self.split(bytes);
         self.position = end;
         Ok(Block {

@@ -13,7 +13,7 @@ use super::evidence::left_out::LeftOut;
 use super::queue::Surroundings;
 use super::source::command::LogCommand;
 use super::source::files::LogFile;
-use super::source::{Source, Spot};
+use super::source::{LineId, Source};
 use super::wanted::{Key, Question, Wanted};
 use crate::base::clock::Clock;
 use anyhow::Result;
@@ -30,7 +30,7 @@ pub(super) struct Memory {
     waiting: HashMap<Key, Waiting>,
     /// Every line that has been read was looked at for these.
     questions: HashMap<Key, Question>,
-    lines: BTreeMap<Spot, KeptLine>,
+    lines: BTreeMap<LineId, KeptLine>,
     /// As much of the stored counts as was asked for.
     stored_counts: Counts,
     unsaved: Unsaved,
@@ -56,7 +56,7 @@ struct KeptLine {
 struct Unsaved {
     has_progress: bool,
     questions: Vec<Key>,
-    lines: Vec<Spot>,
+    lines: Vec<LineId>,
     counts: Counts,
 }
 
@@ -72,16 +72,16 @@ pub(super) struct Inputs<'a> {
 }
 
 /// What one reading adds.
-pub(super) struct Gain {
+pub(super) struct NewlyRead {
     progress: Progress,
     waiting: HashMap<Key, Waiting>,
     questions: Vec<(Key, Question)>,
-    lines: Vec<(Spot, KeptLine)>,
+    lines: Vec<(LineId, KeptLine)>,
     counts: Counts,
     refusal: Option<String>,
 }
 
-impl Gain {
+impl NewlyRead {
     pub(super) fn sources(&self) -> &[Source] {
         &self.progress.sources
     }
@@ -89,7 +89,7 @@ impl Gain {
 
 impl Memory {
     /// Reads what the logs have gained, and the stretch that new questions need. `None` if there is neither.
-    pub(super) fn read(&self, inputs: &Inputs<'_>, wanted: &Wanted) -> Result<Option<Gain>> {
+    pub(super) fn read(&self, inputs: &Inputs<'_>, wanted: &Wanted) -> Result<Option<NewlyRead>> {
         if inputs.files.is_empty() && inputs.commands.is_empty() && self.sources().is_empty() {
             return Ok(None);
         }
@@ -99,23 +99,23 @@ impl Memory {
         }
     }
 
-    pub(super) fn add(&mut self, gain: Option<Gain>) {
-        let Some(gain) = gain else { return };
-        self.progress = gain.progress;
-        self.waiting = gain.waiting;
-        self.refusal = gain.refusal.or(self.refusal.take());
+    pub(super) fn add(&mut self, new: Option<NewlyRead>) {
+        let Some(new) = new else { return };
+        self.progress = new.progress;
+        self.waiting = new.waiting;
+        self.refusal = new.refusal.or(self.refusal.take());
         self.unsaved.has_progress = true;
-        self.unsaved.counts.absorb(gain.counts);
-        for (key, question) in gain.questions {
+        self.unsaved.counts.absorb(new.counts);
+        for (key, question) in new.questions {
             self.questions.insert(key, question);
             self.unsaved.questions.push(key);
         }
-        for (spot, line) in gain.lines {
+        for (line_id, line) in new.lines {
             // A log's last line may have been only half written.
             let is_news = |known: &KeptLine| line.text != known.text && line.text.starts_with(&known.text);
-            if self.lines.get(&spot).is_none_or(is_news) {
-                self.lines.insert(spot, line);
-                self.unsaved.lines.push(spot);
+            if self.lines.get(&line_id).is_none_or(is_news) {
+                self.lines.insert(line_id, line);
+                self.unsaved.lines.push(line_id);
             }
         }
     }
@@ -143,11 +143,11 @@ impl Memory {
         present.filter_map(|source| source.warning.as_ref())
     }
 
-    fn lines_of(&self, source: &Source, until: u64) -> impl Iterator<Item = (&Spot, &KeptLine)> {
-        let spot = |position| Spot {
+    fn lines_of(&self, source: &Source, until: u64) -> impl Iterator<Item = (&LineId, &KeptLine)> {
+        let line_id = |position| LineId {
             source: source.id,
             position,
         };
-        self.lines.range(spot(0)..spot(until))
+        self.lines.range(line_id(0)..line_id(until))
     }
 }

@@ -8,7 +8,7 @@ use crate::sendlog::line::calendar::Calendar;
 use crate::sendlog::source::command::LogCommand;
 use crate::sendlog::source::files::{LogFile, named};
 use crate::sendlog::source::opening::Opening;
-use crate::sendlog::source::{Kind, Sample, Source};
+use crate::sendlog::source::{Fingerprint, Kind, Source};
 use crate::sendlog::wanted::{Key, Question, Wanted, joined, key};
 use crate::sendlog::{DAY, Seconds};
 use anyhow::{Context as _, Result};
@@ -129,7 +129,7 @@ impl<'a> Plan<'a> {
                 Some(0) => Step::Unchanged(file),
                 Some(_) => Step::Grown(file),
             };
-            self.sources[at].head = Sample::of_start(&start);
+            self.sources[at].head = Fingerprint::of_start(&start);
             self.claim(at, file, step);
             return Ok(true);
         }
@@ -141,7 +141,7 @@ impl<'a> Plan<'a> {
         let name = file.path.display().to_string();
         let mut source = Source {
             id: joined(&name, Some(file.stamp())),
-            head: Sample::of_start(&opened.start),
+            head: Fingerprint::of_start(&opened.start),
             ..Source::default()
         };
         if table::is_one(&opened) {

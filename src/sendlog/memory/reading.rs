@@ -1,7 +1,7 @@
 //! Carries out a plan: each source in turn, the oldest first, into one queue.
 
 use super::plan::{Plan, RUN_UP, Step};
-use super::{Gain, Inputs, KeptLine, Memory, Progress, replay};
+use super::{Inputs, KeptLine, Memory, NewlyRead, Progress, replay};
 use crate::base::clock::Clock;
 use crate::base::compression::expand;
 use crate::base::csv::CsvFile;
@@ -20,7 +20,7 @@ use crate::sendlog::source::command::LogCommand;
 use crate::sendlog::source::files::{LogFile, named};
 use crate::sendlog::source::opening::{line_end, not_a_log};
 use crate::sendlog::source::pass::Pass;
-use crate::sendlog::source::{Kind, Source, Spot};
+use crate::sendlog::source::{Kind, LineId, Source};
 use crate::sendlog::wanted::{Key, Wanted, key};
 use crate::sendlog::{DAY, LONGEST_IN_QUEUE, Seconds};
 use anyhow::{Context as _, Result};
@@ -48,7 +48,12 @@ struct Reading<'a> {
     read_from: HashMap<Key, u64>,
 }
 
-pub(super) fn read<'a>(memory: &'a Memory, mut plan: Plan<'a>, inputs: &Inputs<'_>, wanted: &Wanted) -> Result<Gain> {
+pub(super) fn read<'a>(
+    memory: &'a Memory,
+    mut plan: Plan<'a>,
+    inputs: &Inputs<'_>,
+    wanted: &Wanted,
+) -> Result<NewlyRead> {
     let mut sources = std::mem::take(&mut plan.sources);
     let mut reading = Reading::new(memory, plan, wanted, inputs.clock);
     let earliest = sources.iter().filter_map(|source| reading.since(source)).min();
@@ -119,9 +124,9 @@ impl<'a> Reading<'a> {
         let since = self.since(source);
         let from = since.map_or(u64::MAX, |since| source.position_before(since));
         // New lines may continue the queue entries of those that were kept.
-        for (spot, line) in self.memory.lines_of(source, from) {
+        for (line_id, line) in self.memory.lines_of(source, from) {
             if line.at >= still_waiting_since {
-                replay::take(&mut self.queue, source.kind, *spot, line, Some(&line.text));
+                replay::take(&mut self.queue, source.kind, *line_id, line, Some(&line.text));
             }
         }
         let (Some(step), Some(since)) = (self.plan.steps.get(&source.id).copied(), since) else {
@@ -169,15 +174,16 @@ impl<'a> Reading<'a> {
         let mut first = None;
         each_block(Blocks::new(file.stream, from, line_end(&file.start)), |block, lines| {
             for line in lines {
-                let (spot, is_new) = pass.place(line);
+                let (line_id, is_new) = pass.place(line);
                 let text = Some(line.text);
-                self.queue.take(&line.line, Reference { spot, text, is_new });
-                first.get_or_insert(spot);
+                self.queue.take(&line.line, Reference { line_id, text, is_new });
+                first.get_or_insert(line_id);
             }
             pass.end_block(block, lines);
             self.make_room()
         })?;
-        self.read_from.extend(first.map(|spot| (spot.source, spot.position)));
+        self.read_from
+            .extend(first.map(|line_id| (line_id.source, line_id.position)));
         Ok(())
     }
 
@@ -214,7 +220,7 @@ impl<'a> Reading<'a> {
         // The next export may have another row on this line.
         let position = (number << 32) | (key(&text) >> 32);
         let from = Reference {
-            spot: Spot { source, position },
+            line_id: LineId { source, position },
             text: Some(&text),
             is_new: false,
         };
@@ -230,7 +236,7 @@ impl<'a> Reading<'a> {
         let recent = self.queue.first_of_the_last(RECENT);
         let choice = Choice::so_far(&self.queue, &self.wanted, recent);
         self.left_out
-            .note(&choice, &self.queue, |spot| self.memory.lines.contains_key(&spot));
+            .note(&choice, &self.queue, |line_id| self.memory.lines.contains_key(&line_id));
         let is_kept = |number| number >= recent || choice.kept.contains(&number);
         self.queue.note_waiting(|number| !is_kept(number));
         self.queue.retain(is_kept);
@@ -244,7 +250,7 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    fn finish(mut self, sources: Vec<Source>) -> Gain {
+    fn finish(mut self, sources: Vec<Source>) -> NewlyRead {
         let now = self.clock.now().timestamp();
         self.counts.count(&mut self.queue);
         self.queue.note_waiting(|_| true);
@@ -256,12 +262,12 @@ impl<'a> Reading<'a> {
 
         let choice = Choice::of_all(&self.queue, &self.wanted);
         self.left_out
-            .note(&choice, &self.queue, |spot| self.memory.lines.contains_key(&spot));
+            .note(&choice, &self.queue, |line_id| self.memory.lines.contains_key(&line_id));
         let mut left_out = self.memory.progress.left_out.clone();
-        let was_read = |spot: Spot| {
+        let was_read = |line_id: LineId| {
             self.read_from
-                .get(&spot.source)
-                .is_some_and(|from| *from <= spot.position)
+                .get(&line_id.source)
+                .is_some_and(|from| *from <= line_id.position)
         };
         left_out.add_reading(self.left_out, &choice, now, was_read);
 
@@ -270,7 +276,7 @@ impl<'a> Reading<'a> {
             .plan
             .unknown
             .map(|(name, line)| not_a_log(&line).context(named(name)));
-        Gain {
+        NewlyRead {
             waiting: std::mem::take(&mut self.queue.waiting),
             progress: Progress {
                 sources,
@@ -285,15 +291,15 @@ impl<'a> Reading<'a> {
     }
 }
 
-fn kept_lines(queue: Queue, now: Seconds) -> Vec<(Spot, KeptLine)> {
+fn kept_lines(queue: Queue, now: Seconds) -> Vec<(LineId, KeptLine)> {
     let mut first_seen: HashMap<Key, Seconds> = HashMap::default();
     let mut lines = Vec::new();
     for entry in queue.all {
         let began = entry.began.map_or(now, |(_, time)| time.timestamp());
         let at = entry.message.map_or(began, |id| *first_seen.entry(id).or_insert(began));
-        for (spot, text) in entry.lines.iter() {
+        for (line_id, text) in entry.lines.iter() {
             let text = text.to_owned();
-            lines.push((spot, KeptLine { at, text }));
+            lines.push((line_id, KeptLine { at, text }));
         }
     }
     lines

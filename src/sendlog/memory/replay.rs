@@ -10,14 +10,14 @@ use crate::sendlog::evidence::left_out::LeftOut;
 use crate::sendlog::line::calendar::Calendar;
 use crate::sendlog::queue::lines::Reference;
 use crate::sendlog::queue::{Queue, Surroundings};
-use crate::sendlog::source::{Kind, Source, Spot};
+use crate::sendlog::source::{Kind, LineId, Source};
 use crate::sendlog::wanted::{Key, Wanted, key};
 use foldhash::{HashMap, HashSet};
 
 pub(in crate::sendlog) fn answer(memories: &[&Memory], wanted: &Wanted, clock: Clock) -> SendLog {
     let mut queue = empty_queue(memories, wanted, clock);
-    for (kind, spot, line) in in_order(memories) {
-        take(&mut queue, kind, spot, line, None);
+    for (kind, line_id, line) in in_order(memories) {
+        take(&mut queue, kind, line_id, line, None);
     }
     let mut left_out = LeftOut::default();
     for memory in memories {
@@ -29,16 +29,16 @@ pub(in crate::sendlog) fn answer(memories: &[&Memory], wanted: &Wanted, clock: C
 /// The lines that these questions need, in the order of the logs.
 pub(in crate::sendlog) fn lines(memories: &[&Memory], wanted: &Wanted, clock: Clock) -> Vec<String> {
     let mut queue = empty_queue(memories, wanted, clock);
-    for (kind, spot, line) in in_order(memories) {
-        take(&mut queue, kind, spot, line, Some(""));
+    for (kind, line_id, line) in in_order(memories) {
+        take(&mut queue, kind, line_id, line, Some(""));
     }
     let choice = Choice::of_all(&queue, wanted);
     let entries = choice.kept.iter().filter_map(|number| queue.get(*number));
-    let spots: HashSet<Spot> = entries
+    let line_ids: HashSet<LineId> = entries
         .flat_map(|entry| entry.lines.iter())
-        .map(|(spot, _)| spot)
+        .map(|(line_id, _)| line_id)
         .collect();
-    let needed = in_order(memories).filter(|(_, spot, _)| spots.contains(spot));
+    let needed = in_order(memories).filter(|(_, line_id, _)| line_ids.contains(line_id));
     needed.map(|(_, _, line)| line.text.clone()).collect()
 }
 
@@ -53,7 +53,7 @@ fn empty_queue(memories: &[&Memory], wanted: &Wanted, clock: Clock) -> Queue {
 }
 
 /// Without the lines that one source repeats of another.
-fn in_order<'a>(memories: &[&'a Memory]) -> impl Iterator<Item = (Kind, Spot, &'a KeptLine)> + use<'a> {
+fn in_order<'a>(memories: &[&'a Memory]) -> impl Iterator<Item = (Kind, LineId, &'a KeptLine)> + use<'a> {
     let mut sources: Vec<(&Source, &Memory)> = Vec::new();
     for memory in memories {
         sources.extend(memory.progress.sources.iter().map(|source| (source, *memory)));
@@ -61,16 +61,18 @@ fn in_order<'a>(memories: &[&'a Memory]) -> impl Iterator<Item = (Kind, Spot, &'
     sources.sort_by_key(|(source, _)| source.order());
     let lines = sources.into_iter().flat_map(|(source, memory)| {
         let lines = memory.lines_of(source, u64::MAX);
-        lines.map(|(spot, line)| (source.kind, *spot, line))
+        lines.map(|(line_id, line)| (source.kind, *line_id, line))
     });
     let mut first_source: HashMap<Key, Key> = HashMap::default();
-    lines.filter(move |(_, spot, line)| *first_source.entry(key(&line.text)).or_insert(spot.source) == spot.source)
+    lines.filter(move |(_, line_id, line)| {
+        *first_source.entry(key(&line.text)).or_insert(line_id.source) == line_id.source
+    })
 }
 
 /// `text` is what the queue entry is to hold of the line.
-pub(super) fn take(queue: &mut Queue, kind: Kind, spot: Spot, line: &KeptLine, text: Option<&str>) {
+pub(super) fn take(queue: &mut Queue, kind: Kind, line_id: LineId, line: &KeptLine, text: Option<&str>) {
     let from = Reference {
-        spot,
+        line_id,
         text,
         is_new: false,
     };

@@ -10,7 +10,7 @@ use crate::sendlog::Seconds;
 use crate::sendlog::counts::Detail;
 use crate::sendlog::counts::stored::{self, LEAST_KEPT};
 use crate::sendlog::queue::MAILING_SECONDS;
-use crate::sendlog::source::Spot;
+use crate::sendlog::source::LineId;
 use crate::sendlog::wanted::{Question, Wanted};
 use anyhow::Result;
 use std::path::Path;
@@ -111,12 +111,12 @@ impl Memory {
                 self.unsaved.has_progress = true;
                 return;
             }
-            let spot = Spot {
+            let line_id = LineId {
                 source: row.source,
                 position: row.position,
             };
             let text = row.text.to_owned();
-            self.lines.insert(spot, KeptLine { at: row.at, text });
+            self.lines.insert(line_id, KeptLine { at: row.at, text });
         })?;
         // Lines that have expired here may still be in a log, so the question is put again.
         let mut present = self.progress.sources.iter().filter(|source| source.stamp.is_some());
@@ -137,12 +137,12 @@ impl Memory {
             .unsaved
             .lines
             .iter()
-            .filter_map(|spot| self.lines.get_key_value(spot));
+            .filter_map(|line_id| self.lines.get_key_value(line_id));
         let rows = unsaved
             .filter(|(_, line)| line.at >= expiry)
-            .map(|(spot, line)| LogLineRow {
-                source: spot.source,
-                position: spot.position,
+            .map(|(line_id, line)| LogLineRow {
+                source: line_id.source,
+                position: line_id.position,
                 at: line.at,
                 text: &line.text,
             });

@@ -1,6 +1,6 @@
 //! The text of a queue entry's lines, which is held until it is known whether a report needs it.
 
-use crate::sendlog::source::Spot;
+use crate::sendlog::source::LineId;
 
 /// The five lines of a usual mail fit in.
 const USUAL_BYTES: usize = 960;
@@ -8,7 +8,7 @@ const USUAL_BYTES: usize = 960;
 /// Where a line comes from.
 #[derive(Clone, Copy)]
 pub(in crate::sendlog) struct Reference<'a> {
-    pub(in crate::sendlog) spot: Spot,
+    pub(in crate::sendlog) line_id: LineId,
     /// `None` where nobody will ask for it.
     pub(in crate::sendlog) text: Option<&'a str>,
     /// No earlier reading has counted it.
@@ -25,7 +25,7 @@ impl Lines {
         if self.0.is_empty() {
             self.0.reserve(USUAL_BYTES);
         }
-        let numbers = [line.spot.source, line.spot.position, text.len() as u64];
+        let numbers = [line.line_id.source, line.line_id.position, text.len() as u64];
         self.0.extend_from_slice(numbers.map(u64::to_le_bytes).as_flattened());
         self.0.extend_from_slice(text.as_bytes());
     }
@@ -34,14 +34,14 @@ impl Lines {
         self.0.extend_from_slice(&more.0);
     }
 
-    pub(in crate::sendlog) fn iter(&self) -> impl Iterator<Item = (Spot, &str)> {
+    pub(in crate::sendlog) fn iter(&self) -> impl Iterator<Item = (LineId, &str)> {
         let mut rest = &self.0[..];
         std::iter::from_fn(move || {
             let source = take_number(&mut rest)?;
             let position = take_number(&mut rest)?;
             let length = take_number(&mut rest)?;
             let text = rest.split_off(..length as usize)?;
-            Some((Spot { source, position }, std::str::from_utf8(text).ok()?))
+            Some((LineId { source, position }, std::str::from_utf8(text).ok()?))
         })
     }
 

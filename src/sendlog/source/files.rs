@@ -1,6 +1,6 @@
 //! Finds the log files, opens them, and tells when they have grown or rotated.
 
-use super::{Sample, opening};
+use super::{Fingerprint, opening};
 use crate::base::compression::expand;
 use crate::base::csv::CsvFile;
 use crate::sendlog::wanted::Key;
@@ -167,7 +167,7 @@ impl LogFile {
     }
 
     /// What follows the sample: `None` if the file lacks it, else how many bytes, up to one.
-    pub(in crate::sendlog) fn after(&self, sample: Sample) -> Result<Option<usize>> {
+    pub(in crate::sendlog) fn after(&self, sample: Fingerprint) -> Result<Option<usize>> {
         let mut bytes = Vec::new();
         let stream = self.open(sample.position)?.stream;
         stream.take(sample.len as u64 + 1).read_to_end(&mut bytes)?;

@@ -14,31 +14,31 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 /// Enough for a few lines with their times, which no other log has at the same position.
-const SAMPLE_BYTES: usize = 1_024;
+const FINGERPRINT_BYTES: usize = 1_024;
 
 /// Where a line stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Spot {
+pub(super) struct LineId {
     pub(super) source: Key,
     pub(super) position: u64,
 }
 
 /// Some bytes of a log, by which it is known again under another name, or compressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Sample {
+pub(super) struct Fingerprint {
     pub(super) position: u64,
     pub(super) len: usize,
     hash: Key,
 }
 
-impl Sample {
+impl Fingerprint {
     pub(super) fn of_start(bytes: &[u8]) -> Self {
-        Self::of_end(0, &bytes[..bytes.len().min(SAMPLE_BYTES)])
+        Self::of_end(0, &bytes[..bytes.len().min(FINGERPRINT_BYTES)])
     }
 
     /// `position` is that of the first of the bytes.
     pub(super) fn of_end(position: u64, bytes: &[u8]) -> Self {
-        let skipped = bytes.len().saturating_sub(SAMPLE_BYTES);
+        let skipped = bytes.len().saturating_sub(FINGERPRINT_BYTES);
         Self {
             position: position + skipped as u64,
             len: bytes.len() - skipped,
@@ -46,7 +46,7 @@ impl Sample {
         }
     }
 
-    /// Whether the bytes start with the sample.
+    /// Whether the bytes start with these.
     pub(super) fn starts(self, bytes: &[u8]) -> bool {
         self.len > 0 && bytes.get(..self.len).is_some_and(|start| xxh3_64(start) == self.hash)
     }
@@ -83,9 +83,9 @@ pub(super) struct Source {
     pub(super) name: String,
     /// The [`files::LogFile::stamp`] that it last had. `None` once it is gone.
     pub(super) stamp: Option<Key>,
-    pub(super) head: Sample,
+    pub(super) head: Fingerprint,
     /// The last bytes that were read.
-    pub(super) tail: Sample,
+    pub(super) tail: Fingerprint,
     /// The positions of the lines that have been counted.
     pub(super) counted: Range<u64>,
     pub(super) last_line: Option<LastLine>,

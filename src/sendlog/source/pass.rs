@@ -1,6 +1,6 @@
 //! One pass over a source: which of its lines are new, and what to remember for the next.
 
-use super::{Kind, LastLine, Mark, Source, Spot};
+use super::{Kind, LastLine, LineId, Mark, Source};
 use crate::sendlog::Seconds;
 use crate::sendlog::line::Understood;
 use crate::sendlog::line::blocks::Block;
@@ -37,7 +37,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Where the next line stands, and whether it has yet to be counted.
-    pub(in crate::sendlog) fn place(&mut self, line: &Understood<'_>) -> (Spot, bool) {
+    pub(in crate::sendlog) fn place(&mut self, line: &Understood<'_>) -> (LineId, bool) {
         let position = match self.source.kind {
             Kind::Command => self.next.max(self.time_of(line).map_or(0, position_at)),
             Kind::File | Kind::Table => line.position,
@@ -50,7 +50,7 @@ impl<'a> Pass<'a> {
         }
         counted.end = counted.end.max(self.next);
         let source = self.source.id;
-        (Spot { source, position }, is_new)
+        (LineId { source, position }, is_new)
     }
 
     fn time_of(&mut self, line: &Understood<'_>) -> Option<Seconds> {

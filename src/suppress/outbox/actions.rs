@@ -1,6 +1,6 @@
 //! Runs the calls in the outbox. A person's later decision waits until every call for the earlier ones has succeeded.
 
-use super::{BRIEF, Courier, Listener, Sending, pause};
+use super::{BRIEF, Listener, OutboxWorker, Sending, pause};
 use crate::base::clock::{Clock, Time};
 use crate::base::program;
 use crate::hooks::Triggers;
@@ -75,8 +75,8 @@ impl ActionRunner {
     }
 }
 
-impl Courier for ActionRunner {
-    const LOAD: &str = "actions";
+impl OutboxWorker for ActionRunner {
+    const ITEMS: &str = "actions";
 
     fn run(&mut self, sending: Sending, listener: &dyn Listener) -> Result<Option<Time>> {
         let started = Instant::now();

@@ -3,10 +3,10 @@
 //! What is to be told is stored with its decision, and is tried until it succeeds.
 
 pub(crate) mod actions;
-pub(crate) mod background;
 pub(crate) mod event;
 #[cfg(test)]
 mod tests;
+pub(crate) mod thread;
 pub(crate) mod webhook;
 
 use crate::base::clock::Time;
@@ -58,9 +58,9 @@ impl<F: Fn(String)> Listener for F {
 }
 
 /// Works off its part of the outbox.
-pub(crate) trait Courier: Sized {
-    /// What it carries, in the plural.
-    const LOAD: &str;
+pub(crate) trait OutboxWorker: Sized {
+    /// What waits for it, in the plural.
+    const ITEMS: &str;
 
     /// Returns when the next attempt is due, if anything still waits.
     fn run(&mut self, sending: Sending, listener: &dyn Listener) -> Result<Option<Time>>;
@@ -71,7 +71,7 @@ pub(crate) trait Courier: Sized {
             Ok(None) => {}
             Ok(Some(_)) => listener.failed(format!(
                 "some {} wait in the outbox; `fblview watch` takes care of them",
-                Self::LOAD
+                Self::ITEMS
             )),
             Err(error) => listener.failed(format!("outbox: {error:#}")),
         }

@@ -1,6 +1,6 @@
 //! Posts the events in the outbox: at least once, signed, with time-outs and back-off, following no redirect.
 
-use super::{BRIEF, Courier, Listener, Sending, pause};
+use super::{BRIEF, Listener, OutboxWorker, Sending, pause};
 use crate::base::clock::{Clock, Time, rfc3339};
 use crate::ledger::{Actor, LOCK_WAIT, Ledger, WebhookEvent};
 use anyhow::{Result, bail};
@@ -82,8 +82,8 @@ impl WebhookSender {
     }
 }
 
-impl Courier for WebhookSender {
-    const LOAD: &str = "events";
+impl OutboxWorker for WebhookSender {
+    const ITEMS: &str = "events";
 
     fn run(&mut self, sending: Sending, listener: &dyn Listener) -> Result<Option<Time>> {
         let started = Instant::now();

@@ -1,6 +1,6 @@
-//! A courier on a thread of its own, so that a slow receiver or action holds up nothing.
+//! A worker on a thread of its own, so that a slow receiver or action holds up nothing.
 
-use super::{Courier, Listener, Sending};
+use super::{Listener, OutboxWorker, Sending};
 use crate::base::clock::Clock;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +12,7 @@ const SHORTEST_WAIT: Duration = Duration::from_millis(200);
 /// After the database could not be used.
 const RETRY: Duration = Duration::from_secs(10);
 
-pub(crate) struct Background {
+pub(crate) struct OutboxThread {
     wake: Sender<()>,
     is_stopping: Arc<AtomicBool>,
     thread: JoinHandle<()>,
@@ -33,9 +33,9 @@ impl<F: Fn(String)> Listener for Owner<F> {
     }
 }
 
-impl Background {
+impl OutboxThread {
     pub(crate) fn start(
-        courier: impl Courier + Send + 'static,
+        worker: impl OutboxWorker + Send + 'static,
         clock: Clock,
         failed: impl Fn(String) + Send + 'static,
     ) -> Self {
@@ -48,7 +48,7 @@ impl Background {
         Self {
             wake,
             is_stopping,
-            thread: std::thread::spawn(move || work(courier, clock, &owner, &woken)),
+            thread: std::thread::spawn(move || work(worker, clock, &owner, &woken)),
         }
     }
 
@@ -65,9 +65,9 @@ impl Background {
     }
 }
 
-fn work(mut courier: impl Courier, clock: Clock, owner: &dyn Listener, woken: &Receiver<()>) {
+fn work(mut worker: impl OutboxWorker, clock: Clock, owner: &dyn Listener, woken: &Receiver<()>) {
     while !owner.is_stopping() {
-        let wait = match courier.run(Sending::Due, owner) {
+        let wait = match worker.run(Sending::Due, owner) {
             Ok(Some(due)) => (due - clock.now()).to_std().unwrap_or_default(),
             Ok(None) => Duration::MAX,
             Err(error) => {
