@@ -255,49 +255,33 @@ impl Queue {
             .original
             .filter(|original| !original.eq_ignore_ascii_case(tried.recipient));
         let original = original.map(shared);
-        let queue_entry = &mut self.all[at];
+        let queue_entry = &self.all[at];
         let this = (queue_entry.number, queue_entry.attempts.len() as u32);
-        let had_a_message_id = queue_entry.waited.as_ref().is_some_and(|waited| waited.has_message_id);
-        // In cutthrough, Exim's Message-ID is still to come.
-        let is_nameless = !queue_entry.seen.message_id && !had_a_message_id && queue_entry.writer != Writer::Exim;
-        let surroundings = &mut self.surroundings;
-        if from.is_new
-            && is_nameless
-            && tried.fate == Fate::Left
-            && let Some((_, began)) = queue_entry.began
-        {
-            surroundings
-                .nameless
-                .insert((place.name, began.timestamp() / MAILING_SECONDS));
-        }
-        if let Some(ip) = tried.relay_ip
-            && (tried.queued_as.is_some() || tried.fate == Fate::ToFilter)
-            && place.by_relay.is_none()
-            && (surroundings.servers.len() < MOST_SERVERS || self.inside.has_ip(ip))
-        {
-            surroundings.servers.insert(ip);
-        }
-        let may_stay_with_us = tried.fate.is_handed_over() || (tried.fate == Fate::Left && place.by_relay.is_none());
-        let next = if may_stay_with_us { tried.queued_as } else { None };
-        let next = next.map(|id| arrival_key(key(id), queue_entry.message));
-        self.queued_as.extend(next.map(|next| (next, (this, time))));
-        if tried.fate.is_handed_over() || (next.is_some() && original.is_some()) {
-            remember(
-                self.by_recipient
-                    .entry(address_key(tried.recipient) ^ queue_entry.message.unwrap_or(0))
-                    .or_default(),
-                this,
-            );
-        }
-        if let Some(message) = queue_entry.message
-            && tried.fate.is_handed_over()
-        {
-            remember(self.by_message.entry(message).or_default(), this);
-        }
+        let message = queue_entry.message;
         if from.is_new {
             self.uncounted.push(this);
+            self.note_if_nameless(at, tried, &place);
         }
+        self.note_server(tried, &place);
+
+        let is_handed_over = tried.fate.is_handed_over();
+        let may_stay_with_us = is_handed_over || (tried.fate == Fate::Left && place.by_relay.is_none());
+        let next = if may_stay_with_us { tried.queued_as } else { None };
+        let next = next.map(|id| arrival_key(key(id), message));
+        if let Some(next) = next {
+            self.queued_as.insert(next, (this, time));
+        }
+        if is_handed_over || (next.is_some() && original.is_some()) {
+            let recipient = address_key(tried.recipient) ^ message.unwrap_or(0);
+            remember(self.by_recipient.entry(recipient).or_default(), this);
+        }
+        if is_handed_over && let Some(message) = message {
+            remember(self.by_message.entry(message).or_default(), this);
+        }
+
         self.attempts += 1;
+        let queue_entry = &mut self.all[at];
+        // Most have one attempt, and a `Vec` would make room for four.
         if queue_entry.attempts.is_empty() {
             queue_entry.attempts.reserve_exact(1);
         }
@@ -311,6 +295,31 @@ impl Queue {
             next,
             day,
         });
+    }
+
+    /// A delivery whose Message-ID line is lost may be one more copy of any mailing at that time.
+    fn note_if_nameless(&mut self, at: usize, tried: &DeliveryAttempt<'_>, place: &Place) {
+        let queue_entry = &self.all[at];
+        let had_a_message_id = queue_entry.waited.as_ref().is_some_and(|waited| waited.has_message_id);
+        // In cutthrough, Exim's Message-ID is still to come.
+        let is_nameless = !queue_entry.seen.message_id && !had_a_message_id && queue_entry.writer != Writer::Exim;
+        if is_nameless
+            && tried.fate == Fate::Left
+            && let Some((_, began)) = queue_entry.began
+        {
+            let step = began.timestamp() / MAILING_SECONDS;
+            self.surroundings.nameless.insert((place.name, step));
+        }
+    }
+
+    /// Notes the address of a filter or mail server that took the mail, unless it is a provider's.
+    fn note_server(&mut self, tried: &DeliveryAttempt<'_>, place: &Place) {
+        let Some(ip) = tried.relay_ip else { return };
+        let servers = &mut self.surroundings.servers;
+        let has_taken_it = tried.queued_as.is_some() || tried.fate == Fate::ToFilter;
+        if has_taken_it && place.by_relay.is_none() && (servers.len() < MOST_SERVERS || self.inside.has_ip(ip)) {
+            servers.insert(ip);
+        }
     }
 }
 
