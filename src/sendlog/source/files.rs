@@ -166,13 +166,13 @@ impl LogFile {
         Ok(file)
     }
 
-    /// What follows the sample: `None` if the file lacks it, else how many bytes, up to one.
-    pub(in crate::sendlog) fn after(&self, sample: Fingerprint) -> Result<Option<usize>> {
+    /// What follows those bytes: `None` if the file lacks them, else how many bytes, up to one.
+    pub(in crate::sendlog) fn after(&self, known: Fingerprint) -> Result<Option<usize>> {
         let mut bytes = Vec::new();
-        let stream = self.open(sample.position)?.stream;
-        stream.take(sample.len as u64 + 1).read_to_end(&mut bytes)?;
-        let has_it = sample.len == 0 || sample.starts(&bytes);
-        Ok(has_it.then(|| bytes.len() - sample.len))
+        let stream = self.open(known.position)?.stream;
+        stream.take(known.len as u64 + 1).read_to_end(&mut bytes)?;
+        let has_it = known.len == 0 || known.starts(&bytes);
+        Ok(has_it.then(|| bytes.len() - known.len))
     }
 }
 
