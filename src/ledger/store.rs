@@ -11,18 +11,24 @@ use crate::base::clock::Time;
 use anyhow::{Result, ensure};
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// How long to wait for another program's write.
 pub(crate) const LOCK_WAIT: Duration = Duration::from_secs(10);
 
+/// Deciding anew on an empty database would suppress people who were lifted, and tell the sender of everyone again.
+const LOST: &str = "it has been moved away or emptied; restore it, or start this program again to begin a new one";
+
 /// Its file is made on the first write; until then it reads as empty.
+#[derive(Clone)]
 pub(crate) struct Ledger {
     path: PathBuf,
     lock_wait: Duration,
     exists: bool,
-    /// A history never becomes empty, so from then on an empty or missing file is a lost one.
-    has_had_history: bool,
+    /// A history never becomes empty, so from then on an empty or missing file is a lost one. Clones share this.
+    has_had_history: Arc<AtomicBool>,
 }
 
 impl Ledger {
@@ -32,7 +38,7 @@ impl Ledger {
             path: path.into(),
             lock_wait,
             exists: false,
-            has_had_history: false,
+            has_had_history: Arc::default(),
         }
     }
 
@@ -71,15 +77,18 @@ impl Ledger {
         query: impl FnOnce(&Connection) -> Result<T>,
     ) -> Result<T> {
         let attempt = || {
+            // Asked before the snapshot is taken, since a clone may make the first decision meanwhile.
+            let expects_history = self.expects_history();
             let connection = connect::existing(&self.path, self.lock_wait)?;
             self.exists = connection.is_some();
             let Some(mut connection) = connection else {
-                self.check_history(Revision::default())?;
+                ensure!(!expects_history, LOST);
                 return Ok(if_none());
             };
             let snapshot = connection.transaction()?;
             format::version(&snapshot)?;
-            self.check_history(Revision::of(&snapshot)?)?;
+            let has_history = self.note_history(Revision::of(&snapshot)?);
+            ensure!(has_history || !expects_history, LOST);
             query(&snapshot)
         };
         attempt().map_err(|error| connect::explain(error, &self.path))
@@ -97,15 +106,15 @@ impl Ledger {
         wipe().map_err(|error| connect::explain(error, &self.path))
     }
 
-    /// Deciding anew on an empty database would suppress people who were lifted, and tell the sender of everyone again.
-    fn check_history(&mut self, revision: Revision) -> Result<()> {
+    fn expects_history(&self) -> bool {
+        self.has_had_history.load(Ordering::SeqCst)
+    }
+
+    /// Returns whether there is any.
+    fn note_history(&self, revision: Revision) -> bool {
         let has_history = revision != Revision::default();
-        ensure!(
-            has_history || !self.has_had_history,
-            "it has been moved away or emptied; restore it, or start this program again to begin a new one"
-        );
-        self.has_had_history = has_history;
-        Ok(())
+        self.has_had_history.fetch_or(has_history, Ordering::SeqCst);
+        has_history
     }
 
     /// Applies all of a change or none of it. It is on the disk when this returns.
@@ -116,9 +125,7 @@ impl Ledger {
         change: impl FnOnce(&mut Change<'_>) -> Result<T>,
     ) -> Result<(T, Undo)> {
         let attempt = || {
-            if !self.path.try_exists()? {
-                self.check_history(Revision::default())?;
-            }
+            ensure!(!self.expects_history() || self.path.try_exists()?, LOST);
             let mut connection = connect::create(&self.path, self.lock_wait)?;
             self.exists = true;
             let outcome = self.commit(&mut connection, actor, now, change);
@@ -129,7 +136,7 @@ impl Ledger {
     }
 
     fn commit<T>(
-        &mut self,
+        &self,
         connection: &mut Connection,
         actor: Actor,
         now: Time,
@@ -137,7 +144,8 @@ impl Ledger {
     ) -> Result<(T, Undo)> {
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         format::migrate(&transaction)?;
-        self.check_history(Revision::of(&transaction)?)?;
+        let has_history = self.note_history(Revision::of(&transaction)?);
+        ensure!(has_history || !self.expects_history(), LOST);
         let mut pending = Change {
             db: &transaction,
             actor,
@@ -148,7 +156,7 @@ impl Ledger {
         let revision = pending.revision()?;
         let undo = pending.undo;
         transaction.commit()?;
-        self.check_history(revision)?;
+        self.note_history(revision);
         Ok((value, undo))
     }
 }

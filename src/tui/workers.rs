@@ -17,8 +17,9 @@ pub(super) struct Workers {
 
 impl Workers {
     pub(super) fn new(database: &Path, send: &Sender<Event>) -> Self {
+        let ledger = Ledger::at(database, LOCK_WAIT);
         Self {
-            queues: Worker::ALL.map(|_| spawn_worker(database, send.clone())),
+            queues: Worker::ALL.map(|_| spawn_worker(ledger.clone(), send.clone())),
             started: 0,
             _database_watch: watch(database, send),
         }
@@ -30,9 +31,8 @@ impl Workers {
     }
 }
 
-fn spawn_worker(database: &Path, send: Sender<Event>) -> Sender<(u64, Work)> {
+fn spawn_worker(mut ledger: Ledger, send: Sender<Event>) -> Sender<(u64, Work)> {
     let (queue, jobs) = mpsc::channel::<(u64, Work)>();
-    let mut ledger = Ledger::at(database, LOCK_WAIT);
     std::thread::spawn(move || {
         for (number, work) in jobs {
             let _ = send.send(Event::Reply(number, work(&mut ledger)));

@@ -70,6 +70,17 @@ fn the_inspector_shows_a_database_that_replaced_one_with_as_many_decisions() {
 }
 
 #[test]
+fn the_inspector_begins_no_new_list_while_its_database_is_away() {
+    let home = Home::new();
+    home.run("suppress cy@example.org").ok();
+    let mut pty = Pty::spawn(&home.deliver("1", &signed("ana")).command("inbox"), 80, 24);
+    pty.wait_for("1 to decide").wait_for("Suppress this");
+    std::fs::rename(home.path(DATABASE), home.path("aside.db")).unwrap();
+    pty.wait_for("cannot use the database").press("s").wait_for("Not saved");
+    assert!(!home.path(DATABASE).exists());
+}
+
+#[test]
 fn watch_outlives_a_hang_up_under_nohup() {
     let home = Home::new();
     home.write(CONFIG, TRUSTING);
