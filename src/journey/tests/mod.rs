@@ -43,7 +43,12 @@ fn inbox(config: &str, mail: Mail, log: &str) -> Inbox {
             .map_or(("out", line), |line| ("inner", line));
         format!("Dec 14 09:00:00 {host} postfix/x[1]: {line}\n")
     };
-    let sent = if log.is_empty() { "" } else { "[recover]\nsent = 'log'" };
+    // The rules need nothing stored, and a database for each of thousands of cases takes over a minute.
+    let sent = if log.is_empty() {
+        ""
+    } else {
+        "[recover]\nsent = 'log'\nkeep = '0d'"
+    };
     let desk =
         Desk::new(&format!("{config}{sent}")).file("log", String::from_iter(log.lines().map(str::trim).map(line)));
     desk.mail([mail]).inbox()
