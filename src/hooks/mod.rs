@@ -20,7 +20,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 use std::time::Duration;
-use template::{RECIPIENT, SCOPE, fill, has_placeholder, placeholders};
+use template::{OF_A_DECISION, RECIPIENT, SCOPE, fill, has_placeholder, placeholders};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -67,7 +67,8 @@ impl Action {
         );
         let row = serde_json::to_value(Record::default())?;
         for key in self.placeholders() {
-            let is_known = key == RECIPIENT || (key == SCOPE && self.on.is_some()) || row.get(key).is_some();
+            let is_known =
+                key == RECIPIENT || (self.on.is_some() && OF_A_DECISION.contains(&key)) || row.get(key).is_some();
             ensure!(
                 is_known,
                 "{{{key}}} is not a key of `list --format json`, nor {{{RECIPIENT}}}"
@@ -89,7 +90,7 @@ impl Action {
 
     /// Whether a decision alone is too little for it.
     fn needs_a_report(&self) -> bool {
-        let has_key_of_a_report = self.placeholders().any(|key| key != RECIPIENT && key != SCOPE);
+        let has_key_of_a_report = self.placeholders().any(|key| !OF_A_DECISION.contains(&key));
         has_key_of_a_report || !self.when.is_empty() || self.reads_the_message()
     }
 

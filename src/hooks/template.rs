@@ -7,8 +7,13 @@ use serde_json::Value;
 
 /// No key of the JSON row: the complainant where certain, or the person whom a decision is about.
 pub(super) const RECIPIENT: &str = "recipient";
+/// The same person, for a program that finds an address only in lower case.
+pub(super) const RECIPIENT_LOWERCASE: &str = "recipient_lowercase";
 /// The list or customer that a decision is limited to. It is empty for all mail.
 pub(super) const SCOPE: &str = "scope";
+
+/// What every decision has, with or without a report.
+pub(super) const OF_A_DECISION: [&str; 3] = [RECIPIENT, RECIPIENT_LOWERCASE, SCOPE];
 
 enum Piece<'a> {
     Text(&'a str),

@@ -3,7 +3,7 @@
 //! A call holds the facts of its decision. The command is made from them at each attempt, so mending the
 //! configuration mends a stuck call, and write access to the database is no way to run a program.
 
-use super::template::{RECIPIENT, SCOPE};
+use super::template::{RECIPIENT, RECIPIENT_LOWERCASE, SCOPE};
 use super::{Action, Input};
 use crate::base::address::Address;
 use crate::base::clock::Clock;
@@ -135,6 +135,7 @@ impl Facts {
     fn new(on: Trigger, address: &Address, scope: &Scope, mut values: Value) -> Self {
         values["on"] = json!(on);
         values[RECIPIENT] = address.as_str().into();
+        values[RECIPIENT_LOWERCASE] = json!(address.lowercase());
         values[SCOPE] = scope.as_str().into();
         Self {
             on,

@@ -166,11 +166,11 @@ fn a_call_whose_program_was_killed_is_made_again() {
 fn it_is_told_the_scope_or_passes_over_a_scoped_decision() {
     let scoped = "[[action]]\nname = 'Log'\non = 'suppress'\nrun = ['tee', '-a', 'log']\nstdin = 'json'\n";
     let home = with_actions(&(action("suppress", "only_all_mail = true") + scoped));
-    home.run("suppress ana@example.org --scope news").ok();
+    home.run("suppress Ana@example.org --scope news").ok();
     assert_eq!(told(&home), [""; 0]);
     assert_eq!(
         home.read("log"),
-        "{\"on\":\"suppress\",\"recipient\":\"ana@example.org\",\"scope\":\"news\"}\n"
+        "{\"on\":\"suppress\",\"recipient\":\"Ana@example.org\",\"recipient_lowercase\":\"ana@example.org\",\"scope\":\"news\"}\n"
     );
 }
 
@@ -250,7 +250,7 @@ fn the_recipes_hand_their_programs_the_address() {
         told(&home),
         [
             "-n -u sympa /usr/bin/sympa del --quiet news@lists.example.com ana",
-            r#"{"on":"suppress","recipient":"ana","scope":""}"#,
+            r#"{"on":"suppress","recipient":"ana","recipient_lowercase":"ana","scope":""}"#,
             "sesv2 put-suppressed-destination --email-address ana --reason COMPLAINT",
             "sesv2 delete-suppressed-destination --email-address ana",
         ]

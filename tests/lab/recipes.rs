@@ -59,7 +59,11 @@ pub fn check_mailman(world: &World) {
     // The lab's Mailman belongs to root, not to the user `list`.
     let recipe = include_str!("../../assets/recipes/mailman.toml").replace(
         r#""sudo", "-n", "-u", "list", "/usr/bin/mailman""#,
-        r#""/usr/bin/mailman", "--run-as-root", "--config", "/run/lab/mailman.cfg""#,
+        concat!(
+            r#""/usr/bin/mailman", "--run-as-root", "--config", ""#,
+            env!("CARGO_MANIFEST_DIR"),
+            r#"/tests/lab/site/mailman.cfg""#
+        ),
     );
     // The lab's providers sign nothing. This line continues [trust].
     let trusting = "unattended = 'unverified'\n";
@@ -71,7 +75,10 @@ pub fn check_mailman(world: &World) {
     assert!(!report.contains("al@yahoo.example"), "{report}");
     std::fs::write("hidden.eml", report).unwrap();
     let said = shell(&format!("{fblview} ingest obey <hidden.eml 2>&1"));
-    assert!(said.starts_with("suppressed al@yahoo.example"), "{said}");
+    assert!(
+        said.starts_with("suppressed al@yahoo.example") && !said.contains("outbox"),
+        "{said}"
+    );
 
     // Neither another spelling nor a stranger may leave a call stuck.
     let said = shell(&format!(
