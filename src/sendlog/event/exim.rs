@@ -121,6 +121,7 @@ fn attempt<'a>(fate: Fate, target: &'a str, words: impl Iterator<Item = &'a str>
         relay,
         relay_ip: host.and_then(|(_, ip)| ip),
         is_by_local_agent: false,
+        delay: None,
         fate,
         queued_as: field(words, "C=").and_then(queued_as),
     }))

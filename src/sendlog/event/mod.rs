@@ -116,6 +116,8 @@ pub(super) struct DeliveryAttempt<'a> {
     pub(super) relay_ip: Option<IpAddr>,
     /// By Postfix's `local`, which expands aliases after the recipients have been counted.
     pub(super) is_by_local_agent: bool,
+    /// The whole seconds since the mail came in, as Postfix gives them.
+    pub(super) delay: Option<u32>,
     pub(super) fate: Fate,
     /// The id under which the next server, or the alias, queued it.
     pub(super) queued_as: Option<&'a str>,

@@ -178,7 +178,8 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         None => (None, rest),
     };
     let (relay, rest) = around_first_byte(rest.strip_prefix(", relay=")?, b',')?;
-    let (status, reply) = around_first_byte(&rest[STATUS.find(rest.as_bytes())? + STATUS.needle().len()..], b' ')?;
+    let (figures, rest) = rest.split_at(STATUS.find(rest.as_bytes())?);
+    let (status, reply) = around_first_byte(&rest[STATUS.needle().len()..], b' ')?;
     // Before 3.5, Postfix does not quote a recipient, which can then spell a whole delivery to someone else.
     if around_last(reply, ">, relay=").is_some() {
         return None;
@@ -215,7 +216,14 @@ fn attempt<'a>(fields: &'a str, program: &str) -> Option<DeliveryAttempt<'a>> {
         relay: if is_remote { name } else { "" },
         relay_ip: ip,
         is_by_local_agent: relay == "local",
+        delay: delay(figures),
         fate,
         queued_as,
     })
+}
+
+/// From `[ conn_use=2,] delay=1.2, delays=0.1/0/0.4/0.7, dsn=2.0.0,`
+fn delay(figures: &str) -> Option<u32> {
+    let seconds = each_field(figures.trim_start()).find_map(|field| field.strip_prefix("delay="))?;
+    seconds.split(['.', ',']).next()?.parse().ok()
 }

@@ -100,6 +100,7 @@ fn attempt(fields: &str) -> Option<DeliveryAttempt<'_>> {
         relay: if is_remote { name } else { "" },
         relay_ip: ip,
         is_by_local_agent: false,
+        delay: None,
         fate,
         queued_as: if is_smtp {
             next.or_else(|| queued_as(outcome))

@@ -1,6 +1,6 @@
 //! Gathers log lines into queue entries.
 
-use super::entry::{Attempt, LoggedOrigin, QueueEntry};
+use super::entry::{Attempt, LONGEST_HANDOVER, LoggedOrigin, QueueEntry};
 use super::lines::{Lines, Reference};
 use super::links::Sender;
 use super::place::Place;
@@ -118,8 +118,24 @@ impl Queue {
             // In Exim's cutthrough the deliveries come first.
             Event::Arrived { .. } => queue_entry.seen.client,
             Event::Queued { size, .. } => queue_entry.size.is_some_and(|known| known != size),
+            Event::Tried(ref tried) => self.came_in_later(at, tried, line),
             _ => false,
         }
+    }
+
+    /// Whether a delivery's delay shows that its mail came in well after the queue entry began.
+    fn came_in_later(&mut self, at: usize, tried: &DeliveryAttempt<'_>, line: &LogLine<'_>) -> bool {
+        let time = self.time_of(line);
+        let queue_entry = &self.all[at];
+        let (Some(time), Some(delay), Some((_, began))) = (time, tried.delay, queue_entry.began) else {
+            return false;
+        };
+        if time - began <= TimeDelta::seconds(delay.into()) + LONGEST_HANDOVER {
+            return false;
+        }
+        // The clock may have been set forward between two attempts at one recipient.
+        let is_retried = |attempt: &Attempt| attempt.fate != Fate::Left && attempt.recipient == tried.recipient;
+        !queue_entry.attempts.iter().any(is_retried)
     }
 
     fn push(&mut self, mut queue_entry: QueueEntry) -> usize {
@@ -234,6 +250,7 @@ impl Queue {
             relay: "",
             relay_ip: None,
             is_by_local_agent: false,
+            delay: None,
             fate: Fate::Left,
             queued_as: None,
         };

@@ -174,3 +174,13 @@ fn a_content_filter_counts_a_message_once() {
         ["2026-12-14 Yahoo 1"]
     );
 }
+
+#[test]
+fn a_delivery_belongs_to_an_earlier_queue_entry_only_if_its_delay_reaches_back_to_it() {
+    let start = today(&["A1 client=pc[192.0.2.9]", "A1 1", "A1 nrcpt=1"]);
+    let an_hour_later = postfix("Dec 14 10:00:01", &["A1>ana@yahoo.example sent"]);
+    for (delay, wanted) in [("delay=3600", "suppress ana@yahoo.example"), ("delay=0.09", "review")] {
+        let log = start.clone() + &an_hour_later.replace("delay=1", &format!("conn_use=2, {delay}"));
+        assert_eq!(joined(Mail::new(1), &log), wanted);
+    }
+}
