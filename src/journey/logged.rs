@@ -191,9 +191,14 @@ fn fits_by_time(visit: &Visit, hop: &Hop, report: &Report) -> bool {
     if (has_id && visit.message_ids[0].is_some()) || !is_same_day(visit, report) {
         return false;
     }
-    match (visit.began, hop.at) {
-        (Some(began), Some(at)) if visit.has_first_line || !has_id => {
-            let rest = (began - at).num_seconds().rem_euclid(QUARTER_HOUR);
+    let arrival = if has_id {
+        visit.arrival
+    } else {
+        visit.arrival.or(visit.began)
+    };
+    match (arrival, hop.at) {
+        (Some(arrival), Some(at)) => {
+            let rest = (arrival - at).num_seconds().rem_euclid(QUARTER_HOUR);
             rest.min(QUARTER_HOUR - rest) <= MOST_SECONDS_APART
         }
         _ => true,

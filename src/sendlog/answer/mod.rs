@@ -26,8 +26,8 @@ pub(crate) struct Visit {
     number: Number,
     pub(crate) message_ids: [Option<Key>; 2],
     pub(crate) began: Option<Time>,
-    /// Otherwise `began` may be that of a later attempt.
-    pub(crate) has_first_line: bool,
+    /// When the mail came in, if that is known. `began` may be the time of a later attempt.
+    pub(crate) arrival: Option<Time>,
     pub(crate) route: Arc<Route>,
     /// Those of later queue entries in its chain too.
     pub(crate) copies: Copies,
@@ -46,7 +46,7 @@ impl Visit {
             number: entry.number,
             message_ids: [entry.message, entry.second_id],
             began: entry.began.map(|(_, time)| time),
-            has_first_line: entry.seen.client || entry.seen.message_id,
+            arrival: entry.arrival(),
             route: queue.chain(entry).route.into(),
             copies: Copies::default(),
             is_dead_end: is_whole && !entry.attempts.iter().any(stays_with_us),

@@ -58,6 +58,8 @@ pub(in crate::sendlog) struct QueueEntry {
     /// A resent or second Message-ID, or the one that Exim makes.
     pub(in crate::sendlog) second_id: Option<Key>,
     pub(in crate::sendlog) began: Option<(NaiveDate, Time)>,
+    /// When the mail came in, going by the delay of its first attempt in the log.
+    pub(in crate::sendlog) arrival_by_delay: Option<Time>,
     pub(in crate::sendlog) came: LoggedOrigin,
     /// The queue entry that this one continues, after a filter or `postsuper -r`.
     pub(in crate::sendlog) after: Option<Number>,
@@ -112,6 +114,18 @@ impl QueueEntry {
         if let Some(came) = proxied.origin(self.passed_on) {
             self.came = came;
             self.is_proxied = true;
+        }
+    }
+
+    /// When the mail came in. `None` if the log starts with what may be a later attempt, and gives no delay.
+    pub(in crate::sendlog) fn arrival(&self) -> Option<Time> {
+        let has_first_line = self.seen.client || self.seen.message_id;
+        // Without a delivery, a stray line is worth nothing unless its time fits.
+        let is_stray = self.writer == Writer::Postfix && self.attempts.is_empty();
+        if has_first_line || is_stray {
+            self.began.map(|(_, time)| time)
+        } else {
+            self.arrival_by_delay
         }
     }
 

@@ -1,6 +1,6 @@
 //! Gathers log lines into queue entries.
 
-use super::entry::{Attempt, LONGEST_HANDOVER, LoggedOrigin, QueueEntry};
+use super::entry::{Attempt, LoggedOrigin, QueueEntry};
 use super::lines::{Lines, Reference};
 use super::links::Sender;
 use super::place::Place;
@@ -130,7 +130,7 @@ impl Queue {
         let (Some(time), Some(delay), Some((_, began))) = (time, tried.delay, queue_entry.began) else {
             return false;
         };
-        if time - began <= TimeDelta::seconds(delay.into()) + LONGEST_HANDOVER {
+        if time - began <= TimeDelta::seconds(delay.into()) + LONGEST_UPLOAD {
             return false;
         }
         // The clock may have been set forward between two attempts at one recipient.
@@ -298,8 +298,10 @@ impl Queue {
 
         self.attempts += 1;
         let queue_entry = &mut self.all[at];
-        // Most have one attempt, and a `Vec` would make room for four.
         if queue_entry.attempts.is_empty() {
+            let delay = tried.delay.map(|seconds| TimeDelta::seconds(seconds.into()));
+            queue_entry.arrival_by_delay = time.zip(delay).and_then(|(time, delay)| time.checked_sub_signed(delay));
+            // Most have one attempt, and a `Vec` would make room for four.
             queue_entry.attempts.reserve_exact(1);
         }
         queue_entry.attempts.push(Attempt {

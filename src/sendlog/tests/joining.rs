@@ -184,3 +184,20 @@ fn a_delivery_belongs_to_an_earlier_queue_entry_only_if_its_delay_reaches_back_t
         assert_eq!(joined(Mail::new(1), &log), wanted);
     }
 }
+
+#[test]
+fn a_delivery_without_its_first_lines_is_this_mails_only_if_its_delay_leads_back_to_the_hop() {
+    let rest = postfix(
+        "Dec 14 10:07:00",
+        &["4A1B2C3D4E nrcpt=1", "4A1B2C3D4E>ana@yahoo.example sent"],
+    );
+    for (delay, wanted) in [
+        ("delay=4020", "suppress ana@yahoo.example"),
+        ("delay=1", "review ana@yahoo.example"),
+    ] {
+        assert_eq!(
+            joined(Mail::new(1).header(HOP), &rest.replace("delay=1", delay)),
+            wanted
+        );
+    }
+}
