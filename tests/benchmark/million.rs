@@ -63,7 +63,7 @@ fn inspect(bench: &Bench) {
     println!("the inspector, {REPORTS} reports and {SUPPRESSIONS} suppressions:");
     let until = |pty: &mut Pty, key: &str, shows: &str| 1e3 * super::seconds(|| _ = pty.press(key).wait_for(shows));
     let saved = (1..=ROUNDS)
-        .map(|done| until(pty, "s", &format!("{} open", REPORTS - done)))
+        .map(|done| until(pty, "s", &format!("{} to decide", REPORTS - done)))
         .collect();
     println!("  suppress, until it is saved: median {:.0} ms", median(saved));
     println!(
