@@ -28,7 +28,8 @@ impl<'a> Unattended<'a> {
         Ok(Self {
             context,
             scanner: context.scanner(paths)?,
-            ledger: context.ledger()?,
+            // `watch` must not hold the file open between its passes.
+            ledger: context.ledger()?.sibling(),
             inbox: Inbox::new(&context.site.ours),
             explained: HashMap::new(),
             alarms: Vec::new(),

@@ -1,7 +1,7 @@
 //! The database, and its two ways in: a snapshot to read, and a transaction to write.
 //!
-//! The file is open only for the length of one of those. A program that runs for weeks therefore always uses the
-//! file that now has the name, however it was moved, replaced or copied over.
+//! The file is open only for the length of one of those, unless [`Ledger::open`] asks for more. A program that runs
+//! for weeks therefore always uses the file that now has the name, however it was moved, replaced or copied over.
 
 use super::change::{Actor, Change};
 use super::sql::Revision;
@@ -22,12 +22,14 @@ pub(crate) const LOCK_WAIT: Duration = Duration::from_secs(10);
 const LOST: &str = "it has been moved away or emptied; restore it, or start this program again to begin a new one";
 
 /// Its file is made on the first write; until then it reads as empty.
-#[derive(Clone)]
 pub(crate) struct Ledger {
     path: PathBuf,
     lock_wait: Duration,
     exists: bool,
-    /// A history never becomes empty, so from then on an empty or missing file is a lost one. Clones share this.
+    stays_open: bool,
+    /// That of the last snapshot, if it stays open.
+    connection: Option<Connection>,
+    /// A history never becomes empty, so from then on an empty or missing file is a lost one. Siblings share this.
     has_had_history: Arc<AtomicBool>,
 }
 
@@ -38,13 +40,25 @@ impl Ledger {
             path: path.into(),
             lock_wait,
             exists: false,
+            stays_open: false,
+            connection: None,
             has_had_history: Arc::default(),
         }
     }
 
+    /// Another for the same database, which does not stay open.
+    pub(crate) fn sibling(&self) -> Self {
+        Self {
+            has_had_history: self.has_had_history.clone(),
+            ..Self::at(&self.path, self.lock_wait)
+        }
+    }
+
+    /// For a command that soon ends, and may ask about thousands of addresses one by one.
     /// Fails at once if the file cannot be used.
     pub(crate) fn open(path: &Path, lock_wait: Duration) -> Result<Self> {
         let mut ledger = Self::at(path, lock_wait);
+        ledger.stays_open = true;
         ledger.read(|_| Ok(()))?;
         Ok(ledger)
     }
@@ -77,9 +91,12 @@ impl Ledger {
         query: impl FnOnce(&Connection) -> Result<T>,
     ) -> Result<T> {
         let attempt = || {
-            // Asked before the snapshot is taken, since a clone may make the first decision meanwhile.
+            // Asked before the snapshot is taken, since a sibling may make the first decision meanwhile.
             let expects_history = self.expects_history();
-            let connection = connect::existing(&self.path, self.lock_wait)?;
+            let connection = match self.connection.take() {
+                Some(open) => Some(open),
+                None => connect::existing(&self.path, self.lock_wait)?,
+            };
             self.exists = connection.is_some();
             let Some(mut connection) = connection else {
                 ensure!(!expects_history, LOST);
@@ -89,7 +106,12 @@ impl Ledger {
             format::version(&snapshot)?;
             let has_history = self.note_history(Revision::of(&snapshot)?);
             ensure!(has_history || !expects_history, LOST);
-            query(&snapshot)
+            let answer = query(&snapshot);
+            drop(snapshot);
+            if self.stays_open {
+                self.connection = Some(connection);
+            }
+            answer
         };
         attempt().map_err(|error| connect::explain(error, &self.path))
     }
@@ -125,6 +147,8 @@ impl Ledger {
         change: impl FnOnce(&mut Change<'_>) -> Result<T>,
     ) -> Result<(T, Undo)> {
         let attempt = || {
+            // It may have stand-ins for the tables of a format that this write brings.
+            self.connection = None;
             ensure!(!self.expects_history() || self.path.try_exists()?, LOST);
             let mut connection = connect::create(&self.path, self.lock_wait)?;
             self.exists = true;

@@ -19,7 +19,7 @@ impl Workers {
     pub(super) fn new(database: &Path, send: &Sender<Event>) -> Self {
         let ledger = Ledger::at(database, LOCK_WAIT);
         Self {
-            queues: Worker::ALL.map(|_| spawn_worker(ledger.clone(), send.clone())),
+            queues: Worker::ALL.map(|_| spawn_worker(ledger.sibling(), send.clone())),
             started: 0,
             _database_watch: watch(database, send),
         }
