@@ -114,7 +114,6 @@ impl Config {
                 one_off: LogFiles::default(),
             },
             subscribers: file.recover.subscribers.map(resolve),
-
             ours: Ours {
                 role: file.ours.role,
                 panel: file.ours.panel,

@@ -3,8 +3,8 @@
 //! A call holds the facts of its decision. The command is made from them at each attempt, so mending the
 //! configuration mends a stuck call, and write access to the database is no way to run a program.
 
+use super::Action;
 use super::template::{RECIPIENT, RECIPIENT_LOWERCASE, SCOPE};
-use super::{Action, Input};
 use crate::base::address::Address;
 use crate::base::clock::Clock;
 use crate::inbox::{Inbox, Row};
@@ -147,7 +147,7 @@ impl Facts {
 
 /// The notice, bounce or report, made now because the mail may be gone by the time of the call.
 fn message_input(action: &Action, row: &Row, inbox: &Inbox, clock: Clock) -> Result<Vec<u8>> {
-    if matches!(action.stdin, None | Some(Input::Json)) {
+    if !action.reads_the_message() {
         return Ok(Vec::new());
     }
     let bytes = row.location.read().context("the report cannot be read")?;

@@ -1,7 +1,8 @@
 //! Calls of the user's actions, kept in the outbox until they have succeeded.
 
 use super::change::{About, Change};
-use super::sql::{RAN, Revision, all, keys_of, text, time};
+use super::outbox::Part;
+use super::sql::{RAN, Revision, all, text, time};
 use super::steps::Step;
 use super::store::Ledger;
 use super::suppression::Scope;
@@ -71,14 +72,7 @@ impl Change<'_> {
 
     /// Holds back the waiting calls about a suppression that was just lifted. Undoing the lift brings them back.
     pub(crate) fn withdraw_calls(&self, address: &Address, scope: &Scope) -> Result<()> {
-        let mut update = self.db.prepare_cached(
-            "UPDATE outbox SET withdrawn = ?
-             WHERE address_key = ? AND scope = ? AND withdrawn IS NULL AND id IN (SELECT id FROM outbox_action)",
-        )?;
-        for key in keys_of(self.db, address)? {
-            update.execute((self.revision()?.0, key, scope.as_str()))?;
-        }
-        Ok(())
+        self.withdraw(Part::ActionCalls, address, scope, self.revision()?.0)
     }
 
     /// Drops the calls for a decision that was undone. If any has run, those for the opposite decision follow it.

@@ -1,6 +1,7 @@
 //! The writes of one transaction. Each leaves a row in the history.
 
 use super::basis::Basis;
+use super::outbox::Part;
 use super::sql::{DISMISSED, LIFTED, REOPENED, Revision, SUPPRESSED, add_spellings, keys_of};
 use super::steps::{HiddenRecipient, Step, Undo};
 use super::suppression::{Scope, Suppression, SuppressionRow};
@@ -108,7 +109,7 @@ impl Change<'_> {
                     detail: note,
                 },
             )?;
-            self.withdraw(address, scope, revision)?;
+            self.withdraw(Part::WebhookEvents, address, scope, revision)?;
             let suppression = Suppression {
                 lifted_at: Some(self.now),
                 ..before.suppression.clone()
@@ -116,18 +117,6 @@ impl Change<'_> {
             self.replace(Some(before.clone()), SuppressionRow { suppression, revision })?;
         }
         Ok(!rows.is_empty())
-    }
-
-    /// Holds back the unsent webhook events about an address, so that undoing `revision` can bring them back.
-    pub(super) fn withdraw(&self, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
-        let mut update = self.db.prepare_cached(
-            "UPDATE outbox SET withdrawn = ?
-             WHERE address_key = ? AND scope = ? AND withdrawn IS NULL AND id NOT IN (SELECT id FROM outbox_action)",
-        )?;
-        for key in keys_of(self.db, address)? {
-            update.execute((revision, key, scope.as_str()))?;
-        }
-        Ok(())
     }
 
     pub(crate) fn revision(&self) -> Result<Revision> {

@@ -42,6 +42,9 @@ impl HistoryItem {
     }
 }
 
+/// The revision of the mark whose name is given.
+const MARK: &str = "(SELECT revision FROM export_mark WHERE name = ?)";
+
 /// Suppressions in force for all mail.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ListSize {
@@ -52,12 +55,16 @@ pub(crate) struct ListSize {
     pub(crate) scoped: usize,
 }
 
-/// Rows that came into force after a mark: made, made again, or brought back by an undo.
-fn after_mark() -> String {
+/// Rows that came into force at a row of the history that meets `when`: made, made again, or brought back by an undo.
+fn came_into_force(when: &str) -> String {
     format!(
         "(address_key, scope) IN (SELECT address_key, scope FROM history WHERE action IN ('{SUPPRESSED}', '{UNDONE}')
-         AND id > (SELECT revision FROM export_mark WHERE name = ?))"
+         AND {when})"
     )
+}
+
+fn after_mark() -> String {
+    came_into_force(&format!("id > {MARK}"))
 }
 
 fn has_mark(db: &Connection, name: &str) -> Result<bool> {
@@ -85,12 +92,9 @@ impl Ledger {
 
     /// Those of the last export under this mark that are still in force. `None` if there has been no such export.
     pub(crate) fn last_batch(&mut self, mark: &str) -> Result<Option<Vec<Suppression>>> {
+        let between_marks = came_into_force(&format!("id > coalesce({MARK}, 0) AND id <= {MARK}"));
         let query = format!(
-            "SELECT * FROM suppression WHERE lifted_at IS NULL AND (address_key, scope) IN (
-                 SELECT address_key, scope FROM history WHERE action IN ('{SUPPRESSED}', '{UNDONE}')
-                 AND id > coalesce((SELECT revision FROM export_mark WHERE name = ?), 0)
-                 AND id <= (SELECT revision FROM export_mark WHERE name = ?)
-             ) ORDER BY address_key, scope"
+            "SELECT * FROM suppression WHERE lifted_at IS NULL AND {between_marks} ORDER BY address_key, scope"
         );
         self.read(|db| {
             if !has_mark(db, mark)? {

@@ -28,6 +28,13 @@ pub(crate) struct OutboxEntry {
     pub(crate) due_at: Time,
 }
 
+/// The two kinds of row in the outbox.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    WebhookEvents,
+    ActionCalls,
+}
+
 impl Change<'_> {
     /// Stores an event about this suppression, to be posted once the transaction is on the disk.
     pub(crate) fn enqueue(&mut self, event: &WebhookEvent, address: &Address, scope: &Scope) -> Result<()> {
@@ -49,7 +56,19 @@ impl Change<'_> {
         Ok(self.db.prepare_cached(insert)?.insert(values)?)
     }
 
-    /// Brings back the events that `revision` withdrew.
+    /// Holds back what waits about an address, so that undoing `revision` can bring it back.
+    pub(super) fn withdraw(&self, part: Part, address: &Address, scope: &Scope, revision: i64) -> Result<()> {
+        let mut update = self.db.prepare_cached(
+            "UPDATE outbox SET withdrawn = ?
+             WHERE address_key = ? AND scope = ? AND withdrawn IS NULL AND (id IN (SELECT id FROM outbox_action)) = ?",
+        )?;
+        for key in keys_of(self.db, address)? {
+            update.execute((revision, key, scope.as_str(), part == Part::ActionCalls))?;
+        }
+        Ok(())
+    }
+
+    /// Brings back what `revision` withdrew.
     pub(super) fn reinstate(&self, address: &Address, revision: i64) -> Result<()> {
         let mut update = self
             .db

@@ -1,6 +1,7 @@
 //! Takes back a change. The history keeps both the change and its undoing.
 
 use super::change::{About, Change};
+use super::outbox::Part;
 use super::sql::{RAN, REOPENED, UNDONE};
 use super::steps::{Step, Undo};
 use super::suppression::{Scope, SuppressionRow};
@@ -107,7 +108,7 @@ impl Change<'_> {
         if before.is_some_and(SuppressionRow::is_in_force) {
             self.reinstate(address, revision)?;
         } else {
-            self.withdraw(address, scope, undoing)?;
+            self.withdraw(Part::WebhookEvents, address, scope, undoing)?;
         }
         Ok(true)
     }

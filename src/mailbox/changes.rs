@@ -56,7 +56,8 @@ impl Changes {
     }
 }
 
-/// A file's inode, length and time of change; `None` if it is missing.
+/// A file's inode, length and time of writing; `None` if it is missing. A `FileStamp` would also change when SQLite,
+/// run as root, sets the owner of its log, which it does for every reader.
 type Stamp = Option<(u64, u64, SystemTime)>;
 
 fn stamp(file: &Path) -> Stamp {
