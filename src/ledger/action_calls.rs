@@ -47,6 +47,9 @@ pub(crate) struct WaitingCall {
 impl Change<'_> {
     /// Stores the calls for the decision that was just made.
     pub(crate) fn enqueue_calls(&mut self, calls: Calls, address: &Address, scope: &Scope) -> Result<()> {
+        if calls.now.is_empty() {
+            return Ok(());
+        }
         self.insert_calls(&calls.now, address, scope)?;
         let revision = self.revision()?.0;
         self.remember(|| Step::Calls {
